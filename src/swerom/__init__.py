@@ -1,0 +1,32 @@
+"""Operator inference for the shallow water equation, and for your own snapshots.
+
+    model = swerom.fit(snapshots, times, rank=20)
+    model.save("model.nc")
+    swerom.load("model.nc").predict(until=40)
+
+The names in `__all__` are the public Python interface. Submodules may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from swerom.exceptions import SweromError, SweromWarning
+
+if TYPE_CHECKING:
+    from swerom.learning.fitting import fit
+    from swerom.learning.model import Model, load
+
+__all__ = ["Model", "SweromError", "SweromWarning", "fit", "load"]
+
+_LAZY = {"fit": "fitting", "load": "model", "Model": "model"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import the numerics on first use, so that the command line and Snakemake start at once."""
+    if name not in _LAZY:
+        raise AttributeError(f"module 'swerom' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"swerom.learning.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,51 @@
+"""Angles as people write them."""
+
+import math
+import re
+
+from swerom.exceptions import SweromError
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_OF_PI = re.compile(rf"([+-]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
+_DEGREES = re.compile(rf"([+-]?{_NUMBER})(?:deg|degrees|°)")
+
+
+def parse_angle(value: object) -> float:
+    """Radians from `0.785`, `pi/4`, `5pi/24` or `45deg`. One angle gives one float."""
+    text = "".join(str(value).lower().replace("−", "-").split())
+    try:
+        if match := _OF_PI.fullmatch(text):
+            angle = float(match[1] + (match[2] or "1")) * math.pi / float(match[3] or 1)
+        elif match := _DEGREES.fullmatch(text):
+            angle = math.radians(float(match[1]))
+        else:
+            angle = float(text)
+    except (ValueError, ZeroDivisionError):
+        angle = math.nan
+    if not math.isfinite(angle):
+        raise SweromError(f"{value!r} is not an angle. Write it like 0.785, pi/4 or 45deg.")
+    tidy = math.radians(round(math.degrees(angle), 6))
+    return (tidy if abs(tidy - angle) < 1e-13 else angle) + 0.0  # no negative zero
+
+
+def parse_parameter(value: object) -> float:
+    """A user's parameter: a plain number, taken exactly, or an angle such as 5pi/24."""
+    try:
+        return number if math.isfinite(number := float(str(value))) else parse_angle(value)
+    except ValueError:
+        try:
+            return parse_angle(value)
+        except SweromError as error:
+            raise SweromError(f"the parameter {value!r} is no finite number or angle.") from error
+
+
+def checked_latitude(latitude: float, geostrophic: bool = False) -> float:
+    if abs(latitude) > math.pi / 2:
+        hint = f" For degrees, write {latitude:g}deg." if abs(latitude) <= 90 else ""
+        raise SweromError(f"{latitude:g} is no latitude: in radians, it lies within ±pi/2.{hint}")
+    if geostrophic and abs(latitude) < 1e-6:
+        raise SweromError(
+            "this flow cannot start at the equator, as its velocity divides by sin(latitude)."
+            " Choose a latitude away from 0."
+        )
+    return latitude

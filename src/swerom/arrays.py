@@ -1,0 +1,28 @@
+"""Names for arrays, and a way to walk through large ones."""
+
+import math
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Vector: TypeAlias = Array
+Matrix: TypeAlias = Array
+Indices: TypeAlias = NDArray[np.intp]
+
+EPSILON = float(np.finfo(float).eps)
+BLOCK_VALUES = 2**22  # 32 MB: large enough for BLAS to run at full speed
+
+
+def slabs(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
+    """Cut an array into consecutive pieces, in C order, of at most `size` values (at least 1)."""
+    if not shape:
+        yield ()
+        return
+    inner = math.prod(shape[1:])
+    step = max(1, size // inner)
+    for start in range(0, shape[0], step):
+        for rest in slabs(shape[1:], size):
+            yield (slice(start, min(start + step, shape[0])), *rest)

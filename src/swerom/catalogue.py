@@ -1,0 +1,38 @@
+"""The flows and the regularisers. The config, the plans and the plots all follow these tables.
+
+Functions are named, not imported: planning a run needs no numerics, and a job's results depend
+only on the code of the function that it is given.
+"""
+
+from typing import NamedTuple
+
+
+class Flow(NamedTuple):
+    function: str  # a `shallow_water.flows.Start`
+    origin: float  # of both axes
+    field: str  # what its pictures show: a function of `shallow_water.diagnostics`
+    geostrophic: bool = False  # it divides by sin θ, so the equator is out of bounds
+
+
+class Regulariser(NamedTuple):
+    function: str  # a `reduction.regression.Regulariser`
+    label: str
+    relative: bool  # its value is a tolerance in [0, 1], not a weight in the units of 𝒜ᵀ𝒜
+
+    @property
+    def symbol(self) -> str:
+        return "tol" if self.relative else "λ"
+
+
+FLOWS = {
+    "adjustment": Flow("swerom.shallow_water.flows:adjustment", -5.0, "height"),
+    "shear": Flow("swerom.shallow_water.flows:shear", 0.0, "potential_vorticity", geostrophic=True),
+}
+
+REGULARISERS = {
+    "tikhonov": Regulariser("swerom.reduction.spectral:tikhonov", "Tikhonov", relative=False),
+    "tqr": Regulariser("swerom.reduction.pivoted:tqr", "tQR", relative=True),
+    "tsvd": Regulariser("swerom.reduction.spectral:tsvd", "tSVD", relative=True),
+}
+
+LABELS = {"projection": "projection", "pod": "POD"} | {n: r.label for n, r in REGULARISERS.items()}

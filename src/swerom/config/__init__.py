@@ -1,0 +1,1 @@
+"""The config: read once, checked once, typed from then on."""

@@ -1,0 +1,1 @@
+"""The method on snapshots from any solver: fit, save, predict."""

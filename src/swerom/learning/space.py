@@ -1,0 +1,173 @@
+"""The reduced space of a set of snapshot files: w ≈ offset + scale · Vz."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from swerom import limits
+from swerom.arrays import BLOCK_VALUES, EPSILON, Matrix, Vector, slabs
+from swerom.exceptions import SweromError
+from swerom.reduction.basis import pod_basis
+from swerom.reduction.trajectory import Trajectory, joined, project
+from swerom.storage.netcdf import Node, put
+from swerom.storage.reduced import put_modes
+from swerom.storage.snapshots import Layout, Snapshots, write_snapshots
+
+PIECE = 1024  # long trajectories are compressed in pieces of this many snapshots
+
+
+class Window(NamedTuple):
+    """Some consecutive snapshots of a file."""
+
+    snapshots: Snapshots
+    start: int
+    stop: int
+
+    @classmethod
+    def between(cls, snapshots: Snapshots, after: float | None, until: float | None) -> "Window":
+        """The snapshots with after < t ≤ until. None is no bound."""
+        times = snapshots.times
+        slack = 1e-6 * (times[-1] - times[0]) / len(times)
+        bounds = [-np.inf if after is None else after, np.inf if until is None else until]
+        start, stop = np.searchsorted(times, np.add(bounds, slack)).tolist()
+        return cls(snapshots, start, stop)
+
+    def split(self, length: int) -> Iterator[slice]:
+        for (part,) in slabs((self.stop - self.start,), length):
+            yield slice(self.start + part.start, self.start + part.stop)
+
+
+class Scaling(NamedTuple):
+    offset: Vector  # (N,), NaN at points without data
+    scale: Vector  # (N,), one value per field
+
+    def apply(self, values: Matrix, span: slice = slice(None)) -> Matrix:
+        scaled = values - self.offset[span]
+        scaled /= self.scale[span]
+        scaled[:, np.isnan(self.offset[span])] = 0
+        return scaled
+
+
+@dataclass(frozen=True)
+class Space:
+    layout: Layout
+    modes: Matrix  # (r, N)
+    singular_values: Vector
+    scaling: Scaling | None  # the paper neither centres nor scales
+
+    def project(
+        self, window: Window, tendency: Callable[[Vector], Vector] | None = None
+    ) -> Trajectory:
+        none = np.zeros(0)
+        pieces = (
+            [] if window.stop > window.start else [Trajectory(none, self.modes.T[:0], none, none)]
+        )
+        for part in window.split(self.batch):
+            raw = window.snapshots.states(part)
+            rates = np.array([tendency(w) for w in raw]) @ self.modes.T if tendency else None
+            sized = np.nan_to_num(raw / self.scaling.scale) if self.scaling else raw
+            norms = np.einsum("kn,kn->k", sized, sized)
+            pieces.append(Trajectory(window.snapshots.times[part], *self.encode(raw), norms, rates))
+        return joined(pieces)
+
+    def encode(self, states: Matrix) -> tuple[Matrix, Vector]:
+        """Reduced states, and the squared norms of what they leave out."""
+        return project(self.scaling.apply(states) if self.scaling else states, self.modes)
+
+    def decode(self, reduced: Matrix) -> Iterator[Matrix]:
+        """Full states, a batch at a time. A reduced state of lower rank uses the leading modes."""
+        for part in slabs((len(reduced),), self.batch):
+            states = reduced[part] @ self.modes[: reduced.shape[1]]
+            yield states * self.scaling.scale + self.scaling.offset if self.scaling else states
+
+    @property
+    def batch(self) -> int:
+        """How many full states to hold at a time."""
+        return max(1, BLOCK_VALUES // self.layout.size)
+
+
+def find_space(
+    windows: Sequence[Window], rank: int, scale: bool, centre: bool, tolerance: float = 0
+) -> Space:
+    layout = windows[0].snapshots.layout
+    scaling = _standardisation(windows) if scale else None
+    if scaling and not centre:  # a shift would mix coefficient functions that differ by term
+        scaling = scaling._replace(offset=0 * scaling.offset)
+
+    def blocks(snapshots: Snapshots, part: slice, width: int) -> Iterator[Matrix]:
+        for span, block in snapshots.blocks(part, width):
+            yield scaling.apply(block, span) if scaling else block
+
+    pieces = [partial(blocks, w.snapshots, part) for w in windows for part in w.split(PIECE)]
+    count = sum(w.stop - w.start for w in windows)
+    basis = pod_basis(pieces, count, layout.size, min(rank, count, layout.size), tolerance)
+    return Space(layout, *basis, scaling)
+
+
+def require_enough(windows: Sequence[Window], names: Sequence[str], rank: int) -> None:
+    for window, name in zip(windows, names, strict=True):
+        if window.stop < limits.FEWEST_SNAPSHOTS:
+            raise SweromError(
+                f"{name}: too few snapshots: {window.stop} to train on, and the derivatives need"
+                f" at least {limits.FEWEST_SNAPSHOTS}."
+            )
+    count, size = sum(window.stop for window in windows), windows[0].snapshots.layout.size
+    if count > limits.TRAINING_SNAPSHOTS:
+        raise SweromError(
+            f"{', '.join(names)}: {count:,} snapshots in all are past the limit of"
+            f" {limits.TRAINING_SNAPSHOTS:,}. Thin them out."
+        )
+    if rank > min(count, size):
+        cause = f"{count} training snapshots" if count <= size else f"{size} values in a snapshot"
+        raise SweromError(f"{', '.join(names)}: rank {rank} is more than the {cause}. Lower it.")
+
+
+def _standardisation(windows: Sequence[Window]) -> Scaling:
+    """Centre on the mean state, and give every field the same variance, one in all.
+
+    Then neither a field's unit nor its zero (kelvin or Celsius) reaches the model.
+    """
+    layout = windows[0].snapshots.layout
+    count = sum(w.stop - w.start for w in windows)
+
+    def mean(of: Callable[[slice, Matrix], Matrix]) -> Vector:
+        total = np.zeros(layout.size)
+        for snapshots, start, stop in windows:
+            for span, block in snapshots.blocks(slice(start, stop), BLOCK_VALUES // count):
+                total[span] += of(span, block).sum(axis=0)
+        return total / count
+
+    offset = mean(lambda span, block: block)
+    variance = mean(lambda span, block: (block - offset[span]) ** 2)
+    scale, varying = np.ones(layout.size), 0
+    for _, span in layout.spans():
+        spread, level = np.sqrt(np.nansum(variance[span])), np.sqrt(np.nansum(offset[span] ** 2))
+        varies = bool(spread > 1e3 * EPSILON * level)  # round-off must not be blown up
+        scale[span] = spread if varies else level or 1
+        varying += varies
+    if not varying:
+        raise SweromError("the snapshots are all the same, so there are no dynamics to learn.")
+    return Scaling(offset, scale * np.sqrt(varying))
+
+
+def put_space(node: Node, space: Space) -> None:
+    put_modes(node, len(space.modes))
+    values = space.singular_values
+    put(node, "index", "index", np.arange(1, len(values) + 1), "index of the singular value")
+    put(node, "singular_value", "index", values, "singular value of the training snapshots")
+    put(node, "basis", "mode entry", space.modes, "POD modes, all fields laid end to end")
+    if space.scaling:
+        put(node, "scale", "entry", space.scaling.scale, "scale of each entry of the state")
+    # The offset, as a single snapshot, also keeps the names, coordinates, units and mask.
+    offset = space.scaling.offset if space.scaling else np.zeros(space.layout.size)
+    write_snapshots(node.createGroup("offset"), space.layout, np.zeros(1), [offset[None]])
+
+
+def get_space(node: Node, rank: int | None = None) -> Space:
+    offset = Snapshots(node["offset"])
+    scaled = "scale" in node.variables
+    scaling = Scaling(offset.states(slice(1))[0], node["scale"][:]) if scaled else None
+    return Space(offset.layout, node["basis"][:rank], node["singular_value"][:], scaling)

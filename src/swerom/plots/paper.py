@@ -1,0 +1,98 @@
+"""The paper's line plots: our curves over the published points."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from swerom.catalogue import LABELS, REGULARISERS
+from swerom.plots import style
+from swerom.storage.tables import Row, column, where
+
+SIZE = (6.4, 4.2)
+
+
+def singular_values(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
+    with style.drawing(paths, *SIZE, title) as figure:
+        axes = figure.add_subplot(xlabel="index k", ylabel="singular value, σₖ / σ₁", yscale="log")
+        name = "normalized_singular_value"
+        _published(axes, theirs, "index", name, "#999999", "o", "paper", ms=4, mew=0.5)
+        resolved = [row for row in ours if row[name] > 0]
+        axes.plot(column(resolved, "index"), column(resolved, name), color=style.INK, label="ours")
+        style.legend_below(figure)
+
+
+def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
+    with style.drawing(paths, *SIZE, title) as figure:
+        axes = figure.add_subplot(xlabel="rank r", ylabel="relative training error", yscale="log")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        methods = [method for method in LABELS if where(ours, method=method)]
+        for k, method in enumerate(methods[1:]):
+            rows, colour = where(ours, method=method), style.COLOURS[method]
+            points, dashes = where(theirs, method=method), "--" if method == "tqr" else "-"
+            x, y = column(rows, "rank"), column(rows, "relative_error")
+            axes.plot(x, y, dashes, color=colour, label=f"{LABELS[method]}, ours")
+            label, marker = f"{LABELS[method]}, paper", {"pod": "^", "tqr": "s"}.get(method, "o")
+            _published(axes, points, "rank", "relative_error", colour, marker, label, ms=4 + k)
+            style.mark_diverged(axes, [r["rank"] for r in rows if r["status"] != "ok"], colour)
+        floor = where(ours, method="projection")
+        x, y = column(floor, "rank"), column(floor, "relative_error")
+        axes.plot(x, y, ":", color=style.COLOURS["projection"], label="projection", zorder=3)
+        style.legend_below(figure, columns=len(methods))
+
+
+def latitudes(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
+    with style.drawing(paths, *SIZE, f"{title}: tQR") as figure:
+        axes = figure.add_subplot(
+            xlabel="latitude θ (radians)", ylabel="relative error", yscale="log"
+        )
+        colour = style.COLOURS["tqr"]
+        for rank, dashes in zip(sorted(set(column(ours, "rank"))), ("--", "-"), strict=False):
+            rows = sorted(where(ours, rank=rank), key=lambda row: row["latitude"])
+            x, y = column(rows, "latitude"), column(rows, "relative_error")
+            axes.plot(x, y, dashes, color=colour, marker=".", label=f"ours, r = {rank}")
+        for name, marker in (("train", "s"), ("test", "o")):
+            points, label = where(theirs, set=name), f"paper, {name} latitude"
+            _published(axes, points, "latitude", "relative_error", style.INK, marker, label, ms=8)
+        style.legend_below(figure, columns=2)
+
+
+def l_curves(
+    paths: list[str], ours: list[Row], theirs: list[Row], title: str, chosen: dict[str, Any]
+) -> None:
+    x, y = "residual_norm_squared", "operator_norm_squared"
+    with style.drawing(paths, 8.6, 4.2, f"{title}: L-curves at r = {ours[0]['rank']}") as figure:
+        methods = list(dict.fromkeys(column(ours, "method")))
+        for axes, method in zip(figure.subplots(1, len(methods)), methods, strict=True):
+            rows = where(ours, method=method)
+            _published(axes, where(theirs, method=method), x, y, style.INK, "o", "paper", ms=8)
+            values = column(rows, "value")
+            l_curve(axes, method, values, column(rows, x), column(rows, y), chosen.get(method))
+            for row in rows:
+                place, offset = (row[x], row[y]), {"xytext": (5, 6), "textcoords": "offset points"}
+                axes.annotate(
+                    f"{row['value']:.0e}".replace("e-0", "e-").replace("e+0", "e"),
+                    place,
+                    size=8,
+                    **offset,
+                )
+            axes.set_title(f"{LABELS[method]}, by {REGULARISERS[method].symbol}")
+            axes.margins(0.12)
+        style.legend_below(figure, columns=5)
+
+
+def l_curve(axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, chosen: Any) -> None:
+    colour = style.COLOURS[method]
+    axes.loglog(residuals, sizes, ".-", color=colour, label=f"{LABELS[method]}, ours")
+    for value, residual, size in zip(values, residuals, sizes, strict=True):
+        if value == chosen:
+            label = f"chosen: {REGULARISERS[method].symbol} = {value:g}"
+            axes.plot(residual, size, "o", color=colour, ms=9, label=label)
+    axes.set(xlabel="residual, squared spectral norm", ylabel="operators, squared spectral norm")
+
+
+def _published(
+    axes: Axes, rows: list[Row], x: str, y: str, colour: str, marker: str, label: str, **more: Any
+) -> None:
+    look = style.PUBLISHED | more
+    axes.plot(column(rows, x), column(rows, y), color=colour, marker=marker, label=label, **look)

@@ -1,0 +1,94 @@
+"""One look for all figures, and one colour per method throughout."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from swerom.catalogue import LABELS, REGULARISERS
+from swerom.storage.atomic import replacing
+
+# Okabe and Ito's palette, which the colour-blind can tell apart.
+_PALETTE = ["#777777", "#E69F00", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"]
+COLOURS = {method: _PALETTE[k % len(_PALETTE)] for k, method in enumerate(LABELS)}
+INK = "#222222"
+DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
+MARKERS = "os^Dv"
+FIELD_MAP, ERROR_MAP = "viridis", "magma_r"
+
+# Published points are open markers, under our lines.
+PUBLISHED: dict[str, Any] = {"ls": "none", "mfc": "none", "mew": 0.8, "ms": 5.5, "zorder": 1.5}
+
+_STYLE: Any = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "figure.titlesize": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "#e8e8e8",
+    "axes.axisbelow": True,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "image.origin": "lower",
+    "savefig.dpi": 150,
+    "svg.hashsalt": "swerom",
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+@contextmanager
+def drawing(paths: list[str], width: float, height: float, title: str = "") -> Iterator[Figure]:
+    """A figure in our style, saved to each path at the end. The same data give the same bytes."""
+    with mpl.rc_context():
+        mpl.rcdefaults()  # the user's own matplotlibrc must not reach a cached result
+        mpl.rcParams.update(_STYLE)
+        figure = Figure(figsize=(width, height), layout="constrained")
+        if title:
+            figure.suptitle(plain(title))
+        yield figure
+        for path in sorted(paths, key=lambda path: not path.endswith(".png")):
+            kind = Path(path).suffix[1:].lower() or "png"
+            with replacing(path) as partial:
+                figure.savefig(partial, format=kind, metadata=_UNDATED.get(kind))
+            figure.set_layout_engine("none")  # laying out costs more than drawing
+
+
+def plain(text: str) -> str:
+    """Keep a user's dollar signs from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def method_label(method: str, value: float | str | None) -> str:
+    if method not in REGULARISERS or value is None:
+        return LABELS.get(method, "full model")
+    shown = value if isinstance(value, str) else f"{value:g}"
+    return f"{LABELS[method]}, {REGULARISERS[method].symbol} = {shown}"
+
+
+def mark_end_of_training(axes: Axes, time: float) -> None:
+    axes.axvline(time, color=INK, lw=0.8, ls="--", label="end of training")
+
+
+def mark_diverged(axes: Axes, places: list[float], colour: str, row: int = 0) -> None:
+    """Crosses along the top edge, where a curve has no error to show."""
+    if places:
+        height = [0.98 - 0.035 * row] * len(places)
+        axes.plot(places, height, "x", color=colour, ms=5, transform=axes.get_xaxis_transform())
+        axes.plot([], [], "x", color=INK, ms=5, label="diverged")
+
+
+def legend_below(figure: Figure, columns: int = 3) -> None:
+    """One legend for all panels, each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= {k: v for k, v in zip(labels, handles, strict=True) if k not in entries}
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)

@@ -1,0 +1,130 @@
+"""A sweep's errors against rank and against λ or tol, and what `auto` chose from."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from matplotlib.ticker import MaxNLocator
+
+from swerom.catalogue import LABELS, REGULARISERS
+from swerom.plots import style
+from swerom.plots.paper import l_curve
+from swerom.storage.errors import ERRORS
+from swerom.storage.tables import Row, column, where
+
+MOST_LINES = 5  # per method: that many are told apart in a legend
+
+
+def error_against_rank(paths: list[str], rows: list[Row], title: str) -> None:
+    kinds = _kinds(rows)
+    with style.drawing(paths, 2.6 + 4 * len(kinds), 4.6, title) as figure:
+        panels = figure.subplots(1, len(kinds), squeeze=False)[0]
+        for axes, kind in zip(panels, kinds, strict=True):
+            axes.set(xlabel="rank r", ylabel=_name(kind), yscale="log")
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            failing = 0
+            for method, curves in _curves(rows).items():
+                named = _spread(list(curves))
+                for k, (value, curve) in enumerate(curves.items()):
+                    look = _look(method, k, len(curves))
+                    label = style.method_label(method, value) if value in named else None
+                    axes.plot(column(curve, "rank"), column(curve, kind), label=label, **look)
+                    lost = [row["rank"] for row in curve if _lost(row, kind)]
+                    style.mark_diverged(axes, lost, look["color"], failing % 6)
+                    failing += bool(lost)
+        style.legend_below(figure, columns=2 + len(kinds))
+
+
+def error_against_value(paths: list[str], rows: list[Row], title: str) -> None:
+    kinds, ranks = _kinds(rows), _spread(sorted(set(column(rows, "rank"))))
+    methods = [method for method in REGULARISERS if where(rows, method=method)]
+    with style.drawing(
+        paths, 2.6 + 4 * len(kinds), 1.4 + 2.8 * max(1, len(methods)), title
+    ) as figure:
+        if not methods:
+            figure.text(0.5, 0.5, "No method in this sweep has a λ or a tol.", ha="center")
+            return
+        panels = figure.subplots(len(methods), len(kinds), squeeze=False)
+        for method, line in zip(methods, panels, strict=True):
+            for axes, kind in zip(line, kinds, strict=True):
+                axes.set(
+                    xlabel=f"{LABELS[method]}, {REGULARISERS[method].symbol}", ylabel=_name(kind)
+                )
+                axes.set(xscale="log", yscale="log")
+                if where(rows, method=method, value=0):
+                    least = min((r["value"] for r in rows if r["value"] > 0), default=1)
+                    axes.set_xscale("symlog", linthresh=least)
+                for k, rank in enumerate(ranks):
+                    look = _look(method, k, len(ranks)) | {"marker": style.MARKERS[k], "ms": 4}
+                    fits = where(rows, method=method, rank=rank)
+                    given, auto = where(fits, chosen_by=""), where(fits, chosen_by="auto")
+                    label = f"{LABELS[method]}, r = {rank}"
+                    axes.plot(column(given, "value"), column(given, kind), label=label, **look)
+                    if auto:
+                        axes.plot(auto[0]["value"], auto[0][kind], "*", color=look["color"], ms=11)
+                        axes.plot([], [], "*", color=style.INK, ms=9, label="chosen by auto")
+                    lost = [row["value"] for row in given if _lost(row, kind)]
+                    style.mark_diverged(axes, lost, look["color"], k)
+                if not any(row[kind] > 0 for row in where(rows, method=method)):
+                    axes.set_ylim(0.1, 1)  # all diverged: a log axis still needs a range
+        style.legend_below(figure, columns=2 + len(kinds))
+
+
+def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
+    method, rank, chosen = model["settings"]["method"], model["settings"]["rank"], model["value"]
+    outcome = "no value is stable" if np.isnan(chosen) else "the automatic choice"
+    with style.drawing(paths, 9, 4.2, f"{title}, r = {rank}: {outcome}") as figure:
+        left, right = figure.subplots(1, 2)
+        values, errors = model["candidate"], model["training_error"]
+        x, y, lost = (
+            model["residual_norm_squared"],
+            model["operator_norm_squared"],
+            np.isnan(errors),
+        )
+        l_curve(left, method, values, x, y, chosen)
+        left.plot(x[lost], y[lost], "x", color=style.INK, label="discarded as unstable")
+        colour = style.COLOURS[method]
+        right.plot(values, errors, ".-", color=colour)
+        right.plot(values[values == chosen], errors[values == chosen], "o", color=colour, ms=9)
+        top = right.get_xaxis_transform()
+        right.plot(values[lost], [0.98] * lost.sum(), "x", color=style.INK, transform=top)
+        right.set(xlabel=REGULARISERS[method].symbol, ylabel=_name("train_error"), xscale="log")
+        right.set_yscale("linear" if lost.all() else "log")
+        style.legend_below(figure)
+
+
+def _kinds(rows: list[Row]) -> list[str]:
+    """The errors that apply. The projection has each of them, and never diverges."""
+    return [kind for kind in ERRORS if not math.isnan(rows[0][kind])]
+
+
+def _curves(rows: list[Row]) -> dict[str, dict[Any, list[Row]]]:
+    curves: dict[str, dict[Any, list[Row]]] = {}
+    for row in rows:
+        value = row["chosen_by"] or (None if math.isnan(row["value"]) else row["value"])
+        curves.setdefault(row["method"], {}).setdefault(value, []).append(row)
+    return curves
+
+
+def _look(method: str, index: int, count: int) -> dict[str, Any]:
+    """The method's colour, lighter for the earlier of several lines."""
+    if method == "projection":
+        return {"color": style.COLOURS[method], "ls": ":", "marker": "_", "zorder": 3}
+    tint = 0.55 * (count - 1 - index) / max(count - 1, 2)
+    colour = tuple(part + (1 - part) * tint for part in to_rgb(style.COLOURS[method]))
+    dashes = style.DASHES[(count - 1 - index) % len(style.DASHES)]
+    return {"color": colour, "ls": dashes, "marker": "o", "ms": 2.5}
+
+
+def _spread(items: list[Any]) -> list[Any]:
+    chosen = np.linspace(0, len(items) - 1, min(len(items), MOST_LINES)).round().astype(int)
+    return [items[k] for k in chosen]
+
+
+def _lost(row: Row, kind: str) -> bool:
+    return row["status"] == "diverged" and math.isnan(row[kind])
+
+
+def _name(kind: str) -> str:
+    return "relative " + kind.replace("train_", "training_").replace("_", " ")

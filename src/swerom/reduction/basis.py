@@ -1,0 +1,84 @@
+"""The POD basis: one SVD of all training snapshots (equation 11), a block at a time.
+
+Only orthogonal transformations touch the data, so small singular values survive, which they
+would not in a Gram matrix. Memory holds one block, one triangle and the basis.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.linalg
+from scipy.linalg.lapack import dgeqrt
+
+from swerom.arrays import BLOCK_VALUES, Matrix, Vector
+
+# Given a width, yields all snapshots of a trajectory in consecutive blocks of that many state
+# entries at most: (K, ≤ width) each. Trajectories on one grid are cut alike.
+Blocks: TypeAlias = Callable[[int], Iterable[Matrix]]
+
+NEGLIGIBLE = 1e-14  # of a trajectory's first singular value: the level of round-off
+
+
+class Basis(NamedTuple):
+    modes: Matrix  # (r, N), orthonormal rows
+    singular_values: Vector  # all of them; zero where they are negligible
+
+
+def pod_basis(
+    trajectories: Sequence[Blocks], snapshots: int, size: int, rank: int, tolerance: float = 0
+) -> Basis:
+    """The leading `rank` modes of `snapshots` states in all, each of `size` entries.
+
+    With a tolerance, only as many of them as bring the projection error below it.
+    """
+    width = max(BLOCK_VALUES // snapshots, 4 * snapshots)
+    # A smooth trajectory spans far fewer directions than it has snapshots. Dropping the empty
+    # ones first makes the joint factorisation, whose cost is quadratic in them, much cheaper.
+    factors = [_factorise(blocks(width)) for blocks in trajectories]
+    mixers = [vectors[values >= NEGLIGIBLE * values[0]] for values, vectors in factors]
+
+    def compressed() -> Iterator[Matrix]:
+        for blocks in zip(*(blocks(width) for blocks in trajectories), strict=True):
+            yield np.vstack([mixer @ block for mixer, block in zip(mixers, blocks, strict=True)])
+
+    if len(factors) == 1:
+        values, weights = factors[0][0], [factors[0][1][:rank]]
+    else:
+        values, vectors = _factorise(compressed())
+        parts = np.split(vectors[:rank], np.cumsum([len(m) for m in mixers])[:-1], axis=1)
+        weights = [part @ mixer for part, mixer in zip(parts, mixers, strict=True)]
+
+    rank = min(rank, rank_for(values, tolerance)) if tolerance else rank
+    modes = np.zeros((rank, size))
+    for weight, blocks in zip(weights, trajectories, strict=True):
+        at = 0
+        for block in blocks(width):
+            modes[: len(weight), at : at + block.shape[1]] += weight[:rank] @ block
+            at += block.shape[1]
+    missing = min(snapshots, size) - len(values)
+    return Basis(_orthonormalised(modes), np.pad(values, (0, missing)))
+
+
+def rank_for(singular_values: Vector, tolerance: float) -> int:
+    """The lowest rank whose projection error (equation 22) is at most the tolerance."""
+    tails = np.cumsum(singular_values[::-1] ** 2)[::-1]
+    return max(1, int(np.sum(tails > tolerance**2 * tails[0])))
+
+
+def _factorise(blocks: Iterable[Matrix]) -> tuple[Vector, Matrix]:
+    """Singular values, and temporal singular vectors as rows, from the triangle of a running QR."""
+    triangle: Matrix | None = None
+    for block in blocks:
+        stacked = (block.copy() if triangle is None else np.hstack([triangle.T, block])).T
+        factored, _, _ = dgeqrt(min(64, *stacked.shape), stacked, overwrite_a=True)
+        triangle = np.triu(factored[: len(block)])
+    _, values, vectors = scipy.linalg.svd(triangle, full_matrices=False)
+    return values, vectors
+
+
+def _orthonormalised(modes: Matrix) -> Matrix:
+    """Normalise, and remove the round-off that strong modes leave in weak ones."""
+    q, r = scipy.linalg.qr(modes.T, mode="economic", overwrite_a=True, check_finite=False)
+    q *= np.where(np.diag(r) < 0, -1, 1)
+    return q.T

@@ -1,0 +1,1 @@
+"""The paper: its layout, the comparison with its numbers, and its claims."""

@@ -1,0 +1,1 @@
+"""The full-order model. It knows nothing of regression or files."""

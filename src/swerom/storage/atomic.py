@@ -1,0 +1,47 @@
+"""Writing that either succeeds whole or leaves the old file as it was."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from swerom.exceptions import SweromError
+
+PARTIAL = ".partial"
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, and rename it into place if all went well."""
+    path = Path(path)
+    partial = path.parent / f".{path.name[:50]}.{os.getpid()}{PARTIAL}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
+        partial.replace(path)
+    except (OSError, RuntimeError) as error:  # NetCDF reports a full disk as a RuntimeError
+        cause = getattr(error, "strerror", None) or error
+        raise SweromError(
+            f"{path}: cannot be written ({cause}). Is the disk full, or the folder read-only?"
+        ) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_text(path: str | Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def require_space(path: str | Path, needed: float, what: str, remedy: str) -> None:
+    """Refuse work whose files would not fit on the disk that holds `path`."""
+    path = Path(path).absolute()
+    folder = next(place for place in (path, *path.parents) if place.is_dir())
+    free = shutil.disk_usage(folder).free
+    if needed > free:
+        raise SweromError(
+            f"{what} needs about {needed / 1e9:,.3g} GB of disk, but {folder} has"
+            f" {free / 1e9:,.3g} GB free. {remedy}"
+        )

@@ -1,0 +1,71 @@
+"""Whether snapshot files belong together."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cftime
+import numpy as np
+from numpy.typing import NDArray
+
+from swerom.arrays import Vector
+from swerom.exceptions import SweromError
+from swerom.storage.netcdf import Settings
+from swerom.storage.snapshots import Layout, Snapshots
+
+
+def require_one_grid(files: Sequence[Snapshots], names: Sequence[str]) -> None:
+    """Trajectories can share a basis only if their states mean the same.
+
+    Their times are brought to the units of the first.
+    """
+    first, mask = files[0].layout, np.isnan(files[0].states(slice(1)))
+    for file, name in zip(files[1:], names[1:], strict=True):
+        fault = _difference(file.layout, first)
+        if not fault and (np.isnan(file.states(slice(1))) != mask).any():
+            fault = "other points are missing"
+        if fault:
+            raise SweromError(f"{name}: is on a different grid from {names[0]}: {fault}.")
+        try:
+            file.times = in_units_of(file.times, file.layout.time_attrs, first.time_attrs)
+        except SweromError as error:
+            raise SweromError(f"{name}: {error}") from error
+
+
+def _difference(layout: Layout, first: Layout) -> str:
+    def described(of: Layout) -> str:
+        return ", ".join(f"{field.name} {field.shape}" for field in of.fields)
+
+    several = len(first.fields) > 1  # a lone variable may go by any name
+    if [(f.shape, several and f.name) for f in layout.fields] != [
+        (f.shape, several and f.name) for f in first.fields
+    ]:
+        return f"it has {described(layout)}, not {described(first)}"
+    for field, other in zip(layout.fields, first.fields, strict=True):
+        if field.dims != other.dims and set(field.dims) == set(other.dims):
+            return f"the axes of {field.name} are {field.dims}, not {other.dims}"
+        units = [f.attrs["units"] for f in (field, other) if "units" in f.attrs]
+        if len(set(units)) > 1:
+            return f"{field.name} is in {units[0]}, not {units[1]}"
+    known = {coordinate.name: coordinate.values for coordinate in first.coordinates}
+    for name, dims, values, _ in layout.coordinates:
+        if dims and name in known and not same_values(values, known[name]):
+            return f"its coordinate {name} has other values"
+    return ""
+
+
+def same_values(a: NDArray[Any], b: NDArray[Any]) -> bool:
+    if a.shape != b.shape or a.dtype.kind not in "iuf" or b.dtype.kind not in "iuf":
+        return np.array_equal(a, b)
+    return np.allclose(a, b, rtol=0, atol=1e-6 * np.nanmax(np.abs(b)), equal_nan=True)
+
+
+def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
+    """The instants that `given` describes, counted as `attrs` counts them."""
+    ours, theirs = str(given.get("units", "")), str(attrs.get("units", ""))
+    if ours == theirs or not ours or not theirs:
+        return times
+    if " since " not in ours or " since " not in theirs:
+        raise SweromError(f"its times are in {ours!r}, but the others in {theirs!r}. Convert them.")
+    calendar = attrs.get("calendar", "standard")
+    dates = cftime.num2date(times, ours, calendar)
+    return np.asarray(cftime.date2num(dates, theirs, calendar), float)

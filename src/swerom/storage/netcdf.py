@@ -1,0 +1,93 @@
+"""NetCDF files that carry their kind, their settings and a format version."""
+
+import json
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import netCDF4
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swerom.exceptions import SweromError
+from swerom.storage.atomic import replacing
+
+FORMAT_VERSION = 1
+
+Node: TypeAlias = netCDF4.Dataset
+Settings: TypeAlias = Mapping[str, Any]
+
+
+@contextmanager
+def create(path: str | Path, kind: str, settings: Settings) -> Iterator[Node]:
+    """A new file. It holds no date and no path, so the same inputs give the same bytes."""
+    with replacing(path) as partial, netCDF4.Dataset(partial, "w") as file:
+        file.set_fill_off()
+        text = json.dumps(settings, sort_keys=True)
+        file.setncatts({"swerom": kind, "format_version": FORMAT_VERSION, "settings": text})
+        yield file
+
+
+def put(node: Node, name: str, dims: str, data: ArrayLike, long_name: str, **attrs: Any) -> None:
+    """Add a variable on the dimensions named in `dims`, separated by spaces."""
+    put_array(node, name, tuple(dims.split()), data, {"long_name": long_name, **attrs})
+
+
+def put_array(
+    node: Node, name: str, dims: tuple[str, ...], data: ArrayLike, attrs: Settings
+) -> None:
+    values = np.asarray(data)
+    text = values.dtype.kind in "OUS"
+    variable = declare(node, name, dims, values.shape, str if text else values.dtype, attrs)
+    variable[...] = values.astype(str).astype(object) if text else values
+
+
+def declare(
+    node: Node, name: str, dims: tuple[str, ...], shape: tuple[int, ...], of: Any, attrs: Settings
+) -> Any:
+    """Add an empty variable of the type `of`, with any dimensions that are new."""
+    for dim, length in zip(dims, shape, strict=True):
+        if dim not in node.dimensions:
+            node.createDimension(dim, length)
+    variable = node.createVariable(name, of, dims)
+    variable.setncatts(dict(attrs))
+    return variable
+
+
+@contextmanager
+def opened(path: str | Path, kind: str | None = None) -> Iterator[Node]:
+    """One of our files. Without `kind` it is taken for a cached one, which can be rebuilt."""
+    try:
+        file = netCDF4.Dataset(Path(path).absolute())  # a bare string could pass for a URL
+    except OSError as error:
+        remedy = f"To rebuild it, run `rm {shlex.quote(str(path))}` and the same command again."
+        raise SweromError(
+            f"{path}: cannot be read ({error.strerror}). "
+            + (f"Is it a whole swerom {kind}?" if kind else remedy)
+        ) from error
+    with file:
+        if kind and getattr(file, "swerom", None) != kind:
+            raise SweromError(f"{path}: is not a swerom {kind}. `swerom fit` writes those.")
+        if (version := getattr(file, "format_version", 0)) > FORMAT_VERSION:
+            raise SweromError(
+                f"{path}: has format version {version}, and this swerom reads up to"
+                f" {FORMAT_VERSION}. Upgrade swerom."
+            )
+        file.set_auto_maskandscale(False)
+        yield file
+
+
+def settings_of(node: Node) -> dict[str, Any]:
+    return json.loads(node.getncattr("settings"))
+
+
+def arrays_of(node: Node) -> dict[str, Any]:
+    return {name: variable[...] for name, variable in node.variables.items()}
+
+
+def read(path: str | Path) -> dict[str, Any]:
+    """All of a small file: its arrays, and its settings under "settings"."""
+    with opened(path) as file:
+        return arrays_of(file) | {"settings": settings_of(file)}

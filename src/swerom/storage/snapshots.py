@@ -1,0 +1,96 @@
+"""Files of fields over time: simulations, imported snapshots and predictions.
+
+A state is all fields, flattened and laid end to end. NaN marks points without data.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Matrix, Vector, slabs
+from swerom.storage.netcdf import Node, Settings, declare, put_array
+
+
+class Field(NamedTuple):
+    name: str
+    dims: tuple[str, ...]  # without time
+    shape: tuple[int, ...]
+    attrs: Settings
+
+
+class Coordinate(NamedTuple):
+    name: str
+    dims: tuple[str, ...]
+    values: Any
+    attrs: Settings
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the entries of a state mean."""
+
+    fields: tuple[Field, ...]
+    coordinates: tuple[Coordinate, ...]
+    time_attrs: Settings
+
+    @property
+    def size(self) -> int:
+        return self.spans()[-1][1].stop
+
+    def spans(self) -> list[tuple[Field, slice]]:
+        """Each field, and its place in the state."""
+        ends = np.cumsum([math.prod(field.shape) for field in self.fields]).tolist()
+        return list(zip(self.fields, map(slice, [0, *ends], ends), strict=False))
+
+
+class Snapshots:
+    """The fields in an open file, read a part at a time."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.times: Vector = node["time"][:]
+        fields, coordinates = [], []
+        for name, variable in node.variables.items():
+            dims, attrs = variable.dimensions, variable.__dict__
+            if "time" not in dims:
+                coordinates.append(Coordinate(name, dims, variable[...], attrs))
+            elif name != "time":
+                fields.append(Field(name, dims[1:], variable.shape[1:], attrs))
+        self.layout = Layout(tuple(fields), tuple(coordinates), node["time"].__dict__)
+
+    def states(self, window: slice) -> Matrix:
+        """Whole states at some of the times, (K, N)."""
+        parts = [self.node[field.name][window] for field in self.layout.fields]
+        return np.hstack([part.reshape(len(part), -1) for part in parts])
+
+    def blocks(self, window: slice, width: int) -> Iterator[tuple[slice, Matrix]]:
+        """The same, at most `width` entries at a time, each block with its place in the state."""
+        at = 0
+        for field in self.layout.fields:
+            for slab in slabs(field.shape, width):
+                block = self.node[field.name][(window, *slab)]
+                block = block.reshape(len(block), -1)
+                yield slice(at, at + block.shape[1]), block
+                at += block.shape[1]
+
+
+def declare_snapshots(node: Node, layout: Layout, times: Vector) -> None:
+    put_array(node, "time", ("time",), times, layout.time_attrs)
+    for coordinate in layout.coordinates:
+        put_array(node, *coordinate)
+    for name, dims, shape, attrs in layout.fields:
+        declare(node, name, ("time", *dims), (len(times), *shape), "f8", attrs)
+    node.set_auto_maskandscale(False)
+
+
+def write_snapshots(node: Node, layout: Layout, times: Vector, batches: Iterable[Matrix]) -> None:
+    """Write consecutive batches of states, (K, N) each, as they arrive."""
+    declare_snapshots(node, layout, times)
+    done = 0
+    for batch in batches:
+        for field, span in layout.spans():
+            node[field.name][done : done + len(batch)] = batch[:, span].reshape(-1, *field.shape)
+        done += len(batch)
