@@ -125,6 +125,9 @@ def recap():
 
 onstart:
     check_disk()
+    if workflow.local_exec:
+        # No flag turns this off, and its timers multiply until they take a whole core.
+        workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:

@@ -42,13 +42,13 @@ class Section(BaseModel):
 
 class Latitudes(Section):
     train: values.Latitudes = Field(description="Such as pi/4, 45deg or 0.785.")
-    test: values.Latitudes = Field((), description="Simulated only to measure errors.")
+    test: values.Latitudes = Field(default=(), description="Simulated only to measure errors.")
 
 
 class Time(Section):
-    step: float = Field(0.1, gt=0, description="Between snapshots of a flow.")
-    train: float | None = Field(None, description="The end of the training window.")
-    end: float | None = Field(None, description="The end of the forecast.")
+    step: float = Field(default=0.1, gt=0, description="Between snapshots of a flow.")
+    train: float | None = Field(default=None, description="The end of the training window.")
+    end: float | None = Field(default=None, description="The end of the forecast.")
 
     def count(self, until: float | None) -> int:
         """The number of a flow's snapshots from 0 to a time, by default the end of training."""
@@ -57,20 +57,22 @@ class Time(Section):
 
 class Bottom(Section):
     file: values.File = Field(description="NetCDF, on the model's grid.")
-    variable: str | None = Field(None, description="Needed if the file holds several fields.")
+    variable: str | None = Field(
+        default=None, description="Needed if the file holds several fields."
+    )
 
 
 class Snapshots(Section):
     files: values.Files = Field(description="One training trajectory each.")
-    test_files: values.Files = Field((), description="Trajectories only to measure errors.")
-    parameters: values.Parameters = Field((), description="One per file.")
-    test_parameters: values.Parameters = Field((), description="One per test file.")
+    test_files: values.Files = Field(default=(), description="Trajectories only to measure errors.")
+    parameters: values.Parameters = Field(default=(), description="One per file.")
+    test_parameters: values.Parameters = Field(default=(), description="One per test file.")
     coefficients: Literal["polynomial", "latitude"] = "polynomial"
-    degree: int | None = Field(None, ge=0, description="Of the polynomial.")
+    degree: int | None = Field(default=None, ge=0, description="Of the polynomial.")
     variables: values.Names = ()
-    time: str | None = Field(None, description="The variable that holds the times.")
-    time_file: values.File | None = Field(None, description="Or a file that holds them.")
-    dt: float | None = Field(None, gt=0, description="Or their step.")
+    time: str | None = Field(default=None, description="The variable that holds the times.")
+    time_file: values.File | None = Field(default=None, description="Or a file that holds them.")
+    dt: float | None = Field(default=None, gt=0, description="Or their step.")
     time_axis: Literal["first", "last"] | int | None = None
 
     @model_validator(mode="after")
@@ -88,28 +90,31 @@ class Snapshots(Section):
 
 if TYPE_CHECKING:
     Regularised = Section
+    FlowName = str
 else:
+    FlowName = Literal[tuple(FLOWS)]
     Regularised = create_model(
         "Regularised",
         __base__=Section,
         **{
-            name: (values.strengths(r.relative), Field((), description=f"{r.symbol}, or auto."))
+            name: (
+                values.strengths(r.relative),
+                Field(default=(), description=f"{r.symbol}, or auto."),
+            )
             for name, r in REGULARISERS.items()
         },
     )
-
-FlowName = Literal[tuple(FLOWS)]  # type: ignore[valid-type]
 
 
 class Sweep(Regularised):
     """The keys of an experiment that also work at the top level, and so after --config."""
 
-    ranks: values.Ranks = Field((), description="40, [20, 40], 20..65 or 20..65..5.")
-    pod: bool = Field(False, description="Run intrusive POD.")
+    ranks: values.Ranks = Field(default=(), description="40, [20, 40], 20..65 or 20..65..5.")
+    pod: bool = Field(default=False, description="Run intrusive POD.")
     derivatives: Annotated[Literal["exact", "spline", "differences"], values.Lower] | None = Field(
-        None, description="By default exact for a flow, and spline for snapshot files."
+        default=None, description="By default exact for a flow, and spline for snapshot files."
     )
-    stride: int = Field(1, ge=1, description="Regress on every stride-th snapshot.")
+    stride: int = Field(default=1, ge=1, description="Regress on every stride-th snapshot.")
 
     def methods(self) -> list[tuple[str, float | str | None]]:
         """Each method with each of its values."""
@@ -119,10 +124,14 @@ class Sweep(Regularised):
 
 class Experiment(Sweep):
     flow: Annotated[FlowName, values.Lower] | None = None
-    snapshots: Snapshots | None = Field(None, description="Your own files, in place of a flow.")
-    grid: int = Field(100, ge=4, le=limits.GRID, description="Points along each side.")
-    delta: float = Field(0.145, ge=0, description="δ; 0 gives the traditional equations.")
-    orientation: values.Orientation = Field(0.0, description="φ, between the x axis and east.")
+    snapshots: Snapshots | None = Field(
+        default=None, description="Your own files, in place of a flow."
+    )
+    grid: int = Field(default=100, ge=4, le=limits.GRID, description="Points along each side.")
+    delta: float = Field(default=0.145, ge=0, description="δ; 0 gives the traditional equations.")
+    orientation: values.Orientation = Field(
+        default=0.0, description="φ, between the x axis and east."
+    )
     bottom: Bottom | None = None
     latitudes: Latitudes | None = None
     time: Time = Time()
@@ -196,7 +205,8 @@ class Experiment(Sweep):
         if rank > count:
             raise FaultAt(
                 "ranks",
-                f"{rank} is more than the {count} training snapshots. Lower it, or raise time.train.",
+                f"{rank} is more than the {count} training snapshots. Lower it, or raise"
+                " time.train.",
             )
         if rank > (size := 3 * self.grid**2):
             raise FaultAt("ranks", f"{rank} is more than the {size} values in a state. Lower it.")
@@ -242,9 +252,13 @@ class Experiment(Sweep):
 
 
 class Config(Sweep):
-    experiments: dict[values.Name, Experiment] = {}
-    experiment: str | None = Field(None, description="The one that `sweep` and its like run.")
-    require_agreement: bool = Field(True, description="Whether the default target includes check.")
+    experiments: dict[values.Name, Experiment]
+    experiment: str | None = Field(
+        default=None, description="The one that `sweep` and its like run."
+    )
+    require_agreement: bool = Field(
+        default=True, description="Whether the default target includes check."
+    )
 
 
 if __name__ == "__main__":

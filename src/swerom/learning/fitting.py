@@ -39,7 +39,7 @@ USELESS = 0.25  # an error this large, relative to how much the data vary, means
 PICTURE_POINTS = 600
 ADVICE = (
     "Try a shorter time window (--holdout), snapshots closer in time, another --rank, or"
-    " variables in which the equations are quadratic. Chaotic or forced flows may have no such model."
+    " variables in which the equations are quadratic. A chaotic flow may have no such model."
 )
 
 

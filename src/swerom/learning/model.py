@@ -1,5 +1,6 @@
 """A reduced model that is enough to predict, and its file."""
 
+import math
 import pkgutil
 import tempfile
 from collections.abc import Mapping
@@ -125,7 +126,7 @@ class Model:
             (reduced,), (outside,) = self.space.encode(state[None])
             if not np.isfinite(outside):
                 raise SweromError(f"{name}: lacks values at points where the model needs them.")
-            if np.sqrt(outside) > FAR_FROM_BASIS * max(self.scales.size, np.linalg.norm(reduced)):
+            if np.sqrt(outside) > FAR_FROM_BASIS * max(self.scales.size, math.hypot(*reduced)):
                 warn(f"{name} is unlike the training data: the basis cannot represent it well.")
             return reduced, times if origin is None else times + (origin - times[0])
         if self.flow is not None and self.bottom is not None:

@@ -16,7 +16,6 @@ class Plan:
         for name, experiment in experiments.items():
             if experiment.flow is None:
                 raise SweromError(f"experiments.{name}: is the paper's. Give yours another name.")
-        # Only the paper's experiments lengthen a shared run: no run pays for one that it leaves out.
         longest = longest_runs(list(experiments.values()))
         studies = {name: FlowStudy(self.graph, name, e, longest) for name, e in experiments.items()}
         self.targets = paper_targets(self.graph, studies)

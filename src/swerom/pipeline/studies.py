@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from swerom import limits
-from swerom.catalogue import FLOWS, REGULARISERS
+from swerom.catalogue import FLOWS, REGULARISERS, Flow
 from swerom.config.schema import Experiment
 from swerom.pipeline.tasks import Code, Cost, Given, Graph, Task
 
@@ -167,7 +167,8 @@ class FlowStudy(Study):
         super().__init__(graph, name, experiment)
         assert experiment.latitudes and experiment.flow
         time, given = experiment.time, experiment.latitudes
-        self.flow, self.longest = FLOWS[experiment.flow], longest
+        self.flow: Flow = FLOWS[experiment.flow]
+        self.longest: Lengths = longest
         self.size, self.length = 3 * experiment.grid**2, time.count(time.train)
         self.forecasts = time.count(time.end) > self.length
         self.cases = [

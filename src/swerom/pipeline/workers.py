@@ -41,14 +41,16 @@ class Workers:
 
 
 def _start(threads: int) -> subprocess.Popen[str]:
-    limits = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES}
-    limits["VECLIB_MAXIMUM_THREADS"] = str(threads)
+    settings = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES}
+    settings["VECLIB_MAXIMUM_THREADS"] = str(threads)
+    # Let glibc keep freed arrays for the next job, which then need not fault the pages in again.
+    settings |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
     return subprocess.Popen(
         # -P: a user's own numpy.py or the like, in the working folder, must not be imported
         [sys.executable, "-P", "-m", "swerom.pipeline.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | limits,
+        env=os.environ | settings,
         text=True,
     )
 

@@ -48,7 +48,7 @@ def _panels(
         "error": {"vmin": 0, "vmax": largest, "cmap": style.ERROR_MAP},
     }
     grid = figure.add_gridspec(max(1, len(models)), 3)
-    panels = [("field", 0, grid[:, 0], "full model")]
+    panels = [("field", 0, grid[0, 0], "full model")]
     for k in models:
         label = style.method_label(fields["method"][k], fields["value"][k])
         panels += [("field", k, grid[k - 1, 1], label)]
@@ -58,6 +58,7 @@ def _panels(
     edges = (x[0] - (x[1] - x[0]) / 2, x[-1] + (x[1] - x[0]) / 2)
     for kind, k, place, label in panels:
         axes = figure.add_subplot(place, title=label, xlabel="x", ylabel="y")
+        axes.locator_params(steps=[1, 2, 5, 10])
         axes.grid(False)
         image = axes.imshow(
             fields[kind][k, 0], extent=(*edges, *edges), interpolation="none", **scales[kind]
@@ -69,9 +70,10 @@ def _panels(
         ]:
             places = [image.axes for image in group]
             aspect = 36 if kind == "field" else 18
-            figure.colorbar(
+            bar = figure.colorbar(
                 group[0], ax=places, label=label, location="bottom", aspect=aspect, pad=0.03
             )
+            bar.ax.locator_params(nbins=aspect // 5)
 
     def show(frame: int) -> None:
         for image, (kind, k, _, _) in zip(images, panels, strict=True):

@@ -3,10 +3,10 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from swerom.catalogue import LABELS, REGULARISERS
 from swerom.plots import style
+from swerom.replication.comparison import SINGULAR_VALUE_TOLERANCE
 from swerom.storage.tables import Row, column, where
 
 SIZE = (6.4, 4.2)
@@ -19,13 +19,20 @@ def singular_values(paths: list[str], ours: list[Row], theirs: list[Row], title:
         _published(axes, theirs, "index", name, "#999999", "o", "paper", ms=4, mew=0.5)
         resolved = [row for row in ours if row[name] > 0]
         axes.plot(column(resolved, "index"), column(resolved, name), color=style.INK, label="ours")
+        axes.axhline(
+            SINGULAR_VALUE_TOLERANCE,
+            color=style.INK,
+            lw=0.7,
+            ls=":",
+            label="tolerance of the check",
+        )
         style.legend_below(figure)
 
 
 def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
     with style.drawing(paths, *SIZE, title) as figure:
         axes = figure.add_subplot(xlabel="rank r", ylabel="relative training error", yscale="log")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(style.whole_numbers())
         methods = [method for method in LABELS if where(ours, method=method)]
         for k, method in enumerate(methods[1:]):
             rows, colour = where(ours, method=method), style.COLOURS[method]
@@ -69,11 +76,12 @@ def l_curves(
             values = column(rows, "value")
             l_curve(axes, method, values, column(rows, x), column(rows, y), chosen.get(method))
             for row in rows:
-                place, offset = (row[x], row[y]), {"xytext": (5, 6), "textcoords": "offset points"}
+                place, offset = (row[x], row[y]), {"xytext": (3, 5), "textcoords": "offset points"}
                 axes.annotate(
                     f"{row['value']:.0e}".replace("e-0", "e-").replace("e+0", "e"),
                     place,
                     size=8,
+                    rotation=40,
                     **offset,
                 )
             axes.set_title(f"{LABELS[method]}, by {REGULARISERS[method].symbol}")

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from swerom.catalogue import LABELS, REGULARISERS
 from swerom.storage.atomic import replacing
@@ -70,6 +71,10 @@ def method_label(method: str, value: float | str | None) -> str:
         return LABELS.get(method, "full model")
     shown = value if isinstance(value, str) else f"{value:g}"
     return f"{LABELS[method]}, {REGULARISERS[method].symbol} = {shown}"
+
+
+def whole_numbers() -> MaxNLocator:
+    return MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def mark_end_of_training(axes: Axes, time: float) -> None:

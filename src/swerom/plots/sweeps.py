@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import MaxNLocator
 
 from swerom.catalogue import LABELS, REGULARISERS
 from swerom.plots import style
@@ -22,7 +21,7 @@ def error_against_rank(paths: list[str], rows: list[Row], title: str) -> None:
         panels = figure.subplots(1, len(kinds), squeeze=False)[0]
         for axes, kind in zip(panels, kinds, strict=True):
             axes.set(xlabel="rank r", ylabel=_name(kind), yscale="log")
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.xaxis.set_major_locator(style.whole_numbers())
             failing = 0
             for method, curves in _curves(rows).items():
                 named = _spread(list(curves))
@@ -56,7 +55,8 @@ def error_against_value(paths: list[str], rows: list[Row], title: str) -> None:
                     least = min((r["value"] for r in rows if r["value"] > 0), default=1)
                     axes.set_xscale("symlog", linthresh=least)
                 for k, rank in enumerate(ranks):
-                    look = _look(method, k, len(ranks)) | {"marker": style.MARKERS[k], "ms": 4}
+                    look = _look(method, k, len(ranks))
+                    look.update(marker=style.MARKERS[k], ms=4)
                     fits = where(rows, method=method, rank=rank)
                     given, auto = where(fits, chosen_by=""), where(fits, chosen_by="auto")
                     label = f"{LABELS[method]}, r = {rank}"

@@ -135,7 +135,9 @@ def _classic_size(path: Path, wide: int) -> int:
 
         def entries() -> Iterator[None]:
             number(4)
-            return (skip() for _ in range(number()))  # each entry starts with its name
+            for _ in range(number()):
+                skip()  # each entry starts with its name
+                yield
 
         def item_size() -> int:
             return (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)[number(4)]

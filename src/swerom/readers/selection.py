@@ -152,7 +152,7 @@ def _layout(
     chosen: Mapping[str, tuple[Stored, int]], arrays: Mapping[str, Stored], time_attrs: Any
 ) -> Layout:
     others = {name: array for name, array in arrays.items() if name not in chosen}
-    fields, sizes = [], {}
+    fields, sizes = [], dict[str, int]()
     for name, (array, axis) in chosen.items():
         shape = array.shape[:axis] + array.shape[axis + 1 :]
         dims = (

@@ -21,7 +21,7 @@ def read_start(item: Any, name: str, layout: Layout) -> tuple[Vector, float | No
     with ExitStack() as stack, reading(name):
         arrays = open_source(item, Options(), stack).arrays
         clocks = [a for n, a in arrays.items() if a.is_vector and is_time(n, a)]
-        times = in_units_of(*read_times(clocks[0]), layout.time_attrs) if clocks else ()
+        times = in_units_of(*read_times(clocks[0]), layout.time_attrs) if clocks else np.zeros(0)
         for known, dims, values, _ in layout.coordinates:
             if (
                 dims

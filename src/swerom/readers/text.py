@@ -37,7 +37,8 @@ class Table(NamedTuple):
 
 def open_text(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     named = options.time if isinstance(options.time, str) else ""
-    spool = stack.enter_context(tempfile.TemporaryFile())  # so that no table need fit in memory
+    # Numbers go to a file, so that no table need fit in memory.
+    spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     table = _parse(_lines(file), TIME_NAMES | ({_bare(named)} - {""}), spool)
     if table.body.shape[0] == 1 or table.body.shape[1] == 1:
         times = _times(table.keys) if len(table.keys) > 1 else table.body

@@ -15,7 +15,7 @@ from swerom.compiled import kernel
 from swerom.reduction.trajectory import Trajectory
 
 ORDER = 24
-TOLERANCE = 1e-12  # per step, relative to the size of the state
+TOLERANCE = 1e-11  # per step, relative to the size of the state
 BLOW_UP = 100  # times the size of the training data
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
 FREE_STEPS, STEPS_PER_INTERVAL = 500, 50

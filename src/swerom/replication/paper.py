@@ -50,7 +50,8 @@ CAPTIONS = {
     "rotation": "The planet's rotation at latitude θ. The traditional equations keep only its"
     " vertical component; the non-traditional ones keep the northward one too.",
     "singular_values": "Singular values of the training snapshots, over the first. The slower they"
-    " fall, the more modes a reduced model needs.",
+    " fall, the more modes a reduced model needs. Published values below the dotted line are at the"
+    " level of the authors' integration error, and ours may fall further.",
     "l_curves": "Size of the learned operators against the least-squares residual, as the"
     " regularisation weakens from right to left. The filled mark is the value used elsewhere.",
     "errors": "Error over the training window against the rank. No model in the basis can fall"

@@ -21,7 +21,9 @@ def verdict(outputs: list[str], table: str) -> None:
     rows = read_table(table)
     if out := comparison.failures(rows):
         lines = [
-            f"  {comparison.describe(row)}: published {row['published']:.4g}, ours {row['ours']:.4g}"
+            "  {}: published {published:.4g}, ours {ours:.4g}".format(
+                comparison.describe(row), **row
+            )
             for row in sorted(out, key=comparison.severity, reverse=True)[:LISTED]
         ]
         more = [f"  and {len(out) - LISTED} more"] * (len(out) > LISTED)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from swerom.arrays import BLOCK_VALUES, slabs
 from swerom.exceptions import SweromError
 from swerom.shallow_water import simulation
 from swerom.shallow_water.equations import VARIABLES, Physics
@@ -31,9 +32,11 @@ def simulate(
         {"long_name": "time"},
     )
     times = np.array([float(f"{k * step:.14g}") for k in range(count)])  # 0.3, not 0.30…04
-    states = (w.reshape(1, -1) for w in simulation.simulate(state, physics, step, count))
+    states = simulation.simulate(state, physics, step, count)
+    parts = slabs((count,), BLOCK_VALUES // 4 // layout.size)  # few, large writes are faster
+    batches = (np.array([next(states).ravel() for _ in times[part]]) for part in parts)
     with create(outputs[0], "simulation", settings) as file:
-        write_snapshots(file, layout, times, states)
+        write_snapshots(file, layout, times, batches)
         if bottom:
             put(file, "bottom", "y x", height, "height of the bottom")
 

@@ -31,7 +31,7 @@ def _write_cube(path: str, rows: list[Row], settings: dict[str, Any]) -> None:
     """Method × value × rank. POD, the projection and each `auto` stand at the value NaN."""
     places = [_place(row) for row in rows]
     methods = list(dict.fromkeys(method for method, _, _ in places))
-    values, ranks = (sorted({place[k] for place in places}) for k in (1, 2))
+    values, ranks = sorted({place[1] for place in places}), sorted({place[2] for place in places})
     axes: list[list[Any]] = [methods, values, ranks]
     index = tuple(
         [positions[place[k]] for place in places]

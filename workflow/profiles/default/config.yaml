@@ -3,7 +3,8 @@ cores: all
 force-use-threads: true
 scheduler: greedy
 scheduler-greedy-omit-prioritize-by-temp-and-input: true
-max-jobs-per-timespan: 10000/1s
+# The scheduler weighs every ready job each time, which costs more than a fit.
+scheduler-subsample: 8
 # A failed check must not stop the report, nor one failed job the rest of a sweep.
 keep-going: true
 rerun-incomplete: true
