@@ -100,13 +100,23 @@ def task_minutes(wildcards, rulename, attempt):
     return attempt * math.ceil(2 + task_of(rulename, wildcards).cost.flops / 60e9)
 
 
+class TaskFailed(Exception):
+    """Its message is in the recap, so Snakemake's traceback is dropped."""
+
+
+logger.addFilter(lambda record: TaskFailed.__name__ not in str(record.msg))
+
+
 def perform(rule, wildcards, log):
     try:
         for warning in workers.run(task_of(rule, wildcards), log[0]):
             messages[f"warning: {warning}"] = None
     except SweromError as error:
         messages[f"error: {error}"] = None
-        raise WorkflowError(f"see {log[0]}") from None
+        raise TaskFailed from None
+    finally:
+        if not workflow.is_main_process:  # a cluster job runs no hooks
+            recap()
 
 
 def check_disk():
@@ -120,7 +130,7 @@ def check_disk():
 def recap():
     """Each message once, and last, where it is seen."""
     for message in sorted(messages, reverse=True):
-        print(message, file=sys.stderr)
+        logger.warning(message)
 
 
 onstart:

@@ -22,7 +22,7 @@ def perform(stage: str, outputs: list[str], arguments: dict[str, Any], log: str)
     error, began = None, time.perf_counter()
     with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()) as text:
         warnings.simplefilter("always", SweromWarning)
-        print(stage, json.dumps(arguments, indent=1))
+        print(stage, json.dumps(arguments))
         try:
             pkgutil.resolve_name(stage)(outputs, **arguments)
         except SweromError as fault:

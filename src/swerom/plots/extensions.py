@@ -29,7 +29,7 @@ def auto(paths: list[str], rows: list[Row]) -> None:
             bars = axes.bar(
                 ranks, column(shown, "ratio"), 0.6, color=colour, label="auto, with its λ"
             )
-            values = [f"{row['value']:g}" for row in shown]
+            values = [style.short(row["value"]) for row in shown]
             axes.bar_label(bars, values, label_type="center", color="white", rotation=90)
             axes.axhline(1, color=style.INK, lw=0.8, label="the paper's λ")
             axes.set(title=f"{name}\n{shown[0]['unseen']} error", xlabel="rank")

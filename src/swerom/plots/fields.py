@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from matplotlib.animation import PillowWriter
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from PIL import Image
 
 from swerom.plots import style
 from swerom.storage.atomic import replacing
@@ -19,16 +21,20 @@ def comparison(paths: list[str], fields: dict[str, Any], frame: int, title: str)
 
 
 def animation(path: str, fields: dict[str, Any]) -> None:
-    frames = list(range(len(fields["time"])))
-    with style.drawing([], *_size(fields)) as figure, replacing(path) as partial:
-        show, writer = _panels(figure, fields, frames, ""), PillowWriter(fps=8)
-        film = partial.with_suffix(".gif")  # the writer tells the format by the name
-        with writer.saving(figure, film, dpi=80):
-            for frame in frames:
-                show(frame)
-                writer.grab_frame()
-                figure.set_layout_engine("none")  # keep the panels still
-        film.replace(partial)
+    frames, pictures = list(range(len(fields["time"]))), []
+    with style.drawing([], *_size(fields)) as figure:
+        figure.set_dpi(80)
+        show, canvas = _panels(figure, fields, frames, ""), FigureCanvasAgg(figure)
+        show(0)
+        style.settle(figure)
+        for frame in frames:
+            show(frame)
+            canvas.draw()
+            pictures.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+    with replacing(path) as partial:
+        pictures[0].save(
+            partial, "GIF", append_images=pictures[1:], save_all=True, duration=125, loop=0
+        )
 
 
 def _size(fields: dict[str, Any]) -> tuple[float, float]:
@@ -43,9 +49,13 @@ def _panels(
     name, full = settings["quantity"].replace("_", " "), fields["field"][0, frames]
     # A model that is blowing up must not take the whole colour scale.
     largest = min(np.nanmax(fields["error"][: MOST_MODELS + 1, frames]), np.ptp(full)) or 1
+    # Over a whole run, errors grow by orders of magnitude.
+    errors = (
+        LogNorm(largest / 1e3, largest, clip=True) if len(frames) > 1 else Normalize(0, largest)
+    )
     scales = {
         "field": {"vmin": full.min(), "vmax": full.max(), "cmap": style.FIELD_MAP},
-        "error": {"vmin": 0, "vmax": largest, "cmap": style.ERROR_MAP},
+        "error": {"norm": errors, "cmap": style.ERROR_MAP},
     }
     grid = figure.add_gridspec(max(1, len(models)), 3)
     panels = [("field", 0, grid[0, 0], "full model")]
@@ -58,7 +68,7 @@ def _panels(
     edges = (x[0] - (x[1] - x[0]) / 2, x[-1] + (x[1] - x[0]) / 2)
     for kind, k, place, label in panels:
         axes = figure.add_subplot(place, title=label, xlabel="x", ylabel="y")
-        axes.locator_params(steps=[1, 2, 5, 10])
+        axes.locator_params(steps=[1, 2, 4, 10])
         axes.grid(False)
         image = axes.imshow(
             fields[kind][k, 0], extent=(*edges, *edges), interpolation="none", **scales[kind]
@@ -73,7 +83,9 @@ def _panels(
             bar = figure.colorbar(
                 group[0], ax=places, label=label, location="bottom", aspect=aspect, pad=0.03
             )
-            bar.ax.locator_params(nbins=aspect // 5)
+            if bar.ax.get_xscale() == "linear":
+                bar.ax.locator_params(nbins=aspect // 5)
+    heading = figure.suptitle("")
 
     def show(frame: int) -> None:
         for image, (kind, k, _, _) in zip(images, panels, strict=True):
@@ -81,6 +93,6 @@ def _panels(
         where = (
             f"t = {fields['time'][frame]:g}, θ = {settings['latitude']:.3f}, r = {settings['rank']}"
         )
-        figure.suptitle(f"{title}: {name} at {where}" if title else f"{name} at {where}")
+        heading.set_text(f"{title}: {name} at {where}" if title else f"{name} at {where}")
 
     return show

@@ -13,8 +13,9 @@ def conservation(paths: list[str], history: dict[str, Any], title: str) -> None:
     with style.drawing(paths, 9, 4, _title(history, title)) as figure:
         for axes, name in zip(figure.subplots(1, 2), ("mass", "energy"), strict=True):
             for k, look in _models(history):
-                axes.plot(history["time"], history[f"{name}_drift"][k], **look)
-            axes.set(xlabel="time t", ylabel=f"{name}, relative to the start, minus 1")
+                axes.plot(history["time"], np.abs(history[f"{name}_drift"][k]), **look)
+            axes.set(xlabel="time t", ylabel=f"relative change of {name} since t = 0")
+            axes.set_yscale("log", nonpositive="mask")
             _mark_training(axes, history)
         style.legend_below(figure)
 

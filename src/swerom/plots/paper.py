@@ -78,7 +78,7 @@ def l_curves(
             for row in rows:
                 place, offset = (row[x], row[y]), {"xytext": (3, 5), "textcoords": "offset points"}
                 axes.annotate(
-                    f"{row['value']:.0e}".replace("e-0", "e-").replace("e+0", "e"),
+                    style.short(row["value"]),
                     place,
                     size=8,
                     rotation=40,
@@ -94,7 +94,7 @@ def l_curve(axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, ch
     axes.loglog(residuals, sizes, ".-", color=colour, label=f"{LABELS[method]}, ours")
     for value, residual, size in zip(values, residuals, sizes, strict=True):
         if value == chosen:
-            label = f"chosen: {REGULARISERS[method].symbol} = {value:g}"
+            label = f"chosen: {REGULARISERS[method].symbol} = {style.short(value)}"
             axes.plot(residual, size, "o", color=colour, ms=9, label=label)
     axes.set(xlabel="residual, squared spectral norm", ylabel="operators, squared spectral norm")
 

@@ -8,7 +8,8 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from swerom.catalogue import LABELS, REGULARISERS
 from swerom.storage.atomic import replacing
@@ -54,11 +55,39 @@ def drawing(paths: list[str], width: float, height: float, title: str = "") -> I
         if title:
             figure.suptitle(plain(title))
         yield figure
-        for path in sorted(paths, key=lambda path: not path.endswith(".png")):
-            kind = Path(path).suffix[1:].lower() or "png"
+        if paths:
+            settle(figure)
+        for path in paths:
+            kind = Path(path).suffix[1:].lower()
             with replacing(path) as partial:
                 figure.savefig(partial, format=kind, metadata=_UNDATED.get(kind))
-            figure.set_layout_engine("none")  # laying out costs more than drawing
+
+
+def settle(figure: Figure) -> None:
+    """Lay the figure out once and for all: that costs more than drawing it."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if axis.get_scale() == "log":
+            axis.set_major_formatter(_PlainLog())
+            axis.set_minor_formatter(_PlainLog())
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
+
+
+class _PlainLog(LogFormatter):
+    """Typesetting 10⁻³ as mathematics would take half of a plot's time."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and short(x)
+
+
+def short(number: float) -> str:
+    """Such as 1e-6, 2.5e-3 or 10."""
+    digits, exponent = f"{number:.5e}".split("e")
+    return (
+        f"{number:.6g}"
+        if 0.1 <= number < 1000 or not number
+        else f"{float(digits):g}e{int(exponent)}"
+    )
 
 
 def plain(text: str) -> str:
@@ -69,7 +98,7 @@ def plain(text: str) -> str:
 def method_label(method: str, value: float | str | None) -> str:
     if method not in REGULARISERS or value is None:
         return LABELS.get(method, "full model")
-    shown = value if isinstance(value, str) else f"{value:g}"
+    shown = value if isinstance(value, str) else short(value)
     return f"{LABELS[method]}, {REGULARISERS[method].symbol} = {shown}"
 
 
@@ -86,6 +115,7 @@ def mark_diverged(axes: Axes, places: list[float], colour: str, row: int = 0) ->
     if places:
         height = [0.98 - 0.035 * row] * len(places)
         axes.plot(places, height, "x", color=colour, ms=5, transform=axes.get_xaxis_transform())
+        axes.set_ymargin(max(axes.get_ymargin(), 0.1 + 0.05 * row))  # room above the curves
         axes.plot([], [], "x", color=INK, ms=5, label="diverged")
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from swerom.catalogue import LABELS, REGULARISERS
@@ -36,39 +37,38 @@ def error_against_rank(paths: list[str], rows: list[Row], title: str) -> None:
 
 
 def error_against_value(paths: list[str], rows: list[Row], title: str) -> None:
-    kinds, ranks = _kinds(rows), _spread(sorted(set(column(rows, "rank"))))
-    methods = [method for method in REGULARISERS if where(rows, method=method)]
-    with style.drawing(
-        paths, 2.6 + 4 * len(kinds), 1.4 + 2.8 * max(1, len(methods)), title
-    ) as figure:
+    kinds, methods = _kinds(rows), [m for m in REGULARISERS if where(rows, method=m)]
+    size = 2.6 + 4 * len(kinds), 1.6 + 2.8 * max(1, len(methods))
+    with style.drawing(paths, *size, title) as figure:
         if not methods:
             figure.text(0.5, 0.5, "No method in this sweep has a λ or a tol.", ha="center")
             return
         panels = figure.subplots(len(methods), len(kinds), squeeze=False)
         for method, line in zip(methods, panels, strict=True):
             for axes, kind in zip(line, kinds, strict=True):
-                axes.set(
-                    xlabel=f"{LABELS[method]}, {REGULARISERS[method].symbol}", ylabel=_name(kind)
-                )
-                axes.set(xscale="log", yscale="log")
-                if where(rows, method=method, value=0):
-                    least = min((r["value"] for r in rows if r["value"] > 0), default=1)
-                    axes.set_xscale("symlog", linthresh=least)
-                for k, rank in enumerate(ranks):
-                    look = _look(method, k, len(ranks))
-                    look.update(marker=style.MARKERS[k], ms=4)
-                    fits = where(rows, method=method, rank=rank)
-                    given, auto = where(fits, chosen_by=""), where(fits, chosen_by="auto")
-                    label = f"{LABELS[method]}, r = {rank}"
-                    axes.plot(column(given, "value"), column(given, kind), label=label, **look)
-                    if auto:
-                        axes.plot(auto[0]["value"], auto[0][kind], "*", color=look["color"], ms=11)
-                        axes.plot([], [], "*", color=style.INK, ms=9, label="chosen by auto")
-                    lost = [row["value"] for row in given if _lost(row, kind)]
-                    style.mark_diverged(axes, lost, look["color"], k)
-                if not any(row[kind] > 0 for row in where(rows, method=method)):
-                    axes.set_ylim(0.1, 1)  # all diverged: a log axis still needs a range
+                _value_panel(axes, method, where(rows, method=method), kind)
         style.legend_below(figure, columns=2 + len(kinds))
+
+
+def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:
+    axes.set(xlabel=f"{LABELS[method]}, {REGULARISERS[method].symbol}", ylabel=_name(kind))
+    values = [row["value"] for row in rows if row["value"] > 0] or [1]
+    axes.set(xscale="log", yscale="log", xlim=(min(values) / 12, max(values) * 12))
+    if where(rows, value=0):
+        axes.set_xscale("symlog", linthresh=min(values))
+        axes.set_xlim(left=-min(values) / 4)
+    if not any(row[kind] > 0 for row in rows):
+        axes.set_ylim(0.1, 1)  # all diverged, but a log axis still needs a range
+    ranks = _spread(sorted(set(column(rows, "rank"))))
+    for k, rank in enumerate(ranks):
+        look = _look(method, k, len(ranks))
+        look.update(marker=style.MARKERS[k], ms=4, label=f"{LABELS[method]}, r = {rank}")
+        given = where(rows, rank=rank, chosen_by="")
+        axes.plot(column(given, "value"), column(given, kind), **look)
+        for auto in where(rows, rank=rank, chosen_by="auto"):
+            axes.plot(auto["value"], auto[kind], "*", color=look["color"], ms=11)
+            axes.plot([], [], "*", color=style.INK, ms=9, label="chosen by auto")
+        style.mark_diverged(axes, [r["value"] for r in given if _lost(r, kind)], look["color"], k)
 
 
 def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
@@ -90,6 +90,7 @@ def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
         top = right.get_xaxis_transform()
         right.plot(values[lost], [0.98] * lost.sum(), "x", color=style.INK, transform=top)
         right.set(xlabel=REGULARISERS[method].symbol, ylabel=_name("train_error"), xscale="log")
+        right.locator_params(axis="x", numticks=6)
         right.set_yscale("linear" if lost.all() else "log")
         style.legend_below(figure)
 

@@ -12,7 +12,7 @@ from swerom.learning.dependence import Dependence
 from swerom.reduction.quadratic import Operators
 from swerom.reduction.trajectory import Trajectory
 from swerom.storage.netcdf import Node, Settings, create, opened, put, settings_of
-from swerom.storage.reduced import get_operators, put_operators, read_trajectory
+from swerom.storage.reduced import get_operators, put_modes, put_operators, read_trajectory
 
 
 class Fitted(NamedTuple):
@@ -28,6 +28,7 @@ class Fitted(NamedTuple):
 def write_fitted(path: str, fitted: Fitted, extra: Callable[[Node], None] | None = None) -> None:
     known = {"rank": fitted.operators.rank, "dependence": asdict(fitted.dependence)}
     with create(path, "operators", {**fitted.settings, **known}) as file:
+        put_modes(file, fitted.operators.rank)
         put_operators(file, fitted.operators)
         put(file, "value", "", fitted.value, "λ or tol")
         if extra:

@@ -32,8 +32,8 @@ def read_trajectory(path: str | Path) -> tuple[Trajectory, Settings]:
 
 
 def put_operators(node: Node, operators: Operators) -> None:
+    """Into a file that has its modes already."""
     rank = operators.rank
-    put_modes(node, rank)
     put(node, "input_mode", "input_mode", np.arange(1, rank + 1), "mode that an operator acts on")
     for name, index in zip(("pair_first", "pair_second"), pairs(rank), strict=True):
         put(node, name, "pair", (index + 1).astype("i2"), "one of the two modes in a product")
