@@ -1,4 +1,4 @@
-"""What joins the plan to Snakemake."""
+# What joins the plan to Snakemake.
 
 import gc
 import math
@@ -57,7 +57,7 @@ def target(name):
                     logger.warning(f"warning: {path} is truncated, and will be rebuilt.")
                     Path(path).unlink()
                     wanted.append(path)
-                elif task.rule == "recipe":
+                elif task.is_recipe:
                     wanted.append(path)
         return wanted
 
@@ -75,16 +75,26 @@ def task_of(rule, wildcards):
 
 
 def needs(rule):
-    """A cached file's name fixes its content, so its age does not matter."""
+    """A cached file's name fixes its content, so its age does not matter.
+
+    Snakemake looks no further than an ancient file, though. So nothing may rerun a job whose
+    cached file exists, but for the user's force, which must reach what follows.
+    """
 
     def files(wildcards):
+        forced = workflow.dag_settings.forcerun
         return [
-            ancient(path) if task.is_cached and task.rule != "recipe" else path
+            ancient(path) if task.is_cached and not (task.is_recipe or forced) else path
             for task in task_of(rule, wildcards).needs
             for path in task.outputs
         ]
 
     return files
+
+
+def key_of(rule):
+    """For an output with a fixed name: it is remade on a change, also if asked for by path."""
+    return lambda wildcards: task_of(rule, wildcards).key
 
 
 def task_threads(wildcards, rulename):

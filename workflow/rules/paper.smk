@@ -23,10 +23,17 @@ use rule simulate as figure with:
     input:
         needs("figure"),
     output:
-        report("results/figures/{name}.png", caption="../report/figure.rst", category="Figures", labels={"figure": "{name}"}),
+        report(
+            "results/figures/{name}.png",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{name}"},
+        ),
         "results/figures/{name}.pdf",
     log:
         "results/logs/figure/{name}.log",
+    params:
+        key=key_of("figure"),
 
 
 # Our values under the published files' names, and Tables 1 to 4.
@@ -34,10 +41,20 @@ use rule simulate as write_tables with:
     input:
         needs("write_tables"),
     output:
-        [report(f"results/tables/{name}.csv", caption="../report/numbers.rst", category="Tables", labels={"table": name}) for name in paper.TABLES],
+        [
+            report(
+                f"results/tables/{name}.csv",
+                caption="../report/numbers.rst",
+                category="Tables",
+                labels={"table": name},
+            )
+            for name in paper.TABLES
+        ],
         expand("results/tables/table_{number}.{kind}", number=range(1, 5), kind=["md", "tex"]),
     log:
         "results/logs/write_tables/paper.log",
+    params:
+        key=key_of("write_tables"),
 
 
 # Each published number beside ours.
@@ -45,9 +62,16 @@ use rule simulate as compare with:
     input:
         needs("compare"),
     output:
-        report("results/check.csv", caption="../report/check.rst", category="Verdict", labels={"file": "check.csv"}),
+        report(
+            "results/check.csv",
+            caption="../report/check.rst",
+            category="Verdict",
+            labels={"file": "check.csv"},
+        ),
     log:
         "results/logs/compare/paper.log",
+    params:
+        key=key_of("compare"),
 
 
 # Fails if a number is out.
@@ -58,6 +82,8 @@ use rule simulate as verdict with:
         "results/check.passed",
     log:
         "results/logs/verdict/paper.log",
+    params:
+        key=key_of("verdict"),
 
 
 # It does not wait for the verdict: a failed check needs the report most.
@@ -65,9 +91,16 @@ use rule simulate as write_report with:
     input:
         needs("write_report"),
     output:
-        report("results/report.html", caption="../report/report.rst", category="Verdict", labels={"file": "report.html"}),
+        report(
+            "results/report.html",
+            caption="../report/report.rst",
+            category="Verdict",
+            labels={"file": "report.html"},
+        ),
     log:
         "results/logs/write_report/paper.log",
+    params:
+        key=key_of("write_report"),
 
 
 # What the method gains beyond the paper.
@@ -78,3 +111,5 @@ use rule simulate as extension with:
         multiext("results/extensions/{name}", ".csv", ".png", ".pdf"),
     log:
         "results/logs/extension/{name}.log",
+    params:
+        key=key_of("extension"),

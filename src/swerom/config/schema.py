@@ -228,6 +228,8 @@ class Experiment(Sweep):
         for section in filter(None, (settings.get("snapshots"), settings["bottom"])):
             for key in section.keys() & {"file", "time_file", "files", "test_files"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
+        if self.flow:
+            settings["time"]["end"] = self.time.end or self.time.train
         return settings | {"derivatives": self.estimator}
 
     @property

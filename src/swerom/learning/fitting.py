@@ -235,20 +235,20 @@ def _judge(errors: dict[str, float], name: str, rank: int, value: float, automat
 def _picture(path: str | Path, space: Space, window: Window, data: Trajectory, run: Matrix) -> None:
     """The first trajectory, thinned to what a page can show."""
     rows = np.unique(np.linspace(0, len(run) - 1, PICTURE_POINTS).round().astype(int))
-    shown = {}
-    for field, span in space.layout.spans()[:4]:
-        step = math.ceil((span.stop - span.start) / PICTURE_POINTS)
-        shown[field] = slice(span.start, span.stop, step)
+    shown = [
+        (field, slice(span.start, span.stop, math.ceil((span.stop - span.start) / PICTURE_POINTS)))
+        for field, span in space.layout.spans()[:4]
+    ]
     model = (state for batch in space.decode(run[rows]) for state in batch)
     samples = []
     for row, modelled in zip(rows, model, strict=True):
         both = np.array([window.snapshots.states(slice(row, row + 1))[0], modelled])
-        samples.append([both[:, part].copy() for part in shown.values()])
+        samples.append([both[:, part].copy() for _, part in shown])
         if row < window.stop:
             last = both
     panels = [
         (field, last[:, part.start : part.stop].reshape(2, *field.shape), np.stack(history, axis=1))
-        for (field, part), history in zip(shown.items(), zip(*samples, strict=True), strict=True)
+        for (field, part), history in zip(shown, zip(*samples, strict=True), strict=True)
     ]
     error = np.sqrt(np.array([data.outside, data.misfit(run)])[:, rows] / data.norms.mean())
     draw_fit(path, space.layout, data.times[rows], data.times[window.stop - 1], panels, error)

@@ -28,8 +28,12 @@ def claim_folder() -> IO[str] | None:
 
 
 def _clear_leftovers() -> None:
-    if any(Path(".snakemake/locks").glob("*")) or any(Path(".snakemake/incomplete").glob("*")):
-        shutil.rmtree(".snakemake/locks", ignore_errors=True)
+    marks = [
+        mark for kind in ("locks", "incomplete") for mark in Path(".snakemake", kind).glob("*")
+    ]
+    for mark in marks:
+        shutil.rmtree(mark) if mark.is_dir() else mark.unlink()
+    if marks:
         for partial in Path("results").rglob(f".*{PARTIAL}"):
             partial.unlink(missing_ok=True)
 

@@ -54,6 +54,10 @@ class Task:
     def is_cached(self) -> bool:
         return self.outputs[0].startswith(CACHE)
 
+    @property
+    def is_recipe(self) -> bool:
+        return self.rule == "recipe"
+
     def call(self) -> dict[str, Any]:
         """What a worker needs to know, as JSON."""
         plain = json.loads(json.dumps(self.arguments, default=_for_worker))
@@ -91,7 +95,7 @@ class Graph:
         rule, (key, needs) = rule or stage.partition(":")[2], _identify(stage, arguments)
         label = f"{rule}/{name}/{key}"
         path = f"{CACHE}/recipe/{label}.json"
-        details = json.loads(json.dumps({"stage": stage, **arguments}, default=_for_worker))
+        details = json.loads(json.dumps({"stage": stage, **arguments}, default=_for_record))
         recipe = self._add("recipe:recipe", "recipe", label, key, [path], details, (), Cost())
         return self._add(
             stage, rule, name, key, outputs, arguments, (*needs, recipe), cost or Cost()
@@ -145,3 +149,8 @@ def _for_worker(value: Task | Code | Given) -> str:
     if isinstance(value, Task):
         return value.outputs[0]
     return value.name if isinstance(value, Code) else str(value.path)
+
+
+def _for_record(value: Task | Code | Given) -> str:
+    """A given file's folder is no part of a result."""
+    return Path(value.path).name if isinstance(value, Given) else _for_worker(value)

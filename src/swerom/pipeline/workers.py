@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from collections import defaultdict
-from typing import Any
+from typing import Any, Self
 
 from swerom.exceptions import SweromError
 from swerom.pipeline.tasks import Task
@@ -18,6 +18,14 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: defaultdict[int, list[subprocess.Popen[str]]] = defaultdict(list)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for idle in self._idle.values():
+            while idle:
+                idle.pop().communicate()
 
     def run(self, task: Task, log: str) -> list[str]:
         """Carry out a task, and return its warnings."""

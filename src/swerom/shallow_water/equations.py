@@ -40,7 +40,9 @@ class Physics:
 def tendency(state: Array, physics: Physics, out: Array | None = None) -> Array:
     """∂w/∂t in the vector-invariant form (equation 1), which conserves mass and energy."""
     out = np.empty(state.shape) if out is None else out
-    _stencil(state, physics.bottom, *physics.rotation, out)
+    # The spacing is an argument: Numba's cache would not notice a change in another file.
+    spacing = SIDE / len(physics.bottom)
+    _stencil(np.ascontiguousarray(state), physics.bottom, *physics.rotation, spacing, out)
     return out
 
 
@@ -50,10 +52,12 @@ def flat_tendency(state: Vector, physics: Physics) -> Vector:
 
 
 @kernel
-def _stencil(w: Array, bottom: Matrix, cx: float, cy: float, f: float, out: Array) -> None:
+def _stencil(
+    w: Array, bottom: Matrix, cx: float, cy: float, f: float, spacing: float, out: Array
+) -> None:
     """Both passes run over flat arrays: long loops are what the compiler vectorises well."""
     n, size = len(bottom), bottom.size
-    d = n / (2 * SIDE)
+    d = 1 / (2 * spacing)
     fields, rates, work = w.reshape(3, size), out.reshape(3, size), np.empty((3, size))
     ut, vt, h, hb = fields[0], fields[1], fields[2], bottom.reshape(size)
     u, v, phi = work[0], work[1], work[2]

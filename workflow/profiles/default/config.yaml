@@ -7,7 +7,8 @@ scheduler-greedy-omit-prioritize-by-temp-and-input: true
 scheduler-subsample: 8
 # A failed check must not stop the report, nor one failed job the rest of a sweep.
 keep-going: true
-rerun-incomplete: true
-# Code and settings reach Snakemake through the names of files.
-rerun-triggers: [mtime, input]
+# Files are renamed into place, so one that exists is whole.
+ignore-incomplete: true
+# Code and settings reach Snakemake through each task's key.
+rerun-triggers: [mtime, params]
 max-checksum-file-size: 0

@@ -1,0 +1,1 @@
+"""swerom beside plain programs. Run `envs/run python -m benchmarks`."""

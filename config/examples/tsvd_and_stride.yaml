@@ -1,0 +1,14 @@
+# yaml-language-server: $schema=../schema.json
+# Truncated SVD beside truncated QR, regressing on every second snapshot.
+#   envs/run snakemake sweep --configfile config/examples/tsvd_and_stride.yaml
+experiment: tsvd_and_stride
+experiments:
+  tsvd_and_stride:
+    flow: shear
+    grid: 32
+    latitudes: {train: pi/4}
+    time: {train: 10, end: 12}
+    ranks: 6..18..4
+    tqr: 1e-6
+    tsvd: [1e-8, 1e-6]
+    stride: 2

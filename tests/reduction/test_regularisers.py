@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+import scipy.linalg
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks import plain
+from swerom.reduction import pivoted
+from swerom.reduction.quadratic import Coefficients, Operators, widths
+from swerom.reduction.regression import Regression
+from swerom.reduction.spectral import tikhonov, tsvd
+from tests.samples import distance
+
+
+@st.composite
+def problems(draw):
+    """Tall and wide, well and badly scaled, of full rank and not."""
+    random = np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
+    rank, count, constant = draw(st.integers(1, 7)), draw(st.integers(1, 4)), draw(st.booleans())
+    terms, rows = draw(st.integers(1, 3)), draw(st.sampled_from([3, 12, 90]))
+    scales = draw(st.sampled_from([1, 0.1])) ** np.arange(rank)
+    states = [random.normal(size=(rows + k, rank)) * scales for k in range(count)]
+    if draw(st.booleans()):  # repeated snapshots
+        states = [np.vstack([z, z]) for z in states]
+    sizes = (terms * constant, terms, terms)
+    coefficients = [Coefficients(*(random.normal(size=n) for n in sizes)) for _ in states]
+    return Regression(states, [np.sin(z) + 1 for z in states], coefficients)
+
+
+def dense(problem):
+    return plain.data_matrix(problem.states, problem.coefficients)
+
+
+@given(problems())
+def test_the_products_are_those_of_the_dense_matrix(problem):
+    matrix = np.multiply(*dense(problem))
+    x, y = np.cos(matrix.T @ problem.targets), problem.targets
+    assert distance(problem.columns(), matrix) < 1e-14
+    assert distance(problem.times(x), matrix @ x) < 1e-12
+    assert distance(problem.transposed_times(y), matrix.T @ y) < 1e-12
+    assert distance(problem.correlate(y[:, 0]), matrix.T @ y[:, 0]) < 1e-12
+    assert distance(np.triu(problem.gram()), np.triu(matrix @ matrix.T)) < 1e-13
+    norms = np.linalg.norm(matrix @ x - y, 2) ** 2, np.linalg.norm(x, 2) ** 2
+    assert problem.l_curve_point(x) == pytest.approx(norms)
+
+
+@given(problems(), st.sampled_from([1e2, 1e-2, 1e-6, 1e-10, 1e-14]))
+def test_tikhonov_is_the_textbook_solve(problem, weight):
+    matrix = np.multiply(*dense(problem))
+    stacked = np.vstack([matrix, np.sqrt(weight) * np.eye(matrix.shape[1])])
+    padded = np.vstack([problem.targets, np.zeros((matrix.shape[1], problem.rank))])
+    expected = scipy.linalg.lstsq(stacked, padded)[0]
+    # The least-squares problem itself is only determined this well.
+    allowed = 1e-9 + 1e-15 * np.linalg.norm(matrix, 2) ** 2 / weight
+    for values in ([weight], [weight, 1]):  # by Cholesky where it can, and by SVD
+        ours = next(tikhonov(problem, values))
+        assert distance(ours, expected) < allowed
+        assert distance(matrix @ ours, matrix @ expected) < 1e-7
+
+
+@given(problems(), st.sampled_from([1e-1, 1e-3, 1e-6, 1e-9, 1e-12]))
+def test_tqr_is_the_full_pivoted_qr(problem, tol):
+    expected = plain.tqr(*dense(problem), problem.targets, tol)
+    assert distance(next(pivoted.tqr(problem, [tol])), expected) < 1e-10 + 1e-14 / tol
+    assert distance(next(pivoted.tqr(problem, [tol, 0])), expected) < 1e-10 + 1e-14 / tol
+
+
+@given(problems(), st.sampled_from([1e-1, 1e-3, 1e-6, 1e-9, 1e-12]))
+def test_tsvd_is_the_pseudo_inverse(problem, tol):
+    expected = np.linalg.pinv(np.multiply(*dense(problem)), rcond=tol) @ problem.targets
+    assert distance(next(tsvd(problem, [tol])), expected) < 1e-10 + 1e-14 / tol
+
+
+def test_norms_are_those_of_the_full_kronecker_form():
+    z = np.random.default_rng(0).normal(size=(9, 4))
+    problem = Regression([z], [np.sin(z)], [Coefficients(np.ones(0), np.ones(1), np.ones(1))])
+    full = np.hstack([z, np.einsum("ki,kj->kij", z, z).reshape(9, 16)])
+    expected = np.linalg.solve(full.T @ full + 0.5 * np.eye(20), full.T @ np.sin(z))
+    (ours,) = tikhonov(problem, [0.5])
+    assert distance(problem.times(ours), full @ expected) < 1e-12
+    assert np.linalg.norm(ours) == pytest.approx(np.linalg.norm(expected))
+
+
+@pytest.mark.parametrize(("regulariser", "value"), [(tikhonov, 0), (pivoted.tqr, 1e-12), (tsvd, 0)])
+def test_known_operators_are_recovered_from_exact_data(regulariser, value):
+    random = np.random.default_rng(1)
+    true = Operators(*(random.normal(size=(2, 4, width)) for width in widths(4)))
+    coefficients = [Coefficients(*[np.array([1, mu])] * 3) for mu in (0.2, 0.5, 0.9)]
+    states, (i, j) = random.normal(size=(3, 30, 4)), np.tril_indices(4)
+    rates = [
+        np.c_[np.ones(30), z, z[:, i] * z[:, j]] @ true.at(c).T
+        for z, c in zip(states, coefficients, strict=True)
+    ]
+    problem = Regression(list(states), rates, coefficients)
+    for ours, known in zip(
+        problem.operators(next(regulariser(problem, [value]))), true, strict=True
+    ):
+        assert distance(ours, known) < 1e-10
+
+
+def test_the_runner_up_is_the_second_largest_column():
+    z = np.array([[0.5, 0, 0], [0, 0.7, 0], [0, 0, 0.6]])
+    problem = Regression([z], [z], [Coefficients(np.ones(0), np.ones(1), np.ones(1))])
+    assert pivoted.factorise(problem, 1e-6).q.argmax(axis=1).tolist() == [1, 2, 0]
+    swapped = pivoted.factorise(problem, 1e-6, runner_up_at=0)
+    assert swapped.q.argmax(axis=1).tolist() == [2, 1, 0]
+    assert swapped.gaps[0] == pytest.approx(1 / 7)

@@ -1,0 +1,63 @@
+"""At the paper's size, in the checkout's own results/: `pytest -m paper -n 0`."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+import swerom
+from swerom.bundle import PUBLISHED, ROOT
+from swerom.storage.tables import column, read_table, where
+from tests.project import Project, checkout
+
+pytestmark = pytest.mark.paper
+
+
+@pytest.fixture(scope="module")
+def results():
+    Project(ROOT).run("all", "extensions")
+    return ROOT / "results"
+
+
+def test_splines_give_the_published_errors(results):
+    rows = where(read_table(results / "extensions/derivatives.csv"), derivatives="spline")
+    assert len(rows) == 4
+    for row in rows:
+        place = {key: row[key] for key in ("experiment", "rank")}
+        (theirs,) = where(read_table(PUBLISHED / "error_vs_rank.csv"), method="tikhonov", **place)
+        assert row["train_error"] == pytest.approx(theirs["relative_error"], rel=0.02)
+
+
+def test_auto_does_as_well_as_the_papers_value(results):
+    rows = read_table(results / "extensions/auto.csv")
+    assert column(rows, "status") == ["ok"] * 12
+    assert np.max(column(rows, "ratio")) <= 1.05
+    assert np.mean(column(rows, "ratio")) < 1
+
+
+def test_the_runner_up_explains_each_tie(results):
+    page = (results / "report.html").read_text()
+    ties = page[page.index('id="ties"') : page.index('id="choices"')]
+    assert re.findall(r'class="mark \w+">(\w+)', ties) == ["yes"] * 3
+    assert "numbers replicate" in page
+
+
+def test_no_job_needs_a_gigabyte(results):
+    logs = (results / "logs").rglob("*.log")
+    peaks = [int(peak) for log in logs for peak in re.findall(r"(\d+) MB at", log.read_text())]
+    assert len(peaks) > 1000 and max(peaks) < 1000
+
+
+def test_a_saved_model_has_the_published_error_at_a_test_latitude(tmp_path):
+    (project := checkout(tmp_path)).run(
+        "models", "--config", "experiment=adjustment_parametric", "ranks=75", "tikhonov="
+    )
+    model = swerom.load(project.results / "models/adjustment_parametric/tqr_1e-06_r75.nc")
+    ours = model.predict(parameter="11pi/48").to_dataarray()
+    (full,) = project.results.glob("cache/simulate/adjustment_lat0.7199_*")
+    truth = project.open(full).to_dataarray()
+    rows = where(read_table(PUBLISHED / "error_vs_latitude.csv"), figure=9, rank=75)
+    (theirs,) = [row for row in rows if math.isclose(row["latitude"], 11 * math.pi / 48)]
+    error = np.linalg.norm(ours - truth) / np.linalg.norm(truth)
+    assert error == pytest.approx(theirs["relative_error"], rel=0.01)

@@ -1,0 +1,92 @@
+import base64
+import math
+import os
+import resource
+import shutil
+import signal
+import time
+from contextlib import suppress
+
+import pytest
+
+from swerom.storage.tables import where
+from tests.project import SWEEP
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--config", "experiment=shear", "ranks=1..100000000"], "above the limit of 300"),
+        ([], "sweep needs an experiment"),
+    ],
+)
+def test_a_mistake_stops_the_run_before_any_job(fresh, arguments, message):
+    output = fresh.run("sweep", *arguments, fails=True).output
+    assert output.count("error:") == 1 and message in output
+    assert not fresh.results.exists()
+
+
+def test_a_run_that_cannot_fit_on_disk_is_refused(fresh):
+    fresh.configure(grid=2048, time={"train": 4, "end": 90000})
+    assert "GB of disk" in fresh.sweep(fails=True).output
+    assert not fresh.files()
+
+
+def test_a_full_model_that_fails_says_when_and_why(project):
+    project.configure(latitudes={"train": 0.01}, time={"train": 20})
+    output = project.sweep(fails=True).output
+    assert "error: the full model at latitude 0.01 fails at t = " in output and "dries" in output
+
+
+def test_a_model_that_blows_up_is_a_result(project):
+    time = {"train": 40, "end": 60}
+    project.configure(flow="adjustment", grid=24, latitudes={"train": "pi/4"}, time=time)
+    project.sweep("ranks=12", "tikhonov=1e-10,1")
+    weak, strong = where(project.table(), method="tikhonov")
+    assert (weak["status"], strong["status"]) == ("diverged", "ok")
+    assert math.isnan(weak["forecast_error"]) and 0 < weak["diverged_at"] <= 60
+
+
+@pytest.mark.parametrize(("kind", "stage"), [(signal.SIGINT, "simulate"), (signal.SIGKILL, "fit")])
+def test_after_an_interruption_the_same_command_finishes(finished, fresh, kind, stage):
+    # Python turns Ctrl-C into an exception only if its own parent did not ignore it.
+    options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    process = fresh.start(*SWEEP, start_new_session=True, **options)
+    while process.poll() is None and not any(fresh.results.glob(f"cache/{stage}/**/*.partial")):
+        if any(fresh.results.glob(f"cache/{stage}/**/*.nc")):
+            break
+        time.sleep(0.001)
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, kind)
+    process.communicate()
+    assert not fresh.files("sweeps/**/*")
+    fresh.sweep()
+    assert fresh.files().items() <= finished.files().items()
+    assert fresh.files("sweeps/**/*") == finished.files("sweeps/**/*")
+
+
+def test_a_job_killed_just_after_its_file_was_written_does_not_hide_the_rest(finished, project):
+    (basis,) = project.files("cache/basis/small/*")
+    mark = base64.urlsafe_b64encode(f"results/{basis}".encode()).decode()
+    (project.root / ".snakemake/incomplete" / mark).write_text('{"external_jobid": null}')
+    shutil.rmtree(project.results / "sweeps")
+    project.sweep()
+    assert project.files() == finished.files()
+
+
+def test_after_a_full_disk_the_same_command_finishes(finished, fresh):
+    def limit():  # no file can grow past this, which is what a full disk is to its writer
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    assert "Is the disk full" in fresh.sweep(fails=True, preexec_fn=limit).output
+    assert not fresh.files("cache/simulate/*")
+    fresh.sweep()
+    assert fresh.files("sweeps/**/*") == finished.files("sweeps/**/*")
+
+
+def test_a_truncated_file_is_rebuilt(finished, project):
+    (path,) = project.results.glob("cache/fit/small/*_r4-*.nc")
+    os.truncate(path, path.stat().st_size // 2)
+    run = project.sweep()
+    assert f"{path.name} is truncated" in run.output and run.ran["fit"] == 1
+    assert project.files() == finished.files()

@@ -1,0 +1,106 @@
+"""What a change reruns. Each count is exact, so it also says what did not run."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from swerom.storage.tables import column, where
+from tests.project import SMALL, SWEEP
+
+TABLE_AND_PLOTS = {"gather": 1, "sweep_table": 1, "plot_sweep": 2}
+FITS = {"fit": 2, "run": 2, **TABLE_AND_PLOTS}
+EVERYTHING = {"simulate": 3, "basis": 1, "project": 3, **FITS}
+
+
+def test_nothing_reruns_when_nothing_that_matters_changed(project):
+    def git(*arguments):
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+        subprocess.run(["git", *identity, *arguments], cwd=project.root, check=True)
+
+    assert project.run("all", *SWEEP).ran == {}
+    git("init", "-qb", "main")
+    git("add", "src", "workflow", "config")
+    git("commit", "-qm", "first")
+    git("switch", "-qc", "other")
+    project.edit("src/swerom/shallow_water/equations.py", "zeta * v[p]", "-zeta * v[p]")
+    git("commit", "-qam", "second")
+    git("switch", "-q", "main")
+    for part in ("src", "workflow", "config"):
+        for path in (project.root / part).rglob("*"):
+            os.utime(path)
+    (project.root / "my.yaml").write_text("""\
+experiments:  # reordered, and spelt otherwise
+  small:
+    tikhonov: 0.01
+    ranks: 4..6..2
+    time: {end: 4.0, train: 4}
+    latitudes: {train: [60deg, 45deg, 30deg]}
+    grid: 12
+    flow: shear
+experiment: small
+""")
+    assert project.run("figures", "tables", *SWEEP).ran == {}
+
+
+def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(finished, project):
+    assert project.sweep("ranks=4,6,100").ran == {"fit": 1, "run": 1, **TABLE_AND_PLOTS}
+    ran = project.sweep("tikhonov=1e-2,1.04e-2", "tqr=auto").ran
+    assert ran == {"fit": 4, "run": 4, "plot_l_curve": 2, **TABLE_AND_PLOTS}
+    assert len(project.table()) == 2 * 4
+    shutil.rmtree(project.root / ".snakemake")  # Snakemake's own records are not needed
+    assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
+    for folder in ("sweeps", "figures", "tables"):
+        assert project.files(f"{folder}/**/*") == finished.files(f"{folder}/**/*")
+
+
+def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
+    project.configure(latitudes=SMALL["latitudes"] | {"test": "50deg"})
+    assert project.sweep().ran == {"simulate": 1, "project": 1, "run": 2, **TABLE_AND_PLOTS}
+    assert all(error > 0 for error in column(project.table(), "test_error"))
+
+
+def test_a_new_training_latitude_reruns_that_experiment_alone(project):
+    project.configure(latitudes={"train": ["pi/6", "pi/4", "50deg", "pi/3"]})
+    assert project.run("all", *SWEEP).ran == {"simulate": 1, "basis": 1, "project": 4, **FITS}
+
+
+def test_a_longer_forecast_keeps_the_fits(finished, project):
+    project.configure(time={"train": 4, "end": 5})
+    ran = project.sweep().ran
+    assert ran == {"simulate": 3, "basis": 1, "project": 6, "run": 2, **TABLE_AND_PLOTS}
+    assert column(project.table(), "train_error") == column(finished.table(), "train_error")
+    project.configure()  # back to the shorter simulations, which the basis was not last made from
+    assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
+    assert project.files("sweeps/**/*") == finished.files("sweeps/**/*")
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "expected"),
+    [
+        ("plots/style.py", "#0072B2", "#000080", {"plot_sweep": 2}),
+        ("reduction/regression.py", "np.sqrt(2)", "np.sqrt(3)", FITS),
+        ("shallow_water/equations.py", "self.delta *", "2 * self.delta *", EVERYTHING),
+    ],
+)
+def test_changed_code_reruns_what_uses_it(project, module, old, new, expected):
+    before = project.files("sweeps/*/error_vs_rank.png")
+    project.edit(f"src/swerom/{module}", old, new)
+    assert project.sweep().ran == expected
+    assert project.files("sweeps/*/error_vs_rank.png") != before
+
+
+@pytest.mark.parametrize("change", [{"delta": 0.1}, {"grid": 10}])
+def test_changed_physics_reruns_everything(finished, project, change):
+    project.configure(**change)
+    assert project.sweep().ran == EVERYTHING
+    ours, before = (where(p.table(), method="tikhonov", rank=4)[0] for p in (project, finished))
+    assert ours["train_error"] != before["train_error"]
+
+
+@pytest.mark.parametrize("library", ["numpy", "scipy"])
+def test_a_new_library_version_reruns_everything(project, library):
+    (record := project.root / f"libraries/{library}-99.0.dist-info").mkdir(parents=True)
+    (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {library}\nVersion: 99.0\n")
+    assert project.sweep().ran == EVERYTHING

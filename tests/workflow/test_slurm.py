@@ -1,0 +1,75 @@
+"""A real one-node Slurm on loopback. As root, with Debian's slurmctld, slurmd, slurm-client, munge:
+
+envs/run pytest -m slurm -n 0
+"""
+
+import os
+import socket
+import subprocess
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from tests.project import SMOKE, checkout
+
+pytestmark = pytest.mark.slurm
+
+# The executor does not hand SLURM_CONF on to its jobs, so the file must be in its default place.
+CONF = Path("/etc/slurm/slurm.conf")
+SETTINGS = """\
+ClusterName=swerom
+SlurmctldHost={host}(127.0.0.1)
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
+SlurmUser=root
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+SlurmdParameters=config_overrides
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+JobCompType=jobcomp/filetxt
+JobCompLoc={folder}/jobs.txt
+NodeName={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=16000
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    assert os.geteuid() == 0, "starting Slurm needs root"
+    assert not CONF.exists(), f"{CONF} exists: this machine has a Slurm of its own"
+    (folder := tmp_path / "slurm").mkdir()
+    with ExitStack() as stack:
+        CONF.write_text(SETTINGS.format(host=socket.gethostname().partition(".")[0], folder=folder))
+        stack.callback(CONF.unlink)
+        Path("/run/munge").mkdir(exist_ok=True)
+        log = stack.enter_context((folder / "daemons.log").open("w"))
+        munged = ["munged", "--foreground", "--force"]
+        running = subprocess.run(["munge", "-n"], capture_output=True).returncode == 0
+        for command in [munged] * (not running) + [["slurmctld", "-D"], ["slurmd", "-D"]]:
+            daemon = stack.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
+            stack.callback(daemon.terminate)
+            time.sleep(1)
+        for _ in range(30):
+            if "idle" in subprocess.run(["sinfo"], capture_output=True, text=True).stdout:
+                break
+            time.sleep(1)
+        yield folder
+
+
+def test_slurm_gives_the_local_numbers_in_few_jobs(finished, cluster, tmp_path):
+    project = checkout(tmp_path, name="checkout")  # the executor cannot quote spaces
+    without_accounting = ["--slurm-status-command", "squeue", "--slurm-no-account"]
+    project.run(*SMOKE, "--workflow-profile", "slurm", *without_accounting)
+    assert project.files().items() <= finished.files().items()
+    assert len(project.files("figures/*")) == 36 and project.files("report.html")
+    jobs = (cluster / "jobs.txt").read_text().splitlines()
+    assert all("JobState=COMPLETED" in job for job in jobs)
+    assert 0 < len(jobs) < len(project.files("cache/**/*.nc")) / 2

@@ -1,0 +1,69 @@
+"""The real DAG on the smoke config."""
+
+import json
+import re
+
+import netCDF4
+import pytest
+
+from swerom.bundle import PUBLISHED
+from swerom.storage.tables import read_table, where
+from tests.project import SMOKE, SWEEP, Run
+
+
+def test_everything_is_made(finished):
+    for kind in ("png", "pdf"):
+        names = sorted(path.name[:3] for path in finished.results.glob(f"figures/*.{kind}"))
+        assert names == [f"{number:02}_" for number in range(1, 19)]
+    for theirs in PUBLISHED.glob("*.csv"):
+        ours = read_table(finished.results / "tables" / theirs.name)
+        assert list(ours[0]) == list(read_table(theirs)[0])
+    assert len(finished.files("tables/table_*")) == 8
+
+
+def test_experiments_share_their_simulations(finished):
+    ran = Run((finished.root.parent / "output").read_text()).ran
+    assert (ran["simulate"], ran["basis"]) == (2 * 4 + 3, 4 + 1)
+
+
+def test_every_netcdf_file_describes_itself(finished):
+    for path in finished.results.rglob("*.nc"):
+        dataset = finished.open(path)
+        assert dataset.attrs["format_version"] == 1 and json.loads(dataset.attrs["settings"])
+        assert dataset.coords
+        with netCDF4.Dataset(path) as file:
+            assert all(variable.long_name for variable in file.variables.values())
+
+
+def test_no_model_beats_the_projection_and_the_cube_is_the_table(finished):
+    rows, cube = finished.table(), finished.open("sweeps/small/errors.nc")
+    columns = "method,value,rank,train_error,test_error,forecast_error,status"
+    assert ",".join(rows[0]).startswith(columns)
+    for row in where(rows, method="tikhonov"):
+        (floor,) = where(rows, method="projection", rank=row["rank"])
+        assert floor["train_error"] <= row["train_error"] < 3 * floor["train_error"]
+        place = {"method": "tikhonov", "value": 1e-2, "rank": row["rank"]}
+        assert cube.train_error.sel(place) == row["train_error"]
+
+
+def test_two_clean_runs_give_the_same_bytes_whatever_the_cores(finished, fresh):
+    fresh.run("all", *SWEEP, "--cores", "1")
+    ours, theirs = fresh.files(), finished.files()
+    assert ours.keys() == theirs.keys()
+    assert [name for name in ours if ours[name] != theirs[name]] == []
+
+
+def test_a_failed_check_names_a_number_and_leaves_the_table_and_the_report(project):
+    (project.results / "report.html").unlink()
+    output = project.run(*SMOKE, "--config", "require_agreement=true", fails=True).output
+    assert re.search(r"error: \d+ of 1752 published numbers are out.*\n  Figure 2", output)
+    assert len(read_table(project.results / "check.csv")) == 1752
+    assert "The check failed" in (project.results / "report.html").read_text()[:3000]
+    assert not (project.results / "check.passed").exists()
+
+
+@pytest.mark.slow
+def test_snakemakes_own_report_has_captions_and_categories(project):
+    project.run(*SMOKE, "--report", "snakemake.html")
+    page = (project.root / "snakemake.html").read_text()
+    assert "Figures" in page and "Verdict" in page and "No model in the basis can fall" in page
