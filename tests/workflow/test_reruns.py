@@ -66,12 +66,11 @@ def test_a_new_training_latitude_reruns_that_experiment_alone(project):
     assert project.run("all", *SWEEP).ran == {"simulate": 1, "basis": 1, "project": 4, **FITS}
 
 
-def test_a_longer_forecast_keeps_the_fits(finished, project):
+def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
     project.configure(time={"train": 4, "end": 5})
-    ran = project.sweep().ran
-    assert ran == {"simulate": 3, "basis": 1, "project": 6, "run": 2, **TABLE_AND_PLOTS}
+    assert project.sweep().ran == {"simulate": 3, "project": 3, "run": 2, **TABLE_AND_PLOTS}
     assert column(project.table(), "train_error") == column(finished.table(), "train_error")
-    project.configure()  # back to the shorter simulations, which the basis was not last made from
+    project.configure()  # back to the shorter simulations
     assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
     assert project.files("sweeps/**/*") == finished.files("sweeps/**/*")
 

@@ -75,19 +75,18 @@ def task_of(rule, wildcards):
 
 
 def needs(rule):
-    """A cached file's name fixes its content, so its age does not matter.
+    """A cached file's name fixes its content, so one that exists needs nothing.
 
-    Snakemake looks no further than an ancient file, though. So nothing may rerun a job whose
-    cached file exists, but for the user's force, which must reach what follows.
+    That keeps the DAG small. A forced run, a report or a picture of the DAG gets all of it.
     """
 
     def files(wildcards):
-        forced = workflow.dag_settings.forcerun
-        return [
-            ancient(path) if task.is_cached and not (task.is_recipe or forced) else path
-            for task in task_of(rule, wildcards).needs
-            for path in task.outputs
-        ]
+        task, asked = task_of(rule, wildcards), workflow.dag_settings
+        forced = asked.forcerun or asked.forceall or asked.forcetargets
+        trusted = task.is_cached and workflow.execution_settings and not forced
+        if trusted and Path(task.outputs[0]).exists():
+            return []
+        return [path for need in task.needs for path in need.outputs]
 
     return files
 
