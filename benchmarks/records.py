@@ -1,0 +1,87 @@
+"""What a benchmark records, and the tables of docs/performance.md."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+Record: TypeAlias = dict[str, Any]
+
+# What is measured, the speed-up that it must reach, and the one aimed for.
+GOALS = {
+    "paper": ("The default target, from nothing", 3, 6),
+    "tikhonov": ("A Tikhonov fit, `shear_parametric`, r = 65", 8, 15),
+    "tqr": ("A tQR fit, the same", 15, 40),
+    "basis": ("The basis of `shear_parametric`", 2.5, 6),
+    "rom": ("A reduced run, `adjustment`, r = 75, to t = 80", 3, 6),
+    "adjustment": ("A full run, `adjustment`, to t = 80", 5, 15),
+    "shear": ("A full run, `shear`, to t = 80", 5, 15),
+}
+
+
+def race(
+    work: str, against: str, ours: float, theirs: float, gap: float, allowed: float, note: str = ""
+) -> Record:
+    """Two times in seconds, which count only if the two answers are the same."""
+    if not gap <= allowed:
+        raise SystemExit(f"{work}: the answers differ by {gap:.2g}, where {allowed:g} is allowed.")
+    cells = (work, against, ours, theirs, float(gap), note)
+    return dict(zip(("work", "against", "ours", "theirs", "gap", "note"), cells, strict=True))
+
+
+def tables(results: Record) -> dict[str, str]:
+    seconds = {row["work"]: row["ours"] for row in results["races"]}
+    small, large = results["stages"].values()
+    return {
+        "hardware": f"Measured on: {results['hardware']}.",
+        "races": _table(
+            ("work", "against", "theirs", "ours", "speed-up", "must, aim", "answers differ by"),
+            map(_race_cells, results["races"]),
+        ),
+        "everyday": _table(
+            ("what", "measured"),
+            [
+                ("The default target, with nothing to do", f"{results['nothing']:.1f} s"),
+                ("One more rank of `shear`, plots included", f"{results['one_more_rank']:.1f} s"),
+                ("The most memory that a job of the paper takes", f"{results['peak']} MB"),
+                ("What the paper stores in `results/`", f"{results['stored'] / 1e9:.1f} GB"),
+                (
+                    "Speed-up of the reduced over the full model, `adjustment`, r = 75",
+                    f"{seconds['adjustment'] / seconds['rom']:.1f}×",
+                ),
+            ],
+        ),
+        "stages": _table(
+            ("stage", "grid 100", "grid 320", "growth in time"),
+            [
+                (f"`{rule}`", _cost(small[rule]), _cost(cost), f"{cost[0] / small[rule][0]:.1f}×")
+                for rule, cost in large.items()
+            ],
+        ),
+        "rooflines": _table(
+            ("kernel", "rate", "this machine", "share"),
+            [
+                (
+                    row["kernel"],
+                    *(f"{row[key]:.0f} {row['unit']}" for key in ("rate", "peak")),
+                    f"{row['rate'] / row['peak']:.0%}",
+                )
+                for row in results["rooflines"]
+            ],
+        ),
+    }
+
+
+def _race_cells(row: Record) -> tuple[str, ...]:
+    (name, must, aim), ratio = GOALS[row["work"]], row["theirs"] / row["ours"]
+    times = (f"{row[key]:.3g} s" for key in ("theirs", "ours"))
+    speed = f"**{ratio:.1f}×**" + (", short" if ratio < must else "")
+    gap = f"{row['gap']:.0e}" + (f" ({row['note']})" if row["note"] else "")
+    return name, row["against"], *times, speed, f"{must}×, {aim}×", gap
+
+
+def _cost(cost: Sequence[float]) -> str:
+    return f"{cost[0]:.2f} s, {cost[1]:.0f} MB"
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(cells)} |" for cells in (head, *rows)]
+    return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]])

@@ -1,0 +1,83 @@
+"""The workflow as a user runs it, in the present folder.
+
+Nothing here imports NumPy: a job's peak memory would count that of the process that starts it.
+"""
+
+import csv
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import mean, median
+
+from benchmarks.records import Record, race
+from swerom.bundle import PAPER_CONFIG, ROOT
+from swerom.config.loading import load_config
+from swerom.pipeline.plan import Plan
+from swerom.pipeline.tasks import upstream
+from swerom.pipeline.workers import Workers
+
+ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+STAGES = ("simulate", "basis", "project", "fit", "run")
+
+
+def python(module: str, *arguments: str) -> tuple[float, str]:
+    """Seconds and standard output. Kernels are cached in this folder, so at first not at all."""
+    settings = {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(Path("numba").absolute())}
+    began = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-m", module, *arguments],
+        env=os.environ | ONE_THREAD | settings,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise SystemExit(f"{module} failed:\n{done.stderr[-3000:]}")
+    return time.perf_counter() - began, done.stdout
+
+
+def snakemake(*arguments: str) -> float:
+    return python("swerom", "run", "--cores", "2", *arguments)[0]
+
+
+def paper() -> tuple[Record, Record]:
+    """The race of the default target, and what everyday commands then cost."""
+    ours = snakemake()
+    facts = {
+        "peak": max(_cost(log)[1] for log in Path("results/logs").rglob("*.log")),
+        "stored": sum(path.stat().st_size for path in Path("results").rglob("*")),
+        "nothing": median(snakemake() for _ in range(5)),
+    }
+    sweep = ("sweep", "--config", "experiment=shear")
+    times = [snakemake(*sweep, f"ranks=15..{top}") for top in range(50, 56)]
+    facts["one_more_rank"] = median(times[1:])
+
+    theirs, output = python("benchmarks.plain_paper")
+    with Path("results/tables/error_vs_rank.csv").open() as file:
+        rows = {(r["experiment"], r["method"], int(r["rank"])): r for r in csv.DictReader(file)}
+    points = {tuple(point): error for *point, error in json.loads(output)}
+    gap = max(abs(points[key] / float(row["relative_error"]) - 1) for key, row in rows.items())
+    return race("paper", "the plain program's 470 errors", ours, theirs, gap, 0.01), facts
+
+
+def stages(grid: int) -> dict[str, tuple[float, int]]:
+    """Mean seconds and peak megabytes per job of `shear_parametric`, each in a new process."""
+    name = "shear_parametric"
+    changes = {"experiment": name, "experiments": {name: {"grid": grid, "ranks": 65}}}
+    tasks = list(upstream(Plan(*load_config([PAPER_CONFIG], changes)).target("sweep")))
+    costs = defaultdict(list)
+    for rule in STAGES:
+        for task in (task for task in tasks if task.rule == rule):
+            with Workers() as workers:
+                workers.run(task, "job.log")
+            costs[rule].append(_cost(Path("job.log")))
+    return {rule: (mean(s for s, _ in c), max(m for _, m in c)) for rule, c in costs.items()}
+
+
+def _cost(log: Path) -> tuple[float, int]:
+    ((seconds, megabytes),) = re.findall(r"([\d.]+) s, (\d+) MB at", log.read_text())
+    return float(seconds), int(megabytes)

@@ -1,0 +1,5 @@
+"""`python -m swerom` is the `swerom` command."""
+
+from swerom.cli import main
+
+raise SystemExit(main())
