@@ -141,7 +141,7 @@ def _derivatives(views: Mapping[str, View]) -> dict[str, dict[str, Task]]:
             kind: view.study.changed(derivatives=kind).errors(
                 [view.top_rank], [("tikhonov", value)]
             )
-            for kind in ("exact", "spline", "differences")
+            for kind in ("exact", "spline", "differences", "second-order")
         }
         for name, view in views.items()
         if (value := view.values.get("tikhonov")) is not None

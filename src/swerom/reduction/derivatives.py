@@ -27,4 +27,9 @@ def differences(times: Vector, states: Matrix) -> Matrix:
     return np.einsum("ks,ksr->kr", weights, states[stencils])
 
 
-ESTIMATORS = {"spline": spline, "differences": differences}
+def second_order(times: Vector, states: Matrix) -> Matrix:
+    """The usual first choice. It is no config value: the report shows that it is too coarse."""
+    return np.gradient(states, times, axis=0, edge_order=2)
+
+
+ESTIMATORS = {"spline": spline, "differences": differences, "second-order": second_order}

@@ -80,15 +80,15 @@ def tqr_is_cheaper(benchmarks: Mapping[str, Any]) -> Claim:
             (row["label"], f"{row['tqr']:.3g} s", f"{row['tikhonov']:.3g} s"),
             row["tqr"] < row["tikhonov"],
         )
-        for row in benchmarks.get("l_curve", [])
+        for row in benchmarks["l_curve"]
     ]
     return Claim(
         "Truncated QR is cheaper than Tikhonov with an L-curve.",
-        "One tQR fit takes less time than Tikhonov at all values of the paper's L-curve.",
+        "One tQR fit takes less time than Tikhonov needs for the whole of the paper's L-curve.",
         ("solver", "tQR", "Tikhonov"),
         cases,
-        "Timings vary, so these are not from this run. They are the recorded results of"
-        f" `python -m benchmarks`, on: {benchmarks.get('hardware', 'no machine yet')}.",
+        "Timings vary, so these are not from this run. They are the recorded results of the"
+        f" benchmark in docs/performance.md, on: {benchmarks['hardware']}.",
     )
 
 
@@ -114,7 +114,7 @@ def holds_at_unseen_latitudes(errors: Errors) -> Claim:
 def snapshots_suffice(derivatives: Sequence[Row]) -> Claim:
     cases = [
         (
-            (row["experiment"], row["derivatives"], row["train_error"], f"{row['ratio'] - 1:+.3%}"),
+            (row["experiment"], row["derivatives"], row["train_error"], _times(row["ratio"])),
             row["ratio"] <= 1 + SAME_ERROR,
         )
         for row in derivatives
@@ -124,12 +124,16 @@ def snapshots_suffice(derivatives: Sequence[Row]) -> Claim:
         "Snapshots alone suffice.",
         f"With derivatives estimated from the snapshots, Tikhonov's training error at the top rank"
         f" is at most {SAME_ERROR:.0%} above that with the solver's tendencies.",
-        ("experiment", "derivatives", "training error", "change"),
+        ("experiment", "derivatives", "training error", "over that with exact ones"),
         cases,
         "The published numbers themselves are reproduced with the solver's exact tendencies, which"
-        " a black box does not give. The paper allows for estimates but names no scheme; both of"
-        " ours are of high order.",
+        " a black box does not give. The paper allows for estimates but names no scheme, so the"
+        " claim turns on their order. Our spline and differences are of high order.",
     )
+
+
+def _times(ratio: float) -> str:
+    return "diverged" if math.isnan(ratio) else f"{ratio:.4f}"
 
 
 def _below(error: float, other: float) -> bool:
