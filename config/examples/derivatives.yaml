@@ -7,7 +7,7 @@ experiments:
     flow: shear
     grid: 32
     latitudes: {train: pi/4}
-    time: {train: 10, end: 12}
+    time: {train: 30, end: 35}
     ranks: 6..18..4
     tikhonov: 1e-2
     derivatives: spline  # or differences
