@@ -10,5 +10,5 @@ experiments:
     time: {train: 30, end: 35}
     ranks: 6..18..4
     tqr: 1e-6
-    tsvd: [1e-8, 1e-6]
+    tsvd: [1e-6, 1e-5]
     stride: 2

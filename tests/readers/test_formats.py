@@ -111,6 +111,7 @@ SAME = {
     "csv, positions": text([["t", *map(str, X)], *ROWS]),
     "csv, units row": text([HEADER, ["s", *["m/s"] * len(X)], *ROWS]),
     "csv, dates": text([HEADER, *([day, *row[1:]] for day, row in zip(DAYS, ROWS, strict=True))]),
+    "csv, remarks": text([[*HEADER, "note"], *([*row, "fine, really"] for row in ROWS)], ";"),
     "csv, across": text(list(zip(HEADER, *ROWS, strict=True))),
     "csv, across by x": text(list(zip(["x", *map(str, X)], *ROWS, strict=True))),
 }
@@ -138,6 +139,8 @@ REFUSED = {
     "time could be axis 0 or 1.*--time-axis": matlab(u=U[:48], t=TIMES[:48]),
     "no array of snapshots with an axis of 60": matlab(u=U, t=TIMES[1:]),
     "line 3, column 2: '1.2.3' is no number": text([HEADER, ROWS[0], ["1", "1.2.3", *ROWS[1][2:]]]),
+    "time 1 is '#REF!'": text([HEADER, ["#REF!", *ROWS[0][1:]], *ROWS[1:]]),
+    "line 2, column 2: '#REF!'": text([HEADER, ["0", *["#REF!"] * 2, *ROWS[0][3:]], *ROWS[1:]]),
     "first column is not evenly spaced": text([row[1:] for row in ROWS]),
     "ambiguous. Write it as YYYY-MM-DD": text([HEADER, *(["01/02/2001", *r[1:]] for r in ROWS)]),
     "past the limit of 20,000": numpy(np.savez, u=np.zeros((20001, 2)), t=np.arange(20001)),

@@ -40,7 +40,8 @@ def test_the_page_is_whole_and_asks_for_nothing(browser, finished, tmp_path, wid
 
     assert ask("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 18
     assert ask("document.documentElement.scrollWidth") <= width
-    assert ask("document.querySelector('#verdict').getBoundingClientRect().top") < 200
+    assert ask("document.querySelector('h2').parentElement.id") == "verdict"
+    assert ask("document.querySelector('#verdict p').getBoundingClientRect().bottom < innerHeight")
     assert ask("[...document.links].every(link => document.querySelector(link.hash))")
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
     requests = [

@@ -19,6 +19,7 @@ from swerom.exceptions import SweromError
 from swerom.readers.source import NAMELESS, SPACE_NAMES, TIME_NAMES, Options, Slab, Source, Stored
 
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "--"}
+COMMENT = re.compile(r"^(?!#[A-Z/0]+[!?]|#N/A)[#%]+")  # but not a spreadsheet's #REF!
 SAMPLE = 40  # lines that decide the dialect and the header
 MOST_VARIABLES = 10  # with more name stems than this, the columns are points of one variable
 
@@ -63,13 +64,13 @@ def _lines(file: IO[bytes]) -> Iterator[Line]:
     text = enumerate(io.TextIOWrapper(file, encoding, errors="replace"), start=1)
     filled = ((n, line.strip("\n")) for n, line in text if line.strip(' \t\n,;|"\x1a\xa0'))
     sample = list(itertools.islice(filled, SAMPLE))
-    rows = [line for _, line in sample if not line.startswith(("#", "%"))][-3:]
+    rows = [line for _, line in sample if not COMMENT.match(line)][-3:]
     delimiter = next((d for d in ";\t|" if sum(d in row for row in rows) * 2 > len(rows)), None)
     spaced = all(re.search(r"\d +[-+]?\d", row) and not re.search(r"\d:\d", row) for row in rows)
     if delimiter is None and not spaced and any(re.search(r",|\d:\d", row) for row in rows):
         delimiter = ","
     for number, line in itertools.chain(sample, filled):
-        comment, line = line.startswith(("#", "%")), line.lstrip("#%")
+        comment, line = COMMENT.match(line), COMMENT.sub("", line)
         if comment and not re.search("[a-df-zA-DF-Z]", line):
             continue  # a row that was commented out; other comments may be the header
         cut = csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True)
@@ -86,15 +87,17 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
     headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
     # A header of numbers (positions or times) is told by its corner, above a column of numbers.
     corner, below = (line.cells[0] for line in [*sample[first:], sample[first]][:2])
-    if not _is_value(corner) and _is_value(below):
-        headers, first = [sample[first].cells], first + 1
     timed = [h for h in headers if time_names & set(map(_bare, h))]
+    if not timed and not _is_value(corner) and _is_value(below):
+        headers, first = [sample[first].cells], first + 1
     header = (timed or headers or [[]])[-1]
     width = max(width, _filled(header)) if len(header) == len(sample[first].cells) else width
     header = header[:width] if len(header) >= width else ["", *header] if header else []
     key = next((k for k, name in enumerate(header) if _bare(name) in time_names), 0)
 
-    comma = any("," in cell for line in sample[first:] if line.number > 0 for cell in line.cells)
+    rows = [line.cells for line in sample[first:] if line.number > 0]
+    kept = [k for k in range(width) if k == key or not _is_remarks(rows, k)]
+    comma = any("," in cell and _is_value(cell) for cells in rows for cell in cells)
     keys = []
     for line in itertools.chain(sample[first:], lines):
         if line.number < 0:
@@ -105,15 +108,24 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
                 " Is the file truncated, or that line no data?"
             )
         keys.append(line.cells[key])
-        spool.write(_numbers(line, width, key, comma).tobytes())
+        spool.write(_numbers(line, kept, key, comma).tobytes())
     spool.seek(0)
-    return Table(header, key, keys, Stored.raw(spool, (len(keys), width), float))
+    header = [header[k] for k in kept] if header else []
+    return Table(header, kept.index(key), keys, Stored.raw(spool, (len(keys), len(kept)), float))
 
 
-def _numbers(line: Line, width: int, key: int, comma: bool) -> NDArray[np.float64]:
-    values = np.empty(width)
-    for column, cell in enumerate(line.cells[:width]):
-        value = _number(cell)
+def _is_remarks(rows: list[list[str]], column: int) -> bool:
+    """Words, and never a number."""
+    cells = [
+        row[column] for row in rows if column < len(row) and row[column].lower() not in MISSING
+    ]
+    return bool(cells) and not any(re.match(r"[-+−.,\s]*\d|(?i:nan|[-+]?inf)", c) for c in cells)
+
+
+def _numbers(line: Line, columns: list[int], key: int, comma: bool) -> NDArray[np.float64]:
+    values = []
+    for column in columns:
+        value = _number(cell := line.cells[column])
         if value is None and column != key and cell.lower() not in MISSING:
             raise SweromError(f"line {line.number}, column {column + 1}: {cell!r} is no number.")
         if comma and value is not None and "." in cell:
@@ -121,8 +133,8 @@ def _numbers(line: Line, width: int, key: int, comma: bool) -> NDArray[np.float6
                 f"line {line.number}, column {column + 1}: {cell!r} has a point, but other"
                 " numbers have commas. Use one decimal mark, and no thousands separator."
             )
-        values[column] = np.nan if value is None else value
-    return values
+        values.append(np.nan if value is None else value)
+    return np.array(values)
 
 
 def _runs_across(table: Table, options: Options) -> bool:
@@ -257,15 +269,11 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_data(line: Line) -> bool:
-    """Numbers, but for one label or date. A title with a single number in it is not data."""
+    """Numbers, but for a label, a date or a few faults. A title with a number in it is not data."""
     cells = [cell for cell in line.cells if cell.lower() not in MISSING]
     words = sum(not _is_value(cell) for cell in cells)
     dated = bool(cells) and bool(re.match(r"\d+[./-]\d+[./-]\d", cells[0]))
-    return (
-        line.number > 0
-        and bool(cells)
-        and (words == 0 or (words == 1 and (dated or len(cells) > 2)))
-    )
+    return line.number > 0 and bool(cells) and (2 * words < len(cells) or (dated and words == 1))
 
 
 def _is_even(times: NDArray[Any]) -> bool:

@@ -63,10 +63,9 @@ def opened(path: str | Path, kind: str | None = None) -> Iterator[Node]:
         file = netCDF4.Dataset(Path(path).absolute())  # a bare string could pass for a URL
     except OSError as error:
         remedy = f"To rebuild it, run `rm {shlex.quote(str(path))}` and the same command again."
-        raise SweromError(
-            f"{path}: cannot be read ({error.strerror}). "
-            + (f"Is it a whole swerom {kind}?" if kind else remedy)
-        ) from error
+        if kind:
+            remedy = f"Is it a whole swerom {kind}?" if Path(path).exists() else "Check the path."
+        raise SweromError(f"{path}: cannot be read ({error.strerror}). {remedy}") from error
     with file:
         if kind and getattr(file, "swerom", None) != kind:
             raise SweromError(f"{path}: is not a swerom {kind}. `swerom fit` writes those.")
