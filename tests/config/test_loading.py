@@ -59,6 +59,7 @@ def test_yaml_as_people_write_it_means_the_same(load, old, new):
     [
         ("ranks", "rank", "experiments.mine.rank: unknown key. Did you mean ranks?"),
         ("{train: 6}", "{trian: 6}", "time.trian: unknown key. Did you mean train?"),
+        ("experiment: mine", "grid: 32", "grid: belongs under experiments.NAME"),
         ("experiment: mine", "experiment: sheer", "no experiment sheer. Did you mean shear?"),
         ("    ranks", "    flow: shear\n    ranks", "line 7: the key flow is given twice"),
         ("[5, 10]", "62", "ranks: 62 is more than the 61 training snapshots"),

@@ -177,6 +177,12 @@ def test_a_bad_file_is_named_with_the_cause(path, message):
         predicted(path)
 
 
+def test_a_step_given_as_the_times_is_pointed_to_its_flag(path):
+    matlab(u=U, dt=0.05)(path)
+    with pytest.raises(swerom.SweromError, match=r"--time dt is one number.*give --dt STEP"):
+        predicted(path, "dt")
+
+
 def test_times_can_come_from_a_step_a_name_or_a_file(clean, path):
     numpy(np.save, U.T)(path)
     np.save("t.npy", TIMES[:, None])

@@ -35,8 +35,11 @@ class Section(BaseModel):
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise FaultAt(str(key), f"unknown key. {nearest(str(key), cls.model_fields)}")
+            if key in cls.model_fields:
+                continue
+            if cls is Config and key in Experiment.model_fields:
+                raise FaultAt(key, "belongs under experiments.NAME, in a file for --configfile.")
+            raise FaultAt(str(key), f"unknown key. {nearest(str(key), cls.model_fields)}")
         return given
 
 

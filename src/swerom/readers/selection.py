@@ -51,6 +51,8 @@ def find_clock(source: Source, options: Options, stack: ExitStack) -> tuple[str,
     """The times, with their name if the source holds them. None if the user gave their step."""
     time, vectors = options.time, {n: a for n, a in source.arrays.items() if a.is_vector}
     if isinstance(time, str) and (name := _named(time, vectors)):
+        if math.prod(vectors[name].shape) == 1:
+            raise SweromError(f"--time {time} is one number. If it is the step, give --dt STEP.")
         return name, vectors[name]
     if isinstance(time, str | Path) and not Path(time).exists():
         raise SweromError(
