@@ -33,6 +33,14 @@ def test_fit_then_predict(capsys, caplog):
     assert distance(xr.load_dataset("again.nc")["_u_$"], U[:48]) < 0.002
 
 
+@pytest.mark.parametrize(("flags", "part"), [("--holdout", "held out"), ("", "trained on")])
+def test_maps_show_the_last_snapshot_and_one_plane_of_a_volume(flags, part):
+    np.savez("cube.npz", w=U.reshape(-1, 4, 2, 6), t=TIMES)
+    assert main(f"fit cube.npz --rank 8 --plot fit.svg --out model.nc {flags}".split()) == 0
+    picture = Path("fit.svg").read_text()
+    assert f"time = 3, which was {part}" in picture and "data: w, dim_1[0]" in picture
+
+
 def test_negative_parameters_and_the_warning_outside_their_range(capsys):
     np.savez("v.npz", v=burgers(0.3), t=TIMES)
     assert main("fit u.npz v.npz --parameter -2e-1 -0.3 --rank 8 --out model.nc".split()) == 0

@@ -41,10 +41,11 @@ def test_a_full_model_that_fails_says_when_and_why(project):
 def test_a_model_that_blows_up_is_a_result(project):
     time = {"train": 40, "end": 60}
     project.configure(flow="adjustment", grid=24, latitudes={"train": "pi/4"}, time=time)
-    project.sweep("ranks=12", "tikhonov=1e-10,1")
+    run = project.sweep("ranks=12", "tikhonov=1e-10,1")
     weak, strong = where(project.table(), method="tikhonov")
     assert (weak["status"], strong["status"]) == ("diverged", "ok")
     assert math.isnan(weak["forecast_error"]) and 0 < weak["diverged_at"] <= 60
+    assert "warning: 1 of 2 reduced models diverged. results/sweeps/small/errors.csv" in run.output
 
 
 @pytest.mark.parametrize(("kind", "stage"), [(signal.SIGINT, "simulate"), (signal.SIGKILL, "fit")])

@@ -244,11 +244,12 @@ def _picture(path: str | Path, space: Space, window: Window, data: Trajectory, r
     for row, modelled in zip(rows, model, strict=True):
         both = np.array([window.snapshots.states(slice(row, row + 1))[0], modelled])
         samples.append([both[:, part].copy() for _, part in shown])
-        if row < window.stop:
-            last = both
+        if np.isfinite(run[row]).all():
+            last, reached = both, data.times[row]
     panels = [
         (field, last[:, part.start : part.stop].reshape(2, *field.shape), np.stack(history, axis=1))
         for (field, part), history in zip(shown, zip(*samples, strict=True), strict=True)
     ]
     error = np.sqrt(np.array([data.outside, data.misfit(run)])[:, rows] / data.norms.mean())
-    draw_fit(path, space.layout, data.times[rows], data.times[window.stop - 1], panels, error)
+    trained_to = data.times[window.stop - 1]
+    draw_fit(path, space.layout, data.times[rows], trained_to, reached, panels, error)

@@ -60,7 +60,7 @@ def _panels(
     grid = figure.add_gridspec(max(1, len(models)), 3)
     panels = [("field", 0, grid[0, 0], "full model")]
     for k in models:
-        label = style.method_label(fields["method"][k], fields["value"][k])
+        label = style.model_label(fields, k)
         panels += [("field", k, grid[k - 1, 1], label)]
         panels += [("error", k, grid[k - 1, 2], f"error of {label.partition(',')[0]}")]
 

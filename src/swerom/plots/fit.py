@@ -23,10 +23,11 @@ def draw_fit(
     layout: Layout,
     times: Vector,
     trained_to: float,
+    reached: float,
     panels: Sequence[tuple[Field, Array, Array]],
     errors: Matrix,
 ) -> None:
-    """Per field: data and model at the end of training, and at some of its points over time."""
+    """Per field: data and model at the last time reached, or at some points over time."""
     time = _label("time", layout.time_attrs.get("units"))
     with style.drawing([str(path)], 10, 2.6 * len(panels) + 2.2) as figure:
         grid = figure.add_gridspec(len(panels) + 1, 3, height_ratios=[*[1.2] * len(panels), 1])
@@ -34,11 +35,18 @@ def draw_fit(
             axes = [figure.add_subplot(grid[row, k]) for k in range(3)]
             name = _label(field.name, field.attrs.get("units"))
             sides = [k for k, length in enumerate(field.shape) if length > 1]
-            if len(sides) == 2:
-                y, x = (_axis(layout, field, side) for side in sides)
-                _compare(figure, axes, x, y, last.squeeze(), f"{name}, t = {trained_to:g}")
+            if len(sides) > 1:
+                plane = sorted(sorted(sides, key=field.shape.__getitem__)[-2:])
+                y, x = (_axis(layout, field, side) for side in plane)
+                cut = [slice(None) if k in plane else 0 for k in range(len(field.shape))]
+                name += "".join(
+                    f", {style.plain(field.dims[k])}[0]" for k in sides if k not in plane
+                )
+                _compare(figure, axes, x, y, last[:, *cut], name)
+                part = "held out" if reached > trained_to else "trained on"
+                figure.suptitle(f"Maps at {time} = {reached:g}, which was {part}")
             else:
-                whole = len(sides) == 1 and history.shape[2] == field.shape[sides[0]]
+                whole = bool(sides) and history.shape[2] == field.shape[sides[0]]
                 points = ("sample of points", np.arange(history.shape[2], dtype=float))
                 y = _axis(layout, field, sides[0]) if whole else points
                 _compare(figure, axes, (time, times), y, history.transpose(0, 2, 1), name)
@@ -65,7 +73,7 @@ def _compare(
         place.grid(False)
         mesh = place.pcolormesh(x[1], y[1], values, rasterized=True, **scale)
         place.set(title=f"{title}: {name}", xlabel=x[0], ylabel=y[0])
-        figure.colorbar(mesh, ax=place)
+        figure.colorbar(mesh, ax=place).ax.yaxis.set_offset_position("left")  # clear of the title
 
 
 def _axis(layout: Layout, field: Field, side: int) -> tuple[str, Vector]:

@@ -8,14 +8,17 @@ from matplotlib.axes import Axes
 
 from swerom.plots import style
 
+ROUND_OFF = 1e-16  # where a change of exactly zero is drawn
+
 
 def conservation(paths: list[str], history: dict[str, Any], title: str) -> None:
     with style.drawing(paths, 9, 4, _title(history, title)) as figure:
         for axes, name in zip(figure.subplots(1, 2), ("mass", "energy"), strict=True):
             for k, look in _models(history):
-                axes.plot(history["time"], np.abs(history[f"{name}_drift"][k]), **look)
+                drift = np.maximum(np.abs(history[f"{name}_drift"][k]), ROUND_OFF)
+                axes.plot(history["time"], drift, **look)
             axes.set(xlabel="time t", ylabel=f"relative change of {name} since t = 0")
-            axes.set_yscale("log", nonpositive="mask")
+            axes.set_yscale("log")
             _mark_training(axes, history)
         style.legend_below(figure)
 
@@ -36,10 +39,10 @@ def error_against_time(paths: list[str], history: dict[str, Any], title: str) ->
 
 def _models(history: dict[str, Any]) -> Iterator[tuple[int, dict[str, Any]]]:
     methods = history["method"].tolist()
-    for k, (method, value) in enumerate(zip(methods, history["value"], strict=True)):
+    for k, method in enumerate(methods):
         dashes = style.DASHES[methods[:k].count(method) % len(style.DASHES)]
         look = {"color": style.COLOURS.get(method, style.INK), "ls": dashes, "lw": 1.1}
-        yield k, look | {"label": style.method_label(method, value), "zorder": 3 if k == 0 else 2}
+        yield k, look | {"label": style.model_label(history, k), "zorder": 3 if k == 0 else 2}
 
 
 def _mark_training(axes: Axes, history: dict[str, Any]) -> None:

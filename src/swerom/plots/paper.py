@@ -74,7 +74,9 @@ def l_curves(
             rows = where(ours, method=method)
             _published(axes, where(theirs, method=method), x, y, style.INK, "o", "paper", ms=8)
             values = column(rows, "value")
-            l_curve(axes, method, values, column(rows, x), column(rows, y), chosen.get(method))
+            l_curve(
+                axes, method, values, column(rows, x), column(rows, y), chosen.get(method), ", ours"
+            )
             for row in rows:
                 place, offset = (row[x], row[y]), {"xytext": (3, 5), "textcoords": "offset points"}
                 axes.annotate(
@@ -89,9 +91,11 @@ def l_curves(
         style.legend_below(figure, columns=5)
 
 
-def l_curve(axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, chosen: Any) -> None:
+def l_curve(
+    axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, chosen: Any, whose: str = ""
+) -> None:
     colour = style.COLOURS[method]
-    axes.loglog(residuals, sizes, ".-", color=colour, label=f"{LABELS[method]}, ours")
+    axes.loglog(residuals, sizes, ".-", color=colour, label=LABELS[method] + whose)
     for value, residual, size in zip(values, residuals, sizes, strict=True):
         if value == chosen:
             label = f"chosen: {REGULARISERS[method].symbol} = {style.short(value)}"

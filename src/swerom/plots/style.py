@@ -102,6 +102,13 @@ def method_label(method: str, value: float | str | None) -> str:
     return f"{LABELS[method]}, {REGULARISERS[method].symbol} = {shown}"
 
 
+def model_label(models: dict[str, Any], index: int) -> str:
+    """Of one entry along a file's `model` dimension."""
+    return method_label(
+        models["method"][index], models["chosen_by"][index] or models["value"][index]
+    )
+
+
 def whole_numbers() -> MaxNLocator:
     return MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
@@ -111,12 +118,11 @@ def mark_end_of_training(axes: Axes, time: float) -> None:
 
 
 def mark_diverged(axes: Axes, places: list[float], colour: str, row: int = 0) -> None:
-    """Crosses along the top edge, where a curve has no error to show."""
+    """Crosses above the axes, so that nobody reads an error off them."""
     if places:
-        height = [0.98 - 0.035 * row] * len(places)
-        axes.plot(places, height, "x", color=colour, ms=5, transform=axes.get_xaxis_transform())
-        axes.set_ymargin(max(axes.get_ymargin(), 0.1 + 0.05 * row))  # room above the curves
-        axes.plot([], [], "x", color=INK, ms=5, label="diverged")
+        height, above = [1.04 + 0.035 * row] * len(places), axes.get_xaxis_transform()
+        axes.plot(places, height, "x", color=colour, ms=5, transform=above, clip_on=False)
+        axes.plot([], [], "x", color=INK, ms=5, label="diverged (above the axes)")
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:

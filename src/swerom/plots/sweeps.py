@@ -58,11 +58,12 @@ def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:
         axes.set_xscale("symlog", linthresh=min(values))
         axes.set_xlim(left=-min(values) / 4)
     if not any(row[kind] > 0 for row in rows):
-        axes.set_ylim(0.1, 1)  # all diverged, but a log axis still needs a range
+        axes.set(yscale="linear", yticks=[])
+        axes.text(0.5, 0.5, "all diverged", ha="center", transform=axes.transAxes)
     ranks = _spread(sorted(set(column(rows, "rank"))))
     for k, rank in enumerate(ranks):
         look = _look(method, k, len(ranks))
-        look.update(marker=style.MARKERS[k], ms=4, label=f"{LABELS[method]}, r = {rank}")
+        look.update(marker=style.MARKERS[k], label=f"{LABELS[method]}, r = {rank}")
         given = where(rows, rank=rank, chosen_by="")
         axes.plot(column(given, "value"), column(given, kind), **look)
         for auto in where(rows, rank=rank, chosen_by="auto"):
@@ -83,12 +84,13 @@ def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
             np.isnan(errors),
         )
         l_curve(left, method, values, x, y, chosen)
-        left.plot(x[lost], y[lost], "x", color=style.INK, label="discarded as unstable")
         colour = style.COLOURS[method]
         right.plot(values, errors, ".-", color=colour)
         right.plot(values[values == chosen], errors[values == chosen], "o", color=colour, ms=9)
-        top = right.get_xaxis_transform()
-        right.plot(values[lost], [0.98] * lost.sum(), "x", color=style.INK, transform=top)
+        if lost.any():
+            left.plot(x[lost], y[lost], "x", color=style.INK, label="discarded as unstable")
+            height, above = [1.04] * lost.sum(), right.get_xaxis_transform()
+            right.plot(values[lost], height, "x", color=style.INK, transform=above, clip_on=False)
         right.set(xlabel=REGULARISERS[method].symbol, ylabel=_name("train_error"), xscale="log")
         right.locator_params(axis="x", numticks=6)
         right.set_yscale("linear" if lost.all() else "log")
@@ -115,7 +117,9 @@ def _look(method: str, index: int, count: int) -> dict[str, Any]:
     tint = 0.55 * (count - 1 - index) / max(count - 1, 2)
     colour = tuple(part + (1 - part) * tint for part in to_rgb(style.COLOURS[method]))
     dashes = style.DASHES[(count - 1 - index) % len(style.DASHES)]
-    return {"color": colour, "ls": dashes, "marker": "o", "ms": 2.5}
+    # Good fits coincide. Open markers of different shapes show through each other.
+    marker = style.MARKERS[(list(LABELS).index(method) - 1) % len(style.MARKERS)]
+    return {"color": colour, "ls": dashes, "marker": marker, "ms": 5, "mfc": "none", "mew": 0.8}
 
 
 def _spread(items: list[Any]) -> list[Any]:

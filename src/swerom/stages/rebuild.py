@@ -79,3 +79,5 @@ def _put_axes(file: Node, times: Array, fitted: list[Fitted]) -> None:
     put(file, "time", "time", times, "time")
     put(file, "method", "model", ["full", *(f.settings["method"] for f in fitted)], "method")
     put(file, "value", "model", [np.nan, *(f.value for f in fitted)], "λ or tol")
+    chosen_by = ["auto" if f.settings.get("value") == "auto" else "" for f in fitted]
+    put(file, "chosen_by", "model", ["", *chosen_by], "auto, or empty")

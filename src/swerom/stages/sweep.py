@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from swerom.exceptions import warn
 from swerom.storage.errors import COLUMNS, ERRORS, put_trajectories, read_errors
 from swerom.storage.netcdf import create, put
-from swerom.storage.tables import Row, write_table
+from swerom.storage.tables import Row, where, write_table
 
 
 def sweep_table(
@@ -18,6 +19,9 @@ def sweep_table(
     rows = read_errors(errors)
     write_table(outputs[0], list(COLUMNS), rows)
     _write_cube(outputs[1], rows, settings)
+    if lost := where(rows, status="diverged"):
+        models = sum(row["method"] != "projection" for row in rows)
+        warn(f"{len(lost)} of {models} reduced models diverged. {outputs[0]} says which, and when.")
     folder = Path(outputs[0]).parent / "l_curves"  # it must show this sweep, not earlier ones
     for path in [*folder.glob("*_r*.png"), *folder.glob("*_r*.pdf")]:
         if str(path) not in curves:
