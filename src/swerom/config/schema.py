@@ -35,12 +35,13 @@ class Section(BaseModel):
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
-            if key in cls.model_fields:
-                continue
-            if cls is Config and key in Experiment.model_fields:
-                raise FaultAt(key, "belongs under experiments.NAME, in a file for --configfile.")
-            raise FaultAt(str(key), f"unknown key. {nearest(str(key), cls.model_fields)}")
+            if key not in cls.model_fields:
+                raise FaultAt(str(key), cls._unknown(str(key)))
         return given
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        return f"unknown key. {nearest(key, cls.model_fields)}"
 
 
 class Latitudes(Section):
@@ -264,6 +265,12 @@ class Config(Sweep):
     require_agreement: bool = Field(
         default=True, description="Whether the default target includes check."
     )
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key in Experiment.model_fields:
+            return "belongs under experiments.NAME, in a file for --configfile."
+        return super()._unknown(key)
 
 
 if __name__ == "__main__":

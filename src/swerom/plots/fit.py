@@ -36,13 +36,9 @@ def draw_fit(
             name = _label(field.name, field.attrs.get("units"))
             sides = [k for k, length in enumerate(field.shape) if length > 1]
             if len(sides) > 1:
-                plane = sorted(sorted(sides, key=field.shape.__getitem__)[-2:])
+                plane, pair, place = _widest_plane(field, sides, last)
                 y, x = (_axis(layout, field, side) for side in plane)
-                cut = [slice(None) if k in plane else 0 for k in range(len(field.shape))]
-                name += "".join(
-                    f", {style.plain(field.dims[k])}[0]" for k in sides if k not in plane
-                )
-                _compare(figure, axes, x, y, last[:, *cut], name)
+                _compare(figure, axes, x, y, pair, name + place)
                 part = "held out" if reached > trained_to else "trained on"
                 figure.suptitle(f"Maps at {time} = {reached:g}, which was {part}")
             else:
@@ -56,6 +52,14 @@ def draw_fit(
         if trained_to < times[-1]:
             style.mark_end_of_training(below, trained_to)
         style.legend_below(figure)
+
+
+def _widest_plane(field: Field, sides: list[int], pair: Array) -> tuple[list[int], Array, str]:
+    """The two longest sides, data and model on the first plane along them, and where it lies."""
+    plane = sorted(sorted(sides, key=lambda side: field.shape[side])[-2:])
+    cut = [slice(None) if k in plane else 0 for k in range(len(field.shape))]
+    place = "".join(f", {field.dims[k]}[0]" for k in sides if k not in plane)
+    return plane, pair[:, *cut], style.plain(place)
 
 
 def _compare(

@@ -117,11 +117,15 @@ def mark_end_of_training(axes: Axes, time: float) -> None:
     axes.axvline(time, color=INK, lw=0.8, ls="--", label="end of training")
 
 
+def crosses_above(axes: Axes, places: list[float], row: int = 0, **look: Any) -> None:
+    """Outside the axes, so that nobody reads an error off them. There must be at least one."""
+    height, above = [1.04 + 0.035 * row] * len(places), axes.get_xaxis_transform()
+    axes.plot(places, height, "x", transform=above, clip_on=False, **look)
+
+
 def mark_diverged(axes: Axes, places: list[float], colour: str, row: int = 0) -> None:
-    """Crosses above the axes, so that nobody reads an error off them."""
     if places:
-        height, above = [1.04 + 0.035 * row] * len(places), axes.get_xaxis_transform()
-        axes.plot(places, height, "x", color=colour, ms=5, transform=above, clip_on=False)
+        crosses_above(axes, places, row, color=colour, ms=5)
         axes.plot([], [], "x", color=INK, ms=5, label="diverged (above the axes)")
 
 

@@ -89,8 +89,7 @@ def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
         right.plot(values[values == chosen], errors[values == chosen], "o", color=colour, ms=9)
         if lost.any():
             left.plot(x[lost], y[lost], "x", color=style.INK, label="discarded as unstable")
-            height, above = [1.04] * lost.sum(), right.get_xaxis_transform()
-            right.plot(values[lost], height, "x", color=style.INK, transform=above, clip_on=False)
+            style.crosses_above(right, values[lost].tolist(), color=style.INK)
         right.set(xlabel=REGULARISERS[method].symbol, ylabel=_name("train_error"), xscale="log")
         right.locator_params(axis="x", numticks=6)
         right.set_yscale("linear" if lost.all() else "log")
