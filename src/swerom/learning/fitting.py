@@ -3,9 +3,7 @@
 import logging
 import math
 import pkgutil
-import tempfile
 from collections.abc import Sequence
-from contextlib import ExitStack
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -18,18 +16,14 @@ from swerom.arrays import Matrix
 from swerom.catalogue import REGULARISERS
 from swerom.exceptions import SweromError, warn
 from swerom.learning.dependence import Function, choose_dependence
-from swerom.learning.model import Model
+from swerom.learning.model import Model, quadratic_model
 from swerom.learning.space import Space, Window, find_space, require_enough
 from swerom.plots.fit import draw_fit, require_picture_format
-from swerom.readers.copying import copy_snapshots
-from swerom.readers.source import Options
+from swerom.readers.runs import open_runs
 from swerom.reduction.basis import rank_for
 from swerom.reduction.inference import Training
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.trajectory import Trajectory, joined, relative_error
-from swerom.storage.grids import require_one_grid
-from swerom.storage.netcdf import opened
-from swerom.storage.snapshots import Snapshots
 
 log = logging.getLogger("swerom")
 
@@ -75,18 +69,9 @@ def fit(
     _check_choices(rank, tolerance, method, value, holdout)
     if plot is not None:
         require_picture_format(plot)
-    items = _several(snapshots)
-    clocks = times if _is_list_of_arrays(times) else [times]
-    if len(clocks) not in (1, len(items)):
-        raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
-    values = _parameters(parameters, len(items))
-    dependence = choose_dependence(values, coefficients, degree)
-    chosen = (variables,) if isinstance(variables, str) else tuple(variables)
-    options = [Options(chosen, clock, dt, time_axis) for clock in clocks] * len(items)
-
-    with ExitStack() as stack:
-        names = [_name(item, k, len(items)) for k, item in enumerate(items)]
-        files = _copied(items, names, options, stack)
+    with open_runs(snapshots, times, variables, dt, time_axis) as (files, names):
+        values = _parameters(parameters, len(files))
+        dependence = choose_dependence(values, coefficients, degree)
         windows = [Window(f, 0, len(f.times) - math.ceil(holdout * len(f.times))) for f in files]
         require_enough(windows, names, rank or 1)
 
@@ -115,16 +100,8 @@ def fit(
         if plot is not None:
             _picture(plot, space, windows[0], whole[0], runs[0])
 
-    return Model(
-        space=space,
-        operators=result.operators,
-        dependence=dependence,
-        scales=scales,
-        times=tuple(t.times for t in training),
-        starts=np.array([t.states[0] for t in training]),
-        parameters=np.array(values),
-        summary={"method": method, "value": float(result.value), **errors},
-    )
+    summary = {"method": method, "value": float(result.value), **errors}
+    return quadratic_model(space, result.operators, dependence, training, values, summary)
 
 
 def _check_choices(rank: Any, tolerance: Any, method: str, value: Any, holdout: float) -> None:
@@ -143,27 +120,6 @@ def _check_choices(rank: Any, tolerance: Any, method: str, value: Any, holdout: 
         raise SweromError(f"--value must be auto or a number from 0 to {top:g}, not {value!r}.")
 
 
-def _is_list_of_arrays(item: Any) -> bool:
-    several = isinstance(item, list | tuple) and bool(item)
-    return several and (isinstance(item[0], Path | str) or np.ndim(item[0]) > 0)
-
-
-def _several(snapshots: Any) -> list[Any]:
-    """A list of vectors is one trajectory; a list of anything larger is several."""
-    if not isinstance(snapshots, list | tuple):
-        return [snapshots]
-    if not snapshots:
-        raise SweromError("there are no snapshots: the list is empty.")
-    plain = isinstance(snapshots[0], np.ndarray | list | tuple) and np.ndim(snapshots[0]) == 1
-    return [snapshots] if plain or isinstance(snapshots[0], Real) else list(snapshots)
-
-
-def _name(item: Any, index: int, count: int) -> str:
-    if isinstance(item, str | Path):
-        return str(item)
-    return f"snapshots[{index}]" if count > 1 else "snapshots"
-
-
 def _parameters(parameters: Sequence[Any] | None, count: int) -> list[float]:
     if parameters is None:
         return [math.nan] * count
@@ -173,18 +129,6 @@ def _parameters(parameters: Sequence[Any] | None, count: int) -> list[float]:
             f"--parameter needs one value per trajectory: {count}, not {len(values)}."
         )
     return values
-
-
-def _copied(
-    items: list[Any], names: list[str], options: list[Options], stack: ExitStack
-) -> list[Snapshots]:
-    folder, files = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-"))), []
-    for index, (item, name, choice) in enumerate(zip(items, names, options, strict=False)):
-        log.info("Reading %s", name)
-        copy_snapshots(item, name, choice, folder / f"{index}.nc")
-        files.append(Snapshots(stack.enter_context(opened(folder / f"{index}.nc"))))
-    require_one_grid(files, names)
-    return files
 
 
 def _space(windows: list[Window], rank: int | None, tolerance: float | None, centre: bool) -> Space:

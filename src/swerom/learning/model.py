@@ -3,7 +3,7 @@
 import math
 import pkgutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -23,11 +23,12 @@ from swerom.readers.start import read_start
 from swerom.readers.times import parse_time
 from swerom.reduction.integration import Scales, divergence_time, integrate
 from swerom.reduction.quadratic import Operators
+from swerom.reduction.trajectory import Trajectory
 from swerom.shallow_water.flows import initial_state
 from swerom.storage.atomic import require_space
 from swerom.storage.netcdf import create, opened, put, settings_of
+from swerom.storage.prediction import load_prediction, write_prediction
 from swerom.storage.reduced import get_operators, put_operators
-from swerom.storage.snapshots import write_snapshots
 
 FAR_FROM_BASIS = 0.1  # a start that loses more than this in projection earns a warning
 
@@ -65,7 +66,7 @@ class Model:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "prediction.nc")
             self.write_prediction(path, until, parameter, start)
-            return xr.load_dataset(path, decode_timedelta=False)
+            return load_prediction(path)
 
     def write_prediction(self, path: str | Path, until: Any, parameter: Any, start: Any) -> None:
         """`predict`, straight to a file: the fields need not fit in memory."""
@@ -82,8 +83,7 @@ class Model:
                 " again with a longer training window or a lower rank."
             )
         settings = {"rank": self.rank, "parameter": None if np.isnan(value) else value}
-        with create(path, "prediction", settings) as file:
-            write_snapshots(file, self.space.layout, times, self.space.decode(states))
+        write_prediction(path, self.space.layout, times, self.space.decode(states), settings)
 
     def save(self, path: str | Path) -> None:
         """Write one NetCDF file. If that fails, a file already there stays as it was."""
@@ -153,6 +153,31 @@ class Model:
         later = times[-1] + step * np.arange(1, max(0, (end - times[-1]) / step) + 1)
         times = np.r_[times, later]
         return np.r_[times[times < end - 1e-3 * step], end]
+
+
+def quadratic_model(
+    space: Space,
+    operators: Operators,
+    dependence: Dependence,
+    training: Sequence[Trajectory],
+    parameters: Sequence[float],
+    summary: Mapping[str, Any],
+    flow: str | None = None,
+    bottom: Matrix | None = None,
+) -> Model:
+    """Operators, with what a prediction needs to know of the trajectories that trained them."""
+    return Model(
+        space=space,
+        operators=operators,
+        dependence=dependence,
+        scales=Scales.of(training),
+        times=tuple(t.times for t in training),
+        starts=np.array([t.states[0] for t in training]),
+        parameters=np.array(parameters),
+        summary=summary,
+        flow=flow,
+        bottom=bottom,
+    )
 
 
 def load(path: str | Path) -> Model:

@@ -143,7 +143,7 @@ def _standardisation(windows: Sequence[Window]) -> Scaling:
     offset = mean(lambda span, block: block)
     variance = mean(lambda span, block: (block - offset[span]) ** 2)
     scale, varying = np.ones(layout.size), 0
-    for _, span in layout.spans():
+    for _, span in layout.quantities():
         spread, level = np.sqrt(np.nansum(variance[span])), np.sqrt(np.nansum(offset[span] ** 2))
         varies = bool(spread > 1e3 * EPSILON * level)  # round-off must not be blown up
         scale[span] = spread if varies else level or 1

@@ -70,3 +70,9 @@ def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
             f"a date like 2001-12-30, or a number of {units}" if " since " in units else "a number"
         )
         raise SweromError(f"{time!r} is not a time. Give {kinds}.") from error
+
+
+def as_dates(times: Vector, attrs: Mapping[str, Any]) -> list[cftime.datetime] | None:
+    """The dates that the times stand for, or None if they are plain numbers."""
+    units, calendar = str(attrs.get("units", "")), attrs.get("calendar", "standard")
+    return list(cftime.num2date(times, units, calendar)) if " since " in units else None

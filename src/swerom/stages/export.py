@@ -3,9 +3,8 @@
 import numpy as np
 
 from swerom.exceptions import SweromError, warn
-from swerom.learning.model import Model
+from swerom.learning.model import quadratic_model
 from swerom.learning.space import get_space
-from swerom.reduction.integration import Scales
 from swerom.stages.models import at_rank, projected, read_fitted
 from swerom.stages.simulate import physics_of
 from swerom.storage.errors import read_score
@@ -32,19 +31,8 @@ def export(
     if simulation:
         with opened(simulation) as file:
             flow, bottom = settings_of(file)["flow"], physics_of(file).bottom
-    Model(
-        space=space,
-        operators=fitted.operators,
-        dependence=fitted.dependence,
-        scales=Scales.of(training),
-        times=tuple(t.times for t in training),
-        starts=np.array([t.states[0] for t in training]),
-        parameters=np.array([projected(path)[1] for path in projections]),
-        summary={
-            "method": row["method"],
-            "value": row["value"],
-            "training_error": row["train_error"],
-        },
-        flow=flow,
-        bottom=bottom,
+    summary = {"method": row["method"], "value": row["value"], "training_error": row["train_error"]}
+    parameters = [projected(path)[1] for path in projections]
+    quadratic_model(
+        space, fitted.operators, fitted.dependence, training, parameters, summary, flow, bottom
     ).save(outputs[0])

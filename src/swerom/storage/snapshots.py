@@ -45,6 +45,17 @@ class Layout:
         ends = np.cumsum([math.prod(field.shape) for field in self.fields]).tolist()
         return list(zip(self.fields, map(slice, [0, *ends], ends), strict=False))
 
+    def quantities(self) -> list[tuple[str, slice]]:
+        """The same by name, but a complex u is one: u_real, and u_imag right after it."""
+        found: list[tuple[str, slice]] = []
+        for field, span in self.spans():
+            stem = field.name.removesuffix("_imag")
+            if stem != field.name and found and found[-1][0] == f"{stem}_real":
+                found.append((stem, slice(found.pop()[1].start, span.stop)))
+            else:
+                found.append((field.name, span))
+        return found
+
 
 class Snapshots:
     """The fields in an open file, read a part at a time."""
