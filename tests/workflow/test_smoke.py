@@ -29,7 +29,7 @@ def test_experiments_share_their_simulations(finished):
 def test_every_netcdf_file_describes_itself(finished):
     for path in finished.results.rglob("*.nc"):
         dataset = finished.open(path)
-        assert dataset.attrs["format_version"] == 1 and json.loads(dataset.attrs["settings"])
+        assert dataset.attrs["format_version"] == 2 and json.loads(dataset.attrs["settings"])
         assert dataset.coords
         with netCDF4.Dataset(path) as file:
             assert all(variable.long_name for variable in file.variables.values())

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from swerom.exceptions import SweromError
 from swerom.storage.atomic import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Node: TypeAlias = netCDF4.Dataset
 Settings: TypeAlias = Mapping[str, Any]
