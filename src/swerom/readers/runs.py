@@ -1,6 +1,7 @@
 """From what a user names to open, checked runs on one grid."""
 
 import logging
+import math
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -12,7 +13,9 @@ import numpy as np
 
 from swerom.exceptions import SweromError
 from swerom.readers.copying import copy_snapshots
-from swerom.readers.source import Options
+from swerom.readers.formats import open_source, reading
+from swerom.readers.listing import is_one_file
+from swerom.readers.source import TIME_NAMES, Options
 from swerom.storage.grids import require_one_grid
 from swerom.storage.netcdf import opened
 from swerom.storage.snapshots import Snapshots
@@ -44,6 +47,16 @@ def open_runs(
             files.append(Snapshots(stack.enter_context(opened(folder / f"{index}.nc"))))
         require_one_grid(files, names)
         yield files, names
+
+
+def are_steps(paths: Sequence[str | Path], options: Options) -> bool:
+    """Whether listed files each hold one snapshot, and so are one run."""
+    if len(paths) < 2 or not all(map(is_one_file, paths)):
+        return False
+    with ExitStack() as stack, reading(paths[0]):
+        arrays = open_source(paths[0], options, stack).arrays
+        sizes = [math.prod(a.shape) for name, a in arrays.items() if name.lower() in TIME_NAMES]
+    return options.dt is None and set(sizes) == {1}
 
 
 def _is_list_of_arrays(item: Any) -> bool:

@@ -1,14 +1,15 @@
 """The state that a prediction starts from."""
 
 import math
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import numpy as np
 
-from swerom.arrays import Vector
+from swerom.arrays import Matrix, Vector
 from swerom.exceptions import SweromError
 from swerom.readers.formats import open_source, reading
+from swerom.readers.runs import open_runs
 from swerom.readers.selection import is_time
 from swerom.readers.source import Options, Stored
 from swerom.readers.times import read_times
@@ -31,6 +32,18 @@ def read_start(item: Any, name: str, layout: Layout) -> tuple[Vector, float | No
                 raise SweromError(f"is not on the model's grid: its {known} has other values.")
         parts = [_first(field, layout, dict(arrays), len(times)) for field in layout.fields]
     return np.concatenate(parts), times[0] if len(times) else None
+
+
+def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matrix, Vector | None]:
+    """The first `count` snapshots in `item`, or fewer, and their times if it has any."""
+    if count > 1:
+        names = [field.name for field in layout.fields] if len(layout.fields) > 1 else []
+        with suppress(SweromError), open_runs(item, variables=names) as ((run,), _):
+            if run.layout.size == layout.size:
+                times = in_units_of(run.times[:count], run.layout.time_attrs, layout.time_attrs)
+                return run.states(slice(count)), times
+    state, time = read_start(item, name, layout)
+    return state[None], None if time is None else np.array([time])
 
 
 def _first(field: Field, layout: Layout, arrays: dict[str, Stored], count: int) -> Vector:
