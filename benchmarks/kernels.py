@@ -24,7 +24,7 @@ from swerom.reduction.regression import Regression
 from swerom.reduction.spectral import tikhonov
 from swerom.replication.paper import L_CURVE_VALUES
 from swerom.shallow_water import simulation
-from swerom.shallow_water.equations import Physics, flat_tendency
+from swerom.shallow_water.equations import Physics, expand, flat_tendency
 from swerom.shallow_water.latitude import latitude_coefficients
 
 TIMES = np.linspace(0, 80, 801)
@@ -192,15 +192,15 @@ def rooflines() -> list[Record]:
         both = timed(work, 200)[0] / passes, timed(partial(np.dot, *[data.ravel()] * 2), 200)[0]
         found.append((name, "GB/s", data.nbytes / both[0], data.nbytes / both[1]))
 
-    # One step each. A reduced one reads the operators once per order. A full one reads or writes
-    # a state for each term of its sums, 24 times for the stencil, and 15 times for its results.
+    # One step each. A reduced one reads the operators once per order. A full one reads four
+    # fields of every earlier term, once per order.
     operators, first = random.normal(size=(75, 2926)), random.normal(size=75)
     step = partial(integrate, operators, first, np.array([0, 1e-9]), Scales(1, 1e-3))
     streaming("a reduced model's step, r = 75", step, integration.ORDER, operators)
-    state, work = plain.start("shear", 1).reshape(3, 100, 100), np.zeros((13, 3, 100, 100))
-    states = sum(run.stop - run.start for run in simulation._RUNS) + 2 * 10 + 24 + 15
-    attempt = partial(simulation._attempt, state, physics(1), 0.1, work)
-    streaming("a full model's step", attempt, states / len(work), work)
+    order = simulation.ORDER
+    series = np.tile(plain.start("shear", 1).reshape(3, 100, 100), (order + 1, 1, 1, 1))
+    full = partial(expand, series, physics(1), series[1:].copy())
+    streaming("a full model's step", full, (order + 1) / 2, np.ones((order, 4, 100, 100)))
     return [
         {"kernel": name, "unit": unit, "rate": float(rate / 1e9), "peak": peak / 1e9}
         for name, unit, rate, peak in found

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,10 +8,10 @@ from hypothesis import strategies as st
 from benchmarks import plain
 from swerom.exceptions import SweromError
 from swerom.shallow_water import diagnostics, flows
-from swerom.shallow_water.equations import Physics, flat_tendency, tendency
+from swerom.shallow_water.equations import Physics, expand, flat_tendency, tendency
 from swerom.shallow_water.grid import axis
 from swerom.shallow_water.latitude import latitude_coefficients
-from swerom.shallow_water.simulation import simulate
+from swerom.shallow_water.simulation import ORDER, STABLE, simulate
 from tests.samples import distance
 
 seeds = st.integers(0, 2**32 - 1)
@@ -43,6 +45,34 @@ def test_a_run_is_that_of_solve_ivp(flow, origin):
     first, times = plain.start(flow, 0.6, 24), np.arange(5) * 1.5  # several steps per snapshot
     reference = plain.integrate(lambda w: plain.tendency(w, 0.6), first, times, 1e-12)
     assert distance(run(start, physics, 1.5, 5).reshape(5, -1), reference) < 1e-9
+
+
+@pytest.mark.parametrize("order", [2, 3, 6])
+def test_a_series_converges_at_its_order(order):
+    physics = Physics(0.6, 0.4, 0.7, seamount(24))  # more points than one chunk
+    series = np.tile(bulge(physics), (order + 1, 1, 1, 1))
+    expand(series, physics, series[1:].copy())
+
+    def error(time):
+        span = np.array([0, time])
+        exact = plain.integrate(lambda w: flat_tendency(w, physics), series[0].ravel(), span, 1e-13)
+        return distance(np.polynomial.polynomial.polyval(time, series).ravel(), exact[-1])
+
+    assert np.log2(error(0.2) / error(0.1)) == pytest.approx(order + 1, abs=0.1)
+
+
+def test_the_stable_step_is_where_waves_begin_to_grow():
+    def growth(phase):
+        return np.abs(sum((1j * phase) ** k / math.factorial(k) for k in range(ORDER + 1)))
+
+    assert growth(np.linspace(0, STABLE, 1000)).max() < 1 + 5e-6 < 1.05 < growth(1.02 * STABLE)
+
+
+def test_a_smooth_flow_gains_no_noise_at_the_scale_of_the_grid():
+    physics = Physics(0.8, 0.145, 0, np.zeros((100, 100)))
+    start = flows.initial_state(flows.shear, axis(100, 0), 0.8, physics.bottom)
+    spectrum = np.fft.fft2(run(start, physics, 2, 6)[-1], norm="forward")
+    assert np.abs(spectrum[:, 24:27, 24:27]).max() < 1e-15  # the fastest waves
 
 
 @pytest.mark.parametrize(("orientation", "height"), [(0, 0), (0.7, 1)])
@@ -129,11 +159,13 @@ def test_potential_vorticity_of_a_known_shear():
 
 def test_a_short_run_is_the_beginning_of_a_long_one():
     physics = Physics(0.6, 0.145, 0, np.zeros((16, 16)))
-    np.full((13, 3, 16, 16), np.nan)  # freed memory must not reach the first step
-    assert (run(bulge(physics), physics, count=5) == run(bulge(physics), physics)[:5]).all()
+    np.full((ORDER, 3, 16, 16), np.nan)  # freed memory must not reach the first step
+    whole = run(bulge(physics), physics)
+    for count in range(1, 12):
+        assert (run(bulge(physics), physics, count=count) == whole[:count]).all()
 
 
-def test_a_step_that_overflows_is_retried():
+def test_the_time_between_snapshots_does_not_matter():
     physics = Physics(0.6, 0.145, 0, np.zeros((16, 16)))
     start = flows.initial_state(flows.shear, axis(16, 0), 0.6, physics.bottom)
     fine = run(start, physics, 1, 31)[-1]

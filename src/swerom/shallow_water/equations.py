@@ -4,6 +4,7 @@ The state is w = [ũ, ṽ, h], of shape (3, n, n): the canonical velocities and 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from swerom.arrays import Array, Matrix, Vector
 from swerom.compiled import kernel
 from swerom.shallow_water.grid import SIDE
 
+CHUNK = 512  # points whose running sums fit in the fastest cache
 VARIABLES = {
     "u_tilde": "canonical velocity along x",
     "v_tilde": "canonical velocity along y",
@@ -39,10 +41,12 @@ class Physics:
 
 def tendency(state: Array, physics: Physics, out: Array | None = None) -> Array:
     """∂w/∂t in the vector-invariant form (equation 1), which conserves mass and energy."""
-    out = np.empty(state.shape) if out is None else out
-    # The spacing is an argument: Numba's cache would not notice a change in another file.
-    spacing = SIDE / len(physics.bottom)
-    _stencil(np.ascontiguousarray(state), physics.bottom, *physics.rotation, spacing, out)
+    series = np.empty((2, *state.shape))
+    series[0] = state
+    expand(series, physics, np.empty_like(series[1:]))
+    if out is None:
+        return series[1]
+    out[...] = series[1]
     return out
 
 
@@ -51,35 +55,82 @@ def flat_tendency(state: Vector, physics: Physics) -> Vector:
     return tendency(state.reshape(3, *physics.bottom.shape), physics).ravel()
 
 
+def expand(series: Array, physics: Physics, work: Array) -> None:
+    """From the state series[0], fill in the Taylor series w(t) = Σ series[k] tᵏ.
+
+    The tendency is quadratic, so each term follows from products of the earlier ones. `series`
+    is (order + 1, 3, n, n). `work`, (order, 3, n, n), takes the series of u, v and the vorticity.
+    """
+    n = len(physics.bottom)
+    series, work = (array.reshape(len(array), 3, n * n) for array in (series, work))
+    # The spacing is an argument: Numba's cache would not notice a change in another file.
+    constants = physics.bottom.ravel(), *physics.rotation, SIDE / n
+    _expand(series, work, np.empty((5, n * n)), n, *constants)
+
+
+def highest_frequency(state: Array) -> float:
+    """About that of the shortest gravity wave, carried along by the fastest flow."""
+    u, v, h = (max(field.max(), -field.min()) for field in state)
+    return float(u + v + math.sqrt(2 * h)) * state.shape[-1] / SIDE
+
+
 @kernel
-def _stencil(
-    w: Array, bottom: Matrix, cx: float, cy: float, f: float, spacing: float, out: Array
+def _expand(
+    w: Array,
+    derived: Array,
+    products: Matrix,
+    n: int,
+    bottom: Vector,
+    cx: float,
+    cy: float,
+    f: float,
+    spacing: float,
 ) -> None:
-    """Both passes run over flat arrays: long loops are what the compiler vectorises well."""
-    n, size = len(bottom), bottom.size
-    d = 1 / (2 * spacing)
-    fields, rates, work = w.reshape(3, size), out.reshape(3, size), np.empty((3, size))
-    ut, vt, h, hb = fields[0], fields[1], fields[2], bottom.reshape(size)
-    u, v, phi = work[0], work[1], work[2]
+    """Fields are flat: the compiler vectorises long loops. Unsigned indices spare it a test."""
+    size, d, at = n * n, 1 / (2 * spacing), np.uintp
+    zeta_u, zeta_v, h_u, h_v, phi = products[0], products[1], products[2], products[3], products[4]
 
-    for p in range(size):
-        hp, middle = h[p], hb[p] + h[p] / 2
-        up, vp = ut[p] - cy * middle, vt[p] + cx * middle  # equation 3
-        phi[p] = (up * up + vp * vp) / 2 + hb[p] + hp + hp * (cx * vp - cy * up) / 2  # equation 2
-        u[p], v[p] = up, vp
+    def derive(k: int, p: int, east: int, west: int, north: int, south: int) -> None:
+        middle = (k == 0) * bottom[p] + w[k, 2, p] / 2  # constants belong to the first term
+        derived[k, 0, p] = w[k, 0, p] - cy * middle  # equation 3
+        derived[k, 1, p] = w[k, 1, p] + cx * middle
+        curl = w[k, 1, east] - w[k, 1, west] - w[k, 0, north] + w[k, 0, south]
+        derived[k, 2, p] = (k == 0) * f + d * curl
 
-    def evaluate(point: int, east: int, west: int, north: int, south: int) -> None:
-        # Unsigned indices spare the test for negative ones.
-        p, xp, xm = np.uintp(point), np.uintp(east), np.uintp(west)
-        yp, ym = np.uintp(north), np.uintp(south)
-        zeta = f + d * (vt[xp] - vt[xm] - ut[yp] + ut[ym])
-        rates[0, p] = zeta * v[p] - d * (phi[xp] - phi[xm])  # equation 1a
-        rates[1, p] = -zeta * u[p] - d * (phi[yp] - phi[ym])
-        rates[2, p] = -d * (h[xp] * u[xp] - h[xm] * u[xm] + h[yp] * v[yp] - h[ym] * v[ym])  # 1b
+    def multiply(k: int, points: range) -> None:
+        for p in points:
+            zeta_u[p] = zeta_v[p] = h_u[p] = h_v[p] = phi[p] = 0
+        for a in range(k // 2 + 1):  # Cauchy's product, from both ends
+            b, once = k - a, 0.5 if 2 * a == k else 1.0
+            for p in points:
+                ua, va = once * derived[a, 0, p], once * derived[a, 1, p]
+                za, ha = once * derived[a, 2, p], once * w[a, 2, p]
+                ub, vb, zb, hb = derived[b, 0, p], derived[b, 1, p], derived[b, 2, p], w[b, 2, p]
+                zeta_u[p] += za * ub + zb * ua
+                zeta_v[p] += za * vb + zb * va
+                h_u[p] += ha * ub + hb * ua
+                h_v[p] += ha * vb + hb * va
+                phi[p] += ua * ub + va * vb
+        for p in points:  # equation 2
+            phi[p] += (k == 0) * bottom[p] + w[k, 2, p] + (cx * h_v[p] - cy * h_u[p]) / 2
 
-    for p in range(n, size - n):
-        evaluate(p, p + 1, p - 1, p + n, p - n)
-    for j in range(n):  # the edges, whose neighbours wrap around
-        row, above, below = j * n, (j + 1) % n * n, (j - 1) % n * n
-        for i in range(0, n, n - 1 if 0 < j < n - 1 else 1):
-            evaluate(row + i, row + (i + 1) % n, row + (i - 1) % n, above + i, below + i)
+    def advance(k: int, p: int, east: int, west: int, north: int, south: int) -> None:
+        share = 1 / (k + 1)
+        w[k + 1, 0, p] = share * (zeta_v[p] - d * (phi[east] - phi[west]))  # equation 1a
+        w[k + 1, 1, p] = share * (-zeta_u[p] - d * (phi[north] - phi[south]))
+        w[k + 1, 2, p] = -share * d * (h_u[east] - h_u[west] + h_v[north] - h_v[south])  # 1b
+
+    def everywhere(k: int, evaluate: Callable[..., None]) -> None:
+        for p in range(n, size - n):
+            evaluate(k, at(p), at(p + 1), at(p - 1), at(p + n), at(p - n))
+        for j in range(n):  # the edges, whose neighbours wrap around
+            row, above, below = j * n, (j + 1) % n * n, (j - 1) % n * n
+            for i in range(0, n, n - 1 if 0 < j < n - 1 else 1):
+                east, west = row + (i + 1 if i < n - 1 else 0), row + (i - 1 if i else n - 1)
+                evaluate(k, at(row + i), at(east), at(west), at(above + i), at(below + i))
+
+    for k in range(len(derived)):
+        everywhere(k, derive)
+        for first in range(0, size, CHUNK):
+            multiply(k, range(at(first), at(min(first + CHUNK, size))))
+        everywhere(k, advance)

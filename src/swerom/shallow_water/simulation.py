@@ -1,72 +1,60 @@
-"""Time stepping of the full model.
+"""Time stepping of the full model, by Taylor series.
 
-The problem is not stiff, so the explicit Dormand–Prince 8(5,3) pair serves. Steps land on every
-snapshot, which makes a short run the exact beginning of a long one: experiments can share it.
+The problem is not stiff. A step may span several snapshots, and its series gives each of them as
+accurately as its end. Steps depend on the state alone, which makes a short run the exact
+beginning of a long one: experiments can share it.
 """
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.integrate import DOP853
 
 from swerom.arrays import Array
 from swerom.exceptions import SweromError
-from swerom.shallow_water.equations import Physics, tendency
+from swerom.shallow_water.equations import Physics, expand, highest_frequency
 
+ORDER = 14
+STABLE = 6.3  # up to this ω Δt, a step amplifies no wave by over 5e-6. Orders 12 and 16 reach 4.
 TOLERANCE = 1e-10  # root-mean-square error per step, in a state of order 1
 SHORTEST_STEP = 1e-10
-
-# The work array holds the 12 stages and then the state, in the order below. Summing stages is
-# limited by memory traffic, and in this order each sum reads one short run of rows.
-_ORDER = [1, 2, 12, 0, *range(3, 12)]
-_ROW = np.argsort(_ORDER)
-_SUMS = np.column_stack([np.vstack([DOP853.A[1:], DOP853.B]), np.ones(12)])[:, _ORDER]
-_RUNS = [slice(used[0], used[-1] + 1) for used in map(np.flatnonzero, _SUMS)]
-_ESTIMATORS = np.stack([DOP853.E5, DOP853.E3])[:, _ORDER[3:]]
+BATCH = 8  # the most snapshots in one step, which bounds the memory
 
 
 def simulate(start: Array, physics: Physics, step: float, count: int) -> Iterator[Array]:
     """Yield `count` states, (3, n, n), at the times 0, step, 2 step, …"""
-    work = np.zeros((len(_ORDER), *start.shape))
-    state, longest = start, step
-    yield state
-    for snapshot in range(1, count):
-        left = step
-        while left > 0:
-            size = left / math.ceil(left / longest)
-            trial, error = _attempt(state, physics, size, work)
-            longest = size * min(4.0, max(0.2, 0.9 * (error + 1e-30) ** -0.125))
-            if error <= 1:
-                state, left = trial, left - size
-                _require_wet(state, physics, snapshot * step - left)
-            elif longest < SHORTEST_STEP:
-                raise _failure(physics, snapshot * step - left, "the values stop being finite")
-        yield state
+    series, work = np.empty((ORDER + 1, *start.shape)), np.empty((ORDER, *start.shape))
+    series[0], now, done = start, 0.0, 1
+    yield start
+    while done < count:
+        expand(series, physics, work)
+        reach = min(_reach(series), STABLE / highest_frequency(series[0]), BATCH * step)
+        if not reach >= min(SHORTEST_STEP, step):
+            raise failure(physics, now, "the values stop being finite")
+        inside = step * np.arange(done, math.floor((now + reach) / step) + 1) - now
+        offsets = np.append(inside, reach)
+        states = np.tensordot(np.vander(offsets, ORDER + 1, increasing=True), series, 1)
+        for offset, state in zip(inside[: count - done], states, strict=False):
+            yield require_wet(state, physics, now + offset)
+        now, done = now + reach, done + len(inside)
+        if done < count:
+            series[0] = require_wet(states[-1], physics, now)
 
 
-def _attempt(state: Array, physics: Physics, size: float, work: Array) -> tuple[Array, float]:
-    """One step, and its estimated error over the tolerance."""
-    rows, sums = work.reshape(len(work), -1), size * _SUMS
-    work[_ROW[-1]], sums[:, _ROW[-1]], trial = state, 1, state
+def _reach(series: Array) -> float:
+    """The step at which the last two terms meet the tolerance: the series may be odd or even."""
     with np.errstate(all="ignore"):
-        for stage, run in enumerate(_RUNS):
-            tendency(trial, physics, out=work[_ROW[stage]])
-            trial = (sums[stage, run] @ rows[run]).reshape(state.shape)
-        fifth, third = (float(e @ e) for e in (row @ rows[3:] for row in _ESTIMATORS))
-    error = size * fifth / math.sqrt((fifth + 0.01 * third) * state.size + 1e-300) / TOLERANCE
-    if not math.isfinite(error):
-        work.fill(0)  # a weight of zero would not keep NaN out of the next attempt
-        return state, math.inf
-    return trial, error
+        squares = np.array([np.vdot(term, term) / term.size for term in series[-2:]])
+        return float(np.min((TOLERANCE**2 / squares) ** (0.5 / np.array([ORDER - 1, ORDER]))))
 
 
-def _require_wet(state: Array, physics: Physics, time: float) -> None:
+def require_wet(state: Array, physics: Physics, time: float) -> Array:
     if state[2].min() <= 0:
-        raise _failure(physics, time, f"the layer dries (its depth falls to {state[2].min():.2g})")
+        raise failure(physics, time, f"the layer dries (its depth falls to {state[2].min():.2g})")
+    return state
 
 
-def _failure(physics: Physics, time: float, cause: str) -> SweromError:
+def failure(physics: Physics, time: float, cause: str) -> SweromError:
     return SweromError(
         f"the full model at latitude {physics.latitude:.4g} fails at t = {time:.4g}: {cause}."
         " End the run earlier, or try a finer grid, a lower bottom or a higher latitude."
