@@ -1,5 +1,7 @@
 """Operator inference for the shallow water equation, and for your own snapshots.
 
+    swerom.forecast(snapshots, times, until=40)
+
     model = swerom.fit(snapshots, times, rank=20)
     model.save("model.nc")
     swerom.load("model.nc").predict(until=40)
@@ -14,11 +16,12 @@ from swerom.exceptions import SweromError, SweromWarning
 
 if TYPE_CHECKING:
     from swerom.learning.fitting import fit
+    from swerom.learning.forecasting import forecast
     from swerom.learning.model import Model, load
 
-__all__ = ["Model", "SweromError", "SweromWarning", "fit", "load"]
+__all__ = ["Model", "SweromError", "SweromWarning", "fit", "forecast", "load"]
 
-_LAZY = {"fit": "fitting", "load": "model", "Model": "model"}
+_LAZY = {"fit": "fitting", "forecast": "forecasting", "load": "model", "Model": "model"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The flows and the regularisers. The config, the plans and the plots all follow these tables.
+"""The flows, the regularisers and the model forms. All else follows these tables.
 
 Functions are named, not imported: planning a run needs no numerics, and a job's results depend
 only on the code of the function that it is given.
@@ -24,6 +24,12 @@ class Regulariser(NamedTuple):
         return "tol" if self.relative else "λ"
 
 
+class Form(NamedTuple):
+    dynamics: str  # a subclass of `learning.forms.Dynamics`
+    label: str
+    baseline: bool = False  # what a forecast must beat. It is no choice of `--form`
+
+
 FLOWS = {
     "adjustment": Flow("swerom.shallow_water.flows:adjustment", -5.0, "height"),
     "shear": Flow("swerom.shallow_water.flows:shear", 0.0, "potential_vorticity", geostrophic=True),
@@ -34,5 +40,14 @@ REGULARISERS = {
     "tqr": Regulariser("swerom.reduction.pivoted:tqr", "tQR", relative=True),
     "tsvd": Regulariser("swerom.reduction.spectral:tsvd", "tSVD", relative=True),
 }
+
+FORMS = {
+    "mean": Form("swerom.learning.forms.baselines:Mean", "the mean", baseline=True),
+    "last": Form("swerom.learning.forms.baselines:Last", "the last snapshot", baseline=True),
+    "linear": Form("swerom.learning.forms.linear:Linear", "linear"),
+    "quadratic": Form("swerom.learning.forms.quadratic:Quadratic", "quadratic"),
+}
+BASELINES = [name for name, form in FORMS.items() if form.baseline]
+FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]
 
 LABELS = {"projection": "projection", "pod": "POD"} | {n: r.label for n, r in REGULARISERS.items()}

@@ -1,6 +1,7 @@
 """The `swerom` command."""
 
 import argparse
+import itertools
 import logging
 import math
 import os
@@ -8,12 +9,17 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from swerom.bundle import SNAKEFILE
-from swerom.catalogue import REGULARISERS
+from swerom.catalogue import FORM_CHOICES, FORMS, REGULARISERS
 from swerom.exceptions import SweromError, SweromWarning
+
+if TYPE_CHECKING:
+    from swerom.learning.model import Model
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -44,54 +50,77 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    times = options.time or []
-    outputs = [path for path in (options.out, options.plot) if path]
-    _protect([*options.files, *times], outputs)
+    outputs = _protect([*options.files, *(options.time or [])], options, "out", "plot")
     from swerom.learning.fitting import fit
 
-    model = fit(
-        options.files,
-        times or None,
-        rank=options.rank,
-        tolerance=options.tolerance,
-        parameters=options.parameter,
-        coefficients=options.coefficients,
-        degree=options.degree,
-        method=options.method,
-        value=options.value,
-        holdout=options.holdout,
-        variables=options.variable,
-        dt=options.dt,
-        time_axis=options.time_axis,
-        plot=options.plot,
-    )
+    model = fit(options.files, options.time, **_keywords(options))
     model.save(options.out)
-    summary, entry = model.summary, REGULARISERS[options.method]
-    chosen = " (chosen automatically)" if options.value == "auto" else ""
-    print(f"{'rank':<18}{model.rank}")
-    print(f"{'value':<18}{summary['value']:g}, the {entry.symbol} of {entry.label}{chosen}")
-    for kind in ("projection", "training", "forecast"):
-        if (error := summary.get(f"{kind}_error")) is not None:
-            varying = f"{error:.3e} ({summary[f'{kind}_error_of_variation']:.3e} of the variation)"
-            print(f"{f'{kind} error':<18}{'diverged' if math.isnan(error) else varying}")
-    print(f"Saved {' and '.join(map(str, outputs))}")
+    _report(model, options, outputs)
+
+
+def _forecast(options: argparse.Namespace) -> None:
+    outputs = _protect([*options.files, *(options.time or [])], options, "out", "model", "plot")
+    from swerom.learning.forecasting import write_forecast
+
+    keywords = _keywords(options) | {"until": options.until, "model": options.model}
+    _report(write_forecast(options.out, options.files, options.time, **keywords), options, outputs)
 
 
 def _predict(options: argparse.Namespace) -> None:
-    _protect(filter(None, [options.model, options.start]), [options.out])
+    outputs = _protect([options.model, options.start or options.model], options, "out", "plot")
     from swerom.learning.model import load
 
     model = load(options.model)
-    model.write_prediction(options.out, options.until, options.parameter, options.start)
-    print(f"Saved {options.out}")
+    model.write_prediction(
+        options.out, options.until, options.parameter, options.start, options.plot
+    )
+    print(f"Saved {outputs}")
 
 
-def _protect(inputs: Iterable[str | Path], outputs: Sequence[Path]) -> None:
-    """Refuse, before any work, outputs that could not be written or would replace an input."""
-    existing = [Path(path) for path in inputs if Path(path).exists()]
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise SweromError(f"{outputs[0]}: --out and --plot need two different files.")
-    for output in outputs:
+def _keywords(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags that `fit` and `forecast` share, by their names in Python."""
+    same = "form rank tolerance coefficients degree method value holdout dt time_axis plot"
+    plural = {"parameters": options.parameter, "variables": options.variable}
+    return {name: getattr(options, name) for name in same.split()} | plural
+
+
+def _report(model: "Model", options: argparse.Namespace, outputs: str) -> None:
+    summary = model.summary
+    lines: dict[str, Any] = {}
+    if model.backtest:
+        print(model.backtest.table(model.form), end="\n\n")
+        lines["form"] = FORMS[model.form].label
+    lines |= {"rank": model.rank, "delays": summary.get("delays")}
+    if "value" in summary:
+        entry = REGULARISERS[summary["method"]]
+        chosen = " (chosen automatically)" if options.value == "auto" else ""
+        lines["value"] = f"{summary['value']:g}, the {entry.symbol} of {entry.label}{chosen}"
+    for kind in ("projection", "training", "forecast"):
+        if (error := summary.get(f"{kind}_error")) is not None:
+            varying = f"{error:.3e} ({summary[f'{kind}_error_of_variation']:.3e} of the variation)"
+            lines[f"{kind} error"] = "diverged" if math.isnan(error) else varying
+    print(*(f"{name:<18}{text}" for name, text in lines.items() if text is not None), sep="\n")
+    if model.equations:
+        print(model.equations)
+    print(f"Saved {outputs}")
+
+
+def _protect(inputs: Sequence[str | Path], options: argparse.Namespace, *flags: str) -> str:
+    """Refuse, before any work, outputs that could not be written or would replace an input.
+
+    Returns the outputs' names, for a message.
+    """
+    from swerom.readers.listing import files_of
+
+    outputs = {flag: path for flag in flags if (path := getattr(options, flag))}
+    for (flag, path), (other, twin) in itertools.combinations(outputs.items(), 2):
+        if path.resolve() == twin.resolve():
+            raise SweromError(f"{path}: --{flag} and --{other} need two different files.")
+    existing = [Path(path) for path in inputs if os.path.isfile(path)]  # noqa: PTH113
+    for path in inputs:
+        with suppress(SweromError):  # it may name a variable; other faults show on reading
+            existing += files_of(path)
+    for output in outputs.values():
         if output.exists() and not output.is_file():
             raise SweromError(f"{output}: is not a plain file. Name a file to write.")
         if output.exists() and any(map(output.samefile, existing)):
@@ -101,6 +130,7 @@ def _protect(inputs: Iterable[str | Path], outputs: Sequence[Path]) -> None:
         folder = next(parent for parent in output.absolute().parents if parent.exists())
         if not folder.is_dir() or not os.access(folder, os.W_OK):
             raise SweromError(f"{output}: cannot be written, as {folder} is no writable folder.")
+    return " and ".join(map(str, outputs.values()))
 
 
 def _value(text: str) -> float | str:
@@ -123,12 +153,44 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     commands.add_parser("run", help="run the workflow here; the arguments are Snakemake's")
 
-    about = "learn a reduced model from snapshots"
+    about = "forecast snapshots, with the model that does so best"
+    forecast = commands.add_parser("forecast", help=about, description=about)
+    forecast.set_defaults(command=_forecast)
+    add = forecast.add_argument
+    add("--until", required=True, metavar="TIME", help="a time or a date, after the last snapshot")
+    add("--out", required=True, type=Path, help="the NetCDF file to write")
+    add("--model", type=Path, metavar="FILE", help="save the model too")
+    add("--plot", type=Path, metavar="FILE", help="save a picture of the forecast and its backtest")
+    _add_fitting(forecast, form="auto")
+
+    about = "learn a model from snapshots"
     fit = commands.add_parser("fit", help=about, description=about)
     fit.set_defaults(command=_fit)
     add = fit.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help="NetCDF, .mat, .npy, .npz or CSV")
     add("--out", required=True, type=Path, help="the model file to write")
+    add("--plot", type=Path, metavar="FILE", help="save a picture of data, model and error")
+    _add_fitting(fit, form="quadratic")
+
+    about = "run a saved model"
+    predict = commands.add_parser("predict", help=about, description=about)
+    predict.set_defaults(command=_predict)
+    add = predict.add_argument
+    add("model", type=Path, help="a file from `swerom fit` or the `models` target")
+    add("--out", required=True, type=Path, help="the NetCDF file to write")
+    add("--parameter", metavar="VALUE", help="a number, or an angle such as 5pi/24")
+    add("--until", metavar="TIME", help="a time or a date (default: the end of training)")
+    add("--start", type=Path, metavar="FILE", help="start from this file's first snapshots")
+    add("--plot", type=Path, metavar="FILE", help="save a picture of the prediction")
+
+    for command in (forecast, fit, predict):  # argparse would take -1e-3 and -pi/4 for flags
+        command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
+    return parser
+
+
+def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
+    add = command.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="a file, a folder or a quoted pattern")
+    add("--form", choices=FORM_CHOICES, default=form, help=f"of the model (default: {form})")
     add("--variable", nargs="+", action="extend", default=[], metavar="NAME", help="what to model")
     add("--time", action="append", metavar="NAME|FILE", help="the times; once, or once per file")
     add("--dt", type=float, metavar="STEP", help="the step between snapshots, in place of --time")
@@ -147,18 +209,3 @@ def _parser() -> argparse.ArgumentParser:
     add("--value", type=_value, default="auto", help="its λ or tol (default: auto)")
     held = "keep back this last part of the window, and forecast it (default: 0.2)"
     add("--holdout", type=float, nargs="?", const=0.2, default=0, metavar="FRACTION", help=held)
-    add("--plot", type=Path, metavar="FILE", help="save a picture of data, model and error")
-
-    about = "run a saved model"
-    predict = commands.add_parser("predict", help=about, description=about)
-    predict.set_defaults(command=_predict)
-    add = predict.add_argument
-    add("model", type=Path, help="a file from `swerom fit` or the `models` target")
-    add("--out", required=True, type=Path, help="the NetCDF file to write")
-    add("--parameter", metavar="VALUE", help="a number, or an angle such as 5pi/24")
-    add("--until", metavar="TIME", help="a time or a date (default: the end of training)")
-    add("--start", type=Path, metavar="FILE", help="start from this file's first snapshot")
-
-    for command in (fit, predict):  # argparse would take -1e-3 and -pi/4 for flags
-        command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
-    return parser

@@ -1,9 +1,8 @@
-"""A reduced model that is enough to predict, and its file."""
+"""A model of any form that is enough to predict, and its file."""
 
-import math
 import pkgutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -14,90 +13,119 @@ from scipy.interpolate import make_interp_spline
 
 from swerom import limits
 from swerom.angles import checked_latitude, parse_parameter
-from swerom.arrays import Matrix, Vector
-from swerom.catalogue import FLOWS
+from swerom.arrays import Array, Matrix, Vector
+from swerom.catalogue import FLOWS, FORMS
 from swerom.exceptions import SweromError, warn
+from swerom.learning.cadence import Cadence
 from swerom.learning.dependence import Dependence
-from swerom.learning.space import Space, get_space, put_space
-from swerom.readers.start import read_start
+from swerom.learning.forms import Dynamics, Past, dynamics_of, past_of
+from swerom.learning.forms.quadratic import Quadratic
+from swerom.learning.space import Space
+from swerom.learning.training import Training
+from swerom.plots.film import Film, draw, require_picture_format
+from swerom.readers.start import read_history
 from swerom.readers.times import parse_time
-from swerom.reduction.integration import Scales, divergence_time, integrate
+from swerom.reduction.integration import Scales
 from swerom.reduction.quadratic import Operators
 from swerom.reduction.trajectory import Trajectory
 from swerom.shallow_water.flows import initial_state
 from swerom.storage.atomic import require_space
+from swerom.storage.backtest import Backtest
 from swerom.storage.netcdf import create, opened, put, settings_of
 from swerom.storage.prediction import load_prediction, write_prediction
-from swerom.storage.reduced import get_operators, put_operators
+from swerom.storage.snapshots import Layout
 
-FAR_FROM_BASIS = 0.1  # a start that loses more than this in projection earns a warning
+FORMAT_1: dict[str, Any] = {"form": "quadratic", "backtest": None}  # what its settings lack
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Model:
-    """What `fit` returns and `load` reads. Public are `predict`, `save`, `rank` and `summary`."""
+    """What `fit` returns and `load` reads.
 
-    space: Space
-    operators: Operators
+    Public are `predict`, `save`, `form`, `rank`, `equations` and `summary`.
+    """
+
+    form: str
+    dynamics: Dynamics
     dependence: Dependence
-    scales: Scales
     times: tuple[Vector, ...]  # per training trajectory
-    starts: Matrix  # (trajectories, r)
+    starts: Array  # their first snapshots, encoded: (trajectories, snapshots, entries)
     parameters: Vector  # (trajectories,), NaN if there is no parameter
     summary: Mapping[str, Any]  # the method, its value and the errors
+    backtest: Backtest | None = None
     flow: str | None = None  # a shallow-water model starts from its flow at any latitude
     bottom: Matrix | None = None
 
     @property
-    def rank(self) -> int:
-        return self.operators.rank
+    def rank(self) -> int | None:
+        """The number of modes. None for a form without a basis."""
+        return self.dynamics.rank
+
+    @property
+    def equations(self) -> str | None:
+        """What was learned, as text. None for a form that has only matrices to show."""
+        return self.dynamics.equations
+
+    @property
+    def layout(self) -> Layout:
+        return self.dynamics.layout
 
     def __repr__(self) -> str:
-        facts = ", ".join(f"{key}={value!r}" for key, value in self.summary.items())
-        return f"Model(rank={self.rank}, {facts})"
+        facts = {"form": self.form, "rank": self.rank, **self.summary}
+        return f"Model({', '.join(f'{key}={value!r}' for key, value in facts.items())})"
 
     def predict(self, until: Any = None, *, parameter: Any = None, start: Any = None) -> xr.Dataset:
         """Run the model, by default over its training window and from its first snapshot.
 
         until: the last time, in the units of the data, or a date.
         parameter: for a parametric model; by default that of the first trajectory.
-        start: a state to start from, as an array, an xarray object or a file.
+        start: a state to start from, as an array, an xarray object or a file. A model with
+            memory needs several consecutive ones.
         """
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "prediction.nc")
             self.write_prediction(path, until, parameter, start)
             return load_prediction(path)
 
-    def write_prediction(self, path: str | Path, until: Any, parameter: Any, start: Any) -> None:
+    def write_prediction(
+        self, path: str | Path, until: Any, parameter: Any, start: Any, plot: Path | None = None
+    ) -> None:
         """`predict`, straight to a file: the fields need not fit in memory."""
+        require_picture_format(plot)
         value = self._parameter(parameter)
         nearest = int(np.argmin(np.nan_to_num(np.abs(self.parameters - value))))
-        initial, times = self._start(start, value, nearest)
+        past, times = self._start(start, value, nearest)
         times = self._extended(times, until)
-        needed = 8 * len(times) * self.space.layout.size
+        needed = 8 * len(times) * self.layout.size
         require_space(path, needed, "the prediction", "Choose an earlier --until.")
-        states = integrate(self.operators.at(self.dependence(value)), initial, times, self.scales)
-        if not np.isnan(lost := divergence_time(times, states)):
-            raise SweromError(
-                f"the model diverges before t = {lost:g}. Predict to an earlier time, or fit it"
-                " again with a longer training window or a lower rank."
-            )
-        settings = {"rank": self.rank, "parameter": None if np.isnan(value) else value}
-        write_prediction(path, self.space.layout, times, self.space.decode(states), settings)
+        batches = _finite(times, self.dynamics.run(past, times, self.dependence(value)))
+        film = Film(self.layout, times)
+        batches = film.recording(batches) if plot else batches
+        write_prediction(path, self.layout, times, batches, self.described(value))
+        if plot:
+            trained_to = self.times[nearest][-1] if start is None else times[0]
+            draw("prediction", plot, film, trained_to, self.form, self.backtest)
+
+    def described(self, parameter: float) -> dict[str, Any]:
+        """The settings of a file that it writes."""
+        value = None if np.isnan(parameter) else parameter
+        return {"form": self.form, "rank": self.rank, "parameter": value}
 
     def save(self, path: str | Path) -> None:
         """Write one NetCDF file. If that fails, a file already there stays as it was."""
         settings = {
+            "form": self.form,
             "summary": dict(self.summary),
             "dependence": asdict(self.dependence),
-            "scales": self.scales._asdict(),
+            "backtest": self.backtest,
             "flow": self.flow,
+            **self.dynamics.settings,
         }
         with create(path, "model", settings) as file:
-            put_space(file, self.space)
-            put_operators(file, self.operators)
+            self.dynamics.save(file)
             put(file, "parameter", "trajectory", self.parameters, "parameter of the trajectory")
-            put(file, "start", "trajectory mode", self.starts, "first snapshot in the basis")
+            dims = "trajectory start_snapshot start_entry"
+            put(file, "start", dims, self.starts, "first snapshots, in the basis if there is one")
             put(file, "count", "trajectory", list(map(len, self.times)), "training snapshots")
             times = np.concatenate(self.times)
             put(file, "training_time", "snapshot", times, "times of all trajectories, end to end")
@@ -117,42 +145,91 @@ class Model:
             warn(f"the parameter {value:g} is outside the trained range, {low:g} to {high:g}.")
         return value
 
-    def _start(self, start: Any, parameter: float, nearest: int) -> tuple[Vector, Vector]:
-        """The reduced state to start from, and the training times that go with it."""
-        times = self.times[nearest]
+    def _start(self, start: Any, parameter: float, nearest: int) -> tuple[Past, Vector]:
+        """What to start from, and the training times that go with it."""
+        times, states = self.times[nearest], self.starts[nearest]
         if start is not None:
-            name = str(start) if isinstance(start, str | Path) else "start"
-            state, origin = read_start(start, name, self.space.layout)
-            (reduced,), (outside,) = self.space.encode(state[None])
-            if not np.isfinite(outside):
-                raise SweromError(f"{name}: lacks values at points where the model needs them.")
-            if np.sqrt(outside) > FAR_FROM_BASIS * max(self.scales.size, math.hypot(*reduced)):
-                warn(f"{name} is unlike the training data: the basis cannot represent it well.")
-            return reduced, times if origin is None else times + (origin - times[0])
+            return self._given_start(start, times)
         if self.flow is not None and self.bottom is not None:
             function = pkgutil.resolve_name(FLOWS[self.flow].function)
-            axis = self.space.layout.coordinates[0].values
-            state = initial_state(function, axis, parameter, self.bottom)
-            return self.space.modes @ state.ravel(), times
-        if self.dependence.kind == "none" or self.parameters[nearest] == parameter:
-            return self.starts[nearest], times
-        values, first = np.unique(self.parameters, return_index=True)
-        curve = make_interp_spline(values, self.starts[first], k=min(3, len(values) - 1))
-        return curve(parameter), times
+            state = initial_state(
+                function, self.layout.coordinates[0].values, parameter, self.bottom
+            )
+            states, _ = self.dynamics.encode(state.reshape(1, -1))
+        elif self.dependence.kind != "none" and self.parameters[nearest] != parameter:
+            values, first = np.unique(self.parameters, return_index=True)
+            curve = make_interp_spline(values, self.starts[first], k=min(3, len(values) - 1))
+            states = curve(parameter)
+        return Past(times[: len(states)], states), times
+
+    def _given_start(self, start: Any, times: Vector) -> tuple[Past, Vector]:
+        name = str(start) if isinstance(start, str | Path) else "start"
+        states, own = read_history(start, name, self.layout, self.dynamics.needs(times))
+        clock = times[: len(states)] if own is None else own
+        if (needed := self.dynamics.needs(clock)) > len(states) and own is not None:
+            states, clock = read_history(start, name, self.layout, 4 * needed)  # type: ignore[assignment]
+        if (needed := self.dynamics.needs(clock)) > len(states):
+            raise SweromError(
+                f"{name}: this model has memory, and needs {needed} consecutive snapshots to start"
+                f" from, not {len(states)}."
+            )
+        encoded, dropped = self.dynamics.encode(states[:needed])
+        if not np.isfinite(encoded).all():
+            raise SweromError(f"{name}: lacks values at points where the model needs them.")
+        if self.dynamics.is_foreign(encoded[-1], dropped[-1]):
+            warn(f"{name} is unlike the training data: the basis cannot represent it well.")
+        cadence, attrs = Cadence.of(self.times, self.layout.time_attrs), self.layout.time_attrs
+        shifted = times + (clock[0] - times[0])
+        if cadence.months and clock[0] != times[0]:  # other months have other lengths
+            later = cadence.after(np.union1d(times[times < clock[0]], clock[0]), shifted[-1], attrs)
+            shifted = np.r_[clock[0], later]
+        return Past(clock[:needed], encoded), shifted
 
     def _extended(self, times: Vector, until: Any) -> Vector:
         """The training times up to `until`, continued at their usual step."""
         if until is None:
             return times
-        end, step = parse_time(until, self.space.layout.time_attrs), self.scales.interval
+        attrs = self.layout.time_attrs
+        cadence = Cadence.of(self.times, attrs)
+        end, step = parse_time(until, attrs), cadence.step
         if not times[0] <= end <= times[0] + step * limits.SNAPSHOTS:
             raise SweromError(
                 f"--until {until} must lie after the start, t = {times[0]:g}, and within the"
                 f" limit of {limits.SNAPSHOTS:,} steps of {step:g}."
             )
-        later = times[-1] + step * np.arange(1, max(0, (end - times[-1]) / step) + 1)
-        times = np.r_[times, later]
+        times = np.r_[times, cadence.after(times, end, attrs)]
         return np.r_[times[times < end - 1e-3 * step], end]
+
+
+def _finite(times: Vector, batches: Iterable[Matrix]) -> Iterator[Matrix]:
+    """The batches of a run, which must not diverge."""
+    for batch in batches:
+        if (lost := np.isnan(batch).all(axis=1)).any():
+            raise SweromError(
+                f"the model diverges before t = {times[np.argmax(lost)]:g}. Predict to an earlier"
+                " time, or fit it again with a longer training window or a lower rank."
+            )
+        times = times[len(batch) :]
+        yield batch
+
+
+def model_of(
+    form: str, dynamics: Dynamics, training: Training, backtest: Backtest | None = None
+) -> Model:
+    """Dynamics, with what a prediction needs to know of the trajectories that trained them."""
+    count = max(dynamics.needs(window.times) for window in training.windows)
+    firsts = [window._replace(stop=window.start + count) for window in training.windows]
+    tested = {"backtest_error": backtest.row(form).error} if backtest else {}
+    return Model(
+        form=form,
+        dynamics=dynamics,
+        dependence=training.dependence,
+        times=tuple(window.times for window in training.windows),
+        starts=np.array([past_of(dynamics, window).states for window in firsts]),
+        parameters=np.array(training.parameters),
+        summary={**dynamics.facts, **tested},
+        backtest=backtest,
+    )
 
 
 def quadratic_model(
@@ -165,14 +242,13 @@ def quadratic_model(
     flow: str | None = None,
     bottom: Matrix | None = None,
 ) -> Model:
-    """Operators, with what a prediction needs to know of the trajectories that trained them."""
+    """The same for the paper's operators, from trajectories that are already projected."""
     return Model(
-        space=space,
-        operators=operators,
+        form="quadratic",
+        dynamics=Quadratic(space, operators, Scales.of(training), {}),
         dependence=dependence,
-        scales=Scales.of(training),
         times=tuple(t.times for t in training),
-        starts=np.array([t.states[0] for t in training]),
+        starts=np.array([t.states[:1] for t in training]),
         parameters=np.array(parameters),
         summary=summary,
         flow=flow,
@@ -183,20 +259,22 @@ def quadratic_model(
 def load(path: str | Path) -> Model:
     """Read a model that `Model.save`, `swerom fit` or the `models` target wrote."""
     with opened(path, "model") as file:
-        settings = settings_of(file)
-        if settings["flow"] not in (None, *FLOWS):
-            raise SweromError(
-                f"{path}: needs the flow {settings['flow']!r}, which is unknown here."
-            )
+        settings = FORMAT_1 | settings_of(file)
+        for key, known in (("form", list(FORMS)), ("flow", [None, *FLOWS])):
+            if settings[key] not in known:
+                raise SweromError(
+                    f"{path}: needs the {key} {settings[key]!r}, which is unknown here."
+                )
+        starts = file["start"][:]
         return Model(
-            space=get_space(file),
-            operators=get_operators(file),
+            form=settings["form"],
+            dynamics=dynamics_of(settings["form"]).load(file, settings),
             dependence=Dependence(**settings["dependence"]),
-            scales=Scales(**settings["scales"]),
             times=tuple(np.split(file["training_time"][:], np.cumsum(file["count"][:])[:-1])),
-            starts=file["start"][:],
+            starts=starts.reshape(len(starts), -1, starts.shape[-1]),
             parameters=file["parameter"][:],
             summary=settings["summary"],
+            backtest=settings["backtest"] and Backtest.from_data(settings["backtest"]),
             flow=settings["flow"],
             bottom=file["bottom"][:] if "bottom" in file.variables else None,
         )

@@ -1,7 +1,7 @@
 """The reduced space of a set of snapshot files: w ≈ offset + scale · Vz."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -35,6 +35,14 @@ class Window(NamedTuple):
         start, stop = np.searchsorted(times, np.add(bounds, slack)).tolist()
         return cls(snapshots, start, stop)
 
+    @property
+    def times(self) -> Vector:
+        return self.snapshots.times[self.start : self.stop]
+
+    def batches(self) -> Iterator[Matrix]:
+        """The states, a few at a time."""
+        return map(self.snapshots.states, self.split(batch_size(self.snapshots.layout)))
+
     def split(self, length: int) -> Iterator[slice]:
         for (part,) in slabs((self.stop - self.start,), length):
             yield slice(self.start + part.start, self.start + part.stop)
@@ -43,12 +51,23 @@ class Window(NamedTuple):
 class Scaling(NamedTuple):
     offset: Vector  # (N,), NaN at points without data
     scale: Vector  # (N,), one value per field
+    varies: bool = True  # whether any field does
 
     def apply(self, values: Matrix, span: slice = slice(None)) -> Matrix:
         scaled = values - self.offset[span]
         scaled /= self.scale[span]
         scaled[:, np.isnan(self.offset[span])] = 0
         return scaled
+
+    def uncentred(self) -> "Scaling":
+        """For coefficient functions that differ by term, which a shift would mix."""
+        return self._replace(offset=0 * self.offset)
+
+    def squares(self, differences: Matrix) -> Vector:
+        """The squared norm of each scaled difference of states, over the points with data."""
+        scaled = differences / self.scale
+        scaled[:, np.isnan(self.offset)] = 0
+        return np.einsum("kn,kn->k", scaled, scaled)
 
 
 @dataclass(frozen=True)
@@ -85,17 +104,35 @@ class Space:
 
     @property
     def batch(self) -> int:
-        """How many full states to hold at a time."""
-        return max(1, BLOCK_VALUES // self.layout.size)
+        return batch_size(self.layout)
+
+    def truncated(self, rank: int) -> "Space":
+        return replace(self, modes=self.modes[:rank])
+
+
+def batch_size(layout: Layout) -> int:
+    """How many full states to hold at a time."""
+    return max(1, BLOCK_VALUES // layout.size)
 
 
 def find_space(
     windows: Sequence[Window], rank: int, scale: bool, centre: bool, tolerance: float = 0
 ) -> Space:
+    if not scale:
+        return space_of(windows, rank, None, tolerance)
+    require_variation(scaling := standardisation(windows))
+    return space_of(windows, rank, scaling if centre else scaling.uncentred(), tolerance)
+
+
+def require_variation(scaling: Scaling) -> None:
+    if not scaling.varies:
+        raise SweromError("the snapshots are all the same, so there are no dynamics to learn.")
+
+
+def space_of(
+    windows: Sequence[Window], rank: int, scaling: Scaling | None, tolerance: float = 0
+) -> Space:
     layout = windows[0].snapshots.layout
-    scaling = _standardisation(windows) if scale else None
-    if scaling and not centre:  # a shift would mix coefficient functions that differ by term
-        scaling = scaling._replace(offset=0 * scaling.offset)
 
     def blocks(snapshots: Snapshots, part: slice, width: int) -> Iterator[Matrix]:
         for span, block in snapshots.blocks(part, width):
@@ -125,7 +162,7 @@ def require_enough(windows: Sequence[Window], names: Sequence[str], rank: int) -
         raise SweromError(f"{', '.join(names)}: rank {rank} is more than the {cause}. Lower it.")
 
 
-def _standardisation(windows: Sequence[Window]) -> Scaling:
+def standardisation(windows: Sequence[Window]) -> Scaling:
     """Centre on the mean state, and give every field the same variance, one in all.
 
     Then neither a field's unit nor its zero (kelvin or Celsius) reaches the model.
@@ -148,9 +185,7 @@ def _standardisation(windows: Sequence[Window]) -> Scaling:
         varies = bool(spread > 1e3 * EPSILON * level)  # round-off must not be blown up
         scale[span] = spread if varies else level or 1
         varying += varies
-    if not varying:
-        raise SweromError("the snapshots are all the same, so there are no dynamics to learn.")
-    return Scaling(offset, scale * np.sqrt(varying))
+    return Scaling(offset, scale * np.sqrt(varying or 1), varying > 0)
 
 
 def put_space(node: Node, space: Space) -> None:
@@ -161,13 +196,21 @@ def put_space(node: Node, space: Space) -> None:
     put(node, "basis", "mode entry", space.modes, "POD modes, all fields laid end to end")
     if space.scaling:
         put(node, "scale", "entry", space.scaling.scale, "scale of each entry of the state")
-    # The offset, as a single snapshot, also keeps the names, coordinates, units and mask.
-    offset = space.scaling.offset if space.scaling else np.zeros(space.layout.size)
-    write_snapshots(node.createGroup("offset"), space.layout, np.zeros(1), [offset[None]])
+    put_offset(node, space.layout, space.scaling.offset if space.scaling else None)
 
 
 def get_space(node: Node, rank: int | None = None) -> Space:
+    layout, offset = get_offset(node)
+    scaling = Scaling(offset, node["scale"][:]) if "scale" in node.variables else None
+    return Space(layout, node["basis"][:rank], node["singular_value"][:], scaling)
+
+
+def put_offset(node: Node, layout: Layout, offset: Vector | None = None) -> None:
+    """One state, zero by default. As a snapshot it keeps the names, coordinates, units and mask."""
+    state = np.zeros(layout.size) if offset is None else offset
+    write_snapshots(node.createGroup("offset"), layout, np.zeros(1), [state[None]])
+
+
+def get_offset(node: Node) -> tuple[Layout, Vector]:
     offset = Snapshots(node["offset"])
-    scaled = "scale" in node.variables
-    scaling = Scaling(offset.states(slice(1))[0], node["scale"][:]) if scaled else None
-    return Space(offset.layout, node["basis"][:rank], node["singular_value"][:], scaling)
+    return offset.layout, offset.states(slice(1))[0]

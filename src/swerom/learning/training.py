@@ -1,0 +1,144 @@
+"""What a model learns from, and the folds of a backtest."""
+
+import math
+import pkgutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Vector
+from swerom.catalogue import REGULARISERS
+from swerom.learning.cadence import Cadence
+from swerom.learning.dependence import Dependence
+from swerom.learning.space import Scaling, Space, Window, space_of, standardisation
+from swerom.reduction.quadratic import Coefficients
+from swerom.reduction.regression import Regulariser
+from swerom.reduction.trajectory import Trajectory
+from swerom.storage.snapshots import Layout
+
+SHARES = (0.7, 0.85)  # of each trajectory, that the folds learn from
+TOP_RANK = 64
+NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
+
+
+class Fixed(NamedTuple):
+    """What the user has chosen. None leaves it to the backtest."""
+
+    rank: int | None = None
+    method: str = "tikhonov"
+    value: float | None = None
+
+    @property
+    def regulariser(self) -> Regulariser:
+        return pkgutil.resolve_name(REGULARISERS[self.method].function)
+
+    def value_at(self, cutoff: float, squared_norm: float) -> float:
+        """The λ or tol that damps what lies below `cutoff` · ‖𝒜‖, unless the value is fixed."""
+        if self.value is not None:
+            return self.value
+        return cutoff if REGULARISERS[self.method].relative else float(cutoff**2 * squared_norm)
+
+
+class Projection(NamedTuple):
+    space: Space
+    trajectories: Sequence[Trajectory]
+
+
+@dataclass(frozen=True)
+class Training:
+    """One window and one parameter per trajectory. A form may look at nothing else."""
+
+    windows: Sequence[Window]
+    parameters: Sequence[float]  # NaN where there is none
+    dependence: Dependence
+    fixed: Fixed = Fixed()  # noqa: RUF009, as it is a tuple
+    given: Projection | None = None  # of these windows, if the caller has one already
+
+    @property
+    def layout(self) -> Layout:
+        return self.windows[0].snapshots.layout
+
+    @cached_property
+    def coefficients(self) -> list[Coefficients]:
+        return list(map(self.dependence, self.parameters))
+
+    @cached_property
+    def cadence(self) -> Cadence:
+        return Cadence.of([window.times for window in self.windows], self.layout.time_attrs)
+
+    @cached_property
+    def scaling(self) -> Scaling:
+        """The mean state, and the scale in which errors are measured."""
+        return standardisation(self.windows)
+
+    @property
+    def basis_scaling(self) -> Scaling:
+        return self.scaling.uncentred() if self.dependence.kind == "latitude" else self.scaling
+
+    def projection(self, rank: int) -> Projection:
+        """The leading modes, at most `rank`, and the trajectories in them."""
+        if self.given:
+            space, trajectories = self.given
+            return Projection(space.truncated(rank), [t.truncated(rank) for t in trajectories])
+        space = space_of(self.windows, rank, self.basis_scaling)
+        return Projection(space, [space.project(window) for window in self.windows])
+
+    def folds(self) -> list["Fold"]:
+        return [Fold(self, share) for share in SHARES]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The first part of each trajectory to learn from, and the rest to forecast."""
+
+    whole: Training
+    share: float
+
+    @cached_property
+    def training(self) -> Training:
+        windows = [
+            window._replace(stop=window.start + math.floor(self.share * len(window.times)))
+            for window in self.whole.windows
+        ]
+        return replace(self.whole, windows=windows, given=None)
+
+    @cached_property
+    def held(self) -> list[Window]:
+        pairs = zip(self.whole.windows, self.training.windows, strict=True)
+        return [whole._replace(start=seen.stop) for whole, seen in pairs]
+
+    @cached_property
+    def variation(self) -> Vector:
+        """The squared distance of each held snapshot from the mean of those learned from."""
+        scaling = self.training.scaling
+        batches = (batch for window in self.held for batch in window.batches())
+        return np.concatenate([scaling.squares(batch - scaling.offset) for batch in batches])
+
+    @cached_property
+    def projected(self) -> tuple[Sequence[Trajectory], Sequence[Trajectory]]:
+        """Both parts, in the basis of the first. The basis itself is not kept."""
+        rank = self.whole.fixed.rank or TOP_RANK
+        if self.whole.given:
+            counts = [len(window.times) for window in self.training.windows]
+            pairs = list(zip(self.whole.projection(rank).trajectories, counts, strict=True))
+            return [_cut(t, slice(n)) for t, n in pairs], [
+                _cut(t, slice(n, None)) for t, n in pairs
+            ]
+        space, seen = self.training.projection(rank)
+        return seen, [space.project(window) for window in self.held]
+
+
+def ranks_to_try(folds: Sequence[Fold], ladder: Sequence[int]) -> list[int]:
+    """The rungs that the data can fill, and the highest rank that they can; or the fixed one."""
+    if rank := folds[0].whole.fixed.rank:
+        return [rank]
+    sizes = np.linalg.norm(np.vstack([t.states for t in folds[-1].projected[0]]), axis=0)
+    top = min(ladder[-1], int(np.sum(sizes > NEGLIGIBLE * sizes[0])))
+    return [*(rank for rank in ladder if rank < top), max(1, top)]
+
+
+def _cut(trajectory: Trajectory, part: slice) -> Trajectory:
+    return Trajectory._make(None if values is None else values[part] for values in trajectory)

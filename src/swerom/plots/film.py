@@ -1,0 +1,82 @@
+"""As much of a run as a page can show, gathered while it passes. This loads no Matplotlib."""
+
+import math
+import pkgutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swerom.arrays import Array, Matrix, Vector
+from swerom.exceptions import SweromError
+from swerom.readers.times import as_dates
+from swerom.storage.netcdf import Settings
+from swerom.storage.snapshots import Field, Layout
+
+POINTS = 600  # in time, and of each field
+FIELDS = 4
+
+
+class Film:
+    """Of the first few fields: some points at some times, and the last whole state."""
+
+    def __init__(self, layout: Layout, times: Vector) -> None:
+        self.layout, self.all_times = layout, times
+        self.rows = np.unique(np.linspace(0, len(times) - 1, POINTS).round().astype(int))
+        self.times = times[self.rows]
+        self._spans = {field.name: span for field, span in layout.spans()[:FIELDS]}
+        self._samples: dict[str, list[Matrix]] = {name: [] for name in self._spans}
+        self._seen = 0
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return self.layout.fields[:FIELDS]
+
+    def record(self, batch: Matrix, fit_to_show: Any = True) -> None:
+        """The next states. Only those that are `fit_to_show` can become the last."""
+        rows = self.rows[(self._seen <= self.rows) & (self.rows < self._seen + len(batch))]
+        for field in self.fields:
+            values = batch[:, self._spans[field.name]]
+            self._samples[field.name].append(values[:, :: stride(field)][rows - self._seen])
+        for row in np.flatnonzero(np.broadcast_to(fit_to_show, len(batch)))[-1:]:
+            self._last, self.reached = batch[row].copy(), float(self.all_times[self._seen + row])
+        self._seen += len(batch)
+
+    def recording(self, batches: Iterable[Matrix]) -> Iterator[Matrix]:
+        for batch in batches:
+            self.record(batch)
+            yield batch
+
+    def history(self, field: Field) -> Matrix:
+        """(times, points)."""
+        return np.vstack(self._samples[field.name])
+
+    def last(self, field: Field) -> Array:
+        """The field at the time `reached`."""
+        return self._last[self._spans[field.name]].reshape(field.shape)
+
+
+def stride(field: Field) -> int:
+    return math.ceil(math.prod(field.shape) / POINTS)
+
+
+def draw(picture: str, *arguments: Any) -> None:
+    """Call `plots.runs.draw_<picture>`. Matplotlib takes longer to load than many fits do."""
+    pkgutil.resolve_name(f"swerom.plots.runs:draw_{picture}")(*arguments)
+
+
+def require_picture_format(path: str | Path | None) -> None:
+    if path and Path(path).suffix.lower() not in (".png", ".pdf", ".svg", ".jpg", ".jpeg"):
+        raise SweromError(f"{path}: a picture's name must end in .png, .pdf, .svg or .jpg.")
+
+
+def time_text(time: float, attrs: Settings) -> str:
+    """A date, if the data have dates."""
+    dates = as_dates(np.array([time]), attrs)
+    return dates[0].strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00") if dates else f"{time:.7g}"
+
+
+def unit_of(attrs: Settings) -> str:
+    """Of a span of time: "days", if the times are days since some date."""
+    return str(attrs.get("units", "")).partition(" since ")[0]

@@ -1,0 +1,40 @@
+"""What a backtest found, as plain data that a model or a forecast can carry."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from swerom.catalogue import FORMS
+
+
+class Row(NamedTuple):
+    """A form's best candidate. Errors are relative to that of the mean."""
+
+    form: str
+    choice: Mapping[str, Any]
+    error: float | None  # None if the form was not tried
+    by_lead: Sequence[float]
+    reason: str  # why it was passed over, if it was
+
+
+class Backtest(NamedTuple):
+    leads: Sequence[float]  # times since the last snapshot learned from
+    rows: Sequence[Row]
+
+    @classmethod
+    def from_data(cls, data: Sequence[Any]) -> "Backtest":
+        leads, rows = data
+        return cls(leads, [Row(*row) for row in rows])
+
+    def row(self, form: str) -> Row:
+        return next(row for row in self.rows if row.form == form)
+
+    def table(self, chosen: str) -> str:
+        """The best first, and those passed over last."""
+        lines = [f"  {'backtest':<19}{'error':<10}"]
+        for row in sorted(self.rows, key=lambda row: (row.error is None, row.error)):
+            mark, label = "*" if row.form == chosen else " ", FORMS[row.form].label
+            error = "-" if row.error is None else f"{row.error:.2e}"
+            notes = [f"{key} {row.choice[key]}" for key in ("rank", "delays") if key in row.choice]
+            notes += [f"passed over: {row.reason}"] if row.reason else []
+            lines.append(f"{mark} {label:<19}{error:<10}{', '.join(notes)}")
+        return "\n".join(line.rstrip() for line in lines)

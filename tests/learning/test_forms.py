@@ -1,0 +1,62 @@
+"""What every form must do, and what the linear one does."""
+
+import numpy as np
+import pytest
+
+import swerom
+from swerom.catalogue import FORM_CHOICES, REGULARISERS
+from swerom.learning.space import Window, find_space
+from swerom.learning.sweeping import fit_form, replay
+from swerom.learning.training import Projection
+from swerom.readers.runs import open_runs
+from swerom.reduction.linear import Delayed
+from swerom.reduction.spectral import tikhonov
+from tests.samples import TIMES, burgers, distance
+
+U = burgers()
+
+
+@pytest.mark.parametrize("form", FORM_CHOICES[:-1])
+def test_a_form_is_fitted_saved_and_replayed_in_a_sweep(form, tmp_path):
+    with open_runs(U, TIMES) as ((file,), _):
+        fitted = fit_form(form, [file], until=2.5)
+        fitted.save(tmp_path / "model.nc")
+        loaded = swerom.load(tmp_path / "model.nc")
+        run, data = map(np.vstack, zip(*replay(loaded, Window(file, 0, 61)), strict=True))
+    assert (loaded.form, loaded.rank, loaded.equations) == (form, fitted.rank, fitted.equations)
+    assert (data == U).all() and distance(run, U) < 2e-3
+    assert distance(fitted.predict(until=3).state, run) < 1e-12
+
+
+def test_a_sweep_can_bring_its_own_basis():
+    with open_runs(U, TIMES) as ((file,), _):
+        window = Window.between(file, None, 2.5)
+        space = find_space([window], 12, scale=False, centre=False)
+        projection = Projection(space, [space.project(window)])
+        model = fit_form("linear", [file], 2.5, rank=8, projection=projection)
+    floor = distance(U @ space.modes[:8].T @ space.modes[:8], U)
+    assert model.rank == 8 and floor <= distance(model.predict(until=3).state, U) < 2 * floor
+
+
+def test_the_delayed_regression_is_the_plain_one():
+    rng = np.random.default_rng(0)
+    runs = [rng.normal(size=(n, 4)) + 3 for n in (30, 21)]
+    delayed = Delayed(runs, 3)
+    (solution,) = tikhonov(delayed.problem(2), [0])
+    rows = [np.r_[1, run[k - 3 : k, :2].ravel()] for run in runs for k in range(3, len(run))]
+    plain = np.linalg.lstsq(rows, np.vstack([run[3:, :2] for run in runs]))[0]
+    assert delayed.recurrence(solution).after(runs[0][:3, :2], 1)[0] == pytest.approx(
+        rows[0] @ plain
+    )
+
+
+@pytest.mark.parametrize("method", REGULARISERS)
+def test_the_linear_form_takes_each_regulariser(method):
+    model = swerom.fit(U[:50], TIMES[:50], form="linear", method=method, rank=10)
+    assert model.summary["method"] == method
+    assert distance(model.predict(until=3).state, U) < 2e-3
+
+
+def test_the_linear_form_says_that_it_is_not_parametric():
+    with pytest.raises(swerom.SweromError, match="cannot depend on a parameter"):
+        swerom.fit([U, burgers(0.3)], TIMES, form="linear", parameters=[0.2, 0.3])
