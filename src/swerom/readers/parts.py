@@ -3,7 +3,7 @@
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -72,12 +72,6 @@ def is_listed(item: Any) -> bool:
     """Whether it is a list of files or of xarray objects, and not of numbers."""
     kinds = str | Path | xr.Dataset | xr.DataArray
     return isinstance(item, list | tuple) and bool(item) and all(isinstance(i, kinds) for i in item)
-
-
-def some_of(names: Sequence[object], most: int = 3) -> str:
-    """For a message, whose cause must not drown in names."""
-    many = len(names) > most
-    return f"{names[0]} and {len(names) - 1:,} more" if many else ", ".join(map(str, names))
 
 
 def _members(item: Any, options: Options) -> list[Any]:

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from swerom import limits
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, some_of
 from swerom.readers.copying import copy_snapshots
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
-from swerom.readers.parts import is_listed, some_of
+from swerom.readers.parts import is_listed
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import SPACE_NAMES, Options
 from swerom.readers.times import as_dates

@@ -24,12 +24,6 @@ from swerom.storage.netcdf import opened
 from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, Snapshots
 
 
-def read_start(item: Any, name: str, layout: Layout) -> tuple[Vector, float | None]:
-    """The first snapshot in `item` as a state of this layout, and its time if it has one."""
-    states, times = read_history(item, name, layout, 1)
-    return states[0], None if times is None else times[0]
-
-
 def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matrix, Vector | None]:
     """The first `count` snapshots in `item`, or fewer, and their times if it has any."""
     with ExitStack() as stack:
