@@ -1,7 +1,10 @@
-"""Compilation of the two hot loops."""
+"""Compilation of the hot loops."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
 
 import numba
 
@@ -15,12 +18,12 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     Numba renames its cache files into place, so parallel jobs are safe. Sums may be reordered,
     but NaN and infinity keep their meaning, which is how a blow-up is noticed.
     """
-
-    def compile_with(cache: bool) -> Callable[P, R]:
-        fastmath = {"reassoc", "contract"}
-        return numba.njit(cache=cache, nogil=True, error_model="numpy", fastmath=fastmath)(function)
-
+    fastmath = {"reassoc", "contract"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    # Numba names its cache after the function, and heeds neither options nor content.
+    sources = (Path(file).read_bytes() for file in (__file__, inspect.getfile(function)))
+    function.__qualname__ += "_" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]
     try:
-        return compile_with(cache=True)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the home folder is writable
-        return compile_with(cache=False)
+        return numba.njit(**options)(function)
