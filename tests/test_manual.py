@@ -15,7 +15,8 @@ import yaml
 from benchmarks.__main__ import filled
 from swerom import limits
 from swerom.bundle import BENCHMARKS, ROOT
-from swerom.config.loading import _merged, read_yaml
+from swerom.config.files import read_yaml
+from swerom.config.loading import _merged
 from swerom.config.schema import Experiment, Snapshots
 from tests.project import checkout
 from tests.samples import TIMES, burgers

@@ -2,43 +2,26 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
+from swerom.config.files import original, read_yaml
 from swerom.config.schema import Config, Experiment, FaultAt, Sweep, nearest
 from swerom.exceptions import SweromError
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class _Loader(yaml.SafeLoader):
-    """Scalars stay text for the schema to read: YAML 1.1 would take 010 for 8, and no for false."""
-
-    yaml_implicit_resolvers: ClassVar[Any] = {  # type: ignore[misc]
-        first: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
-
-    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        node, lines = super().compose_mapping_node(anchor), dict[str, int]()
-        for key, _ in node.value:
-            if (name := str(key.value)) in lines:
-                twice = f"the key {name} is given twice, first on line {lines[name]}. Keep one"
-                raise yaml.MarkedYAMLError(problem=twice, problem_mark=key.start_mark)
-            lines[name] = key.start_mark.line + 1
-        return node
-
-
 def load_config(
-    files: Sequence[str | Path], overrides: Mapping[str, Any]
+    files: Sequence[str | Path], overrides: Mapping[str, Any], origin: str = "--config"
 ) -> tuple[Config, Experiment | None]:
-    """Merge the files in order, and then the overrides.
+    """Merge the files in order, and then the overrides, which messages call `origin`.
 
     Returns the config, and the chosen experiment with the top-level keys in place of its own.
     """
-    layers = [(str(file), read_yaml(Path(file))) for file in files] + [("--config", overrides)]
+    paths = [original(Path(file)) for file in files]
+    layers = [(str(path), read_yaml(path)) for path in paths] + [(origin, overrides)]
     merged: dict[str, Any] = {}
     for _, layer in layers:
         merged = _merged(merged, layer)
@@ -48,7 +31,7 @@ def load_config(
         source = max(reversed(layers), key=lambda layer: _depth(layer[1], path))[0]
         return f"{source}: {'.'.join(path)}"
 
-    context = {"folders": [Path(file).parent for file in reversed(files)]}
+    context = {"folders": [path.parent for path in reversed(paths)]}
     config = _validated(Config, merged, context, place)
     swept = {key: merged[key] for key in Sweep.model_fields if key in merged}
     if config.experiment is None:
@@ -65,21 +48,6 @@ def load_config(
 
     chosen = merged["experiments"][name] | swept
     return config, _validated(Experiment, chosen, context, place_in_chosen)
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.load(path.read_bytes(), _Loader)  # from bytes, it heeds a byte-order mark
-    except OSError as error:
-        raise SweromError(f"{path}: {error.strerror}.") from error
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise SweromError(f"{path}{line}: {error.problem}.") from error
-    except yaml.YAMLError as error:
-        raise SweromError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from error
-    if not isinstance(content, dict | None):
-        raise SweromError(f"{path}: should hold keys and values, such as `experiments:`.")
-    return content or {}
 
 
 def _merged(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 So `0.01` and `1e-2`, or a list in another order, describe the same work and rerun nothing.
 """
 
+import glob
 import math
 import re
 from pathlib import Path
@@ -70,10 +71,10 @@ def _strengths(value: Any, relative: bool) -> tuple[float | str, ...]:
 
 
 def _existing(path: str, info: ValidationInfo) -> str:
-    """Relative to the working folder, or else to a config file."""
+    """A file, a folder or a pattern; relative to the working folder, or else to a config file."""
     folders = [Path(), *(info.context or {}).get("folders", ())]
     for candidate in (folder / Path(path).expanduser() for folder in folders):
-        if candidate.is_file():
+        if candidate.exists() or any(glob.iglob(str(candidate), recursive=True)):  # noqa: PTH207
             return str(candidate)
     raise ValueError(f"there is no file {path}, here or beside the config.")
 
