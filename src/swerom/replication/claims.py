@@ -55,6 +55,8 @@ def beats_pod_in_training(errors: Errors) -> Claim:
 def predicts_better(errors: Errors, fields: Mapping[str, Mapping[str, Any]]) -> Claim:
     cases = []
     for name, maps in fields.items():
+        if len(maps["time"]) == 1:  # the experiment ends with its training
+            continue
         largest = dict(zip(maps["method"], maps["error"][:, -1].max(axis=(1, 2)), strict=True))
         quantity = maps["settings"]["quantity"].replace("_", " ")
         measure = f"largest error of the {quantity} at t = {maps['time'][-1]:g}"

@@ -1,9 +1,11 @@
 """Our numbers beside the published ones."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from swerom.exceptions import SweromError
 from swerom.replication import excused
 from swerom.replication.paper import TABLES
 from swerom.storage.tables import Row, where
@@ -16,6 +18,7 @@ PLACE = ("figure", "table", "experiment", "method", "value", "rank", "set", "lat
 RESULT = ("quantity", "published", "ours", "deviation", "measure", "tolerance", "verdict", "reason")
 COLUMNS = ("source", *PLACE, *RESULT)
 FAILED = ("differs", "missing")
+LISTED = 20  # numbers that an error names
 
 Tables = Mapping[str, Sequence[Row]]
 
@@ -34,6 +37,21 @@ def compare(published: Tables, ours: Tables) -> Iterator[Row]:
 
 def failures(rows: Sequence[Row]) -> list[Row]:
     return [row for row in rows if row["verdict"] in FAILED]
+
+
+def counts(rows: Sequence[Row]) -> list[tuple[str, int]]:
+    return Counter(row["verdict"] for row in rows).most_common()
+
+
+def require_agreement(rows: Sequence[Row], table: str) -> None:
+    if out := sorted(failures(rows), key=severity, reverse=True):
+        lines = [
+            f"  {describe(row)}: published {row['published']:.4g}, ours {row['ours']:.4g}"
+            for row in out[:LISTED]
+        ]
+        more = [f"  and {len(out) - LISTED} more"] * (len(out) > LISTED)
+        lead = f"{len(out)} of {len(rows)} published numbers are out. All are in {table}."
+        raise SweromError("\n".join([lead, *lines, *more]))
 
 
 def severity(row: Row) -> float:

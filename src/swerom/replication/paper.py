@@ -85,6 +85,12 @@ FIGURES = [
     Figure(18, "fields", "shear_parametric"),
 ]
 
+
+def figure_of(experiment: str, kind: str) -> int | None:
+    """The number of an experiment's figure of this kind, if it has one."""
+    return next((f.number for f in FIGURES if (f.experiment, f.kind) == (experiment, kind)), None)
+
+
 # The five tables of numbers: the columns that identify a row, and those that hold values.
 TABLES = {
     "singular_values": (("figure", "experiment", "index"), ("normalized_singular_value",)),

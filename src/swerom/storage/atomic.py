@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -33,6 +33,26 @@ def replacing(path: str | Path) -> Iterator[Path]:
 def write_text(path: str | Path, text: str) -> None:
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8")
+
+
+def link(source: str | Path, path: str | Path) -> None:
+    """A second name for a file, which takes no room. A hard link outlives the first name."""
+    with replacing(path) as partial:
+        try:
+            partial.hardlink_to(source)
+        except OSError:  # another file system, or one without hard links
+            partial.symlink_to(os.path.relpath(Path(source).resolve(), partial.parent.resolve()))
+
+
+def keep_only(paths: Iterable[str], folder: Path, pattern: str) -> None:
+    """Remove the other files of this pattern, and the folder if there is nothing to keep."""
+    names = {Path(path).name for path in paths}
+    for path in folder.glob(pattern):
+        if path.name not in names:
+            path.unlink()
+    if not names:
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def require_space(path: str | Path, needed: float, what: str, remedy: str) -> None:

@@ -57,10 +57,6 @@ class Score(NamedTuple):
         }
 
 
-def window_sums(squares: Vector, trained: int) -> tuple[float, float]:
-    return squares[:trained].sum(), squares[trained:].sum()
-
-
 def write_score(path: str | Path, score: Score) -> None:
     with create(path, "run", score.settings) as file:
         put_trajectories(file, score.parameters, score.test)
@@ -79,8 +75,8 @@ def read_score(path: str | Path) -> Score:
     )
 
 
-def write_errors(path: str | Path, rows: Sequence[Row]) -> None:
-    with create(path, "errors", {"methods": sorted({row["method"] for row in rows})}) as file:
+def write_errors(path: str | Path, rows: Sequence[Row], settings: Settings) -> None:
+    with create(path, "errors", settings) as file:
         put_trajectories(file, rows[0]["parameter"], rows[0]["test"])
         for name, long_name in COLUMNS.items():
             put(file, name, "model", [row[name] for row in rows], long_name)
@@ -89,9 +85,9 @@ def write_errors(path: str | Path, rows: Sequence[Row]) -> None:
 
 
 def read_errors(path: str | Path) -> list[Row]:
-    """One row per model: the columns above, and arrays over the trajectories."""
+    """One row per model: the columns above, the settings, and arrays over the trajectories."""
     file = read(path)
-    shared = {"parameter": file["parameter"], "test": file["test"] > 0}
+    shared = file["settings"] | {"parameter": file["parameter"], "test": file["test"] > 0}
     columns = zip(*(file[name].tolist() for name in COLUMNS), strict=True)
     return [
         dict(zip(COLUMNS, cells, strict=True), trajectory_error=each, **shared)

@@ -1,0 +1,20 @@
+"""A cached quadratic model, run along an experiment's trajectories."""
+
+from collections.abc import Sequence
+
+from swerom.arrays import Matrix
+from swerom.experiments.cases import Case, score
+from swerom.experiments.fitted import Fitted
+from swerom.reduction.integration import Scales, integrate
+from swerom.storage.errors import Score
+
+
+def follow(fitted: Fitted, case: Case) -> Matrix:
+    """The model's states from the trajectory's start, at all of its times."""
+    data, scales = case.whole, Scales.of([case.trained])
+    return integrate(fitted.at(case.parameter), data.states[0], data.times, scales)
+
+
+def scored(fitted: Fitted, cases: Sequence[Case]) -> Score:
+    misfits = [case.whole.misfit(follow(fitted, case)) for case in cases]
+    return score(cases, misfits, fitted.settings, fitted.value)

@@ -1,0 +1,47 @@
+"""A sweep's errors as a cube."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from swerom.storage.errors import COLUMNS, ERRORS, put_trajectories
+from swerom.storage.netcdf import create, put
+from swerom.storage.tables import Row
+
+
+def write_cube(path: str, rows: list[Row], settings: dict[str, Any]) -> None:
+    """Method × value × rank. POD, the projection and each `auto` stand at the value NaN."""
+    places = [_place(row) for row in rows]
+    methods = list(dict.fromkeys(method for method, _, _ in places))
+    values, ranks = sorted({place[1] for place in places}), sorted({place[2] for place in places})
+    axes: list[list[Any]] = [methods, values, ranks]
+    index = tuple(
+        [positions[place[k]] for place in places]
+        for k, positions in enumerate({label: n for n, label in enumerate(a)} for a in axes)
+    )
+
+    def cube(name: str, empty: Any) -> Any:
+        cells = np.array([row[name] for row in rows])
+        result = np.full((*map(len, axes), *cells.shape[1:]), empty, cells.dtype)
+        result[index] = cells
+        return result
+
+    with create(path, "sweep", settings) as file:
+        put(file, "method", "method", methods, "method")
+        put(file, "value", "value", [v if v < math.inf else math.nan for v in values], "λ or tol")
+        put(file, "rank", "rank", ranks, "rank")
+        put_trajectories(file, rows[0]["parameter"], rows[0]["test"])
+        dims = "method value rank"
+        for name in (*ERRORS, "diverged_at"):
+            put(file, name, dims, cube(name, math.nan), COLUMNS[name])
+        put(file, "status", dims, cube("status", ""), "ok, diverged, or empty if not asked for")
+        put(file, "value_used", dims, cube("value", math.nan), "λ or tol, also where auto chose it")
+        each = cube("trajectory_error", math.nan)
+        put(file, "trajectory_error", f"{dims} trajectory", each, "error in the training window")
+
+
+def _place(row: Row) -> tuple[str, float, int]:
+    given = not row["chosen_by"] and not math.isnan(row["value"])
+    method = f"{row['method']}_auto" if row["chosen_by"] else row["method"]
+    return method, row["value"] if given else math.inf, row["rank"]
