@@ -1,0 +1,12 @@
+"""Estimated derivatives against the solver's tendencies."""
+
+from swerom.plots import extensions
+from swerom.replication.extensions import derivative_rows
+from swerom.storage.errors import read_errors
+from swerom.storage.tables import write_table
+
+
+def main(errors: list[str], csv: str, png: str, pdf: str) -> None:
+    rows = derivative_rows(list(map(read_errors, errors)))
+    write_table(csv, ("experiment", "rank", "derivatives", "train_error", "ratio"), rows)
+    extensions.derivatives([png, pdf], rows)

@@ -1,0 +1,47 @@
+"""One quantity on the grid at some times, of the full model and of some reduced ones."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from swerom.arrays import Array, Matrix
+from swerom.experiments.basis import read_basis
+from swerom.experiments.cases import read_cases
+from swerom.experiments.fitted import put_models, read_fitted
+from swerom.experiments.running import follow
+from swerom.experiments.simulation import physics_of
+from swerom.shallow_water import diagnostics
+from swerom.storage.netcdf import create, opened, put, put_array
+from swerom.storage.snapshots import Snapshots
+
+
+def main(
+    snapshots: str,
+    basis: str,
+    training: str,
+    forecast: list[str],
+    operators: list[str],
+    fields: str,
+    rank: int,
+    quantity: str,
+    times: list[float],
+) -> None:
+    fitted, (case,) = list(map(read_fitted, operators)), read_cases(rank, [training], forecast)
+    rows = [int(np.abs(case.whole.times - time).argmin()) for time in times]
+    with opened(basis) as stored, opened(snapshots) as file:
+        space, physics, data = read_basis(stored, rank), physics_of(file), Snapshots(file)
+
+        def measured(batches: Iterable[Matrix]) -> Array:
+            measure, shape = getattr(diagnostics, quantity), (-1, 3, *physics.bottom.shape)
+            return np.concatenate([measure(b.reshape(shape), physics) for b in batches])
+
+        full = measured(data.states(slice(row, row + 1)) for row in rows)
+    reduced = [measured(space.decode(follow(model, case)[rows])) for model in fitted]
+    values, name = np.array([full, *reduced]), quantity.replace("_", " ")
+    settings = {"rank": rank, "quantity": quantity, "latitude": physics.latitude}
+    with create(fields, "fields", settings) as file:
+        put_models(file, case.whole.times[rows], fitted)
+        for coordinate in space.layout.coordinates[:2]:
+            put_array(file, *coordinate)
+        put(file, "field", "model time y x", values, name)
+        put(file, "error", "model time y x", np.abs(values - full), f"absolute error of the {name}")

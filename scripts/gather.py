@@ -1,0 +1,29 @@
+"""The errors of many models in one file, led by the projection errors."""
+
+from swerom.experiments.cases import read_cases, score
+from swerom.storage.errors import read_score, write_errors
+
+
+def main(
+    runs: list[str],
+    training: list[str],
+    forecast: list[str],
+    testing: list[str],
+    errors: str,
+    experiment: str,
+    selection: str,
+    ranks: list[list[int]],
+) -> None:
+    """The ranks are grouped by basis, and the projections come basis after basis."""
+    floors = []
+    for k, group in enumerate(ranks):
+        windows = [
+            paths[k * len(paths) // len(ranks) : (k + 1) * len(paths) // len(ranks)]
+            for paths in (training, forecast, testing)
+        ]
+        for rank in group:
+            cases = read_cases(rank, *windows)
+            settings = {"method": "projection", "value": None, "rank": rank}
+            floors.append(score(cases, [case.whole.outside for case in cases], settings))
+    rows = [each.row() for each in [*floors, *map(read_score, runs)]]
+    write_errors(errors, rows, {"experiment": experiment, "selection": selection})

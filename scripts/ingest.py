@@ -1,0 +1,12 @@
+"""A user's run, checked and copied into our layout."""
+
+from pathlib import Path
+from typing import Any
+
+from swerom.readers.copying import copy_snapshots
+from swerom.readers.source import Options
+
+
+def main(snapshots: str, run: list[str], options: dict[str, Any]) -> None:
+    name = Path(run[0]).name + f" and {len(run) - 1} more" * (len(run) > 1)
+    copy_snapshots(run if len(run) > 1 else run[0], name, Options(**options), snapshots)

@@ -1,0 +1,7 @@
+"""A second, plain name for a cached file."""
+
+from swerom.storage.atomic import link
+
+
+def main(cached: str, plain: str) -> None:
+    link(cached, plain)

@@ -1,0 +1,10 @@
+"""Maps of the full model, the reduced ones and their errors."""
+
+from swerom.plots.fields import comparison
+from swerom.replication.paper import EXPERIMENTS
+from swerom.storage.netcdf import read
+
+
+def main(fields: str, png: str, pdf: str, experiment: str, kind: str) -> None:
+    frame = 0 if kind == "trained_fields" else -1
+    comparison([png, pdf], read(fields), frame, EXPERIMENTS[experiment].title)

@@ -1,0 +1,11 @@
+"""Fail, and name the numbers, if any is out."""
+
+from swerom.replication.comparison import counts, require_agreement
+from swerom.storage.atomic import write_text
+from swerom.storage.tables import read_table
+
+
+def main(table: str, passed: str) -> None:
+    rows = read_table(table)
+    require_agreement(rows, table)
+    write_text(passed, "".join(f"{verdict}: {count}\n" for verdict, count in counts(rows)))
