@@ -1,0 +1,165 @@
+"""Which of an experiment's models go into a table or a picture: the wildcard `selection`."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from swerom.angles import parse_angle
+from swerom.catalogue import FLOWS
+from swerom.config.plan import Choices, Plan, modes_for
+from swerom.config.schema import Experiment
+from swerom.exceptions import SweromError
+from swerom.replication import paper
+from swerom.replication.excused import TIES
+
+DERIVATIVES = ("exact", "spline", "differences", "second-order")
+FRAMES = 81  # of a film
+
+T = TypeVar("T")
+Methods = Sequence[tuple[str, Any]]
+
+
+class Selections:
+    """`sweep` is all that the config asks for, and `paper` what the paper shows of it.
+
+    The paper's rank, value or latitude is taken wherever the config has it, so that asking for one
+    more of them leaves the published numbers in place. `auto` and each kind of derivative vary the
+    paper's Tikhonov.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    def models(self, w: Any) -> Choices:
+        experiment, ranks, methods = self._selected(w)
+        return [_model(experiment, *method, rank) for method in methods for rank in ranks]
+
+    def ranks_by_basis(self, w: Any) -> list[list[int]]:
+        ranks = self._selected(w)[1]
+        sizes = sorted(set(map(modes_for, ranks)))
+        return [[rank for rank in ranks if modes_for(rank) == size] for size in sizes]
+
+    def in_each_basis(self, windows: Any) -> Any:
+        """These windows, in each basis that the selection's ranks need."""
+        return lambda w: [
+            {"modes": modes_for(ranks[0])} | window
+            for ranks in self.ranks_by_basis(w)
+            for window in windows(w)
+        ]
+
+    # A sweep's models by name, such as tikhonov_0.01_r20
+
+    def named(self, w: Any) -> dict[str, dict[str, Any]]:
+        experiment = self.plan.swept[w.experiment]
+        pairs = ((method, rank) for method in experiment.methods() for rank in experiment.ranks)
+        return {
+            "_".join(str(part) for part in (*method, f"r{rank}") if part is not None): _model(
+                experiment, *method, rank
+            )
+            for method, rank in pairs
+        }
+
+    def every_model(self, w: Any) -> Choices:
+        return [{"model": name} for name in self.named(w)]
+
+    def top_models(self, w: Any) -> Choices:
+        top = max(self.plan.swept[w.experiment].ranks)
+        return [{"model": name} for name, model in self.named(w).items() if model["rank"] == top]
+
+    def model(self, w: Any) -> dict[str, Any]:
+        if w.model not in (named := self.named(w)):
+            raise SweromError(f"{w.experiment} has no model {w.model}. Give the config that has.")
+        return named[w.model]
+
+    def model_training(self, w: Any) -> Choices:
+        return [self.model(w) | window for window in self.plan.training(w)]
+
+    def regression(self, w: Any) -> dict[str, Any]:
+        return _regression(self.plan.swept[w.experiment])
+
+    def automatic(self, w: Any) -> Choices:
+        return [model for model in self.named(w).values() if model.get("value") == "auto"]
+
+    # Pictures: of one trajectory, at the top rank
+
+    def shown(self, w: Any) -> dict[str, Any]:
+        cases = [case for case in self.plan.cases(w.experiment) if case.window == "train"]
+        if w.selection == "sweep":
+            return {"case": cases[len(cases) // 2].label, "rank": max(self._selected(w)[1])}
+        case = min(cases, key=lambda case: case.parameter != parse_angle(paper.FIELD_LATITUDE))
+        return {"case": case.label, "rank": self.paper_ranks(w.experiment)[-1]}
+
+    def shown_forecast(self, w: Any) -> Choices:
+        return [self.shown(w)] if self.plan.forecast(w) else []
+
+    def shown_models(self, w: Any) -> Choices:
+        rank, hidden = self.shown(w)["rank"], "tikhonov" if w.selection == "paper" else None
+        return [m for m in self.models(w) if m["rank"] == rank and m["method"] != hidden]
+
+    def shown_times(self, w: Any) -> list[float]:
+        time = self.plan.of(w).time
+        if w.selection == "paper":
+            return sorted({time.train or 0, time.end or time.train or 0})
+        steps = time.count(time.end) - 1
+        return sorted({round(k * steps / (FRAMES - 1)) * time.step for k in range(FRAMES)})
+
+    def shown_quantity(self, w: Any) -> str:
+        return FLOWS[str(self.plan.of(w).flow)].field
+
+    # The paper
+
+    def paper_ranks(self, name: str) -> list[int]:
+        """The lowest and the top rank."""
+        setting, ranks = paper.EXPERIMENTS[name], self.plan.experiments[name].ranks
+        return [_prefer(setting.low_rank, ranks), _prefer(setting.top_rank, ranks[::-1])]
+
+    def paper_values(self, name: str) -> dict[str, Any]:
+        experiment = self.plan.experiments[name]
+        offered = {method: getattr(experiment, method) for method in paper.VALUES}
+        values = {m: _prefer(paper.VALUES[m], given) for m, given in offered.items() if given}
+        return ({"pod": None} if experiment.pod else {}) | values
+
+    def l_curves(self, w: Any) -> Choices:
+        (name,) = (figure.experiment for figure in paper.FIGURES if figure.kind == "l_curves")
+        rank = self.paper_ranks(name)[0]
+        return [{"experiment": name, "method": m, "rank": rank} for m in paper.L_CURVE_VALUES]
+
+    def ties(self, w: Any) -> Choices:
+        """Those that the config has."""
+        values = {tie: self.paper_values(tie.experiment).get("tqr") for tie in TIES}
+        return [
+            tie._asdict() | {"value": value}
+            for tie, value in values.items()
+            if isinstance(value, float) and tie.rank in self.plan.experiments[tie.experiment].ranks
+        ]
+
+    def derivatives(self, w: Any) -> Choices:
+        names = [name for name in paper.EXPERIMENTS if "tikhonov" in self.paper_values(name)]
+        return [{"experiment": name, "selection": kind} for name in names for kind in DERIVATIVES]
+
+    def _selected(self, w: Any) -> tuple[Experiment, Sequence[int], Methods]:
+        if w.selection == "sweep":
+            experiment = self.plan.swept[w.experiment]
+            return experiment, experiment.ranks, experiment.methods()
+        experiment, values = self.plan.of(w), self.paper_values(w.experiment)
+        low, top = self.paper_ranks(w.experiment)
+        if w.selection == "paper":
+            return experiment, experiment.ranks, list(values.items())
+        if w.selection == "auto":
+            both = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
+            return experiment, sorted({low, (low + top) // 2, top}), both
+        varied = experiment.model_copy(update={"derivatives": w.selection})
+        return varied, [top], [("tikhonov", values["tikhonov"])]
+
+
+def _model(experiment: Experiment, method: str, value: Any, rank: int) -> dict[str, Any]:
+    """Its wildcards. POD has no value, and no regression."""
+    regression = {} if value is None else {"value": value} | _regression(experiment)
+    return {"method": method, "rank": rank} | regression
+
+
+def _regression(experiment: Experiment) -> dict[str, Any]:
+    return {"derivatives": experiment.estimator, "stride": experiment.stride}
+
+
+def _prefer(wanted: T, offered: Sequence[T]) -> T:
+    return wanted if wanted in offered else offered[0]

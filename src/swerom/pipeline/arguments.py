@@ -1,0 +1,51 @@
+"""Params that stand for more than their text, so that a key must look behind them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from swerom.exceptions import SweromError
+from swerom.pipeline.fingerprint import changed, code_digest, dependencies, file_digest, source
+from swerom.readers.listing import files_of
+
+
+@dataclass(frozen=True)
+class Code:
+    """A module or function that a script is given by name, as `module:function`."""
+
+    text: str
+
+    @cached_property
+    def path(self) -> Path:
+        if path := source(self.text.partition(":")[0]):
+            return path
+        raise SweromError(f"{self.text}, which the catalogue names, is no module of swerom.")
+
+    @property
+    def files(self) -> set[Path]:
+        return dependencies(self.path)[0]
+
+    def content(self) -> object:
+        return self.text, code_digest(self.path)
+
+
+@dataclass(frozen=True)
+class Given:
+    """A user's file, folder or pattern. Where it lies is no part of a result."""
+
+    text: str
+
+    @cached_property
+    def files(self) -> list[Path]:
+        return files_of(self.text)
+
+    @cached_property
+    def size(self) -> int:
+        return sum(path.stat().st_size for path in self.files)
+
+    def content(self) -> object:
+        return Path(self.text).name, [(path.name, file_digest(path)) for path in self.files]
+
+    def require_same_files(self) -> None:
+        if files_of(self.text) != self.files:
+            raise changed(self.text)
