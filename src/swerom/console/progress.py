@@ -1,0 +1,64 @@
+"""Progress by stage: bars on a terminal, and a line per finished stage elsewhere."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Mapping
+from datetime import timedelta
+
+# What a job of the paper takes, in seconds. Only the ratios matter, for the time left.
+TYPICAL = {"simulate": 0.6, "svd": 2.5, "project": 0.2, "galerkin": 2, "implicit": 15}
+TYPICAL |= dict.fromkeys(("fit", "run", "run_pod", "run_form", "pod"), 0.05)
+OTHER = 0.5
+
+
+class Lines:
+    def __init__(self, totals: Mapping[str, int]) -> None:
+        self.totals, self.done, self.began = totals, Counter[str](), time.monotonic()
+        print(f"Running {sum(totals.values()):,} jobs.", file=sys.stderr, flush=True)
+
+    def advance(self, rule: str) -> None:
+        self.done[rule] += 1
+        self.show(rule)
+
+    def show(self, rule: str) -> None:
+        if self.done[rule] == self.totals[rule] > 1:
+            elapsed = time.monotonic() - self.began
+            print(f"{elapsed:5.0f} s  {rule}: {self.done[rule]} done", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        pass
+
+
+class Bars(Lines):
+    """One bar for the whole, and one for each stage in progress."""
+
+    def __init__(self, totals: Mapping[str, int]) -> None:
+        from rich import console, progress  # noqa: PLC0415
+
+        super().__init__(totals)
+        columns = ("{task.description}", progress.BarColumn(), progress.MofNCompleteColumn())
+        terminal = console.Console(stderr=True)
+        self.bars = progress.Progress(
+            *columns, "{task.fields[left]}", console=terminal, transient=True, refresh_per_second=4
+        )
+        self.whole = self.bars.add_task("all stages", total=sum(totals.values()), left="")
+        self.stages = {
+            rule: self.bars.add_task(f"  {rule}", total=total, visible=False, left="")
+            for rule, total in totals.items()
+        }
+        self.bars.start()
+
+    def show(self, rule: str) -> None:
+        done = self.done[rule]
+        self.bars.update(self.stages[rule], completed=done, visible=done < self.totals[rule])
+        share = _work(self.done) / _work(self.totals)
+        left = timedelta(seconds=round((time.monotonic() - self.began) * (1 / share - 1)))
+        self.bars.update(self.whole, advance=1, left=f"about {left} left")
+
+    def close(self) -> None:
+        self.bars.stop()
+
+
+def _work(counts: Mapping[str, int]) -> float:
+    return sum(count * TYPICAL.get(rule, OTHER) for rule, count in counts.items())
