@@ -5,7 +5,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 
-SNAKEFILE = ROOT / "workflow" / "Snakefile"
+SNAKEFILE = ROOT / "Snakefile"
 PAPER_CONFIG = ROOT / "config" / "config.yaml"
 PUBLISHED = ROOT / "config" / "published"
 BENCHMARKS = ROOT / "benchmarks" / "results.json"
+REPORT = PACKAGE / "replication" / "report.html"

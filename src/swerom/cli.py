@@ -14,7 +14,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from swerom.bundle import SNAKEFILE
 from swerom.catalogue import FORM_CHOICES, FORMS, REGULARISERS
 from swerom.exceptions import SweromError, SweromWarning
 
@@ -25,8 +24,9 @@ if TYPE_CHECKING:
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["run"]:  # all its arguments, --help too, are Snakemake's
-        snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
-        os.execv(sys.executable, [*snakemake, *arguments[1:]])
+        from swerom.pipeline.launch import launch
+
+        launch(arguments[1:])
     options = _parser().parse_args(arguments)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("swerom").setLevel(logging.INFO)

@@ -1,157 +1,204 @@
-# What joins the plan to Snakemake.
+# The config, and the words that the rules are written in.
+#
+#   made_by(rules.X, …)   an input: the output of rule X, for this job's wildcards or for others
+#   snapshots_of(…)       the same for a trajectory, from rule simulate or rule ingest
+#   given(…)              an input that no rule makes
+#   if_changed("X")       an input of X, whose outputs have fixed names. It remakes them
+#   perform(…)            runs params.script in a warm worker
+#
+# A cached file has a {key} in its name: a digest of its script's code, wildcards, params and inputs.
 
 import gc
 import math
-import os
-import sys
-from contextlib import contextmanager
+import re
+import time
+from functools import cache, partial
 from pathlib import Path
+from types import SimpleNamespace
 
 from snakemake.utils import min_version
 
-from swerom.bundle import PAPER_CONFIG
+from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
+from swerom.catalogue import REGULARISERS
+from swerom.config import costs
 from swerom.config.loading import load_config
+from swerom.config.plan import Plan, modes, regulariser
+from swerom.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
-from swerom.pipeline.plan import Plan
-from swerom.pipeline.recovery import claim_folder, is_truncated
-from swerom.pipeline.tasks import upstream
+from swerom.pipeline import jobs
+from swerom.pipeline.keys import KEY, Job, Keys, choices, is_current, paths_in, wildcards_of
+from swerom.pipeline.recovery import NOW, is_truncated
 from swerom.pipeline.workers import Workers
 from swerom.replication import paper
-from swerom.storage.atomic import require_space
+from swerom.replication.provenance import provenance
 
 min_version("9.27")
-
-
-@contextmanager
-def refusing():
-    """End the run with the message alone: Snakemake would add a traceback."""
-    try:
-        yield
-    except SweromError as error:
-        print(f"error: {error}", file=sys.stderr, flush=True)
-        os._exit(1)  # from an input function, Snakemake would catch anything gentler
-
-
 gc.set_threshold(100_000)  # a DAG is many small objects, and none of them is garbage
+
+
+include: "session.smk"
+
+
 with refusing():
-    files = [PAPER_CONFIG, *workflow.config_settings.configfiles]
-    plan = Plan(*load_config(files, workflow.config_settings.config))
-workers, messages = Workers(), {}
-config["captions"] = {figure.name: figure.caption for figure in paper.FIGURES}
-if workflow.is_main_process:
-    claim = claim_folder()
-    for doubt in plan.doubts:
-        logger.warning(f"warning: {doubt}")
+    if IS_MODULE:
+        plan = Plan(*load_config([PAPER_CONFIG], config, origin="the module's config"))
+    else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
+        typed = workflow.config_settings
+        plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
+select, keys, workers, damaged = Selections(plan), Keys(), Workers(), {}
+for doubt in plan.doubts() if workflow.is_main_process else ():
+    logger.warning(f"warning: {doubt}")
+
+PAPER = "|".join(paper.EXPERIMENTS)
 
 
-def target(name):
-    """A target's files. Its recipes are among them, or Snakemake would not miss a missing one."""
-
-    def files(wildcards):
-        with refusing():
-            goals = plan.target(name)
-        wanted = [path for task in goals for path in task.outputs]
-        for task in upstream(goals):
-            for path in task.outputs:
-                if path.endswith(".nc") and is_truncated(path):
-                    logger.warning(f"warning: {path} is truncated, and will be rebuilt.")
-                    Path(path).unlink()
-                    wanted.append(path)
-                elif task.is_recipe:
-                    wanted.append(path)
-        return wanted
-
-    return files
+wildcard_constraints:
+    **dict.fromkeys(jobs.WHOLE_NUMBERS + ("number",), r"\d+"),
+    experiment="|".join(map(re.escape, plan.experiments)),
+    case=r"lat-?[\d.]+|file\d+",
+    latitude=r"-?[\d.]+",
+    window="train|test|forecast",
+    method="|".join(REGULARISERS),
+    value=r"auto|[\d.e+-]+",
+    derivatives="|".join(DERIVATIVES),
+    selection="|".join(["sweep", "paper", "auto", *DERIVATIVES]),
+    model=r"[^/]+",
+    key=KEY,
 
 
-def task_of(rule, wildcards):
-    if task := plan.graph.tasks.get((rule, wildcards.get("name", "paper"))):
-        return task
-    with refusing():
-        raise SweromError(
-            f"this config has no task {rule} for {wildcards.name}. Ask for a target, such as sweep,"
-            " with the --config or --configfile that describes it."
-        )
+def made_by(*producers, one=None, each=None, output=None, **fixed):
+    """An input function for the outputs of a rule, or of the first whose wildcards are all known.
 
-
-def needs(rule):
-    """A cached file's name fixes its content, so one that exists needs nothing.
-
-    That keeps the DAG small. A forced run, a report or a picture of the DAG gets all of it.
+    They are this job's, then those that the function `one` gives, and then the keywords. The
+    function `each` gives a list of them instead, for a list of files.
     """
 
     def files(wildcards):
-        task, asked = task_of(rule, wildcards), workflow.dag_settings
-        forced = asked.forcerun or asked.forceall or asked.forcetargets
-        trusted = task.is_cached and workflow.execution_settings and not forced
-        if trusted and Path(task.outputs[0]).exists():
-            return []
-        return [path for need in task.needs for path in need.outputs]
+        with refusing():
+            found = [
+                outputs_of(next(r for r in producers if wildcards_of(r) <= known.keys()), known)
+                for known in choices(named(wildcards), fixed, one, each)
+            ]
+        paths = paths_in(f[output] if output else paths_in(f.values()) for f in found)
+        return paths if each or len(paths) > 1 else paths[0]
 
     return files
 
 
-def key_of(rule):
-    """For an output with a fixed name: it is remade on a change, also if asked for by path."""
-    return lambda wildcards: task_of(rule, wildcards).key
+def together(*inputs):
+    return lambda wildcards: paths_in(files(wildcards) for files in inputs)
 
 
-def task_threads(wildcards, rulename):
-    return task_of(rulename, wildcards).cost.threads
+def snapshots_of(one=None, each=None):
+    """`made_by` for the trajectory of a case: from rule simulate, or from rule ingest."""
+
+    def file(known):
+        w = SimpleNamespace(**known)
+        if not plan.has_flow(w):
+            return outputs_of(rules.ingest, known)["snapshots"][0]
+        (planned,) = outputs_of(rules.simulate, plan.simulation(w))["snapshots"]
+        return long_enough(planned, plan.length(w))
+
+    def files(wildcards):
+        with refusing():
+            found = list(map(file, choices(named(wildcards), {}, one, each)))
+        return found if each else found[0]
+
+    return files
 
 
-def task_memory(wildcards, rulename, attempt):
-    return attempt * math.ceil(1000 + task_of(rulename, wildcards).cost.memory / 1e6)
+@cache
+def long_enough(planned, length):
+    """A long run begins like a short one, so any experiment's that is long enough will do."""
+    key, path = keys.of_file[planned], Path(planned)
+    for other in sorted(path.parents[2].glob(f"*/snapshots/*-{key}.nc")):
+        enough = int(other.stem.rpartition("_n")[2].partition("-")[0]) >= length
+        if enough and not path.exists() and not is_truncated(other):
+            keys.of_file[str(other.absolute())] = key
+            return ancient(str(other.absolute()))
+    return planned
 
 
-def task_minutes(wildcards, rulename, attempt):
-    """At a cautious 1 GFLOP/s."""
-    return attempt * math.ceil(2 + task_of(rulename, wildcards).cost.flops / 60e9)
+def outputs_of(maker, known):
+    names = sorted(wildcards_of(maker))
+    return _outputs_of(maker, tuple((name, str(known[name])) for name in names))
 
 
-class TaskFailed(Exception):
-    """Its message is in the recap, so Snakemake's traceback is dropped."""
+@cache
+def _outputs_of(maker, pairs):
+    key = keys.of_rule(maker, dict(pairs))
+
+    def path(pattern):
+        if "{key}" in pattern:
+            return cached(pattern.format(key=key, **dict(pairs)), key)
+        keys.of_file[fixed := pattern.format(**dict(pairs))] = key
+        return fixed
+
+    return {name: list(map(path, paths_in([item]))) for name, item in maker.output.items()}
 
 
-logger.addFilter(lambda record: TaskFailed.__name__ not in str(record.msg))
+def cached(path, key):
+    """A cached file's name fixes its content. So its age means nothing, nor do its inputs."""
+    if IS_PLANNING and is_truncated(path):
+        logger.warning(f"warning: {path} is truncated, and will be rebuilt.")
+        damaged[path] = IS_DRY or Path(path).unlink()
+    elif may_skip_inputs() and Path(path).exists() and "{" not in str(Path.cwd()):
+        path = str(Path(path).absolute())  # which no rule matches: that keeps the DAG small
+    keys.of_file[path] = key
+    return path if is_forced() else ancient(path)
 
 
-def perform(rule, wildcards, log):
-    try:
-        for warning in workers.run(task_of(rule, wildcards), log[0]):
-            messages[f"warning: {warning}"] = None
-    except SweromError as error:
-        messages[f"error: {error}"] = None
-        raise TaskFailed from None
-    finally:
-        if not workflow.is_main_process:  # a cluster job runs no hooks
-            recap()
+def if_changed(name):
+    """A file as new as this run, which counts only if the outputs were made under another key."""
+
+    def now(wildcards):
+        maker, known = getattr(rules, name), named(wildcards)
+        with refusing():
+            key = keys.of_rule(maker, known)
+        return NOW if not is_current(maker.output[0].format(**known), key) else ancient(NOW)
+
+    return now
 
 
-def check_disk():
-    jobs = [job for job in workflow.dag.needrun_jobs() if job.output]
-    needed = sum(task_of(job.rule.name, job.wildcards).cost.disk for job in jobs)
-    remedy = "Use a smaller grid or fewer snapshots, or delete results/cache."
-    with refusing():
-        require_space("results", needed, "this run", remedy)
+def given(function):
+    """Files that no rule makes. Their content is in the key, so a mere touch reruns nothing."""
+
+    def files(wildcards):
+        with refusing():
+            return ancient(function(wildcards) if callable(function) else function)
+
+    return files
 
 
-def recap():
-    """Each message once, and last, where it is seen."""
-    for message in sorted(messages, reverse=True):
-        logger.warning(message)
+def setting(name):
+    """A key of the job's experiment."""
+    return lambda wildcards: getattr(plan.of(wildcards), name)
 
 
-onstart:
-    check_disk()
-    if workflow.local_exec:
-        # No flag turns this off, and its timers multiply until they take a whole core.
-        workflow.scheduler.job_rate_limiter = None
+def needs(estimate=None):
+    """Memory, time at a cautious 1 GFLOP/s, and disk. A retry asks for more."""
+
+    def cost(wildcards):
+        return estimate(costs.size_of(plan, wildcards), wildcards) if estimate else costs.Cost()
+
+    return {
+        "mem_mb": lambda w, attempt: attempt * math.ceil(1000 + cost(w).memory / 1e6),
+        "runtime": lambda w, attempt: attempt * math.ceil(2 + cost(w).flops / 60e9),
+        "disk_mb": lambda w: math.ceil(cost(w).disk / 1e6),
+    }
 
 
-onsuccess:
-    recap()
+def blas_threads(wildcards):
+    return costs.threads(costs.size_of(plan, wildcards))
 
 
-onerror:
-    recap()
+def perform(input, output, params, wildcards, log):
+    inputs = {name: paths for name, paths in input.items() if name != "changed"}
+    job = Job(inputs, named(params), named(wildcards))
+    with reporting():
+        for warning in jobs.perform(job, named(output), log[0], keys, workers):
+            logger.warning(f"warning: {warning}")
+
+
+def named(values):
+    return vars(values) if isinstance(values, SimpleNamespace) else dict(values.items())

@@ -1,24 +1,45 @@
-# The full model, for one flow and latitude. All other rules inherit how this one runs its task.
+# Trajectories of the full state: simulated, or read from a user's files.
+
+
 rule simulate:
+    """The full model, for one flow and latitude."""
     input:
-        needs("simulate"),
+        files=given(plan.user_files),
     output:
-        "results/cache/simulate/{name}.nc",
+        snapshots="results/cache/{experiment}/snapshots/lat{latitude}_n{length}-{key}.nc",
     log:
-        "results/logs/simulate/{name}.log",
-    threads: task_threads
+        "results/logs/{experiment}/snapshots/lat{latitude}_n{length}-{key}.log",
     resources:
-        mem_mb=task_memory,
-        runtime=task_minutes,
+        **needs(costs.simulate),
+    params:
+        script="scripts/simulate.py",
+        flow=setting("flow"),
+        start=plan.start,
+        grid=setting("grid"),
+        theta=lambda w: plan.case(w).parameter,
+        delta=lambda w: plan.of(w).delta + 0.0,
+        orientation=setting("orientation"),
+        bottom=plan.bottom,
+        step=lambda w: plan.of(w).time.step,
     run:
-        perform(rule, wildcards, log)
+        perform(input, output, params, wildcards, log)
 
 
-# A user's own file, in place of a simulation.
-use rule simulate as ingest with:
+rule ingest:
+    """A user's run, checked and copied into our layout."""
     input:
-        needs("ingest"),
+        files=given(plan.user_files),
     output:
-        "results/cache/ingest/{name}.nc",
+        snapshots="results/cache/{experiment}/snapshots/{case}-{key}.nc",
     log:
-        "results/logs/ingest/{name}.log",
+        "results/logs/{experiment}/snapshots/{case}-{key}.log",
+    wildcard_constraints:
+        case=r"file\d+",
+    resources:
+        **needs(costs.ingest),
+    params:
+        script="scripts/ingest.py",
+        run=lambda w: plan.case(w).run,
+        options=plan.reading,
+    run:
+        perform(input, output, params, wildcards, log)

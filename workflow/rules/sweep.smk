@@ -1,98 +1,111 @@
-# The table and the cube.
-use rule simulate as sweep_table with:
+# One experiment's table, plots and film.
+
+as_sweep = lambda path: report(
+    path, caption="../report/sweep.rst", category="Sweeps", subcategory="{experiment}"
+)
+
+
+rule plot_choice:
+    """What `auto` chose from, at one rank."""
     input:
-        needs("sweep_table"),
+        operators=made_by(rules.fit, one=select.regression, value="auto"),
+        changed=if_changed("plot_choice"),
     output:
-        report(
-            "results/sweeps/{name}/errors.csv",
-            caption="../report/sweep.rst",
-            category="Sweeps",
-            labels={"plot": "{name}/errors.csv"},
-        ),
-        "results/sweeps/{name}/errors.nc",
+        png=as_sweep("results/sweeps/{experiment}/l_curves/{method}_r{rank}.png"),
+        pdf="results/sweeps/{experiment}/l_curves/{method}_r{rank}.pdf",
     log:
-        "results/logs/sweep_table/{name}.log",
+        "results/logs/{experiment}/plot_choice/{method}_r{rank}.log",
+    resources:
+        **needs(),
     params:
-        key=key_of("sweep_table"),
+        script="scripts/plot_choice.py",
+    run:
+        perform(input, output, params, wildcards, log)
 
 
-# Error against rank, or against λ or tol.
-use rule simulate as plot_sweep with:
+rule sweep_table:
+    """The table and the cube. It also clears the L-curves of earlier sweeps."""
     input:
-        needs("plot_sweep"),
+        errors=made_by(rules.gather, selection="sweep"),
+        changed=if_changed("sweep_table"),
     output:
-        report(
-            "results/sweeps/{name}.png",
-            caption="../report/sweep.rst",
-            category="Sweeps",
-            labels={"plot": "{name}"},
-        ),
-        "results/sweeps/{name}.pdf",
+        table=as_sweep("results/sweeps/{experiment}/errors.csv"),
+        cube="results/sweeps/{experiment}/errors.nc",
     log:
-        "results/logs/plot_sweep/{name}.log",
+        "results/logs/{experiment}/sweep_table.log",
+    localrule: True
+    params:
+        script="scripts/sweep_table.py",
+        settings=lambda w: plan.swept[w.experiment].settings(),
+        curves=lambda w: list(map(str, made_by(rules.plot_choice, each=select.automatic)(w))),
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule plot_sweep:
+    """Error against rank, or against λ or tol."""
+    input:
+        errors=made_by(rules.gather, selection="sweep"),
+        changed=if_changed("plot_sweep"),
+    output:
+        png=as_sweep("results/sweeps/{experiment}/error_vs_{axis}.png"),
+        pdf="results/sweeps/{experiment}/error_vs_{axis}.pdf",
+    log:
+        "results/logs/{experiment}/plot_sweep/{axis}.log",
     wildcard_constraints:
-        name="[^/]+/error_vs_[a-z]+",
+        axis="rank|value",
+    resources:
+        **needs(),
     params:
-        key=key_of("plot_sweep"),
+        script="scripts/plot_sweep.py",
+    run:
+        perform(input, output, params, wildcards, log)
 
 
-# What `auto` chose from, at one rank.
-use rule simulate as plot_l_curve with:
+rule plot_history:
+    """Conservation, or error over time."""
     input:
-        needs("plot_l_curve"),
+        history=made_by(rules.history, selection="sweep"),
+        changed=if_changed("plot_history"),
     output:
-        report(
-            "results/sweeps/{name}.png",
-            caption="../report/sweep.rst",
-            category="Sweeps",
-            labels={"plot": "{name}"},
-        ),
-        "results/sweeps/{name}.pdf",
+        png=as_sweep("results/diagnostics/{experiment}/{kind}.png"),
+        pdf="results/diagnostics/{experiment}/{kind}.pdf",
     log:
-        "results/logs/plot_l_curve/{name}.log",
+        "results/logs/{experiment}/plot_history/{kind}.log",
     wildcard_constraints:
-        name="[^/]+/l_curves/[^/]+",
+        kind="conservation|error_vs_time",
+    resources:
+        **needs(),
     params:
-        key=key_of("plot_l_curve"),
+        script="scripts/plot_history.py",
+    run:
+        perform(input, output, params, wildcards, log)
 
 
-# Conservation, or error over time.
-use rule simulate as plot_history with:
+rule animate:
+    """The maps as a film."""
     input:
-        needs("plot_history"),
+        fields=made_by(rules.fields, selection="sweep"),
+        changed=if_changed("animate"),
     output:
-        report(
-            "results/diagnostics/{name}.png",
-            caption="../report/sweep.rst",
-            category="Diagnostics",
-            labels={"plot": "{name}"},
-        ),
-        "results/diagnostics/{name}.pdf",
+        film="results/diagnostics/{experiment}/animation.gif",
     log:
-        "results/logs/plot_history/{name}.log",
+        "results/logs/{experiment}/animate.log",
+    resources:
+        **needs(costs.rebuild),
     params:
-        key=key_of("plot_history"),
+        script="scripts/animate.py",
+    run:
+        perform(input, output, params, wildcards, log)
 
 
-# The maps as a film.
-use rule simulate as animate with:
-    input:
-        needs("animate"),
-    output:
-        "results/diagnostics/{name}/animation.gif",
-    log:
-        "results/logs/animate/{name}.log",
-    params:
-        key=key_of("animate"),
-
-
-# A model with its basis.
-use rule simulate as export with:
-    input:
-        needs("export"),
-    output:
-        "results/models/{name}.nc",
-    log:
-        "results/logs/export/{name}.log",
-    params:
-        key=key_of("export"),
+sweep = together(
+    made_by(rules.sweep_table),
+    made_by(rules.plot_sweep, axis="rank"),
+    made_by(rules.plot_sweep, axis="value"),
+    made_by(rules.plot_choice, each=select.automatic),
+)
+diagnostics = together(
+    made_by(rules.plot_history, kind="conservation"),
+    made_by(rules.plot_history, kind="error_vs_time"),
+)

@@ -1,1 +1,1 @@
-"""From a config to tasks, and from tasks to running processes. Light enough to load per run."""
+"""What Snakemake lacks: keys that follow content, warm workers, and recovery from a crash."""

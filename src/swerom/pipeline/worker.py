@@ -1,53 +1,48 @@
-"""A worker: reads one task per line, carries it out, and answers with one line."""
+"""Runs the job that a log file describes: one by hand, or as a worker, one per line of input."""
 
+import inspect
 import json
 import os
-import pkgutil
 import resource
+import runpy
 import signal
 import sys
 import threading
 import time
 import traceback
 import warnings
+from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
+from functools import cache
 from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from swerom.exceptions import SweromError, SweromWarning
+from swerom.pipeline.fingerprint import file_digest
+
+SCRATCH = "results/scratch"
 
 
-def perform(stage: str, outputs: list[str], arguments: dict[str, Any], log: str) -> dict[str, Any]:
-    error, began = None, time.perf_counter()
-    with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()) as text:
-        warnings.simplefilter("always", SweromWarning)
-        print(stage, json.dumps(arguments))
-        try:
-            pkgutil.resolve_name(stage)(outputs, **arguments)
-        except SweromError as fault:
-            error = str(fault)
-        except MemoryError:
-            error = f"{outputs[0]}: out of memory. Use a lower rank or fewer snapshots."
-        except Exception as fault:
-            traceback.print_exc(file=text)
-            error = f"{outputs[0]}: {type(fault).__name__}: {fault}. See {log}."
-        for warning in caught:
-            print(f"warning: {warning.message}")
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # kB, but bytes on macOS
-        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-        print(f"error: {error}" if error else "done")
-        print(f"{time.perf_counter() - began:.3f} s, {megabytes:.0f} MB at the worker's peak")
-    with suppress(OSError):  # a full disk must not hide the error itself
-        Path(log).write_text(text.getvalue(), encoding="utf-8")
-    ours = [str(w.message) for w in caught if issubclass(w.category, SweromWarning)]
-    return {"error": error, "warnings": ours}
+def call_in(log: str) -> dict[str, Any]:
+    return json.loads(Path(log).read_text(encoding="utf-8").split("\n")[2])
 
 
-def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
+def run(script: str, arguments: dict[str, Any]) -> None:
+    """A script's `main` gets those of the inputs, outputs, params and wildcards that it names."""
+    main = _main_of(script)
+    main(**{name: arguments[name] for name in inspect.signature(main).parameters})
+
+
+def repeat(log: str) -> None:
+    """After an edit, the outputs go elsewhere: their keys would no longer be true."""
+    call = call_in(log)
+    arguments = json.dumps(call["arguments"])
+    if any(file_digest(Path(path)) != digest for path, digest in call["sources"].items()):
+        print(f"The code or the data have changed, so this writes under {SCRATCH}/.")
+        for path in call["outputs"]:
+            arguments = arguments.replace(json.dumps(path), json.dumps(f"{SCRATCH}/{path}"))
+    run(call["script"], json.loads(arguments))
 
 
 def serve() -> None:
@@ -57,9 +52,46 @@ def serve() -> None:
     os.dup2(2, 1)  # what a C library prints must not pass for a reply
     with suppress(KeyboardInterrupt, BrokenPipeError):
         for line in sys.stdin:
-            print(json.dumps(perform(**json.loads(line))), file=replies, flush=True)
+            print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
     os._exit(0)  # every file is closed, and tearing down the interpreter is slow
 
 
+def _logged(log: str) -> dict[str, Any]:
+    call, error, began = call_in(log), None, time.perf_counter()
+    with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()) as text:
+        warnings.simplefilter("always", SweromWarning)
+        try:
+            run(call["script"], call["arguments"])
+        except SweromError as fault:
+            error = str(fault)
+        except MemoryError:
+            error = f"{call['outputs'][0]}: out of memory. Use a lower rank or fewer snapshots."
+        except Exception as fault:
+            traceback.print_exc(file=text)
+            error = f"{call['outputs'][0]}: {type(fault).__name__}: {fault}. See {log}."
+        for warning in caught:
+            print(f"warning: {warning.message}")
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # kB, but bytes on macOS
+        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+        print(f"error: {error}" if error else "done")
+        print(f"{time.perf_counter() - began:.3f} s, {megabytes:.0f} MB at the worker's peak")
+    # A full disk must not hide the error itself.
+    with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
+        file.write(text.getvalue())
+    ours = [str(w.message) for w in caught if issubclass(w.category, SweromWarning)]
+    return {"error": error, "warnings": ours}
+
+
+@cache
+def _main_of(script: str) -> Callable[..., None]:
+    return runpy.run_path(script)["main"]
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
 if __name__ == "__main__":
-    serve()
+    repeat(sys.argv[1]) if sys.argv[1:] else serve()

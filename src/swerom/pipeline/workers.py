@@ -2,71 +2,68 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 from collections import defaultdict
-from typing import Any, Self
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 from swerom.exceptions import SweromError
-from swerom.pipeline.tasks import Task
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "BLIS")
+# -P: a user's own numpy.py or the like, in the working folder, must not be imported.
+COMMAND = (sys.executable, "-P", "-m", "swerom.pipeline.worker")
+# Let glibc keep freed arrays for the next job, which then need not fault the pages in again.
+MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+
+Worker = subprocess.Popen[str]
 
 
 class Workers:
     """One per job in progress. Each exits when this process does."""
 
     def __init__(self) -> None:
-        self._idle: defaultdict[int, list[subprocess.Popen[str]]] = defaultdict(list)
+        self._idle: defaultdict[int, list[Worker]] = defaultdict(list)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for idle in self._idle.values():
-            while idle:
-                idle.pop().communicate()
-
-    def run(self, task: Task, log: str) -> list[str]:
-        """Carry out a task, and return its warnings."""
-        threads = task.cost.threads
+    @contextmanager
+    def one(self, threads: int) -> Iterator[Callable[[dict[str, Any], str], list[str]]]:
+        """Borrow a worker, as a function from a call and its log file to the warnings."""
+        settings = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES}
+        settings["VECLIB_MAXIMUM_THREADS"] = str(threads)
         try:
             worker = self._idle[threads].pop()
         except IndexError:
-            worker = _start(threads)
-        reply = _ask(worker, task.call() | {"log": log})
-        if reply is None:
-            raise SweromError(
-                f"{task.outputs[0]}: its process was stopped (status {worker.wait()}), by an"
-                " interrupt or for lack of memory. Run the same command again."
-            )
-        if reply["error"]:
-            worker.kill()  # a failed write can leave the NetCDF library in any state
+            pipe, environment = subprocess.PIPE, os.environ | settings | MEMORY
+            worker = subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, env=environment, text=True)
+        try:
+            yield partial(_run, worker, settings)
+        except BaseException:
+            worker.kill()  # it may hold edited code, or a NetCDF library in any state
             worker.wait()
-            raise SweromError(reply["error"])
+            raise
         self._idle[threads].append(worker)
-        return reply["warnings"]
 
 
-def _start(threads: int) -> subprocess.Popen[str]:
-    settings = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES}
-    settings["VECLIB_MAXIMUM_THREADS"] = str(threads)
-    # Let glibc keep freed arrays for the next job, which then need not fault the pages in again.
-    settings |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
-    return subprocess.Popen(
-        # -P: a user's own numpy.py or the like, in the working folder, must not be imported
-        [sys.executable, "-P", "-m", "swerom.pipeline.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | settings,
-        text=True,
-    )
-
-
-def _ask(worker: subprocess.Popen[str], request: dict[str, Any]) -> dict[str, Any] | None:
+def _run(worker: Worker, settings: dict[str, str], call: dict[str, Any], log: str) -> list[str]:
     assert worker.stdin and worker.stdout
+    again = shlex.join(["env", *map("=".join, settings.items()), *COMMAND, log])
+    text = json.dumps(call, default=lambda named: named.text)
     try:
-        print(json.dumps(request), file=worker.stdin, flush=True)
-        return json.loads(worker.stdout.readline())
+        Path(log).write_text(f"To repeat this job by hand:\n{again}\n{text}\n", encoding="utf-8")
+    except OSError as error:
+        raise SweromError(f"{log}: {error.strerror}. Is the disk full?") from error
+    try:
+        print(json.dumps(log), file=worker.stdin, flush=True)
+        reply = json.loads(worker.stdout.readline())
     except (BrokenPipeError, json.JSONDecodeError):
-        return None
+        raise SweromError(
+            f"{call['outputs'][0]}: its process was stopped (status {worker.wait()}), by an"
+            " interrupt or for lack of memory. Run the same command again."
+        ) from None
+    if reply["error"]:
+        raise SweromError(reply["error"])
+    return reply["warnings"]

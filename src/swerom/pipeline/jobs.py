@@ -1,0 +1,67 @@
+"""Carrying out a job, so that what it writes is what its key says."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from swerom.exceptions import SweromError
+from swerom.pipeline.arguments import Given
+from swerom.pipeline.fingerprint import changed, file_digest, states
+from swerom.pipeline.keys import Job, Keys, paths_in, record_of
+from swerom.pipeline.workers import Workers
+from swerom.storage.atomic import write_text
+
+WHOLE_NUMBERS = ("length", "modes", "rank", "step", "stride")
+
+
+def perform(
+    job: Job, outputs: Mapping[str, Any], log: str, keys: Keys, workers: Workers
+) -> list[str]:
+    """Run the job's script in a worker, and return its warnings."""
+    key, paths, sources = keys.of_job(job), paths_in(outputs.values()), keys.sources(job)
+    if job.wildcards.get("key", key) != key:
+        raise SweromError(f"{paths[0]}: is of another config or code. Ask for a target by name.")
+    if fixed := "key" not in job.wildcards:
+        write_text(record_of(paths[0]), "")
+    call = {
+        "script": str(job.script),
+        "arguments": {**_typed(job.wildcards), **job.params, **job.inputs, **outputs},
+        "outputs": paths,
+        "sources": {str(path): file_digest(path) for path in sorted(sources)},
+    }
+    with workers.one(job.params.get("blas_threads", 1)) as run, _unchanged(job, sources, paths):
+        warnings = run(call, log)
+    if fixed:
+        write_text(record_of(paths[0]), key)
+    return warnings
+
+
+@contextmanager
+def _unchanged(job: Job, sources: set[Path], outputs: list[str]) -> Iterator[None]:
+    """Data or code that is edited after planning must not be cached under the planned key."""
+
+    def look() -> dict[Path, Any]:
+        for given in job.named():
+            if isinstance(given, Given):
+                given.require_same_files()
+        return states(sources)
+
+    before = look()
+    try:
+        yield
+    finally:  # also after a failure, which the edit would explain
+        try:
+            if written := [path for path, state in look().items() if state != before[path]]:
+                raise changed(written[0])
+        except SweromError:
+            for path in outputs:
+                Path(path).unlink(missing_ok=True)
+            raise
+
+
+def _typed(wildcards: Mapping[str, str]) -> dict[str, Any]:
+    typed: dict[str, Any] = {n: int(t) if n in WHOLE_NUMBERS else t for n, t in wildcards.items()}
+    return typed | (
+        {} if typed.get("value", "auto") == "auto" else {"value": float(typed["value"])}
+    )

@@ -1,0 +1,110 @@
+"""The keys that decide what reruns. They are worked out from the rules themselves.
+
+A job's key digests its script with all the code that this imports, its wildcards, its params, and
+the keys or the content of its inputs. A cached file has the key in its name, so it can be missing
+but never stale. An output with a fixed name has a record of the key that it was made under.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+from swerom.bundle import ROOT
+from swerom.pipeline.arguments import Code, Given
+from swerom.pipeline.fingerprint import code_digest, dependencies, digest, file_digest
+
+KEY = "[0-9a-f]{12}"
+CACHED = re.compile(rf".*-({KEY})\.nc")
+RECORDS = Path("results/cache/.made")
+# Of a simulation, these say only where it lies. A long one begins like a short one.
+SHARED = ("experiment", "latitude", "length")
+
+Rule = Any  # one of Snakemake's `rules`
+Chooser = Callable[[Any], Any] | None
+
+
+class Job(NamedTuple):
+    inputs: Mapping[str, Any]
+    params: Mapping[str, Any]
+    wildcards: Mapping[str, str]
+
+    @property
+    def script(self) -> Path:
+        return _script(self.params["script"])
+
+    def named(self) -> list[Code | Given]:
+        found: list[Code | Given] = []
+        json.dumps(self.params, default=found.append)
+        return found
+
+
+class Keys:
+    def __init__(self) -> None:
+        self.of_file: dict[str, str] = {}
+        self._of_job: dict[tuple[Any, ...], str] = {}
+
+    def of_rule(self, rule: Rule, wildcards: Mapping[str, str]) -> str:
+        """The key of the job that this rule makes of these wildcards."""
+        which = (rule, *sorted(wildcards.items()))
+        if which not in self._of_job:
+            known = SimpleNamespace(**wildcards)
+            inputs, params = (
+                {n: v(known) if callable(v) else v for n, v in part.items() if n != "changed"}
+                for part in (rule.input, rule.params)
+            )
+            self._of_job[which] = self.of_job(Job(inputs, params, wildcards))
+        return self._of_job[which]
+
+    def of_job(self, job: Job) -> str:
+        inputs = {
+            name: [self.of_file.get(p) or file_digest(Path(p)) for p in paths_in([paths])]
+            for name, paths in job.inputs.items()
+        }
+        shared = SHARED if "length" in job.wildcards else ()
+        wildcards = {n: text for n, text in job.wildcards.items() if n not in (*shared, "key")}
+        parts = [code_digest(job.script), inputs, job.params, wildcards]
+        return digest(json.dumps(parts, sort_keys=True, default=lambda value: value.content()))
+
+    def sources(self, job: Job) -> set[Path]:
+        """The files behind a job's key that no rule makes."""
+        given = (Path(path) for path in paths_in(job.inputs.values()) if path not in self.of_file)
+        return dependencies(job.script)[0].union(given, *(named.files for named in job.named()))
+
+
+def paths_in(items: Iterable[Any]) -> list[str]:
+    return [path for item in items for path in ([item] if isinstance(item, str) else item)]
+
+
+def record_of(output: str) -> Path:
+    """It holds the key of an output with a fixed name, and is empty while that is being made."""
+    return RECORDS / digest(output)
+
+
+def is_current(output: str, key: str) -> bool:
+    return record_of(output).is_file() and record_of(output).read_text() == key
+
+
+def choices(
+    inherited: Mapping[str, str], fixed: Mapping[str, Any], one: Chooser, each: Chooser
+) -> Iterable[dict[str, str]]:
+    """The wildcards of the jobs that an input asks for. Functions see those known so far."""
+    w = SimpleNamespace(**inherited)
+    for choice in each(w) if each else [one(w) if one else {}]:
+        known = {**inherited, **{name: str(value) for name, value in choice.items()}}
+        for name, value in fixed.items():
+            known[name] = str(value(SimpleNamespace(**known)) if callable(value) else value)
+        yield known
+
+
+@cache
+def wildcards_of(rule: Rule) -> frozenset[str]:
+    return frozenset(re.findall(r"\{(\w+)\}", rule.output[0])) - {"key"}
+
+
+@cache
+def _script(name: str) -> Path:
+    return ROOT / name

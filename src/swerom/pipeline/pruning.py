@@ -1,0 +1,28 @@
+"""Shrinking the cache."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from swerom.pipeline.keys import RECORDS
+
+
+def prune(cache: Path, needed: Iterable[str]) -> str:
+    """Delete all else in the cache, with its logs and its plain names, and say what that freed."""
+    kept, results = {Path(path).resolve() for path in needed}, cache.parent
+    files = [path for path in cache.rglob("*") if path.is_file() and path.parent != RECORDS]
+    doomed = {path: path.stat() for path in files if path.resolve() not in kept}
+    sizes = {stat.st_ino: stat.st_size for stat in doomed.values()}
+    links = [
+        p for p in results.glob("experiments/**/*.nc") if p.exists() and p.stat().st_ino in sizes
+    ]
+    logs = [results / "logs" / path.relative_to(cache).with_suffix(".log") for path in doomed]
+    for path in (*links, *doomed, *logs):
+        path.unlink(missing_ok=True)
+    for folder in sorted(cache.rglob("*"), reverse=True):
+        with suppress(OSError):  # only an empty one goes
+            folder.rmdir()
+    return (
+        f"Pruned {len(doomed):,} of {len(files):,} cached files, which freed"
+        f" {sum(sizes.values()) / 1e6:,.1f} MB."
+    )

@@ -1,1 +1,0 @@
-"""One opener per container: `(path, options, stack) -> Source`. `formats.py` lists them."""

@@ -1,0 +1,49 @@
+# One basis per experiment, and each trajectory in it.
+
+
+rule svd:
+    """One SVD of all training snapshots."""
+    input:
+        snapshots=snapshots_of(each=plan.training),
+    output:
+        basis="results/cache/{experiment}/basis/{modes}_modes-{key}.nc",
+    log:
+        "results/logs/{experiment}/basis/{modes}_modes-{key}.log",
+    priority: 1
+    threads: blas_threads
+    resources:
+        **needs(costs.basis),
+    params:
+        script="scripts/svd.py",
+        until=lambda w: plan.of(w).time.train,
+        scaling=plan.scaling,
+        blas_threads=blas_threads,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule project:
+    """One window of one trajectory, in the basis."""
+    input:
+        basis=made_by(rules.svd),
+        snapshots=snapshots_of(),
+    output:
+        trajectory="results/cache/{experiment}/projections/{case}_{window}_{modes}_modes-{key}.nc",
+    log:
+        "results/logs/{experiment}/projections/{case}_{window}_{modes}_modes-{key}.log",
+    threads: blas_threads
+    resources:
+        **needs(costs.project),
+    params:
+        script="scripts/project.py",
+        span=plan.span,
+        parameter=lambda w: plan.case(w).parameter,
+        blas_threads=blas_threads,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+# The trajectories of the job's experiment, in the basis that holds its rank.
+training = made_by(rules.project, each=plan.training, modes=modes)
+forecast = made_by(rules.project, each=plan.forecast, modes=modes)
+testing = made_by(rules.project, each=plan.testing, modes=modes)

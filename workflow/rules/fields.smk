@@ -1,0 +1,45 @@
+# Full fields, rebuilt from reduced models at the top rank, beside the full model's.
+
+
+rule fields:
+    """Maps of one quantity at some times."""
+    input:
+        snapshots=snapshots_of(one=select.shown),
+        basis=made_by(rules.svd, one=select.shown, modes=modes),
+        training=made_by(rules.project, one=select.shown, window="train", modes=modes),
+        forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
+        operators=made_by(rules.fit, rules.pod, each=select.shown_models),
+    output:
+        fields="results/cache/{experiment}/fields/{selection}-{key}.nc",
+    log:
+        "results/logs/{experiment}/fields/{selection}-{key}.log",
+    resources:
+        **needs(costs.rebuild),
+    params:
+        script="scripts/fields.py",
+        rank=lambda w: select.shown(w)["rank"],
+        quantity=select.shown_quantity,
+        times=select.shown_times,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule history:
+    """Mass, energy and error at every time."""
+    input:
+        snapshots=snapshots_of(one=select.shown),
+        basis=made_by(rules.svd, one=select.shown, modes=modes),
+        training=made_by(rules.project, one=select.shown, window="train", modes=modes),
+        forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
+        operators=made_by(rules.fit, rules.pod, each=select.shown_models),
+    output:
+        history="results/cache/{experiment}/history/{selection}-{key}.nc",
+    log:
+        "results/logs/{experiment}/history/{selection}-{key}.log",
+    resources:
+        **needs(costs.rebuild),
+    params:
+        script="scripts/history.py",
+        rank=lambda w: select.shown(w)["rank"],
+    run:
+        perform(input, output, params, wildcards, log)

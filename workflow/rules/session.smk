@@ -1,0 +1,143 @@
+# How a run begins and ends. It has no rules, and holds all that leans on how Snakemake works inside.
+
+import atexit
+import logging
+import os
+import sys
+from contextlib import contextmanager, suppress
+
+from swerom.console.digest import Digest
+from swerom.console.results import results
+from swerom.pipeline.pruning import prune
+from swerom.pipeline.recovery import claim_folder
+from swerom.storage.atomic import require_space, write_text
+
+IS_MODULE = __name__ is not None
+IS_PLANNING = workflow.is_main_process  # and not a job on a cluster
+IS_DRY = workflow.output_settings.dryrun
+asked, targets = {}, {}
+
+
+@contextmanager
+def refusing():
+    """End the run with the message alone: Snakemake would add a traceback."""
+    try:
+        yield
+    except SweromError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(1)  # from an input function, Snakemake would catch anything gentler
+
+
+class JobFailed(Exception):
+    """Its message has been logged, so Snakemake's traceback is dropped."""
+
+
+@contextmanager
+def reporting():
+    try:
+        yield
+    except SweromError as error:
+        logger.error(f"error: {error}")
+        raise JobFailed from None
+
+
+def is_forced():
+    settings = workflow.dag_settings
+    return bool(settings.forcerun or settings.forceall or settings.forcetargets)
+
+
+def may_skip_inputs():
+    """Not for a picture or a report of the DAG, nor where a change of inputs would rerun a job."""
+    triggers = {str(trigger).lower() for trigger in workflow.dag_settings.rerun_triggers}
+    return bool(workflow.execution_settings) and triggers == {"mtime"} and not is_forced()
+
+
+def target(name, *parts):
+    """The files of a target, noted for the last lines of the run."""
+    targets[name] = lambda w: paths_in(p(w) if callable(p) else p for p in parts)
+
+    def files(wildcards):
+        asked[name] = targets[name](wildcards)
+        return [*asked[name], *damaged]
+
+    return files
+
+
+def experiment_target(name, *parts, needs_flow=False):
+    files = target(name, *parts)
+
+    def for_chosen(wildcards):
+        chosen = SimpleNamespace(experiment=plan.config.experiment)
+        with refusing():
+            if chosen.experiment is None:
+                raise SweromError(
+                    f"{name} needs an experiment. Add --config experiment=NAME, with one of"
+                    f" {', '.join(plan.experiments)}."
+                )
+            if needs_flow and not plan.has_flow(chosen):
+                raise SweromError(f"{name} needs a flow, and {chosen.experiment} has snapshots.")
+        return files(chosen)
+
+    return for_chosen
+
+
+def prune_cache(log):
+    """Working out the keys of every target, for every experiment, names all that is needed."""
+    for name, files in targets.items():
+        for w in (SimpleNamespace(experiment=experiment) for experiment in plan.experiments):
+            if plan.has_flow(w) or name not in ("diagnostics", "animation"):
+                files(w)
+    cache = Path(rules.svd.output.basis).parents[2]
+    logger.warning(summary := prune(cache, keys.of_file))
+    write_text(log, summary + "\n")
+
+
+def last_lines(failed):
+    made = {
+        name: [f for f in files if not f.endswith(".txt")]
+        for name, files in asked.items()
+        if all(is_made(f) for f in (files[:1] if name == "all" else files))
+    }
+    named = [path for path in workflow.dag_settings.targets if Path(path).is_file()]
+    table = rules.compare.output.table
+    yield from results(made, table if is_made(table) else None)
+    yield from () if failed else (f"Up to date: {path}" for path in named)
+    if failed:
+        yield "The run failed."
+
+
+def is_made(path):
+    """Under the key that this run has for it. A job's record goes by its first output."""
+    key = keys.of_file.get(path)
+    first = next(p for p in (*(p for p, k in keys.of_file.items() if k == key), path))
+    return Path(path).exists() and is_current(first, key)
+
+
+def begin():
+    """The only two uses of Snakemake's internals. A run survives the loss of either."""
+    with suppress(AttributeError):
+        needed = sum(job.resources.get("disk_mb", 0) for job in workflow.dag.needrun_jobs())
+        remedy = "Use a smaller grid or fewer snapshots, or run the target prune."
+        with refusing():
+            require_space("results", 1e6 * needed, "this run", remedy)
+    with suppress(AttributeError):
+        if workflow.local_exec:
+            # No flag turns this off, and its timers multiply until they take a whole core.
+            workflow.scheduler.job_rate_limiter = None
+
+
+logger.addFilter(lambda record: JobFailed.__name__ not in str(record.msg))
+if IS_PLANNING:
+    claim = IS_DRY or claim_folder()
+    with refusing():
+        write_text(NOW, str(time.time_ns()))
+shown = workflow.output_settings
+if IS_PLANNING and not (IS_MODULE or IS_DRY or shown.verbose or shown.printshellcmds):
+    for handler in logger.handlers:
+        if handler.name == "DefaultStreamHandler":  # a logger plugin would have taken its place
+            handler.addFilter(digest := Digest(last_lines))
+            atexit.register(digest.close)
+
+
+onstart:
+    begin()
