@@ -14,11 +14,12 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import mean, median
 
+from swerom.pipeline.plan import Plan
+from swerom.pipeline.tasks import upstream
+
 from benchmarks.records import Record, race
 from swerom.bundle import PAPER_CONFIG, ROOT
 from swerom.config.loading import load_config
-from swerom.pipeline.plan import Plan
-from swerom.pipeline.tasks import upstream
 from swerom.pipeline.workers import Workers
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}

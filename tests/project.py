@@ -19,6 +19,7 @@ from swerom.storage.tables import read_table
 
 SMOKE = ("--configfile", "config/smoke.yaml")
 SWEEP = ("sweep", "--configfile", "config/smoke.yaml", "my.yaml")
+TARGETS = re.findall(r"^rule (\w+):", (ROOT / "Snakefile").read_text(), re.MULTILINE)
 SMALL = {
     "flow": "shear",
     "grid": 12,
@@ -32,12 +33,13 @@ SMALL = {
 @dataclass
 class Run:
     output: str
+    log: str  # Snakemake's own
 
     @property
     def ran(self):
-        """Finished jobs by rule, less the bookkeeping."""
-        rules = Counter(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", self.output))
-        return {rule: n for rule, n in rules.items() if rule not in ("recipe", "all", "sweep")}
+        """Finished jobs by rule, less the targets."""
+        rules = Counter(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", self.log))
+        return {rule: n for rule, n in rules.items() if rule.removeprefix("swe_") not in TARGETS}
 
 
 @dataclass
@@ -48,12 +50,16 @@ class Project:
     def results(self):
         return self.root / "results"
 
-    def start(self, *arguments, environment=(), **options):
+    @property
+    def environment(self):
         paths = os.pathsep.join([str(self.root / "src"), str(self.root / "libraries")])
+        return os.environ | {"PYTHONPATH": paths}
+
+    def start(self, *arguments, command=("-m", "snakemake"), **options):
         return subprocess.Popen(
-            [sys.executable, "-m", "snakemake", *arguments],
+            [sys.executable, *command, *arguments],
             cwd=self.root,
-            env={**os.environ, "PYTHONPATH": paths, **dict(environment)},
+            env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -61,11 +67,15 @@ class Project:
         )
 
     def run(self, *arguments, fails=False, **options):
+        earlier = self.logs()
         process = self.start(*arguments, **options)
         output = process.communicate(timeout=3000)[0]
         assert bool(process.returncode) == fails, output[-4000:]
         assert "Traceback" not in output and 'File "' not in output, output[-4000:]
-        return Run(output)
+        return Run(output, "".join(log.read_text() for log in self.logs() - earlier))
+
+    def logs(self):
+        return set(self.root.glob("**/.snakemake/log/*"))
 
     def configure(self, **changes):
         config = {"experiment": "small", "experiments": {"small": SMALL | changes}}
@@ -94,8 +104,9 @@ class Project:
 
 
 def checkout(folder, name="a checkout"):
-    for part in ("src", "workflow", "config", "benchmarks"):
+    for part in ("src", "scripts", "workflow", "profiles", "config", "benchmarks"):
         shutil.copytree(ROOT / part, folder / name / part)
+    shutil.copy(ROOT / "Snakefile", folder / name)
     return Project(folder / name)
 
 

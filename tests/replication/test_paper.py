@@ -55,7 +55,7 @@ def test_a_saved_model_has_the_published_error_at_a_test_latitude(tmp_path):
     )
     model = swerom.load(project.results / "models/adjustment_parametric/tqr_1e-06_r75.nc")
     ours = model.predict(parameter="11pi/48").to_dataarray()
-    (full,) = project.results.glob("cache/simulate/adjustment_lat0.7199_*")
+    (full,) = project.results.glob("cache/adjustment_parametric/snapshots/lat0.7199_*")
     truth = project.open(full).to_dataarray()
     rows = where(read_table(PUBLISHED / "error_vs_latitude.csv"), figure=9, rank=75)
     (theirs,) = [row for row in rows if math.isclose(row["latitude"], 11 * math.pi / 48)]

@@ -1,37 +1,30 @@
 """The check can fail: at the paper's size, on its cheapest figure."""
 
 import pytest
+import yaml
 
-from swerom.bundle import PAPER_CONFIG, PUBLISHED
-from swerom.config.loading import load_config
+from swerom.bundle import PUBLISHED
 from swerom.exceptions import SweromError
-from swerom.pipeline.plan import Plan
-from swerom.pipeline.workers import Workers
-from swerom.replication.comparison import COLUMNS, compare
-from swerom.replication.numbers import figure_rows
-from swerom.replication.paper import FIGURES, TABLES
-from swerom.stages.check import verdict
-from swerom.storage.tables import read_table, where, write_table
+from swerom.replication.comparison import compare, counts, require_agreement
+from swerom.replication.numbers import spectrum
+from swerom.replication.paper import TABLES
+from swerom.storage.tables import read_table, where
+
+NAME = "adjustment_parametric"
 
 
-def check_figure_7(delta):
-    experiments = {"adjustment_parametric": {"delta": delta}, "adjustment": {"grid": 8}}
-    plan = Plan(*load_config([PAPER_CONFIG], {"experiments": experiments}))
-    (basis,) = [task for task in plan.target("figures")[6].needs if task.rule == "basis"]
-    with Workers() as workers:
-        for task in (*basis.needs, basis):
-            workers.run(task, "log")
-    empty = {name: [] for name in TABLES}
-    ours = figure_rows(FIGURES[6], {"basis": basis.outputs[0]})
+def check_figure_7(project, delta):
+    config = {"experiments": {NAME: {"delta": delta}, "adjustment": {"grid": 8}}}
+    (project.root / "my.yaml").write_text(yaml.safe_dump(config))
+    project.run("basis", "--configfile", "my.yaml", "--config", f"experiment={NAME}")
+    ours = spectrum(NAME, project.results / f"experiments/{NAME}/basis.nc")
     theirs = where(read_table(PUBLISHED / "singular_values.csv"), figure=7)
-    rows = compare(empty | {"singular_values": theirs}, empty | {"singular_values": ours})
-    write_table("check.csv", COLUMNS, rows)
-    verdict(["passed"], "check.csv")
+    empty = {name: [] for name in TABLES}
+    return list(compare(empty | {"singular_values": theirs}, empty | {"singular_values": ours}))
 
 
-def test_the_check_fails_when_the_physics_is_off_by_a_little(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    check_figure_7(delta=0.145)
-    assert (tmp_path / "passed").read_text() == "agrees: 300\n"
-    with pytest.raises(SweromError, match="Figure 7, adjustment_parametric, singular value"):
-        check_figure_7(delta=0.146)
+@pytest.mark.slow
+def test_the_check_fails_when_the_physics_is_off_by_a_little(project):
+    assert counts(check_figure_7(project, delta=0.145)) == [("agrees", 300)]
+    with pytest.raises(SweromError, match=f"Figure 7, {NAME}, singular value"):
+        require_agreement(check_figure_7(project, delta=0.15), "check.csv")

@@ -48,13 +48,15 @@ def test_a_model_that_blows_up_is_a_result(project):
     assert "warning: 1 of 2 reduced models diverged. results/sweeps/small/errors.csv" in run.output
 
 
-@pytest.mark.parametrize(("kind", "stage"), [(signal.SIGINT, "simulate"), (signal.SIGKILL, "fit")])
+@pytest.mark.parametrize(
+    ("kind", "stage"), [(signal.SIGINT, "snapshots"), (signal.SIGKILL, "operators")]
+)
 def test_after_an_interruption_the_same_command_finishes(finished, fresh, kind, stage):
     # Python turns Ctrl-C into an exception only if its own parent did not ignore it.
     options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     process = fresh.start(*SWEEP, start_new_session=True, **options)
-    while process.poll() is None and not any(fresh.results.glob(f"cache/{stage}/**/*.partial")):
-        if any(fresh.results.glob(f"cache/{stage}/**/*.nc")):
+    while process.poll() is None and not any(fresh.results.glob(f"cache/*/{stage}/**/*.partial")):
+        if any(fresh.results.glob(f"cache/*/{stage}/**/*.nc")):
             break
         time.sleep(0.001)
     with suppress(ProcessLookupError):
@@ -67,7 +69,7 @@ def test_after_an_interruption_the_same_command_finishes(finished, fresh, kind, 
 
 
 def test_a_job_killed_just_after_its_file_was_written_does_not_hide_the_rest(finished, project):
-    (basis,) = project.files("cache/basis/small/*")
+    (basis,) = project.files("cache/small/basis/*")
     mark = base64.urlsafe_b64encode(f"results/{basis}".encode()).decode()
     (project.root / ".snakemake/incomplete" / mark).write_text('{"external_jobid": null}')
     shutil.rmtree(project.results / "sweeps")
@@ -80,13 +82,13 @@ def test_after_a_full_disk_the_same_command_finishes(finished, fresh):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     assert "Is the disk full" in fresh.sweep(fails=True, preexec_fn=limit).output
-    assert not fresh.files("cache/simulate/*")
+    assert not fresh.files("cache/*/snapshots/*")
     fresh.sweep()
     assert fresh.files("sweeps/**/*") == finished.files("sweeps/**/*")
 
 
 def test_a_truncated_file_is_rebuilt(finished, project):
-    (path,) = project.results.glob("cache/fit/small/*_r4-*.nc")
+    (path,) = project.results.glob("cache/small/operators/*/*_r4-*.nc")
     os.truncate(path, path.stat().st_size // 2)
     run = project.sweep()
     assert f"{path.name} is truncated" in run.output and run.ran["fit"] == 1

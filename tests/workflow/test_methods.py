@@ -12,6 +12,8 @@ from swerom.storage.tables import column, where
 from tests.project import SMALL, SWEEP
 from tests.samples import TIMES, burgers, distance
 
+AUTO = "cache/small/operators/*/*auto*"
+
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/examples/*.yaml")), ids=lambda p: p.stem)
@@ -31,14 +33,14 @@ def test_auto_and_splines_read_no_test_latitude_and_nothing_past_training(projec
     )
     target = ("results/sweeps/small/errors.csv", *SWEEP[1:])
     project.run(*target)
-    honest, (before,) = project.files("cache/fit/small/*auto*"), project.table()[1:]
-    for path in project.results.glob("cache/simulate/*grid12*"):
+    honest, (before,) = project.files(AUTO), project.table()[1:]
+    for path in project.results.glob("cache/small/snapshots/*"):
         with netCDF4.Dataset(path, "a") as file:
             spoilt = file["h"][(first := 0 if "lat0.8727" in path.name else 31) :]
             file["h"][first:] = spoilt + np.random.default_rng(0).normal(size=spoilt.shape)
-    project.run(*target, "--forcerun", "basis")
+    project.run(*target, "--forcerun", "svd")
     (after,) = project.table()[1:]
-    assert project.files("cache/fit/small/*auto*") == honest and len(honest) == 1
+    assert project.files(AUTO) == honest and len(honest) == 1
     assert all(after[key] == before[key] for key in ("value", "train_error"))
     assert all(after[key] > 10 * before[key] for key in ("test_error", "forecast_error"))
 
@@ -57,7 +59,7 @@ def test_models_over_a_bottom_are_saved_and_diagnosed(project):
         pod=True,
     )
     project.run("models", "diagnostics", "animation", *SWEEP)
-    (full,) = map(project.open, project.results.glob("cache/simulate/*lat0.7000*"))
+    (full,) = map(project.open, project.results.glob("cache/small/snapshots/lat0.7000*"))
     (floor,) = where(project.table(), method="projection")
     for row, name in zip(project.table()[1:], ("pod", "tikhonov_0.01"), strict=True):
         ours = swerom.load(project.results / f"models/small/{name}_r14.nc").predict(parameter=0.7)
@@ -65,7 +67,7 @@ def test_models_over_a_bottom_are_saved_and_diagnosed(project):
         error = distance(*(d[["u_tilde", "v_tilde", "h"]].to_dataarray() for d in (ours, full)))
         assert error == pytest.approx(row["test_error"], rel=1e-6)
         assert error < 1e-3 and floor["test_error"] <= error
-    (history,) = map(project.open, project.results.glob("cache/history/*/*.nc"))
+    (history,) = map(project.open, project.results.glob("cache/small/history/*.nc"))
     assert np.abs(history.energy_drift[0]).max() < 1e-11 < np.abs(history.energy_drift).max() < 1e-3
     assert len(project.files("diagnostics/small/*.png")) == 2
     assert Image.open(project.results / "diagnostics/small/animation.gif").n_frames == 13

@@ -11,7 +11,7 @@ from tests.project import SMALL, SWEEP
 
 TABLE_AND_PLOTS = {"gather": 1, "sweep_table": 1, "plot_sweep": 2}
 FITS = {"fit": 2, "run": 2, **TABLE_AND_PLOTS}
-EVERYTHING = {"simulate": 3, "basis": 1, "project": 3, **FITS}
+EVERYTHING = {"simulate": 3, "svd": 1, "project": 3, **FITS}
 
 
 def test_nothing_reruns_when_nothing_that_matters_changed(project):
@@ -21,13 +21,13 @@ def test_nothing_reruns_when_nothing_that_matters_changed(project):
 
     assert project.run("all", *SWEEP).ran == {}
     git("init", "-qb", "main")
-    git("add", "src", "workflow", "config")
+    git("add", "src", "scripts", "workflow", "config")
     git("commit", "-qm", "first")
     git("switch", "-qc", "other")
     project.edit("src/swerom/shallow_water/equations.py", "zeta * v[p]", "-zeta * v[p]")
     git("commit", "-qam", "second")
     git("switch", "-q", "main")
-    for part in ("src", "workflow", "config"):
+    for part in ("src", "scripts", "workflow", "config"):
         for path in (project.root / part).rglob("*"):
             os.utime(path)
     (project.root / "my.yaml").write_text("""\
@@ -47,7 +47,7 @@ experiment: small
 def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(finished, project):
     assert project.sweep("ranks=4,6,100").ran == {"fit": 1, "run": 1, **TABLE_AND_PLOTS}
     ran = project.sweep("tikhonov=1e-2,1.04e-2", "tqr=auto").ran
-    assert ran == {"fit": 4, "run": 4, "plot_l_curve": 2, **TABLE_AND_PLOTS}
+    assert ran == {"fit": 4, "run": 4, "plot_choice": 2, **TABLE_AND_PLOTS}
     assert len(project.table()) == 2 * 4
     shutil.rmtree(project.root / ".snakemake")  # Snakemake's own records are not needed
     assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
@@ -63,7 +63,7 @@ def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
 
 def test_a_new_training_latitude_reruns_that_experiment_alone(project):
     project.configure(latitudes={"train": ["pi/6", "pi/4", "50deg", "pi/3"]})
-    assert project.run("all", *SWEEP).ran == {"simulate": 1, "basis": 1, "project": 4, **FITS}
+    assert project.run("all", *SWEEP).ran == {"simulate": 1, "svd": 1, "project": 4, **FITS}
 
 
 def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):

@@ -7,8 +7,8 @@ import netCDF4
 import pytest
 
 from swerom.bundle import PUBLISHED
-from swerom.storage.tables import read_table, where
-from tests.project import SMOKE, SWEEP, Run
+from swerom.storage.tables import column, read_table, where
+from tests.project import SMOKE, SWEEP
 
 
 def test_everything_is_made(finished):
@@ -22,8 +22,19 @@ def test_everything_is_made(finished):
 
 
 def test_experiments_share_their_simulations(finished):
-    ran = Run((finished.root.parent / "output").read_text()).ran
-    assert (ran["simulate"], ran["basis"]) == (2 * 4 + 3, 4 + 1)
+    assert len(finished.files("cache/*/snapshots/*")) == 2 * 4 + 3
+    assert len(finished.files("cache/*/basis/*")) == 4 + 1
+
+
+def test_a_run_prints_a_few_lines_and_ends_with_its_results(finished):
+    lines = (finished.root.parent / "output").read_text().splitlines()
+    assert len(lines) < 36
+    assert lines[-3].startswith("The paper does not replicate. Of 1752 numbers: ")
+    best = min(column(where(finished.table(), method="tikhonov"), "train_error"))
+    assert f"{best:.2e}" in "".join(lines[-2:]) and "Open results/report.html" in lines[-2:]
+    assert "results/sweeps/small/errors.csv" in "".join(lines[-2:])
+    (log,) = finished.logs()
+    assert log.read_text().count("Finished jobid") > 150
 
 
 def test_every_netcdf_file_describes_itself(finished):

@@ -1,0 +1,73 @@
+"""Ways in which a stale result might pass for a fresh one."""
+
+import base64
+import os
+
+import pytest
+import xarray as xr
+
+from swerom.storage.tables import column
+from tests.project import SWEEP
+from tests.samples import TIMES, burgers
+
+TABLE = ("results/sweeps/small/errors.csv", *SWEEP[1:])
+# A Snakefile that changes a file once ours has been read, and again once the DAG is built.
+MEDDLING = """
+include: "Snakefile"
+
+import shutil
+
+onstart:
+    shutil.copy("other", {path!r})
+"""
+
+
+def meddled(project, path, other):
+    before = (project.root / path).read_bytes()
+    (project.root / "other").write_bytes(other)
+    (project.root / "meddling.smk").write_text(MEDDLING.format(path=path))
+    output = project.run(*TABLE, "--snakefile", "meddling.smk", fails=True).output
+    assert f"{path}: changed while the workflow ran" in output
+    (project.root / path).write_bytes(before)
+
+
+def test_data_swapped_after_planning_are_not_cached(project):
+    for name, viscosity in (("a.nc", 0.2), ("b.nc", 0.3)):
+        data = xr.DataArray(burgers(viscosity), {"time": TIMES}, ("time", "x"), "u")
+        data.to_netcdf(project.root / name)
+    experiment = "{small: {snapshots: {files: a.nc}, ranks: 4, tikhonov: 1e-4}}"
+    (project.root / "my.yaml").write_text(f"experiment: small\nexperiments: {experiment}")
+    meddled(project, "a.nc", (project.root / "b.nc").read_bytes())
+    assert not project.files("cache/small/snapshots/file*")
+    project.run(*TABLE)
+    (cached,) = project.results.glob("cache/small/snapshots/file*")
+    assert (project.open(cached).u == burgers(0.2)).all()
+
+
+def test_code_edited_after_planning_is_not_cached(project):
+    project.configure(ranks=5)
+    path = "src/swerom/reduction/regression.py"
+    meddled(project, path, (project.root / path).read_bytes().replace(b"sqrt(2)", b"sqrt(3)"))
+    assert not project.files("cache/small/operators/*/*_r5-*")
+
+
+def test_touch_does_not_pass_an_old_table_off_as_new(project):
+    project.configure(ranks=5)
+    project.start(*TABLE, "--touch").communicate()
+    project.run(*TABLE)
+    assert set(column(project.table(), "rank")) == {5}
+
+
+@pytest.mark.parametrize("flags", [["-n"], []])
+def test_the_locks_and_marks_of_another_workflow_stay(project, flags):
+    state = project.root / ".snakemake"
+    theirs = {
+        state / "locks/0.input.lock": "data.txt\n",
+        state / "locks/0.output.lock": "results/theirs.txt\n",
+        state / "incomplete" / os.fsdecode(base64.urlsafe_b64encode(b"results/theirs.txt")): "{}",
+    }
+    for path, text in theirs.items():
+        path.write_text(text)
+    project.configure(ranks=4)
+    project.run(*TABLE, *flags)
+    assert {path: path.read_text() for path in theirs} == theirs
