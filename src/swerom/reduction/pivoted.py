@@ -35,10 +35,12 @@ def tqr(problem: Regression, values: Sequence[float]) -> Iterator[Matrix]:
 
 def solve(problem: Regression, factors: Factors, counts: Sequence[int]) -> Iterator[Matrix]:
     """The minimum-norm solutions on the first so many pivots."""
-    basis, triangle = scipy.linalg.qr(factors.r.T, mode="economic", check_finite=False)
-    # Forward substitution is nested too: fewer pivots use the leading rows of the same loads.
-    loads = scipy.linalg.solve_triangular(triangle, factors.q @ problem.targets, trans="T")
-    return (basis[:, :count] @ loads[:count] for count in counts)
+    # X = Rᵀ(RRᵀ)⁻¹QᵀŻ. Pivoting leaves R well conditioned but for the scale of its rows, to which
+    # Cholesky is blind. Its factor is nested: fewer pivots use its leading block.
+    lower = np.linalg.cholesky(factors.r @ factors.r.T)
+    loads = scipy.linalg.solve_triangular(lower, factors.q @ problem.targets, lower=True)
+    for k in counts:
+        yield factors.r[:k].T @ scipy.linalg.solve_triangular(lower[:k, :k].T, loads[:k])
 
 
 def factorise(problem: Regression, tol: float, runner_up_at: int | None = None) -> Factors:

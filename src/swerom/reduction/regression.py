@@ -10,6 +10,7 @@ Regularisers use 𝒜 through the products below, which are far cheaper than for
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import TypeAlias
 
 import numpy as np
@@ -46,37 +47,36 @@ class Regression:
     def columns(self, which: Indices | slice = slice(None)) -> Matrix:
         """Columns of 𝒜, all of them by default."""
         i, j = (index[self._monomial[which]] for index in self._factors)
-        return np.vstack(
-            [
-                z[:, i] * z[:, j] * scale[which]
-                for z, scale in zip(self._padded, self._scales, strict=True)
-            ]
-        )
+        columns = self._padded[i] * self._padded[j]
+        scales = self._mixing[self._coefficient[which]].T * self.weights[which]
+        for rows, scale in zip(self._rows, scales, strict=True):
+            columns[:, rows] *= scale[:, None]
+        return columns.T
 
     def column_norms_squared(self) -> Vector:
-        return self._gather([(z * z).T @ (z * z) for z in self._padded], self._scales**2)
+        squares = (self._padded[:, rows] ** 2 for rows in self._rows)
+        return self._gather([z @ z.T for z in squares], self._mixing**2) * self.weights**2
 
     def correlate(self, vector: Vector) -> Vector:
         """𝒜ᵀv, from Zᵀ diag(v) Z per trajectory."""
-        parts = zip(self._padded, self._split(vector), strict=True)
-        return self._gather([(z.T * v) @ z for z, v in parts], self._scales)
+        weighted = self._padded * vector
+        squares = [weighted[:, rows] @ self._upright[rows] for rows in self._rows]
+        return self._gather(squares, self._mixing) * self.weights
 
     def times(self, solution: Matrix) -> Matrix:
         """𝒜X."""
+        parts = zip(self._rows, self.coefficients, strict=True)
         operators = self.operators(solution)
-        parts = zip(self._monomials, self.coefficients, strict=True)
-        return np.vstack([monomials @ operators.at(c).T for monomials, c in parts])
+        return np.vstack([self._monomials[:, rows].T @ operators.at(c).T for rows, c in parts])
 
     def transposed_times(self, rows: Matrix) -> Matrix:
         """𝒜ᵀY."""
-        parts = zip(self._monomials, self._split(rows), strict=True)
-        products = np.array([monomials.T @ part for monomials, part in parts])
-        by_term = np.split(products, np.cumsum(widths(self.rank))[:-1], axis=1)
+        products = np.array([self._monomials[:, k] @ rows[k] for k in self._rows])
         blocks = [
-            np.tensordot(np.array(weight).T, product, 1).reshape(-1, rows.shape[1])
-            for weight, product in zip(zip(*self.coefficients, strict=True), by_term, strict=True)
+            np.tensordot(self._mixing[coefficients], products[:, monomials], 1)
+            for coefficients, monomials in self._terms
         ]
-        return np.vstack(blocks) * self.weights[:, None]
+        return np.vstack([b.reshape(-1, rows.shape[1]) for b in blocks]) * self.weights[:, None]
 
     def gram(self) -> Matrix:
         """The upper triangle of 𝒜𝒜ᵀ = γγᵀ + ααᵀ ∘ G + ηηᵀ ∘ G ∘ G, where G = ZZᵀ."""
@@ -96,7 +96,7 @@ class Regression:
         blocks = np.split(solution * self.weights[:, None], ends[:-1])
         return Operators(
             *(
-                block.reshape(count, size, self.rank).transpose(0, 2, 1)
+                np.ascontiguousarray(block.reshape(count, size, self.rank).transpose(0, 2, 1))
                 for block, count, size in zip(blocks, counts, sizes, strict=True)
             )
         )
@@ -110,9 +110,14 @@ class Regression:
         return residual, size
 
     @cached_property
-    def _padded(self) -> list[Matrix]:
-        """[1, z]. Each of 1, zᵢ and zᵢzⱼ is then a product of two entries."""
-        return [np.column_stack([np.ones(len(z)), z]) for z in self.states]
+    def _upright(self) -> Matrix:
+        """The rows [1, z] of all trajectories. Each of 1, zᵢ and zᵢzⱼ is a product of two."""
+        return np.column_stack([np.ones(len(self.targets)), np.vstack(self.states)])
+
+    @cached_property
+    def _padded(self) -> Matrix:
+        """The same as columns."""
+        return np.ascontiguousarray(self._upright.T)
 
     @cached_property
     def _factors(self) -> tuple[Indices, Indices]:
@@ -121,41 +126,51 @@ class Regression:
         return np.r_[0 : self.rank + 1, i + 1], np.r_[np.zeros(self.rank + 1, int), j + 1]
 
     @cached_property
-    def _monomials(self) -> list[Matrix]:
-        i, j = self._factors
-        return [(z[i] * z[j]).T for z in (np.ascontiguousarray(z.T) for z in self._padded)]
+    def _monomials(self) -> Matrix:
+        """The columns [1, z, z ⊗ z]."""
+        z, monomials = self._padded[1:], np.empty((sum(widths(self.rank)), len(self.targets)))
+        monomials[: 1 + self.rank], products = self._padded, monomials[1 + self.rank :]
+        for i in range(self.rank):
+            np.multiply(z[i], z[: i + 1], out=products[i * (i + 1) // 2 :][: i + 1])
+        return monomials
+
+    @cached_property
+    def _mixing(self) -> Matrix:
+        """The columns [γ, α, η], one per trajectory."""
+        return np.array([np.concatenate(c) for c in self.coefficients]).T
+
+    @cached_property
+    def _terms(self) -> list[tuple[slice, slice]]:
+        """Where each of the three terms lies among the coefficients, and among the monomials."""
+        counts = [len(c) for c in self.coefficients[0]]
+        return list(zip(_spans(counts), _spans(widths(self.rank)), strict=True))
 
     @cached_property
     def _monomial(self) -> Indices:
-        """Which entry of [1, z, z ⊗ z] each column holds."""
-        terms = np.split(np.arange(sum(widths(self.rank))), [1, 1 + self.rank])
-        counts = map(len, self.coefficients[0])
-        return np.concatenate([np.tile(t, n) for t, n in zip(terms, counts, strict=True)])
+        """Which monomial each column holds."""
+        return np.concatenate([np.tile(np.r_[m], len(np.r_[c])) for c, m in self._terms])
 
     @cached_property
-    def _scales(self) -> Matrix:
-        """Coefficient times weight, per trajectory and column."""
-        sizes = widths(self.rank)
-        spread = [np.concatenate(list(map(np.repeat, c, sizes))) for c in self.coefficients]
-        return np.array(spread) * self.weights
+    def _coefficient(self) -> Indices:
+        """Which coefficient each column holds."""
+        return np.concatenate([np.repeat(np.r_[c], len(np.r_[m])) for c, m in self._terms])
 
     @cached_property
     def _rows(self) -> list[slice]:
-        ends = np.cumsum([len(z) for z in self.states])
-        return [slice(end - len(z), end) for z, end in zip(self.states, ends, strict=True)]
+        return _spans([len(z) for z in self.states])
 
     @cached_property
     def _flat_index(self) -> Indices:
-        i, j = self._factors
-        return (i * (self.rank + 1) + j)[self._monomial]
+        i, j = (index[self._monomial] for index in self._factors)
+        return (self._coefficient * (self.rank + 1) + i) * (self.rank + 1) + j
 
-    def _split(self, rows: Matrix) -> list[Matrix]:
-        return [rows[part] for part in self._rows]
+    def _gather(self, squares: list[Matrix], mixing: Matrix) -> Vector:
+        """Each column's entry of the (r + 1, r + 1) matrices, summed over the trajectories."""
+        return np.dot(mixing, np.reshape(squares, (len(squares), -1))).take(self._flat_index)
 
-    def _gather(self, squares: list[Matrix], scales: Matrix) -> Vector:
-        """Sum each column's entry of the (r + 1, r + 1) matrices over the trajectories."""
-        entries = np.reshape(squares, (len(squares), -1)).take(self._flat_index, axis=1)
-        return np.einsum("tc,tc->c", entries, scales)
+
+def _spans(lengths: Sequence[int]) -> list[slice]:
+    return [slice(end - n, end) for n, end in zip(lengths, accumulate(lengths), strict=True)]
 
 
 # Yields the solution X for each value of λ or tol, factorising only once.

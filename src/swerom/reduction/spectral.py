@@ -9,7 +9,7 @@ from swerom.arrays import EPSILON, Matrix, Vector
 from swerom.reduction.regression import Regression
 
 REFINEMENTS = 6
-SETTLED = 1e-7  # relative size of the last correction, which far exceeds the error left
+SETTLED = 1e-7  # bound on the relative error left
 
 
 def tikhonov(problem: Regression, values: Sequence[float]) -> Iterator[Matrix]:
@@ -44,7 +44,8 @@ def _by_cholesky(problem: Regression, weight: float) -> Matrix | None:
     if rows > 4 * columns:
         return None
     gram = problem.gram()
-    if weight <= EPSILON * np.trace(gram):  # λ would drown in the round-off of 𝒜𝒜ᵀ
+    noise = EPSILON * np.trace(gram)  # a solve leaves an error of noise / λ times its correction
+    if weight <= noise:
         return None
     gram[np.diag_indices(rows)] += weight
     try:
@@ -57,7 +58,7 @@ def _by_cholesky(problem: Regression, weight: float) -> Matrix | None:
         step = scipy.linalg.cho_solve(factor, residual, check_finite=False)
         correction = problem.transposed_times(step)
         solution, dual = solution + correction, dual + step
-        if np.linalg.norm(correction) <= SETTLED * np.linalg.norm(solution):
+        if noise * np.linalg.norm(correction) <= SETTLED * weight * np.linalg.norm(solution):
             return solution
         residual = problem.targets - problem.times(solution) - weight * dual
     return None
