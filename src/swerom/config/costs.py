@@ -41,7 +41,7 @@ def threads(size: Size) -> int:
 
 def simulate(size: Size, w: Any) -> Cost:
     values = size.state * int(w.length)
-    return Cost(200 * size.state, 10 * math.sqrt(size.state) * values, 8 * values)
+    return Cost(400 * size.state, 10 * math.sqrt(size.state) * values, 8 * values)
 
 
 def ingest(size: Size, w: Any) -> Cost:
