@@ -116,3 +116,10 @@ def test_auto_returns_nothing_when_every_model_leaves_the_bounds():
 
     result = training(burgers(), 1).infer(growing, "auto", relative=True)
     assert np.isnan(result.value) and np.isnan(result.operators.linear).all()
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-9])
+def test_a_run_is_as_accurate_as_asked_for(tolerance):
+    times, logistic = np.linspace(0, 20, 50), np.array([[0, 1, -1.0]])
+    states = integrate(logistic, np.array([0.5]), times, Scales(1, 0.4), tolerance)
+    assert tolerance / 1e3 < np.abs(states[:, 0] - 1 / (1 + np.exp(-times))).max() < tolerance

@@ -5,14 +5,20 @@ from collections.abc import Sequence
 from swerom.arrays import Matrix
 from swerom.experiments.cases import Case, score
 from swerom.experiments.fitted import Fitted
-from swerom.reduction.integration import Scales, integrate
+from swerom.reduction.integration import TOLERANCE, Scales, integrate
+from swerom.reduction.trajectory import relative_error
 from swerom.storage.errors import Score
+
+# No model beats the projection error, so a step need only be accurate to this fraction of it.
+MARGIN = 1e-6
 
 
 def follow(fitted: Fitted, case: Case) -> Matrix:
     """The model's states from the trajectory's start, at all of its times."""
     data, scales = case.whole, Scales.of([case.trained])
-    return integrate(fitted.at(case.parameter), data.states[0], data.times, scales)
+    floor = relative_error(case.trained.outside, case.trained.norms)
+    tolerance = max(TOLERANCE, MARGIN * floor)
+    return integrate(fitted.at(case.parameter), data.states[0], data.times, scales, tolerance)
 
 
 def scored(fitted: Fitted, cases: Sequence[Case]) -> Score:

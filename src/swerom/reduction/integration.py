@@ -34,13 +34,19 @@ class Scales(NamedTuple):
         return cls(float(size), float(interval))
 
 
-def integrate(operators: Matrix, start: Vector, times: Vector, scales: Scales) -> Matrix:
+def integrate(
+    operators: Matrix, start: Vector, times: Vector, scales: Scales, tolerance: float = TOLERANCE
+) -> Matrix:
     """The states, (len(times), r), under [ĉ Â Ĥ] from `start`. They are NaN after a divergence."""
     states = np.full((len(times), len(start)), np.nan)
     states[0] = start
-    size = max(scales.size, float(np.linalg.norm(start)))
-    clock = (times - times[0]) / scales.interval
-    _march(np.ascontiguousarray(operators), scales.interval, clock, size, states)
+    size, unit = max(float(scales.size), float(np.linalg.norm(start))), float(scales.interval)
+    clock = (times - times[0]) / unit
+    series, backwards = np.empty((2, ORDER + 1, len(start)))
+    series[0] = start
+    work = series, backwards, np.empty((len(start),) * 2), np.empty(operators.shape[1])
+    limits = tolerance * size, BLOW_UP * size
+    _march(np.ascontiguousarray(operators), unit, clock, *limits, states, *work)
     return states
 
 
@@ -51,49 +57,58 @@ def divergence_time(times: Vector, states: Matrix) -> float:
 
 
 @kernel
-def _march(operators: Matrix, unit: float, times: Vector, size: float, states: Matrix) -> None:
-    r, width = operators.shape
-    series, terms = np.empty((ORDER + 1, r)), np.empty(width)
-    square = np.empty((r, r))
-    z = states[0].copy()
+def _march(
+    operators: Matrix,
+    unit: float,
+    times: Vector,
+    tolerance: float,
+    bound: float,
+    states: Matrix,
+    series: Matrix,
+    backwards: Matrix,
+    square: Matrix,
+    terms: Vector,
+) -> None:
+    """From the state series[0]. Plain loops on given arrays compile fastest."""
+    r = len(operators)
     now, done, steps = 0.0, 1, 0
     while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
         steps += 1
         step = np.inf
-        for i in range(r):
-            series[0, i] = z[i]
         for k in range(ORDER):
             # The k-th coefficient of [1, z, z ⊗ z], the last by Cauchy's product.
-            np.dot(series[: k + 1].T, series[k::-1].copy(), square)
             terms[0] = k == 0
-            at = 1 + r
             for i in range(r):
-                terms[1 + i] = series[k, i]
-                row = terms[at : at + i + 1]
-                for j in range(i + 1):
-                    row[j] = square[i, j]
-                at += i + 1
+                terms[1 + i] = backwards[ORDER - k, i] = series[k, i]
+            np.dot(series[: k + 1].T, backwards[ORDER - k :], square)
+            for i in range(r):
+                row = np.uintp(1 + r + i * (i + 1) // 2)
+                for j in range(np.uintp(i + 1)):
+                    terms[row + j] = square[i, j]
             np.dot(operators, terms, series[k + 1])
             norm = 0.0
             for i in range(r):
                 series[k + 1, i] *= unit / (k + 1)
                 norm += abs(series[k + 1, i])
             if k >= ORDER - 2:  # two terms, in case the series is odd or even
-                step = min(step, (TOLERANCE * size / norm) ** (1 / (k + 1)))
+                step = min(step, (tolerance / norm) ** (1 / (k + 1)))
         start, now = now, now + step
         while done < len(times):
             time = min(times[done], now)
+            for i in range(r):
+                terms[i] = 0
+            for k in range(ORDER + 1):
+                for i in range(r):
+                    terms[i] = terms[i] * (time - start) + series[ORDER - k, i]
             norm = 0.0
             for i in range(r):
-                value = 0.0
-                for k in range(ORDER, -1, -1):
-                    value = value * (time - start) + series[k, i]
-                z[i] = value
-                norm += value * value
-            if not norm <= (BLOW_UP * size) ** 2:
+                norm += terms[i] * terms[i]
+            if not norm <= bound * bound:
                 return
             if time < times[done]:
                 break
             for i in range(r):
-                states[done, i] = z[i]
+                states[done, i] = terms[i]
             done += 1
+        for i in range(r):
+            series[0, i] = terms[i]
