@@ -1,6 +1,7 @@
 """What users are told when something is wrong."""
 
 import warnings
+from collections.abc import Sequence
 
 
 class SweromError(ValueError):
@@ -9,6 +10,12 @@ class SweromError(ValueError):
 
 class SweromWarning(UserWarning):
     """A result that exists, but deserves doubt."""
+
+
+def some_of(names: Sequence[object], most: int = 3) -> str:
+    """For a message, whose cause must not drown in names."""
+    many = len(names) > most
+    return f"{names[0]} and {len(names) - 1:,} more" if many else ", ".join(map(str, names))
 
 
 def warn(message: str) -> None:

@@ -1,4 +1,4 @@
-"""However the snapshots were saved, the same model comes out, or a message that says why not."""
+"""However the snapshots were saved, the same are read, or a message that says why not."""
 
 import io
 import pickle
@@ -13,6 +13,7 @@ import xarray as xr
 
 import swerom
 from swerom.readers import source
+from tests.readers.saving import read
 from tests.samples import TIMES, X, burgers, distance
 
 U = burgers()
@@ -116,11 +117,10 @@ SAME = {
     "csv, across by x": text(list(zip(["x", *map(str, X)], *ROWS, strict=True))),
 }
 REFUSED = {
-    "repeated: snapshot 3": numpy(np.savez, u=U, t=np.r_[TIMES[:3], TIMES[2:-1]]),
+    "repeated: snapshot 1": numpy(np.savez, u=U, t=TIMES.round()),
     "not in increasing order": numpy(np.savez, u=U, t=TIMES[::-1]),
-    r"gaps in u move over time: point \[7\]": changed((5, 7), np.nan),
+    "gaps in u move over time": changed(np.s_[::2, :12], np.nan),
     "infinite in snapshot 6": changed((5, 7), np.inf),
-    "truly complex": changed((5, 7), 0.1j),
     "too few snapshots: 5": numpy(np.savez, u=U[:5], t=TIMES[:5]),
     "truncated or damaged": cut(netcdf(DATA), -100),
     "truncated: it should have": cut(netcdf(DATA, format="NETCDF3_CLASSIC"), -8),
@@ -165,9 +165,10 @@ def path(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SAME)
-def test_the_same_data_give_the_same_model(clean, path, name):
+def test_the_same_data_are_read(path, name):
     SAME[name](path)
-    assert distance(predicted(path), clean) < 1e-8
+    times, states, _ = read(path)
+    assert (states == U).all() and distance((times - times[0]) / np.ptp(times), TIMES / 3) < 1e-14
 
 
 @pytest.mark.parametrize("message", REFUSED)
@@ -183,7 +184,7 @@ def test_a_step_given_as_the_times_is_pointed_to_its_flag(path):
         predicted(path, "dt")
 
 
-def test_times_can_come_from_a_step_a_name_or_a_file(clean, path):
+def test_times_can_come_from_a_step_a_name_or_a_file(path):
     numpy(np.save, U.T)(path)
     np.save("t.npy", TIMES[:, None])
     np.savetxt("t.csv", TIMES, header="time", comments="")
@@ -197,7 +198,8 @@ def test_times_can_come_from_a_step_a_name_or_a_file(clean, path):
         ("u.csv", {"dt": 0.05, "time_axis": "first"}),
         ("odd.npz", {"times": "tau", "variables": "A"}),
     ]:
-        assert distance(predicted(file, **options), clean) < 1e-8
+        times, states, _ = read(file, **options)
+        assert (states == U).all() and distance(times, TIMES) < 1e-14
 
 
 def test_packed_integers_lose_only_their_own_rounding(clean, path):
@@ -214,7 +216,8 @@ def test_land_comes_back_masked(clean, path, fill):
     dataset = xr.Dataset({"u": (("time", "y", "x"), field)}, {"time": TIMES, "lat": lat})
     netcdf(dataset, encoding={"u": {"_FillValue": fill if fill < 0 else None}})(path)
     ours = predicted(path)
-    assert ours[:, 0].isnull().all() and ours.lat.variable.identical(dataset.lat.variable)
+    assert ours[:, 0].isnull().all() and ours.lat.variable.equals(dataset.lat.variable)
+    assert ours.lat.units == "degrees_north"
     assert distance(ours[:, 1:].values.reshape(U.shape), clean) < 1e-8
 
 

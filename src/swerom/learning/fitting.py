@@ -12,7 +12,7 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import Vector
 from swerom.catalogue import REGULARISERS
-from swerom.exceptions import SweromError, warn
+from swerom.exceptions import SweromError, some_of, warn
 from swerom.learning.backtest import choose
 from swerom.learning.dependence import Function
 from swerom.learning.model import Model, model_of, quadratic_model
@@ -80,7 +80,7 @@ def fit(
         squares = score(model.dynamics, training, not plain, films)
         errors = squares.errors(has_basis=model.rank is not None)
         if plain:
-            _judge(errors, ", ".join(names), model.rank, model.summary["value"], value == "auto")
+            _judge(errors, some_of(names), model.rank, model.summary["value"], value == "auto")
         elif math.isnan(errors["training_error"]):
             warn("run from the first snapshot, the model diverges. It suits shorter forecasts.")
     if plot and films:

@@ -9,7 +9,7 @@ import numpy as np
 
 from swerom import limits
 from swerom.arrays import BLOCK_VALUES, EPSILON, Matrix, Vector, slabs
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, some_of
 from swerom.reduction.basis import pod_basis
 from swerom.reduction.trajectory import Trajectory, joined, project
 from swerom.storage.netcdf import Node, put
@@ -154,12 +154,12 @@ def require_enough(windows: Sequence[Window], names: Sequence[str], rank: int) -
     count, size = sum(window.stop for window in windows), windows[0].snapshots.layout.size
     if count > limits.TRAINING_SNAPSHOTS:
         raise SweromError(
-            f"{', '.join(names)}: {count:,} snapshots in all are past the limit of"
+            f"{some_of(names)}: {count:,} snapshots in all are past the limit of"
             f" {limits.TRAINING_SNAPSHOTS:,}. Thin them out."
         )
     if rank > min(count, size):
         cause = f"{count} training snapshots" if count <= size else f"{size} values in a snapshot"
-        raise SweromError(f"{', '.join(names)}: rank {rank} is more than the {cause}. Lower it.")
+        raise SweromError(f"{some_of(names)}: rank {rank} is more than the {cause}. Lower it.")
 
 
 def standardisation(windows: Sequence[Window]) -> Scaling:

@@ -16,7 +16,9 @@ SIGNATURES = {
     "npy": rb"\x93NUMPY",
     "npz": rb"PK[\x03\x05]",
     "matlab": rb"MATLAB \d",
-    "netcdf": rb"CDF[\x01\x02\x05]|\x89HDF|.{512}\x89HDF",
+    "netcdf": rb"CDF[\x01\x02\x05]",
+    "hdf5": rb"\x89HDF|.{512}\x89HDF",
+    "pickle": rb"\x80[\x02-\x05]",
     "grib": rb"GRIB...[\x01\x02]",
     "vtk": rb"# vtk DataFile|\W*<.*VTKFile",
 }
@@ -24,11 +26,13 @@ SUFFIXES = {
     "npy": ".npy",
     "npz": ".npz",
     "matlab": ".mat",
-    "netcdf": ".nc .nc4 .h5 .hdf5",
+    "netcdf": ".nc .nc4",
+    "hdf5": ".h5 .hdf5",
     "grib": ".grib .grib2 .grb .grb2",
-    "vtk": ".vtk .vtu .vti .vtr .vts .vtp",
+    "vtk": ".vtk .vtu .vti .vtr .vts .vtp .pvtu .vtm",
     "text": ".csv .tsv .dat .txt .asc .xy",
 }
+NUMBER = r"\d+(?:\.\d+)?(?:[eE][-+]\d+)?"
 ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")
 INDEXES = (".pvd", ".series")  # these list files, and their times
 WHOLES = (".pvtu", ".pvti", ".pvtr", ".pvts", ".pvtp", ".vtm")  # these list the pieces of a mesh
@@ -57,9 +61,11 @@ def files_of(path_or_pattern: str | Path) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-def members_of(run: str | Path | Sequence[str | Path]) -> list[Member]:
+def members_of(run: Sequence[str | Path], but: str | Path | None = None) -> list[Member]:
     """The parts of a run: in the order of its index, or else of the numbers in their names."""
-    named = _named(run) if isinstance(run, str | Path) else [p for r in run for p in _named(r)]
+    named = [path for each in run for path in _named(each)]
+    if but and os.path.isfile(but):  # the times may lie among the steps  # noqa: PTH113
+        named = [path for path in named if not path.samefile(but)] or named
     members = []
     for path in _chosen(named):
         members += _indexed(path) if path.suffix.lower() in INDEXES else [Member((path,))]
@@ -138,7 +144,7 @@ def _chosen(paths: list[Path]) -> list[Path]:
     """Of a mixed lot, those that hold the run: the indexes, or else the commonest container."""
     if len(paths) == 1:
         return paths
-    paths = sorted(set(paths), key=_natural)
+    paths = sorted(set(paths), key=natural)
     for suffixes in (INDEXES, WHOLES):
         if listing := [path for path in paths if path.suffix.lower() in suffixes]:
             return listing
@@ -156,13 +162,13 @@ def _family(path: Path) -> str:
         raise SweromError(f"{path}: {error.strerror}.") from error
     if kind == "text":
         return path.suffix.lower() if kind_by_name(path) else "other"
-    return kind
+    return {"hdf5": "netcdf", "pickle": "other"}.get(kind, kind)
 
 
-def _natural(path: Path) -> tuple[list[str | float], str]:
+def natural(path: str | Path) -> tuple[list[str | float], str]:
     """By the numbers in a name: 2 before 10, and 0.25 before 0.5."""
-    parts = re.split(r"(\d+(?:\.\d+)?(?:[eE][-+]\d+)?)", path.as_posix())
-    return [float(part) if k % 2 else part for k, part in enumerate(parts)], path.as_posix()
+    parts = re.split(f"({NUMBER})", str(path))
+    return [float(part) if k % 2 else part for k, part in enumerate(parts)], str(path)
 
 
 def _is_store(path: Path) -> bool:

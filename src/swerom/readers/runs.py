@@ -2,23 +2,29 @@
 
 import logging
 import math
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from numbers import Real
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from swerom.exceptions import SweromError
+from swerom import limits
+from swerom.exceptions import SweromError, some_of
 from swerom.readers.copying import copy_snapshots
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
-from swerom.readers.source import TIME_NAMES, Options
-from swerom.storage.grids import require_one_grid
+from swerom.readers.parts import is_listed
+from swerom.readers.selection import Selection, select
+from swerom.readers.source import SPACE_NAMES, Options
+from swerom.readers.times import as_dates
+from swerom.storage.grids import difference, require_one_grid
 from swerom.storage.netcdf import opened
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import Layout, Snapshots
 
 log = logging.getLogger("swerom")
 
@@ -38,25 +44,86 @@ def open_runs(
         raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
     chosen = (variables,) if isinstance(variables, str) else tuple(variables)
     options = [Options(chosen, clock, dt, time_axis) for clock in clocks] * len(items)
+    if len(clocks) == 1 and are_steps(items, options[0]):
+        items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]
     with ExitStack() as stack:
         folder, files = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-"))), []
         for index, (item, name, choice) in enumerate(zip(items, names, options, strict=False)):
-            log.info("Reading %s", name)
             copy_snapshots(item, name, choice, folder / f"{index}.nc")
             files.append(Snapshots(stack.enter_context(opened(folder / f"{index}.nc"))))
         require_one_grid(files, names)
+        log.info("Read %s", describe(files))
         yield files, names
 
 
-def are_steps(paths: Sequence[str | Path], options: Options) -> bool:
-    """Whether listed files each hold one snapshot, and so are one run."""
-    if len(paths) < 2 or not all(map(is_one_file, paths)):
+def are_steps(paths: Sequence[Any], options: Options) -> bool:
+    """Whether listed files each hold one snapshot, and so are one run. The first two tell."""
+    files = [path for path in paths[:2] if isinstance(path, str | Path)]
+    if len(paths) < 2 or not is_listed(paths) or not all(map(is_one_file, files)):
         return False
-    with ExitStack() as stack, reading(paths[0]):
-        arrays = open_source(paths[0], options, stack).arrays
-        sizes = [math.prod(a.shape) for name, a in arrays.items() if name.lower() in TIME_NAMES]
-    return options.dt is None and set(sizes) == {1}
+    by_name = isinstance(options.time, str) and not Path(options.time).exists()
+    own = options if by_name else replace(options, time=None, dt=1)
+    first, second = (_tried(path, replace(own, stepwise=True)) for path in paths[:2])
+    if not first or not second or first.length != 1:
+        return False
+    if first.clock:  # a lone number named t may also be the end of a whole trajectory
+        whole = None if options.dt is None and options.time is None else _tried(paths[0], options)
+        return not whole or whole.length == 1 or not whole.layout.fields[0].shape
+    return not difference(second.layout, first.layout) and _is_space(first.layout, len(paths))
+
+
+def describe(runs: Sequence[Snapshots]) -> str:
+    """What was understood, in one line, so that a misreading shows at once."""
+    layout, grids = runs[0].layout, dict[str, list[str]]()
+    fields = {span.start: field for field, span in layout.spans()}
+    for name, span in layout.quantities():
+        field = fields[span.start]
+        axes = [dim for dim in field.dims if not re.fullmatch(r"dim_\d+", dim)]
+        grid = " × ".join(map(str, field.shape)) + f" ({', '.join(axes)})" * bool(axes)
+        grid = f"on {grid}" if math.prod(field.shape) > 1 else "at one point"
+        grids.setdefault(grid, []).append("complex " * (name != field.name) + name)
+    what = "; ".join(f"{some_of(names, 8)} {grid}" for grid, names in grids.items())
+    missing = np.count_nonzero(np.isnan(runs[0].states(slice(1))))
+    count = f"{sum(len(run.times) for run in runs):,} snapshots"
+    count += f" in {len(runs)} trajectories" * (len(runs) > 1)
+    return f"{what}{f', {missing:,} values masked' * bool(missing)}: {count}, {_span(runs)}"
+
+
+def _span(runs: Sequence[Snapshots]) -> str:
+    attrs = runs[0].layout.time_attrs
+    ends = np.array([min(run.times[0] for run in runs), max(run.times[-1] for run in runs)])
+    unit = f" {str(attrs.get('units', '')).partition(' since ')[0]}".rstrip()
+    if dates := as_dates(ends, attrs):
+        span = " to ".join(
+            date.isoformat(" ", "seconds").removesuffix(" 00:00:00") for date in dates
+        )
+    else:
+        span = f"t = {ends[0]:.8g} to {ends[1]:.8g}"
+    if not len(steps := np.concatenate([np.diff(run.times) for run in runs])):
+        return span
+    uneven = f" to {steps.max():.4g}" * bool(np.ptp(steps) > 1e-3 * steps.min())
+    step = f"{steps.min():.4g}{uneven}"
+    return f"{span}, every {step}{unit.removesuffix('s') if step == '1' and dates else unit}"
+
+
+def _tried(item: Any, options: Options) -> Selection | None:
+    """A fault is for the reading proper to report."""
+    with suppress(SweromError), ExitStack() as stack, reading(""):
+        return select(open_source(item, options, stack), options)
+    return None
+
+
+def _is_space(layout: Layout, files: int) -> bool:
+    """Whether no axis of an untimed file is likely to be time."""
+    placed = {dim for c in layout.coordinates if c.name.lower() in SPACE_NAMES for dim in c.dims}
+    spatial = SPACE_NAMES | placed | {"cell", "component"}
+    if all(dim.lower() in spatial for field in layout.fields for dim in field.dims):
+        return True
+    plain = (
+        len(layout.fields) == 1 and len(set(layout.fields[0].shape)) == 1
+    )  # a vector or a square
+    return plain and files >= limits.FEWEST_SNAPSHOTS
 
 
 def _is_list_of_arrays(item: Any) -> bool:
@@ -70,11 +137,15 @@ def _several(snapshots: Any) -> list[Any]:
         return [snapshots]
     if not snapshots:
         raise SweromError("there are no snapshots: the list is empty.")
+    if is_listed(snapshots[0]):
+        return list(snapshots)
     plain = isinstance(snapshots[0], np.ndarray | list | tuple) and np.ndim(snapshots[0]) == 1
-    return [snapshots] if plain or isinstance(snapshots[0], Real) else list(snapshots)
+    return [snapshots] if plain or isinstance(snapshots[0], Number) else list(snapshots)
 
 
 def _name(item: Any, index: int, count: int) -> str:
     if isinstance(item, str | Path):
         return str(item)
+    if is_listed(item) and isinstance(item[0], str | Path):
+        return some_of(item)
     return f"snapshots[{index}]" if count > 1 else "snapshots"

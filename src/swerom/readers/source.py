@@ -1,8 +1,8 @@
 """What all formats are reduced to: named arrays that can be read a slab at a time."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 import numpy as np
@@ -14,19 +14,23 @@ from swerom.exceptions import SweromError
 Slab = tuple[slice, ...]
 
 TIME_NAMES = {"t", "tt", "ts", "time", "times", "tspan", "t_eval", "date", "dates", "datetime"}
-TIME_NAMES |= {"timestamp", "timestamps", "valid_time"}
+TIME_NAMES |= {"timestamp", "timestamps", "valid_time", "sim_time", "timevalue"}
 SPACE_NAMES = {"x", "y", "z", "xx", "yy", "zz", "lon", "lat", "longitude", "latitude", "depth"}
 NAMELESS = "state"
 
 
-@dataclass(frozen=True)
+class NoSnapshots(SweromError):
+    """A sound file that holds something else, as the grid file in a folder of steps does."""
+
+
+@dataclass(frozen=True, slots=True)
 class Stored:
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     read: Callable[[Slab], NDArray[Any]]
     dims: tuple[str, ...] | None = None  # where the format names them
     attrs: Mapping[str, Any] = field(default_factory=dict)
-    reversed: bool = False  # on disk the first axis runs fastest
+    order: tuple[int, ...] = ()  # the axes on disk, slowest first, unless that is their own order
     coordinate: bool = False  # the format says that it is not data
 
     @classmethod
@@ -46,25 +50,63 @@ class Stored:
 
         return cls(shape, dtype, read, **labels)
 
-    def transposed(self) -> "Stored":
-        def read(slab: Slab) -> NDArray[Any]:
-            return self.read(slab[::-1]).T
-
-        return Stored(self.shape[::-1], self.dtype, read, reversed=not self.reversed)
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
     @property
     def is_vector(self) -> bool:
         """One-dimensional, or MATLAB's row or column."""
         return len(self.shape) == 1 or (not self.dims and len(self.shape) == 2 and 1 in self.shape)
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.dtype.kind in "iufc"
+
     def values(self) -> NDArray[Any]:
         return np.asarray(self.read(tuple(slice(0, length) for length in self.shape)))
 
     def pieces(self) -> Iterator[tuple[Slab, NDArray[Any]]]:
         """All values, in the order that they have on disk."""
-        step = -1 if self.reversed else 1
-        for slab in slabs(self.shape[::step], BLOCK_VALUES):
-            yield slab[::step], np.asarray(self.read(slab[::step]))
+        order = self._order()
+        for part in slabs(tuple(self.shape[k] for k in order), BLOCK_VALUES) if self.size else ():
+            slab = tuple(part[order.index(k)] for k in range(len(order)))
+            yield slab, np.asarray(self.read(slab))
+
+    def transposed(self, axes: Sequence[int] | None = None) -> "Stored":
+        new = list(range(len(self.shape)))[::-1] if axes is None else list(axes)
+        if new == sorted(new):
+            return self
+
+        def read(slab: Slab) -> NDArray[Any]:
+            return self.read(tuple(slab[new.index(k)] for k in range(len(new)))).transpose(new)
+
+        shape, dims = tuple(self.shape[k] for k in new), self.dims
+        dims, order = dims and tuple(dims[k] for k in new), tuple(map(new.index, self._order()))
+        return replace(self, shape=shape, read=read, dims=dims, order=order)
+
+    def time_first(self, axis: int | None) -> "Stored":
+        """Without an axis, the whole array is one snapshot."""
+        if axis is not None:
+            return self.transposed([axis, *(k for k in range(len(self.shape)) if k != axis)])
+        shape = (1, self.size) if self.is_vector else (1, *self.shape)
+        dims = None if self.dims is None else ("time", *self.dims)
+        return replace(Stored.of(self.values().reshape(shape)), dims=dims, attrs=self.attrs)
+
+    def mapped(self, function: Callable[[Any], Any], dtype: Any = float) -> "Stored":
+        return replace(self, dtype=np.dtype(dtype), read=lambda slab: function(self.read(slab)))
+
+    def spooled(self, file: IO[bytes]) -> "Stored":
+        """A copy at the end of `file`, so that the original can be closed."""
+        order, dtype = self._order(), complex if self.dtype.kind == "c" else float
+        file.seek(0, 2)
+        copy = Stored.raw(file, tuple(self.shape[k] for k in order), dtype)
+        for _, piece in self.pieces():
+            file.write(np.ascontiguousarray(piece.transpose(order), dtype).data)
+        return copy.transposed(np.argsort(order).tolist())
+
+    def _order(self) -> tuple[int, ...]:
+        return self.order or tuple(range(len(self.shape)))
 
 
 @dataclass(frozen=True)
@@ -75,6 +117,7 @@ class Options:
     time: Any = None  # a variable's name, a file, or the times themselves
     dt: float | None = None
     time_axis: str | int | None = None  # first, last, or its index
+    stepwise: bool = False  # the file may hold a single snapshot, as one of many does
 
     def __post_init__(self) -> None:
         if self.time is not None and self.dt is not None:
@@ -85,5 +128,37 @@ class Options:
 
 @dataclass(frozen=True)
 class Source:
-    arrays: Mapping[str, Stored]
+    arrays: Mapping[str, Stored]  # one in a group is named group/name
     whole: bool = False  # all its variables belong to the state, so nobody need choose
+    snapshot: bool = False  # it can only be a single snapshot, as a mesh is
+    unread: Mapping[str, str] = field(default_factory=dict)  # what else it holds, in words
+    written_as: str = ""  # its kind, if swerom wrote it
+    repair: str = ""  # what its opener had to mend, as a warning
+
+    def find(self, wanted: str) -> str:
+        """The array of that name, in any letter case or group if that leaves no doubt; or ""."""
+        wanted = wanted.removeprefix("/")
+        for spelling in (str, str.lower, lambda name: base_name(name).lower()):
+            found = [name for name in self.arrays if spelling(name) in (wanted, wanted.lower())]
+            if wanted in found or len(found) == 1:
+                return wanted if wanted in found else found[0]
+        return ""
+
+    def listed(self, names: Sequence[str]) -> str:
+        about = {n: "×".join(map(str, a.shape)) or "scalar" for n, a in self.arrays.items()}
+        shown = ", ".join(f"{name} ({about.get(name) or self.unread[name]})" for name in names[:20])
+        return shown + f" and {len(names) - 20} more" * (len(names) > 20)
+
+    def holds(self) -> str:
+        return f"It holds {self.listed([*self.arrays, *self.unread]) or 'no arrays'}."
+
+
+def base_name(name: str) -> str:
+    """Without its group."""
+    return name.rpartition("/")[2]
+
+
+def closeness(name: str, other: str) -> tuple[int, int]:
+    """Largest for a name in the other's group, and next for the groups above that."""
+    ours, theirs = name.split("/")[:-1], other.split("/")[:-1]
+    return max(k for k in range(len(ours) + 1) if ours[:k] == theirs[:k]), -len(ours)

@@ -1,78 +1,139 @@
-"""The state that a prediction starts from."""
+"""The states that a prediction starts from: the model's layout says which arrays they are."""
 
-import math
+import tempfile
 from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.exceptions import SweromError
-from swerom.readers.formats import open_source, reading
-from swerom.readers.runs import open_runs
-from swerom.readers.selection import is_time
-from swerom.readers.source import Options, Stored
-from swerom.readers.times import read_times
-from swerom.storage.grids import in_units_of, same_values
-from swerom.storage.snapshots import Field, Layout
-
-
-def read_start(item: Any, name: str, layout: Layout) -> tuple[Vector, float | None]:
-    """The first snapshot in `item` as a state of this layout, and its time if it has one."""
-    with ExitStack() as stack, reading(name):
-        arrays = open_source(item, Options(), stack).arrays
-        clocks = [a for n, a in arrays.items() if a.is_vector and is_time(n, a)]
-        times = in_units_of(*read_times(clocks[0]), layout.time_attrs) if clocks else np.zeros(0)
-        for known, dims, values, _ in layout.coordinates:
-            if (
-                dims
-                and known in arrays
-                and not same_values(arrays[known].values().ravel(), values.ravel())
-            ):
-                raise SweromError(f"is not on the model's grid: its {known} has other values.")
-        parts = [_first(field, layout, dict(arrays), len(times)) for field in layout.fields]
-    return np.concatenate(parts), times[0] if len(times) else None
+from swerom.readers.clocks import find_clock, is_time_axis
+from swerom.readers.copying import write_run
+from swerom.readers.formats import reading
+from swerom.readers.layouts import legal
+from swerom.readers.parts import Parts, read_parts
+from swerom.readers.selection import Selection
+from swerom.readers.source import NoSnapshots, Options, Source, Stored, base_name
+from swerom.storage.calendars import in_units_of
+from swerom.storage.grids import same_values
+from swerom.storage.netcdf import opened
+from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, Snapshots
 
 
 def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matrix, Vector | None]:
     """The first `count` snapshots in `item`, or fewer, and their times if it has any."""
-    if count > 1:
-        names = [field.name for field in layout.fields] if len(layout.fields) > 1 else []
-        with suppress(SweromError), open_runs(item, variables=names) as ((run,), _):
-            if run.layout.size == layout.size:
-                times = in_units_of(run.times[:count], run.layout.time_attrs, layout.time_attrs)
-                return run.states(slice(count)), times
-    state, time = read_start(item, name, layout)
-    return state[None], None if time is None else np.array([time])
+    with ExitStack() as stack:
+        run = _parts(item, name, layout, stack)
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-")), "start.nc")
+        write_run(run, name, path, count)
+        copy = Snapshots(stack.enter_context(opened(path)))
+        with reading(name):
+            times = in_units_of(copy.times, run.layout.time_attrs, layout.time_attrs)
+        return copy.states(slice(None)), None if run.times is None else times
 
 
-def _first(field: Field, layout: Layout, arrays: dict[str, Stored], count: int) -> Vector:
-    def axes(array: Stored) -> list[int]:
-        """Which axis could be time; -1 if the array is a single snapshot."""
-        if [n for n in array.shape if n > 1] == [n for n in field.shape if n > 1]:
-            return [-1]
-        shape, dims = array.shape, array.dims or ()
-        fits = [k for k in range(len(shape)) if shape[:k] + shape[k + 1 :] == field.shape]
-        named = [k for k in fits if dims and dims[k] not in field.dims]
-        return named or [k for k in fits if shape[k] == count] or fits
+def _parts(item: Any, name: str, layout: Layout, stack: ExitStack) -> Parts:
+    select = partial(_select, layout)
+    try:
+        return read_parts(item, name, Options(stepwise=True), select, stack)
+    except SweromError:
+        # The first column of a bare table passes for times, but may belong to the state.
+        with suppress(SweromError):
+            untimed = Options(dt=1, stepwise=True)
+            run = read_parts(item, name, untimed, partial(select, timed=False), stack)
+            return run._replace(times=None)
+        raise
 
-    taken = {c.name for c in layout.coordinates} | {f.name for f in layout.fields if f != field}
-    usable = {n: a for n, a in arrays.items() if a.dtype.kind in "iufc" and not a.coordinate}
-    fitting = [n for n, a in usable.items() if n not in taken and not is_time(n, a) and axes(a)]
-    found = [field.name] if field.name in fitting else fitting if len(layout.fields) == 1 else []
-    if len(found) != 1 or len(axes(array := arrays[found[0]])) != 1:
-        raise SweromError(
-            f"holds no clear start for {field.name}, whose shape is {field.shape}."
-            " Save one snapshot of that shape under that name."
-        )
+
+def _select(layout: Layout, source: Source, options: Options, timed: bool = True) -> Selection:
+    for known, dims, values, _ in layout.coordinates:
+        given = source.arrays.get(source.find(known)) if dims else None
+        if (
+            given
+            and given.is_numeric == (values.dtype.kind in "iuf")
+            and not same_values(given.values().ravel(), values.ravel())
+        ):
+            raise SweromError(f"is not on the model's grid: its {known} has other values.")
+    names = [_name_of(field, layout, source) for field in layout.fields]
+    # Of clocks that disagree, any tells when a start is.
+    clock = source.arrays.get(find_clock(source, replace(options, dt=1), names))
+    if clock and not timed:
+        raise SweromError("has times of its own.")
+    arrays = [
+        _array(field, name, source.arrays[name], clock)
+        for field, name in zip(layout.fields, names, strict=True)
+    ]
+    if len({array.shape[0] for array in arrays}) > 1:
+        raise SweromError(f"{source.listed(names)} have different numbers of snapshots.")
+    fitting = clock if clock and clock.size == arrays[0].shape[0] else None
+    return Selection(Layout(layout.fields, (), {}), fitting, arrays)
+
+
+def _name_of(field: Field, layout: Layout, source: Source) -> str:
+    """The array of the field's name; or of any name, if the model has one variable."""
+    taken = {coordinate.name for coordinate in layout.coordinates}
+    fitting = [
+        name
+        for name, array in source.arrays.items()
+        if array.is_numeric and not array.coordinate and _axes(field, array, None)
+    ]
+    stem = field.name.rpartition("_")[0] if COMPLEX_PART in field.attrs else field.name
+    ways = [
+        [name for name in fitting if wanted == legal(spelling(name))]
+        for wanted in (field.name, stem)
+        for spelling in (str, base_name)
+    ]
+    if len(layout.quantities()) == 1:
+        clock = find_clock(source, Options(dt=1, stepwise=True))
+        ways.append([name for name in fitting if base_name(name) not in taken and name != clock])
+    if len(found := next(filter(None, ways), [])) != 1:
+        raise _unclear(field)
+    return found[0]
+
+
+def _array(field: Field, name: str, array: Stored, clock: Stored | None) -> Stored:
+    """Real, with time first, and in the field's shape."""
     units = {str(attrs["units"]) for attrs in (field.attrs, array.attrs) if "units" in attrs}
     if len(units) > 1:
-        raise SweromError(f"{found[0]} is in {array.attrs['units']}, not {field.attrs['units']}.")
-    (axis,) = axes(array)
-    if axis < 0:
-        return np.real(array.values()).astype(float).ravel()
-    state = np.empty(field.shape)
-    for slab, piece in array.pieces():
-        if slab[axis].start == 0:
-            state[slab[:axis] + slab[axis + 1 :]] = np.real(piece.take(0, axis))
-    return state.reshape(math.prod(field.shape))
+        raise SweromError(f"{name} is in {array.attrs['units']}, not {field.attrs['units']}.")
+    array = _aligned(field, array)
+    if len(axes := _axes(field, array, clock)) != 1:
+        raise _unclear(field)
+    first = array.time_first(axes[0])
+    if first.shape[1:] != field.shape:  # they differ in axes of length one
+        first = Stored.of(first.values().reshape(-1, *field.shape))
+    imaginary = field.attrs.get(COMPLEX_PART) == "imag" and legal(base_name(name)) != field.name
+    return first.mapped(lambda v: np.where(np.isnan(v), np.nan, v.imag if imaginary else v.real))
+
+
+def _aligned(field: Field, array: Stored) -> Stored:
+    """With its axes in the field's order, if it names them."""
+    dims = list(map(legal, array.dims or ()))
+    if not dims or not set(field.dims) <= set(dims):
+        return array
+    rest = [k for k, dim in enumerate(dims) if dim not in field.dims]
+    return array.transposed(rest + list(map(dims.index, field.dims)))
+
+
+def _axes(field: Field, array: Stored, clock: Stored | None) -> list[int | None]:
+    """Which axis could be time; None if the array is a single snapshot."""
+    array = _aligned(field, array)
+    shape, dims, wanted = array.shape, array.dims or (), [n for n in field.shape if n > 1]
+    if [n for n in shape if n > 1] == wanted and array.size:
+        return [None]
+    fits = [
+        k for k in range(len(shape)) if [n for n in shape[:k] + shape[k + 1 :] if n > 1] == wanted
+    ]
+    named = [k for k in fits if dims and (is_time_axis(dims[k]) or dims[k] not in field.dims)]
+    return list(named or [k for k in fits if clock and shape[k] == clock.size] or fits)
+
+
+def _unclear(field: Field) -> SweromError:
+    return NoSnapshots(
+        f"holds no clear start for {field.name}, whose shape is {field.shape}."
+        " Save one snapshot of that shape under that name."
+    )

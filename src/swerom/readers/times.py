@@ -1,6 +1,8 @@
-"""Time axes: numbers or dates in, strictly increasing float64 out."""
+"""Time axes: numbers or dates in, float64 out."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import cftime
@@ -9,7 +11,9 @@ import xarray as xr
 
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError
+from swerom.readers.dates import read_dates
 from swerom.readers.source import Stored
+from swerom.storage.calendars import parse_date, reckoning
 
 KEPT = ("units", "calendar", "long_name", "standard_name", "axis")
 
@@ -20,8 +24,11 @@ class Times(NamedTuple):
 
 
 def read_times(stored: Stored) -> Times:
+    """As they were written: in any order, and NaN where one is missing."""
     values = stored.values().ravel()
     attrs = {"long_name": "time"} | {k: v for k, v in stored.attrs.items() if k in KEPT}
+    if values.dtype.kind in "SUO" and all(isinstance(value, str | bytes) for value in values):
+        values, attrs = read_dates(as_text(values)), {"long_name": "time"}
     if values.dtype.kind == "m":
         values, attrs["units"] = values / np.timedelta64(1, "s"), "s"
     elif values.dtype.kind in "MO":
@@ -29,23 +36,19 @@ def read_times(stored: Stored) -> Times:
         dates = xr.Variable("time", values, encoding=calendar | {"dtype": float})
         encoded = xr.coders.CFDatetimeCoder().encode(dates)
         values, attrs = encoded.values, attrs | encoded.attrs
-    if values.dtype.kind not in "iufc" or not np.isfinite(values).all() or np.imag(values).any():
+    if values.dtype.kind not in "iufc" or np.isinf(values).any() or np.imag(values).any():
         raise SweromError("its times are not all finite numbers or dates.")
-    values = np.real(values).astype(float)
-    steps = np.diff(values)
-    if (steps <= 0).any():
-        at = int(np.argmax(steps <= 0))
-        fault = "repeated" if steps[at] == 0 else "not in increasing order"
-        raise SweromError(
-            f"its times are {fault}: snapshot {at + 1} is at {values[at]:.10g}, and snapshot"
-            f" {at + 2} at {values[at + 1]:.10g}. Sort the snapshots, and drop repeated ones."
-        )
-    return Times(_evened(values), attrs)
+    return Times(evened(np.real(values).astype(float)), attrs)
 
 
-def _evened(times: Vector) -> Vector:
+def as_text(values: Any) -> list[str]:
+    cells = (v.decode(errors="replace") if isinstance(v, bytes) else v for v in np.ravel(values))
+    return [str(cell).strip(" \0") for cell in cells]
+
+
+def evened(times: Vector) -> Vector:
     """Undo single precision's jitter on evenly spaced times: derivatives would magnify it."""
-    if len(times) < 3 or (times.astype(np.float32) != times).any():
+    if len(times) < 3 or np.abs(times).max() > 1e38 or (times.astype(np.float32) != times).any():
         return times
     first, last = (float(str(np.float32(time))) for time in times[[0, -1]])
     even = np.linspace(first, last, len(times))
@@ -56,23 +59,26 @@ def _evened(times: Vector) -> Vector:
 
 def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
     """A number in the units of the data, or a date if the data have dates."""
-    units, calendar = str(attrs.get("units", "")), attrs.get("calendar", "standard")
-    try:
-        if not isinstance(time, np.datetime64):
+    if not isinstance(time, np.datetime64):
+        with suppress(TypeError, ValueError):
             return float(time)
-    except (TypeError, ValueError):
-        pass
-    try:
-        origin = cftime.num2date(0, f"seconds since {time}", calendar)
-        return float(cftime.date2num(origin, units, calendar))
-    except (TypeError, ValueError) as error:
-        kinds = (
-            f"a date like 2001-12-30, or a number of {units}" if " since " in units else "a number"
-        )
-        raise SweromError(f"{time!r} is not a time. Give {kinds}.") from error
+    if not (dated := reckoning(attrs)):
+        raise SweromError(f"{time!r} is not a time. Give a number.")
+    text, calendar = str(time).strip(), dated.epoch.calendar
+    if re.fullmatch(r"\d+-\d\d?(-\d\d?([ T_]\d.*)?)?", text) and (
+        date := parse_date(text, calendar)
+    ):
+        return float(dated.counted(np.array([(date - dated.epoch).total_seconds()]))[0])
+    raise SweromError(
+        f"{time!r} is not a time. Give a date like 2001-12-30 that the {calendar} calendar has,"
+        f" or a number of {attrs['units']}."
+    )
 
 
 def as_dates(times: Vector, attrs: Mapping[str, Any]) -> list[cftime.datetime] | None:
     """The dates that the times stand for, or None if they are plain numbers."""
-    units, calendar = str(attrs.get("units", "")), attrs.get("calendar", "standard")
-    return list(cftime.num2date(times, units, calendar)) if " since " in units else None
+    dated = reckoning(attrs)
+    try:
+        return dated.dates(np.asarray(times, float)) if dated else None
+    except (OverflowError, ValueError):  # millions of years, or a year 0 that the calendar lacks
+        return None

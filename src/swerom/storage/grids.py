@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import cftime
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.arrays import Vector
 from swerom.exceptions import SweromError
-from swerom.storage.netcdf import Settings
+from swerom.storage.calendars import in_units_of
 from swerom.storage.snapshots import Layout, Snapshots
 
 
@@ -20,7 +18,7 @@ def require_one_grid(files: Sequence[Snapshots], names: Sequence[str]) -> None:
     """
     first, mask = files[0].layout, np.isnan(files[0].states(slice(1)))
     for file, name in zip(files[1:], names[1:], strict=True):
-        fault = _difference(file.layout, first)
+        fault = difference(file.layout, first)
         if not fault and (np.isnan(file.states(slice(1))) != mask).any():
             fault = "other points are missing"
         if fault:
@@ -31,7 +29,9 @@ def require_one_grid(files: Sequence[Snapshots], names: Sequence[str]) -> None:
             raise SweromError(f"{name}: {error}") from error
 
 
-def _difference(layout: Layout, first: Layout) -> str:
+def difference(layout: Layout, first: Layout) -> str:
+    """In words; nothing if the states of both mean the same."""
+
     def described(of: Layout) -> str:
         return ", ".join(f"{field.name} {field.shape}" for field in of.fields)
 
@@ -57,15 +57,3 @@ def same_values(a: NDArray[Any], b: NDArray[Any]) -> bool:
     if a.shape != b.shape or a.dtype.kind not in "iuf" or b.dtype.kind not in "iuf":
         return np.array_equal(a, b)
     return np.allclose(a, b, rtol=0, atol=1e-6 * np.nanmax(np.abs(b)), equal_nan=True)
-
-
-def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
-    """The instants that `given` describes, counted as `attrs` counts them."""
-    ours, theirs = str(given.get("units", "")), str(attrs.get("units", ""))
-    if ours == theirs or not ours or not theirs:
-        return times
-    if " since " not in ours or " since " not in theirs:
-        raise SweromError(f"its times are in {ours!r}, but the others in {theirs!r}. Convert them.")
-    calendar = attrs.get("calendar", "standard")
-    dates = cftime.num2date(times, ours, calendar)
-    return np.asarray(cftime.date2num(dates, theirs, calendar), float)

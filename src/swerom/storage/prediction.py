@@ -1,13 +1,33 @@
-"""The file of a prediction or a forecast."""
+"""The file of a prediction or a forecast, by the CF conventions."""
 
+import re
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from swerom.arrays import Matrix, Vector
+from swerom.storage.calendars import reckoning
 from swerom.storage.netcdf import Node, Settings, create
-from swerom.storage.snapshots import Layout, write_snapshots
+from swerom.storage.references import REFERENCES, referred_to
+from swerom.storage.snapshots import (
+    COMPLEX_PART,
+    PLACE_IN_BOUNDS,
+    Coordinate,
+    Layout,
+    write_snapshots,
+)
+
+HEADER = {
+    "Conventions": "CF-1.8",
+    "title": "Prediction of a reduced model",
+    "history": "Predicted by swerom",
+}
+# The units of dates that xarray decodes on every calendar, without a warning.
+DECODED = re.compile(r"((micro|milli)?second|minute|hour|day)s? since \d{4}-\d\d?-\d\d?([ T].*)?")
 
 
 def write_prediction(
@@ -19,11 +39,80 @@ def write_prediction(
     extra: Callable[[Node], None] | None = None,
 ) -> None:
     """Consecutive batches of states, and whatever `extra` adds to the open file."""
+    times, time_attrs = _decodable(np.asarray(times, float), dict(layout.time_attrs))
+    coordinates = list(layout.coordinates)
+    if (place := time_attrs.pop(PLACE_IN_BOUNDS, None)) is not None and len(times) > 1:
+        coordinates.append(_time_bounds(times, float(place)))
+        time_attrs["bounds"] = coordinates[-1].name
+    present = {"time", *(c.name for c in coordinates), *(field.name for field in layout.fields)}
+    bounds = {c.attrs.get("bounds") for c in coordinates} | {time_attrs.get("bounds")}
+    fields = []
+    for field in layout.fields:
+        attrs = _resolved(field.name, field.attrs, present) | {"_FillValue": np.nan}
+        axes = {"time", "area", *field.dims, *referred_to(attrs, "coordinates")}
+        methods = re.sub(r"\(.*?\)", "", str(attrs.get("cell_methods", "")))
+        if not axes.issuperset(re.findall(r"(\S+):", methods)):
+            del attrs["cell_methods"]
+        fields.append(field._replace(attrs=attrs))
+    described = [_described(c, present, c.name in bounds) for c in coordinates]
     with create(path, "prediction", settings) as file:
-        write_snapshots(file, layout, times, batches)
+        file.setncatts(HEADER)
+        write_snapshots(file, Layout(tuple(fields), tuple(described), time_attrs), times, batches)
         if extra:
             extra(file)
 
 
 def load_prediction(path: str | Path) -> xr.Dataset:
-    return xr.load_dataset(path, decode_timedelta=False)
+    """The two parts of what was read as complex are one variable again."""
+    with warnings.catch_warnings():  # that dates outside 1678 to 2262 come as cftime's
+        warnings.simplefilter("ignore", xr.SerializationWarning)
+        data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False, decode_coords="all")
+    for name in [str(name) for name in data if data[name].attrs.get(COMPLEX_PART) == "real"]:
+        stem, real = name.removesuffix("_real"), data[name]
+        data[stem] = real.copy(data=real.values + 1j * data[f"{stem}_imag"].values)
+        data[stem].encoding.pop("dtype", None), data[stem].encoding.pop("_FillValue", None)
+        del data[stem].attrs[COMPLEX_PART], data[name], data[f"{stem}_imag"]
+    return data
+
+
+def _decodable(times: Vector, attrs: dict[str, Any]) -> tuple[Vector, dict[str, Any]]:
+    """Months and years become days, since CF's month is no month of the calendar."""
+    units = str(attrs.get("units", ""))
+    if not (dated := reckoning(attrs)):
+        if " since " in units:
+            attrs |= {"units": units.partition(" since ")[0], "comment": f"in {units}"}
+        dates_only = ("standard_name", "axis", "calendar")
+        return times, {key: value for key, value in attrs.items() if key not in dates_only}
+    if not DECODED.fullmatch(units):
+        unit, length = ("microseconds", 1e-6) if 0 < dated.seconds < 1 else ("days", 86400)
+        times = dated.elapsed(times) / length
+        attrs["units"] = f"{unit} since {dated.epoch.isoformat(' ')}"
+    calendar = str(attrs.get("calendar", "standard")).lower()
+    return times, attrs | {"standard_name": "time", "calendar": calendar}
+
+
+def _time_bounds(times: Vector, place: float) -> Coordinate:
+    """Intervals that touch, in which the times lie as those of the data did."""
+    padded = np.r_[2 * times[0] - times[1], times, 2 * times[-1] - times[-2]]
+    edges = padded[1:] - place * np.diff(padded)
+    return Coordinate("time_bounds", ("time", "time_bound"), np.c_[edges[:-1], edges[1:]], {})
+
+
+def _described(coordinate: Coordinate, present: set[Any], is_bounds: bool) -> Coordinate:
+    name, dims, values, attrs = coordinate
+    values = np.asarray(values)
+    if values.dtype.kind == "u" or values.dtype == np.int64:  # CF 1.8 has neither type
+        values = values.astype(np.int32 if (values.astype(np.int32) == values).all() else float)
+    attrs = {} if is_bounds else _resolved(name, attrs, present)  # bounds inherit theirs
+    if values.dtype.kind == "f" and np.isnan(values).any() and dims != (name,) and not is_bounds:
+        attrs["_FillValue"] = values.dtype.type(np.nan)
+    return Coordinate(name, dims, values, attrs)
+
+
+def _resolved(name: str, attrs: Settings, present: set[Any]) -> dict[str, Any]:
+    """Attributes that name nothing which the file lacks."""
+    lost = {key for key in REFERENCES if not present.issuperset(referred_to(attrs, key))}
+    if "formula_terms" in lost:  # such a standard name promises the formula
+        lost |= {"standard_name", "computed_standard_name"}
+    lost |= {"ancillary_variables", "climatology"}
+    return {"long_name": name} | {key: value for key, value in attrs.items() if key not in lost}

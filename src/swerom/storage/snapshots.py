@@ -13,6 +13,11 @@ import numpy as np
 from swerom.arrays import Matrix, Vector, slabs
 from swerom.storage.netcdf import Node, Settings, declare, put_array
 
+# An attribute of times that stand for intervals: 0 if they mark the start, 1 if the end.
+PLACE_IN_BOUNDS = "place_in_bounds"
+# An attribute of u_real and u_imag, if they were read as one complex u.
+COMPLEX_PART = "complex_part"
+
 
 class Field(NamedTuple):
     name: str

@@ -1,0 +1,131 @@
+"""Which array holds the times."""
+
+import re
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swerom.exceptions import SweromError
+from swerom.readers.dates import is_date
+from swerom.readers.formats import open_source, reading
+from swerom.readers.source import (
+    SPACE_NAMES,
+    TIME_NAMES,
+    Options,
+    Source,
+    Stored,
+    base_name,
+    closeness,
+)
+from swerom.readers.times import as_text, read_times
+from swerom.storage.calendars import reckoning
+
+# Names that count only where nothing else does, such as ocean_time or time_counter.
+LIKELY = re.compile(
+    r"(?!wall|cpu|clock|run)([a-z]+_|x)time|time_(counter|centered|instant|s)|t_array"
+)
+
+
+def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> str:
+    """The name of the source's own times for the arrays `wanted`, or nothing."""
+    arrays = source.arrays
+    if isinstance(options.time, str) and (name := source.find(options.time)):
+        if arrays[name].size == 1 and not (options.stepwise or arrays[name].dims):
+            raise SweromError(f"--time {name} is one number. If it is the step, give --dt STEP.")
+        if arrays[name].is_vector or arrays[name].size == 1:
+            return name
+    if options.time is not None:
+        return ""
+    single = options.stepwise or source.snapshot
+    found = [
+        name
+        for name, array in arrays.items()
+        if (array.is_vector if array.size != 1 else single or len(array.dims or ()) == 1)
+        and name not in wanted
+        and is_time(name, array)
+        and not (source.snapshot and array.size > 1)
+        and not (options.stepwise and base_name(name) == "T" and not array.coordinate)
+    ]
+    if wanted and (dims := arrays[wanted[0]].dims):
+        found = [name for name in found if set(arrays[name].dims or ()) <= set(dims)]
+    ranks = {n: (*_rank(n, arrays[n]), wanted and closeness(n, wanted[0])) for n in found}
+    best = [name for name in found if ranks[name] == max(ranks.values())]
+    best.sort(key=lambda name: (not _is_dated(arrays[name]), not arrays[name].is_numeric))
+    if options.dt is None and not all(_agree(arrays[best[0]], arrays[n]) for n in best[1:]):
+        raise SweromError(
+            f"the times could be {source.listed(best)}. Choose with --time NAME"
+            + ", or name the group's --variable." * any("/" in name for name in best)
+            + "." * all("/" not in name for name in best)
+        )
+    return best[0] if best else ""
+
+
+def given_clock(time: Any) -> Stored:
+    """The times that the user gave as an array, or as a file of their own."""
+    with ExitStack() as stack, reading(time if isinstance(time, str | Path) else "times"):
+        source = open_source(time, Options(), stack)
+        lone = [name for name, array in source.arrays.items() if array.is_vector]
+        if not (name := lone[0] if len(lone) == 1 else find_clock(source, Options())):
+            raise SweromError(f"should hold one vector of times. {source.holds()}")
+        return Stored.of(source.arrays[name].values().ravel(), attrs=source.arrays[name].attrs)
+
+
+def is_time(name: str, array: Stored) -> bool:
+    if array.dims and len(array.dims) == 1 and array.dims[0].lower() in SPACE_NAMES:
+        return False
+    named = _is_named(name) or bool(LIKELY.fullmatch(base_name(name).lower()))
+    if array.dtype.kind in "SUO" and array.size:  # a label is a time only if it says so
+        first = array.read(tuple(slice(0, 1) for _ in array.shape))
+        if isinstance(np.ravel(first)[0], str | bytes):
+            return named and is_date(as_text(first)[0])
+    return named or _is_described(array) or _is_dated(array)
+
+
+def is_time_axis(dim: str) -> bool:
+    return dim.lower() in TIME_NAMES or bool(LIKELY.fullmatch(dim.lower()))
+
+
+def _rank(name: str, array: Stored) -> tuple[bool, ...]:
+    """Of several clocks, the greatest counts."""
+    several, axis = array.size > 1, array.dims == (base_name(name),)
+    # A forecast's start is the same in every step. A bare count may start anew in every file.
+    issued = array.attrs.get("standard_name") == "forecast_reference_time"
+    counts = axis and "units" not in array.attrs and not _is_dated(array)
+    counts &= not (several and _is_named(name))
+    sure = _is_named(name) or _is_described(array) or _is_dated(array)
+    leads = axis and sure and not counts and (several or not issued)
+    on_axis = bool(array.dims) and not counts
+    return several, leads, not issued, not counts, on_axis, sure, several or _is_named(name)
+
+
+def _agree(first: Stored, second: Stored) -> bool:
+    """The same times; or, if the first are dates, the same in any unit and from any origin."""
+    if first.size == 1 or first.size != second.size:
+        return first.size == second.size
+    with suppress(SweromError), np.errstate(all="ignore"):
+        both = np.array([read_times(clock).values for clock in (first, second)])
+        a, b = both[:, np.isfinite(both).all(axis=0)]
+        if len(a) > 1 and _is_dated(first):
+            b = a[0] + (b - b[0]) * np.ptp(a) / np.ptp(b)
+        return len(a) > 1 and bool(np.abs(a - b).max() <= 0.01 * np.ptp(a) / len(a))
+    return False
+
+
+def _is_named(name: str) -> bool:
+    return base_name(name).lower().rpartition(".")[2] in TIME_NAMES
+
+
+def _is_described(array: Stored) -> bool:
+    axis, name = (str(array.attrs.get(key)).lower() for key in ("axis", "standard_name"))
+    return axis == "t" or name == "time" or " since " in str(array.attrs.get("units"))
+
+
+def _is_dated(array: Stored) -> bool:
+    if array.dtype.kind == "O" and array.size:
+        return hasattr(array.values().flat[0], "year") or isinstance(
+            array.values().flat[0], str | bytes
+        )
+    return bool(reckoning(array.attrs)) or array.dtype.kind in "MmSU"

@@ -1,0 +1,54 @@
+"""Values that are missing at some times only."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from swerom import limits
+from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
+from swerom.exceptions import SweromError
+
+
+def mend(variable: Any, name: str, gaps: NDArray[Any], times: Vector) -> tuple[int, int]:
+    """Fill a field in its file, given how often each point is missing.
+
+    A point that is missing more often than not is masked throughout. Returns the numbers of
+    filled values and of such points.
+    """
+    count = len(times)
+    moving, rare = (gaps > 0) & (gaps < count), (2 * gaps > count) & (gaps < count)
+    share = gaps[moving].sum() / max(1, count * np.count_nonzero(gaps < count))
+    if share > limits.GAPS:
+        point = np.unravel_index(np.argmax(gaps * moving), gaps.shape)
+        raise SweromError(
+            f"the gaps in {name} move over time, and are {share:.1%} of its values; at most"
+            f" {limits.GAPS:.0%} are filled. Point {list(map(int, point))} is missing in"
+            f" {gaps[point]} of {count} snapshots. Fill such points, or mask them throughout."
+        )
+    for slab in slabs(gaps.shape, BLOCK_VALUES // (8 * count)):
+        if moving[slab].any():
+            block = np.array(variable[(slice(None), *slab)])
+            columns, chosen = block.reshape(count, -1), np.ravel(moving[slab])
+            columns[:, chosen] = filled(columns[:, chosen], times)
+            columns[:, np.ravel(rare[slab])] = np.nan
+            variable[(slice(None), *slab)] = block
+    return int(gaps[moving & ~rare].sum()), int(rare.sum())
+
+
+def filled(values: Matrix, times: Vector) -> Matrix:
+    """Columns without NaN: a cubic through a lone gap's neighbours, a line across a longer gap,
+    and the nearest value at either end."""
+    result = values.copy()
+    for column, series in zip(result.T, values.T, strict=True):
+        known = ~np.isnan(series)
+        column[~known] = np.interp(times[~known], times[known], series[known])
+    rows, columns = np.nonzero(np.isnan(values[2:-2]))
+    near = rows + np.array([[0], [1], [3], [4]])
+    at, nodes, cubic = times[rows + 2], times[near], np.zeros(len(rows))
+    for k in range(4):
+        others = np.delete(nodes, k, axis=0)
+        cubic += values[near[k], columns] * np.prod((at - others) / (nodes[k] - others), axis=0)
+    lone = ~np.isnan(cubic)
+    result[rows[lone] + 2, columns[lone]] = cubic[lone]
+    return result

@@ -1,0 +1,159 @@
+"""The names, axes and coordinates of the chosen arrays."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from swerom.exceptions import SweromError
+from swerom.readers.clocks import is_time
+from swerom.readers.source import NAMELESS, SPACE_NAMES, Source, Stored, base_name, closeness
+from swerom.storage.references import REFERENCES, referred_to
+from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
+
+# These describe how the input was stored, and would be false of a prediction.
+DROPPED = {"missing_value", "scale_factor", "add_offset", "coordinates"}
+DROPPED |= {"valid_range", "valid_min", "valid_max", "actual_range", "time", "t"}
+
+
+def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str) -> Layout:
+    """`chosen` has time first. Of several arrays of one name, that in the nearest group counts."""
+    first = next(iter(chosen))
+    rest = [name for name in source.arrays if name not in chosen and name != clock]
+    rest.sort(key=lambda name: closeness(name, first))
+    others = {base_name(name): source.arrays[name] for name in rest}
+    fields, sizes = [], dict[str, int]()
+    for name, array in chosen.items():
+        unique = list(map(base_name, chosen)).count(base_name(name)) == 1
+        label = NAMELESS if name == "arr_0" else legal(base_name(name) if unique else name)
+        shape, dims = array.shape[1:], (array.dims or ())[1:]
+        dims = tuple(map(legal, dims if dims and all(dims) else _name_axes(shape, others)))
+        if len(set(dims)) < len(dims):
+            dims = tuple(f"{dim}_{k}" if dims.count(dim) > 1 else dim for k, dim in enumerate(dims))
+        if any(sizes.get(dim, n) != n for dim, n in zip(dims, shape, strict=True)):
+            dims = tuple(f"{label}_{dim}" for dim in dims)
+        sizes.update(zip(dims, shape, strict=True))
+        fields.append(Field(label, dims, shape, {"long_name": label} | _attrs(array)))
+    if "time" in sizes or any(field.name == "time" for field in fields):
+        raise SweromError("has something named time that is not the time axis. Rename it.")
+    others = {
+        n: a for n, a in others.items() if legal(n) not in {"time", *(f.name for f in fields)}
+    }
+    placed = [c for n, a in others.items() if (c := _coordinate(n, a, sizes))]
+    helpers = _helpers([*fields, *placed], others, sizes, source.arrays.get(clock))
+    placed = [coordinate for coordinate in placed if coordinate.name not in helpers]
+    linked = tuple(_linked(field, placed) for field in fields)
+    return Layout(linked, (*placed, *helpers.values()), _time_bounds(source, clock))
+
+
+def legal(name: str) -> str:
+    """A name that NetCDF accepts."""
+    return re.sub(r"^[^\w]|[/\x00-\x1f\x7f]", "_", name.strip())[:60].strip() or "_"
+
+
+def _name_axes(shape: tuple[int, ...], others: Mapping[str, Stored]) -> tuple[str, ...]:
+    """An axis takes the name of the one vector that fits it."""
+    dims = []
+    for axis, length in enumerate(shape):
+        fits = [
+            n for n, a in others.items() if a.is_vector and a.size == length > 1 and a.is_numeric
+        ]
+        spatial = [name for name in fits if name.lower() in SPACE_NAMES]
+        fits = spatial or [name for name in fits if _is_monotonic(others[name])]
+        dims.append(fits[0] if len(fits) == 1 and shape.count(length) == 1 else f"dim_{axis}")
+        # Equal axes may go by either name, and y usually comes first.
+        if len(spatial) == shape.count(length) > 1 and _are_equal([others[n] for n in spatial]):
+            dims[-1] = sorted(spatial)[::-1][shape[:axis].count(length)]
+    return tuple(dims)
+
+
+def _is_monotonic(array: Stored) -> bool:
+    steps = np.diff(np.real(array.values()).ravel().astype(float))
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _are_equal(arrays: list[Stored]) -> bool:
+    return all(np.array_equal(a.values().ravel(), arrays[0].values().ravel()) for a in arrays[1:])
+
+
+def _coordinate(name: str, array: Stored, sizes: Mapping[str, int]) -> Coordinate | None:
+    dims = tuple(map(legal, array.dims if array.dims is not None else [name]))
+    placed = array.coordinate or (array.is_vector and name.lower() in SPACE_NAMES)
+    if not (placed or dims == (legal(name),)) or not set(dims) <= set(sizes):
+        return None
+    shape = [sizes[dim] for dim in dims]
+    if array.size != np.prod(shape) or array.dtype.kind not in "iufUSO":
+        return None
+    if not dims and is_time(name, array):  # the time of one step is false of the others
+        return None
+    return Coordinate(legal(name), dims, _native(array).reshape(shape), _attrs(array))
+
+
+def _helpers(
+    owners: list[Field | Coordinate],
+    others: Mapping[str, Stored],
+    sizes: Mapping[str, int],
+    clock: Stored | None,
+) -> dict[str, Coordinate]:
+    """The bounds, cell measures, projection and terms that the owners name, if they are fixed."""
+    found, moving = {}, set((clock and clock.dims) or ())
+    for owner in owners:
+        for key in REFERENCES[1:]:
+            for name in referred_to(owner.attrs, key):
+                array = others.get(name)
+                if not array or array.dims is None or name in sizes or moving & set(array.dims):
+                    continue
+                dims = tuple(map(legal, array.dims))
+                shared = zip(dims[: -1 if key == "bounds" else None], array.shape, strict=False)
+                # In "crs: x y" the projection is crs alone.
+                is_axis = key == "grid_mapping" and dims
+                if all(sizes.get(dim) == length for dim, length in shared) and not is_axis:
+                    values = _native(array) if array.is_numeric else np.zeros(array.shape, "i4")
+                    found[name] = Coordinate(legal(name), dims, values, _attrs(array))
+    return found
+
+
+def _time_bounds(source: Source, clock: str) -> dict[str, float]:
+    """Where the times lie in the intervals that they stand for, if they have such."""
+    times = source.arrays.get(clock)
+    bounds = times and source.arrays.get(
+        clock.removesuffix(base_name(clock)) + str(times.attrs.get("bounds"))
+    )
+    if not times or not bounds or not times.size or bounds.size != 2 * times.size:
+        return {}
+    (start, end), time = bounds.values().reshape(-1, 2)[0], times.values().flat[0]
+    if bounds.is_numeric != times.is_numeric or not start <= time <= end or start == end:
+        return {}
+    return {PLACE_IN_BOUNDS: round(float((time - start) / (end - start)), 2)}
+
+
+def _linked(field: Field, coordinates: list[Coordinate]) -> Field:
+    """Curvilinear and scalar coordinates count as such only if the field lists them."""
+    names = [c.name for c in coordinates if c.dims != (c.name,) and set(c.dims) <= set(field.dims)]
+    return field._replace(attrs={**field.attrs, "coordinates": " ".join(names)}) if names else field
+
+
+def _native(array: Stored) -> Any:
+    values = array.values()
+    return values.astype(
+        np.float32 if values.dtype == np.float16 else values.dtype.newbyteorder("=")
+    )
+
+
+def _attrs(array: Stored) -> dict[str, Any]:
+    """Those that NetCDF can hold, and that stay true."""
+    return {
+        key: value
+        for key, value in array.attrs.items()
+        if isinstance(key, str) and key == legal(key) and key not in DROPPED and key[0] != "_"
+        if _is_plain(value) and (key, str(value)) != ("standard_name", "unknown")
+    }
+
+
+def _is_plain(value: Any) -> bool:
+    try:
+        values = np.asarray(value)
+    except ValueError:
+        return False
+    return values.dtype.kind in "iufU" and values.ndim < 2 and values.dtype != np.float16

@@ -1,0 +1,1 @@
+"""One opener per container: `(path, options, stack) -> Source`. `formats.py` lists them."""

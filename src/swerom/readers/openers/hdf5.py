@@ -1,0 +1,76 @@
+"""HDF5 files that are not NetCDF: groups, and dimension scales where there are any."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from swerom.readers.conventions import decoded, time_attributes
+from swerom.readers.groups import stacked
+from swerom.readers.source import TIME_NAMES, Options, Source, Stored, base_name
+
+COMPLEX = (("real", "imag"), ("r", "i"), ("re", "im"))
+BOOKKEEPING = {"CLASS", "NAME", "DIMENSION_LIST", "DIMENSION_LABELS", "REFERENCE_LIST"}
+
+
+def is_netcdf(path: Path) -> bool:
+    with h5py.File(path, "r") as file:
+        members = filter(None, map(file.get, file))
+        return "_NCProperties" in file.attrs or any("_Netcdf4Dimid" in m.attrs for m in members)
+
+
+def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
+    file = stack.enter_context(h5py.File(path, "r"))
+    nodes = {"": file}
+    file.visititems(nodes.__setitem__)
+    datasets = {
+        name: node
+        for name, node in nodes.items()
+        if isinstance(node, h5py.Dataset) and node.shape is not None
+    }
+    arrays: dict[str, Stored] = {}
+    scales: dict[str, tuple[str, bool]] = {}  # the dimension of each, and whether it names that
+    for name, dataset in datasets.items():
+        dims = [_dimension(axis, scales) for axis in dataset.dims]
+        named = tuple(dim or f"dim_{k}" for k, dim in enumerate(dims)) if any(dims) else None
+        labels = {"dims": named, "attrs": _attrs(dataset), "coordinate": dataset.is_scale}
+        arrays[name] = decoded(replace(array_of(dataset), **labels))
+    for name, (dim, leads) in scales.items():
+        if name in arrays and len(arrays[name].shape) == 1:
+            scale = replace(arrays.pop(name), dims=(dim,))
+            arrays[name.removesuffix(base_name(name)) + dim if leads else name] = scale
+    for name, node in nodes.items():
+        arrays = time_attributes(name, _attrs(node)) | arrays
+    return Source(stacked(arrays, options))
+
+
+def array_of(dataset: h5py.Dataset) -> Stored:
+    array = Stored(dataset.shape, dataset.dtype, lambda slab: np.asarray(dataset[slab]))
+    if dataset.dtype.names not in COMPLEX:
+        return array
+    real, imaginary = dataset.dtype.names
+    return array.mapped(lambda pairs: pairs[real] + 1j * pairs[imaginary], complex)
+
+
+def text_of(value: Any) -> Any:
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _dimension(axis: Any, scales: dict[str, tuple[str, bool]]) -> str:
+    """An axis is named after one of its scales: the time, if that is among them."""
+    attached = {
+        scale.name[1:]: base_name(text_of(scale.attrs.get("NAME", "")) or scale.name)
+        for scale in axis.values()
+    }
+    if not attached:
+        return axis.label
+    leader = max(attached, key=lambda path: attached[path].lower() in TIME_NAMES)
+    scales |= {path: (attached[leader], path == leader) for path in attached}
+    return attached[leader]
+
+
+def _attrs(node: Any) -> dict[str, Any]:
+    return {key: text_of(node.attrs[key]) for key in node.attrs if key not in BOOKKEEPING}

@@ -1,0 +1,139 @@
+"""Times such as "months since 1979-01-01", on any calendar of the CF conventions.
+
+cftime knows the calendars, but neither nanoseconds nor months, whose length varies. Here a month
+is one of the calendar: 1.5 months after 1 January is halfway through February.
+"""
+
+import re
+import warnings
+from datetime import timedelta
+from typing import NamedTuple
+
+import cftime
+import numpy as np
+
+from swerom.arrays import Vector
+from swerom.exceptions import SweromError
+from swerom.storage.netcdf import Settings
+
+SECONDS = {
+    "nanoseconds?|nsecs?|ns": 1e-9,
+    "microseconds?|microsecs?|usecs?|us": 1e-6,
+    "milliseconds?|millisecs?|msecs?|ms": 1e-3,
+    "seconds?|secs?|s": 1,
+    "minutes?|mins?": 60,
+    "hours?|hrs?|h": 3600,
+    "days?|d": 86400,
+    "weeks?": 7 * 86400,
+    "common_years?": 365 * 86400,
+}
+MONTHS = {"(calendar.)?(months?|mons?)": 1, "(calendar.)?(years?|yrs?|a)": 12}
+
+
+class Reckoning(NamedTuple):
+    """A unit of so many seconds, or else of so many months, counted from an epoch."""
+
+    epoch: cftime.datetime
+    seconds: float
+    months: float
+
+    def elapsed(self, times: Vector) -> Vector:
+        """The seconds from the epoch to these times."""
+        if self.seconds or not len(times):
+            return times * self.seconds
+        whole = np.floor(times * self.months)
+        return np.interp(times * self.months, *self._anchors(np.r_[whole, whole + 1]))
+
+    def counted(self, elapsed: Vector) -> Vector:
+        """The inverse of `elapsed`."""
+        if self.seconds or not len(elapsed):
+            return elapsed / (self.seconds or 1)
+        dates = [self.epoch + timedelta(seconds=seconds) for seconds in elapsed.tolist()]
+        near = [12 * (d.year - self.epoch.year) + d.month - self.epoch.month for d in dates]
+        months, seconds = self._anchors(np.add.outer(near, [-1.0, 0, 1]))
+        return np.interp(elapsed, seconds, months) / self.months
+
+    def dates(self, times: Vector) -> list[cftime.datetime]:
+        return [self.epoch + timedelta(seconds=s) for s in self.elapsed(times).tolist()]
+
+    def _anchors(self, months: Vector) -> tuple[Vector, Vector]:
+        """Whole numbers of months, and the seconds that they last."""
+        months, seconds = np.unique(months), []
+        for count in months.tolist():
+            year, month = divmod(12 * self.epoch.year + self.epoch.month - 1 + int(count), 12)
+            first = self.epoch.replace(year=year, month=month + 1, day=1)
+            date = first + timedelta(days=min(self.epoch.day, first.daysinmonth) - 1)
+            seconds.append((date - self.epoch).total_seconds())
+        return months, np.array(seconds)
+
+
+def reckoning(attrs: Settings) -> Reckoning | None:
+    """None if the times are plain numbers, as are "seconds since the start"."""
+    unit, *epoch = re.split(r"\s+since\s+", str(attrs.get("units", "")).strip(), maxsplit=1)
+    seconds, months = _length(unit)
+    date = parse_date(epoch[0], str(attrs.get("calendar", "standard"))) if epoch else None
+    return Reckoning(date, seconds, months) if date and (seconds or months) else None
+
+
+def parse_date(text: str, calendar: str) -> cftime.datetime | None:
+    if short := re.fullmatch(r"\d{1,4}(-\d\d?)?", text):
+        text += "-01" if short[1] else "-01-01"
+    text = re.sub(r"(?<=\d)_(?=\d)", " ", text)
+    text = re.sub(r"([ T]\d\d?)$", r"\1:00", text)  # cftime would pass over a bare hour
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return cftime.num2date(0, f"seconds since {text}", calendar.lower())
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
+    """The instants that `given` describes, counted as `attrs` counts them.
+
+    On another calendar the first keeps its date, and the others their distance from it.
+    """
+    units = [str(described.get("units", "")) for described in (given, attrs)]
+    if not all(units) or (units[0] == units[1] and given.get("calendar") == attrs.get("calendar")):
+        return times
+    ours, theirs = reckoning(given), reckoning(attrs)
+    if not ours or not theirs:
+        if units[0] == units[1] or _length(units[0]) == _length(units[1]) != (0, 0):
+            return times
+        raise SweromError(
+            f"its times are in {units[0]!r}, but the others in {units[1]!r}. Convert them."
+        )
+    converted, known = times.astype(float), np.isfinite(times)
+    if not known.any():
+        return converted
+    try:
+        if ours.months:  # every calendar has the same months
+            ours = ours._replace(epoch=_on_calendar_of(ours.epoch, theirs.epoch))
+        elif theirs.months:
+            theirs = theirs._replace(epoch=_on_calendar_of(theirs.epoch, ours.epoch))
+        elapsed = ours.elapsed(times[known])
+        shift = timedelta(seconds=float(elapsed[0]))
+        first = _on_calendar_of(ours.epoch + shift, theirs.epoch)
+        converted[known] = theirs.counted(elapsed + (first - theirs.epoch - shift).total_seconds())
+    except OverflowError as error:
+        raise SweromError(f"its times are too large to be {units[0]}.") from error
+    return converted
+
+
+def _on_calendar_of(date: cftime.datetime, other: cftime.datetime) -> cftime.datetime:
+    parts = ("year", "month", "day", "hour", "minute", "second", "microsecond")
+    try:
+        return other.replace(**{part: getattr(date, part) for part in parts})
+    except ValueError as error:
+        raise SweromError(
+            f"its date {date} is on the {date.calendar} calendar, and the {other.calendar} calendar"
+            " of the other data has no such day. Convert it, as xarray's convert_calendar does."
+        ) from error
+
+
+def _length(unit: str) -> tuple[float, float]:
+    """In seconds and in months; zero where it is no fixed number of them."""
+    seconds, months = (
+        next((length for names, length in table.items() if re.fullmatch(names, unit.lower())), 0)
+        for table in (SECONDS, MONTHS)
+    )
+    return seconds, months

@@ -1,0 +1,13 @@
+"""The attributes by which a CF variable names others."""
+
+from swerom.storage.netcdf import Settings
+
+REFERENCES = ("coordinates", "bounds", "grid_mapping", "cell_measures", "formula_terms")
+
+
+def referred_to(attrs: Settings, key: str) -> list[str]:
+    """The variables that one attribute names. In "area: cell_area" that is the second word."""
+    words = str(attrs.get(key, "")).split()
+    if key == "grid_mapping":
+        return [word.removesuffix(":") for word in words]
+    return [word for word in words if not word.endswith(":")]

@@ -1,0 +1,162 @@
+"""Dates and calendars, in files, starts and predictions; and predictions as CF files."""
+
+import warnings
+from datetime import datetime, timedelta
+
+import cftime
+import numpy as np
+import pytest
+import xarray as xr
+
+import swerom
+from swerom import SweromError
+from swerom.readers.runs import open_runs
+from swerom.readers.start import read_history
+from swerom.readers.times import as_dates, parse_time
+from swerom.storage.prediction import load_prediction, write_prediction
+from tests.readers.saving import dataset, read, table
+
+T, X = np.arange(24.0), np.arange(6.0)
+U = np.sin(X - 0.2 * T[:, None])
+
+
+def dated(units, calendar="standard", times=T):
+    return dataset(("time", times, {"units": units, "calendar": calendar}), X, U)
+
+
+def dated_table(path, form, first, step):
+    rows = [[f'"{first + k * step:{form}}"', *row] for k, row in enumerate(U)]
+    return table(path / "a.csv", ["date", *(f"u{k}" for k in range(6))], rows)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%m-%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%Y.%m.%d"],
+        *[
+            "%d %b %Y",
+            "%d-%b-%y",
+            "%B %d, %Y",
+            "%a %d %B %Y",
+            "%Y-%m-%d_%H:%M:%S",
+            '%d/%m/%Y","%H:%M',
+        ],
+    ],
+)
+def test_dates_as_spreadsheets_write_them(tmp_path, form):
+    path = dated_table(tmp_path, form, datetime(2021, 2, 1), timedelta(1))
+    if '","' in form:
+        path.write_text(path.read_text().replace("date,", "date,time,"))
+    times, states, layout = read(path)
+    dates = as_dates(times, layout.time_attrs)
+    assert [date.isoformat() for date in dates[::23]] == [
+        "2021-02-01T00:00:00",
+        "2021-02-24T00:00:00",
+    ]
+    assert (states == U).all()
+
+
+def test_dates_that_read_both_ways_are_refused_and_the_newest_may_come_first(tmp_path):
+    with pytest.raises(SweromError, match="'01/02/2021 00:00' is ambiguous"):
+        read(dated_table(tmp_path, "%d/%m/%Y %H:%M", datetime(2021, 2, 1), timedelta(hours=6)))
+    path = dated_table(tmp_path, "%d/%m/%Y", datetime(2021, 2, 1), -timedelta(1))
+    assert (read(path)[1] == U[::-1]).all()
+
+
+def test_two_clocks_are_ambiguous_only_if_they_disagree():
+    stamps = np.array([f"2005-08-01_{k:02}:00:00" for k in range(24)], "S19")
+    data = xr.Dataset({"u": (("Time", "x"), U), "Times": ("Time", stamps)})
+    attrs = {"units": "minutes since simulation start", "axis": "T"}
+    assert (read(data.assign_coords(XTIME=("Time", 60 * T, attrs)))[0] == T).all()
+    with pytest.raises(SweromError, match=r"the times could be Times \(24\), XTIME"):
+        read(data.assign_coords(XTIME=("Time", T**2, attrs)))
+
+
+@pytest.mark.parametrize(
+    ("units", "calendar", "date", "number"),
+    [
+        ("months since 1979-01-01", "standard", "1985-01-01", 72),
+        ("months since 1979-01", "360_day", "1979-02-16", 1.5),
+        ("years since 1900-7-1", "noleap", "1950-01-01", 49.5),
+        ("nanoseconds since 2000-01-01", "standard", "2000-01-01T00:00:01", 1e9),
+        ("days since 2000-01-01", "360_day", "2010-01-01", 3600),
+    ],
+)
+def test_a_date_is_counted_in_any_unit(units, calendar, date, number):
+    attrs = {"units": units, "calendar": calendar}
+    assert parse_time(date, attrs) == pytest.approx(number, rel=1e-12)
+    assert as_dates(np.array([number]), attrs)[0].isoformat().startswith(date)
+
+
+def test_a_start_keeps_its_date_on_the_models_calendar_even_as_a_single_snapshot():
+    layout = read(dated("days since 2000-01-01", "360_day"))[2]
+    start = dated("days since 2000-01-01", times=3653 + T)  # from 2010-01-01
+    for item in (start, start.isel(time=[0]), start.isel(time=0), xr.decode_cf(start).u[0]):
+        states, times = read_history(item, "start", layout, 1)
+        assert (states == U[0]).all() and times.tolist() == [3600]
+
+
+def test_runs_that_count_months_from_two_epochs():
+    with open_runs([dated("months since 1979-01-01"), dated("years since 1980-01-01")]) as (
+        runs,
+        _,
+    ):
+        assert runs[1].times == pytest.approx(12 + 12 * T)
+
+
+def test_a_model_of_months_predicts_to_a_date_and_starts_from_its_own_prediction():
+    model = swerom.fit(dated("months since 1979-01-01"), rank=2)
+    prediction = model.predict(until="1985-01-01")
+    assert (prediction.time == np.arange("1979-01", "1985-02", dtype="M8[M]")).all()
+    assert model.predict(start=prediction.isel(time=[30])).time[1] == np.datetime64("1981-08-01")
+
+
+def test_complex_data_come_back_complex():
+    u = np.exp(1j * (X - 0.2 * T[:, None]))
+    prediction = swerom.fit(dataset(T, X, u), rank=2).predict()
+    assert list(prediction) == ["u"] and prediction.u.values == pytest.approx(u, abs=0.01)
+
+
+def ocean():
+    """With all that a CF variable can refer to."""
+    lat, lon = np.array([10.0, 20]), np.array([0.0, 10, 20])
+    sst = np.where(X > 0, 280 + U, np.nan).reshape(-1, 2, 3)
+    refers = {"grid_mapping": "crs", "cell_measures": "area: area", "cell_methods": "time: mean"}
+    refers |= {"ancillary_variables": "flag", "standard_name": "sea_surface_temperature"}
+    north = {"units": "degrees_north", "standard_name": "latitude", "bounds": "lat_bnds"}
+    clock = {"units": "months since 1979-01-01", "calendar": "360_day", "bounds": "time_bnds"}
+    variables = {
+        "sst": (("time", "lat", "lon"), sst, {"units": "K", **refers}),
+        "crs": ((), 0, {"grid_mapping_name": "latitude_longitude"}),
+        "area": (("lat", "lon"), np.ones((2, 3)), {"units": "m2", "standard_name": "cell_area"}),
+        "lat_bnds": (("lat", "two"), np.c_[lat - 5, lat + 5]),
+        "time_bnds": (("time", "two"), np.c_[T, T + 1]),
+    }
+    east = ("lon", lon, {"units": "degrees_east", "standard_name": "longitude"})
+    coordinates = {"time": ("time", T + 0.5, clock), "lat": ("lat", lat, north), "lon": east}
+    return xr.Dataset(variables, coordinates)
+
+
+def faults(path):
+    from compliance_checker.suite import CheckSuite  # noqa: PLC0415
+
+    suite = CheckSuite()
+    suite.load_all_available_checkers()
+    with suite.load_dataset(str(path)) as file:
+        results, crashes = suite.run_all(file, ["cf:1.8"])["cf:1.8"]
+    assert not crashes and len(results) > 10
+    return [message for result in results if result.weight > 1 for message in result.msgs]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_prediction_is_valid_cf(tmp_path):
+    ocean().to_netcdf(tmp_path / "data.nc")
+    times, states, layout = read(tmp_path / "data.nc")
+    write_prediction(tmp_path / "ours.nc", layout, times, [states], {})
+    assert faults(tmp_path / "ours.nc") == [] and faults(tmp_path / "data.nc") != []
+    with warnings.catch_warnings(action="error"):
+        ours = xr.load_dataset(tmp_path / "ours.nc", decode_coords="all")
+    assert list(ours) == ["sst"] and {"crs", "area", "lat_bnds"} < set(ours.coords)
+    assert np.isnan(ours.sst.encoding["_FillValue"]) and ours.Conventions == "CF-1.8"
+    assert ours.time_bounds.values[1, 0] == cftime.Datetime360Day(1979, 2, 1)
+    assert load_prediction(tmp_path / "ours.nc").identical(ours)
