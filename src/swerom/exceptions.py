@@ -18,5 +18,9 @@ def some_of(names: Sequence[object], most: int = 3) -> str:
     return f"{names[0]} and {len(names) - 1:,} more" if many else ", ".join(map(str, names))
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
 def warn(message: str) -> None:
     warnings.warn(message, SweromWarning, stacklevel=3)

@@ -220,3 +220,11 @@ def wrf(folder, t, x, u):
         file.createVariable("x", "f8", "x")[:] = x
         file.createVariable("u", "f8", ("Time", "x"))[:] = u
     return folder / "wrfout_d01", {}
+
+
+@way
+def a_folder_per_step_with_a_bare_profile(folder, t, x, u):
+    for k in range(len(t)):
+        (folder / f"{k / 4:g}").mkdir()
+        np.savetxt(folder / f"{k / 4:g}" / "line.xy", np.c_[x, u[k]])
+    return folder, {"times": t}

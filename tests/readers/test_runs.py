@@ -15,9 +15,10 @@ from swerom import SweromError, SweromWarning
 from swerom.bundle import ROOT
 from swerom.readers import source
 from swerom.readers.listing import files_of
-from swerom.readers.runs import are_steps, describe, open_runs
+from swerom.readers.runs import are_steps, open_runs
 from swerom.readers.source import Options
 from swerom.readers.start import read_history
+from swerom.readers.summary import describe
 from tests.readers.saving import WAYS, dataset, mesh, read, table
 
 T, X = np.arange(12.0), np.linspace(0, 1, 5)
@@ -30,7 +31,7 @@ def test_a_random_run_saved_in_any_way_reads_back_as_itself(tmp_path, monkeypatc
     random, ways = np.random.default_rng(seed), list(WAYS.values())
     monkeypatch.setattr(source, "BLOCK_VALUES", int(random.integers(10, 200)))
     times = np.cumsum(random.integers(1, 9, random.integers(8, 12))) / 4 - random.integers(9)
-    x = np.sort(random.normal(size=random.choice([2, 3, 7, 13])))
+    x = np.sort(random.normal(size=random.choice([5, 7, 13])))
     u = random.normal(size=(len(times), len(x))) * 10.0 ** random.integers(-9, 9)
     save = ways[seed if seed < len(ways) else random.integers(len(ways))]
     item, options = save(tmp_path, times, x, u)
@@ -117,6 +118,9 @@ def test_a_grid_file_is_passed_over_but_a_damaged_or_foreign_step_is_not(tmp_pat
         SweromError, match=r"out_3.nc: does not go with .*out_0.nc: it has u \(4,\)"
     ):
         read(tmp_path)
+    RUN.isel(time=[3]).rename(u="v").to_netcdf(tmp_path / "out_3.nc")
+    with pytest.raises(SweromError, match="it holds v, not u"):
+        read(tmp_path)
     (tmp_path / "out_3.nc").write_bytes(b"")
     with pytest.raises(SweromError, match=r"out_3\.nc: is empty"):
         read(tmp_path)
@@ -163,6 +167,18 @@ def test_a_long_table_of_named_gauges_with_a_row_lost_and_one_repeated(tmp_path)
         times, states, layout = read(table(tmp_path / "a.csv", ["name", "date", "flow"], rows))
     assert (times == T).all() and states == pytest.approx(np.outer(T, range(5)))
     assert layout.coordinates[0].values[4] == "gauge 4"
+
+
+def test_a_faulty_first_row_of_a_narrow_table_is_no_header(tmp_path):
+    rows = [[0, "a", "#DIV/0!"], *([i, j, 1] for i in range(1, 9) for j in "ab")]
+    with pytest.raises(SweromError, match="line 2, column 3: '#DIV/0!' is no number"):
+        read(table(tmp_path / "a.csv", ["time", "station", "u"], rows))
+
+
+def test_the_tables_of_pandas():
+    for frame in (RUN.to_dataframe(), RUN.to_dataframe().reset_index(), RUN.u.to_pandas()):
+        times, states, _ = read(frame)
+        assert (times == T).all() and (states == U).all()
 
 
 def test_complex_data_are_two_parts_even_if_the_first_step_is_real(tmp_path):

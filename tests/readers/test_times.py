@@ -68,7 +68,7 @@ def test_two_clocks_are_ambiguous_only_if_they_disagree():
     data = xr.Dataset({"u": (("Time", "x"), U), "Times": ("Time", stamps)})
     attrs = {"units": "minutes since simulation start", "axis": "T"}
     assert (read(data.assign_coords(XTIME=("Time", 60 * T, attrs)))[0] == T).all()
-    with pytest.raises(SweromError, match=r"the times could be Times \(24\), XTIME"):
+    with pytest.raises(SweromError, match=r"the times could be Times \(24, text\), XTIME"):
         read(data.assign_coords(XTIME=("Time", T**2, attrs)))
 
 
@@ -94,6 +94,20 @@ def test_a_start_keeps_its_date_on_the_models_calendar_even_as_a_single_snapshot
     for item in (start, start.isel(time=[0]), start.isel(time=0), xr.decode_cf(start).u[0]):
         states, times = read_history(item, "start", layout, 1)
         assert (states == U[0]).all() and times.tolist() == [3600]
+
+
+def test_the_absolute_times_of_cdo():
+    days = dated("day as %Y%m%d.%f", times=20010220.5 + np.r_[:9, 81:96])
+    times, _, layout = read(days)
+    assert (times == T + 0.5).all() and layout.time_attrs["units"].startswith(
+        "days since 2001-02-20"
+    )
+
+
+def test_times_beyond_any_date_stay_numbers(tmp_path):
+    times, states, layout = read(dated("years since 1-1-1", "noleap", 1e5 * T))
+    write_prediction(tmp_path / "a.nc", layout, times, [states], {})
+    assert (load_prediction(tmp_path / "a.nc").time == 1e5 * T).all()
 
 
 def test_runs_that_count_months_from_two_epochs():
@@ -145,7 +159,8 @@ def faults(path):
     with suite.load_dataset(str(path)) as file:
         results, crashes = suite.run_all(file, ["cf:1.8"])["cf:1.8"]
     assert not crashes and len(results) > 10
-    return [message for result in results if result.weight > 1 for message in result.msgs]
+    failed = [r for r in results if r.weight > 1 and (r.value is False or np.ptp(1 * r.value))]
+    return [message for result in failed for message in result.msgs]
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

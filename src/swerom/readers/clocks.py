@@ -50,7 +50,7 @@ def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> 
         and not (options.stepwise and base_name(name) == "T" and not array.coordinate)
     ]
     if wanted and (dims := arrays[wanted[0]].dims):
-        found = [name for name in found if set(arrays[name].dims or ()) <= set(dims)]
+        found = [n for n in found if set(arrays[n].dims or ()) <= set(dims) or arrays[n].size == 1]
     ranks = {n: (*_rank(n, arrays[n]), wanted and closeness(n, wanted[0])) for n in found}
     best = [name for name in found if ranks[name] == max(ranks.values())]
     best.sort(key=lambda name: (not _is_dated(arrays[name]), not arrays[name].is_numeric))
@@ -94,11 +94,18 @@ def _rank(name: str, array: Stored) -> tuple[bool, ...]:
     # A forecast's start is the same in every step. A bare count may start anew in every file.
     issued = array.attrs.get("standard_name") == "forecast_reference_time"
     counts = axis and "units" not in array.attrs and not _is_dated(array)
-    counts &= not (several and _is_named(name))
+    counts = (counts and not (several and _is_named(name))) or base_name(name) == "time_counter"
     sure = _is_named(name) or _is_described(array) or _is_dated(array)
     leads = axis and sure and not counts and (several or not issued)
-    on_axis = bool(array.dims) and not counts
-    return several, leads, not issued, not counts, on_axis, sure, several or _is_named(name)
+    return (
+        several,
+        leads,
+        not issued,
+        not counts,
+        bool(array.dims),
+        sure,
+        several or _is_named(name),
+    )
 
 
 def _agree(first: Stored, second: Stored) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from swerom import limits
 from swerom.arrays import Indices, Vector
-from swerom.exceptions import SweromError, warn
+from swerom.exceptions import SweromError, counted, warn
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
 from swerom.readers.ordering import in_order
@@ -77,9 +77,9 @@ def write_run(run: Parts, name: str, path: str | Path, most: int | None = None) 
                 raise SweromError(f"{name}: {error}") from error
             mended += counts if take is _real else 0
     if mended[0]:
-        repairs.append(f"filled {_counted(mended[0], 'missing value')} by interpolation in time.")
+        repairs.append(f"filled {counted(mended[0], 'missing value')} by interpolation in time.")
     if mended[1]:
-        repairs.append(f"masked {_counted(mended[1], 'point')}, missing at most of the times.")
+        repairs.append(f"masked {counted(mended[1], 'point')}, missing at most of the times.")
     for repair in repairs:
         warn(f"{name}: {repair}")
 
@@ -128,9 +128,9 @@ def _rows(run: Parts, times: Vector, censuses: list[Census]) -> tuple[Indices, l
     ):
         rows, empty = rows[:-1], empty + 1  # the run ended while it wrote this one
     repairs = {
-        f"dropped {_counted(empty, 'empty or unwritten snapshot')} of {len(times):,}.": empty,
+        f"dropped {counted(empty, 'empty or unwritten snapshot')} of {len(times):,}.": empty,
         f"its times overlap, as after a restart. Kept the later writing, and dropped"
-        f" {_counted(repeated, 'earlier snapshot')}.": repeated,
+        f" {counted(repeated, 'earlier snapshot')}.": repeated,
     }
     return rows, [repair for repair, count in repairs.items() if count]
 
@@ -174,7 +174,3 @@ def _copy(
             variable[(slice(targets[run[0]], targets[run[-1]] + 1), *where)] = block
             gaps[where] += np.isnan(block).sum(axis=0, dtype=np.int32)
     return gaps
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -1,6 +1,7 @@
 """Opening a file, a part of a run or an array in memory. The content tells the container."""
 
 import errno
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -13,7 +14,7 @@ import xarray as xr
 from swerom.exceptions import SweromError, SweromWarning
 from swerom.readers.listing import Member, kind_by_name, kind_of
 from swerom.readers.openers import hdf5, labelled, matlab, meshes, numpy_files, tables
-from swerom.readers.source import NAMELESS, Options, Source, Stored
+from swerom.readers.source import NAMELESS, TIME_NAMES, Options, Source, Stored
 
 OPENERS: dict[str, Callable[[Path, Options, ExitStack], Source]] = {
     "npy": numpy_files.open_npy,
@@ -64,11 +65,21 @@ def open_source(item: Any, options: Options, stack: ExitStack) -> Source:
         item = item.to_dataset(name=NAMELESS if item.name is None else str(item.name))
     if isinstance(item, xr.Dataset | xr.DataTree):
         return labelled.in_memory(item)
+    if hasattr(item, "to_csv") and options.time is None and options.dt is None and _is_timed(item):
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.csv")
+        item.to_csv(path, index=any(item.index.names) or item.index.dtype.kind != "i")
+        return tables.open_table(path, options, stack)  # pandas' tables mean what a file's do
     try:
         values = np.ma.filled(item * 1.0, np.nan) if np.ma.isMA(item) else np.asarray(item)
     except ValueError as error:
         raise SweromError("is not a rectangular array of numbers.") from error
     return Source({NAMELESS: Stored.of(values)})
+
+
+def _is_timed(table: Any) -> bool:
+    """Whether a pandas object has dates for its index, or labels something as the time."""
+    labels = [*table.index.names, *getattr(table, "columns", ())]
+    return table.index.dtype.kind == "M" or bool(TIME_NAMES & {str(n).lower() for n in labels})
 
 
 def _kind(path: Path) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from swerom.exceptions import SweromError
-from swerom.readers.clocks import is_time
+from swerom.readers.clocks import is_time, is_time_axis
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Source, Stored, base_name, closeness
 from swerom.storage.references import REFERENCES, referred_to
 from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
@@ -27,8 +27,10 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str) -> Layou
     for name, array in chosen.items():
         unique = list(map(base_name, chosen)).count(base_name(name)) == 1
         label = NAMELESS if name == "arr_0" else legal(base_name(name) if unique else name)
-        shape, dims = array.shape[1:], (array.dims or ())[1:]
-        dims = tuple(map(legal, dims if dims and all(dims) else _name_axes(shape, others)))
+        shape, dims = array.shape[1:], (array.dims or ("",) * len(array.shape))[1:]
+        if not all(dims):
+            dims = tuple(a or b for a, b in zip(dims, _name_axes(shape, others), strict=True))
+        dims = tuple(map(legal, dims))
         if len(set(dims)) < len(dims):
             dims = tuple(f"{dim}_{k}" if dims.count(dim) > 1 else dim for k, dim in enumerate(dims))
         if any(sizes.get(dim, n) != n for dim, n in zip(dims, shape, strict=True)):
@@ -78,6 +80,11 @@ def _are_equal(arrays: list[Stored]) -> bool:
 
 
 def _coordinate(name: str, array: Stored, sizes: Mapping[str, int]) -> Coordinate | None:
+    mapped = array.coordinate and str(array.attrs.get("units")).startswith("degree")
+    if mapped and array.size and array.dims and array.dims[1:] and is_time_axis(array.dims[0]):
+        first = array.read((slice(0, 1), *(slice(0, n) for n in array.shape[1:])))[0]
+        # WRF writes its latitudes and longitudes anew at every time.
+        array = Stored.of(first, dims=array.dims[1:], attrs=array.attrs, coordinate=True)
     dims = tuple(map(legal, array.dims if array.dims is not None else [name]))
     placed = array.coordinate or (array.is_vector and name.lower() in SPACE_NAMES)
     if not (placed or dims == (legal(name),)) or not set(dims) <= set(sizes):

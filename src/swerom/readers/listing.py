@@ -109,6 +109,8 @@ def _named(run: str | Path) -> list[Path]:
     try:
         if path.is_dir() and not _is_store(path):
             found, lack = list(path.iterdir()), "holds no files of snapshots"
+            if not any(_is_data(each) for each in found):  # there may be a folder per step
+                found = [f for d in found if d.is_dir() and d.name[0] != "." for f in d.iterdir()]
         elif path.exists():
             return [path]
         elif re.search(r"[*?[]", str(run)):
@@ -129,6 +131,10 @@ def _named(run: str | Path) -> list[Path]:
     if not found:
         raise SweromError(f"{run}: {lack}.")
     return found
+
+
+def _is_data(path: Path) -> bool:
+    return (path.is_file() or _is_store(path)) and not NOTES.match(path.name)
 
 
 def _plain(pattern: str) -> str:

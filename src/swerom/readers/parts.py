@@ -103,7 +103,7 @@ def _several(
                     raise NoSnapshots("is a prediction of swerom's.")
                 found = _selected(source, label, options, select)
                 layout = layout or found.layout
-                if parts and (fault := difference(found.layout, layout)):
+                if parts and (fault := _difference(found.layout, layout)):
                     raise SweromError(
                         f"does not go with {parts[0].name}: {fault}. Name the files of one run"
                         ' with a quoted pattern, such as "out_*.nc".'
@@ -129,6 +129,13 @@ def _several(
     if len(clocks) < len(parts):
         return layout, parts, None
     return layout, parts, Times(np.concatenate([c.values for c in clocks]), clocks[0].attrs)
+
+
+def _difference(layout: Layout, first: Layout) -> str:
+    """Within a run, names may differ only in their numbers, as FEniCS's f_12 and f_15 do."""
+    ours, theirs = layout.fields[0].name, first.fields[0].name
+    same = re.sub(NUMBER, "", ours).lower() == re.sub(NUMBER, "", theirs).lower()
+    return difference(layout, first) or ("" if same else f"it holds {ours}, not {theirs}")
 
 
 def _selected(source: Source, name: str, options: Options, select: Selector) -> Selection:

@@ -1,8 +1,6 @@
 """From what a user names to open, checked runs on one grid."""
 
 import logging
-import math
-import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,13 +13,14 @@ import numpy as np
 
 from swerom import limits
 from swerom.exceptions import SweromError, some_of
+from swerom.readers.clocks import find_clock
 from swerom.readers.copying import copy_snapshots
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
 from swerom.readers.parts import is_listed
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import SPACE_NAMES, Options
-from swerom.readers.times import as_dates
+from swerom.readers.summary import describe
 from swerom.storage.grids import difference, require_one_grid
 from swerom.storage.netcdf import opened
 from swerom.storage.snapshots import Layout, Snapshots
@@ -65,7 +64,9 @@ def are_steps(paths: Sequence[Any], options: Options) -> bool:
     by_name = isinstance(options.time, str) and not Path(options.time).exists()
     own = options if by_name else replace(options, time=None, dt=1)
     first, second = (_tried(path, replace(own, stepwise=True)) for path in paths[:2])
-    if not first or not second or first.length != 1:
+    if not first or not second:  # then the reading that comes closer should tell the fault
+        return not _tried(paths[0], options) and _has_one_time(paths[0], own)
+    if first.length != 1:
         return False
     if first.clock:  # a lone number named t may also be the end of a whole trajectory
         whole = None if options.dt is None and options.time is None else _tried(paths[0], options)
@@ -73,45 +74,19 @@ def are_steps(paths: Sequence[Any], options: Options) -> bool:
     return not difference(second.layout, first.layout) and _is_space(first.layout, len(paths))
 
 
-def describe(runs: Sequence[Snapshots]) -> str:
-    """What was understood, in one line, so that a misreading shows at once."""
-    layout, grids = runs[0].layout, dict[str, list[str]]()
-    fields = {span.start: field for field, span in layout.spans()}
-    for name, span in layout.quantities():
-        field = fields[span.start]
-        axes = [dim for dim in field.dims if not re.fullmatch(r"dim_\d+", dim)]
-        grid = " × ".join(map(str, field.shape)) + f" ({', '.join(axes)})" * bool(axes)
-        grid = f"on {grid}" if math.prod(field.shape) > 1 else "at one point"
-        grids.setdefault(grid, []).append("complex " * (name != field.name) + name)
-    what = "; ".join(f"{some_of(names, 8)} {grid}" for grid, names in grids.items())
-    missing = np.count_nonzero(np.isnan(runs[0].states(slice(1))))
-    count = f"{sum(len(run.times) for run in runs):,} snapshots"
-    count += f" in {len(runs)} trajectories" * (len(runs) > 1)
-    return f"{what}{f', {missing:,} values masked' * bool(missing)}: {count}, {_span(runs)}"
-
-
-def _span(runs: Sequence[Snapshots]) -> str:
-    attrs = runs[0].layout.time_attrs
-    ends = np.array([min(run.times[0] for run in runs), max(run.times[-1] for run in runs)])
-    unit = f" {str(attrs.get('units', '')).partition(' since ')[0]}".rstrip()
-    if dates := as_dates(ends, attrs):
-        span = " to ".join(
-            date.isoformat(" ", "seconds").removesuffix(" 00:00:00") for date in dates
-        )
-    else:
-        span = f"t = {ends[0]:.8g} to {ends[1]:.8g}"
-    if not len(steps := np.concatenate([np.diff(run.times) for run in runs])):
-        return span
-    uneven = f" to {steps.max():.4g}" * bool(np.ptp(steps) > 1e-3 * steps.min())
-    step = f"{steps.min():.4g}{uneven}"
-    return f"{span}, every {step}{unit.removesuffix('s') if step == '1' and dates else unit}"
-
-
 def _tried(item: Any, options: Options) -> Selection | None:
     """A fault is for the reading proper to report."""
     with suppress(SweromError), ExitStack() as stack, reading(""):
         return select(open_source(item, options, stack), options)
     return None
+
+
+def _has_one_time(item: Any, options: Options) -> bool:
+    with suppress(SweromError), ExitStack() as stack, reading(""):
+        source = open_source(item, options := replace(options, stepwise=True), stack)
+        clock = source.arrays.get(find_clock(source, options))
+        return bool(clock and clock.size == 1)
+    return False
 
 
 def _is_space(layout: Layout, files: int) -> bool:

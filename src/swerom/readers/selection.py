@@ -1,5 +1,7 @@
 """Finding the variables and the time axis in a source, where there is only one sensible reading."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,17 +26,20 @@ class Selection(NamedTuple):
 
 
 def select(source: Source, options: Options) -> Selection:
-    wanted = list(dict.fromkeys(_variable(source, name) for name in options.variables))
+    wanted = list(dict.fromkeys(n for name in options.variables for n in _variable(source, name)))
     clock_name, clock = _clock(source, options, wanted)
     # Is an array without an axis of time one snapshot?
     single = options.stepwise and options.time_axis is None and (not clock or clock.size == 1)
-    single = source.snapshot or (single and not (clock and clock.dims))
+    along = set((clock and clock.dims) or ())
+    others = [array for array in source.arrays.values() if not array.coordinate]
+    timed = any(along & set(a.dims or ()) for a in others if a is not clock)
+    single = source.snapshot or (single and not timed)
     names = wanted or _candidates(source, clock_name, clock, single)
     chosen = {}
     for name in names:
         array = source.arrays[name]
-        timed = [k for k, dim in enumerate(array.dims or ()) if is_time_axis(dim)]
-        axis = next(iter(timed), None) if single else _time_axis(name, source, clock, options)
+        axes = [k for k, dim in enumerate(array.dims or ()) if is_time_axis(dim)]
+        axis = next(iter(axes), None) if single else _time_axis(name, source, clock, options)
         chosen[name] = array.time_first(axis)
     counts = {array.shape[0] for array in chosen.values()}
     if len(counts) > 1:
@@ -54,14 +59,18 @@ def require_within_limits(count: int, size: int) -> None:
         )
 
 
-def _variable(source: Source, wanted: str) -> str:
-    name = source.find(wanted)
+def _variable(source: Source, wanted: str) -> list[str]:
+    """The array of that name, or the components U_0, U_1, … of a table's vector U."""
+    name = source.find(wanted) or source.find(wanted.replace(":", "_"))
+    components = [n for n in source.arrays if re.fullmatch(rf"{re.escape(wanted)}_\d", n)]
+    if not name and components and source.whole:
+        return components
     if not name or not source.arrays[name].is_numeric:
         alike = [name for name in source.arrays if base_name(name) == wanted]
         if len(alike) > 1:
             raise SweromError(f"{wanted} could be {source.listed(alike)}. Give its group too.")
         raise NoSnapshots(f"has no numeric variable {wanted!r}. {source.holds()}")
-    return name
+    return [name]
 
 
 def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, Stored | None]:
@@ -75,6 +84,11 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
     if time is None and options.dt is None:
         if source.unread and not any(array.size > 1 for array in source.arrays.values()):
             raise NoSnapshots(f"holds no array of snapshots. {source.holds()}")
+        if not options.stepwise and find_clock(source, replace(options, stepwise=True)):
+            raise NoSnapshots(
+                f"no times found, only a single one. {source.holds()} If it is a step of a run,"
+                " name the folder. Otherwise give --time NAME, --time FILE or --dt STEP."
+            )
         ways = "--time NAME, --time FILE or --dt STEP"
         raise NoSnapshots(f"no times found. {source.holds()} Give {ways}.")
     return "", None if time is None else given_clock(time)

@@ -146,6 +146,9 @@ class Source:
 
     def listed(self, names: Sequence[str]) -> str:
         about = {n: "×".join(map(str, a.shape)) or "scalar" for n, a in self.arrays.items()}
+        for name, array in self.arrays.items():
+            kinds = {"S": ", text", "U": ", text", "b": ", true or false", "V": ", records"}
+            about[name] += kinds.get(array.dtype.kind, ", objects" * (array.dtype == object))
         shown = ", ".join(f"{name} ({about.get(name) or self.unread[name]})" for name in names[:20])
         return shown + f" and {len(names) - 20} more" * (len(names) > 20)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import cftime
@@ -29,7 +30,13 @@ def read_times(stored: Stored) -> Times:
     attrs = {"long_name": "time"} | {k: v for k, v in stored.attrs.items() if k in KEPT}
     if values.dtype.kind in "SUO" and all(isinstance(value, str | bytes) for value in values):
         values, attrs = read_dates(as_text(values)), {"long_name": "time"}
-    if values.dtype.kind == "m":
+    if str(attrs.get("units")).startswith("day as %Y%m%d"):  # CDO's absolute times
+        days = [f"{day:08.0f}" for day in np.floor(values)]
+        date = partial(cftime.datetime, calendar=attrs.get("calendar", "standard"))
+        starts = [date(int(day[:4]), int(day[4:6]), int(day[6:])) for day in days]
+        attrs["units"] = f"days since {starts[0]}"
+        values = np.array([(start - starts[0]).days for start in starts]) + values % 1
+    elif values.dtype.kind == "m":
         values, attrs["units"] = values / np.timedelta64(1, "s"), "s"
     elif values.dtype.kind in "MO":
         calendar = {key: attrs[key] for key in ("units", "calendar") if key in attrs}

@@ -28,6 +28,7 @@ HEADER = {
 }
 # The units of dates that xarray decodes on every calendar, without a warning.
 DECODED = re.compile(r"((micro|milli)?second|minute|hour|day)s? since \d{4}-\d\d?-\d\d?([ T].*)?")
+LONGEST = 2**63 / 1e6  # in seconds, some 290,000 years: cftime counts microseconds in 64 bits
 
 
 def write_prediction(
@@ -78,7 +79,8 @@ def load_prediction(path: str | Path) -> xr.Dataset:
 def _decodable(times: Vector, attrs: dict[str, Any]) -> tuple[Vector, dict[str, Any]]:
     """Months and years become days, since CF's month is no month of the calendar."""
     units = str(attrs.get("units", ""))
-    if not (dated := reckoning(attrs)):
+    dated = reckoning(attrs)
+    if not dated or np.abs(times).max() * (dated.seconds or dated.months * 31 * 86400) > LONGEST:
         if " since " in units:
             attrs |= {"units": units.partition(" since ")[0], "comment": f"in {units}"}
         dates_only = ("standard_name", "axis", "calendar")

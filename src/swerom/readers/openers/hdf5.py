@@ -35,7 +35,7 @@ def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
     scales: dict[str, tuple[str, bool]] = {}  # the dimension of each, and whether it names that
     for name, dataset in datasets.items():
         dims = [_dimension(axis, scales) for axis in dataset.dims]
-        named = tuple(dim or f"dim_{k}" for k, dim in enumerate(dims)) if any(dims) else None
+        named = tuple(dims) if any(dims) else None
         labels = {"dims": named, "attrs": _attrs(dataset), "coordinate": dataset.is_scale}
         arrays[name] = decoded(replace(array_of(dataset), **labels))
     for name, (dim, leads) in scales.items():
@@ -68,8 +68,10 @@ def _dimension(axis: Any, scales: dict[str, tuple[str, bool]]) -> str:
     if not attached:
         return axis.label
     leader = max(attached, key=lambda path: attached[path].lower() in TIME_NAMES)
-    scales |= {path: (attached[leader], path == leader) for path in attached}
-    return attached[leader]
+    timed = axis.label.lower() in TIME_NAMES and attached[leader].lower() not in TIME_NAMES
+    dim = axis.label if timed else attached[leader]
+    scales |= {path: (dim, path == leader) for path in attached}
+    return dim
 
 
 def _attrs(node: Any) -> dict[str, Any]:

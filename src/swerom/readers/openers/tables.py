@@ -23,8 +23,10 @@ from swerom.readers.openers.text import (
     times_in,
     units_in,
 )
+from swerom.readers.points import on_points
 from swerom.readers.source import NAMELESS, SPACE_NAMES, TIME_NAMES, Options, Slab, Source, Stored
 
+COUNTERS = {"step", "timestep", "iteration", "year", "day", "hour"}  # times, if a table is long
 MOST_VARIABLES = 10  # with more name stems than this, the columns are points of one variable
 
 
@@ -32,12 +34,12 @@ def open_table(path: Path, options: Options, stack: ExitStack) -> Source:
     name = options.time if isinstance(options.time, str) else ""
     time_names = TIME_NAMES | ({bare(name)} - {""})
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    with path.open("rb") as file:
-        table = read_table(file, time_names, spool)
+    table = read_table(path, time_names, spool)
     header, (rows, columns) = table.header, table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     timed = named and bare(header[table.key]) in time_names
-    if timed and (long := by_time_and_point(table, name or "time")):
+    counted = named and bare(header[table.key]) in COUNTERS
+    if (timed or counted) and (long := by_time_and_point(table, name or "time")):
         return long
     if not timed and columns == 1:
         values = times_in(table.keys) if rows > 1 else table.body.values()
@@ -50,6 +52,10 @@ def open_table(path: Path, options: Options, stack: ExitStack) -> Source:
     if named and not timed and (one_step or "Points:0" in header):
         return by_point(table)
     if one_step and not header:
+        values = table.body.values()
+        if columns <= 4 < rows and (np.diff(values[:, 0]) > 0).all():  # x, then what is there
+            fields = {NAMELESS: values[:, 1:]}
+            return Source(on_points(fields, {"x": values[:, 0]}, "point"), snapshot=True)
         return Source({NAMELESS: table.body})
     if _runs_across(table, options):
         return _across(table, name or "time")

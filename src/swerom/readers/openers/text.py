@@ -2,11 +2,11 @@
 
 import codecs
 import csv
-import io
 import itertools
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -34,9 +34,10 @@ class Table(NamedTuple):
     words: dict[str, list[str]]  # the named columns of words, which are not in the body
 
 
-def read_table(file: IO[bytes], time_names: set[str], spool: IO[bytes]) -> Table:
+def read_table(path: Path, time_names: set[str], spool: IO[bytes]) -> Table:
     """The numbers go to `spool`, so that no table need fit in memory."""
-    return _parse(_lines(file), time_names, spool)
+    with path.open(encoding=_encoding(path), errors="replace") as file:
+        return _parse(_lines(file), time_names, spool)
 
 
 def times_in(cells: Sequence[str]) -> NDArray[Any]:
@@ -53,10 +54,9 @@ def times_in(cells: Sequence[str]) -> NDArray[Any]:
     return read_dates(cells)
 
 
-def _lines(file: IO[bytes]) -> Iterator[Line]:
-    """The lines that hold anything, cut into cells."""
-    head = file.read(4096)
-    file.seek(0)
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        head = file.read(4096)
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in head[:2]:
@@ -68,7 +68,12 @@ def _lines(file: IO[bytes]) -> Iterator[Line]:
             "is in no format that swerom reads: NetCDF, HDF5, Zarr, GRIB, VTK, MATLAB, NumPy or"
             " CSV."
         )
-    text = enumerate(io.TextIOWrapper(file, encoding, errors="replace"), start=1)
+    return encoding
+
+
+def _lines(file: IO[str]) -> Iterator[Line]:
+    """The lines that hold anything, cut into cells."""
+    text = enumerate(file, start=1)
     filled = ((n, line.strip("\n")) for n, line in text if line.strip(' \t\n,;|"\x1a\xa0'))
     sample = list(itertools.islice(filled, SAMPLE))
     rows = [line for _, line in sample if not COMMENT.match(line)][-3:]
@@ -106,7 +111,7 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
     clocks = [k for k, name in enumerate(header) if bare(name) in time_names]
     key = min(clocks, key=lambda k: is_temperature(header[k]), default=0)
 
-    rows = [line.cells for line in sample[first:] if line.number > 0]
+    rows = [cells for number, cells in sample[first:] if number > 0 and cells not in headers]
     # The hour may stand in a column of its own, after the date.
     split = all(re.fullmatch(CLOCK, "".join(row[key + 1 : key + 2])) for row in rows)
     others = [k for k in range(width) if not key <= k <= key + split]
@@ -115,7 +120,7 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
     comma = any("," in cell and number_in(cell) is not None for cells in rows for cell in cells)
     keys = []
     for line in itertools.chain(sample[first:], lines):
-        if line.number < 0:
+        if line.number < 0 or line.cells in headers:  # a restart may write the header again
             continue
         if len(line.cells) < width or _filled(line.cells) > width:
             raise SweromError(
@@ -175,11 +180,11 @@ def _is_data(line: Line, above: list[str], time_names: set[str]) -> bool:
     cells = [cell for cell in line.cells if cell.lower() not in MISSING]
     words = sum(not is_value(cell) for cell in cells)
     dated = bool(cells) and bool(re.match(r"\d+[./-]\d+[./-]\d", cells[0]))
-    timed = len(above) == len(line.cells) > 2 and any(
+    timed = len(above) == len(line.cells) > 1 and any(
         bare(name) in time_names and is_value(cell)
         for name, cell in zip(above, line.cells, strict=True)
     )
-    mostly = 2 * words < len(cells) or (dated and words == 1) or (timed and words < len(cells) - 1)
+    mostly = 2 * words < len(cells) or (dated and words == 1) or timed
     return line.number > 0 and bool(cells) and mostly
 
 
