@@ -1,0 +1,1 @@
+"""Local equations: each rate is a short sum of terms, the same at every point of a grid."""
