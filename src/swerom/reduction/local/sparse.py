@@ -1,0 +1,126 @@
+"""Sparse least squares: the columns that minimise log ‖Ax − y‖² plus the sum of their prices.
+
+Backward elimination gives a path from all columns to none. The best point on it is then improved
+by adding, dropping and swapping columns, which also finds the shorter of two equivalent forms.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from swerom.arrays import Matrix, Vector
+
+RIDGE = 1e-12  # on columns of norm 1, so that those which depend on each other can be solved for
+DETOURS = 8  # swaps that are tried for the sake of a drop that may follow
+
+Support = tuple[int, ...]
+
+
+class Fit(NamedTuple):
+    residual: float  # the logarithm of its square
+    cost: float  # about the number of columns
+    solution: Vector
+
+
+def triangle(matrix: Matrix) -> Matrix:
+    """R of the QR factorisation, which has all that least squares needs of the rows."""
+    factored = lapack.dgeqrt(min(16, *matrix.shape), matrix)[0]
+    return np.triu(factored[: matrix.shape[1]])
+
+
+class Regression:
+    """Of a system [A y]."""
+
+    def __init__(self, system: Matrix, intricacy: Vector) -> None:
+        norms = np.linalg.norm(system, axis=0)
+        norms[norms == 0] = 1
+        self.norms, self.size, self.costs = norms[:-1], norms[-1], 1 + intricacy / 20
+        whole = triangle(np.vstack([system / norms, RIDGE * np.diag([*self.costs, 1])]))
+        self.columns, self.target = whole[:, :-1], whole[:, -1]
+
+    @property
+    def bound(self) -> float:
+        """No score is lower than this."""
+        return float(2 * np.log(abs(self.target[-1]) * self.size))
+
+    def full(self) -> Fit:
+        return Fit(self.bound, self.costs.sum(), self._solve(tuple(range(len(self.norms)))))
+
+    def select(self, price: float) -> Fit:
+        prices = price * self.costs
+        order, residuals = self._path
+        scores = np.log(residuals) + np.append(np.cumsum(prices[order][::-1])[::-1], 0)
+        support = tuple(sorted(order[int(scores.argmin()) :]))
+        score, moves = self._moves(support, prices)
+        while True:
+            for move in moves:
+                new_score, new_moves = self._moves(move, prices)
+                if new_score >= score - 1e-9 and new_moves and len(new_moves[0]) < len(move):
+                    move = new_moves[0]
+                    new_score, new_moves = self._moves(move, prices)
+                if new_score < score - 1e-9:
+                    support, score, moves = move, new_score, new_moves
+                    break
+            else:
+                cost = float(self.costs[list(support)].sum())
+                return Fit(score - price * cost + 2 * np.log(self.size), cost, self._solve(support))
+
+    def _factor(self, support: Support) -> tuple[Matrix, Vector, float]:
+        """R⁻¹, the solution and the squared residual."""
+        whole = triangle(np.column_stack([self.columns[:, support], self.target]))
+        inverse = lapack.dtrtri(whole[:-1, :-1])[0]
+        return inverse, lapack.dtrtrs(whole[:-1, :-1], whole[:-1, -1])[0], whole[-1, -1] ** 2
+
+    def _solve(self, support: Support) -> Vector:
+        solution = np.zeros(len(self.norms))
+        if support:
+            solution[list(support)] = self._factor(support)[1]
+        return solution * self.size / self.norms
+
+    @functools.cached_property
+    def _path(self) -> tuple[list[int], Vector]:
+        """The order in which columns go, and the squared residual before and after each."""
+        left, order, residuals = list(range(len(self.norms))), [], []
+        while left:
+            inverse, solution, residual = self._factor(tuple(left))
+            gone = np.zeros(len(left), bool)
+            for _ in range(1 + len(left) // 6):  # updates lose digits, so start afresh often
+                lengths = np.einsum("ij,ij->i", inverse, inverse) + 1e-300
+                losses = np.where(gone, np.inf, solution**2 / lengths)
+                least = int((losses / self.costs[left]).argmin())
+                order.append(left[least])
+                residuals.append(residual)
+                residual, gone[least] = residual + losses[least], True
+                shares = inverse @ inverse[least] / lengths[least]
+                solution = solution - shares * solution[least]
+                inverse = inverse - np.outer(shares, inverse[least])
+            left = [column for column, lost in zip(left, gone, strict=True) if not lost]
+        return order, np.array([*residuals, self.target @ self.target])
+
+    def _moves(self, support: Support, prices: Vector) -> tuple[float, list[Support]]:
+        """The score of a support, and its most promising neighbours, the best first."""
+        q, r = np.linalg.qr(self.columns[:, support])
+        # Row i: the direction that only column i provides. The last row stands for keeping all.
+        own = np.zeros((len(support) + 1, len(support)))
+        if support:
+            inverse = lapack.dtrtri(r)[0]
+            own[:-1] = inverse / np.linalg.norm(inverse, axis=1, keepdims=True)
+        inside, explained = q.T @ self.columns, q.T @ self.target
+        outside, residual = self.columns - q @ inside, self.target - q @ explained
+        a, b, c = np.sum(outside**2, axis=0), residual @ outside, residual @ residual
+        p, lost = own @ inside, (own @ explained)[:, None]
+        # The residual with row i's column out and column j in, arranged so that nothing cancels.
+        swapped = (c * a - b * b + c * p * p + lost * (lost * a - 2 * b * p)) / (a + p * p + 1e-300)
+        residuals = np.maximum(np.hstack([swapped, c + lost**2]), self.target[-1] ** 2)
+        paid = prices[list(support)]
+        scores = np.log(residuals) + paid.sum() + np.append(prices, 0) - np.append(paid, 0)[:, None]
+        score, scores[:, list(support)], scores[-1, -1] = float(scores[-1, -1]), np.inf, np.inf
+        best = np.argsort(scores, axis=None, kind="stable")[:DETOURS]
+        moves = [
+            tuple(sorted({*support[:i], *support[i + 1 :], int(j)} - {len(prices)}))
+            for i, j in zip(*np.unravel_index(best, scores.shape), strict=True)
+            if scores[i, j] < score + prices.max()
+        ]
+        return score, moves

@@ -1,0 +1,29 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from swerom.reduction.local.sparse import Regression
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_search_finds_what_trying_every_subset_finds(seed):
+    random = np.random.default_rng(seed)
+    columns = random.normal(size=(60, 8)) + 2 * random.normal(size=(60, 1))
+    target = columns[:, :3] @ random.normal(size=3) + 0.05 * random.normal(size=60)
+
+    def score(subset):
+        solution = np.linalg.lstsq(columns[:, subset], target)[0]
+        return np.log(np.sum((columns[:, subset] @ solution - target) ** 2)) + 0.3 * len(subset)
+
+    best = min((s for n in range(1, 9) for s in itertools.combinations(range(8), n)), key=score)
+    fit = Regression(np.column_stack([columns, target]), np.zeros(8)).select(0.3)
+    assert tuple(np.flatnonzero(fit.solution)) == best
+    assert fit.residual + 0.3 * fit.cost == pytest.approx(score(best))
+
+
+def test_the_shorter_of_two_equivalent_sums_is_kept():
+    a, b, c = np.random.default_rng(0).normal(size=(3, 40))
+    system = np.column_stack([a, b, a + b, c, 2 * (a + b) + 1e-6 * c**2])
+    fit = Regression(system, np.array([0, 0, 5, 0])).select(1)
+    np.testing.assert_allclose(fit.solution, [0, 0, 2, 0], atol=1e-5)
