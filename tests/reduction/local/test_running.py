@@ -1,0 +1,84 @@
+import dataclasses
+import json
+
+import numpy as np
+import pytest
+
+from swerom.exceptions import SweromError
+from swerom.reduction.local.equations import Equations
+from swerom.reduction.local.grid import Grid
+from swerom.reduction.local.running import march
+from swerom.reduction.local.terms import Factor, Term
+
+X = np.arange(256) * 0.2 - 25.6
+TIMES = np.linspace(0, 2, 11)
+
+
+def term(fields, order=0):
+    return Term(tuple(Factor(field, (0,)) for field in fields), (order,))
+
+
+def equations(*sums, edges="periodic", scheme="spectral"):
+    rates = tuple(tuple((t, (float(value),)) for t, value in terms.items()) for terms in sums)
+    grid, count = Grid((256,), (0.2,), (edges,)), len(sums)
+    return Equations(grid, scheme, rates, (), (1.0,) * count, (0.0,) * count, 0.2, 0.0)
+
+
+def run(system, start):
+    return np.array(list(march(system, start, TIMES)))
+
+
+KDV = equations({term([0], 3): -1, term([0, 0], 1): -3})
+SOLITON = 0.5 / np.cosh((X - TIMES[:, None, None]) / 2) ** 2
+
+
+def test_a_soliton_keeps_its_shape_though_its_equation_is_stiff():
+    np.testing.assert_allclose(run(KDV, SOLITON[0]), SOLITON, atol=1e-6)
+
+
+@pytest.mark.parametrize("viscosity", [0.4, 0.9])  # mild, and stiff
+def test_a_shock_travels_between_resting_edges(viscosity):
+    burgers = equations({term([0], 2): viscosity, term([0, 0], 1): -0.5}, edges="resting")
+    exact = 1 - np.tanh((X - TIMES[:, None, None]) / (2 * viscosity))
+    np.testing.assert_allclose(run(burgers, exact[0]), exact, atol=1e-5)
+
+
+def test_a_beam_couples_its_fields_through_stiff_terms():
+    beam, k = equations({term([1]): 1}, {term([0], 4): -1}), 2 * np.pi * 10 / 51.2
+    states = run(beam, np.array([np.cos(k * X), 0 * X]))
+    exact = np.cos(k * k * TIMES[:, None]) * np.cos(k * X)
+    np.testing.assert_allclose(states[:, 0], exact, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "unstable",
+    [{term([0], 2): -1}, {term([0, 0]): 5}, {term([0, 0, 0], 4): -1e4}, {term([0], 4): 1e9}],
+)
+def test_an_unstable_or_hopelessly_stiff_run_ends_in_nan(unstable):
+    states = run(equations(unstable), SOLITON[0])
+    assert np.isfinite(states[0]).all() and np.isnan(states[-1]).all()
+
+
+def test_a_start_on_another_grid_is_refused():
+    with pytest.raises(SweromError, match=r"\(1, 100\).*\(1, 256\)"):
+        march(KDV, np.zeros((1, 100)), TIMES)
+
+
+def test_equations_survive_json():
+    assert Equations.from_data(json.loads(json.dumps(KDV.to_data()))) == KDV
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"scheme": "upwind"},
+        {"rates": (((term([3]), (1.0,)),),)},
+        {"rates": (((term([0], 99), (1.0,)),),)},
+        {"sizes": (0.0,)},
+        {"interval": "1 + 1"},
+        {"grid": None},
+    ],
+)
+def test_damaged_equations_are_refused(damage):
+    with pytest.raises(SweromError, match="damaged"):
+        Equations.from_data(dataclasses.replace(KDV, **damage).to_data())
