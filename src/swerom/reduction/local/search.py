@@ -1,0 +1,130 @@
+"""Choosing the terms and the scheme that explain a system best for their number.
+
+A term's price is by how much it must lower the logarithm of the squared residual. Noise averages
+out, so against it a term need only be significant. The errors of a solver do not, and wrong terms
+explain a part of them, so against those the price is high. The data show how much there is of each.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Array, Matrix, Vector
+from swerom.reduction.local.equations import Pair
+from swerom.reduction.local.phase import complex_terms
+from swerom.reduction.local.schemes import SCHEMES
+from swerom.reduction.local.sparse import Fit, Regression
+from swerom.reduction.local.system import System, Unknown
+from swerom.reduction.local.terms import Sum
+
+STRICT = math.log(4)  # the price of a term that must halve the residual
+
+
+class Candidate(NamedTuple):
+    score: float
+    scheme: str
+    solution: Matrix  # (unknowns, fields)
+
+
+class Problem(NamedTuple):
+    """For one real field, or for both parts of a complex one at once."""
+
+    fields: list[int]
+    spread: Array  # from its unknowns to the system's, (fields, theirs, its own)
+    regression: Regression
+    echo: Matrix | None
+
+
+class Search:
+    def __init__(self, system: System, pairs: Sequence[Pair], fitted: Candidate) -> None:
+        """`fitted` is any good solution. It shows how much of the residual is noise."""
+        self.system, weights = system, system.weights**2
+        residual, noise = (
+            weights @ system.residuals(fitted.scheme, fitted.solution, echo) ** 2
+            for echo in (False, True)
+        )
+        residual += system.floor * weights.sum()
+        self.not_noise = np.maximum(residual - noise, 1e-3 * residual)
+        self.chance = 6 * math.log(len(weights)) / len(weights)  # more than luck would explain
+        self.prices = np.maximum(self.chance, STRICT * (1 - 2 * noise / residual))
+        self.problems = {scheme: problems(system, scheme, pairs) for scheme in SCHEMES}
+
+    def best(self, strictness: float) -> Candidate:
+        """At this multiple of the usual prices."""
+        prices = np.maximum(self.chance, strictness * self.prices)
+        bounds = {  # on clean data, most schemes lose even with every term
+            scheme: sum(problem.regression.bound for problem in own[: self.system.fields])
+            for scheme, own in self.problems.items()
+        }
+        found: list[Candidate] = []
+        for scheme in sorted(SCHEMES, key=bounds.__getitem__):
+            if not found or self.system.is_noisy or bounds[scheme] < min(c.score for c in found):
+                found.append(self._select(scheme, prices))
+        least = min(candidate.score for candidate in found)
+        tied = [candidate for candidate in found if candidate.score < least + self.chance / 2]
+        return min(tied, key=lambda candidate: list(SCHEMES).index(candidate.scheme))
+
+    def _select(self, scheme: str, prices: Vector) -> Candidate:
+        scores = np.full(self.system.fields, np.inf)
+        solution = np.zeros((len(self.system.unknowns), self.system.fields))
+        for problem in self.problems[scheme]:
+            fields = problem.fields
+            score, fit = self._solve(problem, prices[fields].mean() / len(fields))
+            if score < scores[fields].mean():
+                scores[fields], solution[:, fields] = score, (problem.spread @ fit.solution).T
+        return Candidate(float(scores.sum()), scheme, solution)
+
+    def _solve(self, problem: Problem, price: float) -> tuple[float, Fit]:
+        if problem.echo is None:
+            fit = problem.regression.select(price)
+            return fit.residual - math.log(len(problem.fields)) + price * fit.cost, fit
+        # Wrong terms can lower the residual merely by being less noisy than the right ones. So
+        # sparser fits compete too, and each is judged against the noise that it lets through.
+        scored = []
+        for higher in price * 4.0 ** np.arange(max(1, math.log(STRICT / price, 4) + 0.5)):
+            fit = problem.regression.select(higher)
+            noise = np.sum((problem.echo @ np.append(fit.solution, -1)) ** 2)
+            expected = noise + self.not_noise[problem.fields].sum()
+            scored.append((fit.residual - math.log(expected) + price * fit.cost, fit))
+        return min(scored, key=lambda pair: pair[0])
+
+
+def problems(
+    system: System, scheme: str, pairs: Sequence[Pair], echo: bool = True
+) -> list[Problem]:
+    """One for each real field, and then one for each complex field."""
+    count, rows = len(system.unknowns), system.reduced(scheme)
+    echoes = system.reduced(scheme, echo=True) if echo and system.is_noisy else None
+
+    def problem(fields: list[int], spread: Array, intricacy: Vector) -> Problem:
+        def stacked(matrix: Matrix) -> Matrix:
+            rates = matrix[:, count:].T[fields].ravel()
+            return np.column_stack([np.concatenate(matrix[:, :count] @ spread), rates])
+
+        regression = Regression(stacked(rows), intricacy)
+        return Problem(fields, spread, regression, None if echoes is None else stacked(echoes))
+
+    real = [problem([f], np.eye(count)[None], system.intricacy) for f in range(system.fields)]
+    return real + [problem(list(pair), *_ties(system, pairs)) for pair in pairs]
+
+
+def _ties(system: System, pairs: Sequence[Pair]) -> tuple[Array, Vector]:
+    """Complex terms, times 1 and times i, in the real unknowns; and their intricacy."""
+    places = {unknown: place for place, unknown in enumerate(system.unknowns)}
+
+    def column(part: Sum, function: int) -> Vector:
+        weights = np.zeros(len(places))
+        weights[[places[Unknown(term, function)] for term in part]] = list(part.values())
+        return weights
+
+    ties, intricacy = [], []
+    for term in complex_terms(pairs, [unknown.term for unknown in system.unknowns]):
+        parts = term.parts()
+        for (first, function), place in places.items():
+            if first == next(iter(parts[0])):
+                real, imaginary = (column(part, function) for part in parts)
+                ties += [(real, imaginary), (-imaginary, real)]
+                intricacy += [system.intricacy[place]] * 2
+    return np.moveaxis(np.array(ties), 0, -1), np.array(intricacy)

@@ -1,0 +1,131 @@
+"""The weak form of all runs as one weighted least-squares problem for each scheme.
+
+Its unknowns are the weights of each term on each coefficient function, with fields in units of
+their sizes, space in grid steps and time in typical intervals.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Array, Indices, Matrix, Vector
+from swerom.reduction.local import weak
+from swerom.reduction.local.equations import Run
+from swerom.reduction.local.grid import Grid
+from swerom.reduction.local.schemes import SCHEMES, Calculus
+from swerom.reduction.local.sparse import triangle
+from swerom.reduction.local.survey import Survey, windows
+from swerom.reduction.local.terms import Term, library
+
+CLEAN_MODES, NOISY_MODES = 1500, 4000  # in all windows together
+# A sharp bump is exact for faster motion. A blunt one averages more noise away.
+SHARP, BLUNT = 22.0, 11.0
+SHELLS = 10  # bands of wavenumbers, each with a weight
+PRECISION = 1e-6  # of the rates: a smaller residual is no better
+
+
+class Unknown(NamedTuple):
+    term: Term
+    function: int  # its place in γ, α or η
+
+
+class Window(NamedTuple):
+    rows: Array  # see weak.rows
+    echo: Array  # what more noise, as strong as that in the data, adds to them
+    wavenumbers: Vector
+
+
+class System:
+    def __init__(self, grid: Grid, runs: Sequence[Run], seen: Survey) -> None:
+        self.fields, self.is_noisy = len(seen.sizes), seen.is_noisy
+        terms = library(self.fields, len(grid.axes))
+        self.unknowns = [
+            Unknown(term, function)
+            for term in terms
+            for function in range(len(runs[0].coefficients[term.kind]))
+        ]
+        self.intricacy = np.array([term.intricacy + f / 10 for term, f in self.unknowns])
+        # Each unknown's column, and each rate's, is a column of a run's rows times a factor.
+        self._places = [terms.index(term) for term, _ in self.unknowns] + [*range(-self.fields, 0)]
+        self._factors = [
+            np.array([run.coefficients[t.kind][f] for t, f in self.unknowns] + [1] * self.fields)
+            for run in runs
+        ]
+        self._runs = _gather(grid, runs, seen, terms)
+        every = [window for run in self._runs for window in run]
+        self._window = np.repeat(range(len(every)), [len(w.wavenumbers) for w in every])
+        wavenumbers = np.concatenate([window.wavenumbers for window in every])
+        self._shell = _shells(wavenumbers)
+        self.rates = np.hstack([window.rows[0, -self.fields :] for window in every]).T
+        self.floor = PRECISION**2 * np.mean(self.rates**2, axis=0) + 1e-26
+        # Short waves that are too fast for the snapshots obey no equation. Until the residuals
+        # tell, trust only the scales at which most of the motion is.
+        motion = np.sum(self.rates**2, axis=1) + 1e-300
+        typical = max(np.average(wavenumbers, weights=motion), wavenumbers[wavenumbers > 0].min())
+        self.prior = self.weights = 1 / (1 + (wavenumbers / (2 * typical)) ** 4)
+
+    def _rows(self, scheme: str, echo: bool) -> list[Matrix]:
+        place = list(SCHEMES).index(scheme)
+        return [np.hstack([(w.echo if echo else w.rows)[place] for w in run]) for run in self._runs]
+
+    def reduced(self, scheme: str, echo: bool = False) -> Matrix:
+        """Few rows, of the unknowns and then the rates, with the same least squares as all."""
+        blocks, start = [], 0
+        for rows, factors in zip(self._rows(scheme, echo), self._factors, strict=True):
+            rows *= self.weights[start : start + rows.shape[1]]
+            blocks.append(triangle(rows.T)[:, self._places] * factors)
+            start += rows.shape[1]
+        if not echo:
+            floor = np.diag(np.sqrt(self.floor * (self.weights @ self.weights)))
+            blocks.append(np.hstack([np.zeros((self.fields, len(self.unknowns))), floor]))
+        return triangle(np.vstack(blocks))
+
+    def residuals(self, scheme: str, solution: Matrix, echo: bool = False) -> Matrix:
+        """Unweighted, (rows, fields), for a solution (unknowns, fields)."""
+        if echo and not self.is_noisy:
+            return np.zeros_like(self.rates)
+        weights, parts = np.vstack([-solution, np.eye(self.fields)]), []
+        for rows, factors in zip(self._rows(scheme, echo), self._factors, strict=True):
+            by_column = np.zeros((len(rows), self.fields))
+            np.add.at(by_column, self._places, factors[:, None] * weights)
+            parts.append(rows.T @ by_column)
+        return np.vstack(parts)
+
+    def reweigh(self, residuals: Matrix) -> None:
+        """Trust each band of wavenumbers, and each window, as far as it can be fitted."""
+        squares = residuals**2 + self.floor
+        squares = np.mean(squares / (self.weights**2 @ squares), axis=1)
+        variance = np.ones(len(squares))
+        for group in (self._shell, self._window, self._shell):
+            totals = np.bincount(group, squares / variance)
+            variance *= totals[group] / np.bincount(group)[group]
+        self.weights = np.sqrt(variance.min() / variance)
+
+
+def _gather(
+    grid: Grid, runs: Sequence[Run], seen: Survey, terms: Sequence[Term]
+) -> list[list[Window]]:
+    plan = windows(grid, runs, seen)
+    most = max(32, (NOISY_MODES if seen.is_noisy else CLEAN_MODES) // sum(map(len, plan)))
+    sizes, noise = (v.reshape(-1, *[1] * (1 + len(grid.axes))) for v in (seen.sizes, seen.noise))
+    sharpness = BLUNT if seen.noise.max() > 1e-4 else SHARP
+    random, wavenumbers = np.random.default_rng(0), Calculus(grid).wavenumbers()
+
+    def window(run: Run, span: range) -> Window:
+        snapshots = np.divide(run.on(grid, span.start, span.stop).swapaxes(0, 1), sizes, order="C")
+        times = run.times[span.start : span.stop] / seen.interval
+        a, b = weak.bump(times, min(sharpness, 1.3 * len(times)))
+        modes = weak.clear_modes(grid, times, snapshots, b, seen.noise, most)
+        rows, echo = weak.rows(grid, terms, snapshots, a, b, modes), np.empty(0)
+        if seen.is_noisy:
+            snapshots += noise * random.uniform(-(3**0.5), 3**0.5, snapshots.shape)
+            echo = weak.rows(grid, terms, snapshots, a, b, modes) - rows
+        return Window(rows, echo, np.tile(wavenumbers[modes], 2))
+
+    return [[window(run, span) for span in spans] for run, spans in zip(runs, plan, strict=True)]
+
+
+def _shells(wavenumbers: Vector) -> Indices:
+    count = min(SHELLS, 1 + len(wavenumbers) // 100)
+    return np.searchsorted(np.quantile(wavenumbers, np.arange(1, count) / count), wavenumbers)

@@ -1,0 +1,119 @@
+import functools
+
+import numpy as np
+import pytest
+
+from benchmarks.known_equations import KNOWN, solve, with_noise
+from swerom.reduction.local import NotLocal, Run, find_grid, infer, last_state, march, table
+from swerom.reduction.quadratic import Coefficients
+from swerom.shallow_water import flows, grid, simulation
+from swerom.shallow_water.equations import Physics
+from swerom.shallow_water.latitude import latitude_coefficients
+
+QUICK = ["advection–diffusion", "Burgers", "Swift–Hohenberg", "Klein–Gordon", "Schrödinger"]
+NAMES = [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in KNOWN]
+
+
+@functools.cache
+def solved(name):
+    return solve(KNOWN[name])
+
+
+def learn(snapshots, times, coordinates, pairs=()):
+    """The equations of the first three quarters, and their forecast of the rest."""
+    count = 3 * len(times) // 4
+    run = Run(times[:count], snapshots.__getitem__)
+    equations = infer(find_grid(snapshots[: count : count // 8], coordinates), [run], pairs)
+    states = march(equations, last_state(equations, run), times[count - 1 :])
+    return equations, np.array(list(states))[1:]
+
+
+def error(forecast, truth):
+    past, future = truth[: -len(forecast)], truth[-len(forecast) :]
+    return np.linalg.norm(forecast - future) / np.linalg.norm(future - past.mean(axis=0))
+
+
+def assert_terms(equations, terms, axes, tolerance):
+    for field, found in table(equations, list(terms), axes).items():
+        for f, axis in zip("uv", "xy", strict=True):  # two spellings of one term
+            if f"{f} {f}_{axis}" in found and f"({f}²)_{axis}" not in found:
+                found[f"({f}²)_{axis}"] = found.pop(f"{f} {f}_{axis}") / 2
+        assert found == pytest.approx(terms[field], rel=tolerance)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_clean_data_give_exactly_the_right_terms(name):
+    known, truth = KNOWN[name], solved(name)
+    equations, forecast = learn(truth, known.times, known.coordinates, known.pairs)
+    assert_terms(equations, known.terms, known.axes, 1e-4)
+    assert error(forecast, truth) < 1e-4
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_noisy_data_give_a_good_forecast(name):
+    known, truth = KNOWN[name], solved(name)
+    _, forecast = learn(with_noise(truth, 0.01), known.times, known.coordinates, known.pairs)
+    assert error(forecast, truth) < 0.05
+
+
+def test_units_and_the_direction_of_an_axis_do_not_matter():
+    known, size, metres, seconds = KNOWN["Burgers"], 1e-7, -1e5, 3e4
+    x = [metres * known.coordinates[0] + 1e6]
+    equations, _ = learn(size * solved("Burgers"), seconds * known.times + 1e9, x)
+    terms = {"u_xx": 0.05 * metres**2 / seconds, "(u²)_x": -0.5 * metres / seconds / size}
+    assert_terms(equations, {"u": terms}, "x", 1e-5)
+
+
+def test_a_repeated_end_point_and_uneven_times_do_not_matter():
+    known, kept = KNOWN["Burgers"], np.arange(101) % 5 != 3
+    truth = solved("Burgers").take(range(257), axis=-1, mode="wrap")[kept]
+    equations, forecast = learn(truth, known.times[kept], [np.linspace(0, 12, 257)])
+    assert_terms(equations, known.terms, "x", 1e-4)
+    assert error(forecast, truth) < 1e-4
+
+
+def test_a_viscosity_is_learned_as_a_parameter():
+    def run(viscosity):
+        known = KNOWN["Burgers"]._replace(terms={"u": {"u_xx": viscosity, "(u²)_x": -0.5}}, steps=3)
+        return Run(known.times, solve(known).__getitem__, at(viscosity))
+
+    def at(viscosity):
+        return Coefficients(*[np.array([1, viscosity])] * 3)
+
+    equations = infer(
+        find_grid(solved("Burgers")[::12], KNOWN["Burgers"].coordinates), [run(0.1), run(0.2)]
+    )
+    expected = pytest.approx({"u_xx": 0.5, "(u²)_x": -0.5}, rel=1e-4)
+    assert table(equations, "u", "x", at(0.5)) == {"u": expected}
+
+
+def shallow_water(flow, origin, latitude):
+    x, flat = grid.axis(40, origin), np.zeros((40, 40))
+    start = flows.initial_state(flow, x, latitude, flat)
+    return np.array(list(simulation.simulate(start, Physics(latitude, 0.145, 0, flat), 0.1, 61)))
+
+
+def test_shallow_water_holds_for_another_flow_at_another_latitude():
+    times, runs = 0.1 * np.arange(61), []
+    for latitude in (0.5, 0.7, 0.9, 1.1):
+        snapshots = shallow_water(flows.adjustment, -5, latitude)
+        runs.append(Run(times, snapshots.__getitem__, latitude_coefficients(latitude, False)))
+    equations = infer(find_grid(snapshots[::8], [grid.axis(40, -5)] * 2), runs)
+    truth, at = shallow_water(flows.shear, 0, 0.8), latitude_coefficients(0.8, False)
+    assert equations.scheme == "central differences of order 2"
+    assert table(equations, "uvh", "yx", at)["v"]["u"] == pytest.approx(-np.sin(0.8), rel=1e-6)
+    np.testing.assert_allclose(list(march(equations, truth[0], times, at)), truth, atol=1e-6)
+
+
+def test_data_that_obey_no_local_equation_are_refused():
+    known, random = KNOWN["Burgers"], np.random.default_rng(0)
+    with pytest.raises(NotLocal, match="noise"):
+        learn(random.normal(size=(101, 1, 256)), known.times, None)
+    amplitudes = np.sin(np.outer(known.times, random.uniform(1, 5, 12)) + random.uniform(0, 6, 12))
+    shapes = np.sin(np.outer(range(1, 13), np.arange(256) * 2 * np.pi / 256))
+    with pytest.raises(NotLocal, match="unexplained"):
+        learn((amplitudes @ shapes)[:, None], known.times, None)
+    with pytest.raises(NotLocal, match="at least 9 snapshots"):
+        infer(
+            find_grid(solved("Burgers")[:8]), [Run(known.times[:8], solved("Burgers").__getitem__)]
+        )
