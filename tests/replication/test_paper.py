@@ -36,6 +36,13 @@ def test_auto_does_as_well_as_the_papers_value(results):
     assert np.mean(column(rows, "ratio")) < 1
 
 
+def test_the_two_solvers_bracket_the_published_tails(results):
+    rows = read_table(results / "extensions/tails.csv")
+    assert len(rows) == 318
+    assert all(row["ours"] < row["published"] < row["implicit"] for row in rows)
+    assert all(row["implicit"] < 10 * row["published"] for row in rows)
+
+
 def test_the_runner_up_explains_each_tie(results):
     page = (results / "report.html").read_text()
     ties = page[page.index('id="ties"') : page.index('id="choices"')]

@@ -1,6 +1,7 @@
-"""Estimated derivatives and automatic regularisation, against the paper's choices."""
+"""What goes beyond the paper, against the paper's choices."""
 
 from swerom.plots import style
+from swerom.plots.paper import spectrum
 from swerom.storage.tables import Row, column, where
 
 
@@ -17,6 +18,18 @@ def derivatives(paths: list[str], rows: list[Row]) -> None:
         axes.margins(y=0.15)
         axes.invert_yaxis()
         style.legend_below(figure)
+
+
+def tails(paths: list[str], ours: list[Row], theirs: list[Row], implicit: list[Row]) -> None:
+    numbers = sorted(set(column(ours, "figure")))
+    with style.drawing(paths, 9, 4, "An implicit solver raises the tails") as figure:
+        for axes, number in zip(figure.subplots(1, len(numbers)), numbers, strict=True):
+            spectrum(axes, where(ours, figure=number), where(theirs, figure=number))
+            rows = where(implicit, figure=number)
+            x, y = column(rows, "index"), column(rows, "normalized_singular_value")
+            axes.plot(x, y, "--", color=style.COLOURS["tqr"], label="ours, by BDF at 1e-8")
+            axes.set_title(f"Figure {number}: {rows[0]['experiment']}")
+        style.legend_below(figure, columns=4)
 
 
 def auto(paths: list[str], rows: list[Row]) -> None:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from swerom.catalogue import LABELS, REGULARISERS
 from swerom.plots import style
-from swerom.replication.comparison import SINGULAR_VALUE_TOLERANCE
+from swerom.replication.excused import TAILS
 from swerom.storage.tables import Row, column, where
 
 SIZE = (6.4, 4.2)
@@ -14,19 +14,19 @@ SIZE = (6.4, 4.2)
 
 def singular_values(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
     with style.drawing(paths, *SIZE, title) as figure:
-        axes = figure.add_subplot(xlabel="index k", ylabel="singular value, σₖ / σ₁", yscale="log")
-        name = "normalized_singular_value"
-        _published(axes, theirs, "index", name, "#999999", "o", "paper", ms=4, mew=0.5)
-        resolved = [row for row in ours if row[name] > 0]
-        axes.plot(column(resolved, "index"), column(resolved, name), color=style.INK, label="ours")
-        axes.axhline(
-            SINGULAR_VALUE_TOLERANCE,
-            color=style.INK,
-            lw=0.7,
-            ls=":",
-            label="tolerance of the check",
-        )
+        spectrum(figure.add_subplot(), ours, theirs)
         style.legend_below(figure)
+
+
+def spectrum(axes: Axes, ours: list[Row], theirs: list[Row]) -> None:
+    axes.set(xlabel="index k", ylabel="singular value, σₖ / σ₁", yscale="log")
+    name = "normalized_singular_value"
+    _published(axes, theirs, "index", name, "#999999", "o", "paper", ms=4, mew=0.5)
+    resolved = [row for row in ours if row[name] > 0]
+    axes.plot(column(resolved, "index"), column(resolved, name), color=style.INK, label="ours")
+    if tail := [row["index"] for row in theirs if any(t.holds(row) for t in TAILS)]:
+        label = "raised by the paper's solver"
+        axes.axvspan(tail[0], tail[-1], color="#f4efe2", zorder=0, label=label)
 
 
 def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:

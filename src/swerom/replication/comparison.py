@@ -11,8 +11,6 @@ from swerom.replication.paper import TABLES
 from swerom.storage.tables import Row, where
 
 RELATIVE_TOLERANCE = 0.01
-# The tails of the shear spectra are the noise of the authors' integrator: no relative test fits.
-SINGULAR_VALUE_TOLERANCE = 5e-7
 
 PLACE = ("figure", "table", "experiment", "method", "value", "rank", "set", "latitude", "index")
 RESULT = ("quantity", "published", "ours", "deviation", "measure", "tolerance", "verdict", "reason")
@@ -85,11 +83,16 @@ def _judged(
         if matches(place, tie.row):
             tolerance, verdict = excused.TIE_TOLERANCE, "pivot tie"
             reason = excused.TIE_REASON.format(step=tie.step)
-    if place["source"] == "singular_values":
-        deviation, measure, tolerance = ours - reference, "absolute", SINGULAR_VALUE_TOLERANCE
-    else:
-        deviation, measure = ours / reference - 1, "relative"
-    if not abs(deviation) <= tolerance:
+    deviation, measure = ours / reference - 1, "relative"
+    inside = abs(deviation) <= tolerance
+    for tail in excused.TAILS:
+        if tail.holds(place):
+            inside = deviation <= tolerance and ours >= max(
+                published - tail.noise, excused.TAIL_FLOOR
+            )
+            deviation, measure, tolerance = ours - published, "absolute", tail.noise
+            verdict, reason = "solver noise", excused.TAIL_REASON.format(tail.noise)
+    if not inside:
         verdict = "missing" if math.isnan(ours) else "differs"
     cells = (quantity, published, ours, deviation, measure, tolerance, verdict, reason)
     return dict(zip(RESULT, cells, strict=True))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from swerom.replication.excused import TAILS
 from swerom.storage.tables import Row, where
 
 
@@ -13,6 +14,17 @@ def derivative_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
     return [
         {**f, "derivatives": f["selection"], "ratio": f["train_error"] / exact[f["experiment"]]}
         for f in fits
+    ]
+
+
+def tail_rows(theirs: Sequence[Row], ours: Sequence[Row], implicit: Sequence[Row]) -> list[Row]:
+    """Each published singular value of the tails, beside ours by both solvers."""
+    name = "normalized_singular_value"
+    published = {(row["figure"], row["index"]): row[name] for row in theirs}
+    return [
+        {**a, "published": published[a["figure"], a["index"]], "ours": a[name], "implicit": b[name]}
+        for a, b in zip(ours, implicit, strict=True)
+        if any(tail.holds(a) for tail in TAILS)
     ]
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from swerom.replication.excused import TAILS
+
 CITATION = (
     "S. Yıldız, P. Goyal, P. Benner and B. Karasözen, Data-Driven Learning of Reduced-order"
     " Dynamics for a Parametrized Shallow Water Equation, arXiv:2007.14079"
@@ -43,15 +45,15 @@ class Figure(NamedTuple):
     @property
     def caption(self) -> str:
         lead = f"{EXPERIMENTS[self.experiment].title}. " if self.experiment else ""
-        return lead + CAPTIONS[self.kind]
+        noisy = any(tail.figure == self.number for tail in TAILS)
+        return lead + CAPTIONS[self.kind] + TAIL_CAPTION * noisy
 
 
 CAPTIONS = {
     "rotation": "The planet's rotation at latitude θ. The traditional equations keep only its"
     " vertical component; the non-traditional ones keep the northward one too.",
     "singular_values": "Singular values of the training snapshots, over the first. The slower they"
-    " fall, the more modes a reduced model needs. Published values below the dotted line are at the"
-    " level of the authors' integration error, and ours may fall further.",
+    " fall, the more modes a reduced model needs.",
     "l_curves": "Size of the learned operators against the least-squares residual, as the"
     " regularisation weakens from right to left. The filled mark is the value used elsewhere.",
     "errors": "Error over the training window against the rank. No model in the basis can fall"
@@ -63,6 +65,11 @@ CAPTIONS = {
     " never shown the test latitudes.",
     "fields": "The full model at the last time, the parametric tQR model, and its absolute error.",
 }
+
+TAIL_CAPTION = (
+    " In the shaded range the published values are raised by the error of the authors' solver. Ours"
+    " lie below them, and are not counted as agreeing."
+)
 
 FIGURES = [
     Figure(1, "rotation"),

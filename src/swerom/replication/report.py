@@ -44,21 +44,22 @@ def render(
         claims=claims,
         misprint=next(row for row in rows if comparison.matches(row, excused.MISPRINT)),
         ties=[_tie(tie, ties, rows) for tie in excused.TIES],
+        tails=[(tail, [row for row in rows if tail.holds(row)]) for tail in excused.TAILS],
         **more,
     )
 
 
 def _summary(rows: list[Row]) -> dict[str, Any]:
-    """Counts, and the worst deviation by each measure among the numbers with no excuse."""
+    """Counts, and the worst deviation among the numbers with no excuse."""
     failed = sorted(comparison.failures(rows), key=comparison.severity, reverse=True)
     plain = [row for row in rows if row["verdict"] in ("agrees", "differs")]
-    groups = (where(plain, measure=measure) for measure in ("relative", "absolute"))
     return {
         "checked": len(rows),
         "agree": len(where(rows, verdict="agrees")),
         "excused": where(rows, verdict="misprint") + where(rows, verdict="pivot tie"),
         "failed": failed,
-        "worst": [max(group, key=comparison.severity) for group in groups if group],
+        "noise": where(rows, verdict="solver noise"),
+        "worst": max(where(plain, measure="relative"), key=comparison.severity, default=None),
     }
 
 
