@@ -9,7 +9,6 @@ from swerom.experiments.simulation import write_simulation
 from swerom.shallow_water.equations import Physics
 from swerom.shallow_water.flows import initial_state
 from swerom.shallow_water.grid import axis
-from swerom.shallow_water.simulation import simulate
 from swerom.storage.bottom import read_bottom
 
 
@@ -24,6 +23,7 @@ def main(
     bottom: tuple[str, str | None] | None,
     step: float,
     length: int,
+    solver: str,
 ) -> None:
     function, origin = start
     points = axis(grid, origin)
@@ -33,5 +33,5 @@ def main(
     except SweromError as error:
         raise SweromError(f"{bottom[0] if bottom else function}: {error}") from error
     physics = Physics(theta, delta, orientation, height)
-    states = simulate(state, physics, step, length)
+    states = pkgutil.resolve_name(solver)(state, physics, step, length)
     write_simulation(snapshots, states, length, points, physics, {"flow": flow, "step": step})

@@ -53,7 +53,7 @@ def test_a_log_says_how_to_repeat_its_job(finished, project):
     assert project.files() == finished.files()
 
 
-def test_the_manuals_module_follows_its_own_config(fresh, tmp_path):
+def test_the_manuals_module_follows_its_own_config(fresh):
     page = (ROOT / "docs/building-on.md").read_text(encoding="utf-8")
     (snakefile,) = re.findall(r"```python\n(# study/Snakefile\n.*?)```", page, re.DOTALL)
     (study := fresh.root / "study").mkdir()
@@ -61,8 +61,9 @@ def test_the_manuals_module_follows_its_own_config(fresh, tmp_path):
     arguments = ("--cores", "2", "--snakefile", "study/Snakefile", "--directory", "study")
     run = fresh.run(*arguments)
     assert run.ran == {"swe_simulate": 1, "swe_svd": 1, "swe_name_basis": 1, "energy": 1}
-    assert fresh.open(study / "results/experiments/mine/basis.nc").sizes["x"] == 32
-    assert 0.999 < float((study / "results/energy.txt").read_text()) < 1
+    basis = fresh.open(study / "results/experiments/mine/basis.nc")
+    share = basis.singular_value[0] ** 2 / (basis.singular_value**2).sum()
+    assert basis.sizes["x"] == 32 and float((study / "results/energy.txt").read_text()) == share
     assert "Nothing to be done" in fresh.run(*arguments).output
     fresh.edit("study/Snakefile", '"grid": 32', '"grid": 16')
     assert fresh.run(*arguments).ran == run.ran

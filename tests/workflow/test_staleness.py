@@ -67,6 +67,7 @@ def test_the_locks_and_marks_of_another_workflow_stay(project, flags):
         state / "incomplete" / os.fsdecode(base64.urlsafe_b64encode(b"results/theirs.txt")): "{}",
     }
     for path, text in theirs.items():
+        path.parent.mkdir(exist_ok=True)
         path.write_text(text)
     project.configure(ranks=4)
     project.run(*TABLE, *flags)

@@ -26,10 +26,12 @@ from swerom.config.plan import Plan, modes, regulariser
 from swerom.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
 from swerom.pipeline import jobs
+from swerom.pipeline.arguments import Code
 from swerom.pipeline.keys import KEY, Job, Keys, choices, is_current, paths_in, wildcards_of
 from swerom.pipeline.recovery import NOW, is_truncated
 from swerom.pipeline.workers import Workers
 from swerom.replication import paper
+from swerom.replication.excused import TAILS
 from swerom.replication.provenance import provenance
 
 min_version("9.27")

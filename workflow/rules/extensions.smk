@@ -41,4 +41,67 @@ rule extend_auto:
         perform(input, output, params, wildcards, log)
 
 
-extensions = together(made_by(rules.extend_derivatives), made_by(rules.extend_auto))
+rule implicit:
+    """The full model, by an implicit solver at the paper's tolerance."""
+    input:
+        files=given(plan.user_files),
+    output:
+        snapshots="results/cache/{experiment}/implicit/{case}_n{length}-{key}.nc",
+    log:
+        "results/logs/{experiment}/implicit/{case}_n{length}-{key}.log",
+    priority: 1
+    resources:
+        **needs(costs.implicit),
+    params:
+        **simulation,
+        script="scripts/simulate.py",
+        solver=Code("swerom.shallow_water.implicit:simulate"),
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule implicit_svd:
+    """The singular values of those snapshots."""
+    input:
+        snapshots=made_by(rules.implicit, each=plan.training, length=plan.training_length),
+    output:
+        basis="results/cache/{experiment}/implicit/{modes}_modes-{key}.nc",
+    log:
+        "results/logs/{experiment}/implicit/{modes}_modes-{key}.log",
+    resources:
+        **needs(costs.basis),
+    params:
+        script="scripts/svd.py",
+        until=None,
+        scaling=plan.scaling,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+with_tails = lambda w: [{"experiment": tail.experiment} for tail in TAILS]
+
+
+rule extend_tails:
+    """The tails of Figures 12 and 16, by both solvers."""
+    input:
+        explicit=made_by(rules.svd, each=with_tails, rank=1, modes=modes),
+        implicit=made_by(rules.implicit_svd, each=with_tails, rank=1, modes=modes),
+        published=published("singular_values"),
+        changed=if_changed("extend_tails"),
+    output:
+        csv="results/extensions/tails.csv",
+        png="results/extensions/tails.png",
+        pdf="results/extensions/tails.pdf",
+    log:
+        "results/logs/extensions/tails.log",
+    resources:
+        **needs(),
+    params:
+        script="scripts/extension_tails.py",
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+extensions = together(
+    *map(made_by, (rules.extend_derivatives, rules.extend_auto, rules.extend_tails))
+)

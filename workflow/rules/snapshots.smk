@@ -1,5 +1,16 @@
 # Trajectories of the full state: simulated, or read from a user's files.
 
+simulation = dict(
+    flow=setting("flow"),
+    start=plan.start,
+    grid=setting("grid"),
+    theta=lambda w: plan.case(w).parameter,
+    delta=lambda w: plan.of(w).delta + 0.0,
+    orientation=setting("orientation"),
+    bottom=plan.bottom,
+    step=lambda w: plan.of(w).time.step,
+)
+
 
 rule simulate:
     """The full model, for one flow and latitude."""
@@ -12,15 +23,9 @@ rule simulate:
     resources:
         **needs(costs.simulate),
     params:
+        **simulation,
         script="scripts/simulate.py",
-        flow=setting("flow"),
-        start=plan.start,
-        grid=setting("grid"),
-        theta=lambda w: plan.case(w).parameter,
-        delta=lambda w: plan.of(w).delta + 0.0,
-        orientation=setting("orientation"),
-        bottom=plan.bottom,
-        step=lambda w: plan.of(w).time.step,
+        solver=Code("swerom.shallow_water.simulation:simulate"),
     run:
         perform(input, output, params, wildcards, log)
 

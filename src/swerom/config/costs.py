@@ -44,6 +44,11 @@ def simulate(size: Size, w: Any) -> Cost:
     return Cost(400 * size.state, 10 * math.sqrt(size.state) * values, 8 * values)
 
 
+def implicit(size: Size, w: Any) -> Cost:
+    memory, flops, disk = simulate(size, w)
+    return Cost(10 * memory, 30 * flops, disk)
+
+
 def ingest(size: Size, w: Any) -> Cost:
     return Cost(1e9, 100 * size.state * size.length, 4 * size.state * size.length)
 

@@ -93,6 +93,9 @@ class Plan:
         """How many snapshots of a simulation an experiment needs."""
         return self._length(w.experiment, self.case(w))
 
+    def training_length(self, w: Any) -> int:
+        return self.of(w).time.count(None)
+
     def simulation(self, w: Any) -> dict[str, Any]:
         """Experiments share a simulation: it lies with the first, and is as long as the longest."""
         physics, latitude = _physics(self.of(w)), self.case(w).parameter

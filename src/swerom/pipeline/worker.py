@@ -31,7 +31,7 @@ def call_in(log: str) -> dict[str, Any]:
 def run(script: str, arguments: dict[str, Any]) -> None:
     """A script's `main` gets those of the inputs, outputs, params and wildcards that it names."""
     main = _main_of(script)
-    main(**{name: arguments[name] for name in inspect.signature(main).parameters})
+    main(**{n: arguments[n] for n in inspect.signature(main).parameters if n in arguments})
 
 
 def repeat(log: str) -> None:
