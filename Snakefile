@@ -7,6 +7,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/snapshots.smk"
 include: "workflow/rules/basis.smk"
 include: "workflow/rules/models.smk"
+include: "workflow/rules/forms.smk"
 include: "workflow/rules/errors.smk"
 include: "workflow/rules/fields.smk"
 include: "workflow/rules/figures.smk"
@@ -78,7 +79,7 @@ rule animation:
 rule models:
     """Files for `swerom predict`, at the top rank."""
     input:
-        experiment_target("models", made_by(rules.export, each=select.top_models)),
+        experiment_target("models", saved_models),
 
 
 rule snapshots:

@@ -7,8 +7,7 @@ import numpy as np
 from swerom.arrays import Array, Matrix
 from swerom.experiments.basis import read_basis
 from swerom.experiments.cases import read_cases
-from swerom.experiments.fitted import put_models, read_fitted
-from swerom.experiments.running import follow
+from swerom.experiments.rebuilding import put_models, read_model, rebuilt
 from swerom.experiments.simulation import physics_of
 from swerom.shallow_water import diagnostics
 from swerom.storage.netcdf import create, opened, put, put_array
@@ -20,23 +19,23 @@ def main(
     basis: str,
     training: str,
     forecast: list[str],
-    operators: list[str],
+    models: list[str],
     fields: str,
     rank: int,
     quantity: str,
     times: list[float],
 ) -> None:
-    fitted, (case,) = list(map(read_fitted, operators)), read_cases(rank, [training], forecast)
+    fitted, (case,) = list(map(read_model, models)), read_cases(rank, [training], forecast)
     rows = [int(np.abs(case.whole.times - time).argmin()) for time in times]
     with opened(basis) as stored, opened(snapshots) as file:
         space, physics, data = read_basis(stored, rank), physics_of(file), Snapshots(file)
 
         def measured(batches: Iterable[Matrix]) -> Array:
-            measure, shape = getattr(diagnostics, quantity), (-1, 3, *physics.bottom.shape)
-            return np.concatenate([measure(b.reshape(shape), physics) for b in batches])
+            measure, shape = getattr(diagnostics, quantity), (3, *physics.bottom.shape)
+            return np.concatenate([measure(b.reshape(len(b), *shape), physics) for b in batches])
 
         full = measured(data.states(slice(row, row + 1)) for row in rows)
-    reduced = [measured(space.decode(follow(model, case)[rows])) for model in fitted]
+        reduced = [measured(rebuilt(model, case, space, data, rows)) for model in fitted]
     values, name = np.array([full, *reduced]), quantity.replace("_", " ")
     settings = {"rank": rank, "quantity": quantity, "latitude": physics.latitude}
     with create(fields, "fields", settings) as file:

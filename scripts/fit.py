@@ -23,7 +23,7 @@ def main(
     dependence: dict[str, Any],
 ) -> None:
     cases, (function, relative) = read_cases(rank, training), regulariser
-    terms = dependence_of(cases, dependence)
+    terms = dependence_of([case.parameter for case in cases], dependence)
     problem = training_on(cases, terms, derivatives, stride)
     inferred, used, scan = problem.infer(pkgutil.resolve_name(function), value, relative)
     if math.isnan(used):

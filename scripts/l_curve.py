@@ -22,7 +22,8 @@ def main(
     stride: int,
 ) -> None:
     cases = read_cases(rank, training)
-    problem = training_on(cases, dependence_of(cases, dependence), derivatives, stride).problem
+    terms = dependence_of([case.parameter for case in cases], dependence)
+    problem = training_on(cases, terms, derivatives, stride).problem
     solutions = pkgutil.resolve_name(regulariser[0])(problem, strengths)
     residuals, sizes = np.array([problem.l_curve_point(x) for x in solutions]).T
     with create(curve, "l-curve", {"method": method, "rank": rank}) as file:

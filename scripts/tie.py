@@ -23,7 +23,7 @@ def main(
     stride: int,
 ) -> None:
     cases = read_cases(rank, training, testing=testing)
-    terms = dependence_of(cases, dependence)
+    terms = dependence_of([case.parameter for case in cases], dependence)
     problem = training_on(cases[: len(training)], terms, derivatives, stride).problem
     factors = pivoted.factorise(problem, value, runner_up_at=step)
     (solution,) = pivoted.solve(problem, factors, [len(factors.gaps)])

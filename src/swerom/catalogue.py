@@ -28,6 +28,8 @@ class Form(NamedTuple):
     dynamics: str  # a subclass of `learning.forms.Dynamics`
     label: str
     baseline: bool = False  # what a forecast must beat. It is no choice of `--form`
+    ranked: bool = True  # it works in a basis
+    parametric: bool = True
 
 
 FLOWS = {
@@ -44,10 +46,12 @@ REGULARISERS = {
 FORMS = {
     "mean": Form("swerom.learning.forms.baselines:Mean", "the mean", baseline=True),
     "last": Form("swerom.learning.forms.baselines:Last", "the last snapshot", baseline=True),
-    "linear": Form("swerom.learning.forms.linear:Linear", "linear"),
+    "linear": Form("swerom.learning.forms.linear:Linear", "linear", parametric=False),
     "quadratic": Form("swerom.learning.forms.quadratic:Quadratic", "quadratic"),
 }
 BASELINES = [name for name, form in FORMS.items() if form.baseline]
 FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]
+SWEPT_FORMS = [name for name in FORM_CHOICES[:-1] if name != "quadratic"]  # keys of an experiment
 
 LABELS = {"projection": "projection", "pod": "POD"} | {n: r.label for n, r in REGULARISERS.items()}
+LABELS |= {name: FORMS[name].label for name in SWEPT_FORMS}

@@ -5,9 +5,12 @@ import pytest
 
 import swerom
 from swerom.catalogue import FORM_CHOICES, REGULARISERS
+from swerom.learning.dependence import Dependence
+from swerom.learning.forms import dynamics_of
+from swerom.learning.model import model_of
 from swerom.learning.space import Window, find_space
 from swerom.learning.sweeping import fit_form, replay
-from swerom.learning.training import Projection
+from swerom.learning.training import Fixed, Projection, Training
 from swerom.readers.runs import open_runs
 from swerom.reduction.linear import Delayed
 from swerom.reduction.spectral import tikhonov
@@ -16,15 +19,20 @@ from tests.samples import TIMES, burgers, distance
 U = burgers()
 
 
+def training_on(file, *more):
+    return Training([Window.between(file, None, 2.5)], [np.nan], Dependence(constant=True), *more)
+
+
 @pytest.mark.parametrize("form", FORM_CHOICES[:-1])
 def test_a_form_is_fitted_saved_and_replayed_in_a_sweep(form, tmp_path):
     with open_runs(U, TIMES) as ((file,), _):
-        fitted = fit_form(form, [file], until=2.5)
+        training = training_on(file)
+        fitted = model_of(form, fit_form(dynamics_of(form), training), training)
         fitted.save(tmp_path / "model.nc")
         loaded = swerom.load(tmp_path / "model.nc")
-        run, data = map(np.vstack, zip(*replay(loaded, Window(file, 0, 61)), strict=True))
+        run = np.vstack([*replay(loaded.dynamics, Window(file, 0, 61), *training.coefficients)])
     assert (loaded.form, loaded.rank, loaded.equations) == (form, fitted.rank, fitted.equations)
-    assert (data == U).all() and distance(run, U) < 2e-3
+    assert distance(run, U) < 2e-3
     assert distance(fitted.predict(until=3).state, run) < 1e-12
 
 
@@ -32,8 +40,8 @@ def test_a_sweep_can_bring_its_own_basis():
     with open_runs(U, TIMES) as ((file,), _):
         window = Window.between(file, None, 2.5)
         space = find_space([window], 12, scale=False, centre=False)
-        projection = Projection(space, [space.project(window)])
-        model = fit_form("linear", [file], 2.5, rank=8, projection=projection)
+        training = training_on(file, Fixed(8), Projection(space, [space.project(window)]))
+        model = model_of("linear", fit_form(dynamics_of("linear"), training), training)
     floor = distance(U @ space.modes[:8].T @ space.modes[:8], U)
     assert model.rank == 8 and floor <= distance(model.predict(until=3).state, U) < 2 * floor
 

@@ -19,7 +19,7 @@ from types import SimpleNamespace
 from snakemake.utils import min_version
 
 from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
-from swerom.catalogue import REGULARISERS
+from swerom.catalogue import FORMS, REGULARISERS, SWEPT_FORMS
 from swerom.config import costs
 from swerom.config.loading import load_config
 from swerom.config.plan import Plan, modes, regulariser
@@ -61,9 +61,10 @@ wildcard_constraints:
     latitude=r"-?[\d.]+",
     window="train|test|forecast",
     method="|".join(REGULARISERS),
+    form="|".join(SWEPT_FORMS),
     value=r"auto|[\d.e+-]+",
     derivatives="|".join(DERIVATIVES),
-    selection="|".join(["sweep", "paper", "auto", *DERIVATIVES]),
+    selection="|".join(["sweep", "paper", "auto", "forms", *DERIVATIVES]),
     model=r"[^/]+",
     key=KEY,
 

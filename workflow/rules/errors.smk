@@ -42,7 +42,7 @@ rule run_pod:
 rule gather:
     """The errors of a selection of models, led by the projection's."""
     input:
-        runs=made_by(rules.run, rules.run_pod, each=select.models),
+        runs=made_by(rules.run, rules.run_form, rules.run_pod, each=select.models),
         training=made_by(rules.project, each=select.in_each_basis(plan.training)),
         forecast=made_by(rules.project, each=select.in_each_basis(plan.forecast)),
         testing=made_by(rules.project, each=select.in_each_basis(plan.testing)),

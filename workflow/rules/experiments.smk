@@ -37,7 +37,7 @@ rule name_basis:
 rule name_operators:
     """One model's operators."""
     input:
-        cached=made_by(rules.fit, rules.pod, one=select.model),
+        cached=made_by(rules.fit, rules.learn, rules.pod, one=select.model),
         changed=if_changed("name_operators"),
     output:
         plain="results/experiments/{experiment}/operators/{model}.nc",
@@ -99,9 +99,39 @@ rule export:
         saved="results/models/{experiment}/{model}.nc",
     log:
         "results/logs/{experiment}/export/{model}.log",
+    wildcard_constraints:
+        model=rf"({'|'.join(['pod', *REGULARISERS])})_[^/]+",
     resources:
         **needs(costs.rebuild),
     params:
         script="scripts/export.py",
     run:
         perform(input, output, params, wildcards, log)
+
+
+rule export_form:
+    """The same for a model of another form."""
+    input:
+        learned=made_by(rules.learn, one=select.model),
+        errors=made_by(rules.run_form, one=select.model),
+        snapshots=snapshots_of(each=plan.training),
+        changed=if_changed("export_form"),
+    output:
+        saved="results/models/{experiment}/{model}.nc",
+    log:
+        "results/logs/{experiment}/export/{model}.log",
+    wildcard_constraints:
+        model=rf"({'|'.join(SWEPT_FORMS)})(_r\d+)?",
+    resources:
+        **needs(costs.rebuild),
+    params:
+        script="scripts/export_form.py",
+        until=lambda w: plan.of(w).time.train,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+saved_models = together(
+    made_by(rules.export, each=partial(select.top_models, quadratic=True)),
+    made_by(rules.export_form, each=partial(select.top_models, quadratic=False)),
+)

@@ -8,7 +8,7 @@ rule fields:
         basis=made_by(rules.svd, one=select.shown, modes=modes),
         training=made_by(rules.project, one=select.shown, window="train", modes=modes),
         forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
-        operators=made_by(rules.fit, rules.pod, each=select.shown_models),
+        models=made_by(rules.fit, rules.learn, rules.pod, each=select.shown_models),
     output:
         fields="results/cache/{experiment}/fields/{selection}-{key}.nc",
     log:
@@ -31,7 +31,7 @@ rule history:
         basis=made_by(rules.svd, one=select.shown, modes=modes),
         training=made_by(rules.project, one=select.shown, window="train", modes=modes),
         forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
-        operators=made_by(rules.fit, rules.pod, each=select.shown_models),
+        models=made_by(rules.fit, rules.learn, rules.pod, each=select.shown_models),
     output:
         history="results/cache/{experiment}/history/{selection}-{key}.nc",
     log:

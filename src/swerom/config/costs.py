@@ -82,6 +82,11 @@ def run(size: Size, w: Any) -> Cost:
     return Cost(100 * cube, 100 * cube * size.length * size.cases, 3e4)
 
 
+def learn(size: Size, w: Any) -> Cost:
+    """Another form, fitted or run on the grid."""
+    return Cost(5000 * size.state, 1e4 * size.state * size.length * size.cases, 800 * size.state)
+
+
 def rebuild(size: Size, w: Any) -> Cost:
     """Full fields from reduced models, at up to 100 modes and 100 times."""
     return Cost(5000 * size.state, 1e6 * size.state, 1200 * size.state)

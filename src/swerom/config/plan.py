@@ -74,6 +74,9 @@ class Plan:
         ends = time.count(time.end) == time.count(None) if self.has_flow(w) else time.train is None
         return [] if ends else self._windows(w, "train", "forecast")
 
+    def training_parameters(self, w: Any) -> list[float | None]:
+        return [case.parameter for case in self.cases(w.experiment) if case.window == "train"]
+
     def span(self, w: Any) -> tuple[float | None, float | None]:
         """A window holds the snapshots after the first time, up to the second. None is no bound."""
         time = self.of(w).time

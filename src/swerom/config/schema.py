@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
 
 from swerom import limits
 from swerom.angles import checked_latitude
-from swerom.catalogue import FLOWS, REGULARISERS
+from swerom.catalogue import FLOWS, FORMS, REGULARISERS, SWEPT_FORMS
 from swerom.config import values
 
 
@@ -93,12 +93,12 @@ class Snapshots(Section):
 
 
 if TYPE_CHECKING:
-    Regularised = Section
+    Methods = Section
     FlowName = str
 else:
     FlowName = Literal[tuple(FLOWS)]
-    Regularised = create_model(
-        "Regularised",
+    Methods = create_model(
+        "Methods",
         __base__=Section,
         **{
             name: (
@@ -107,10 +107,14 @@ else:
             )
             for name, r in REGULARISERS.items()
         },
+        **{
+            name: (bool, Field(default=False, description=f"Fit the {name} form too."))
+            for name in SWEPT_FORMS
+        },
     )
 
 
-class Sweep(Regularised):
+class Sweep(Methods):
     """The keys of an experiment that also work at the top level, and so after --config."""
 
     ranks: values.Ranks = Field(default=(), description="40, [20, 40], 20..65 or 20..65..5.")
@@ -123,7 +127,8 @@ class Sweep(Regularised):
     def methods(self) -> list[tuple[str, float | str | None]]:
         """Each method with each of its values."""
         regularised = [(name, value) for name in REGULARISERS for value in getattr(self, name)]
-        return [("pod", None), *regularised] if self.pod else regularised
+        forms = [(name, None) for name in SWEPT_FORMS if getattr(self, name)]
+        return [*([("pod", None)] if self.pod else []), *regularised, *forms]
 
 
 class Experiment(Sweep):
@@ -165,7 +170,16 @@ class Experiment(Sweep):
             self._check_files()
         else:
             self._check_flow(self.flow)
+        for name in SWEPT_FORMS:
+            if getattr(self, name) and self.is_parametric and not FORMS[name].parametric:
+                raise FaultAt(name, "this form cannot depend on a parameter. Train at one value.")
         return self
+
+    @property
+    def is_parametric(self) -> bool:
+        if self.snapshots:
+            return len(set(self.snapshots.parameters)) > 1
+        return self.latitudes is not None and len(self.latitudes.train) > 1
 
     def _check_files(self) -> None:
         for key in ("grid", "delta", "orientation", "bottom", "latitudes"):

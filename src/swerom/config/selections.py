@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from swerom.angles import parse_angle
-from swerom.catalogue import FLOWS
+from swerom.catalogue import FLOWS, FORMS, SWEPT_FORMS
 from swerom.config.plan import Choices, Plan, modes_for
 from swerom.config.schema import Experiment
 from swerom.exceptions import SweromError
@@ -23,15 +23,14 @@ class Selections:
 
     The paper's rank, value or latitude is taken wherever the config has it, so that asking for one
     more of them leaves the published numbers in place. `auto` and each kind of derivative vary the
-    paper's Tikhonov.
+    paper's Tikhonov, and `forms` sets the other forms beside the paper's methods.
     """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
 
     def models(self, w: Any) -> Choices:
-        experiment, ranks, methods = self._selected(w)
-        return [_model(experiment, *method, rank) for method in methods for rank in ranks]
+        return _models(*self._selected(w))
 
     def ranks_by_basis(self, w: Any) -> list[list[int]]:
         ranks = self._selected(w)[1]
@@ -50,20 +49,19 @@ class Selections:
 
     def named(self, w: Any) -> dict[str, dict[str, Any]]:
         experiment = self.plan.swept[w.experiment]
-        pairs = ((method, rank) for method in experiment.methods() for rank in experiment.ranks)
-        return {
-            "_".join(str(part) for part in (*method, f"r{rank}") if part is not None): _model(
-                experiment, *method, rank
-            )
-            for method, rank in pairs
-        }
+        models = _models(experiment, experiment.ranks, experiment.methods())
+        return {_name(model): model for model in models}
 
     def every_model(self, w: Any) -> Choices:
         return [{"model": name} for name in self.named(w)]
 
-    def top_models(self, w: Any) -> Choices:
+    def top_models(self, w: Any, quadratic: bool) -> Choices:
         top = max(self.plan.swept[w.experiment].ranks)
-        return [{"model": name} for name, model in self.named(w).items() if model["rank"] == top]
+        return [
+            {"model": name}
+            for name, model in self.named(w).items()
+            if model["rank"] in (top, 0) and ("form" not in model) == quadratic
+        ]
 
     def model(self, w: Any) -> dict[str, Any]:
         if w.model not in (named := self.named(w)):
@@ -93,7 +91,9 @@ class Selections:
 
     def shown_models(self, w: Any) -> Choices:
         rank, hidden = self.shown(w)["rank"], "tikhonov" if w.selection == "paper" else None
-        return [m for m in self.models(w) if m["rank"] == rank and m["method"] != hidden]
+        return [
+            m for m in self.models(w) if m["rank"] in (rank, 0) and m.get("method", "") != hidden
+        ]
 
     def shown_times(self, w: Any) -> list[float]:
         time = self.plan.of(w).time
@@ -144,17 +144,34 @@ class Selections:
         low, top = self.paper_ranks(w.experiment)
         if w.selection == "paper":
             return experiment, experiment.ranks, list(values.items())
+        ranks = sorted({low, (low + top) // 2, top})
+        if w.selection == "forms":
+            forms = [f for f in SWEPT_FORMS if FORMS[f].parametric or not experiment.is_parametric]
+            return experiment, ranks, [*values.items(), *((form, None) for form in forms)]
         if w.selection == "auto":
             both = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
-            return experiment, sorted({low, (low + top) // 2, top}), both
+            return experiment, ranks, both
         varied = experiment.model_copy(update={"derivatives": w.selection})
         return varied, [top], [("tikhonov", values["tikhonov"])]
 
 
-def _model(experiment: Experiment, method: str, value: Any, rank: int) -> dict[str, Any]:
-    """Its wildcards. POD has no value, and no regression."""
-    regression = {} if value is None else {"value": value} | _regression(experiment)
-    return {"method": method, "rank": rank} | regression
+def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> Choices:
+    """Their wildcards. POD has no value and no regression, and a form without a basis rank 0."""
+    models: Choices = []
+    for method, value in methods:
+        if method in SWEPT_FORMS:
+            models += [
+                {"form": method, "rank": r} for r in (ranks if FORMS[method].ranked else [0])
+            ]
+        else:
+            regression = {} if value is None else {"value": value} | _regression(experiment)
+            models += [{"method": method, "rank": rank} | regression for rank in ranks]
+    return models
+
+
+def _name(model: dict[str, Any]) -> str:
+    parts = [model[key] for key in ("form", "method", "value") if key in model]
+    return "_".join(map(str, [*parts, f"r{model['rank']}"])).removesuffix("_r0")
 
 
 def _regression(experiment: Experiment) -> dict[str, Any]:

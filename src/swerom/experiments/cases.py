@@ -56,6 +56,8 @@ def score(
         misfits=np.array(list(map(sums, misfits, cases))),
         norms=np.array([sums(case.whole.norms, case) for case in cases]),
         diverged_at=np.array([times[0] if len(times) else math.nan for times in lost]),
+        times=cases[0].whole.times,
+        history=np.sqrt(misfits[0] / np.maximum(cases[0].whole.norms, np.finfo(float).tiny)),
     )
 
 

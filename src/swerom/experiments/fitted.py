@@ -1,12 +1,10 @@
 """A cached quadratic model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import NamedTuple
 
-import numpy as np
-
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix
 from swerom.learning.dependence import Dependence
 from swerom.reduction.quadratic import Operators
 from swerom.storage.netcdf import Node, Settings, create, opened, put, settings_of
@@ -42,12 +40,3 @@ def read_fitted(path: str) -> Fitted:
         settings = settings_of(file)
         dependence = Dependence(**settings["dependence"])
         return Fitted(get_operators(file), dependence, float(file["value"][...]), settings)
-
-
-def put_models(file: Node, times: Vector, fitted: Sequence[Fitted]) -> None:
-    """The axes `time` and `model`, the full model first."""
-    put(file, "time", "time", times, "time")
-    put(file, "method", "model", ["full", *(f.settings["method"] for f in fitted)], "method")
-    put(file, "value", "model", [np.nan, *(f.value for f in fitted)], "λ or tol")
-    chosen_by = ["auto" if f.settings.get("value") == "auto" else "" for f in fitted]
-    put(file, "chosen_by", "model", ["", *chosen_by], "auto, or empty")

@@ -11,11 +11,11 @@ from swerom.reduction.inference import Training
 from swerom.storage.netcdf import Node, put
 
 
-def dependence_of(cases: Sequence[Case], given: dict[str, Any]) -> Dependence:
+def dependence_of(parameters: Sequence[float], given: dict[str, Any]) -> Dependence:
     """A flow gives the fields of a `Dependence`. Files give the choices that make one."""
     if "kind" in given:
         return Dependence(**given)
-    return choose_dependence([case.parameter for case in cases], **given)
+    return choose_dependence(parameters, **given)
 
 
 def training_on(

@@ -1,61 +1,25 @@
-"""A model of any form, fitted to and run along snapshot files in our own layout.
+"""One form, fitted and replayed as a sweep asks: whatever the other forms and the baselines do."""
 
-    model = fit_form("linear", files, until=60, rank=20, projection=Projection(space, trajectories))
-    model.save(path)                                  # and `model.load(path)`
-    for run, data in replay(model, Window.between(file, None, None), parameter): …
-
-`PassedOver` says why a form does not apply.
-"""
-
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from swerom.arrays import Matrix
-from swerom.learning.dependence import Dependence
-from swerom.learning.forms import PassedOver, beginning, beside, dynamics_of
-from swerom.learning.model import Model, model_of
+from swerom.learning.forms import Dynamics, beginning
 from swerom.learning.space import Window
-from swerom.learning.training import Fixed, Projection, Training
-from swerom.storage.snapshots import Snapshots
+from swerom.learning.training import Training
+from swerom.reduction.quadratic import Coefficients
 
 
-def fit_form(
-    form: str,
-    files: Sequence[Snapshots],
-    until: float | None = None,
-    parameters: Sequence[float] | None = None,
-    dependence: Dependence | None = None,
-    rank: int | None = None,
-    projection: Projection | None = None,
-) -> Model:
-    """Fit on the snapshots up to `until`. A backtest among those chooses what is left to choose.
+def fit_form(kind: type[Dynamics], training: Training) -> Dynamics:
+    """A backtest inside the training windows chooses what is left to choose.
 
-    The model is the backtest's best, whatever the baselines do: a sweep reports what it finds.
-    With a `projection` of those snapshots, a form in a basis reads no field, and works in that
-    basis. Its backtest then does too, though the basis has seen the whole window.
+    With a given projection, a form in a basis reads no field, and works in that basis. Its
+    backtest then does too, though the basis has seen the whole window.
     """
-    training = Training(
-        [Window.between(file, None, until) for file in files],
-        [math.nan] * len(files) if parameters is None else parameters,
-        dependence or Dependence(constant=True),
-        Fixed(rank),
-        projection,
-    )
-    kind = dynamics_of(form)
     if not kind.has_choices():
-        return model_of(form, kind.fit(training, {}), training)
-    best = min(kind.search(training.folds()), key=lambda trial: trial.loss)
-    if best.loss == math.inf:
-        raise PassedOver("it diverges in the backtest")
-    return model_of(form, kind.fit(training, best.choice), training)
+        return kind.fit(training, {})
+    return kind.fit(training, min(kind.search(training.folds()), key=lambda t: t.loss).choice)
 
 
-def replay(
-    model: Model, window: Window, parameter: float = math.nan
-) -> Iterator[tuple[Matrix, Matrix]]:
-    """The model's states and the window's, (K, N) each, a batch at a time, from its beginning.
-
-    The model's are NaN after a divergence. One with memory is given its first few snapshots.
-    """
-    past = beginning(model.dynamics, window)
-    return beside(model.dynamics.run(past, window.times, model.dependence(parameter)), window)
+def replay(dynamics: Dynamics, window: Window, coefficients: Coefficients) -> Iterator[Matrix]:
+    """The states at the window's times. A model with memory is given its first few snapshots."""
+    return dynamics.run(beginning(dynamics, window), window.times, coefficients)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from swerom.catalogue import REGULARISERS
 from swerom.storage.errors import COLUMNS, ERRORS, put_trajectories
 from swerom.storage.netcdf import create, put
 from swerom.storage.tables import Row
 
 
 def write_cube(path: str, rows: list[Row], settings: dict[str, Any]) -> None:
-    """Method × value × rank. POD, the projection and each `auto` stand at the value NaN."""
+    """Method × value × rank. Whatever was given no value stands at the value NaN."""
     places = [_place(row) for row in rows]
     methods = list(dict.fromkeys(method for method, _, _ in places))
     values, ranks = sorted({place[1] for place in places}), sorted({place[2] for place in places})
@@ -43,5 +44,6 @@ def write_cube(path: str, rows: list[Row], settings: dict[str, Any]) -> None:
 
 def _place(row: Row) -> tuple[str, float, int]:
     given = not row["chosen_by"] and not math.isnan(row["value"])
-    method = f"{row['method']}_auto" if row["chosen_by"] else row["method"]
+    automatic = row["chosen_by"] and row["method"] in REGULARISERS
+    method = f"{row['method']}_auto" if automatic else row["method"]
     return method, row["value"] if given else math.inf, row["rank"]

@@ -15,7 +15,7 @@ from swerom.storage.tables import Row
 COLUMNS = {
     "method": "method",
     "value": "λ or tol",
-    "rank": "rank",
+    "rank": "rank, or 0 for a form without a basis",
     "train_error": "relative error of the training trajectories in the training window",
     "test_error": "relative error of the test trajectories in the training window",
     "forecast_error": "relative error of the training trajectories past the training window",
@@ -34,6 +34,8 @@ class Score(NamedTuple):
     misfits: Matrix  # (trajectories, 2): ‖S − V S_rom‖² in the training and the forecast window
     norms: Matrix  # ‖S‖², likewise
     diverged_at: Vector
+    times: Vector  # of the first trajectory
+    history: Vector  # its relative error at each
 
     def row(self) -> Row:
         def error(which: Any, window: int) -> float:
@@ -65,11 +67,13 @@ def write_score(path: str | Path, score: Score) -> None:
         put(file, "misfit", "trajectory window", score.misfits, "squared norm of the error")
         put(file, "norm", "trajectory window", score.norms, "squared norm of the snapshots")
         put(file, "diverged_at", "trajectory", score.diverged_at, COLUMNS["diverged_at"])
+        put(file, "time", "time", score.times, "time")
+        put(file, "error", "time", score.history, "relative error of the first trajectory")
 
 
 def read_score(path: str | Path) -> Score:
     file = read(path)
-    arrays = (file["misfit"], file["norm"], file["diverged_at"])
+    arrays = (file[name] for name in ("misfit", "norm", "diverged_at", "time", "error"))
     return Score(
         file["settings"], float(file["value"]), file["parameter"], file["test"] > 0, *arrays
     )
@@ -93,6 +97,12 @@ def read_errors(path: str | Path) -> list[Row]:
         dict(zip(COLUMNS, cells, strict=True), trajectory_error=each, **shared)
         for cells, each in zip(columns, file["trajectory_error"], strict=True)
     ]
+
+
+def at_every_rank(rows: Sequence[Row]) -> list[Row]:
+    """For an axis of ranks: a form without a basis is the same at each."""
+    ranks = sorted({row["rank"] for row in rows} - {0})
+    return [{**row, "rank": r} for row in rows for r in ([row["rank"]] if row["rank"] else ranks)]
 
 
 def put_trajectories(file: Node, parameters: Vector, test: Any) -> None:

@@ -1,0 +1,52 @@
+"""A model of another form than the paper's, with all but its rank chosen by backtest."""
+
+import math
+import pkgutil
+from contextlib import ExitStack
+from typing import Any
+
+from swerom.exceptions import SweromError
+from swerom.experiments.basis import read_basis
+from swerom.experiments.cases import read_cases
+from swerom.experiments.learned import Learned, write_learned
+from swerom.experiments.regression import dependence_of
+from swerom.learning.forms import PassedOver
+from swerom.learning.space import Window
+from swerom.learning.sweeping import fit_form
+from swerom.learning.training import Fixed, Projection, Training
+from swerom.storage.netcdf import opened
+from swerom.storage.snapshots import Snapshots
+
+
+def main(
+    snapshots: list[str],
+    basis: str,
+    training: list[str],
+    model: str,
+    experiment: str,
+    form: str,
+    rank: int,
+    dynamics: str,
+    until: float | None,
+    parameters: list[float | None],
+    dependence: dict[str, Any],
+) -> None:
+    """A form without a rank gets no basis, and no projected trajectories."""
+    values = [math.nan if value is None else value for value in parameters]
+    terms, projection = dependence_of(values, dependence), None
+    with ExitStack() as stack:
+        files = [Snapshots(stack.enter_context(opened(path))) for path in snapshots]
+        if rank:
+            space = read_basis(stack.enter_context(opened(basis)), rank)
+            projection = Projection(space, [case.trained for case in read_cases(rank, training)])
+        windows = [Window.between(file, None, until) for file in files]
+        data = Training(windows, values, terms, Fixed(rank or None), projection)
+        try:
+            fitted = fit_form(pkgutil.resolve_name(dynamics), data)
+        except PassedOver as reason:
+            raise SweromError(
+                f"experiments.{experiment}.{form}: does not apply: {reason}. Turn it off."
+            ) from reason
+    value = "auto" if "value" in fitted.facts else None
+    settings = {"method": form, "value": value, "rank": rank, "facts": fitted.facts}
+    write_learned(model, Learned(fitted, terms, settings))
