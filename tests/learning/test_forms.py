@@ -48,14 +48,13 @@ def test_a_sweep_can_bring_its_own_basis():
 
 def test_the_delayed_regression_is_the_plain_one():
     rng = np.random.default_rng(0)
-    runs = [rng.normal(size=(n, 4)) + 3 for n in (30, 21)]
-    delayed = Delayed(runs, 3)
-    (solution,) = tikhonov(delayed.problem(2), [0])
-    rows = [np.r_[1, run[k - 3 : k, :2].ravel()] for run in runs for k in range(3, len(run))]
-    plain = np.linalg.lstsq(rows, np.vstack([run[3:, :2] for run in runs]))[0]
-    assert delayed.recurrence(solution).after(runs[0][:3, :2], 1)[0] == pytest.approx(
-        rows[0] @ plain
-    )
+    runs = [rng.normal(size=(n, 2)) + 3 for n in (30, 21)]
+    problem = Delayed.of(runs, 3)
+    (solution,) = tikhonov(problem, [0])
+    rows = [np.r_[1, run[k - 3 : k].ravel()] for run in runs for k in range(3, len(run))]
+    plain = np.linalg.lstsq(rows, np.vstack([run[3:] for run in runs]))[0]
+    ours = problem.recurrence(solution).continued(runs[0][:3], 1)[-1]
+    assert ours == pytest.approx(rows[0] @ plain)
 
 
 @pytest.mark.parametrize("method", REGULARISERS)

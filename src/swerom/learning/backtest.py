@@ -39,7 +39,7 @@ def choose(training: Training, form: str, future: Vector | None = None) -> Chose
     Its forecast of the first trajectory stays in bounds over the `future` times. By default those
     go as far ahead as the backtest did.
     """
-    folds, habits = training.folds(), Habits.of(training)
+    folds, habits = training.folds(), Habits.of(training.compact)
     if future is None:
         times = training.windows[0].times
         end = times[-1] + (1 - SHARES[0]) * (times[-1] - times[0])
@@ -140,7 +140,7 @@ def _ranked(form: str, folds: Sequence[Fold]) -> list[Candidate]:
         raise PassedOver("it diverges in the backtest")
     unit = Trial({}, [fold.variation for fold in folds]).loss
     finite = (trial for trial in trials[:ATTEMPTS] if trial.loss < math.inf)
-    return [Candidate(math.exp((t.loss - unit) / (2 * len(folds))), form, t) for t in finite]
+    return [Candidate(math.exp(t.loss - unit), form, t) for t in finite]
 
 
 def _judge(chosen: Candidate, baseline: Candidate, bar: float, ran_away: bool) -> None:

@@ -162,23 +162,26 @@ def require_enough(windows: Sequence[Window], names: Sequence[str], rank: int) -
         raise SweromError(f"{some_of(names)}: rank {rank} is more than the {cause}. Lower it.")
 
 
+def blocks_of(windows: Sequence[Window]) -> Iterator[tuple[slice, Matrix]]:
+    """All snapshots, a few entries at a time, each block with its place in the state."""
+    width = max(1, BLOCK_VALUES // sum(w.stop - w.start for w in windows))
+    readers = (w.snapshots.blocks(slice(w.start, w.stop), width) for w in windows)
+    for parts in zip(*readers, strict=True):
+        spans, blocks = zip(*parts, strict=True)
+        yield spans[0], np.vstack(blocks) if len(blocks) > 1 else blocks[0]
+
+
 def standardisation(windows: Sequence[Window]) -> Scaling:
     """Centre on the mean state, and give every field the same variance, one in all.
 
     Then neither a field's unit nor its zero (kelvin or Celsius) reaches the model.
     """
     layout = windows[0].snapshots.layout
-    count = sum(w.stop - w.start for w in windows)
-
-    def mean(of: Callable[[slice, Matrix], Matrix]) -> Vector:
-        total = np.zeros(layout.size)
-        for snapshots, start, stop in windows:
-            for span, block in snapshots.blocks(slice(start, stop), BLOCK_VALUES // count):
-                total[span] += of(span, block).sum(axis=0)
-        return total / count
-
-    offset = mean(lambda span, block: block)
-    variance = mean(lambda span, block: (block - offset[span]) ** 2)
+    offset, variance = np.empty((2, layout.size))
+    for span, block in blocks_of(windows):
+        offset[span] = block.mean(axis=0)
+        centred = block - offset[span]
+        variance[span] = np.einsum("kn,kn->n", centred, centred) / len(block)
     scale, varying = np.ones(layout.size), 0
     for _, span in layout.quantities():
         spread, level = np.sqrt(np.nansum(variance[span])), np.sqrt(np.nansum(offset[span] ** 2))

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Vector
+from swerom.arrays import Matrix, Vector
 from swerom.catalogue import REGULARISERS
 from swerom.learning.cadence import Cadence
+from swerom.learning.compact import compacted, sketch, space_along
 from swerom.learning.dependence import Dependence
 from swerom.learning.space import Scaling, Space, Window, space_of, standardisation
 from swerom.reduction.quadratic import Coefficients
@@ -21,6 +22,7 @@ from swerom.storage.snapshots import Layout
 
 SHARES = (0.7, 0.85)  # of each trajectory, that the folds learn from
 TOP_RANK = 64
+SMALL = 400  # snapshots or values in one, up to which a full SVD is quick
 NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
 
 
@@ -78,16 +80,32 @@ class Training:
     def basis_scaling(self) -> Scaling:
         return self.scaling.uncentred() if self.dependence.kind == "latitude" else self.scaling
 
+    @cached_property
+    def compact(self) -> "Training":
+        """The same, with a state as short as can be without changing any distance."""
+        windows = compacted(self.windows)
+        return replace(self, windows=windows) if windows else self
+
     def projection(self, rank: int) -> Projection:
         """The leading modes, at most `rank`, and the trajectories in them."""
         if self.given:
             space, trajectories = self.given
             return Projection(space.truncated(rank), [t.truncated(rank) for t in trajectories])
-        space = space_of(self.windows, rank, self.basis_scaling)
+        space = self._space(rank)
         return Projection(space, [space.project(window) for window in self.windows])
 
     def folds(self) -> list["Fold"]:
         return [Fold(self, share) for share in SHARES]
+
+    def _space(self, rank: int) -> Space:
+        windows, scaling = self.windows, self.basis_scaling
+        if self.compact is not self:
+            guide = np.vstack([t.states for t in self.compact.projection(rank).trajectories])
+        elif min(self.layout.size, sum(len(w.times) for w in windows)) > max(SMALL, 2 * rank):
+            guide = sketch(windows, max(rank, TOP_RANK), scaling)
+        else:
+            return space_of(windows, rank, scaling)
+        return space_along(windows, rank, scaling, guide)
 
 
 @dataclass(frozen=True)
@@ -111,10 +129,14 @@ class Fold:
         return [whole._replace(start=seen.stop) for whole, seen in pairs]
 
     @cached_property
+    def compact(self) -> "Fold":
+        return self if self.whole.compact is self.whole else Fold(self.whole.compact, self.share)
+
+    @cached_property
     def variation(self) -> Vector:
         """The squared distance of each held snapshot from the mean of those learned from."""
-        scaling = self.training.scaling
-        batches = (batch for window in self.held for batch in window.batches())
+        scaling = self.compact.training.scaling
+        batches = (batch for window in self.compact.held for batch in window.batches())
         return np.concatenate([scaling.squares(batch - scaling.offset) for batch in batches])
 
     @cached_property
@@ -127,17 +149,31 @@ class Fold:
             return [_cut(t, slice(n)) for t, n in pairs], [
                 _cut(t, slice(n, None)) for t, n in pairs
             ]
-        space, seen = self.training.projection(rank)
-        return seen, [space.project(window) for window in self.held]
+        space, seen = self.compact.training.projection(rank)
+        return seen, [space.project(window) for window in self.compact.held]
 
 
 def ranks_to_try(folds: Sequence[Fold], ladder: Sequence[int]) -> list[int]:
     """The rungs that the data can fill, and the highest rank that they can; or the fixed one."""
     if rank := folds[0].whole.fixed.rank:
         return [rank]
-    sizes = np.linalg.norm(np.vstack([t.states for t in folds[-1].projected[0]]), axis=0)
-    top = min(ladder[-1], int(np.sum(sizes > NEGLIGIBLE * sizes[0])))
+    whole, runs = folds[-1].whole, [t.states for t in folds[-1].projected[0]]
+    sizes = np.linalg.norm(np.vstack(runs), axis=0)
+    filled = np.sum(sizes > NEGLIGIBLE * sizes[0]) / folds[-1].share  # as more data fill more
+    most = min(whole.layout.size, sum(len(window.times) for window in whole.windows) - 1)
+    top = min(ladder[-1], int(filled), most, _last_coherent(runs))
     return [*(rank for rank in ladder if rank < top), max(1, top)]
+
+
+def _last_coherent(runs: Sequence[Matrix]) -> int:
+    """The rank past which the modes are white noise in time. Only long runs can tell."""
+    count, squares = sum(map(len, runs)), sum(np.sum(z * z, axis=0) for z in runs)
+    if count < SMALL:
+        return TOP_RANK
+    # Any wave is correlated with itself one step later, or else two.
+    products = [sum(np.sum(z[lag:] * z[:-lag], axis=0) for z in runs) for lag in (1, 2)]
+    coherent = np.abs(products).max(axis=0) > 4 / math.sqrt(count) * squares
+    return int(np.flatnonzero(coherent).max(initial=7)) + 1
 
 
 def _cut(trajectory: Trajectory, part: slice) -> Trajectory:

@@ -10,15 +10,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
+import scipy.sparse
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.interpolate import make_interp_spline
+from scipy.linalg.lapack import dgeqrt
 
 from swerom.arrays import Array, Indices, Matrix, Vector
 from swerom.compiled import kernel
 from swerom.reduction.regression import Regression
 
 BLOW_UP = 1e100  # for ‖z‖². A linear model may grow, but must not overflow
+STENCIL = 6  # points of an interpolation
+AMPLIFICATION = 5  # of noise, past which an interpolation takes fewer points
 
 
 class Recurrence(NamedTuple):
@@ -29,65 +31,45 @@ class Recurrence(NamedTuple):
     def delays(self) -> int:
         return self.operators.shape[1]
 
-    def after(self, history: Matrix, steps: int) -> Matrix:
-        """The states that follow the last d of `history`, (steps, r). NaN after a blow-up."""
-        states = np.vstack([history[-self.delays :], np.full((steps, len(self.constant)), np.nan)])
+    def continued(self, history: Matrix, steps: int) -> Matrix:
+        """The history, at least d states, and `steps` more. They are NaN after a blow-up."""
+        states = np.full((len(history) + steps, len(self.constant)), np.nan)
+        states[: len(history)] = history
         flat = np.ascontiguousarray(self.operators.reshape(len(self.constant), -1))
-        _march(self.constant, flat, np.ascontiguousarray(states).ravel())
-        return states[self.delays :]
+        _march(self.constant, flat, states[len(history) - self.delays :].ravel())
+        return states
 
 
 @dataclass(frozen=True)
-class Delayed:
-    """The regression of each state on the d before it, at every rank up to that of the runs.
+class Delayed(Regression):
+    """The regression of each state on a constant and the d states before it.
 
-    The columns are a constant, the delays of the first mode, those of the second, and so on. So
-    a lower rank has the leading columns, and one QR serves all ranks.
+    The regularisers take it as they do the paper's. Its rows are reduced to a triangle.
     """
 
-    runs: Sequence[Matrix]  # evenly spaced states, (K, r) each
-    delays: int
+    matrix: Matrix
+    centre: Vector  # a regulariser draws the model towards this state
+    spread: float  # the value in the constant's column, so that units do not matter
 
-    def problem(self, rank: int) -> Regression:
-        width, targets = 1 + rank * self.delays, 1 + len(self._centre) * self.delays
-        rows = self._triangle[:width]
-        return _Explicit([], [rows[:, targets : targets + rank]], [], rows[:, :width])
+    @classmethod
+    def of(cls, runs: Sequence[Matrix], delays: int) -> "Delayed":
+        """From evenly spaced states, (K, r) for each trajectory."""
+        states = np.vstack(runs)
+        centre, spread = states.mean(axis=0), float(states.std(axis=0).max()) or 1.0
+        rank, width = len(centre), 1 + delays * len(centre)
+        rows = np.full((len(states) - delays * len(runs), width + rank), spread, order="F")
+        windows = [
+            sliding_window_view((z - centre).ravel(), width - 1 + rank)[::rank] for z in runs
+        ]
+        np.concatenate(windows, out=rows[:, 1:])
+        triangle = np.triu(dgeqrt(min(32, *rows.shape), rows, overwrite_a=True)[0][:width])
+        return cls([], [triangle[:, width:]], [], triangle[:, :width], centre, spread)
 
     def recurrence(self, solution: Matrix) -> Recurrence:
-        """Unpack X, (1 + r·d, r)."""
-        rank = solution.shape[1]
-        operators = np.ascontiguousarray(solution[1:].reshape(rank, self.delays, rank).T)
-        centre = self._centre[:rank]
-        constant = self._spread * solution[0] + centre - operators.sum(axis=1) @ centre
-        return Recurrence(constant, operators)
-
-    @cached_property
-    def _centre(self) -> Vector:
-        """A regulariser draws the model towards this state."""
-        return np.vstack(self.runs).mean(axis=0)
-
-    @cached_property
-    def _spread(self) -> float:
-        """The constant column's value, so that units do not matter."""
-        return float(np.vstack(self.runs).std(axis=0).max()) or 1.0
-
-    @cached_property
-    def _triangle(self) -> Matrix:
-        blocks = []
-        for run in self.runs:
-            states = run - self._centre
-            before = sliding_window_view(states[:-1], self.delays, axis=0)
-            ones = np.full(len(before), self._spread)
-            blocks.append(np.c_[ones, before.reshape(len(before), -1), states[self.delays :]])
-        rows = np.vstack(blocks)
-        return scipy.linalg.qr(rows, mode="r", overwrite_a=True)[0][: rows.shape[1]]
-
-
-@dataclass(frozen=True)
-class _Explicit(Regression):
-    """For the regularisers: a data matrix that is simply stored."""
-
-    matrix: Matrix
+        """Unpack X, (1 + d·r, r)."""
+        operators = np.ascontiguousarray(solution[1:].T).reshape(self.rank, -1, self.rank)
+        shift = self.centre - operators.sum(axis=1) @ self.centre
+        return Recurrence(self.spread * solution[0] + shift, operators)
 
     @property
     def rank(self) -> int:
@@ -120,18 +102,31 @@ class _Explicit(Regression):
         return self.matrix @ self.matrix.T
 
 
-def resampled(ticks: Vector, states: Matrix, wanted: Vector) -> Matrix:
-    """The states at other ticks, by a spline where they are not among those given."""
-    places = np.minimum(np.searchsorted(ticks, wanted), len(ticks) - 1)
-    if (ticks[places] == wanted).all():
-        return states[places]
-    ticks, distinct = np.unique(ticks, return_index=True)
-    known = np.isfinite(states[distinct]).all(axis=1)
-    ticks, states = ticks[known], states[distinct][known]
-    steps = np.diff(ticks, prepend=ticks[0] - 1)
-    degree = 5 if steps.max() < 4 * steps.min() else 3  # a high one rings in a wide gap
-    values = make_interp_spline(ticks, states, k=min(degree, len(ticks) - 1))(wanted)
-    return np.where(wanted[:, None] <= ticks[-1], values, np.nan)
+def sampling(ticks: Vector, wanted: Vector) -> scipy.sparse.csr_array:
+    """The matrix that takes states at increasing ticks to those at the wanted ones.
+
+    It interpolates by the polynomial through the nearest few, as many as the spacing bears.
+    """
+    size, (ticks, columns) = len(ticks), np.unique(ticks, return_index=True)
+    weights, stencils = np.zeros((len(wanted), STENCIL)), np.zeros((len(wanted), STENCIL), int)
+    after = np.minimum(np.searchsorted(ticks, wanted), len(ticks) - 1)
+    weights[:, 0], stencils[:, 0] = 1, after
+    between = np.flatnonzero(ticks[after] != wanted)
+    for count in range(2, min(STENCIL, len(ticks)) + 1, 2):
+        stencil = np.clip(after[between] - count // 2, 0, len(ticks) - count)[:, None] + range(
+            count
+        )
+        offsets, same = ticks[stencil] - wanted[between, None], np.eye(count, dtype=bool)
+        gaps = offsets[:, None, :] - offsets[:, :, None] + same
+        lagrange = np.where(same, 1, offsets[:, None, :] / gaps).prod(axis=2)
+        calm = (np.abs(lagrange).sum(axis=1) <= AMPLIFICATION) | (count == 2)
+        weights[between[calm], :count], stencils[between[calm], :count] = (
+            lagrange[calm],
+            stencil[calm],
+        )
+    rows, places = np.nonzero(weights)
+    entries = (weights[rows, places], (rows, columns[stencils[rows, places]]))
+    return scipy.sparse.csr_array(entries, (len(wanted), size))
 
 
 @kernel

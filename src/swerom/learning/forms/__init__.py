@@ -55,9 +55,9 @@ class Trial(NamedTuple):
 
     @property
     def loss(self) -> float:
-        """It orders trials as the geometric mean of their errors does."""
+        """The logarithm of the misfits' geometric mean over the folds, each a root mean square."""
         loss = sum(math.log(misfit.mean() + ROUND_OFF) for misfit in self.misfits)
-        return math.inf if math.isnan(loss) else loss
+        return math.inf if math.isnan(loss) else loss / (2 * len(self.misfits))
 
 
 class Dynamics(ABC):

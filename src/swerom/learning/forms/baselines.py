@@ -1,15 +1,15 @@
 """The two forecasts that need no model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector, slabs
-from swerom.learning.forms import Choice, Dynamics, Past
+from swerom.learning.forms import Choice, Dynamics, Past, Trial
 from swerom.learning.space import batch_size, get_offset, put_offset
-from swerom.learning.training import Training
+from swerom.learning.training import Fold, Training
 from swerom.reduction.quadratic import Coefficients
 from swerom.storage.netcdf import Node, Settings
 from swerom.storage.snapshots import Layout
@@ -25,6 +25,10 @@ class Mean(Dynamics):
     @classmethod
     def fit(cls, training: Training, choice: Choice) -> Self:
         return cls(training.layout, training.scaling.offset)
+
+    @classmethod
+    def search(cls, folds: Sequence[Fold]) -> list[Trial]:
+        return super().search([fold.compact for fold in folds])
 
     @property
     def layout(self) -> Layout:

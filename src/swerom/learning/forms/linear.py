@@ -10,20 +10,21 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.learning.cadence import Cadence
 from swerom.learning.forms import Choice, PassedOver, Past, Trial
-from swerom.learning.forms.reduced import FAR_FROM_BASIS, Reduced
+from swerom.learning.forms.reduced import FAR_FROM_BASIS, Cell, Reduced, explore
 from swerom.learning.space import get_space, put_space
 from swerom.learning.training import TOP_RANK, Fixed, Fold, Training, ranks_to_try
-from swerom.reduction.linear import Delayed, Recurrence, resampled
+from swerom.reduction.linear import Delayed, Recurrence, sampling
 from swerom.reduction.quadratic import Coefficients
 from swerom.reduction.trajectory import Trajectory
 from swerom.storage.netcdf import Node, Settings, put
 
 RANKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, TOP_RANK)
 DELAYS = (1, 2, 4, 8, 16, 32, 64, 128)
-CUTOFFS = (0.3, 0.1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12)
-WIDEST = 400  # r·d, the unknowns of one equation
+CUTOFFS = (0.3, 0.1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12, 1e-14)
+WIDEST = 512  # r·d, the unknowns of one equation
+FIRST_WIDTH = 64  # wider models are tried only while they gain
 SPARSEST = 4  # steps per snapshot, past which resampling would invent most of the data
-MARGIN = 6  # snapshots or steps beyond those wanted, that steady a spline at its end
+MARGIN = 3  # snapshots or steps beyond those wanted, which steady an interpolation at its end
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,8 @@ class Linear(Reduced):
     @classmethod
     def fit(cls, training: Training, choice: Choice) -> Self:
         space, trajectories = training.projection(choice["rank"])
-        delayed = Delayed([_evened(training, t) for t in trajectories], choice["delays"])
-        rank, fixed = len(space.modes), training.fixed
-        ((value, recurrence),) = _inferred(delayed, rank, fixed, [choice["cutoff"]])
+        runs, fixed = [_evened(training, t) for t in trajectories], training.fixed
+        ((value, recurrence),) = _inferred(runs, choice["delays"], fixed, [choice["cutoff"]])
         size = max(np.linalg.norm(t.states, axis=1).max() for t in trajectories)
         dropped = math.sqrt(max(t.outside.max() for t in trajectories))
         tolerated = float(max(FAR_FROM_BASIS * size, 2 * dropped))
@@ -52,30 +52,39 @@ class Linear(Reduced):
             raise PassedOver("it cannot depend on a parameter")
         if any(-_ticks(whole, w.times)[0] > SPARSEST * len(w.times) for w in whole.windows):
             raise PassedOver("the time steps are too uneven to resample")
-        runs = [[_evened(fold.training, t) for t in fold.projected[0]] for fold in folds]
-        shortest = min(len(run) for fold in runs for run in fold)
+        stages = list(map(_Stage, folds))
+        shortest = min(len(run) for stage in stages for run in stage.runs)
         if shortest < 3:
             raise PassedOver("a trajectory is too short")
         cutoffs = CUTOFFS if whole.fixed.value is None else CUTOFFS[:1]
-        ladder = ranks_to_try(folds, RANKS)
-        trials: list[Trial] = []
-        for delays in (d for d in DELAYS if 2 * d <= shortest):
-            if ranks := [r for r in ladder if r * delays <= WIDEST or delays <= 2]:
-                choices = [
-                    {"rank": r, "delays": delays, "cutoff": c} for r in ranks for c in cutoffs
-                ]
-                tried = (
-                    _tried(fold, even, delays, ranks, cutoffs)
-                    for fold, even in zip(folds, runs, strict=True)
-                )
-                trials += map(Trial, choices, zip(*tried, strict=True))
-        return trials
+        ranks = ranks_to_try(folds, RANKS)
+
+        def trials_at(cell: Cell) -> list[Trial]:
+            rank, delays = ranks[cell[0]], DELAYS[cell[1]]
+            tried = zip(*(stage.tried(rank, delays, cutoffs) for stage in stages), strict=True)
+            choices = ({"rank": rank, "delays": delays, "cutoff": cutoff} for cutoff in cutoffs)
+            return list(map(Trial, choices, tried))
+
+        cells: dict[Cell, int] = {
+            (i, j): rank * delays
+            for i, rank in enumerate(ranks)
+            for j, delays in enumerate(DELAYS)
+            if 2 * delays <= shortest and (rank * delays <= WIDEST or delays <= 2)
+        }
+        first = [
+            (i, j)
+            for (i, j), width in cells.items()
+            if (i % 2 or i in (0, len(ranks) - 1))
+            and j % 2 == 0
+            and (width <= FIRST_WIDTH or not j)
+        ]
+        return explore(cells, first, trials_at)
 
     def run(self, past: Past, times: Vector, coefficients: Coefficients) -> Iterator[Matrix]:
         known, wanted = (self._ticks(t, past.times[-1]) for t in (past.times, times))
         steps = np.arange(min(math.ceil(known[0]), 1 - self.recurrence.delays), 1.0)
-        history = resampled(known, past.states, steps)
-        return self.space.decode(_continued(self.recurrence, history, wanted))
+        history = sampling(known, steps) @ past.states
+        return self.space.decode(_Course(len(history), wanted).of(self.recurrence, history))
 
     def needs(self, times: Vector) -> int:
         return self._covering(self._ticks(times, times[0]))
@@ -124,41 +133,46 @@ def _ticks(training: Training, times: Vector, origin: float | None = None) -> Ve
 def _evened(training: Training, trajectory: Trajectory) -> Matrix:
     """The states at every step, counted back from the last."""
     ticks = _ticks(training, trajectory.times)
-    return resampled(ticks, trajectory.states, np.arange(math.ceil(ticks[0]), 1.0))
+    return sampling(ticks, np.arange(math.ceil(ticks[0]), 1.0)) @ trajectory.states
 
 
-def _continued(recurrence: Recurrence, history: Matrix, ticks: Vector) -> Matrix:
-    """The states at these ticks, where the history ends at tick 0."""
-    steps = max(0, math.ceil(ticks[-1])) + MARGIN
-    states = np.vstack([history, recurrence.after(history, steps)])
-    return resampled(np.arange(1.0 - len(history), steps + 1), states, ticks)
+class _Course:
+    """Where the states at some ticks lie in a run, whose history ends at tick 0."""
+
+    def __init__(self, history: int, ticks: Vector) -> None:
+        self.steps = max(0, math.ceil(ticks[-1])) + MARGIN
+        self.sampling = sampling(np.arange(1.0 - history, self.steps + 1), ticks)
+
+    def of(self, recurrence: Recurrence, history: Matrix) -> Matrix:
+        return self.sampling @ recurrence.continued(history, self.steps)
+
+
+class _Stage:
+    """A fold, made ready for many candidates."""
+
+    def __init__(self, fold: Fold) -> None:
+        training, (seen, self.held) = fold.training, fold.projected
+        self.fixed, self.runs = training.fixed, [_evened(training, t) for t in seen]
+        self.histories = [run[-DELAYS[-1] :] for run in self.runs]
+        self.courses = [
+            _Course(len(history), _ticks(training, after.times, before.times[-1]))
+            for history, before, after in zip(self.histories, seen, self.held, strict=True)
+        ]
+
+    def tried(self, rank: int, delays: int, cutoffs: Sequence[float]) -> Iterator[Vector]:
+        """The misfits of the held snapshots, for each cut-off."""
+        held = [trajectory.truncated(rank) for trajectory in self.held]
+        cases = list(zip(held, self.courses, self.histories, strict=True))
+        for _, model in _inferred([z[:, :rank] for z in self.runs], delays, self.fixed, cutoffs):
+            with np.errstate(all="ignore"):
+                parts = [data.misfit(course.of(model, z[:, :rank])) for data, course, z in cases]
+            yield np.concatenate(parts)
 
 
 def _inferred(
-    delayed: Delayed, rank: int, fixed: Fixed, cutoffs: Sequence[float]
+    runs: Sequence[Matrix], delays: int, fixed: Fixed, cutoffs: Sequence[float]
 ) -> Iterator[tuple[float, Recurrence]]:
-    problem = delayed.problem(rank)
+    problem = Delayed.of(runs, delays)
     size = problem.column_norms_squared().sum()
     values = [fixed.value_at(cutoff, size) for cutoff in cutoffs]
-    return zip(values, map(delayed.recurrence, fixed.regulariser(problem, values)), strict=True)
-
-
-def _tried(
-    fold: Fold, runs: Sequence[Matrix], delays: int, ranks: Sequence[int], cutoffs: Sequence[float]
-) -> Iterator[Vector]:
-    """The misfits of the held snapshots, for each rank and cut-off."""
-    training, (seen, held) = fold.training, fold.projected
-    ticks = [_ticks(training, b.times, a.times[-1]) for a, b in zip(seen, held, strict=True)]
-    delayed = Delayed([run[:, : ranks[-1]] for run in runs], delays)
-    for rank in np.minimum(ranks, runs[0].shape[1]).tolist():
-        cases = [
-            (run[-delays - MARGIN :, :rank], future.truncated(rank), later)
-            for run, future, later in zip(runs, held, ticks, strict=True)
-        ]
-        for _, recurrence in _inferred(delayed, rank, training.fixed, cutoffs):
-            yield np.concatenate(
-                [
-                    future.misfit(_continued(recurrence, past, later))
-                    for past, future, later in cases
-                ]
-            )
+    return zip(values, map(problem.recurrence, fixed.regulariser(problem, values)), strict=True)

@@ -10,7 +10,7 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import Matrix, Vector
 from swerom.learning.forms import Choice, PassedOver, Past, Trial
-from swerom.learning.forms.reduced import FAR_FROM_BASIS, Reduced
+from swerom.learning.forms.reduced import FAR_FROM_BASIS, Cell, Reduced, explore
 from swerom.learning.space import get_space, put_space
 from swerom.learning.training import Fold, Training, ranks_to_try
 from swerom.reduction import inference
@@ -20,8 +20,9 @@ from swerom.reduction.trajectory import Trajectory
 from swerom.storage.netcdf import Node, Settings
 from swerom.storage.reduced import get_operators, put_operators
 
-RANKS = (1, 2, 3, 4, 6, 8, 12, 16, 20)
-CUTOFFS = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12)
+RANKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 40)
+FIRST_RANKS = 12  # higher ones are tried only while they gain
+CUTOFFS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-9, 1e-12)
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,16 @@ class Quadratic(Reduced):
         if min(len(w.times) for w in folds[0].training.windows) < limits.FEWEST_SNAPSHOTS:
             raise PassedOver("too few snapshots to test it")
         cutoffs = CUTOFFS if folds[0].whole.fixed.value is None else CUTOFFS[:1]
-        return [
-            Trial({"rank": rank, "cutoff": cutoff}, misfits)
-            for rank in ranks_to_try(folds, RANKS)
-            for cutoff, *misfits in zip(
-                cutoffs, *(_tried(fold, rank, cutoffs) for fold in folds), strict=True
-            )
-        ]
+        ranks = ranks_to_try(folds, RANKS)
+
+        def trials_at(cell: Cell) -> list[Trial]:
+            rank = ranks[cell[0]]
+            tried = zip(*(_tried(fold, rank, cutoffs) for fold in folds), strict=True)
+            return list(map(Trial, ({"rank": rank, "cutoff": c} for c in cutoffs), tried))
+
+        cells: dict[Cell, int] = {(i,): rank**3 for i, rank in enumerate(ranks)}
+        low = [cell for cell in cells if ranks[cell[0]] <= FIRST_RANKS] or list(cells)
+        return explore(cells, low[::-2], trials_at)
 
     def run(self, past: Past, times: Vector, coefficients: Coefficients) -> Iterator[Matrix]:
         clock = np.union1d(past.times[-1], times)

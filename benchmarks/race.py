@@ -1,0 +1,159 @@
+"""Race `swerom.forecast` against PyDMD and opinf, and print the tables of docs/forecasting.md.
+
+    python -m benchmarks.race                 errors, on generated data
+    python -m benchmarks.race FILE…           errors, on these files
+    python -m benchmarks.race --speed         times
+
+All learn from the first three quarters of the snapshots, and forecast the rest.
+"""
+
+import argparse
+import json
+import math
+import signal
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import swerom
+from benchmarks.race_data import CASES, Case, waves
+from benchmarks.race_peers import PEERS
+from swerom.arrays import Matrix
+from swerom.readers.runs import open_runs
+
+PATIENCE = 60  # CPU seconds, after which a peer has failed
+TIMED = ("BOPDMD, rank 10", "opinf, rank 6")  # the quicker setting of each
+SIZES = [(3000, 100), (300, 30_000)]
+GROWTH = [((300, 100), (3000, 100)), ((300, 30_000), (3000, 30_000)), ((300, 30_000), (300, 300_000))]
+
+
+def cut(case: Case) -> int:
+    return 3 * len(case.times) // 4
+
+
+def error(case: Case, forecast: Matrix) -> float:
+    """‖forecast − truth‖ / ‖truth − training mean‖, so that the mean scores 1."""
+    seen, truth = np.split(case.states, [cut(case)])
+    ratio = np.linalg.norm(forecast - truth) / np.linalg.norm(truth - seen.mean(axis=0))
+    return float(np.nan_to_num(ratio, nan=math.inf, posinf=math.inf))
+
+
+def ours(case: Case, data: xr.Dataset | None = None) -> tuple[float, dict[str, Any]]:
+    """The error, and the forecast's settings. `data` holds the same states, on their grid."""
+    data = data or xr.Dataset({"u": (("time", "point"), case.states)}, {"time": case.times})
+    with warnings.catch_warnings(action="ignore", category=swerom.SweromWarning):
+        step = np.diff(case.times).mean()
+        result = swerom.forecast(data.isel(time=slice(cut(case))), until=case.times[-1] + step / 4)
+    states = np.hstack([result[name].values.reshape(len(result.time), -1) for name in data])
+    return error(case, states[:, np.isfinite(states[0])]), json.loads(result.attrs["settings"])
+
+
+def theirs(case: Case, peer: str) -> float:
+    """The error, which is infinite if the peer fails in any way."""
+    at = cut(case)
+    try:
+        with warnings.catch_warnings(action="ignore"), _patience():
+            return error(case, PEERS[peer](case.times[:at], case.states[:at], case.times[at:]))
+    except Exception:
+        return math.inf
+
+
+def read(path: Path) -> tuple[Case, xr.Dataset]:
+    """The snapshots, numbered: the peers need even steps, and know no missing points."""
+    with open_runs(path, dt=1) as ((file,), _):
+        states, layout = file.states(slice(None)), file.layout
+    times = np.arange(len(states), dtype=float)
+    fields = {
+        f.name: (("time", *f.dims), states[:, span].reshape(-1, *f.shape))
+        for f, span in layout.spans()
+    }
+    axes = {c.name: c.values for c in layout.coordinates if c.dims == (c.name,)}
+    return Case(times, states[:, np.isfinite(states[0])]), xr.Dataset(fields, axes | {"time": times})
+
+
+def race(entries: Iterable[tuple[str, Case, xr.Dataset | None]]) -> None:
+    _head("data", "form", "backtest", "true error", "best peer", "its error", "ratio")
+    ratios, honesty = [], []
+    for name, case, data in entries:
+        (true, settings), peers = ours(case, data), {peer: theirs(case, peer) for peer in PEERS}
+        best, tested = min(peers, key=peers.__getitem__), settings["summary"]["backtest_error"]
+        ratios.append(true / peers[best])
+        honesty.append(true / tested)
+        ratio = f"**{ratios[-1]:.2f}**" if ratios[-1] > 1.005 else f"{ratios[-1]:.2g}"
+        errors = [f"{value:.2g}" for value in (tested, true, peers[best])]
+        _row(name, settings["form"], *errors[:2], best, errors[2], ratio)
+    print(
+        f"\nThe ratio's geometric mean is {np.exp(np.mean(np.log(ratios))):.2g}, and its median"
+        f" {np.median(ratios):.2g}. The true error was {min(honesty):.2g} to {max(honesty):.2g}"
+        f" times the backtest's, with a median of {np.median(honesty):.2g}."
+    )
+
+
+def speed(seed: int) -> None:
+    def case(size: tuple[int, int]) -> Case:
+        return waves(np.random.default_rng(seed), *size)
+
+    ours(case((100, 10)))  # loads the compiled kernels, as the peers' imports are loaded
+    sizes = {*SIZES, *(size for pair in GROWTH for size in pair)}
+    seconds = {size: _seconds(ours, case(size)) for size in sorted(sizes)}
+    _head("snapshots × values", "swerom", *TIMED, "ours over their sum")
+    for size in SIZES:
+        peers = [_seconds(theirs, case(size), peer) for peer in TIMED]
+        cells = (f"{value:.1f} s" for value in (seconds[size], *peers))
+        _row(_size(size), *cells, f"{seconds[size] / sum(peers):.2f}")
+    print()
+    _head("from", "to", "times as long")
+    for small, large in GROWTH:
+        _row(_size(small), _size(large), f"{seconds[large] / seconds[small]:.1f}")
+
+
+def _seconds(work: Callable[..., Any], *arguments: Any) -> float:
+    start = time.process_time()
+    work(*arguments)
+    return time.process_time() - start
+
+
+@contextmanager
+def _patience() -> Iterator[None]:
+    def expire(*_: Any) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGVTALRM, expire)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE, 0.1)  # again, should a peer swallow it
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+def _size(size: tuple[int, int]) -> str:
+    return f"{size[0]:,} × {size[1]:,}"
+
+
+def _head(*cells: str) -> None:
+    _row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def _row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("files", nargs="*", type=Path)
+    parser.add_argument("--speed", action="store_true")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    if options.speed:
+        speed(options.seed)
+    elif options.files:
+        race((f"`{path.name}`", *read(path)) for path in options.files)
+    else:
+        race((str(f.__doc__), f(np.random.default_rng(options.seed)), None) for f in CASES)
