@@ -16,7 +16,9 @@ from swerom.storage.backtest import Backtest, Row
 
 log = logging.getLogger("swerom")
 
-CLEARLY = 0.98  # a model must get below this share of the baselines' error
+# The best of many candidates has had some luck, so it must get below these shares of the
+# baselines' errors. The last snapshot's is the more erratic.
+BELOW_MEAN, BELOW_LAST = 0.95, 0.9
 ATTEMPTS = 12  # per form, at a model whose forecast does not run away
 REACH = 2.0  # a forecast may get this many times as far from the first snapshot as the data would
 
@@ -54,7 +56,7 @@ def choose(training: Training, form: str, future: Vector | None = None) -> Chose
     margin = habits.margin(folds)
     mean, last = (ranked[name][0] for name in BASELINES)
     baseline = last if last.error < margin * mean.error else mean
-    bar = min(margin * mean.error, CLEARLY * last.error)
+    bar = min(margin * mean.error, BELOW_LAST * last.error)
     models = [c for name in ranked if name not in BASELINES for c in ranked[name]]
     queue = sorted(models, key=lambda candidate: candidate.error)
     if form == "auto":
@@ -110,8 +112,8 @@ class Habits(NamedTuple):
         """
         correlation = 1 - self.jumps.mean() / 2  # as the scaled variance is 1
         if abs(correlation) > 3 / math.sqrt(len(self.jumps)):
-            return CLEARLY
-        return float(np.clip(1 - 6 / len(folds[-1].variation), 0.4, CLEARLY))
+            return BELOW_MEAN
+        return float(np.clip(1 - 6 / len(folds[-1].variation), 0.4, BELOW_MEAN))
 
     def bound(self, training: Training, dynamics: Dynamics, future: Vector) -> bool:
         """Whether the forecast stays within reach. If the data grow, so does the reach."""

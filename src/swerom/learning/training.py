@@ -58,6 +58,7 @@ class Training:
     dependence: Dependence
     fixed: Fixed = Fixed()  # noqa: RUF009, as it is a tuple
     given: Projection | None = None  # of these windows, if the caller has one already
+    replayed: bool = False  # it will be judged by one run from the first snapshot, as in the paper
 
     @property
     def layout(self) -> Layout:

@@ -152,20 +152,22 @@ class _Stage:
 
     def __init__(self, fold: Fold) -> None:
         training, (seen, self.held) = fold.training, fold.projected
-        self.fixed, self.runs = training.fixed, [_evened(training, t) for t in seen]
-        self.histories = [run[-DELAYS[-1] :] for run in self.runs]
+        self.training, self.runs = training, [_evened(training, t) for t in seen]
         self.courses = [
-            _Course(len(history), _ticks(training, after.times, before.times[-1]))
-            for history, before, after in zip(self.histories, seen, self.held, strict=True)
+            _Course(min(len(run), DELAYS[-1]), _ticks(training, after.times, before.times[-1]))
+            for run, before, after in zip(self.runs, seen, self.held, strict=True)
         ]
 
     def tried(self, rank: int, delays: int, cutoffs: Sequence[float]) -> Iterator[Vector]:
         """The misfits of the held snapshots, for each cut-off."""
         held = [trajectory.truncated(rank) for trajectory in self.held]
-        cases = list(zip(held, self.courses, self.histories, strict=True))
-        for _, model in _inferred([z[:, :rank] for z in self.runs], delays, self.fixed, cutoffs):
-            with np.errstate(all="ignore"):
-                parts = [data.misfit(course.of(model, z[:, :rank])) for data, course, z in cases]
+        runs = [run[:, :rank] for run in self.runs]
+        for _, model in _inferred(runs, delays, self.training.fixed, cutoffs):
+            parts = []
+            for data, course, run in zip(held, self.courses, runs, strict=True):
+                if self.training.replayed:
+                    run = model.continued(run[:delays], len(run) - delays)
+                parts.append(data.misfit(course.of(model, run[-DELAYS[-1] :])))
             yield np.concatenate(parts)
 
 
