@@ -30,7 +30,11 @@ from swerom.readers.runs import open_runs
 PATIENCE = 60  # CPU seconds, after which a peer has failed
 TIMED = ("BOPDMD, rank 10", "opinf, rank 6")  # the quicker setting of each
 SIZES = [(3000, 100), (300, 30_000)]
-GROWTH = [((300, 100), (3000, 100)), ((300, 30_000), (3000, 30_000)), ((300, 30_000), (300, 300_000))]
+GROWTH = [
+    ((300, 100), (3000, 100)),
+    ((300, 30_000), (3000, 30_000)),
+    ((300, 30_000), (300, 300_000)),
+]
 
 
 def cut(case: Case) -> int:
@@ -74,7 +78,9 @@ def read(path: Path) -> tuple[Case, xr.Dataset]:
         for f, span in layout.spans()
     }
     axes = {c.name: c.values for c in layout.coordinates if c.dims == (c.name,)}
-    return Case(times, states[:, np.isfinite(states[0])]), xr.Dataset(fields, axes | {"time": times})
+    return Case(times, states[:, np.isfinite(states[0])]), xr.Dataset(
+        fields, axes | {"time": times}
+    )
 
 
 def race(entries: Iterable[tuple[str, Case, xr.Dataset | None]]) -> None:

@@ -19,20 +19,20 @@ def springs(rng: Generator) -> Case:
     """Three masses on springs, positions only"""
     stiffness = np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 2]]) * rng.uniform(0.8, 1.2)
     squares, shapes = np.linalg.eigh(stiffness)
-    times = np.arange(400) * 0.1
+    times = _steps(400, 0.1)
     return Case(times, np.cos(np.outer(times, squares**0.5) + rng.uniform(0, 6, 3)) @ shapes.T)
 
 
 def rod(rng: Generator) -> Case:
     """A rod that cools"""
-    times, k, x = np.arange(120) * 2e-3, np.arange(1, 41), np.linspace(0, 1, 150)
+    times, k, x = _steps(120, 2e-3), np.arange(1, 41), np.linspace(0, 1, 150)
     amplitudes = rng.normal(size=40) / k * np.exp(-np.outer(times, (np.pi * k) ** 2))
     return Case(times, 1 + x + amplitudes @ np.sin(np.pi * np.outer(k, x)))
 
 
 def wake(rng: Generator) -> Case:
     """An oscillation that grows and saturates, with harmonics"""
-    times = np.arange(600) * 0.2
+    times = _steps(600, 0.2)
     radius = 1 / np.sqrt(1 + rng.uniform(50, 200) * np.exp(-0.15 * times))
     phase = times + 0.2 * 0.2 * np.cumsum(radius**2)
     waves = (radius * np.exp(1j * phase))[:, None] ** np.arange(1, 6) / np.arange(1, 6) ** 2
@@ -41,20 +41,20 @@ def wake(rng: Generator) -> Case:
 
 def relaxation(rng: Generator) -> Case:
     """Van der Pol's oscillator, one variable"""
-    times, damping = 20 + np.arange(500) * 0.15, rng.uniform(1, 2)
+    times, damping = _steps(500, 0.15, 20), rng.uniform(1, 2)
     states = _solved(lambda x, v: [v, damping * (1 - x * x) * v - x], [2, 0], times)
     return Case(times, states[:, :1])
 
 
 def predators(rng: Generator) -> Case:
     """Predators and prey, two cycles"""
-    times = np.arange(200) * 0.07
+    times = _steps(200, 0.07)
     return Case(times, _solved(lambda x, y: [x - x * y, x * y - y], [rng.uniform(2, 3), 1], times))
 
 
 def lorenz(rng: Generator) -> Case:
     """Lorenz's chaos"""
-    times = 10 + np.arange(1200) * 0.01
+    times = _steps(1200, 0.01, 10)
 
     def rate(x: float, y: float, z: float) -> list[float]:
         return [10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z]
@@ -64,7 +64,7 @@ def lorenz(rng: Generator) -> Case:
 
 def pulse(rng: Generator) -> Case:
     """A pulse that circles a ring, at scattered points, 2% noise"""
-    times, x = np.arange(240) * rng.uniform(0.06, 0.09), rng.uniform(0, 2 * np.pi, 300)
+    times, x = _steps(240, rng.uniform(0.06, 0.09)), rng.uniform(0, 2 * np.pi, 300)
     return Case(times, _noisy(rng, np.exp(8 * np.cos(x - times[:, None]) - 8), 0.02))
 
 
@@ -122,7 +122,7 @@ def white(rng: Generator) -> Case:
 
 def waves(rng: Generator, count: int, size: int) -> Case:
     """For the timings: twelve waves and 1% noise."""
-    times = np.arange(count) * 0.1
+    times = _steps(count, 0.1)
     angles = np.outer(times, rng.uniform(0.3, 3, 12))
     amplitudes = np.c_[np.cos(angles), np.sin(angles)] / np.tile(np.arange(1, 13), 2)
     return Case(times, _noisy(rng, amplitudes @ rng.normal(size=(24, size)), 0.01))
@@ -132,9 +132,15 @@ CASES = [springs, rod, wake, relaxation, predators, lorenz, pulse, front]
 CASES += [seasons, passengers, tides, ringing, walk, weather, white]
 
 
+def _steps(count: int, step: float, first: float = 0) -> Vector:
+    return np.arange(count, dtype=float) * step + first
+
+
 def _solved(rate: Callable[..., Any], start: Any, times: Vector) -> Matrix:
     span = (0, times[-1])
-    return solve_ivp(lambda _, z: rate(*z), span, start, "DOP853", times, rtol=1e-11, atol=1e-12).y.T
+    return solve_ivp(
+        lambda _, z: rate(*z), span, start, "DOP853", times, rtol=1e-11, atol=1e-12
+    ).y.T
 
 
 def _noisy(rng: Generator, states: Matrix, share: float) -> Matrix:
