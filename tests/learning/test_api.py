@@ -124,7 +124,7 @@ def test_until_cuts_or_continues_the_window(model):
 
 def test_data_without_dynamics_get_no_model():
     noise = np.random.default_rng(0).normal(size=(400, 3)) @ np.array([X, X**2, np.sin(X)])
-    with pytest.raises(swerom.SweromError, match=r"no useful model at rank 3.*Try"):
+    with pytest.raises(swerom.SweromError, match=r"no useful model at rank 3.*swerom forecast"):
         swerom.fit(noise, np.arange(400), rank=3)
     with pytest.raises(swerom.SweromError, match="all the same"):
         swerom.fit(0 * U + 0.1, TIMES)

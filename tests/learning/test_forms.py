@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import swerom
+from swerom.bundle import ROOT
 from swerom.catalogue import FORM_CHOICES, REGULARISERS
 from swerom.learning.dependence import Dependence
 from swerom.learning.forms import dynamics_of
@@ -12,7 +13,7 @@ from swerom.learning.space import Window, find_space
 from swerom.learning.sweeping import fit_form, replay
 from swerom.learning.training import Fixed, Projection, Training
 from swerom.readers.runs import open_runs
-from swerom.reduction.linear import Delayed
+from swerom.reduction.linear import Delayed, sampling
 from swerom.reduction.spectral import tikhonov
 from tests.samples import TIMES, burgers, distance
 
@@ -67,3 +68,34 @@ def test_the_linear_form_takes_each_regulariser(method):
 def test_the_linear_form_says_that_it_is_not_parametric():
     with pytest.raises(swerom.SweromError, match="cannot depend on a parameter"):
         swerom.fit([U, burgers(0.3)], TIMES, form="linear", parameters=[0.2, 0.3])
+
+
+def test_a_model_with_memory_says_how_many_snapshots_it_needs():
+    times = np.arange(80) * 0.3
+    series, other = (np.sin(times + phase) + np.cos(2.1 * times) for phase in (0, 1))
+    model = swerom.fit(series, times, form="linear")
+    delays = model.summary["delays"]
+    assert distance(model.predict(start=other[:delays]).state, other) < 1e-9
+    with pytest.raises(swerom.SweromError, match=f"needs {delays} consecutive snapshots.*not 2"):
+        model.predict(start=other[:2])
+
+
+def test_the_linear_form_gives_times_between_its_steps():
+    model = swerom.fit(U[:50], TIMES[:50], form="linear")
+    truth = burgers(times=(0, 2.52))[-1]
+    assert distance(model.predict(until=2.52).state[-1], truth) < 1e-5
+
+
+def test_sampling_is_exact_on_its_ticks_and_for_a_cubic_between_them():
+    rng = np.random.default_rng(0)
+    ticks, wanted = np.arange(20) + rng.uniform(-0.2, 0.2, 20), rng.uniform(1, 18, 50)
+    assert (sampling(ticks, ticks[3:9]).toarray() == np.eye(20)[3:9]).all()
+    assert sampling(ticks, wanted) @ (ticks**3 - ticks) == pytest.approx(wanted**3 - wanted)
+
+
+@pytest.mark.parametrize("form", ["quadratic", "linear", "mean", "last"])
+def test_a_model_of_format_2_still_predicts(form):
+    model = swerom.load(ROOT / f"tests/data/model_format_2_{form}.nc")
+    expected = {"mean": U[:50].mean(axis=0) + 0 * U[50:], "last": U[49] + 0 * U[50:]}
+    assert model.form == form and model.backtest.row(form).error > 0
+    assert distance(model.predict(until=3).state[50:], expected.get(form, U[50:])) < 0.01

@@ -10,7 +10,15 @@ import numpy as np
 from swerom.arrays import Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.exceptions import SweromError, warn
-from swerom.learning.forms import ROUND_OFF, Dynamics, PassedOver, Trial, dynamics_of, ending
+from swerom.learning.forms import (
+    ROUND_OFF,
+    Dynamics,
+    PassedOver,
+    Trial,
+    dynamics_of,
+    ending,
+    shortlist,
+)
 from swerom.learning.training import SHARES, Fold, Training
 from swerom.storage.backtest import Backtest, Row
 
@@ -19,7 +27,6 @@ log = logging.getLogger("swerom")
 # The best of many candidates has had some luck, so it must get below these shares of the
 # baselines' errors. The last snapshot's is the more erratic.
 BELOW_MEAN, BELOW_LAST = 0.95, 0.9
-ATTEMPTS = 12  # per form, at a model whose forecast does not run away
 REACH = 2.0  # a forecast may get this many times as far from the first snapshot as the data would
 
 
@@ -76,7 +83,7 @@ def choose(training: Training, form: str, future: Vector | None = None) -> Chose
         rows = [
             _row(name, shown.get(name), reasons.get(name, ""), folds) for name in shown | reasons
         ]
-        _judge(candidate, baseline, bar, ran_away=len(queue) > 1)
+        _judge(candidate, queue[0], baseline, bar)
         return Chosen(candidate.form, dynamics, Backtest(_leads(folds).tolist(), rows))
     raise SweromError(f"--form {form} is of no use here: {reasons[form]}. Try --form auto.")
 
@@ -129,30 +136,31 @@ class Habits(NamedTuple):
         """The distance travelled, carried on as a power of time."""
         span, cut = times[-1] - times[0], int(SHARES[0] * len(times))
         growth = (self.travelled.max() + ROUND_OFF) / (self.travelled[: cut + 1].max() + ROUND_OFF)
-        power = min(1.25 * math.log(growth) / math.log(span / (times[cut] - times[0])), 30)
+        power = min(1.5 * math.log(growth) / math.log(span / (times[cut] - times[0])), 30)
         return REACH**2 * (self.widest + ROUND_OFF) * ((future - times[0]) / span) ** power
 
 
 def _ranked(form: str, folds: Sequence[Fold]) -> list[Candidate]:
-    """The best few candidates of a form, in order."""
     if form not in BASELINES:
         log.info("Backtesting the %s form", form)
-    trials = sorted(dynamics_of(form).search(folds), key=lambda trial: trial.loss)
-    if not trials or trials[0].loss == math.inf:
-        raise PassedOver("it diverges in the backtest")
+    trials = shortlist(dynamics_of(form).search(folds))
     unit = Trial({}, [fold.variation for fold in folds]).loss
-    finite = (trial for trial in trials[:ATTEMPTS] if trial.loss < math.inf)
-    return [Candidate(math.exp(t.loss - unit), form, t) for t in finite]
+    return [Candidate(math.exp(trial.loss - unit), form, trial) for trial in trials]
 
 
-def _judge(chosen: Candidate, baseline: Candidate, bar: float, ran_away: bool) -> None:
+def _judge(chosen: Candidate, best: Candidate, baseline: Candidate, bar: float) -> None:
     label = FORMS[baseline.form].label
-    if chosen is baseline and ran_away:
-        warn(f"every model that beat {label} runs away, so the forecast is {label}.")
+    if best is baseline:
+        warn(f"nothing forecasts these data clearly better than {label}, so that is the forecast.")
     elif chosen is baseline:
-        warn(f"nothing forecasts these data better than {label}, so the forecast is {label}.")
+        warn(f"every model that beat {label} runs away, so that is the forecast.")
     elif chosen.error >= bar:
         warn(f"in the backtest, the {chosen.form} model does not clearly beat {label}.")
+    elif chosen.error > max(10 * best.error, 1e-6):
+        warn(
+            f"a {best.form} model did far better in the backtest ({best.error:.2g}), but its"
+            " forecast runs away. It may serve for a shorter one."
+        )
 
 
 def _row(form: str, candidate: Candidate | None, reason: str, folds: Sequence[Fold]) -> Row:

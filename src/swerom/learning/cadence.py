@@ -1,12 +1,11 @@
 """The step between snapshots: a fixed time, or a number of calendar months."""
 
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Vector
+from swerom.arrays import Matrix, Vector
 from swerom.readers.times import as_dates
 from swerom.storage.netcdf import Settings
 
@@ -43,14 +42,16 @@ class Cadence(NamedTuple):
 
     def after(self, times: Vector, end: float, attrs: Settings) -> Vector:
         """The times that continue these, up to `end`."""
-        count = max(0, (end - times[-1]) / self.step)
-        if self.months and (dates := as_dates(times, attrs)):
-            seconds = _continued(dates, self.months, int(1.1 * count) + 2)
-            unit = (dates[-1] - dates[0]).total_seconds() / (times[-1] - times[0])
-            later = times[-1] + seconds / unit
-        else:
-            later = times[-1] + self.step * np.arange(1, count + 2)
+        count = int(1.1 * max(0, (end - times[-1]) / self.step)) + 2
+        later = self.later(times, times[-1], count, attrs)
         return later[later <= end + max(1e-3, self.slack) * self.step]
+
+    def later(self, times: Vector, origin: float, count: int, attrs: Settings) -> Vector:
+        """The next steps after `origin`. On a calendar, they fall as `times` do."""
+        if self.months and (dates := as_dates(np.r_[times, origin], attrs)):
+            unit = (dates[-2] - dates[0]).total_seconds() / (times[-1] - times[0])
+            return origin + _continued(dates[:-1], dates[-1], self.months, count) / unit
+        return origin + self.step * np.arange(1, count + 1)
 
 
 def _last_decimal(times: Vector) -> float:
@@ -69,27 +70,27 @@ def _months_per_step(runs: Sequence[Vector], attrs: Settings) -> int:
     return int(np.median(steps)) if min(steps) > 0 else 0
 
 
-def _continued(dates: list[Any], months: int, count: int) -> Vector:
-    """The seconds from the last date to the next ones, placed in their months as these are.
+def _continued(dates: list[Any], origin: Any, months: int, count: int) -> Vector:
+    """The seconds from `origin` to the next steps, which lie in their months as the dates do.
 
     The first of a month, its middle, its last day and the middle of a year are all affine in the
     lengths of the month and the year.
     """
+    midnight = origin.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
 
     def first_of(month: int) -> Any:
-        midnight = dates[-1] - timedelta(seconds=float(_into_month(dates[-1:])[0]))
         return midnight.replace(year=month // 12, month=month % 12 + 1)
 
-    def lengths(month: int) -> list[float]:
-        return [first_of(month).daysinmonth, first_of(month - month % 12 + 1).daysinmonth]
+    def lengths(counted: Iterable[int]) -> Matrix:
+        """Of each month, and of its year's February."""
+        return np.array([[first_of(k).daysinmonth for k in (m, m - m % 12 + 1)] for m in counted])
 
-    known = _month(dates).astype(int).tolist()
-    later = range(known[-1] + months, known[-1] + months * (count + 1), months)
-    seen, into = np.array([lengths(month) for month in known]), _into_month(dates)
+    seen, into = lengths(_month(dates).astype(int).tolist()), _into_month(dates)
     slopes = np.linalg.lstsq(seen - seen[-1], into - into[-1])[0]
-    shifts = (np.array([lengths(month) for month in later]) - seen[-1]) @ slopes
-    starts = [(first_of(month) - first_of(known[-1])).total_seconds() for month in later]
-    return starts + np.round(shifts)
+    now = int(_month([origin])[0])
+    later = range(now + months, now + months * (count + 1), months)
+    starts = [(first_of(month) - midnight).total_seconds() for month in later]
+    return starts + np.round((lengths(later) - lengths([now])) @ slopes)
 
 
 def _month(dates: list[Any]) -> Vector:

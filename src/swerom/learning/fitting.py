@@ -30,6 +30,7 @@ log = logging.getLogger("swerom")
 DEFAULT_TOLERANCE = 1e-3
 DEFAULT_TOP_RANK = 40  # past it, the unknowns (r³/2) usually far outnumber the data
 USELESS = 0.25  # an error this large, relative to how much the data vary, means no model
+ASTRAY = 5  # and one this large, that a run has left the data behind
 ADVICE = (
     "Try `swerom forecast` or --form auto, which test other forms too. For this one, try a shorter"
     " time window (--holdout), snapshots closer in time, another --rank, or variables in which the"
@@ -81,8 +82,8 @@ def fit(
         errors = squares.errors(has_basis=model.rank is not None)
         if plain:
             _judge(errors, some_of(names), model.rank, model.summary["value"], value == "auto")
-        elif math.isnan(errors["training_error"]):
-            warn("run from the first snapshot, the model diverges. It suits shorter forecasts.")
+        elif not errors["training_error_of_variation"] < ASTRAY:
+            warn("from the first snapshots, the model goes astray. It serves from the last ones.")
     if plot and films:
         curves = {"model": squares.misfit} | ({"projection": squares.dropped} if model.rank else {})
         curves = {k: np.sqrt(v[: len(clock)] / squares.norm.mean()) for k, v in curves.items()}

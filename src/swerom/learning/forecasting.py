@@ -76,7 +76,7 @@ def write_forecast(
             warn(
                 f"all {len(files)} trajectories train the model, but only {names[0]} is continued."
             )
-        _warn_of_lead(chosen, chosen.backtest, future[-1] - data.times[-1], training.cadence.step)
+        chosen.warn_if_untested(data.times[-1], future)
 
         past = ending(chosen.dynamics, data)
         batches = chosen.dynamics.run(past, future, training.coefficients[0])
@@ -109,16 +109,6 @@ def _future(training: Training, times: Vector, until: Any) -> Vector:
             + f" after the last snapshot, at {last}. It is a time, not a duration."
         )
     return future
-
-
-def _warn_of_lead(model: Model, backtest: Backtest, lead: float, step: float) -> None:
-    tested, attrs = backtest.leads[-1], model.layout.time_attrs
-    if lead > tested + step / 2 and not FORMS[model.form].baseline:
-        ahead = f"{lead:g} {unit_of(attrs)}".rstrip()
-        warn(
-            f"the forecast goes {ahead} ahead, and the backtest only {tested:g}. Past"
-            f" {time_text(model.times[0][-1] + tested, attrs)}, its error is unknown."
-        )
 
 
 def _put_backtest(file: Node, model: Model, backtest: Backtest) -> None:

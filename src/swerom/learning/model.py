@@ -14,7 +14,7 @@ from scipy.interpolate import make_interp_spline
 from swerom import limits
 from swerom.angles import checked_latitude, parse_parameter
 from swerom.arrays import Array, Matrix, Vector
-from swerom.catalogue import FLOWS, FORMS
+from swerom.catalogue import BASELINES, FLOWS, FORMS
 from swerom.exceptions import SweromError, warn
 from swerom.learning.cadence import Cadence
 from swerom.learning.dependence import Dependence
@@ -22,7 +22,7 @@ from swerom.learning.forms import Dynamics, Past, dynamics_of, past_of
 from swerom.learning.forms.quadratic import Quadratic
 from swerom.learning.space import Space
 from swerom.learning.training import Training
-from swerom.plots.film import Film, draw, require_picture_format
+from swerom.plots.film import Film, draw, require_picture_format, time_text
 from swerom.readers.start import read_history
 from swerom.readers.times import parse_time
 from swerom.reduction.integration import Scales
@@ -53,6 +53,7 @@ class Model:
     parameters: Vector  # (trajectories,), NaN if there is no parameter
     summary: Mapping[str, Any]  # the method, its value and the errors
     backtest: Backtest | None = None
+    ends: Array | None = None  # the last snapshots, like `starts`, if a backtest chose the model
     flow: str | None = None  # a shallow-water model starts from its flow at any latitude
     bottom: Matrix | None = None
 
@@ -77,6 +78,8 @@ class Model:
     def predict(self, until: Any = None, *, parameter: Any = None, start: Any = None) -> xr.Dataset:
         """Run the model, by default over its training window and from its first snapshot.
 
+        Past that window, a model that a backtest chose goes on from the last snapshots.
+
         until: the last time, in the units of the data, or a date.
         parameter: for a parametric model; by default that of the first trajectory.
         start: a state to start from, as an array, an xarray object or a file. A model with
@@ -98,13 +101,25 @@ class Model:
         times = self._extended(times, until)
         needed = 8 * len(times) * self.layout.size
         require_space(path, needed, "the prediction", "Choose an earlier --until.")
-        batches = _finite(times, self.dynamics.run(past, times, self.dependence(value)))
+        on_record = start is None and not abs(self.parameters[nearest] - value) > 0
+        batches = _finite(times, self._run(past, times, value, nearest if on_record else None))
         film = Film(self.layout, times)
         batches = film.recording(batches) if plot else batches
         write_prediction(path, self.layout, times, batches, self.described(value))
         if plot:
             trained_to = self.times[nearest][-1] if start is None else times[0]
             draw("prediction", plot, film, trained_to, self.form, self.backtest)
+
+    def warn_if_untested(self, now: float, future: Vector) -> None:
+        """If a forecast from `now` goes further ahead than the backtest did."""
+        if self.backtest and self.form not in BASELINES and len(future):
+            tested = future[future - now <= self.backtest.leads[-1] + (future[0] - now) / 2]
+            if len(tested) < len(future):
+                last = time_text(tested.max(initial=now), self.layout.time_attrs)
+                warn(
+                    f"the forecast goes {len(future)} steps ahead, but the backtest tested a lead"
+                    f" of only {len(tested)}. Past time {last}, its error is unknown."
+                )
 
     def described(self, parameter: float) -> dict[str, Any]:
         """The settings of a file that it writes."""
@@ -126,11 +141,26 @@ class Model:
             put(file, "parameter", "trajectory", self.parameters, "parameter of the trajectory")
             dims = "trajectory start_snapshot start_entry"
             put(file, "start", dims, self.starts, "first snapshots, in the basis if there is one")
+            if self.ends is not None:
+                put(file, "end", "trajectory end_snapshot start_entry", self.ends, "last snapshots")
             put(file, "count", "trajectory", list(map(len, self.times)), "training snapshots")
             times = np.concatenate(self.times)
             put(file, "training_time", "snapshot", times, "times of all trajectories, end to end")
             if self.bottom is not None:
                 put(file, "bottom", "bottom_y bottom_x", self.bottom, "height of the bottom")
+
+    def _run(
+        self, past: Past, times: Vector, parameter: float, trajectory: int | None
+    ) -> Iterator[Matrix]:
+        """Along a training trajectory, it restarts from the end of the data if it holds that."""
+        coefficients = self.dependence(parameter)
+        if trajectory is not None and self.ends is not None:
+            known, end = self.times[trajectory], self.ends[trajectory]
+            yield from self.dynamics.run(past, times[times <= known[-1]], coefficients)
+            past, times = Past(known[-len(end) :], end), times[times > known[-1]]
+            self.warn_if_untested(known[-1], times)
+        if len(times):
+            yield from self.dynamics.run(past, times, coefficients)
 
     def _parameter(self, given: Any) -> float:
         if given is None:
@@ -164,26 +194,29 @@ class Model:
 
     def _given_start(self, start: Any, times: Vector) -> tuple[Past, Vector]:
         name = str(start) if isinstance(start, str | Path) else "start"
-        states, own = read_history(start, name, self.layout, self.dynamics.needs(times))
-        clock = times[: len(states)] if own is None else own
-        if (needed := self.dynamics.needs(clock)) > len(states) and own is not None:
-            states, clock = read_history(start, name, self.layout, 4 * needed)  # type: ignore[assignment]
-        if (needed := self.dynamics.needs(clock)) > len(states):
-            raise SweromError(
-                f"{name}: this model has memory, and needs {needed} consecutive snapshots to start"
-                f" from, not {len(states)}."
-            )
+        states, needed = np.zeros((0, 0)), self.dynamics.needs(times)
+        while len(states) < needed:  # at a finer step than the training data's, it takes more
+            states, own = read_history(start, name, self.layout, asked := needed)
+            clock = times[: len(states)] if own is None else own
+            if len(states) < min(asked, needed := self.dynamics.needs(clock)):
+                raise SweromError(
+                    f"{name}: this model has memory, and needs {needed} consecutive snapshots to"
+                    f" start from, not {len(states)}."
+                )
         encoded, dropped = self.dynamics.encode(states[:needed])
         if not np.isfinite(encoded).all():
             raise SweromError(f"{name}: lacks values at points where the model needs them.")
         if self.dynamics.is_foreign(encoded[-1], dropped[-1]):
             warn(f"{name} is unlike the training data: the basis cannot represent it well.")
-        cadence, attrs = Cadence.of(self.times, self.layout.time_attrs), self.layout.time_attrs
-        shifted = times + (clock[0] - times[0])
-        if cadence.months and clock[0] != times[0]:  # other months have other lengths
-            later = cadence.after(np.union1d(times[times < clock[0]], clock[0]), shifted[-1], attrs)
-            shifted = np.r_[clock[0], later]
-        return Past(clock[:needed], encoded), shifted
+        return Past(clock[:needed], encoded), self._shifted(times, clock[0])
+
+    def _shifted(self, times: Vector, origin: float) -> Vector:
+        """As many times, from another origin."""
+        attrs, shifted = self.layout.time_attrs, times + (origin - times[0])
+        cadence = Cadence.of(self.times, attrs)
+        if not cadence.months or origin == times[0]:
+            return shifted
+        return np.r_[origin, cadence.later(times, origin, len(times) - 1, attrs)]
 
     def _extended(self, times: Vector, until: Any) -> Vector:
         """The training times up to `until`, continued at their usual step."""
@@ -217,18 +250,22 @@ def model_of(
     form: str, dynamics: Dynamics, training: Training, backtest: Backtest | None = None
 ) -> Model:
     """Dynamics, with what a prediction needs to know of the trajectories that trained them."""
-    count = max(dynamics.needs(window.times) for window in training.windows)
-    firsts = [window._replace(stop=window.start + count) for window in training.windows]
+    windows, shortest = training.windows, min(len(window.times) for window in training.windows)
+    first = max(dynamics.needs(window.times) for window in windows)
+    last = min(max(dynamics.recalls(window.times) for window in windows), shortest)
+    starts = [past_of(dynamics, w._replace(stop=w.start + first)).states for w in windows]
+    ends = [past_of(dynamics, w._replace(start=w.stop - last)).states for w in windows if backtest]
     tested = {"backtest_error": backtest.row(form).error} if backtest else {}
     return Model(
         form=form,
         dynamics=dynamics,
         dependence=training.dependence,
         times=tuple(window.times for window in training.windows),
-        starts=np.array([past_of(dynamics, window).states for window in firsts]),
+        starts=np.array(starts),
         parameters=np.array(training.parameters),
         summary={**dynamics.facts, **tested},
         backtest=backtest,
+        ends=np.array(ends) if ends else None,
     )
 
 
@@ -275,6 +312,7 @@ def load(path: str | Path) -> Model:
             parameters=file["parameter"][:],
             summary=settings["summary"],
             backtest=settings["backtest"] and Backtest.from_data(settings["backtest"]),
+            ends=file["end"][:] if "end" in file.variables else None,
             flow=settings["flow"],
             bottom=file["bottom"][:] if "bottom" in file.variables else None,
         )

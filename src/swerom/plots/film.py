@@ -14,7 +14,7 @@ from swerom.readers.times import as_dates
 from swerom.storage.netcdf import Settings
 from swerom.storage.snapshots import Field, Layout
 
-POINTS = 600  # in time, and of each field
+TIMES, POINTS = 1500, 600  # the second of each field
 FIELDS = 4
 
 
@@ -23,7 +23,7 @@ class Film:
 
     def __init__(self, layout: Layout, times: Vector) -> None:
         self.layout, self.all_times = layout, times
-        self.rows = np.unique(np.linspace(0, len(times) - 1, POINTS).round().astype(int))
+        self.rows = np.unique(np.linspace(0, len(times) - 1, TIMES).round().astype(int))
         self.times = times[self.rows]
         self._spans = {field.name: span for field, span in layout.spans()[:FIELDS]}
         self._samples: dict[str, list[Matrix]] = {name: [] for name in self._spans}

@@ -12,7 +12,7 @@ from matplotlib.figure import SubFigure
 
 from swerom.arrays import Array, Matrix, Vector
 from swerom.plots import style
-from swerom.plots.film import stride
+from swerom.plots.film import stride, unit_of
 from swerom.readers.times import as_dates
 from swerom.storage.snapshots import Field, Layout
 
@@ -64,6 +64,15 @@ def time_axis(layout: Layout, times: Vector) -> Axis:
         return first + into * (length.days / date.daysinmonth)
 
     return Axis("date", "", np.array(list(map(ours, dates)), "datetime64[us]"))
+
+
+def lead_unit(layout: Layout, lead: float) -> tuple[str, float]:
+    """A unit that suits this span of time, and its length in the data's own."""
+    if dates := as_dates(np.array([0, lead]), layout.time_attrs):
+        for unit, days in (("years", 365.25), ("days", 1), ("hours", 1 / 24)):
+            if (count := (dates[1] - dates[0]) / timedelta(days)) >= 3:
+                return unit, lead / count
+    return unit_of(layout.time_attrs), 1
 
 
 def label_time(axes: Axes, time: Axis) -> None:

@@ -12,7 +12,7 @@ from matplotlib.figure import SubFigure
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.plots import panels, style
-from swerom.plots.film import Film, time_text, unit_of
+from swerom.plots.film import Film, time_text
 from swerom.storage.backtest import Backtest
 from swerom.storage.snapshots import Field, Layout
 
@@ -137,13 +137,15 @@ def _curves(
 
 
 def _backtest(axes: Axes, layout: Layout, form: str, backtest: Backtest, lead: float) -> None:
+    unit, length = panels.lead_unit(layout, backtest.leads[-1])
+    leads, lead = np.array(backtest.leads) / length, lead / length
     looks = zip(BASELINES, (style.COLOURS["projection"], SECOND), (":", "--"), strict=True)
     for name, colour, dashes in [*looks, *[(form, MODEL, "-")] * (form not in BASELINES)]:
         errors = np.maximum(backtest.row(name).by_lead, 1e-17)
         shown = FORMS[name].label + " model" * (name not in BASELINES)
-        axes.plot(backtest.leads, errors, color=colour, ls=dashes, label=shown)
-    if lead > 1.01 * backtest.leads[-1]:
-        axes.axvspan(backtest.leads[-1], lead, color="#eeeeee", zorder=0, label="not tested")
+        axes.plot(leads, errors, color=colour, ls=dashes, label=shown)
+    if lead > 1.01 * leads[-1]:
+        axes.axvspan(leads[-1], lead, color="#eeeeee", zorder=0, label="not tested")
     axes.set(title="backtest", ylabel="error / variation", yscale="log")
-    axes.set_xlabel(panels.label("lead time", unit_of(layout.time_attrs)))
+    axes.set_xlabel(panels.label("lead time", unit))
     axes.set_xlim(left=0)

@@ -135,6 +135,17 @@ def dynamics_of(form: str) -> type[Dynamics]:
     return pkgutil.resolve_name(FORMS[form].dynamics)
 
 
+def shortlist(trials: Iterable[Trial]) -> list[Trial]:
+    """The best, and some to fall back on. Those next to it are much like it, so few of them."""
+    distinct: dict[float, Trial] = {}
+    for loss, trial in sorted(((t.loss, t) for t in trials), key=lambda pair: pair[0]):
+        if loss < math.inf:
+            distinct.setdefault(round(loss, 3), trial)
+    if not distinct:
+        raise PassedOver("it diverges in the backtest")
+    return [trial for place, trial in enumerate(distinct.values()) if place.bit_count() <= 1]
+
+
 def beginning(dynamics: Dynamics, window: Window) -> Past:
     """What a replay of the window starts from."""
     return past_of(dynamics, window._replace(stop=window.start + dynamics.needs(window.times)))

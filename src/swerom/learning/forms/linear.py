@@ -13,6 +13,7 @@ from swerom.learning.forms import Choice, PassedOver, Past, Trial
 from swerom.learning.forms.reduced import FAR_FROM_BASIS, Cell, Reduced, explore
 from swerom.learning.space import get_space, put_space
 from swerom.learning.training import TOP_RANK, Fixed, Fold, Training, ranks_to_try
+from swerom.reduction.inference import BOUND, TRIAL_WINDOW
 from swerom.reduction.linear import Delayed, Recurrence, sampling
 from swerom.reduction.quadratic import Coefficients
 from swerom.reduction.trajectory import Trajectory
@@ -40,6 +41,8 @@ class Linear(Reduced):
         runs, fixed = [_evened(training, t) for t in trajectories], training.fixed
         ((value, recurrence),) = _inferred(runs, choice["delays"], fixed, [choice["cutoff"]])
         size = max(np.linalg.norm(t.states, axis=1).max() for t in trajectories)
+        if training.replayed and not all(_replays(recurrence, run, BOUND * size) for run in runs):
+            raise PassedOver("it runs away")
         dropped = math.sqrt(max(t.outside.max() for t in trajectories))
         tolerated = float(max(FAR_FROM_BASIS * size, 2 * dropped))
         used = {"method": fixed.method, "value": value}
@@ -134,6 +137,12 @@ def _evened(training: Training, trajectory: Trajectory) -> Matrix:
     """The states at every step, counted back from the last."""
     ticks = _ticks(training, trajectory.times)
     return sampling(ticks, np.arange(math.ceil(ticks[0]), 1.0)) @ trajectory.states
+
+
+def _replays(recurrence: Recurrence, run: Matrix, bound: float) -> bool:
+    """Whether it stays in bounds from the first states, for as long as the paper's models must."""
+    states = recurrence.continued(run[: recurrence.delays], int(TRIAL_WINDOW * len(run)))
+    return bool(np.linalg.norm(states, axis=1).max() <= bound)
 
 
 class _Course:
