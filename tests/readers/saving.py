@@ -70,7 +70,9 @@ def netcdf_steps(folder, t, x, u):
 @way
 def listed_steps_with_a_scalar_time(folder, t, x, u):
     for name, k in shuffled(t):
-        dataset(t, x, u).isel(time=k).to_netcdf(folder / f"out_{name}.nc")
+        dataset(t, x, u).isel(time=k).assign_attrs(date=20240101, t=9).to_netcdf(
+            folder / f"out_{name}.nc"
+        )
     return sorted(folder.iterdir()), {}
 
 

@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.readers.source import TIME_NAMES, Stored
+from swerom.readers.source import Stored
 
 FLOAT_FILL = 9.9e36  # NetCDF's default fill value for floats lies just above
 
@@ -78,7 +78,7 @@ def time_attributes(owner: str, attrs: Mapping[Any, Any]) -> dict[str, Stored]:
     return {
         f"{owner}/{key}".lstrip("/"): Stored.of(value.reshape(()), dims=(), coordinate=True)
         for key in attrs
-        if str(key).lower() in TIME_NAMES
+        if (key == "t" or str(key).lower() in ("time", "sim_time", "timevalue"))
         and (value := np.asarray(attrs[key])).size == 1
         and value.dtype.kind in "iuf"
     }

@@ -43,7 +43,8 @@ def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
             scale = replace(arrays.pop(name), dims=(dim,))
             arrays[name.removesuffix(base_name(name)) + dim if leads else name] = scale
     for name, node in nodes.items():
-        arrays = time_attributes(name, _attrs(node)) | arrays
+        stamps = time_attributes(name, _attrs(node))
+        arrays |= {key: stamp for key, stamp in stamps.items() if key not in arrays}
     return Source(stacked(arrays, options))
 
 

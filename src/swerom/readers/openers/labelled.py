@@ -85,12 +85,13 @@ def _arrays(group: str, dataset: xr.Dataset, netcdf: bool) -> Iterator[tuple[str
     }
     keys = ("bounds", "climatology", "grid_mapping", "cell_measures")
     helpers = {name for attrs in described.values() for k in keys for name in referred_to(attrs, k)}
-    yield from time_attributes(group, dataset.attrs).items()
     for name, variable in dataset.variables.items():
         placed = name in dataset.coords or name in helpers
         array = replace(_lazy(variable), attrs=described[name], coordinate=placed)
         was_netcdf = netcdf or "contiguous" in variable.encoding or "source" in variable.encoding
         yield f"{group}/{name}".lstrip("/"), decoded(array, was_netcdf, variable.encoding)
+    attrs = {key: value for key, value in dataset.attrs.items() if key not in described}
+    yield from time_attributes(group, attrs).items()
 
 
 def _lazy(variable: xr.Variable) -> Stored:
