@@ -18,8 +18,8 @@ from swerom.reduction.quadratic import Coefficients
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size
 STIFF = 20  # the fastest linear rate, per interval between snapshots
-# Evaluations of the rates that each interval earns. The first few are paid in advance.
-WORK, ADVANCE = {1: 3000, 2: 400}, 3
+# Evaluations of the rates that each interval earns: fewer on a large grid. A few are advanced.
+LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
 REMEMBERED = 12  # noisy snapshots that go into the last state
 
 
@@ -86,12 +86,12 @@ def _states(
     doubt = max(equations.misfit, *equations.noise / sizes / 10)  # steps need be no more exact
     tolerance = float(np.clip(doubt / 100, TIGHTEST, LOOSEST))
     limit = BLOW_UP * max(1, np.abs(state).max(), np.abs(offset / scale).max())
-    spent = 0
+    spent, work = 0, min(max(LEAST_WORK, 1000 * MOST_WORK // state.size), MOST_WORK)
 
     def spend(evaluations: int, time: float) -> bool:
         nonlocal spent
         spent += evaluations
-        return spent <= WORK[len(spacing)] * (ADVANCE + time)
+        return spent <= work * (ADVANCE + time)
 
     if np.abs(stiff.linear_part(calculus, sums)).sum(axis=2).max() > STIFF:
         states = stiff.states(stiff.Split(calculus, sums, state), state, clock, tolerance, spend)
