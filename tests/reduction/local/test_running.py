@@ -43,6 +43,15 @@ def test_a_shock_travels_between_resting_edges(viscosity):
     np.testing.assert_allclose(run(burgers, exact[0]), exact, atol=1e-5)
 
 
+def test_mild_diffusion_stays_accurate_where_long_steps_would_be_unstable():
+    spread = 1 + 0.2 * TIMES[:, None, None]
+    exact = np.exp(-(X**2) / spread) / np.sqrt(spread) + 1e-7 * np.cos(X / 0.2 * np.pi) * (
+        spread == 1
+    )
+    states = run(equations({term([0], 2): 0.05}), exact[0])
+    np.testing.assert_allclose(states, exact, atol=1e-7)
+
+
 def test_a_beam_couples_its_fields_through_stiff_terms():
     beam, k = equations({term([1]): 1}, {term([0], 4): -1}), 2 * np.pi * 10 / 51.2
     states = run(beam, np.array([np.cos(k * X), 0 * X]))

@@ -18,6 +18,7 @@ from swerom.reduction.quadratic import Coefficients
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size
 STIFF = 20  # the fastest linear rate, per interval between snapshots
+STABLE = 5  # the fastest damping times an explicit step. Past it, errors grow unnoticed
 # Evaluations of the rates that each interval earns: fewer on a large grid. A few are advanced.
 LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
 REMEMBERED = 12  # noisy snapshots that go into the last state
@@ -93,10 +94,12 @@ def _states(
         spent += evaluations
         return spent <= work * (ADVANCE + time)
 
-    if np.abs(stiff.linear_part(calculus, sums)).sum(axis=2).max() > STIFF:
+    linear = stiff.linear_part(calculus, sums)
+    if np.abs(linear).sum(axis=2).max() > STIFF:
         states = stiff.states(stiff.Split(calculus, sums, state), state, clock, tolerance, spend)
     else:
-        states = _explicit(Tendency(calculus, sums), state, clock, tolerance, spend)
+        longest = STABLE / (np.abs(np.einsum("kii->ki", linear).real).max() + 1e-9)
+        states = _explicit(Tendency(calculus, sums), state, clock, tolerance, longest, spend)
     for state in states:
         if not np.abs(state).max() <= limit:
             return
@@ -108,6 +111,7 @@ def _explicit(
     start: Array,
     times: Vector,
     tolerance: float,
+    longest: float,
     spend: Callable[[int, float], bool],
 ) -> Iterator[Array]:
     """By Dormand and Prince's pair of order 8. Its steps may span several snapshots."""
@@ -116,7 +120,7 @@ def _explicit(
         return tendency(state.reshape(start.shape)).ravel()
 
     with np.errstate(all="ignore"):
-        solver = DOP853(rate, 0, start.ravel(), np.inf, rtol=1e-13, atol=tolerance, first_step=0.1)
+        solver = DOP853(rate, 0, start.ravel(), np.inf, longest, 1e-13, tolerance, first_step=0.1)
     between = None
     for time in times[1:]:
         with np.errstate(all="ignore"):
