@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from swerom.catalogue import REGULARISERS
 from swerom.exceptions import SweromError, some_of, warn
 from swerom.learning.backtest import choose
 from swerom.learning.dependence import Function
+from swerom.learning.forms.quadratic import Quadratic
 from swerom.learning.model import Model, model_of, quadratic_model
 from swerom.learning.options import Options
-from swerom.learning.scoring import score
+from swerom.learning.scoring import Squares, score, score_in_basis
 from swerom.learning.space import Space, require_variation, space_of
 from swerom.learning.training import Training
 from swerom.plots.film import Film, draw, require_picture_format
@@ -74,17 +75,19 @@ def fit(
     )
     require_picture_format(plot)
     with open_runs(snapshots, times, variables, dt, time_axis) as (files, names):
-        training, plain = options.training(files, names), form == "quadratic"
-        model = _plain(training, tolerance) if plain else backtested(training, options)
-        clock = files[0].times
-        films = (Film(model.layout, clock), Film(model.layout, clock)) if plot else None
-        squares = score(model.dynamics, training, not plain, films)
-        errors = squares.errors(has_basis=model.rank is not None)
-        if plain:
-            _judge(errors, some_of(names), model.rank, model.summary["value"], value == "auto")
-        elif not errors["training_error_of_variation"] < ASTRAY:
-            warn("from the first snapshots, the model goes astray. It serves from the last ones.")
-    if plot and films:
+        training, clock = options.training(files, names), files[0].times
+        films = (Film(training.layout, clock), Film(training.layout, clock)) if plot else None
+        if form == "quadratic":
+            model, squares = _plain(training, tolerance, some_of(names))
+            if films:
+                score(model.dynamics, training, False, films)
+        else:
+            model = backtested(training, options)
+            squares = score(model.dynamics, training, True, films)
+    errors = squares.errors(has_basis=model.rank is not None)
+    if model.backtest and not errors["training_error_of_variation"] < ASTRAY:
+        warn("from the first snapshots, the model goes astray. It serves from the last ones.")
+    if films:
         curves = {"model": squares.misfit} | ({"projection": squares.dropped} if model.rank else {})
         curves = {k: np.sqrt(v[: len(clock)] / squares.norm.mean()) for k, v in curves.items()}
         draw("fit", plot, *films, model.times[0][-1], curves)
@@ -100,7 +103,7 @@ def backtested(training: Training, options: Options, future: Vector | None = Non
     return model_of(form, dynamics, training, backtest)
 
 
-def _plain(training: Training, tolerance: float | None) -> Model:
+def _plain(training: Training, tolerance: float | None, name: str) -> tuple[Model, Squares]:
     """The paper's method: the rank by the projection error, and the value by the training error."""
     log.info("Finding the basis")
     require_variation(training.scaling)
@@ -114,7 +117,10 @@ def _plain(training: Training, tolerance: float | None) -> Model:
     )
     summary = {"method": method, "value": float(value)}
     dependence, parameters = training.dependence, training.parameters
-    return quadratic_model(space, operators, dependence, trajectories, parameters, summary)
+    model = quadratic_model(space, operators, dependence, trajectories, parameters, summary)
+    squares = score_in_basis(cast(Quadratic, model.dynamics), training, trajectories)
+    _judge(squares.errors(has_basis=True), name, len(space.modes), value, fixed.value is None)
+    return model, squares
 
 
 def _space(training: Training, tolerance: float | None) -> Space:
@@ -129,7 +135,7 @@ def _space(training: Training, tolerance: float | None) -> Space:
     return space
 
 
-def _judge(errors: dict[str, float], name: str, rank: Any, value: float, automatic: bool) -> None:
+def _judge(errors: dict[str, float], name: str, rank: int, value: float, automatic: bool) -> None:
     """Never hand over a bad model in silence."""
     floor, error = errors["projection_error_of_variation"], errors["training_error_of_variation"]
     lead = f"{name}: no useful model at rank {rank}"

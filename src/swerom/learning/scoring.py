@@ -1,17 +1,19 @@
 """How well a model replays its training data, and forecasts those that were held out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.learning.forms import Dynamics, beginning, beside, ending
+from swerom.learning.forms.quadratic import Quadratic
 from swerom.learning.space import Window
 from swerom.learning.training import Training
 from swerom.plots.film import Film
+from swerom.reduction.integration import integrate
 from swerom.reduction.quadratic import Coefficients
-from swerom.reduction.trajectory import relative_error
+from swerom.reduction.trajectory import Trajectory, joined, relative_error
 
 
 class Squares(NamedTuple):
@@ -54,6 +56,18 @@ def score(
             if films and window is training.windows[0]:
                 films[0].record(data, np.isfinite(misfit))
                 films[1].record(run, np.isfinite(misfit))
+    return Squares(*np.hstack(rows))
+
+
+def score_in_basis(model: Quadratic, training: Training, seen: Sequence[Trajectory]) -> Squares:
+    """The same without a restart, for trajectories already projected. It needs no field."""
+    centre, rows = joined(seen).states.mean(axis=0), []
+    for window, part, terms in zip(training.windows, seen, training.coefficients, strict=True):
+        file = window.snapshots
+        data = joined([part, model.space.project(Window(file, window.stop, len(file.times)))])
+        run = integrate(model.operators.at(terms), data.states[0], data.times, model.scales)
+        trained = np.arange(len(run)) < window.stop
+        rows.append([data.misfit(run), data.outside, data.norms, data.misfit(centre), trained])
     return Squares(*np.hstack(rows))
 
 
