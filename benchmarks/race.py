@@ -14,7 +14,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +70,11 @@ def theirs(case: Case, peer: str) -> float:
 
 def read(path: Path) -> tuple[Case, xr.Dataset]:
     """The snapshots, numbered: the peers need even steps, and know no missing points."""
-    with open_runs(path, dt=1) as ((file,), _):
+    with ExitStack() as stack:
+        try:
+            (file,), _ = stack.enter_context(open_runs(path))
+        except swerom.SweromError:  # it has no times
+            (file,), _ = stack.enter_context(open_runs(path, dt=1))
         states, layout = file.states(slice(None)), file.layout
     times = np.arange(len(states), dtype=float)
     fields = {

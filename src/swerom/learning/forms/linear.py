@@ -81,7 +81,7 @@ class Linear(Reduced):
             and j % 2 == 0
             and (width <= FIRST_WIDTH or not j)
         ]
-        return explore(cells, first, trials_at)
+        return _without_luck(explore(cells, first, trials_at), max(2, shortest // 4))
 
     def run(self, past: Past, times: Vector, coefficients: Coefficients) -> Iterator[Matrix]:
         known, wanted = (self._ticks(t, past.times[-1]) for t in (past.times, times))
@@ -137,6 +137,12 @@ def _evened(training: Training, trajectory: Trajectory) -> Matrix:
     """The states at every step, counted back from the last."""
     ticks = _ticks(training, trajectory.times)
     return sampling(ticks, np.arange(math.ceil(ticks[0]), 1.0)) @ trajectory.states
+
+
+def _without_luck(trials: list[Trial], modest: int) -> list[Trial]:
+    """A long memory leaves few rows, and fits noise. It counts only if it halves the error."""
+    bar = min(t.loss for t in trials if t.choice["delays"] <= modest) - math.log(2)
+    return [t for t in trials if t.choice["delays"] <= modest or t.loss < bar]
 
 
 def _replays(recurrence: Recurrence, run: Matrix, bound: float) -> bool:
