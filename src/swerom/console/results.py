@@ -43,7 +43,7 @@ def _best(table: str) -> str:
     if not (scored := [row for row in models if not math.isnan(row[kind])]):
         return lead
     best = min(scored, key=lambda row: row[kind])
-    value = "" if math.isnan(best["value"]) else f" {best['value']:g}"
+    value = "" if math.isnan(best["value"]) else f" {best['value']:.3g}"
     rank = "" if math.isnan(best["rank"]) else f" at rank {best['rank']}"
     return (
         f"{lead} The least {ERRORS[kind]} error is {best[kind]:.2e}: {best['method']}{value}{rank}."
