@@ -5,14 +5,11 @@ import pkgutil
 from contextlib import ExitStack
 from typing import Any
 
-from swerom.exceptions import SweromError
 from swerom.experiments.basis import read_basis
 from swerom.experiments.cases import read_cases
-from swerom.experiments.learned import Learned, write_learned
+from swerom.experiments.learned import Learned, fitted_or_absent, write_learned
 from swerom.experiments.regression import dependence_of
-from swerom.learning.forms import PassedOver
 from swerom.learning.space import Window
-from swerom.learning.sweeping import fit_form
 from swerom.learning.training import Fixed, Projection, Training
 from swerom.storage.netcdf import opened
 from swerom.storage.snapshots import Snapshots
@@ -23,7 +20,6 @@ def main(
     basis: str,
     training: list[str],
     model: str,
-    experiment: str,
     form: str,
     rank: int,
     dynamics: str,
@@ -41,12 +37,7 @@ def main(
             projection = Projection(space, [case.trained for case in read_cases(rank, training)])
         windows = [Window.between(file, None, until) for file in files]
         data = Training(windows, values, terms, Fixed(rank or None), projection)
-        try:
-            fitted = fit_form(pkgutil.resolve_name(dynamics), data)
-        except PassedOver as reason:
-            raise SweromError(
-                f"experiments.{experiment}.{form}: does not apply: {reason}. Turn it off."
-            ) from reason
+        fitted = fitted_or_absent(pkgutil.resolve_name(dynamics), data)
     value = "auto" if "value" in fitted.facts else None
     settings = {"method": form, "value": value, "rank": rank, "facts": fitted.facts}
     write_learned(model, Learned(fitted, terms, settings))

@@ -17,4 +17,7 @@ def main(errors: str, table: str, cube: str, settings: dict[str, Any], curves: l
     if lost := where(rows, status="diverged"):
         models = sum(row["method"] != "projection" for row in rows)
         warn(f"{len(lost)} of {models} reduced models diverged. {table} says which, and when.")
+    for row in rows:
+        if row["status"].startswith("passed over"):
+            warn(f"the {row['method']} form was {row['status']}.")
     keep_only(curves, Path(table).parent / "l_curves", "*_r*.p[nd][gf]")

@@ -48,7 +48,7 @@ FORMS = {
     "last": Form("swerom.learning.forms.baselines:Last", "the last snapshot", baseline=True),
     "linear": Form("swerom.learning.forms.linear:Linear", "linear", parametric=False),
     "quadratic": Form("swerom.learning.forms.quadratic:Quadratic", "quadratic"),
-    "local": Form("swerom.learning.forms.local:Local", "local"),
+    "local": Form("swerom.learning.forms.local:Local", "local", ranked=False),
 }
 BASELINES = [name for name, form in FORMS.items() if form.baseline]
 FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]

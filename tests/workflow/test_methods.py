@@ -73,6 +73,32 @@ def test_models_over_a_bottom_are_saved_and_diagnosed(project):
     assert Image.open(project.results / "diagnostics/small/animation.gif").n_frames == 13
 
 
+def test_the_other_forms_are_swept_saved_and_diagnosed(project):
+    time = {"train": 6, "end": 8}
+    project.configure(grid=32, latitudes={"train": "pi/4"}, time=time, ranks=[4, 8])
+    project.run("models", "diagnostics", *SWEEP, "--config", "linear=true", "local=true")
+    (local,), linear = (where(project.table(), method=form) for form in ("local", "linear"))
+    floor = where(project.table(), method="projection")[-1]
+    assert np.isnan(local["rank"]) and column(linear, "rank") == [4, 8]
+    assert 100 * local["forecast_error"] < floor["forecast_error"] <= linear[-1]["forecast_error"]
+    cube = project.open("sweeps/small/errors.nc").forecast_error.sel({"method": "local"})
+    assert cube.max("value").values.tolist() == [local["forecast_error"]] * 2
+
+    (full,) = map(project.open, project.results.glob("cache/small/snapshots/*_n81-*"))
+    for row, name in ((local, "local"), (linear[-1], "linear_r8")):
+        ours = swerom.load(project.results / f"models/small/{name}.nc").predict(until=8)
+        later = (d[["u_tilde", "v_tilde", "h"]].to_dataarray()[:, 61:] for d in (ours, full))
+        assert distance(*later) == pytest.approx(row["forecast_error"], rel=1e-4)
+
+
+def test_a_form_that_does_not_apply_says_why(project):
+    assert "linear: this form cannot depend on a" in project.sweep("linear=true", fails=True).output
+    project.configure(grid=4)
+    output = project.sweep("local=true").output
+    (row,) = where(project.table(), method="local")
+    assert row["status"].startswith("passed over: ") and f"local form was {row['status']}" in output
+
+
 def test_snapshot_files_are_swept_and_their_content_is_what_counts(project):
     def save(name, viscosity):
         data = xr.DataArray(burgers(viscosity), {"time": TIMES}, ("time", "x"), "u")

@@ -39,7 +39,7 @@ def _best(table: str) -> str:
     floor, *_ = rows = read_table(Path(table))
     models = [row for row in rows if row["method"] != "projection"]
     kind = next(kind for kind in ERRORS if not math.isnan(floor[kind]))
-    lead = f"{len(models)} models, {sum(row['status'] != 'ok' for row in models)} diverged."
+    lead = f"{len(models)} models, {sum(row['status'] == 'diverged' for row in models)} diverged."
     if not (scored := [row for row in models if not math.isnan(row[kind])]):
         return lead
     best = min(scored, key=lambda row: row[kind])

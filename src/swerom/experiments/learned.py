@@ -2,17 +2,20 @@
 
 import pkgutil
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
-from typing import NamedTuple
+from dataclasses import asdict, dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.learning.dependence import Dependence
-from swerom.learning.forms import Dynamics, beside
-from swerom.learning.space import Scaling, Window
-from swerom.learning.sweeping import replay
-from swerom.storage.netcdf import Settings, create, opened, settings_of
+from swerom.learning.forms import Choice, Dynamics, PassedOver, Past, beside
+from swerom.learning.space import Scaling, Window, get_offset, put_offset
+from swerom.learning.sweeping import fit_form, replay
+from swerom.learning.training import Training
+from swerom.reduction.quadratic import Coefficients
+from swerom.storage.netcdf import Node, Settings, create, opened, settings_of
+from swerom.storage.snapshots import Layout
 
 
 class Learned(NamedTuple):
@@ -27,6 +30,43 @@ class Learned(NamedTuple):
 
     def follow(self, window: Window, parameter: float) -> Iterator[Matrix]:
         return replay(self.dynamics, window, self.dependence(parameter))
+
+
+@dataclass(frozen=True)
+class Absent(Dynamics):
+    """In the place of a form that was passed over. That is a result, and must not stop a sweep."""
+
+    shape: Layout
+    reason: str = ""
+
+    @classmethod
+    def fit(cls, training: Training, choice: Choice) -> Self:
+        return cls(training.layout, **choice)
+
+    @property
+    def layout(self) -> Layout:
+        return self.shape
+
+    @property
+    def facts(self) -> Settings:
+        return {"passed_over": self.reason}
+
+    def run(self, past: Past, times: Vector, coefficients: Coefficients) -> Iterator[Matrix]:
+        return (np.full((1, self.shape.size), np.nan) for _ in times)
+
+    def save(self, node: Node) -> None:
+        put_offset(node, self.shape)
+
+    @classmethod
+    def load(cls, node: Node, settings: Settings) -> Self:
+        return cls(get_offset(node)[0], settings["facts"]["passed_over"])
+
+
+def fitted_or_absent(kind: type[Dynamics], training: Training) -> Dynamics:
+    try:
+        return fit_form(kind, training)
+    except PassedOver as reason:
+        return Absent.fit(training, {"reason": str(reason)})
 
 
 def write_learned(path: str, learned: Learned) -> None:

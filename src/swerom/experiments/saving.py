@@ -12,6 +12,8 @@ from swerom.storage.netcdf import opened, settings_of
 
 def summary_of(score: Score, name: str) -> dict[str, Any]:
     row = score.row()
+    if row["status"].startswith("passed over"):
+        raise SweromError(f"{name}: this form was {row['status']}. Turn it off.")
     if math.isnan(row["train_error"]):
         raise SweromError(f"{name}: this model diverges in training. Choose another rank or value.")
     if row["status"] != "ok":

@@ -19,7 +19,7 @@ COLUMNS = {
     "train_error": "relative error of the training trajectories in the training window",
     "test_error": "relative error of the test trajectories in the training window",
     "forecast_error": "relative error of the training trajectories past the training window",
-    "status": "ok or diverged",
+    "status": "ok, diverged, or why a form was passed over",
     "chosen_by": "auto, where the value was chosen automatically",
     "diverged_at": "first time that the model did not reach",
 }
@@ -43,6 +43,9 @@ class Score(NamedTuple):
             return relative_error(self.misfits[which, window], self.norms[which, window])
 
         lost = np.fmin.reduce(self.diverged_at)
+        status = "ok" if np.isnan(lost) else "diverged"
+        if reason := self.settings.get("facts", {}).get("passed_over"):
+            status, lost = f"passed over: {reason}", np.nan
         return {
             "method": self.settings["method"],
             "value": self.value,
@@ -50,7 +53,7 @@ class Score(NamedTuple):
             "train_error": error(~self.test, 0),
             "test_error": error(self.test, 0),
             "forecast_error": error(~self.test, 1),
-            "status": "ok" if np.isnan(lost) else "diverged",
+            "status": status,
             "chosen_by": "auto" if self.settings["value"] == "auto" else "",
             "diverged_at": float(lost),
             "trajectory_error": np.sqrt(self.misfits[:, 0] / self.norms[:, 0]),
