@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from swerom.replication import claims
+from swerom.replication.beyond import against_the_paper
 from swerom.replication.extensions import derivative_rows
-from swerom.replication.paper import EXPERIMENTS
-from swerom.replication.report import render
+from swerom.replication.paper import EXPERIMENTS, REPORTED
+from swerom.replication.report import inline, render
 from swerom.storage.atomic import write_text
 from swerom.storage.errors import read_errors, read_score
 from swerom.storage.netcdf import read
@@ -21,6 +22,10 @@ def main(
     fields: list[str],
     derivatives: list[str],
     ties: list[str],
+    equations: str,
+    forecasts: str,
+    rivals: list[str],
+    other_scheme: str,
     benchmarks: str,
     template: str,
     page: str,
@@ -28,13 +33,25 @@ def main(
     provenance: dict[str, Any],
     settings: dict[str, Any],
 ) -> None:
+    timings = json.loads(Path(benchmarks).read_text(encoding="utf-8"))
     tables = {n: (read_errors(p), ranks[n][-1]) for n, p in zip(EXPERIMENTS, errors, strict=True)}
     tested = [
         claims.beats_pod_in_training(tables),
         claims.predicts_better(tables, dict(zip(EXPERIMENTS, map(read, fields), strict=True))),
-        claims.tqr_is_cheaper(json.loads(Path(benchmarks).read_text(encoding="utf-8"))),
+        claims.tqr_is_cheaper(timings),
         claims.holds_at_unseen_latitudes(tables),
         claims.snapshots_suffice(derivative_rows(list(map(read_errors, derivatives)))),
     ]
-    scores, about = list(map(read_score, ties)), provenance | {"settings": settings}
+    local = read_score(rivals[-1])
+    beyond = {
+        "picture": inline(forecasts),
+        "terms": read_table(equations),
+        "local": against_the_paper([*tables[REPORTED][0], local.row()])[-1],
+        "facts": local.settings["facts"],
+        "rank": ranks[REPORTED][-1],
+        "other_scheme": read(other_scheme),
+        "timings": timings,
+    }
+    about = provenance | {"settings": settings, "beyond": beyond}
+    scores = list(map(read_score, ties))
     write_text(page, render(template, read_table(check), figures, tested, scores, **about))

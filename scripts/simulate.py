@@ -1,6 +1,7 @@
 """The full model at one latitude, streamed to disk."""
 
 import pkgutil
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,14 +25,18 @@ def main(
     step: float,
     length: int,
     solver: str,
+    refinement: int = 1,
 ) -> None:
+    """With a refinement, it runs on a grid that many times as fine, and keeps the usual points."""
     function, origin = start
-    points = axis(grid, origin)
+    points, fine = axis(grid, origin), axis(refinement * grid, origin)
     height = read_bottom(*bottom, points) if bottom else np.zeros((grid, grid))
+    physics = Physics(theta, delta, orientation, height)
+    solved = replace(physics, bottom=height.repeat(refinement, 0).repeat(refinement, 1))
     try:
-        state = initial_state(pkgutil.resolve_name(function), points, theta, height)
+        state = initial_state(pkgutil.resolve_name(function), fine, theta, solved.bottom)
     except SweromError as error:
         raise SweromError(f"{bottom[0] if bottom else function}: {error}") from error
-    physics = Physics(theta, delta, orientation, height)
-    states = pkgutil.resolve_name(solver)(state, physics, step, length)
-    write_simulation(snapshots, states, length, points, physics, {"flow": flow, "step": step})
+    states = pkgutil.resolve_name(solver)(state, solved, step, length)
+    kept = (state[:, ::refinement, ::refinement] for state in states)
+    write_simulation(snapshots, kept, length, points, physics, {"flow": flow, "step": step})

@@ -43,6 +43,19 @@ def test_the_two_solvers_bracket_the_published_tails(results):
     assert all(row["implicit"] < 10 * row["published"] for row in rows)
 
 
+def test_the_learned_equations_are_the_true_ones(results):
+    rows = read_table(results / "beyond/equations.csv")
+    for flow in ("adjustment", "shear"):
+        assert column(rows, flow) == pytest.approx(column(rows, "true"), rel=1e-3)
+
+
+def test_local_equations_beat_the_paper(results):
+    rows = where(read_table(results / "extensions/forms.csv"), method="local")
+    forecasts, tests = (column(where(rows, unseen=kind), "gain") for kind in ("forecast", "test"))
+    assert len(rows) == 6 and min(forecasts) > 1000 and min(tests) > 100
+    assert max(column(rows[-2:], "error")) < 1e-5  # each on the other's flow
+
+
 def test_the_runner_up_explains_each_tie(results):
     page = (results / "report.html").read_text()
     ties = page[page.index('id="ties"') : page.index('id="choices"')]

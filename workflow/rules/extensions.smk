@@ -1,7 +1,5 @@
 # What goes beyond the paper, against the paper's choices.
 
-four_experiments = lambda w: [{"experiment": name} for name in paper.EXPERIMENTS]
-
 
 rule extend_derivatives:
     """Tikhonov with derivatives from the snapshots alone."""
@@ -103,5 +101,9 @@ rule extend_tails:
 
 
 extensions = together(
-    *map(made_by, (rules.extend_derivatives, rules.extend_auto, rules.extend_tails))
+    made_by(rules.extend_derivatives),
+    made_by(rules.extend_auto),
+    made_by(rules.extend_tails),
+    made_by(rules.extend_forms),
+    made_by(rules.extend_imperfect),
 )

@@ -158,6 +158,7 @@ rule plot_fields:
         perform(input, output, params, wildcards, log)
 
 
+four_experiments = lambda w: [{"experiment": name} for name in paper.EXPERIMENTS]
 figures_of = lambda *kinds: lambda w: [
     f._asdict() | {"number": f"{f.number:02}"} for f in paper.FIGURES if f.kind in kinds
 ]

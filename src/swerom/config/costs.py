@@ -44,6 +44,11 @@ def simulate(size: Size, w: Any) -> Cost:
     return Cost(400 * size.state, 10 * math.sqrt(size.state) * values, 8 * values)
 
 
+def refine(size: Size, w: Any) -> Cost:
+    memory, flops, disk = simulate(size, w)
+    return Cost(4 * memory, 8 * flops, disk)
+
+
 def implicit(size: Size, w: Any) -> Cost:
     memory, flops, disk = simulate(size, w)
     return Cost(10 * memory, 30 * flops, disk)

@@ -96,6 +96,9 @@ class Plan:
         """How many snapshots of a simulation an experiment needs."""
         return self._length(w.experiment, self.case(w))
 
+    def whole_length(self, w: Any) -> int:
+        return self.of(w).time.count(self.of(w).time.end)
+
     def training_length(self, w: Any) -> int:
         return self.of(w).time.count(None)
 

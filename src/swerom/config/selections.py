@@ -1,6 +1,8 @@
 """Which of an experiment's models go into a table or a picture: the wildcard `selection`."""
 
+import itertools
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from swerom.angles import parse_angle
@@ -135,6 +137,26 @@ class Selections:
     def derivatives(self, w: Any) -> Choices:
         names = [name for name in paper.EXPERIMENTS if "tikhonov" in self.paper_values(name)]
         return [{"experiment": name, "selection": kind} for name in names for kind in DERIVATIVES]
+
+    # Beyond the paper
+
+    def rivals(self, w: Any) -> Choices:
+        """The paper's models at the top rank, and the local one."""
+        name = paper.REPORTED
+        methods = [*self.paper_values(name).items(), ("local", None)]
+        models = _models(self.plan.experiments[name], self.paper_ranks(name)[-1:], methods)
+        return [{"experiment": name} | model for model in models]
+
+    def imperfect(self, w: Any) -> Choices:
+        names = [n for n in paper.FORECASTS if self.plan.forecast(SimpleNamespace(experiment=n))]
+        return [{"experiment": n, "data": data} for n in names for data in ("noisy", "refined")]
+
+    def exchanged(self, w: Any) -> Choices:
+        """Each of the two on the other's flow, if they solve the same equations on one grid."""
+        both = [self.plan.experiments[name] for name in paper.FORECASTS]
+        same = len({(e.grid, e.delta, e.orientation, e.bottom, e.latitudes) for e in both}) == 1
+        pairs = itertools.permutations(paper.FORECASTS) if same else ()
+        return [{"experiment": run, "teacher": trained} for run, trained in pairs]
 
     def _selected(self, w: Any) -> tuple[Experiment, Sequence[int], Methods]:
         if w.selection == "sweep":

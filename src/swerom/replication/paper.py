@@ -15,6 +15,8 @@ L_CURVE_VALUES = {
 }
 SINGULAR_VALUES = 300
 FIELD_LATITUDE = "5pi/24"
+FORECASTS = ("adjustment", "shear")  # the experiments that run on past their training
+REPORTED = FORECASTS[0]  # the report runs local equations on one alone, which keeps it quick
 
 
 class Setting(NamedTuple):

@@ -26,7 +26,11 @@ def render(
     """From the rows of the check, the figures' files, and the fits with a runner-up pivot."""
     engine = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     engine.filters.update(
-        number=_number, off=_deviation, setting=_setting, describe=comparison.describe
+        number=_number,
+        off=_deviation,
+        setting=_setting,
+        coefficient=_coefficient,
+        describe=comparison.describe,
     )
     return engine.from_string(Path(template).read_text(encoding="utf-8")).render(
         paper=paper,
@@ -34,11 +38,7 @@ def render(
         rows=rows,
         summary=_summary(rows),
         figures=[
-            (
-                figure,
-                base64.b64encode(Path(path).read_bytes()).decode(),
-                _summary(where(rows, figure=figure.number)),
-            )
+            (figure, inline(path), _summary(where(rows, figure=figure.number)))
             for figure, path in zip(paper.FIGURES, sorted(figures), strict=True)
         ],
         claims=claims,
@@ -47,6 +47,10 @@ def render(
         tails=[(tail, [row for row in rows if tail.holds(row)]) for tail in excused.TAILS],
         **more,
     )
+
+
+def inline(png: str) -> str:
+    return "data:image/png;base64," + base64.b64encode(Path(png).read_bytes()).decode()
 
 
 def _summary(rows: list[Row]) -> dict[str, Any]:
@@ -90,6 +94,10 @@ def _number(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     return "none" if math.isnan(value) else f"{value:.3e}".replace("e-0", "e-").replace("e+0", "e")
+
+
+def _coefficient(value: float) -> str:
+    return f"{value:.7g}".replace("-", "−") if value else "·"
 
 
 def _deviation(row: Row) -> str:

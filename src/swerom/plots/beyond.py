@@ -1,0 +1,64 @@
+"""The other forms of model, against the paper's."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from swerom.catalogue import LABELS
+from swerom.plots import style
+from swerom.storage.errors import Score
+from swerom.storage.tables import Row, column, where
+
+
+def errors_in_time(paths: list[str], scores: list[Score], trained_to: float, title: str) -> None:
+    with style.drawing(paths, 6.8, 4.4, title) as figure:
+        axes = figure.add_subplot(xlabel="time t", ylabel="relative error", yscale="log")
+        for score in scores:
+            method, rank = score.settings["method"], score.settings["rank"]
+            label = LABELS[method] + f", r = {rank}" * bool(rank)
+            errors = np.where(score.history, score.history, np.nan)  # a start may be exact
+            dashes = "--" if method == "tqr" else "-"
+            axes.plot(score.times, errors, dashes, color=style.COLOURS[method], label=label)
+        style.mark_end_of_training(axes, trained_to)
+        style.legend_below(figure)
+
+
+def unseen_by_rank(paths: list[str], rows: list[Row]) -> None:
+    names = list(dict.fromkeys(column(rows, "experiment")))
+    with style.drawing(paths, 10, 4, "Errors on unseen data, by form of model") as figure:
+        panels = figure.subplots(1, len(names), sharey=True, squeeze=False)[0]
+        for axes, name in zip(panels, names, strict=True):
+            for k, method in enumerate(LABELS):
+                if not (shown := where(rows, experiment=name, method=method)):
+                    continue
+                look = {"color": style.COLOURS[method], "label": LABELS[method], "mfc": "none"}
+                marks = ":" if method == "projection" else "-" + style.MARKERS[k % 5]
+                axes.plot(column(shown, "rank"), column(shown, "error"), marks, **look)
+                lost = [row["rank"] for row in shown if math.isnan(row["error"])]
+                style.mark_diverged(axes, lost, style.COLOURS[method])
+            unseen = where(rows, experiment=name)[0]["unseen"]
+            axes.set(title=f"{name}\n{unseen} error", xlabel="rank r", yscale="log")
+            axes.xaxis.set_major_locator(style.whole_numbers())
+        panels[0].set_ylabel("relative error")
+        style.legend_below(figure, columns=6)
+
+
+def imperfect(paths: list[str], rows: list[Row]) -> None:
+    with style.drawing(paths, 8, 3.8, "Forecasts from imperfect snapshots") as figure:
+        axes = figure.add_subplot(xlabel="relative error of the forecast", xscale="log")
+        beside = axes.get_yaxis_transform()
+        for k, (method, value) in enumerate(dict.fromkeys((r["method"], r["value"]) for r in rows)):
+            shown, mark = where(rows, method=method, value=value), "|os^D"[k % 5]
+            names = [f"{row['experiment']}, {row['data']}" for row in shown]
+            look: dict[str, Any] = {"color": style.COLOURS[method], "mfc": "none", "ms": 8}
+            axes.plot(
+                column(shown, "error"), names, mark, label=style.method_label(method, value), **look
+            )
+            if lost := [at for at, row in enumerate(shown) if math.isnan(row["error"])]:
+                right = [1 + 0.04 * k] * len(lost)
+                axes.plot(right, lost, mark, transform=beside, clip_on=False, **look)
+                axes.set_title("diverged", x=1.06, loc="center")
+        axes.margins(y=0.12)
+        axes.invert_yaxis()
+        style.legend_below(figure)

@@ -1,0 +1,173 @@
+# The other forms of model, against the paper's: for the report, and for the target extensions.
+
+first_case = lambda w: plan.training(w)[0]
+one_latitude = lambda w: [{"experiment": name} for name in paper.FORECASTS]
+rivals = made_by(rules.run, rules.run_form, rules.run_pod, each=select.rivals)
+
+
+rule write_equations:
+    """The local equations learned from each flow, beside the true ones."""
+    input:
+        models=made_by(rules.learn, each=one_latitude, form="local", rank=0),
+        snapshots=lambda w: snapshots_of(first_case)(SimpleNamespace(experiment=paper.REPORTED)),
+        changed=if_changed("write_equations"),
+    output:
+        table="results/beyond/equations.csv",
+    log:
+        "results/logs/beyond/equations.log",
+    localrule: True
+    params:
+        script="scripts/equations.py",
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule plot_forecasts:
+    """Error against time, for the paper's models and the local one."""
+    input:
+        runs=rivals,
+        changed=if_changed("plot_forecasts"),
+    output:
+        png="results/beyond/error_vs_time.png",
+        pdf="results/beyond/error_vs_time.pdf",
+    log:
+        "results/logs/beyond/error_vs_time.log",
+    resources:
+        **needs(),
+    params:
+        script="scripts/plot_forecasts.py",
+        trained_to=plan.experiments[paper.REPORTED].time.train,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule other_scheme:
+    """The learned equations' forecast, with derivatives that are not the simulator's."""
+    input:
+        model=made_by(rules.learn, form="local", rank=0),
+        snapshots=snapshots_of(one=first_case),
+    output:
+        errors="results/cache/{experiment}/imperfect/other_scheme-{key}.nc",
+    log:
+        "results/logs/{experiment}/imperfect/other_scheme-{key}.log",
+    resources:
+        **needs(costs.learn),
+    params:
+        script="scripts/other_scheme.py",
+        scheme="central differences of order 4",
+        trained=plan.training_length,
+        length=plan.whole_length,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule refine:
+    """The full model on a grid twice as fine, kept at the usual points."""
+    input:
+        files=given(plan.user_files),
+    output:
+        snapshots="results/cache/{experiment}/refined/{case}_n{length}-{key}.nc",
+    log:
+        "results/logs/{experiment}/refined/{case}_n{length}-{key}.log",
+    resources:
+        **needs(costs.refine),
+    params:
+        **simulation,
+        script="scripts/simulate.py",
+        solver=Code("swerom.shallow_water.simulation:simulate"),
+        refinement=2,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+refined = made_by(rules.refine, one=first_case, length=plan.whole_length)
+
+
+rule imperfect:
+    """The local model and the paper's, on snapshots with noise or from a finer grid."""
+    input:
+        snapshots=lambda w: (refined if w.data == "refined" else snapshots_of(first_case))(w),
+    output:
+        errors="results/cache/{experiment}/imperfect/{data}-{key}.nc",
+    log:
+        "results/logs/{experiment}/imperfect/{data}-{key}.log",
+    wildcard_constraints:
+        data="noisy|refined",
+    priority: 1
+    resources:
+        **needs(costs.learn),
+    params:
+        script="scripts/imperfect.py",
+        noise=lambda w: 0.01 if w.data == "noisy" else 0,
+        trained=plan.training_length,
+        length=plan.whole_length,
+        rank=lambda w: select.paper_ranks(w.experiment)[-1],
+        methods=[
+            (method, value, regulariser(SimpleNamespace(method=method)))
+            for method, value in (*paper.VALUES.items(), ("tikhonov", "auto"))
+        ],
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule run_elsewhere:
+    """The local equations of one flow, run on the other."""
+    input:
+        model=made_by(rules.learn, experiment=lambda w: w.teacher, form="local", rank=0),
+        snapshots=snapshots_of(each=plan.training),
+        basis=made_by(rules.svd, rank=1, modes=modes),
+        training=made_by(rules.project, each=plan.training, rank=1, modes=modes),
+    output:
+        errors="results/cache/{experiment}/elsewhere/{teacher}-{key}.nc",
+    log:
+        "results/logs/{experiment}/elsewhere/{teacher}-{key}.log",
+    wildcard_constraints:
+        teacher=PAPER,
+    resources:
+        **needs(costs.learn),
+    params:
+        script="scripts/run_form.py",
+        forecast=[],
+        testing=[],
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule extend_forms:
+    """Every form's error on unseen data, beside the paper's methods."""
+    input:
+        errors=made_by(rules.gather, each=four_experiments, selection="forms"),
+        elsewhere=made_by(rules.run_elsewhere, each=select.exchanged),
+        changed=if_changed("extend_forms"),
+    output:
+        csv="results/extensions/forms.csv",
+        png="results/extensions/forms.png",
+        pdf="results/extensions/forms.pdf",
+    log:
+        "results/logs/extensions/forms.log",
+    resources:
+        **needs(),
+    params:
+        script="scripts/extension_forms.py",
+        exchanged=select.exchanged,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule extend_imperfect:
+    """How much of the local model's lead is left on imperfect snapshots."""
+    input:
+        errors=made_by(rules.imperfect, each=select.imperfect),
+        changed=if_changed("extend_imperfect"),
+    output:
+        csv="results/extensions/imperfect.csv",
+        png="results/extensions/imperfect.png",
+        pdf="results/extensions/imperfect.pdf",
+    log:
+        "results/logs/extensions/imperfect.log",
+    resources:
+        **needs(),
+    params:
+        script="scripts/extension_imperfect.py",
+    run:
+        perform(input, output, params, wildcards, log)
