@@ -53,17 +53,16 @@ class Project:
     @property
     def environment(self):
         paths = os.pathsep.join([str(self.root / "src"), str(self.root / "libraries")])
-        return os.environ | {"PYTHONPATH": paths}
+        return os.environ | {"PYTHONPATH": paths, "TERM": "xterm"}
 
     def start(self, *arguments, command=("-m", "snakemake"), **options):
         return subprocess.Popen(
             [sys.executable, *command, *arguments],
             cwd=self.root,
             env=self.environment,
-            stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            **options,
+            **{"stdout": subprocess.PIPE, **options},
         )
 
     def run(self, *arguments, fails=False, **options):

@@ -7,9 +7,10 @@ import subprocess
 import pytest
 
 from swerom.storage.tables import column, where
-from tests.project import SMALL, SWEEP
+from tests.project import SMALL, SMOKE, SWEEP
 
-TABLE_AND_PLOTS = {"gather": 1, "sweep_table": 1, "plot_sweep": 2}
+PLOTS = {"plot_sweep": 2}
+TABLE_AND_PLOTS = {"gather": 1, "sweep_table": 1, **PLOTS}
 FITS = {"fit": 2, "run": 2, **TABLE_AND_PLOTS}
 EVERYTHING = {"simulate": 3, "svd": 1, "project": 3, **FITS}
 
@@ -42,6 +43,14 @@ experiments:  # reordered, and spelt otherwise
 experiment: small
 """)
     assert project.run("figures", "tables", *SWEEP).ran == {}
+
+    for edited in (False, True):
+        if edited:
+            project.edit("config/smoke.yaml", "tiny", "small")
+        assert project.run("report", *SMOKE).ran == {"write_report": 1}
+        page = (project.results / "report.html").read_text()
+        assert (project.root / ".git/refs/heads/main").read_text().strip() in page
+        assert ("with uncommitted edits" in page) == edited
 
 
 def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(finished, project):
@@ -78,7 +87,13 @@ def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
 @pytest.mark.parametrize(
     ("module", "old", "new", "expected"),
     [
-        ("plots/style.py", "#0072B2", "#000080", {"plot_sweep": 2}),
+        ("plots/style.py", "#0072B2", "#000080", PLOTS),
+        (
+            "plots/__init__.py",
+            '"""\n',
+            '"""\nimport swerom.plots.style as s\ns.MARKERS = "xx"\n',
+            PLOTS,
+        ),
         ("reduction/regression.py", "np.sqrt(2)", "np.sqrt(3)", FITS),
         ("shallow_water/equations.py", "self.delta *", "2 * self.delta *", EVERYTHING),
     ],
@@ -98,7 +113,7 @@ def test_changed_physics_reruns_everything(finished, project, change):
     assert ours["train_error"] != before["train_error"]
 
 
-@pytest.mark.parametrize("library", ["numpy", "scipy"])
+@pytest.mark.parametrize("library", ["scipy", "cftime"])
 def test_a_new_library_version_reruns_everything(project, library):
     (record := project.root / f"libraries/{library}-99.0.dist-info").mkdir(parents=True)
     (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {library}\nVersion: 99.0\n")

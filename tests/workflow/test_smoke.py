@@ -1,7 +1,10 @@
 """The real DAG on the smoke config."""
 
 import json
+import os
+import pty
 import re
+from contextlib import suppress
 
 import netCDF4
 import pytest
@@ -78,3 +81,16 @@ def test_snakemakes_own_report_has_captions_and_categories(project):
     project.run(*SMOKE, "--report", "snakemake.html")
     page = (project.root / "snakemake.html").read_text()
     assert "Figures" in page and "Verdict" in page and "No model in the basis can fall" in page
+    assert "Unknown target" not in project.run(*SWEEP, "--report", "sweep.html").output
+
+
+def test_a_terminal_shows_progress_and_the_time_left(project):
+    ours, theirs = pty.openpty()
+    process = project.start(*SWEEP, "--config", "ranks=5", stdout=theirs)
+    os.close(theirs)
+    shown = b""
+    with suppress(OSError), os.fdopen(ours, "rb") as terminal:
+        while chunk := terminal.read1():
+            shown += chunk
+    assert process.wait() == 0 and re.search(rb"all stages.*about \d:\d\d:\d\d left", shown)
+    assert b"results/sweeps/small/errors.csv" in shown.splitlines()[-1]
