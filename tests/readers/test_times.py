@@ -152,9 +152,7 @@ def ocean():
 
 
 def faults(path):
-    from compliance_checker.suite import CheckSuite  # noqa: PLC0415
-
-    suite = CheckSuite()
+    suite = pytest.importorskip("compliance_checker.suite").CheckSuite()  # on x86-64 Linux only
     suite.load_all_available_checkers()
     with suite.load_dataset(str(path)) as file:
         results, crashes = suite.run_all(file, ["cf:1.8"])["cf:1.8"]
