@@ -1,0 +1,91 @@
+"""envs/run installs what a command needs, from where pip would."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from swerom.bundle import ROOT
+
+run, install = (runpy.run_path(str(ROOT / "envs" / name)) for name in ("run", "install.py"))
+
+
+@pytest.mark.parametrize(
+    ("command", "parts"),
+    [
+        ("snakemake sweep --config experiment=shear", ""),
+        ("swerom fit flow.nc", ""),
+        ("swerom fit day1.GRB2", "grib"),
+        ("python -m pytest", "dev"),
+        ("snakefmt --check workflow", "dev"),
+        ("python -m benchmarks.kernels", "benchmark"),
+    ],
+)
+def test_a_command_gets_only_what_it_needs(command, parts):
+    assert run["needed"](command.split()) == {"project", *parts.split()}
+
+
+def test_the_lock_fits_pyproject():
+    lock = (ROOT / "envs/requirements.lock").read_text()
+    pins = re.findall(r"^([\w.-]+)==(\S+)", lock, re.MULTILINE)
+    file = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    lists = file["dependency-groups"] | file["project"]["optional-dependencies"]
+    assert set(run["CALLED_FOR_BY"]) == set(lists) - {"lock"}
+    for wanted in map(Requirement, sum(lists.values(), file["project"]["dependencies"])):
+        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
+        assert any(v in wanted.specifier for v in versions), f"{wanted}: run envs/lock"
+    assert not re.search(r"://|\s/", lock)
+
+
+def test_uv_gets_the_settings_that_pip_would_use(monkeypatch):
+    monkeypatch.setenv("UV_INDEX", "a place that pip does not know")
+    listing = [
+        ":env:.cert='/my certificates/ca.pem'",
+        ":env:.no-index='false'",
+        "download.proxy='not for install'",
+        "global.cert='overridden.pem'",
+        r"global.extra-index-url='\nfile:///a\nfile:///b'",
+        "global.find-links='c d'",
+        "global.index-url='file:///overridden'",
+        "install.index-url='file:///mirror?a=b'",
+    ]
+    flags, variables = install["for_uv"](install["settings_in"]("\n".join(listing)))
+    assert "--no-index" not in flags and "UV_INDEX" not in variables
+    assert {name: value for name, value in variables.items() if value != os.getenv(name)} == {
+        "SSL_CERT_FILE": "/my certificates/ca.pem",
+        "UV_DEFAULT_INDEX": "file:///mirror?a=b",
+        "UV_EXTRA_INDEX_URL": "file:///a file:///b",
+        "UV_FIND_LINKS": "c,d",
+    }
+    assert "--no-index" in install["for_uv"]({"no-index": "True"})[0]
+    assert install["for_uv"]({"no-binary": ":all:"}) is None
+
+
+@pytest.mark.slow
+def test_pip_takes_over_where_uv_is_not_to_be_had(tmp_path):
+    shutil.copytree(ROOT / "envs", tmp_path / "envs")
+    (tmp_path / "envs/requirements.lock").write_text("tiny==1\nuv==1\n")
+    (tmp_path / "pyproject.toml").write_text('[project]\n[dependency-groups]\ndev = ["tiny"]')
+    for version in "12":
+        with zipfile.ZipFile(tmp_path / f"tiny-{version}-py3-none-any.whl", "w") as wheel:
+            about = f"tiny-{version}.dist-info"
+            wheel.writestr(
+                f"{about}/METADATA", f"Metadata-Version: 2.1\nName: tiny\nVersion: {version}"
+            )
+            wheel.writestr(f"{about}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+            wheel.writestr(f"{about}/RECORD", "")
+    offline = os.environ | {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
+    home = tmp_path / "new environment"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
+    command = [sys.executable, tmp_path / "envs/install.py", home, "dev"]
+    done = subprocess.run(command, env=offline, capture_output=True, text=True)
+    assert "pip takes over" in done.stderr and not done.returncode
+    assert [path.name for path in home.glob("lib/*/*/tiny*")] == ["tiny-1.dist-info"]
