@@ -45,20 +45,17 @@ def unseen_by_rank(paths: list[str], rows: list[Row]) -> None:
 
 
 def imperfect(paths: list[str], rows: list[Row]) -> None:
-    with style.drawing(paths, 8, 3.8, "Forecasts from imperfect snapshots") as figure:
-        axes = figure.add_subplot(xlabel="relative error of the forecast", xscale="log")
-        beside = axes.get_yaxis_transform()
-        for k, (method, value) in enumerate(dict.fromkeys((r["method"], r["value"]) for r in rows)):
+    models = list(dict.fromkeys((row["method"], row["value"]) for row in rows))
+    with style.drawing(paths, 8.5, 3.8, "Forecasts from imperfect snapshots") as figure:
+        axes, lost = figure.subplots(1, 2, sharey=True, width_ratios=[7, 1])
+        for k, (method, value) in enumerate(models):
             shown, mark = where(rows, method=method, value=value), "|os^D"[k % 5]
             names = [f"{row['experiment']}, {row['data']}" for row in shown]
+            errors, label = np.array(column(shown, "error")), style.method_label(method, value)
             look: dict[str, Any] = {"color": style.COLOURS[method], "mfc": "none", "ms": 8}
-            axes.plot(
-                column(shown, "error"), names, mark, label=style.method_label(method, value), **look
-            )
-            if lost := [at for at, row in enumerate(shown) if math.isnan(row["error"])]:
-                right = [1 + 0.04 * k] * len(lost)
-                axes.plot(right, lost, mark, transform=beside, clip_on=False, **look)
-                axes.set_title("diverged", x=1.06, loc="center")
-        axes.margins(y=0.12)
+            axes.plot(errors, names, mark, label=label, **look)
+            lost.plot(np.where(np.isnan(errors), k, np.nan), names, mark, **look)
+        axes.set(xlabel="relative error of the forecast", xscale="log", ymargin=0.12)
+        lost.set(xlabel="diverged", xticks=[], xlim=(-1, len(models)))
         axes.invert_yaxis()
         style.legend_below(figure)
