@@ -25,7 +25,7 @@ def test_nothing_reruns_when_nothing_that_matters_changed(project):
     git("add", "src", "scripts", "workflow", "config")
     git("commit", "-qm", "first")
     git("switch", "-qc", "other")
-    project.edit("src/swerom/shallow_water/equations.py", "zeta * v[p]", "-zeta * v[p]")
+    project.edit("src/swerom/shallow_water/equations.py", "self.delta *", "-self.delta *")
     git("commit", "-qam", "second")
     git("switch", "-q", "main")
     for part in ("src", "scripts", "workflow", "config"):
@@ -113,7 +113,7 @@ def test_changed_physics_reruns_everything(finished, project, change):
     assert ours["train_error"] != before["train_error"]
 
 
-@pytest.mark.parametrize("library", ["scipy", "cftime"])
+@pytest.mark.parametrize("library", ["numpy", "cftime"])
 def test_a_new_library_version_reruns_everything(project, library):
     (record := project.root / f"libraries/{library}-99.0.dist-info").mkdir(parents=True)
     (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {library}\nVersion: 99.0\n")

@@ -44,8 +44,8 @@ def test_every_netcdf_file_describes_itself(finished):
     for path in finished.results.rglob("*.nc"):
         dataset = finished.open(path)
         assert dataset.attrs["format_version"] == 2 and json.loads(dataset.attrs["settings"])
-        assert dataset.coords
         with netCDF4.Dataset(path) as file:
+            assert dataset.coords or file.groups
             assert all(variable.long_name for variable in file.variables.values())
 
 

@@ -180,13 +180,15 @@ class Model:
         times, states = self.times[nearest], self.starts[nearest]
         if start is not None:
             return self._given_start(start, times)
+        if self.parameters[nearest] == parameter:
+            return Past(times[: len(states)], states), times
         if self.flow is not None and self.bottom is not None:
             function = pkgutil.resolve_name(FLOWS[self.flow].function)
             state = initial_state(
                 function, self.layout.coordinates[0].values, parameter, self.bottom
             )
             states, _ = self.dynamics.encode(state.reshape(1, -1))
-        elif self.dependence.kind != "none" and self.parameters[nearest] != parameter:
+        elif self.dependence.kind != "none":
             values, first = np.unique(self.parameters, return_index=True)
             curve = make_interp_spline(values, self.starts[first], k=min(3, len(values) - 1))
             states = curve(parameter)
