@@ -41,7 +41,7 @@ def draw_fit(
             elif panels.is_few(field):
                 axes, points = row.subplots(), panels.liveliest(data.history(field))
                 _curves(axes, field, time, data.history(field)[:, points], "data", style.INK)
-                axes.autoscale(False)  # a model that diverges must not flatten the data
+                axes.set_ylim(axes.get_ylim())  # a model that diverges must not flatten the data
                 _curves(axes, field, time, model.history(field)[:, points], "model", MODEL, "--")
             else:
                 pair = {"data": data.history(field).T, "model": model.history(field).T}
