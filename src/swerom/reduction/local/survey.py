@@ -57,7 +57,9 @@ def windows(grid: Grid, runs: Sequence[Run], seen: Survey) -> list[list[range]]:
     """For each run, ranges of snapshots spread over it. They overlap if the data are small."""
     values = len(seen.sizes) * math.prod(grid.points)
     reach = _reach(grid, runs[0], seen, values) if seen.is_noisy else REACHES[0]
-    affordable = (NOISY_VALUES if seen.is_noisy else CLEAN_VALUES) // (values * (2 * reach + 1))
+    # A line has few terms to tell apart, so noise calls for no more data there.
+    budget = NOISY_VALUES if seen.is_noisy and len(grid.axes) > 1 else CLEAN_VALUES
+    affordable = budget // (values * (2 * reach + 1))
     each = math.ceil(min(max(affordable, FEWEST_WINDOWS), MOST_WINDOWS) / len(runs))
     plan = []
     for run in runs:
