@@ -22,13 +22,14 @@ import numpy as np
 import xarray as xr
 
 import swerom
-from benchmarks.race_data import CASES, Case, waves
+from benchmarks.race_data import CASES, Case, ripples, waves
 from benchmarks.race_peers import PEERS
 from swerom.arrays import Matrix
 from swerom.readers.runs import open_runs
 
 PATIENCE = 60  # CPU seconds, after which a peer has failed
-TIMED = ("BOPDMD, rank 10", "opinf, rank 6")  # the quicker setting of each
+TIMED = ("BOPDMD, rank 10", "opinf, rank 6", "BOPDMD, rank 20", "opinf, rank 12")
+GRID = (150, 200)
 SIZES = [(3000, 100), (300, 30_000)]
 GROWTH = [
     ((300, 100), (3000, 100)),
@@ -112,15 +113,23 @@ def speed(seed: int) -> None:
     ours(case((100, 10)))  # loads the compiled kernels, as the peers' imports are loaded
     sizes = {*SIZES, *(size for pair in GROWTH for size in pair)}
     seconds = {size: _seconds(ours, case(size)) for size in sorted(sizes)}
-    _head("snapshots × values", "swerom", *TIMED, "ours over their sum")
+    _head("snapshots × values", "swerom", *TIMED, "ours over the first two", "over all four")
     for size in SIZES:
-        peers = [_seconds(theirs, case(size), peer) for peer in TIMED]
-        cells = (f"{value:.1f} s" for value in (seconds[size], *peers))
-        _row(_size(size), *cells, f"{seconds[size] / sum(peers):.2f}")
+        _times(_size(size), seconds[size], case(size))
+    plane = ripples(np.random.default_rng(seed), 300, GRID)
+    fields = {"u": (("time", "y", "x"), plane.states.reshape(-1, *GRID))}
+    own = _seconds(ours, plane, xr.Dataset(fields, {"time": plane.times}))
+    _times(f"{_size(plane.states.shape)}, on a periodic grid", own, plane)
     print()
     _head("from", "to", "times as long")
     for small, large in GROWTH:
         _row(_size(small), _size(large), f"{seconds[large] / seconds[small]:.1f}")
+
+
+def _times(name: str, own: float, case: Case) -> None:
+    peers = [_seconds(theirs, case, peer) for peer in TIMED]
+    shares = (f"{own / total:.2f}" for total in (sum(peers[:2]), sum(peers)))
+    _row(name, *(f"{value:.1f} s" for value in (own, *peers)), *shares)
 
 
 def _seconds(work: Callable[..., Any], *arguments: Any) -> float:
@@ -142,7 +151,7 @@ def _patience() -> Iterator[None]:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
-def _size(size: tuple[int, int]) -> str:
+def _size(size: tuple[int, ...]) -> str:
     return f"{size[0]:,} × {size[1]:,}"
 
 

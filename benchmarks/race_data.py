@@ -128,6 +128,17 @@ def waves(rng: Generator, count: int, size: int) -> Case:
     return Case(times, _noisy(rng, amplitudes @ rng.normal(size=(24, size)), 0.01))
 
 
+def ripples(rng: Generator, count: int, shape: tuple[int, int]) -> Case:
+    """For the timings: five waves on a periodic grid, and 1% noise."""
+    times, (y, x) = (
+        _steps(count, 0.1),
+        np.indices(shape).reshape(2, -1) * 2 * np.pi / np.c_[list(shape)],
+    )
+    speeds = enumerate(rng.uniform(0.3, 3, 5), 1)
+    states = [np.sin(k * x + k % 3 * y - speed * times[:, None]) / k for k, speed in speeds]
+    return Case(times, _noisy(rng, np.sum(states, axis=0), 0.01))
+
+
 CASES = [springs, rod, wake, relaxation, predators, lorenz, pulse, front]
 CASES += [seasons, passengers, tides, ringing, walk, weather, white]
 
