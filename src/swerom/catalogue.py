@@ -30,6 +30,7 @@ class Form(NamedTuple):
     baseline: bool = False  # what a forecast must beat. It is no choice of `--form`
     ranked: bool = True  # it works in a basis
     parametric: bool = True
+    costly: bool = False  # to backtest, so `auto` may spare itself that
 
 
 FLOWS = {
@@ -48,7 +49,7 @@ FORMS = {
     "last": Form("swerom.learning.forms.baselines:Last", "the last snapshot", baseline=True),
     "linear": Form("swerom.learning.forms.linear:Linear", "linear", parametric=False),
     "quadratic": Form("swerom.learning.forms.quadratic:Quadratic", "quadratic"),
-    "local": Form("swerom.learning.forms.local:Local", "local", ranked=False),
+    "local": Form("swerom.learning.forms.local:Local", "local", ranked=False, costly=True),
 }
 BASELINES = [name for name, form in FORMS.items() if form.baseline]
 FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]

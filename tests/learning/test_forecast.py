@@ -12,7 +12,7 @@ import xarray as xr
 import swerom
 from benchmarks import race_data
 from swerom.cli import main
-from swerom.learning import compact, space, training
+from swerom.learning import backtest, compact, space, training
 from swerom.learning.dependence import Dependence
 from swerom.learning.forms.linear import Linear
 from swerom.learning.forms.quadratic import Quadratic
@@ -219,3 +219,14 @@ def test_the_command_prints_its_table_and_the_saved_model_goes_on_alike(
     assert forecast.lead.identical(predicted.lead[100:]) and forecast.backtest_error.dims == (
         "lead_",
     )
+
+
+def test_a_costly_form_is_spared_only_where_noise_is_all_that_is_missed(monkeypatch):
+    monkeypatch.setattr(backtest, "LARGE", 0)
+    x = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    wave = np.sin(x - 0.2 * STEPS[:, None])
+    noisy, clean = (
+        swerom.fit(labelled(wave + level * noise(100, 64)), form="auto") for level in (0.01, 0)
+    )
+    assert noisy.backtest.row("local").reason == "another form already misses only the noise"
+    assert clean.backtest.row("local").error < 1e-3

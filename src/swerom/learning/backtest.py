@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ log = logging.getLogger("swerom")
 # The best of many candidates has had some luck, so it must get below these shares of the
 # baselines' errors. The last snapshot's is the more erratic.
 BELOW_MEAN, BELOW_LAST = 0.95, 0.9
+LARGE = 10**6  # values in all, from which a costly form is tried only if it could gain
 REACH = 2.0  # a forecast may get this many times as far from the first snapshot as the data would
 
 
@@ -54,9 +55,12 @@ def choose(training: Training, form: str, future: Vector | None = None) -> Chose
         end = times[-1] + (1 - SHARES[0]) * (times[-1] - times[0])
         future = training.cadence.after(times, end, training.layout.time_attrs)
 
-    ranked, reasons = {}, {}
+    ranked: dict[str, list[Candidate]] = {}
+    reasons = {}
     for name in FORMS if form == "auto" else [*BASELINES, form]:
         try:
+            if form == "auto" and FORMS[name].costly and _settled(ranked.values(), folds[-1]):
+                raise PassedOver("another form already misses only the noise")
             ranked[name] = _ranked(name, folds)
         except PassedOver as reason:
             reasons[name] = str(reason)
@@ -146,6 +150,15 @@ def _ranked(form: str, folds: Sequence[Fold]) -> list[Candidate]:
     trials = shortlist(dynamics_of(form).search(folds))
     unit = Trial({}, [fold.variation for fold in folds]).loss
     return [Candidate(math.exp(trial.loss - unit), form, trial) for trial in trials]
+
+
+def _settled(rankings: Iterable[list[Candidate]], fold: Fold) -> bool:
+    """Whether the data are large, and a candidate forecasts them as well as their noise allows."""
+    whole, misfit = fold.whole, min(best.trial.misfits[-1].mean() for best, *_ in rankings)
+    large = whole.layout.size * sum(len(window.times) for window in whole.windows) >= LARGE
+    return (
+        large and whole.dependence.kind == "none" and 0.8 < misfit / (fold.noise or math.inf) < 1.5
+    )
 
 
 def _judge(chosen: Candidate, best: Candidate, baseline: Candidate, bar: float) -> None:

@@ -14,7 +14,7 @@ from swerom.catalogue import REGULARISERS
 from swerom.learning.cadence import Cadence
 from swerom.learning.compact import compacted, sketch, space_along
 from swerom.learning.dependence import Dependence
-from swerom.learning.space import Scaling, Space, Window, space_of, standardisation
+from swerom.learning.space import Scaling, Space, Window, batch_size, space_of, standardisation
 from swerom.reduction.quadratic import Coefficients
 from swerom.reduction.regression import Regulariser
 from swerom.reduction.trajectory import Trajectory
@@ -139,6 +139,15 @@ class Fold:
         scaling = self.compact.training.scaling
         batches = (batch for window in self.compact.held for batch in window.batches())
         return np.concatenate([scaling.squares(batch - scaling.offset) for batch in batches])
+
+    @cached_property
+    def noise(self) -> float:
+        """The squared misfit that white noise would leave, if sixth differences show only that."""
+        snapshots, _, stop = self.compact.held[0]
+        count = min(stop, 24, batch_size(snapshots.layout))
+        rough = np.diff(snapshots.states(slice(stop - count, stop)), 6, axis=0)
+        squares = self.compact.training.scaling.squares(rough)
+        return float(squares.mean()) / math.comb(12, 6) if len(rough) else math.nan
 
     @cached_property
     def projected(self) -> tuple[Sequence[Trajectory], Sequence[Trajectory]]:
