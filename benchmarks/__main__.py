@@ -1,5 +1,6 @@
-"""Run all benchmarks, and write results.json and the tables in docs/performance.md."""
+"""Run the benchmarks, and rewrite their part of results.json and of docs/performance.md."""
 
+import argparse
 import json
 import os
 import platform
@@ -9,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 
-from benchmarks import workflow
+from benchmarks import release, workflow
 from benchmarks.records import Record, tables
 from swerom.bundle import BENCHMARKS, ROOT
 from swerom.pipeline.fingerprint import version
@@ -32,15 +33,28 @@ def hardware() -> str:
     return f"{os.cpu_count()} cores of {processor}; Python {platform.python_version()}, {libraries}"
 
 
-def measure() -> Record:
+def measure_plain() -> Record:
     with scratch("the kernels"):
-        results = json.loads(workflow.python("benchmarks.kernels")[1]) | {"stages": {}}
-    for grid in (100, 320):
-        with scratch(f"each stage at grid {grid}"):
-            results["stages"][str(grid)] = workflow.stages(grid)
+        results = json.loads(workflow.python("benchmarks.kernels")[1])
     with scratch("the whole paper, and then the plain program"):
         whole, facts = workflow.paper()
-    return results | facts | {"races": [whole, *results["races"]], "hardware": hardware()}
+    return results | facts | {"races": [whole, *results["races"]]}
+
+
+def measure_release() -> Record:
+    with scratch("this checkout and the first release, from fresh copies"):
+        return {"release": release.against_release()}
+
+
+def measure_stages() -> Record:
+    stages = {}
+    for grid in (100, 320):
+        with scratch(f"each stage at grid {grid}"):
+            stages[str(grid)] = workflow.stages(grid)
+    return {"stages": stages}
+
+
+PARTS = {"release": measure_release, "plain": measure_plain, "stages": measure_stages}
 
 
 def filled(page: str, results: Record) -> str:
@@ -51,7 +65,11 @@ def filled(page: str, results: Record) -> str:
 
 
 if __name__ == "__main__":
-    measured = measure()
-    BENCHMARKS.write_text(json.dumps(measured, indent=1) + "\n")
-    PAGE.write_text(filled(PAGE.read_text(encoding="utf-8"), measured), encoding="utf-8")
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    measured = json.loads(BENCHMARKS.read_text()) | {"hardware": hardware()}
+    for part in parser.parse_args().only:
+        measured |= PARTS[part]()
+        BENCHMARKS.write_text(json.dumps(measured, indent=1) + "\n")
+        PAGE.write_text(filled(PAGE.read_text(encoding="utf-8"), measured), encoding="utf-8")
     print(*tables(measured).values(), sep="\n\n")

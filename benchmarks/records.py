@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 
 Record: TypeAlias = dict[str, Any]
 
+RELEASE = "ef87b7e"
+
 # What is measured, the speed-up that it must reach, and the one aimed for.
 GOALS = {
     "paper": ("The default target, from nothing", 3, 6),
@@ -13,7 +15,14 @@ GOALS = {
     "basis": ("The basis of `shear_parametric`", 2.5, 6),
     "rom": ("A reduced run, `adjustment`, r = 75, to t = 80", 3, 6),
     "adjustment": ("A full run, `adjustment`, to t = 80", 5, 15),
-    "shear": ("A full run, `shear`, to t = 80", 5, 15),
+    "shear": ("A full run, `shear`, to t = 80", 5, 10),
+}
+RELEASE_GOALS = {
+    "environment": ("Building the environment", 2.5, 5),
+    "default": ("The default target, from an empty `results/`", 1.4, 2),
+    "first": ("Both: from a fresh clone to the report", None, None),
+    "rank": ("One more rank of `shear`, plots included", 1.3, 2),
+    "full": ("A full run, `shear`, to t = 80", None, None),
 }
 
 
@@ -35,6 +44,10 @@ def tables(results: Record) -> dict[str, str]:
         "races": _table(
             ("work", "against", "theirs", "ours", "speed-up", "must, aim", "answers differ by"),
             map(_race_cells, results["races"]),
+        ),
+        "release": _table(
+            ("work", f"at {RELEASE}", "now", "speed-up", "must, aim"),
+            [_timing_cells(row, *RELEASE_GOALS[row["work"]]) for row in results.get("release", [])],
         ),
         "everyday": _table(
             ("what", "measured"),
@@ -71,11 +84,15 @@ def tables(results: Record) -> dict[str, str]:
 
 
 def _race_cells(row: Record) -> tuple[str, ...]:
-    (name, must, aim), ratio = GOALS[row["work"]], row["theirs"] / row["ours"]
-    times = (f"{row[key]:.3g} s" for key in ("theirs", "ours"))
-    speed = f"**{ratio:.1f}×**" + (", short" if ratio < must else "")
+    name, *timing = _timing_cells(row, *GOALS[row["work"]])
     gap = f"{row['gap']:.0e}" + (f" ({row['note']})" if row["note"] else "")
-    return name, row["against"], *times, speed, f"{must}×, {aim}×", gap
+    return name, row["against"], *timing, gap
+
+
+def _timing_cells(row: Record, name: str, must: float | None, aim: float | None) -> tuple[str, ...]:
+    ratio, times = row["theirs"] / row["ours"], (f"{row[key]:.3g} s" for key in ("theirs", "ours"))
+    speed = f"**{ratio:.1f}×**" + (", short" if must and ratio < must else "")
+    return name, *times, speed, f"{must}×, {aim}×" if must else ""
 
 
 def _cost(cost: Sequence[float]) -> str:

@@ -10,25 +10,24 @@ import re
 import subprocess
 import sys
 import time
-from collections import defaultdict
 from pathlib import Path
-from statistics import mean, median
-
-from swerom.pipeline.plan import Plan
-from swerom.pipeline.tasks import upstream
+from statistics import median
 
 from benchmarks.records import Record, race
-from swerom.bundle import PAPER_CONFIG, ROOT
-from swerom.config.loading import load_config
+from swerom.bundle import ROOT
+from swerom.pipeline.worker import call_in
 from swerom.pipeline.workers import Workers
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
-STAGES = ("simulate", "basis", "project", "fit", "run")
+STAGES = ("simulate", "svd", "project", "fit", "run")
 
 
 def python(module: str, *arguments: str) -> tuple[float, str]:
     """Seconds and standard output. Kernels are cached in this folder, so at first not at all."""
-    settings = {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(Path("numba").absolute())}
+    settings = {
+        "PYTHONPATH": os.pathsep.join([str(ROOT / "src"), str(ROOT)]),
+        "NUMBA_CACHE_DIR": str(Path("numba").absolute()),
+    }
     began = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-m", module, *arguments],
@@ -49,7 +48,7 @@ def paper() -> tuple[Record, Record]:
     """The race of the default target, and what everyday commands then cost."""
     ours = snakemake()
     facts = {
-        "peak": max(_cost(log)[1] for log in Path("results/logs").rglob("*.log")),
+        "peak": max(_cost(log)[1] for log in Path("results/logs").glob("*/**/*.log")),
         "stored": sum(path.stat().st_size for path in Path("results").rglob("*")),
         "nothing": median(snakemake() for _ in range(5)),
     }
@@ -66,17 +65,19 @@ def paper() -> tuple[Record, Record]:
 
 
 def stages(grid: int) -> dict[str, tuple[float, int]]:
-    """Mean seconds and peak megabytes per job of `shear_parametric`, each in a new process."""
+    """Seconds and peak megabytes of a job per stage of `shear_parametric`, in a new process."""
     name = "shear_parametric"
     changes = {"experiment": name, "experiments": {name: {"grid": grid, "ranks": 65}}}
-    tasks = list(upstream(Plan(*load_config([PAPER_CONFIG], changes)).target("sweep")))
-    costs = defaultdict(list)
+    Path("stages.json").write_text(json.dumps(changes))
+    snakemake("sweep", "--configfile", "stages.json")
+    logs = sorted(Path("results/logs", name).rglob("*.log"), reverse=True)
+    calls = {Path(call["script"]).stem: call for call in (call_in(str(log)) for log in logs)}
+    costs = {}
     for rule in STAGES:
-        for task in (task for task in tasks if task.rule == rule):
-            with Workers() as workers:
-                workers.run(task, "job.log")
-            costs[rule].append(_cost(Path("job.log")))
-    return {rule: (mean(s for s, _ in c), max(m for _, m in c)) for rule, c in costs.items()}
+        with Workers().one(threads=1) as run:
+            run(calls[rule], "job.log")
+        costs[rule] = _cost(Path("job.log"))
+    return costs
 
 
 def _cost(log: Path) -> tuple[float, int]:
