@@ -91,3 +91,10 @@ def test_a_front_is_differentiated_without_its_jump():
     x = np.arange(200) - 100.0
     slope = Calculus(Grid((200,), (1,), ("resting",))).derivative(np.tanh(x / 8), (1,))
     np.testing.assert_allclose(slope, 1 / (8 * np.cosh(x / 8) ** 2), atol=1e-9)
+
+
+@pytest.mark.parametrize("level", [0, 1e-4, 1e-3, 1e-2])
+def test_tails_that_creep_towards_the_edges_are_not_a_repeat(level):
+    x = np.arange(128) / 4 - 16
+    pulses = np.exp(-((x - 6 * TIMES) ** 2)) + np.exp(-((x + 6 * TIMES) ** 2))
+    assert find_grid(pulses + noise(pulses.shape, level)).edges == ("periodic",)

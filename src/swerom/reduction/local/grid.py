@@ -140,16 +140,18 @@ def _repeats(lines: Matrix) -> bool:
     count, length = lines.shape
     # The median of a squared normal variable is 0.455 of its mean.
     noise = np.median(np.diff(lines, 8) ** 2) / 0.455 / math.comb(16, 8) + 1e-16
-    evidence = []
+    evidence = 0.0
     for reach in (r for r in (4, 6, 10, 16, 32) if 2 * r <= length):  # noise needs a long curve
         values = np.hstack([lines[:, -reach:], lines[:, :reach]])
         apart, together = _roughness(reach, gap=1), _roughness(reach, gap=0)
         misses = [np.sum((values @ roughness) ** 2) for roughness in (apart, together)]
-        luck = noise * (4 + 3 * math.sqrt(2 * count) * np.linalg.norm(apart - together))
+        luck = noise * (
+            4 + count / 10 + 3 * math.sqrt(2 * count) * np.linalg.norm(apart - together)
+        )
         misfit = max(0, min(misses) - noise * count * (2 * reach - 6))
-        evidence.append((misses[0] - misses[1]) / (luck + 2 * misfit))
-    if abs(strongest := max(evidence, key=abs)) > 1:
-        return bool(strongest > 0)
+        evidence += (misses[0] - misses[1]) / (luck + 6 * misfit)
+    if abs(evidence) > 2:
+        return bool(evidence > 0)
     # Where the data cannot tell, as at rest, grids have an even number of cells.
     apartness = np.mean((lines[:, 0] - lines[:, -1]) ** 2)
     return bool(length % 2 and apartness < 8 * noise + 1e-10)
