@@ -21,6 +21,7 @@ STIFF = 20  # the fastest linear rate, per interval between snapshots
 STABLE = 5  # the fastest damping times an explicit step. Past it, errors grow unnoticed
 # Evaluations of the rates that each interval earns: fewer on a large grid. A few are advanced.
 LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
+SMALL = 10_000  # values in a state
 REMEMBERED = 12  # noisy snapshots that go into the last state
 
 
@@ -98,6 +99,7 @@ def _states(
     if np.abs(linear).sum(axis=2).max() > STIFF:
         states = stiff.states(stiff.Split(calculus, sums, state), state, clock, tolerance, spend)
     else:
+        tolerance /= 100 if state.size < SMALL else 1  # order 8 makes two more digits cheap
         longest = STABLE / (np.abs(np.einsum("kii->ki", linear).real).max() + 1e-9)
         states = _explicit(Tendency(calculus, sums), state, clock, tolerance, longest, spend)
     for state in states:
