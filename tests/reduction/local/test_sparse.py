@@ -27,3 +27,15 @@ def test_the_shorter_of_two_equivalent_sums_is_kept():
     system = np.column_stack([a, b, a + b, c, 2 * (a + b) + 1e-6 * c**2])
     fit = Regression(system, np.array([0, 0, 5, 0])).select(1)
     np.testing.assert_allclose(fit.solution, [0, 0, 2, 0], atol=1e-5)
+
+
+def test_a_subset_finds_a_few_columns_that_many_others_hide():
+    random = np.random.default_rng(0)
+    many = random.normal(size=(200, 30))
+    few = many @ random.normal(size=(30, 3))
+    few[:, 2] = -few[:, 0] - few[:, 1] + 0.1 * many.sum(axis=1)  # only all three explain anything
+    system = np.column_stack([few + 1e-3 * random.normal(size=(200, 3)), many, few.sum(axis=1)])
+    system[:, -1] += 1e-4 * random.normal(size=200)
+    plain, helped = (Regression(system, np.zeros(33), s).select(1) for s in ([], [np.arange(5)]))
+    assert tuple(np.flatnonzero(helped.solution)) == (0, 1, 2)
+    assert helped.residual + helped.cost < plain.residual + plain.cost

@@ -5,7 +5,7 @@ from swerom.reduction.local import noise, weak
 from swerom.reduction.local.grid import Grid
 from swerom.reduction.local.schemes import Calculus
 from swerom.reduction.local.tendency import Tendency
-from swerom.reduction.local.terms import MOST_TERMS, about, library
+from swerom.reduction.local.terms import MOST_TERMS, Factor, Term, about, library
 
 LINE = Grid((256,), (1,), ("periodic",))
 ANGLES = np.arange(256) * 2 * np.pi / 256
@@ -38,8 +38,19 @@ def test_the_rows_of_a_travelling_wave_give_its_speed():
     times = np.arange(17.0)
     snapshots = np.exp(np.sin(ANGLES - 3 * ANGLES[1] * times[:, None]))[None]
     slope = [term for term in library(1, 1) if term.kind == 1 and term.orders == (1,)]
-    u_x, u_t = weak.rows(LINE, slope, snapshots, *weak.bump(times, 22), np.arange(8))[0]
+    u_x, u_t = weak.rows(LINE, slope, snapshots, *weak.bump(times, 22), np.arange(8), np.zeros(1))[
+        0
+    ]
     np.testing.assert_allclose(u_t, -3 * u_x, atol=1e-6)
+
+
+def test_noise_adds_nothing_to_the_mean_of_a_squared_slope():
+    square = [Term((Factor(0, (1,)),) * 2, (0,))]
+    snapshots = np.random.default_rng(0).standard_normal((1, 41, 256))
+    rows = weak.rows(
+        LINE, square, snapshots, *weak.bump(np.arange(41.0), 11), np.arange(1), np.ones(1)
+    )
+    assert np.abs(rows[:, 0, 0] / 256).max() < 0.2  # of π²/3, for spectral slopes
 
 
 def test_noise_is_measured_and_filtered():

@@ -17,9 +17,10 @@ from swerom.reduction.local.phase import complex_terms
 from swerom.reduction.local.schemes import SCHEMES
 from swerom.reduction.local.sparse import Fit, Regression
 from swerom.reduction.local.system import System, Unknown
-from swerom.reduction.local.terms import Sum
+from swerom.reduction.local.terms import Sum, families
 
 STRICT = math.log(4)  # the price of a term that must halve the residual
+TOO_GOOD = 0.3  # a fit this far below its own noise, and the sparsest fit, has fitted the noise
 
 
 class Candidate(NamedTuple):
@@ -82,13 +83,14 @@ class Search:
             return fit.residual - math.log(len(problem.fields)) + price * fit.cost, fit
         # Wrong terms can lower the residual merely by being less noisy than the right ones. So
         # sparser fits compete too, and each is judged against the noise that it lets through.
-        scored = []
-        for higher in price * 4.0 ** np.arange(max(1, math.log(STRICT / price, 4) + 0.5)):
-            fit = problem.regression.select(higher)
-            noise = np.sum((problem.echo @ np.append(fit.solution, -1)) ** 2)
-            expected = noise + self.not_noise[problem.fields].sum()
-            scored.append((fit.residual - math.log(expected) + price * fit.cost, fit))
-        return min(scored, key=lambda pair: pair[0])
+        rungs = price * 4.0 ** np.arange(max(1, math.log(STRICT / price, 4) + 0.5))
+        fits = [problem.regression.select(higher) for higher in rungs]
+        noise = [np.sum((problem.echo @ np.append(fit.solution, -1)) ** 2) for fit in fits]
+        expected = np.array(noise) + self.not_noise[problem.fields].sum()
+        excess = np.array([fit.residual for fit in fits]) - np.log(expected)
+        excess[excess < min(0, excess[-1]) - TOO_GOOD] = np.inf
+        scores = excess + price * np.array([fit.cost for fit in fits])
+        return float(scores.min()), fits[scores.argmin()]
 
 
 def problems(
@@ -98,20 +100,21 @@ def problems(
     count, rows = len(system.unknowns), system.reduced(scheme)
     echoes = system.reduced(scheme, echo=True) if echo and system.is_noisy else None
 
-    def problem(fields: list[int], spread: Array, intricacy: Vector) -> Problem:
+    def problem(fields: list[int], spread: Array, like: Sequence[Unknown]) -> Problem:
         def stacked(matrix: Matrix) -> Matrix:
             rates = matrix[:, count:].T[fields].ravel()
             return np.column_stack([np.concatenate(matrix[:, :count] @ spread), rates])
 
-        regression = Regression(stacked(rows), intricacy)
+        intricacy = np.array([term.intricacy + function / 10 for term, function in like])
+        regression = Regression(stacked(rows), intricacy, families([term for term, _ in like]))
         return Problem(fields, spread, regression, None if echoes is None else stacked(echoes))
 
-    real = [problem([f], np.eye(count)[None], system.intricacy) for f in range(system.fields)]
+    real = [problem([f], np.eye(count)[None], system.unknowns) for f in range(system.fields)]
     return real + [problem(list(pair), *_ties(system, pairs)) for pair in pairs]
 
 
-def _ties(system: System, pairs: Sequence[Pair]) -> tuple[Array, Vector]:
-    """Complex terms, times 1 and times i, in the real unknowns; and their intricacy."""
+def _ties(system: System, pairs: Sequence[Pair]) -> tuple[Array, list[Unknown]]:
+    """Complex terms, times 1 and times i, in the real unknowns; and a real one like each."""
     places = {unknown: place for place, unknown in enumerate(system.unknowns)}
 
     def column(part: Sum, function: int) -> Vector:
@@ -119,12 +122,12 @@ def _ties(system: System, pairs: Sequence[Pair]) -> tuple[Array, Vector]:
         weights[[places[Unknown(term, function)] for term in part]] = list(part.values())
         return weights
 
-    ties, intricacy = [], []
+    ties, like = [], []
     for term in complex_terms(pairs, [unknown.term for unknown in system.unknowns]):
         parts = term.parts()
-        for (first, function), place in places.items():
-            if first == next(iter(parts[0])):
-                real, imaginary = (column(part, function) for part in parts)
+        for unknown in system.unknowns:
+            if unknown.term == next(iter(parts[0])):
+                real, imaginary = (column(part, unknown.function) for part in parts)
                 ties += [(real, imaginary), (-imaginary, real)]
-                intricacy += [system.intricacy[place]] * 2
-    return np.moveaxis(np.array(ties), 0, -1), np.array(intricacy)
+                like += [unknown] * 2
+    return np.moveaxis(np.array(ties), 0, -1), like

@@ -5,12 +5,13 @@ by adding, dropping and swapping columns, which also finds the shorter of two eq
 """
 
 import functools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector
 
 RIDGE = 1e-12  # on columns of norm 1, so that those which depend on each other can be solved for
 DETOURS = 8  # swaps that are tried for the sake of a drop that may follow
@@ -31,9 +32,10 @@ def triangle(matrix: Matrix) -> Matrix:
 
 
 class Regression:
-    """Of a system [A y]."""
+    """Of a system [A y]. Each of the `subsets` of its columns starts a further path."""
 
-    def __init__(self, system: Matrix, intricacy: Vector) -> None:
+    def __init__(self, system: Matrix, intricacy: Vector, subsets: Sequence[Indices] = ()) -> None:
+        self.subsets = [np.arange(len(intricacy)), *subsets]
         norms = np.linalg.norm(system, axis=0)
         norms[norms == 0] = 1
         self.norms, self.size, self.costs = norms[:-1], norms[-1], 1 + intricacy / 20
@@ -50,9 +52,11 @@ class Regression:
 
     def select(self, price: float) -> Fit:
         prices = price * self.costs
-        order, residuals = self._path
-        scores = np.log(residuals) + np.append(np.cumsum(prices[order][::-1])[::-1], 0)
-        support = tuple(sorted(order[int(scores.argmin()) :]))
+        stops = []
+        for order, residuals in self._paths:
+            scores = np.log(residuals) + np.append(np.cumsum(prices[order][::-1])[::-1], 0)
+            stops.append((scores.min(), tuple(sorted(order[int(scores.argmin()) :]))))
+        support = min(stops)[1]
         score, moves = self._moves(support, prices)
         while True:
             for move in moves:
@@ -80,9 +84,12 @@ class Regression:
         return solution * self.size / self.norms
 
     @functools.cached_property
-    def _path(self) -> tuple[list[int], Vector]:
+    def _paths(self) -> list[tuple[list[int], Vector]]:
+        return [self._path(subset.tolist()) for subset in self.subsets]
+
+    def _path(self, left: list[int]) -> tuple[list[int], Vector]:
         """The order in which columns go, and the squared residual before and after each."""
-        left, order, residuals = list(range(len(self.norms))), [], []
+        order, residuals = [], []
         while left:
             inverse, solution, residual = self._factor(tuple(left))
             gone = np.zeros(len(left), bool)

@@ -45,7 +45,6 @@ class System:
             for term in terms
             for function in range(len(runs[0].coefficients[term.kind]))
         ]
-        self.intricacy = np.array([term.intricacy + f / 10 for term, f in self.unknowns])
         # Each unknown's column, and each rate's, is a column of a run's rows times a factor.
         self._places = [terms.index(term) for term, _ in self.unknowns] + [*range(-self.fields, 0)]
         self._factors = [
@@ -117,10 +116,10 @@ def _gather(
         times = run.times[span.start : span.stop] / seen.interval
         a, b = weak.bump(times, min(sharpness, 1.3 * len(times)))
         modes = weak.clear_modes(grid, times, snapshots, b, seen.noise, most)
-        rows, echo = weak.rows(grid, terms, snapshots, a, b, modes), np.empty(0)
+        rows, echo = weak.rows(grid, terms, snapshots, a, b, modes, seen.noise), np.empty(0)
         if seen.is_noisy:
             snapshots += noise * random.uniform(-(3**0.5), 3**0.5, snapshots.shape)
-            echo = weak.rows(grid, terms, snapshots, a, b, modes) - rows
+            echo = weak.rows(grid, terms, snapshots, a, b, modes, 2**0.5 * seen.noise) - rows
         return Window(rows, echo, np.tile(wavenumbers[modes], 2))
 
     return [[window(run, span) for span in spans] for run, spans in zip(runs, plan, strict=True)]

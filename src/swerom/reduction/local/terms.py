@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from swerom.arrays import Vector
+import numpy as np
+
+from swerom.arrays import Indices, Vector
 from swerom.reduction.local.schemes import Orders
 
 HIGHEST_DEGREE, HIGHEST_ORDER = 5, 4
@@ -91,6 +93,18 @@ def library(fields: int, dimensions: int) -> list[Term]:
             break
         terms += rarer
     return sorted(terms, key=lambda term: term.intricacy)
+
+
+def families(terms: Sequence[Term]) -> list[Indices]:
+    """Where the terms of reaction and diffusion are, and those of transport.
+
+    Among all terms, many wrong ones together can hide the few right ones. In a family, fewer do.
+    """
+    reacting = [term.kind < 2 or not any(term.total_orders) for term in terms]
+    moving = [
+        term.kind < 2 or (len(term.factors), sum(term.total_orders)) == (2, 1) for term in terms
+    ]
+    return [np.flatnonzero(reacting), np.flatnonzero(moving)]
 
 
 def about(equation: Sum, centre: Vector) -> Sum:

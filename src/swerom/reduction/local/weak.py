@@ -66,7 +66,13 @@ def clear_modes(
 
 
 def rows(
-    grid: Grid, terms: Sequence[Term], snapshots: Array, a: Vector, b: Vector, modes: Indices
+    grid: Grid,
+    terms: Sequence[Term],
+    snapshots: Array,
+    a: Vector,
+    b: Vector,
+    modes: Indices,
+    noise: Vector,
 ) -> Array:
     """The equations of one window of snapshots, (fields, count, *grid.points).
 
@@ -104,7 +110,7 @@ def rows(
         for column, term in zip(matrix, terms, strict=False):
             key = term.factors, scheme.accuracy * term.has_slopes
             if key not in averages:
-                field = average(*key)
+                field = average(*key) - b.sum() * _bias(calculus, term.factors, noise)
                 averages[key] = field, plain.transform(field)[modes]
             field, spectrum = averages[key]
             if any(plain.resting) and any(term.orders):
@@ -114,3 +120,11 @@ def rows(
         values.cache_clear()  # to hold one scheme's slopes at a time
     weighted.cache_clear()
     return np.concatenate([matrices.real, matrices.imag], axis=-1)
+
+
+def _bias(calculus: Calculus, factors: tuple[Factor, ...], noise: Vector) -> float:
+    """What noise adds to a square on average. To that of a slope, it is much."""
+    if len(factors) != 2 or factors[0] != factors[1]:
+        return 0
+    field, orders = factors[0]
+    return float(np.mean(np.abs(noise[field] * calculus.symbol(orders)) ** 2))
