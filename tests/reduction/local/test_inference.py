@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.known_equations import KNOWN, solve, with_noise
-from swerom.reduction.local import NotLocal, Run, find_grid, infer, last_state, march, table
+from benchmarks.local_trial import error, learn, spelt_alike
+from swerom.reduction.local import NotLocal, Run, find_grid, infer, march, table
 from swerom.reduction.quadratic import Coefficients
 from swerom.shallow_water import flows, grid, simulation
 from swerom.shallow_water.equations import Physics
@@ -19,26 +20,9 @@ def solved(name):
     return solve(KNOWN[name])
 
 
-def learn(snapshots, times, coordinates, pairs=()):
-    """The equations of the first three quarters, and their forecast of the rest."""
-    count = 3 * len(times) // 4
-    run = Run(times[:count], snapshots.__getitem__)
-    equations = infer(find_grid(snapshots[: count : count // 8], coordinates), [run], pairs)
-    states = march(equations, last_state(equations, run), times[count - 1 :])
-    return equations, np.array(list(states))[1:]
-
-
-def error(forecast, truth):
-    past, future = truth[: -len(forecast)], truth[-len(forecast) :]
-    return np.linalg.norm(forecast - future) / np.linalg.norm(future - past.mean(axis=0))
-
-
 def assert_terms(equations, terms, axes, tolerance):
     for field, found in table(equations, list(terms), axes).items():
-        for f, axis in zip("uv", "xy", strict=True):  # two spellings of one term
-            if f"{f} {f}_{axis}" in found and f"({f}²)_{axis}" not in found:
-                found[f"({f}²)_{axis}"] = found.pop(f"{f} {f}_{axis}") / 2
-        assert found == pytest.approx(terms[field], rel=tolerance)
+        assert spelt_alike(found) == pytest.approx(terms[field], rel=tolerance)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -50,9 +34,11 @@ def test_clean_data_give_exactly_the_right_terms(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_noisy_data_give_a_good_forecast(name):
+def test_noisy_data_give_the_right_terms_and_a_good_forecast(name):
     known, truth = KNOWN[name], solved(name)
-    _, forecast = learn(with_noise(truth, 0.01), known.times, known.coordinates, known.pairs)
+    noisy = with_noise(truth, 0.01)
+    equations, forecast = learn(noisy, known.times, known.coordinates, known.pairs)
+    assert_terms(equations, known.terms, known.axes, 0.05)
     assert error(forecast, truth) < 0.05
 
 
