@@ -9,7 +9,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import LogFormatter, MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from swerom.catalogue import LABELS, REGULARISERS
 from swerom.storage.atomic import replacing
@@ -69,6 +69,9 @@ def settle(figure: Figure) -> None:
         if axis.get_scale() == "log":
             axis.set_major_formatter(_PlainLog())
             axis.set_minor_formatter(_PlainLog())
+            low, high = sorted(axis.get_view_interval())
+            if high > 100 * low:  # two decades are marked, and minor ticks would double the time
+                axis.set_minor_locator(NullLocator())
     ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
 
