@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.linalg
-from scipy.linalg.lapack import dgeqrt
+from scipy.linalg.lapack import dgemqrt, dgeqrt
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector
 
@@ -79,6 +79,7 @@ def _factorise(blocks: Iterable[Matrix]) -> tuple[Vector, Matrix]:
 
 def _orthonormalised(modes: Matrix) -> Matrix:
     """Normalise, and remove the round-off that strong modes leave in weak ones."""
-    q, r = scipy.linalg.qr(modes.T, mode="economic", overwrite_a=True, check_finite=False)
-    q *= np.where(np.diag(r) < 0, -1, 1)
-    return q.T
+    factored, blocks, _ = dgeqrt(min(32, len(modes)), modes.T, overwrite_a=True)
+    signs = np.zeros_like(factored)
+    np.fill_diagonal(signs, np.where(np.diag(factored) < 0, -1, 1))
+    return dgemqrt(factored, blocks, signs, overwrite_c=True)[0].T

@@ -1,7 +1,7 @@
 """Time derivatives from snapshots alone. The times need not be evenly spaced."""
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy  # which loads `interpolate` only when it is used: that takes longer than a fit
 
 from swerom.arrays import Matrix, Vector
 
@@ -11,7 +11,8 @@ STENCIL = 9
 
 def spline(times: Vector, states: Matrix) -> Matrix:
     """The derivative of the interpolating spline of degree 5."""
-    return make_interp_spline(times - times[0], states, k=DEGREE)(times - times[0], nu=1)
+    clock = times - times[0]
+    return scipy.interpolate.make_interp_spline(clock, states, k=DEGREE)(clock, nu=1)
 
 
 def differences(times: Vector, states: Matrix) -> Matrix:

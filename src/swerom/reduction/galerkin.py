@@ -39,10 +39,11 @@ def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matri
 
     def probe(i: Indices, j: Indices, sign: float) -> Matrix:
         """Vᵀf(scale (vᵢ + sign vⱼ)), one column per pair."""
-        columns = []
-        for (part,) in slabs((len(i),), max(16, BLOCK_VALUES // size)):
-            states = (scale * (basis[a] + sign * basis[b]) for a, b in np.c_[i, j][part])
-            columns.append(basis @ np.array([tendency(state) for state in states]).T)
+        columns, rates = [], np.empty((min(len(i), max(16, BLOCK_VALUES // size)), size))
+        for (part,) in slabs((len(i),), len(rates)):
+            for k, (a, b) in enumerate(np.c_[i, j][part]):
+                rates[k] = tendency(scale * (basis[a] + sign * basis[b]))
+            columns.append(basis @ rates[: k + 1].T)
         return np.hstack(columns)
 
     i, j = pairs(rank)
