@@ -6,16 +6,19 @@ from collections import Counter
 from collections.abc import Mapping
 from datetime import timedelta
 
+from swerom.exceptions import counted
+
 # What a job of the paper takes, in seconds. Only the ratios matter, for the time left.
-TYPICAL = {"simulate": 0.6, "svd": 2.5, "project": 0.2, "galerkin": 2, "implicit": 15}
-TYPICAL |= dict.fromkeys(("fit", "run", "run_pod", "run_form", "pod"), 0.05)
+TYPICAL = {"simulate": 0.6, "svd": 2.5, "project": 0.2, "galerkin": 2, "implicit": 8}
+TYPICAL |= {"refine": 4, "imperfect": 10, "run_form": 2, "run_elsewhere": 3}
+TYPICAL |= dict.fromkeys(("fit", "run", "run_pod", "pod"), 0.05)
 OTHER = 0.5
 
 
 class Lines:
     def __init__(self, totals: Mapping[str, int]) -> None:
         self.totals, self.done, self.began = totals, Counter[str](), time.monotonic()
-        print(f"Running {sum(totals.values()):,} jobs.", file=sys.stderr, flush=True)
+        print(f"Running {counted(sum(totals.values()), 'job')}.", file=sys.stderr, flush=True)
 
     def advance(self, rule: str) -> None:
         self.done[rule] += 1

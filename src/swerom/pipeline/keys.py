@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from swerom.bundle import ROOT
+from swerom.exceptions import SweromError
 from swerom.pipeline.arguments import Code, Given
 from swerom.pipeline.fingerprint import code_digest, dependencies, digest, file_digest
 
@@ -51,6 +52,8 @@ class Keys:
         """The key of the job that this rule makes of these wildcards."""
         which = (rule, *sorted(wildcards.items()))
         if which not in self._of_job:
+            if not rule.output[0].startswith("results/"):
+                raise SweromError("our module cannot take a prefix. Remove it, or use --directory.")
             known = SimpleNamespace(**wildcards)
             inputs, params = (
                 {n: v(known) if callable(v) else v for n, v in part.items() if n != "changed"}
