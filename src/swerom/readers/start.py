@@ -38,12 +38,13 @@ def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matr
 
 def _parts(item: Any, name: str, layout: Layout, stack: ExitStack) -> Parts:
     select = partial(_select, layout)
+    options = Options(tuple(field.name for field in layout.fields), stepwise=True)
     try:
-        return read_parts(item, name, Options(stepwise=True), select, stack)
+        return read_parts(item, name, options, select, stack)
     except SweromError:
         # The first column of a bare table passes for times, but may belong to the state.
         with suppress(SweromError):
-            untimed = Options(dt=1, stepwise=True)
+            untimed = replace(options, dt=1)
             run = read_parts(item, name, untimed, partial(select, timed=False), stack)
             return run._replace(times=None)
         raise

@@ -27,6 +27,7 @@ from swerom.readers.points import on_points
 from swerom.readers.source import NAMELESS, SPACE_NAMES, TIME_NAMES, Options, Slab, Source, Stored
 
 COUNTERS = {"step", "timestep", "iteration", "year", "day", "hour"}  # times, if a table is long
+ROW_NUMBERS = {"", "#", "index", "step", "unnamed: 0"}
 MOST_VARIABLES = 10  # with more name stems than this, the columns are points of one variable
 
 
@@ -58,7 +59,7 @@ def open_table(path: Path, options: Options, stack: ExitStack) -> Source:
             return Source(on_points(fields, {"x": values[:, 0]}, "point"), snapshot=True)
         return Source({NAMELESS: table.body})
     if _runs_across(table, options):
-        return _across(table, name or "time")
+        return _across(table, name or "time", options.variables)
     return _down(table, options)
 
 
@@ -97,16 +98,18 @@ def _down(table: Table, options: Options) -> Source:
             )
         arrays[name] = replace(times, attrs=units_in(header[table.key]) if header else {})
     skipped = {table.key} if arrays else set()
-    skipped |= {0} if header and bare(header[0]) in ("", "index", "step", "unnamed: 0") else set()
-    groups = _variables({k: header[k] if header else "" for k in range(width) if k not in skipped})
+    skipped |= {0} if header and bare(header[0]) in ROW_NUMBERS else set()
+    labels = {k: header[k] if header else "" for k in range(width) if k not in skipped}
+    groups = _variables(labels, options.variables)
+    groups = {name: ks for name, ks in groups.items() if not table.blank.issuperset(ks)} or groups
     for variable, columns in groups.items():
         arrays[variable] = _part(table.body, columns, 1, ("time", _points(variable, groups)))
-    if header and len(groups) == 1:
+    if header and list(groups) == [NAMELESS]:
         arrays["point"] = _labels([header[k] for k in groups[NAMELESS]])
     return Source(arrays, whole=True)
 
 
-def _across(table: Table, name: str) -> Source:
+def _across(table: Table, name: str, wanted: Sequence[str]) -> Source:
     """One snapshot per column."""
     rows, width = table.body.shape
     labelled = not any(map(is_value, table.keys))
@@ -120,7 +123,7 @@ def _across(table: Table, name: str) -> Source:
         row = body.read((slice(k, k + 1), slice(0, body.shape[1])))[0]
         arrays[name] = Stored.of(row, dims=("time",), coordinate=True)
         del labels[k]
-    groups = _variables(labels)
+    groups = _variables(labels, wanted)
     for variable, kept in groups.items():
         arrays[variable] = _part(body, kept, 0, (_points(variable, groups), "time"))
     if (labelled or timed) and len(groups) == 1:
@@ -128,14 +131,20 @@ def _across(table: Table, name: str) -> Source:
     return Source(arrays, whole=True)
 
 
-def _variables(labels: dict[int, str]) -> dict[str, list[int]]:
-    """u0, u1, …, p0, p1, … are two variables, which may need different scales."""
+def _variables(labels: dict[int, str], wanted: Sequence[str]) -> dict[str, list[int]]:
+    """u0, u1, …, p0, p1, … are two variables, with a scale each. So is any label that is wanted."""
     groups: dict[str, list[int]] = {}
     for index, label in labels.items():
         stem = re.match(r"[^\W\d_]*", label)
         groups.setdefault(stem[0] if stem else "", []).append(index)
     several = 1 < len(groups) <= MOST_VARIABLES and "" not in groups
-    return groups if several else {NAMELESS: list(labels)}
+    groups = groups if several else {NAMELESS: list(labels)}
+    for name in [name for name in wanted if name.lower() not in map(str.lower, groups)]:
+        if own := [
+            k for k, label in labels.items() if name.lower() in (label.lower(), bare(label))
+        ]:
+            groups[name] = own
+    return groups
 
 
 def _points(variable: str, groups: dict[str, list[int]]) -> str:

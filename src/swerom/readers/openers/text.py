@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
-from swerom.readers.dates import CLOCK, MONTH, is_date, read_dates
+from swerom.readers.dates import MONTH, is_date, read_dates
+from swerom.readers.openers.stamps import date_parts, find_stamp
 from swerom.readers.source import Stored
 
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "--"}
@@ -32,6 +33,7 @@ class Table(NamedTuple):
     keys: list[str]  # its cells, as text
     body: Stored  # all columns, (rows, columns); NaN where the key is no number
     words: dict[str, list[str]]  # the named columns of words, which are not in the body
+    blank: set[int]  # the columns of the body without any number
 
 
 def read_table(path: Path, time_names: set[str], spool: IO[bytes]) -> Table:
@@ -63,7 +65,7 @@ def _encoding(path: Path) -> str:
         encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
     else:
         encoding = "utf-8-sig"  # a legacy code page can only garble labels, never digits
-    if "\0" in head.decode(encoding, errors="ignore"):
+    if re.search(r"\0|\A\W*<(\?xml|!DOCTYPE)", head.decode(encoding, errors="ignore")):
         raise SweromError(
             "is in no format that swerom reads: NetCDF, HDF5, Zarr, GRIB, VTK, MATLAB, NumPy or"
             " CSV."
@@ -91,8 +93,8 @@ def _lines(file: IO[str]) -> Iterator[Line]:
         yield Line(-number if comment else number, cells if delimiter else [c for c in cells if c])
 
 
-def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Table:
-    sample = list(itertools.islice(lines, SAMPLE))
+def _top(sample: list[Line], time_names: set[str]) -> tuple[list[str], int, int]:
+    """The header if there is one, the number of lines above the data, and that of their columns."""
     above = [Line(0, []), *sample]
     starts = (k for k, line in enumerate(sample) if _is_data(line, above[k].cells, time_names))
     first = next(starts, None)
@@ -100,25 +102,37 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
         raise SweromError("holds no rows of numbers.")
     width = max(_filled(line.cells) for line in sample[first:] if line.number > 0)
     headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
+    timed = [h for h in headers if time_names & set(map(bare, h)) or date_parts(list(map(bare, h)))]
+    # Loggers put a line of units under the names, and that too may seem to name the time.
+    if timed[1:] and len(timed[-2]) == len(timed[-1]) > 2 and not any(map(is_value, timed[-2])):
+        timed.pop()
     # A header of numbers (positions or times) is told by its corner, above a column of numbers.
     corner, below = (line.cells[0] for line in [*sample[first:], sample[first]][:2])
-    timed = [h for h in headers if time_names & set(map(bare, h))]
     if not timed and not is_value(corner) and is_value(below):
         headers, first = [sample[first].cells], first + 1
     header = (timed or headers or [[]])[-1]
     width = max(width, _filled(header)) if len(header) == len(sample[first].cells) else width
-    header = header[:width] if len(header) >= width else ["", *header] if header else []
-    clocks = [k for k, name in enumerate(header) if bare(name) in time_names]
-    key = min(clocks, key=lambda k: is_temperature(header[k]), default=0)
+    return header[:width] if len(header) >= width else ["", *header] if header else [], first, width
 
+
+def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Table:
+    sample = list(itertools.islice(lines, SAMPLE))
+    header, first, width = _top(sample, time_names)
+    headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
     rows = [cells for number, cells in sample[first:] if number > 0 and cells not in headers]
-    # The hour may stand in a column of its own, after the date.
-    split = all(re.fullmatch(CLOCK, "".join(row[key + 1 : key + 2])) for row in rows)
-    others = [k for k in range(width) if not key <= k <= key + split]
+    clocks = [k for k, name in enumerate(header) if bare(name) in time_names]
+    clock = min(clocks, key=lambda k: is_temperature(header[k]), default=None)
+    stamp = find_stamp(list(map(bare, header)), rows, clock)
+    key = stamp.columns[0]
+    header = ["time" if stamp.found and k == key else name for k, name in enumerate(header)]
+
+    others = [k for k in range(width) if k not in stamp.columns]
     words: dict[int, list[str]] = {k: [] for k in others if _is_remarks(rows, k)}
     kept = sorted({key, *others} - set(words))
     comma = any("," in cell and number_in(cell) is not None for cells in rows for cell in cells)
-    keys = []
+    # Loggers keep columns for rare remarks, such as "Stopped".
+    lenient = {key, *(k for k in kept if not any("".join(row[k : k + 1]) for row in rows))}
+    keys, blank = [], np.ones(len(kept), bool)
     for line in itertools.chain(sample[first:], lines):
         if line.number < 0 or line.cells in headers:  # a restart may write the header again
             continue
@@ -127,14 +141,17 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
                 f"line {line.number} has {len(line.cells)} cells, but other rows have {width}."
                 " Is the file truncated, or that line no data?"
             )
-        keys.append(sys.intern(" ".join(line.cells[key : key + 1 + split])))
+        keys.append(sys.intern(stamp.text([line.cells[k] for k in stamp.columns])))
         for k, column in words.items():
             column.append(sys.intern(line.cells[k]))
-        spool.write(_numbers(line, kept, key, comma).tobytes())
+        numbers = _numbers(line, kept, lenient, comma)
+        blank &= np.isnan(numbers)
+        spool.write(numbers.tobytes())
     spool.seek(0)
     body = Stored.raw(spool, (len(keys), len(kept)), float)
     named = {header[k]: column for k, column in words.items() if header}
-    return Table([header[k] for k in kept if header], kept.index(key), keys, body, named)
+    header = [header[k] for k in kept if header]
+    return Table(header, kept.index(key), keys, body, named, set(np.flatnonzero(blank).tolist()))
 
 
 def _is_remarks(rows: list[list[str]], column: int) -> bool:
@@ -145,11 +162,11 @@ def _is_remarks(rows: list[list[str]], column: int) -> bool:
     return bool(cells) and not any(re.match(r"[-+−.,\s]*\d|(?i:nan|[-+]?inf)", c) for c in cells)
 
 
-def _numbers(line: Line, columns: list[int], key: int, comma: bool) -> NDArray[np.float64]:
+def _numbers(line: Line, columns: list[int], lenient: set[int], comma: bool) -> NDArray[np.float64]:
     values = []
     for column in columns:
         value = number_in(cell := line.cells[column])
-        if value is None and column != key and cell.lower() not in MISSING:
+        if value is None and column not in lenient and cell.lower() not in MISSING:
             raise SweromError(f"line {line.number}, column {column + 1}: {cell!r} is no number.")
         if comma and value is not None and "." in cell:
             raise SweromError(
