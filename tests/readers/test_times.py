@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import cftime
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -173,3 +174,22 @@ def test_a_prediction_is_valid_cf(tmp_path):
     assert np.isnan(ours.sst.encoding["_FillValue"]) and ours.Conventions == "CF-1.8"
     assert ours.time_bounds.values[1, 0] == cftime.Datetime360Day(1979, 2, 1)
     assert load_prediction(tmp_path / "ours.nc").identical(ours)
+
+
+@pytest.mark.parametrize(
+    ("spelled", "calendar"),
+    [("THIRTY_DAY_MONTHS", "360_day"), ("gregorian_proleptic", "proleptic_gregorian")],
+)
+def test_calendars_as_ocean_models_spell_them(spelled, calendar):
+    future = swerom.forecast(dated("days since 0001-01-01", spelled), until="0001-01-26")
+    assert future.time.values[-1] == cftime.datetime(1, 1, 26, calendar=calendar)
+
+
+def test_dates_as_pandas_and_xarray_hold_them():
+    days = pd.date_range("2020-01-01", periods=24, tz="America/Lima")
+    until = xr.DataArray(np.datetime64("2020-01-25T12:00"))
+    assert list(swerom.forecast(U, days, until=until).time.values) == [
+        np.datetime64("2020-01-25T05:00")
+    ]
+    quarters = pd.DataFrame(U, pd.period_range("2000", periods=24, freq="Q"))
+    assert swerom.forecast(quarters, until="2006-04").time.values[-1] == np.datetime64("2006-04")

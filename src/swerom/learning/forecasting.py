@@ -26,6 +26,7 @@ from swerom.readers.runs import open_runs
 from swerom.readers.times import parse_time
 from swerom.storage.atomic import require_space
 from swerom.storage.backtest import Backtest
+from swerom.storage.calendars import reckoning
 from swerom.storage.netcdf import Node, put
 from swerom.storage.prediction import load_prediction, write_prediction
 
@@ -75,6 +76,7 @@ def write_forecast(
         if len(files) > 1:
             warn(
                 f"all {len(files)} trajectories train the model, but only {names[0]} is continued."
+                " If they are parts of one run, name their folder or a quoted pattern."
             )
         chosen.warn_if_untested(data.times[-1], future)
 
@@ -98,15 +100,16 @@ def write_forecast(
 def _future(training: Training, times: Vector, until: Any) -> Vector:
     attrs, step = training.layout.time_attrs, training.cadence.step
     end, last = parse_time(until, attrs), time_text(times[-1], attrs)
+    counts = f" A number counts {attrs['units']}." if reckoning(attrs) else ""
     if not abs(end - times[-1]) <= step * limits.SNAPSHOTS:
         raise SweromError(
             f"--until {until} must lie within the limit of {limits.SNAPSHOTS:,} steps of {step:g}"
-            f" after the last snapshot, at {last}."
+            f" after the last snapshot, at {last}.{counts}"
         )
     if not len(future := training.cadence.after(times, end, attrs)):
         raise SweromError(
             f"--until {until} must lie at least one step of {step:g} {unit_of(attrs)}".rstrip()
-            + f" after the last snapshot, at {last}. It is a time, not a duration."
+            + f" after the last snapshot, at {last}. It is a time, not a duration.{counts}"
         )
     return future
 

@@ -74,7 +74,9 @@ def require_picture_format(path: str | Path | None) -> None:
 def time_text(time: float, attrs: Settings) -> str:
     """A date, if the data have dates."""
     dates = as_dates(np.array([time]), attrs)
-    return dates[0].strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00") if dates else f"{time:.7g}"
+    if not dates:
+        return f"{time:.10g}"
+    return dates[0].isoformat(" ", "seconds").removesuffix(":00").removesuffix(" 00:00")
 
 
 def unit_of(attrs: Settings) -> str:

@@ -65,6 +65,8 @@ def open_source(item: Any, options: Options, stack: ExitStack) -> Source:
         item = item.to_dataset(name=NAMELESS if item.name is None else str(item.name))
     if isinstance(item, xr.Dataset | xr.DataTree):
         return labelled.in_memory(item)
+    if hasattr(getattr(item, "index", None), "to_timestamp"):  # pandas' months or quarters
+        item = item.to_timestamp()
     if hasattr(item, "to_csv") and options.time is None and options.dt is None and _is_timed(item):
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.csv")
         item.to_csv(path, index=any(item.index.names) or item.index.dtype.kind != "i")

@@ -14,7 +14,7 @@ from swerom.arrays import Vector
 from swerom.exceptions import SweromError
 from swerom.readers.dates import read_dates
 from swerom.readers.source import Stored
-from swerom.storage.calendars import parse_date, reckoning
+from swerom.storage.calendars import calendar_of, parse_date, reckoning
 
 KEPT = ("units", "calendar", "long_name", "standard_name", "axis")
 
@@ -28,11 +28,11 @@ def read_times(stored: Stored) -> Times:
     """As they were written: in any order, and NaN where one is missing."""
     values = stored.values().ravel()
     attrs = {"long_name": "time"} | {k: v for k, v in stored.attrs.items() if k in KEPT}
-    if values.dtype.kind in "SUO" and all(isinstance(value, str | bytes) for value in values):
+    if values.dtype.kind in "SUO" and all(map(_is_spelled, values)):
         values, attrs = read_dates(as_text(values)), {"long_name": "time"}
     if str(attrs.get("units")).startswith("day as %Y%m%d"):  # CDO's absolute times
         days = [f"{day:08.0f}" for day in np.floor(values)]
-        date = partial(cftime.datetime, calendar=attrs.get("calendar", "standard"))
+        date = partial(cftime.datetime, calendar=calendar_of(attrs))
         starts = [date(int(day[:4]), int(day[4:6]), int(day[6:])) for day in days]
         attrs["units"] = f"days since {starts[0]}"
         values = np.array([(start - starts[0]).days for start in starts]) + values % 1
@@ -46,6 +46,11 @@ def read_times(stored: Stored) -> Times:
     if values.dtype.kind not in "iufc" or np.isinf(values).any() or np.imag(values).any():
         raise SweromError("its times are not all finite numbers or dates.")
     return Times(evened(np.real(values).astype(float)), attrs)
+
+
+def _is_spelled(time: Any) -> bool:
+    """Text; or a date in a time zone, which xarray cannot encode but its text can tell."""
+    return isinstance(time, str | bytes) or bool(getattr(time, "tzinfo", None))
 
 
 def as_text(values: Any) -> list[str]:
@@ -66,11 +71,12 @@ def evened(times: Vector) -> Vector:
 
 def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
     """A number in the units of the data, or a date if the data have dates."""
+    time = time.values[()] if isinstance(time, xr.DataArray) else time
     if not isinstance(time, np.datetime64):
         with suppress(TypeError, ValueError):
             return float(time)
     if not (dated := reckoning(attrs)):
-        raise SweromError(f"{time!r} is not a time. Give a number.")
+        raise SweromError(f"{time!r} is not a time. Give a number: the data's times are no dates.")
     text, calendar = str(time).strip(), dated.epoch.calendar
     if re.fullmatch(r"\d+-\d\d?(-\d\d?([ T_]\d.*)?)?", text) and (
         date := parse_date(text, calendar)

@@ -4,6 +4,7 @@ cftime knows the calendars, but neither nanoseconds nor months, whose length var
 is one of the calendar: 1.5 months after 1 January is halfway through February.
 """
 
+import itertools
 import re
 import warnings
 from datetime import timedelta
@@ -29,6 +30,14 @@ SECONDS = {
 }
 MONTHS = {"(calendar.)?(months?|mons?)": 1, "(calendar.)?(years?|yrs?|a)": 12}
 
+ALIASES = {  # as MOM, ROMS and NEMO have spelled them
+    "thirty_day_months": "360_day",
+    "360d": "360_day",
+    "365_days": "noleap",
+    "no_leap": "noleap",
+    "gregorian_proleptic": "proleptic_gregorian",
+}
+
 
 class Reckoning(NamedTuple):
     """A unit of so many seconds, or else of so many months, counted from an epoch."""
@@ -48,13 +57,21 @@ class Reckoning(NamedTuple):
         """The inverse of `elapsed`."""
         if self.seconds or not len(elapsed):
             return elapsed / (self.seconds or 1)
-        dates = [self.epoch + timedelta(seconds=seconds) for seconds in elapsed.tolist()]
+        dates = self._after(elapsed)
         near = [12 * (d.year - self.epoch.year) + d.month - self.epoch.month for d in dates]
         months, seconds = self._anchors(np.add.outer(near, [-1.0, 0, 1]))
         return np.interp(elapsed, seconds, months) / self.months
 
     def dates(self, times: Vector) -> list[cftime.datetime]:
-        return [self.epoch + timedelta(seconds=s) for s in self.elapsed(times).tolist()]
+        return self._after(self.elapsed(times))
+
+    def _after(self, elapsed: Vector) -> list[cftime.datetime]:
+        """Each from the one before, as cftime adds a span by walking through its months."""
+        spans = [timedelta(seconds=seconds) for seconds in [0, *elapsed.tolist()]]
+        dates = [self.epoch]
+        for earlier, later in itertools.pairwise(spans):
+            dates.append(dates[-1] + (later - earlier))
+        return dates[1:]
 
     def _anchors(self, months: Vector) -> tuple[Vector, Vector]:
         """Whole numbers of months, and the seconds that they last."""
@@ -71,8 +88,14 @@ def reckoning(attrs: Settings) -> Reckoning | None:
     """None if the times are plain numbers, as are "seconds since the start"."""
     unit, *epoch = re.split(r"\s+since\s+", str(attrs.get("units", "")).strip(), maxsplit=1)
     seconds, months = _length(unit)
-    date = parse_date(epoch[0], str(attrs.get("calendar", "standard"))) if epoch else None
+    date = parse_date(epoch[0], calendar_of(attrs)) if epoch else None
     return Reckoning(date, seconds, months) if date and (seconds or months) else None
+
+
+def calendar_of(attrs: Settings) -> str:
+    """By its name in the CF conventions."""
+    name = str(attrs.get("calendar", "")).strip().lower() or "standard"
+    return ALIASES.get(name, name)
 
 
 def parse_date(text: str, calendar: str) -> cftime.datetime | None:
@@ -82,7 +105,7 @@ def parse_date(text: str, calendar: str) -> cftime.datetime | None:
     text = re.sub(r"([ T]\d\d?)$", r"\1:00", text)  # cftime would pass over a bare hour
     try:
         with warnings.catch_warnings(action="ignore"):
-            return cftime.num2date(0, f"seconds since {text}", calendar.lower())
+            return cftime.num2date(0, f"seconds since {text}", calendar)
     except (TypeError, ValueError, OverflowError):
         return None
 
@@ -93,7 +116,7 @@ def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
     On another calendar the first keeps its date, and the others their distance from it.
     """
     units = [str(described.get("units", "")) for described in (given, attrs)]
-    if not all(units) or (units[0] == units[1] and given.get("calendar") == attrs.get("calendar")):
+    if not all(units) or (units[0] == units[1] and calendar_of(given) == calendar_of(attrs)):
         return times
     ours, theirs = reckoning(given), reckoning(attrs)
     if not ours or not theirs:

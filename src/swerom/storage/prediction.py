@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from swerom.arrays import Matrix, Vector
-from swerom.storage.calendars import reckoning
+from swerom.storage.calendars import calendar_of, reckoning
 from swerom.storage.netcdf import Node, Settings, create
 from swerom.storage.references import REFERENCES, referred_to
 from swerom.storage.snapshots import (
@@ -89,8 +89,7 @@ def _decodable(times: Vector, attrs: dict[str, Any]) -> tuple[Vector, dict[str, 
         unit, length = ("microseconds", 1e-6) if 0 < dated.seconds < 1 else ("days", 86400)
         times = dated.elapsed(times) / length
         attrs["units"] = f"{unit} since {dated.epoch.isoformat(' ')}"
-    calendar = str(attrs.get("calendar", "standard")).lower()
-    return times, attrs | {"standard_name": "time", "calendar": calendar}
+    return times, attrs | {"standard_name": "time", "calendar": calendar_of(attrs)}
 
 
 def _time_bounds(times: Vector, place: float) -> Coordinate:
