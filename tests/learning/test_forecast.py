@@ -230,3 +230,9 @@ def test_a_costly_form_is_spared_only_where_noise_is_all_that_is_missed(monkeypa
     )
     assert noisy.backtest.row("local").reason == "another form already misses only the noise"
     assert clean.backtest.row("local").error < 1e-3
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e37, 1e100])
+def test_the_unit_may_be_of_any_size(unit):
+    future = swerom.forecast(waves(STEPS) * unit, STEPS, until=STEPS[-1] + 1)
+    assert np.allclose(future.state / unit, waves(future.time.values), atol=1e-8)

@@ -148,7 +148,7 @@ def require_enough(windows: Sequence[Window], names: Sequence[str], rank: int) -
     for window, name in zip(windows, names, strict=True):
         if window.stop < limits.FEWEST_SNAPSHOTS:
             raise SweromError(
-                f"{name}: too few snapshots: {window.stop} to train on, and the derivatives need"
+                f"{name}: too few snapshots: {window.stop} to train on, and a model needs"
                 f" at least {limits.FEWEST_SNAPSHOTS}."
             )
     count, size = sum(window.stop for window in windows), windows[0].snapshots.layout.size
@@ -177,14 +177,18 @@ def standardisation(windows: Sequence[Window]) -> Scaling:
     Then neither a field's unit nor its zero (kelvin or Celsius) reaches the model.
     """
     layout = windows[0].snapshots.layout
-    offset, variance = np.empty((2, layout.size))
+    offset, deviation = np.empty((2, layout.size))
     for span, block in blocks_of(windows):
         offset[span] = block.mean(axis=0)
         centred = block - offset[span]
-        variance[span] = np.einsum("kn,kn->n", centred, centred) / len(block)
+        unit = np.ldexp(1.0, np.frexp(np.ptp(block, axis=0))[1])  # so that squares stay in range
+        centred /= unit
+        deviation[span] = unit * np.sqrt(np.einsum("kn,kn->n", centred, centred) / len(block))
     scale, varying = np.ones(layout.size), 0
     for _, span in layout.quantities():
-        spread, level = np.sqrt(np.nansum(variance[span])), np.sqrt(np.nansum(offset[span] ** 2))
+        spread, level = (
+            np.hypot.reduce(np.nan_to_num(v[span]), initial=0) for v in (deviation, offset)
+        )
         varies = bool(spread > 1e3 * EPSILON * level)  # round-off must not be blown up
         scale[span] = spread if varies else level or 1
         varying += varies

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from swerom.readers.source import Stored
 
-FLOAT_FILL = 9.9e36  # NetCDF's default fill value for floats lies just above
+# NetCDF's default fill for floats, and those that programs write without declaring them.
+FLOAT_FILLS = np.array([9.96921e36, 1e37, 1e38, np.finfo("f4").max, np.finfo("f8").max])
 
 
 def decoded(
@@ -66,8 +67,9 @@ def decoded(
         missing = (raw < low) | (raw > high)
         for fill in fills:
             missing |= raw == fill
-        if raw.dtype.kind == "f" and raw.itemsize > 2:
-            missing |= (raw > FLOAT_FILL) & np.isfinite(raw)
+        if raw.dtype.kind == "f" and (np.abs(raw) > FLOAT_FILLS[0] / 2).any():
+            for fill in FLOAT_FILLS:
+                missing |= np.abs(np.abs(raw) / fill - 1) < 1e-5
         return np.where(missing, np.nan, values) if missing.any() else values
 
     return array.mapped(decode, float if packed else array.dtype)
