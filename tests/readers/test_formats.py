@@ -265,3 +265,18 @@ def test_a_file_past_the_size_limit_is_refused_unread(path):
         file.truncate(128 + 9 * 240_000_000)
     with pytest.raises(swerom.SweromError, match="60,000,000 values are past the limit"):
         swerom.fit(path, np.arange(9))
+
+
+def test_steps_named_by_their_time_as_fenicsx_does(tmp_path):
+    states = np.arange(24.0)[:, None] + np.zeros(5)
+    with h5py.File(tmp_path / "u.h5", "w") as file:
+        for k, state in enumerate(states):
+            file[f"Function/u/{k / 16:g}".replace(".", "_")] = state
+    assert (read(tmp_path / "u.h5", dt=1 / 16)[1] == states).all()
+
+
+def test_a_stacked_grid_keeps_its_coordinates():
+    values = np.sin(np.arange(6).reshape(2, 3) - 0.3 * np.arange(20)[:, None, None])
+    data = xr.DataArray(values, {"time": range(20), "y": [0, 1], "x": [3, 4, 5]})
+    future = swerom.forecast(data.stack(point=["y", "x"]), until=20)
+    assert future.x.values.tolist() == [3, 4, 5] * 2

@@ -16,17 +16,22 @@ def stacked(arrays: dict[str, Stored], options: Options) -> dict[str, Stored]:
     """Names that differ only in a number, unless the user asks for one of them."""
     families: dict[tuple[str, ...], list[str]] = {}
     for name in arrays:
-        families.setdefault(_family(name), []).append(name)
+        families.setdefault(_family(_pointed(name)), []).append(name)
     found = dict(arrays)
     for (before, after), names in families.items():
         alike = len({(arrays[name].shape, arrays[name].dtype.kind) for name in names}) == 1
         asked = {wanted.removeprefix("/") for wanted in options.variables} & set(names)
         if len(names) >= limits.FEWEST_SNAPSHOTS and alike and not asked:
-            steps = [found.pop(name) for name in sorted(names, key=natural)]
+            steps = [found.pop(n) for n in sorted(names, key=lambda n: natural(_pointed(n)))]
             name = "/".join(filter(None, [before.rstrip("_-/ "), after.lstrip("_-/ ")])) or NAMELESS
             fixed = steps[0].coordinate or base_name(name).lower() in SPACE_NAMES
             found[name] = steps[0] if fixed and steps[0].size > 1 else _stack(steps)
     return found
+
+
+def _pointed(name: str) -> str:
+    """FEniCSx names the step at t = 0.25 `u/0_25`."""
+    return re.sub(r"(/\d+)_(\d+(e[-+]\d+)?)$", r"\1.\2", name)
 
 
 def _family(name: str) -> tuple[str, str]:

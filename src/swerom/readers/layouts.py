@@ -92,6 +92,8 @@ def _coordinate(name: str, array: Stored, sizes: Mapping[str, int]) -> Coordinat
     shape = [sizes[dim] for dim in dims]
     if array.size != np.prod(shape) or array.dtype.kind not in "iufUSO":
         return None
+    if array.dtype == object and not all(isinstance(v, str | bytes) for v in array.values().flat):
+        return None  # such as the tuples that xarray's `stack` makes
     if not dims and is_time(name, array):  # the time of one step is false of the others
         return None
     return Coordinate(legal(name), dims, _native(array).reshape(shape), _attrs(array))
