@@ -56,3 +56,21 @@ def test_xml_is_not_taken_for_a_table(tmp_path):
     (path := tmp_path / "u.xdmf").write_text('<?xml version="1.0"?>\n<Xdmf>\n1 2\n3 4\n</Xdmf>')
     with pytest.raises(SweromError, match="no format that swerom reads"):
         read(path)
+
+
+def test_rows_of_mostly_words_under_a_line_of_formats(tmp_path):
+    header = "agency\tdatetime\tzone\tu\tu_code\n5s\t20d\t6s\t14n\t10s"
+    path = logged(tmp_path / "a.txt", header, "USGS\t{d}\tEST\t{u}\tP")
+    assert (read(path)[1] == U[:, :1]).all()
+
+
+def test_numbers_in_brackets_are_not_dropped_as_remarks(tmp_path):
+    with pytest.raises(SweromError, match="line 2, column 3"):
+        read(logged(tmp_path / "a.csv", "time,u,z", "{k},{u},({u}{v:+}j)"))
+
+
+def test_what_looks_like_a_fill_value_is_pointed_out(tmp_path):
+    path = logged(tmp_path / "a.csv", "time,u,v", "{k},{u},{v}")
+    path.write_text(path.read_text() + "\n48,-9999,0")
+    with pytest.warns(swerom.SweromWarning, match="1 cell of -999"):
+        assert read(path)[1][-1, 0] == -9999

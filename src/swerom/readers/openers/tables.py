@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, counted
 from swerom.readers.openers.long_tables import by_point, by_time_and_point, place_name
 from swerom.readers.openers.text import (
     Table,
@@ -36,11 +36,22 @@ def open_table(path: Path, options: Options, stack: ExitStack) -> Source:
     time_names = TIME_NAMES | ({bare(name)} - {""})
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     table = read_table(path, time_names, spool)
+    source = _meaning(table, name, time_names, options)
+    if table.sentinels:
+        doubt = (
+            f"has {counted(table.sentinels, 'cell')} of -999, -9999 or the like, taken as data."
+            " If they mark missing values, empty them."
+        )
+        return replace(source, repair=f"{source.repair} {doubt}".strip())
+    return source
+
+
+def _meaning(table: Table, name: str, time_names: set[str], options: Options) -> Source:
     header, (rows, columns) = table.header, table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     timed = named and bare(header[table.key]) in time_names
-    counted = named and bare(header[table.key]) in COUNTERS
-    if (timed or counted) and (long := by_time_and_point(table, name or "time")):
+    numbered = named and bare(header[table.key]) in COUNTERS
+    if (timed or numbered) and (long := by_time_and_point(table, name or "time")):
         return long
     if not timed and columns == 1:
         values = times_in(table.keys) if rows > 1 else table.body.values()

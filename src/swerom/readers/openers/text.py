@@ -19,6 +19,7 @@ from swerom.readers.source import Stored
 
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "--"}
 COMMENT = re.compile(r"^(?!#[A-Z/0]+[!?]|#N/A)[#%]+")  # but not a spreadsheet's #REF!
+SENTINELS = (-999, -999.9, -9999, -9999.9, -99999)  # a table cannot declare its fill value
 SAMPLE = 40  # lines that decide the dialect and the header
 
 
@@ -34,6 +35,7 @@ class Table(NamedTuple):
     body: Stored  # all columns, (rows, columns); NaN where the key is no number
     words: dict[str, list[str]]  # the named columns of words, which are not in the body
     blank: set[int]  # the columns of the body without any number
+    sentinels: int  # how many of its numbers look like marks for a missing one
 
 
 def read_table(path: Path, time_names: set[str], spool: IO[bytes]) -> Table:
@@ -95,11 +97,11 @@ def _lines(file: IO[str]) -> Iterator[Line]:
 
 def _top(sample: list[Line], time_names: set[str]) -> tuple[list[str], int, int]:
     """The header if there is one, the number of lines above the data, and that of their columns."""
-    above = [Line(0, []), *sample]
-    starts = (k for k, line in enumerate(sample) if _is_data(line, above[k].cells, time_names))
+    starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:], time_names))
     first = next(starts, None)
     if first is None:
-        raise SweromError("holds no rows of numbers.")
+        seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
+        raise SweromError("holds no rows of numbers." + "".join(seen[-1:]))
     width = max(_filled(line.cells) for line in sample[first:] if line.number > 0)
     headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
     timed = [h for h in headers if time_names & set(map(bare, h)) or date_parts(list(map(bare, h)))]
@@ -118,7 +120,7 @@ def _top(sample: list[Line], time_names: set[str]) -> tuple[list[str], int, int]
 def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Table:
     sample = list(itertools.islice(lines, SAMPLE))
     header, first, width = _top(sample, time_names)
-    headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
+    headers = [line.cells for line in sample[:first]]
     rows = [cells for number, cells in sample[first:] if number > 0 and cells not in headers]
     clocks = [k for k, name in enumerate(header) if bare(name) in time_names]
     clock = min(clocks, key=lambda k: is_temperature(header[k]), default=None)
@@ -132,7 +134,7 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
     comma = any("," in cell and number_in(cell) is not None for cells in rows for cell in cells)
     # Loggers keep columns for rare remarks, such as "Stopped".
     lenient = {key, *(k for k in kept if not any("".join(row[k : k + 1]) for row in rows))}
-    keys, blank = [], np.ones(len(kept), bool)
+    keys, blank, sentinels = [], np.ones(len(kept), bool), 0
     for line in itertools.chain(sample[first:], lines):
         if line.number < 0 or line.cells in headers:  # a restart may write the header again
             continue
@@ -146,12 +148,14 @@ def _parse(lines: Iterator[Line], time_names: set[str], spool: IO[bytes]) -> Tab
             column.append(sys.intern(line.cells[k]))
         numbers = _numbers(line, kept, lenient, comma)
         blank &= np.isnan(numbers)
+        sentinels += sum(low in SENTINELS for low in numbers[numbers <= -999].tolist())
         spool.write(numbers.tobytes())
     spool.seek(0)
     body = Stored.raw(spool, (len(keys), len(kept)), float)
     named = {header[k]: column for k, column in words.items() if header}
     header = [header[k] for k in kept if header]
-    return Table(header, kept.index(key), keys, body, named, set(np.flatnonzero(blank).tolist()))
+    empty = set(np.flatnonzero(blank).tolist())
+    return Table(header, kept.index(key), keys, body, named, empty, sentinels)
 
 
 def _is_remarks(rows: list[list[str]], column: int) -> bool:
@@ -159,7 +163,7 @@ def _is_remarks(rows: list[list[str]], column: int) -> bool:
     cells = [
         row[column] for row in rows if column < len(row) and row[column].lower() not in MISSING
     ]
-    return bool(cells) and not any(re.match(r"[-+−.,\s]*\d|(?i:nan|[-+]?inf)", c) for c in cells)
+    return bool(cells) and not any(re.match(r"[-+−.,(\s]*\d|(?i:nan|[-+]?inf)", c) for c in cells)
 
 
 def _numbers(line: Line, columns: list[int], lenient: set[int], comma: bool) -> NDArray[np.float64]:
@@ -192,14 +196,16 @@ def is_value(cell: str) -> bool:
     return number_in(cell) is not None or is_date(cell)
 
 
-def _is_data(line: Line, above: list[str], time_names: set[str]) -> bool:
+def _is_data(line: Line, above: list[Line], time_names: set[str]) -> bool:
     """Numbers, but for a label, a date or a few faults. A title with a number in it is not data."""
     cells = [cell for cell in line.cells if cell.lower() not in MISSING]
     words = sum(not is_value(cell) for cell in cells)
     dated = bool(cells) and bool(re.match(r"\d+[./-]\d+[./-]\d", cells[0]))
-    timed = len(above) == len(line.cells) > 1 and any(
+    timed = any(
         bare(name) in time_names and is_value(cell)
-        for name, cell in zip(above, line.cells, strict=True)
+        for _, names in above
+        if len(names) == len(line.cells) > 1
+        for name, cell in zip(names, line.cells, strict=True)
     )
     mostly = 2 * words < len(cells) or (dated and words == 1) or timed
     return line.number > 0 and bool(cells) and mostly
