@@ -280,3 +280,10 @@ def test_a_stacked_grid_keeps_its_coordinates():
     data = xr.DataArray(values, {"time": range(20), "y": [0, 1], "x": [3, 4, 5]})
     future = swerom.forecast(data.stack(point=["y", "x"]), until=20)
     assert future.x.values.tolist() == [3, 4, 5] * 2
+
+
+def test_quality_flags_are_neither_a_candidate_nor_claimed_of_a_prediction():
+    flagged = DATA.u.assign_attrs(ancillary_variables="quality", flag_values=[254])
+    _, states, layout = read(DATA.assign(u=flagged, quality=DATA.u * 0))
+    assert (states == U).all()
+    assert "flag_values" not in layout.fields[0].attrs

@@ -193,3 +193,11 @@ def test_dates_as_pandas_and_xarray_hold_them():
     ]
     quarters = pd.DataFrame(U, pd.period_range("2000", periods=24, freq="Q"))
     assert swerom.forecast(quarters, until="2006-04").time.values[-1] == np.datetime64("2006-04")
+
+
+def test_an_epoch_is_respelled_but_its_numbers_stay(tmp_path):
+    data = dated("Hours Since 1-1-1 00:00:0.0", times=17e6 + T)
+    swerom.fit(data, form="linear").write_prediction(tmp_path / "p.nc", None, None, None)
+    time = xr.load_dataset(tmp_path / "p.nc", decode_times=False).time
+    assert time.units == "hours since 0001-01-01 00:00:00"
+    assert (time == 17e6 + T).all()

@@ -15,6 +15,7 @@ from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 # These describe how the input was stored, and would be false of a prediction.
 DROPPED = {"missing_value", "scale_factor", "add_offset", "coordinates"}
 DROPPED |= {"valid_range", "valid_min", "valid_max", "actual_range", "time", "t"}
+DROPPED |= {"flag_values", "flag_masks", "flag_meanings"}
 
 
 def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str) -> Layout:

@@ -12,6 +12,7 @@ from swerom.exceptions import SweromError
 from swerom.readers.clocks import find_clock, given_clock, is_time, is_time_axis
 from swerom.readers.layouts import layout_of
 from swerom.readers.source import SPACE_NAMES, NoSnapshots, Options, Source, Stored, base_name
+from swerom.storage.references import referred_to
 from swerom.storage.snapshots import Layout
 
 
@@ -95,11 +96,11 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
 
 
 def _candidates(source: Source, clock_name: str, clock: Stored | None, single: bool) -> list[str]:
-    data = {
-        name: array
-        for name, array in source.arrays.items()
-        if array.is_numeric and not array.coordinate and name != clock_name and all(array.shape[1:])
-    }
+    arrays = source.arrays
+    # Quality flags and error estimates accompany a variable.
+    aside = {n for a in arrays.values() for n in referred_to(a.attrs, "ancillary_variables")}
+    aside |= {clock_name, *(name for name, array in arrays.items() if array.coordinate)}
+    data = {n: a for n, a in arrays.items() if a.is_numeric and n not in aside and all(a.shape[1:])}
     if single:
         names = [
             n for n, a in data.items() if base_name(n).lower() not in SPACE_NAMES and a.size > 1

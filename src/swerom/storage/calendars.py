@@ -30,9 +30,11 @@ SECONDS = {
 }
 MONTHS = {"(calendar.)?(months?|mons?)": 1, "(calendar.)?(years?|yrs?|a)": 12}
 
-ALIASES = {  # as MOM, ROMS and NEMO have spelled them
+ALIASES = {  # as MOM, ROMS, NEMO and the IRI library have spelled them
     "thirty_day_months": "360_day",
     "360d": "360_day",
+    "360": "360_day",
+    "365": "noleap",
     "365_days": "noleap",
     "no_leap": "noleap",
     "gregorian_proleptic": "proleptic_gregorian",
@@ -86,7 +88,7 @@ class Reckoning(NamedTuple):
 
 def reckoning(attrs: Settings) -> Reckoning | None:
     """None if the times are plain numbers, as are "seconds since the start"."""
-    unit, *epoch = re.split(r"\s+since\s+", str(attrs.get("units", "")).strip(), maxsplit=1)
+    unit, *epoch = re.split(r"(?i)\s+since\s+", str(attrs.get("units", "")).strip(), maxsplit=1)
     seconds, months = _length(unit)
     date = parse_date(epoch[0], calendar_of(attrs)) if epoch else None
     return Reckoning(date, seconds, months) if date and (seconds or months) else None

@@ -28,6 +28,7 @@ HEADER = {
 }
 # The units of dates that xarray decodes on every calendar, without a warning.
 DECODED = re.compile(r"((micro|milli)?second|minute|hour|day)s? since \d{4}-\d\d?-\d\d?([ T].*)?")
+UNITS = {1e-6: "microseconds", 1: "seconds", 60: "minutes", 3600: "hours", 86400: "days"}
 LONGEST = 2**63 / 1e6  # in seconds, some 290,000 years: cftime counts microseconds in 64 bits
 
 
@@ -86,9 +87,10 @@ def _decodable(times: Vector, attrs: dict[str, Any]) -> tuple[Vector, dict[str, 
         dates_only = ("standard_name", "axis", "calendar")
         return times, {key: value for key, value in attrs.items() if key not in dates_only}
     if not DECODED.fullmatch(units):
-        unit, length = ("microseconds", 1e-6) if 0 < dated.seconds < 1 else ("days", 86400)
-        times = dated.elapsed(times) / length
-        attrs["units"] = f"{unit} since {dated.epoch.isoformat(' ')}"
+        other = 1e-6 if 0 < dated.seconds < 1 else 86400
+        length = dated.seconds if dated.seconds in UNITS else other
+        times = times if length == dated.seconds else dated.elapsed(times) / length
+        attrs["units"] = f"{UNITS[length]} since {dated.epoch.isoformat(' ')}"
     return times, attrs | {"standard_name": "time", "calendar": calendar_of(attrs)}
 
 
