@@ -111,15 +111,19 @@ def _protect(inputs: Sequence[str | Path], options: argparse.Namespace, *flags: 
     Returns the outputs' names, for a message.
     """
     from swerom.readers.listing import files_of
+    from swerom.storage.netcdf import is_ours
 
     outputs = {flag: path for flag in flags if (path := getattr(options, flag))}
     for (flag, path), (other, twin) in itertools.combinations(outputs.items(), 2):
         if path.resolve() == twin.resolve():
             raise SweromError(f"{path}: --{flag} and --{other} need two different files.")
     existing = [Path(path) for path in inputs if os.path.isfile(path)]  # noqa: PTH113
+    ours = {output.resolve() for output in outputs.values() if is_ours(output)}
     for path in inputs:
         with suppress(SweromError):  # it may name a variable; other faults show on reading
-            existing += files_of(path)
+            files = files_of(path)
+            # In a run of several files, what an earlier command wrote there is not read.
+            existing += [file for file in files if len(files) == 1 or file.resolve() not in ours]
     for output in outputs.values():
         if output.exists() and not output.is_file():
             raise SweromError(f"{output}: is not a plain file. Name a file to write.")

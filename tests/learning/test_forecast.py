@@ -236,3 +236,24 @@ def test_a_costly_form_is_spared_only_where_noise_is_all_that_is_missed(monkeypa
 def test_the_unit_may_be_of_any_size(unit):
     future = swerom.forecast(waves(STEPS) * unit, STEPS, until=STEPS[-1] + 1)
     assert np.allclose(future.state / unit, waves(future.time.values), atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:all 2 trajectories")
+def test_the_forecast_keeps_the_step_of_the_trajectory_that_it_continues():
+    fine, coarse = np.arange(40) * 0.1, np.arange(40) * 0.3
+    future = swerom.forecast([waves(fine), waves(coarse)], [fine, coarse], until=4.2)
+    assert np.allclose(future.time, [4, 4.1, 4.2])
+
+
+def test_a_file_per_variable_is_not_taken_for_trajectories_in_silence():
+    runs = [labelled(waves(STEPS)).rename(u=name) for name in ("tas", "pr")]
+    with pytest.warns(swerom.SweromWarning, match="holds pr, and .* holds tas"):
+        swerom.fit(runs, form="linear")
+
+
+def test_a_forecast_into_the_folder_of_the_run_can_be_repeated(tmp_path):
+    for k, part in enumerate(np.array_split(np.arange(len(STEPS)), 2)):
+        labelled(waves(STEPS)).isel(time=part).to_netcdf(tmp_path / f"part{k}.nc")
+    command = ["forecast", str(tmp_path), "--until", str(STEPS[-1] + 1), "--out"]
+    outputs = ["future.nc", "future.nc", "part0.nc"]
+    assert [main([*command, str(tmp_path / name)]) for name in outputs] == [0, 0, 1]

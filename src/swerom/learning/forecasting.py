@@ -14,20 +14,20 @@ from swerom import limits
 from swerom.arrays import Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.exceptions import SweromError, warn
+from swerom.learning.cadence import Cadence
 from swerom.learning.fitting import backtested, fit
 from swerom.learning.forms import ending
 from swerom.learning.model import Model
 from swerom.learning.options import Options
 from swerom.learning.scoring import score
 from swerom.learning.space import Window
-from swerom.learning.training import Training
 from swerom.plots.film import Film, draw, require_picture_format, time_text, unit_of
 from swerom.readers.runs import open_runs
 from swerom.readers.times import parse_time
 from swerom.storage.atomic import require_space
 from swerom.storage.backtest import Backtest
 from swerom.storage.calendars import reckoning
-from swerom.storage.netcdf import Node, put
+from swerom.storage.netcdf import Node, Settings, put
 from swerom.storage.prediction import load_prediction, write_prediction
 
 
@@ -64,7 +64,7 @@ def write_forecast(
     with open_runs(snapshots, times, *reading) as (files, names):
         training = options.training(files, names)
         layout, data = training.layout, Window(files[0], 0, len(files[0].times))
-        future = _future(training, data.times, until)
+        future = _future(data.times, layout.time_attrs, until)
         needed = 8 * len(future) * layout.size
         require_space(path, needed, "the forecast", "Choose an earlier --until.")
 
@@ -97,16 +97,16 @@ def write_forecast(
     return chosen
 
 
-def _future(training: Training, times: Vector, until: Any) -> Vector:
-    attrs, step = training.layout.time_attrs, training.cadence.step
-    end, last = parse_time(until, attrs), time_text(times[-1], attrs)
+def _future(times: Vector, attrs: Settings, until: Any) -> Vector:
+    cadence = Cadence.of([times], attrs)
+    step, end, last = cadence.step, parse_time(until, attrs), time_text(times[-1], attrs)
     counts = f" A number counts {attrs['units']}." if reckoning(attrs) else ""
     if not abs(end - times[-1]) <= step * limits.SNAPSHOTS:
         raise SweromError(
             f"--until {until} must lie within the limit of {limits.SNAPSHOTS:,} steps of {step:g}"
             f" after the last snapshot, at {last}.{counts}"
         )
-    if not len(future := training.cadence.after(times, end, attrs)):
+    if not len(future := cadence.after(times, end, attrs)):
         raise SweromError(
             f"--until {until} must lie at least one step of {step:g} {unit_of(attrs)}".rstrip()
             + f" after the last snapshot, at {last}. It is a time, not a duration.{counts}"

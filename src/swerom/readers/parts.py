@@ -131,10 +131,14 @@ def _several(
     return layout, parts, Times(np.concatenate([c.values for c in clocks]), clocks[0].attrs)
 
 
+def named_alike(name: str, other: str) -> bool:
+    """Whether they differ only in their numbers, as FEniCS's f_12 and f_15 do."""
+    return re.sub(NUMBER, "", name).lower() == re.sub(NUMBER, "", other).lower()
+
+
 def _difference(layout: Layout, first: Layout) -> str:
-    """Within a run, names may differ only in their numbers, as FEniCS's f_12 and f_15 do."""
     ours, theirs = layout.fields[0].name, first.fields[0].name
-    same = re.sub(NUMBER, "", ours).lower() == re.sub(NUMBER, "", theirs).lower()
+    same = named_alike(ours, theirs)
     return difference(layout, first) or ("" if same else f"it holds {ours}, not {theirs}")
 
 

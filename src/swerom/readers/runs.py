@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from swerom import limits
-from swerom.exceptions import SweromError, some_of
+from swerom.exceptions import SweromError, some_of, warn
 from swerom.readers.clocks import find_clock
 from swerom.readers.copying import copy_snapshots
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
-from swerom.readers.parts import is_listed
+from swerom.readers.parts import is_listed, named_alike
 from swerom.readers.selection import Selection, select
-from swerom.readers.source import SPACE_NAMES, Options
+from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.readers.summary import describe
 from swerom.storage.grids import difference, require_one_grid
 from swerom.storage.netcdf import opened
@@ -52,6 +52,7 @@ def open_runs(
             copy_snapshots(item, name, choice, folder / f"{index}.nc")
             files.append(Snapshots(stack.enter_context(opened(folder / f"{index}.nc"))))
         require_one_grid(files, names)
+        _warn_if_renamed(files, names)
         log.info("Read %s", describe(files))
         yield files, names
 
@@ -72,6 +73,18 @@ def are_steps(paths: Sequence[Any], options: Options) -> bool:
         whole = None if options.dt is None and options.time is None else _tried(paths[0], options)
         return not whole or whole.length == 1 or not whole.layout.fields[0].shape
     return not difference(second.layout, first.layout) and _is_space(first.layout, len(paths))
+
+
+def _warn_if_renamed(files: Sequence[Snapshots], names: Sequence[str]) -> None:
+    """A lone variable may go by any name, but a file per variable is no file per trajectory."""
+    held = [file.layout.fields[0].name for file in files]
+    for name, own in zip(names, held, strict=True):
+        if NAMELESS not in (own, held[0]) and not named_alike(own, held[0]):
+            warn(
+                f"{name} holds {own}, and {names[0]} holds {held[0]}. They are taken for"
+                " trajectories of one variable. To model both, merge them into one file."
+            )
+            return
 
 
 def _tried(item: Any, options: Options) -> Selection | None:

@@ -3,7 +3,7 @@
 import json
 import shlex
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -76,6 +76,14 @@ def opened(path: str | Path, kind: str | None = None) -> Iterator[Node]:
             )
         file.set_auto_maskandscale(False)
         yield file
+
+
+def is_ours(path: Path) -> bool:
+    """Whether it is a model or a prediction of swerom's."""
+    if path.is_file():
+        with suppress(OSError), netCDF4.Dataset(path.absolute()) as file:
+            return getattr(file, "swerom", None) in ("model", "prediction")
+    return False
 
 
 def settings_of(node: Node) -> dict[str, Any]:
