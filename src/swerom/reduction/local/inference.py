@@ -41,19 +41,20 @@ def _require_fit(misfit: float) -> None:
 
 def _weigh(system: System) -> Candidate:
     """Weigh the rows by what rough fits leave of them, and return a fit with every term."""
-    for schemes, sparse in ((1, False), (3, False), (3, True)):
-        candidates = []
-        for scheme in list(SCHEMES)[:schemes]:
-            regressions = [p.regression for p in problems(system, scheme, (), echo=False)]
-            fits = [r.select(STRICT / 4) if sparse else r.full() for r in regressions]
-            score = sum(fit.residual + sparse * STRICT / 4 * fit.cost for fit in fits)
-            candidates.append(Candidate(score, scheme, np.column_stack([f.solution for f in fits])))
-        fitted = min(candidates, key=lambda candidate: candidate.score)
-        if not sparse:
-            _require_fit(_misfit(system, fitted))
-            full = fitted
-        system.reweigh(system.residuals(fitted.scheme, fitted.solution))
+    for count in (1, 3):  # of schemes
+        full = min(_rough(system, scheme, None) for scheme in list(SCHEMES)[:count])
+        _require_fit(_misfit(system, full))
+        system.reweigh(system.residuals(full.scheme, full.solution))
+    sparse = _rough(system, full.scheme, STRICT / 4)
+    system.reweigh(system.residuals(sparse.scheme, sparse.solution))
     return full
+
+
+def _rough(system: System, scheme: str, price: float | None) -> Candidate:
+    regressions = [problem.regression for problem in problems(system, scheme, (), echo=False)]
+    fits = [r.select(price) if price else r.full() for r in regressions]
+    solution = np.column_stack([fit.solution for fit in fits])
+    return Candidate(sum(fit.residual for fit in fits), scheme, solution)
 
 
 def _misfit(system: System, candidate: Candidate) -> float:

@@ -20,6 +20,7 @@ from swerom.reduction.local.system import System, Unknown
 from swerom.reduction.local.terms import Sum, families
 
 STRICT = math.log(4)  # the price of a term that must halve the residual
+BEHIND = 4 * STRICT  # a scheme that trails by this much, even with every term, is not searched
 TOO_GOOD = 0.3  # a fit this far below its own noise, and the sparsest fit, has fitted the noise
 
 
@@ -50,22 +51,19 @@ class Search:
         self.not_noise = np.maximum(residual - noise, 1e-3 * residual)
         self.chance = 6 * math.log(len(weights)) / len(weights)  # more than luck would explain
         self.prices = np.maximum(self.chance, STRICT * (1 - 2 * noise / residual))
-        self.problems = {scheme: problems(system, scheme, pairs) for scheme in SCHEMES}
+        every = {scheme: problems(system, scheme, pairs) for scheme in SCHEMES}
+        bounds = {
+            scheme: np.mean([problem.regression.bound for problem in own[: system.fields]])
+            for scheme, own in every.items()
+        }
+        self.problems = {s: every[s] for s in SCHEMES if bounds[s] < min(bounds.values()) + BEHIND}
 
     def best(self, strictness: float) -> Candidate:
-        """At this multiple of the usual prices."""
+        """At this multiple of the usual prices. Of schemes that tie, the first is taken."""
         prices = np.maximum(self.chance, strictness * self.prices)
-        bounds = {  # on clean data, most schemes lose even with every term
-            scheme: sum(problem.regression.bound for problem in own[: self.system.fields])
-            for scheme, own in self.problems.items()
-        }
-        found: list[Candidate] = []
-        for scheme in sorted(SCHEMES, key=bounds.__getitem__):
-            if not found or self.system.is_noisy or bounds[scheme] < min(c.score for c in found):
-                found.append(self._select(scheme, prices))
+        found = [self._select(scheme, prices) for scheme in self.problems]
         least = min(candidate.score for candidate in found)
-        tied = [candidate for candidate in found if candidate.score < least + self.chance / 2]
-        return min(tied, key=lambda candidate: list(SCHEMES).index(candidate.scheme))
+        return next(c for c in found if c.score < least + self.chance / 2)
 
     def _select(self, scheme: str, prices: Vector) -> Candidate:
         scores = np.full(self.system.fields, np.inf)
