@@ -18,7 +18,7 @@ from swerom.reduction.quadratic import Coefficients
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size
 STIFF = 20  # the fastest linear rate, per interval between snapshots
-STABLE = 5  # the fastest damping times an explicit step. Past it, errors grow unnoticed
+STABLE = 4  # that rate times an explicit step. Past it, errors grow unnoticed
 # Evaluations of the rates that each interval earns: fewer on a large grid. A few are advanced.
 LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
 SMALL = 10_000  # values in a state
@@ -95,12 +95,12 @@ def _states(
         spent += evaluations
         return spent <= work * (ADVANCE + time)
 
-    linear = stiff.linear_part(calculus, sums)
-    if np.abs(linear).sum(axis=2).max() > STIFF:
+    fastest = stiff.fastest_rate(calculus, sums)
+    if fastest > STIFF:
         states = stiff.states(stiff.Split(calculus, sums, state), state, clock, tolerance, spend)
     else:
-        tolerance /= 100 if state.size < SMALL else 1  # order 8 makes two more digits cheap
-        longest = STABLE / (np.abs(np.einsum("kii->ki", linear).real).max() + 1e-9)
+        tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
+        longest = STABLE / (fastest + 1e-9)
         states = _explicit(Tendency(calculus, sums), state, clock, tolerance, longest, spend)
     for state in states:
         if not np.abs(state).max() <= limit:

@@ -27,6 +27,13 @@ def linear_part(calculus: Calculus, sums: Sequence[Sum]) -> Spectrum:
     return matrices
 
 
+def fastest_rate(calculus: Calculus, sums: Sequence[Sum]) -> float:
+    """The largest eigenvalue of the linear terms, sought in the modes where they are largest."""
+    matrices = linear_part(calculus, sums)
+    largest = np.argsort(np.abs(matrices).sum(axis=(1, 2)))[-32:]
+    return float(np.abs(np.linalg.eigvals(matrices[largest])).max())
+
+
 class Split:
     """ż = λz + N(z), where z holds the modes of a state in eigenvectors of the linear terms."""
 
