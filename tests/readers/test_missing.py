@@ -82,3 +82,11 @@ def test_too_many_gaps_are_refused():
     holed = np.where(np.arange(120).reshape(20, 6) % 7 == 0, np.nan, RAW)
     with pytest.raises(SweromError, match=r"are 15\.0% of its values; at most 10% are filled"):
         read(holed, times=T)
+
+
+def test_records_that_were_left_at_zero_are_no_restart():
+    times, states = np.arange(20.0), np.sin(np.arange(20)[:, None] + np.arange(3))
+    with pytest.warns(SweromWarning, match="dropped 2 empty or unwritten"):
+        found = read(np.r_[states, np.zeros((2, 3))], times=np.r_[times, 0, 0])
+    assert (found[0] == times).all()
+    assert (found[1] == states).all()

@@ -115,10 +115,14 @@ def _rows(run: Parts, times: Vector, censuses: list[Census]) -> tuple[Indices, l
     known = np.array([census.known for census in censuses])
     # A single number that is missing beside others is a gap, but a whole field was not written.
     fields = known.max(axis=1) > 1
-    written = np.flatnonzero(np.isfinite(times) & known.any(axis=0) & known[fields].all(axis=0))
+    whole = np.isfinite(times) & known.any(axis=0) & known[fields].all(axis=0)
+    files = np.repeat(np.arange(len(run.parts)), [part.length for part in run.parts])
+    # An array that was made in advance is left with zeros, and so are its times.
+    zeros = (times == 0) & ~np.any([(c.real, c.imaginary) for c in censuses], axis=(0, 1))
+    late = (np.fmax.accumulate(times) > 0) & (np.diff(files, prepend=-1) == 0)
+    written = np.flatnonzero(whole & ~(zeros & late))
     if not len(written):
         raise SweromError("has no snapshot with a time and with values of every variable.")
-    files = np.repeat(np.arange(len(run.parts)), [part.length for part in run.parts])
     names, dated = [part.name for part in run.parts], bool(reckoning(run.layout.time_attrs))
     rows = written[in_order(times[written], files[written], names, dated)]
     repeated, empty = len(written) - len(rows), len(times) - len(written)
