@@ -1,6 +1,7 @@
 """The `swerom` command."""
 
 import argparse
+import functools
 import itertools
 import logging
 import math
@@ -33,12 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that working copies are removed
     with warnings.catch_warnings():
         warnings.simplefilter("always", SweromWarning)
-        warnings.showwarning = lambda message, *_, **__: print(
-            f"warning: {message}", file=sys.stderr
-        )
+        show_once = functools.cache(lambda text: print(f"warning: {text}", file=sys.stderr))
+        warnings.showwarning = lambda message, *_, **__: show_once(str(message))
         try:
             options.command(options)
-        except SweromError as error:
+        except (SweromError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             return 1
         except MemoryError:

@@ -5,6 +5,7 @@ import json
 import warnings
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -257,3 +258,11 @@ def test_a_forecast_into_the_folder_of_the_run_can_be_repeated(tmp_path):
     command = ["forecast", str(tmp_path), "--until", str(STEPS[-1] + 1), "--out"]
     outputs = ["future.nc", "future.nc", "part0.nc"]
     assert [main([*command, str(tmp_path / name)]) for name in outputs] == [0, 0, 1]
+
+
+def test_a_model_that_lacks_a_part_is_called_damaged(tmp_path):
+    swerom.fit(waves(STEPS), STEPS, form="linear").save(path := tmp_path / "model.nc")
+    with netCDF4.Dataset(path, "a") as file:
+        file.renameVariable("basis", "other")
+    with pytest.raises(swerom.SweromError, match="damaged .basis not found"):
+        swerom.load(path)

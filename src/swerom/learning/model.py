@@ -23,6 +23,7 @@ from swerom.learning.forms.quadratic import Quadratic
 from swerom.learning.space import Space
 from swerom.learning.training import Training
 from swerom.plots.film import Film, draw, require_picture_format, time_text
+from swerom.readers.formats import reading
 from swerom.readers.start import read_history
 from swerom.readers.times import parse_time
 from swerom.reduction.integration import Scales
@@ -102,7 +103,7 @@ class Model:
         needed = 8 * len(times) * self.layout.size
         require_space(path, needed, "the prediction", "Choose an earlier --until.")
         on_record = start is None and not abs(self.parameters[nearest] - value) > 0
-        batches = _finite(times, self._run(past, times, value, nearest if on_record else None))
+        batches = self._finite(times, self._run(past, times, value, nearest if on_record else None))
         film = Film(self.layout, times)
         batches = film.recording(batches) if plot else batches
         write_prediction(path, self.layout, times, batches, self.described(value))
@@ -229,23 +230,23 @@ class Model:
         end, step = parse_time(until, attrs), cadence.step
         if not times[0] <= end <= times[0] + step * limits.SNAPSHOTS:
             raise SweromError(
-                f"--until {until} must lie after the start, t = {times[0]:g}, and within the"
-                f" limit of {limits.SNAPSHOTS:,} steps of {step:g}."
+                f"--until {until} must lie after the start, t = {time_text(times[0], attrs)}, and"
+                f" within the limit of {limits.SNAPSHOTS:,} steps of {step:g}."
             )
         times = np.r_[times, cadence.after(times, end, attrs)]
         return np.r_[times[times < end - 1e-3 * step], end]
 
-
-def _finite(times: Vector, batches: Iterable[Matrix]) -> Iterator[Matrix]:
-    """The batches of a run, which must not diverge."""
-    for batch in batches:
-        if (lost := np.isnan(batch).all(axis=1)).any():
-            raise SweromError(
-                f"the model diverges before t = {times[np.argmax(lost)]:g}. Predict to an earlier"
-                " time, or fit it again with a longer training window or a lower rank."
-            )
-        times = times[len(batch) :]
-        yield batch
+    def _finite(self, times: Vector, batches: Iterable[Matrix]) -> Iterator[Matrix]:
+        """The batches of a run, which must not diverge."""
+        for batch in batches:
+            if (lost := np.isnan(batch).all(axis=1)).any():
+                when = time_text(times[np.argmax(lost)], self.layout.time_attrs)
+                raise SweromError(
+                    f"the model diverges before t = {when}. Predict to an earlier time, or fit it"
+                    " again with a longer training window or a lower rank."
+                )
+            times = times[len(batch) :]
+            yield batch
 
 
 def model_of(
@@ -297,7 +298,7 @@ def quadratic_model(
 
 def load(path: str | Path) -> Model:
     """Read a model that `Model.save`, `swerom fit` or the `models` target wrote."""
-    with opened(path, "model") as file:
+    with opened(path, "model") as file, reading(path):
         settings = FORMAT_1 | settings_of(file)
         for key, known in (("form", list(FORMS)), ("flow", [None, *FLOWS])):
             if settings[key] not in known:
