@@ -264,5 +264,5 @@ def test_a_model_that_lacks_a_part_is_called_damaged(tmp_path):
     swerom.fit(waves(STEPS), STEPS, form="linear").save(path := tmp_path / "model.nc")
     with netCDF4.Dataset(path, "a") as file:
         file.renameVariable("basis", "other")
-    with pytest.raises(swerom.SweromError, match="damaged .basis not found"):
+    with pytest.raises(swerom.SweromError, match=r"damaged \(basis not found"):
         swerom.load(path)
