@@ -1,6 +1,7 @@
 # How a run begins and ends. It has no rules, and holds all that leans on how Snakemake works inside.
 
 import atexit
+import gc
 import logging
 import os
 import sys
@@ -127,6 +128,7 @@ def begin():
 
 
 logger.addFilter(lambda record: JobFailed.__name__ not in str(record.msg))
+atexit.register(gc.freeze)  # a last search for garbage would only delay the end
 if IS_PLANNING:
     claim = IS_DRY or claim_folder()
     with refusing():

@@ -1,5 +1,6 @@
 """Runs the job that a log file describes: one by hand, or as a worker, one per line of input."""
 
+import gc
 import inspect
 import json
 import os
@@ -50,9 +51,11 @@ def serve() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # both remove the partial file
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # what a C library prints must not pass for a reply
+    gc.set_threshold(100_000)  # imports, plots and the compiler make many objects that stay
     with suppress(KeyboardInterrupt, BrokenPipeError):
         for line in sys.stdin:
             print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
+            gc.collect(1)  # what this job left behind
     os._exit(0)  # every file is closed, and tearing down the interpreter is slow
 
 
