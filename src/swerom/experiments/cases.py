@@ -50,14 +50,12 @@ def score(
     lost = [c.whole.times[np.isnan(misfit)] for c, misfit in zip(cases, misfits, strict=True)]
     return Score(
         settings,
-        value,
+        float(value),
         parameters=np.array([case.parameter for case in cases]),
         test=np.array([case.test for case in cases]),
         misfits=np.array(list(map(sums, misfits, cases))),
         norms=np.array([sums(case.whole.norms, case) for case in cases]),
         diverged_at=np.array([times[0] if len(times) else math.nan for times in lost]),
-        times=cases[0].whole.times,
-        history=np.sqrt(misfits[0] / np.maximum(cases[0].whole.norms, np.finfo(float).tiny)),
     )
 
 

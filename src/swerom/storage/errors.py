@@ -8,7 +8,7 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.reduction.trajectory import relative_error
-from swerom.storage.netcdf import Node, Settings, create, put, read
+from swerom.storage.netcdf import Node, Settings, create, opened, put, read, settings_of
 from swerom.storage.tables import Row
 
 # The public columns of errors.csv, with their long names.
@@ -34,8 +34,6 @@ class Score(NamedTuple):
     misfits: Matrix  # (trajectories, 2): ‖S − V S_rom‖² in the training and the forecast window
     norms: Matrix  # ‖S‖², likewise
     diverged_at: Vector
-    times: Vector  # of the first trajectory
-    history: Vector  # its relative error at each
 
     def row(self) -> Row:
         def error(which: Any, window: int) -> float:
@@ -63,23 +61,18 @@ class Score(NamedTuple):
 
 
 def write_score(path: str | Path, score: Score) -> None:
-    with create(path, "run", score.settings) as file:
-        put_trajectories(file, score.parameters, score.test)
-        put(file, "window", "window", ["train", "forecast"], "time window")
-        put(file, "value", "", score.value, COLUMNS["value"])
-        put(file, "misfit", "trajectory window", score.misfits, "squared norm of the error")
-        put(file, "norm", "trajectory window", score.norms, "squared norm of the snapshots")
-        put(file, "diverged_at", "trajectory", score.diverged_at, COLUMNS["diverged_at"])
-        put(file, "time", "time", score.times, "time")
-        put(file, "error", "time", score.history, "relative error of the first trajectory")
+    """As one table, since each variable of a NetCDF file takes a millisecond to write."""
+    about = "parameter, test, misfit and norm in either window, and the time of a divergence"
+    with create(path, "run", {**score.settings, "value_used": score.value}) as file:
+        put(file, "trajectory", "trajectory", np.arange(1, len(score.test) + 1), "its index")
+        put(file, "score", "trajectory column", np.column_stack(score[2:]), about)
 
 
 def read_score(path: str | Path) -> Score:
-    file = read(path)
-    arrays = (file[name] for name in ("misfit", "norm", "diverged_at", "time", "error"))
-    return Score(
-        file["settings"], float(file["value"]), file["parameter"], file["test"] > 0, *arrays
-    )
+    with opened(path) as file:
+        settings, table = settings_of(file), file["score"][...]
+    columns = table[:, 0], table[:, 1] > 0, table[:, 2:4], table[:, 4:6], table[:, 6]
+    return Score(settings, settings.pop("value_used"), *columns)
 
 
 def write_errors(path: str | Path, rows: Sequence[Row], settings: Settings) -> None:
