@@ -41,13 +41,16 @@ gc.set_threshold(100_000)  # a DAG is many small objects, and none of them is ga
 include: "session.smk"
 
 
+workers = Workers()
+if IS_PLANNING and not IS_DRY and not IS_MODULE:
+    workers.warm_up()
 with refusing():
     if IS_MODULE:
         plan = Plan(*load_config([PAPER_CONFIG], config, origin="the module's config"))
     else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
         typed = workflow.config_settings
         plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
-select, keys, workers, damaged = Selections(plan), Keys(), Workers(), {}
+select, keys, damaged = Selections(plan), Keys(), {}
 for doubt in plan.doubts() if workflow.is_main_process else ():
     logger.warning(f"warning: {doubt}")
 

@@ -1,11 +1,13 @@
 """Runs the job that a log file describes: one by hand, or as a worker, one per line of input."""
 
 import gc
+import importlib
 import inspect
 import json
 import os
 import resource
 import runpy
+import select
 import signal
 import sys
 import threading
@@ -23,6 +25,7 @@ from swerom.exceptions import SweromError, SweromWarning
 from swerom.pipeline.fingerprint import file_digest
 
 SCRATCH = "results/scratch"
+LIBRARIES = ("netCDF4", "scipy.linalg", "numba", "matplotlib.figure")  # none of our own code
 
 
 def call_in(log: str) -> dict[str, Any]:
@@ -53,6 +56,9 @@ def serve() -> None:
     os.dup2(2, 1)  # what a C library prints must not pass for a reply
     gc.set_threshold(100_000)  # imports, plots and the compiler make many objects that stay
     with suppress(KeyboardInterrupt, BrokenPipeError):
+        for library in LIBRARIES:
+            if not select.select([sys.stdin], [], [], 0.02)[0]:  # no job is waiting yet
+                importlib.import_module(library)
         for line in sys.stdin:
             print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
             gc.collect(1)  # what this job left behind

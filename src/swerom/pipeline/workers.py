@@ -1,5 +1,6 @@
 """Processes that stay alive from job to job: starting one costs more than most fits do."""
 
+import atexit
 import json
 import os
 import shlex
@@ -29,23 +30,35 @@ class Workers:
     def __init__(self) -> None:
         self._idle: defaultdict[int, list[Worker]] = defaultdict(list)
 
+    def warm_up(self) -> None:
+        """Start one now, so that it loads its libraries while the DAG is being built."""
+        self._idle[1].append(worker := _started(threads=1))
+        atexit.register(worker.kill)
+
     @contextmanager
     def one(self, threads: int) -> Iterator[Callable[[dict[str, Any], str], list[str]]]:
         """Borrow a worker, as a function from a call and its log file to the warnings."""
-        settings = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES}
-        settings["VECLIB_MAXIMUM_THREADS"] = str(threads)
         try:
             worker = self._idle[threads].pop()
         except IndexError:
-            pipe, environment = subprocess.PIPE, os.environ | settings | MEMORY
-            worker = subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, env=environment, text=True)
+            worker = _started(threads)
         try:
-            yield partial(_run, worker, settings)
+            yield partial(_run, worker, _settings(threads))
         except BaseException:
             worker.kill()  # it may hold edited code, or a NetCDF library in any state
             worker.wait()
             raise
         self._idle[threads].append(worker)
+
+
+def _settings(threads: int) -> dict[str, str]:
+    names = [*(f"{name}_NUM_THREADS" for name in THREAD_VARIABLES), "VECLIB_MAXIMUM_THREADS"]
+    return dict.fromkeys(names, str(threads))
+
+
+def _started(threads: int) -> Worker:
+    pipe, environment = subprocess.PIPE, os.environ | _settings(threads) | MEMORY
+    return subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, env=environment, text=True)
 
 
 def _run(worker: Worker, settings: dict[str, str], call: dict[str, Any], log: str) -> list[str]:
