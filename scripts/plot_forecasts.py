@@ -2,8 +2,8 @@
 
 from swerom.plots.beyond import errors_in_time
 from swerom.replication.paper import EXPERIMENTS, REPORTED
-from swerom.storage.errors import read_score
+from swerom.storage.netcdf import read
 
 
-def main(runs: list[str], png: str, pdf: str, trained_to: float) -> None:
-    errors_in_time([png, pdf], list(map(read_score, runs)), trained_to, EXPERIMENTS[REPORTED].title)
+def main(errors: str, png: str, pdf: str) -> None:
+    errors_in_time([png, pdf], read(errors), EXPERIMENTS[REPORTED].title)

@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from swerom.replication import claims
-from swerom.replication.beyond import against_the_paper
 from swerom.replication.extensions import derivative_rows
-from swerom.replication.paper import EXPERIMENTS, REPORTED
+from swerom.replication.paper import EXPERIMENTS
 from swerom.replication.report import inline, render
 from swerom.storage.atomic import write_text
 from swerom.storage.errors import read_errors, read_score
@@ -24,8 +23,7 @@ def main(
     ties: list[str],
     equations: str,
     forecasts: str,
-    rivals: list[str],
-    other_scheme: str,
+    picture: str,
     benchmarks: str,
     template: str,
     page: str,
@@ -42,16 +40,8 @@ def main(
         claims.holds_at_unseen_latitudes(tables),
         claims.snapshots_suffice(derivative_rows(list(map(read_errors, derivatives)))),
     ]
-    local = read_score(rivals[-1])
-    beyond = {
-        "picture": inline(forecasts),
-        "terms": read_table(equations),
-        "local": against_the_paper([*tables[REPORTED][0], local.row()])[-1],
-        "facts": local.settings["facts"],
-        "rank": ranks[REPORTED][-1],
-        "other_scheme": read(other_scheme),
-        "timings": timings,
-    }
+    beyond = read(forecasts) | {"picture": inline(picture), "terms": read_table(equations)}
+    beyond["timings"] = timings
     about = provenance | {"settings": settings, "beyond": beyond}
     scores = list(map(read_score, ties))
     write_text(page, render(template, read_table(check), figures, tested, scores, **about))

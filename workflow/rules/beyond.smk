@@ -2,7 +2,6 @@
 
 first_case = lambda w: plan.training(w)[0]
 one_latitude = lambda w: [{"experiment": name} for name in paper.FORECASTS]
-rivals = made_by(rules.run, rules.run_form, rules.run_pod, each=select.rivals)
 
 
 rule write_equations:
@@ -22,10 +21,36 @@ rule write_equations:
         perform(input, output, params, wildcards, log)
 
 
-rule plot_forecasts:
-    """Error against time, for the paper's models and the local one."""
+rule forecasts:
+    """Error at every time, of the paper's models and of the local one with two schemes."""
     input:
-        runs=rivals,
+        snapshots=snapshots_of(one=select.shown),
+        training=made_by(rules.project, one=select.shown, window="train", modes=modes),
+        forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
+        operators=made_by(rules.fit, rules.pod, each=select.at_top_rank),
+        model=made_by(rules.learn, form="local", rank=0),
+    output:
+        errors="results/cache/{experiment}/forecasts/{selection}-{key}.nc",
+    log:
+        "results/logs/{experiment}/forecasts/{selection}-{key}.log",
+    priority: 1
+    resources:
+        **needs(costs.learn),
+    params:
+        script="scripts/forecasts.py",
+        rank=lambda w: select.shown(w)["rank"],
+        other_scheme="central differences of order 4",
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+forecasts = made_by(rules.forecasts, experiment=paper.REPORTED, selection="paper")
+
+
+rule plot_forecasts:
+    """Those errors against time."""
+    input:
+        errors=forecasts,
         changed=if_changed("plot_forecasts"),
     output:
         png="results/beyond/error_vs_time.png",
@@ -36,27 +61,6 @@ rule plot_forecasts:
         **needs(),
     params:
         script="scripts/plot_forecasts.py",
-        trained_to=plan.experiments[paper.REPORTED].time.train,
-    run:
-        perform(input, output, params, wildcards, log)
-
-
-rule other_scheme:
-    """The learned equations' forecast, with derivatives that are not the simulator's."""
-    input:
-        model=made_by(rules.learn, form="local", rank=0),
-        snapshots=snapshots_of(one=first_case),
-    output:
-        errors="results/cache/{experiment}/imperfect/other_scheme-{key}.nc",
-    log:
-        "results/logs/{experiment}/imperfect/other_scheme-{key}.log",
-    resources:
-        **needs(costs.learn),
-    params:
-        script="scripts/other_scheme.py",
-        scheme="central differences of order 4",
-        trained=plan.training_length,
-        length=plan.whole_length,
     run:
         perform(input, output, params, wildcards, log)
 

@@ -140,12 +140,8 @@ class Selections:
 
     # Beyond the paper
 
-    def rivals(self, w: Any) -> Choices:
-        """The paper's models at the top rank, and the local one."""
-        name = paper.REPORTED
-        methods = [*self.paper_values(name).items(), ("local", None)]
-        models = _models(self.plan.experiments[name], self.paper_ranks(name)[-1:], methods)
-        return [{"experiment": name} | model for model in models]
+    def at_top_rank(self, w: Any) -> Choices:
+        return [model for model in self.models(w) if model["rank"] == self.shown(w)["rank"]]
 
     def imperfect(self, w: Any) -> Choices:
         names = [n for n in paper.FORECASTS if self.plan.forecast(SimpleNamespace(experiment=n))]

@@ -7,20 +7,20 @@ import numpy as np
 
 from swerom.catalogue import LABELS
 from swerom.plots import style
-from swerom.storage.errors import Score
 from swerom.storage.tables import Row, column, where
 
 
-def errors_in_time(paths: list[str], scores: list[Score], trained_to: float, title: str) -> None:
-    with style.drawing(paths, 6.8, 4.4, title) as figure:
+def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> None:
+    """The last of the models is the local one with another scheme."""
+    settings, count = forecasts["settings"], len(forecasts["method"])
+    with style.drawing(paths, 6.8, 4.4, f"{title}, past the training window") as figure:
         axes = figure.add_subplot(xlabel="time t", ylabel="relative error", yscale="log")
-        for score in scores:
-            method, rank = score.settings["method"], score.settings["rank"]
-            label = LABELS[method] + f", r = {rank}" * bool(rank)
-            errors = np.where(score.history, score.history, np.nan)  # a start may be exact
-            dashes = "--" if method == "tqr" else "-"
-            axes.plot(score.times, errors, dashes, color=style.COLOURS[method], label=label)
-        style.mark_end_of_training(axes, trained_to)
+        for k, method in enumerate(forecasts["method"]):
+            label = LABELS[method] + f", r = {settings['rank']}" * (method != "local")
+            label += ", with another scheme" * (k == count - 1)
+            dashes = "--" if method == "tqr" or k == count - 1 else "-"
+            errors, colour = forecasts["error"][k], style.COLOURS[method]
+            axes.plot(forecasts["time"], errors, dashes, color=colour, label=label)
         style.legend_below(figure)
 
 
