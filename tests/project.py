@@ -105,7 +105,8 @@ class Project:
 def checkout(folder, name="a checkout"):
     for part in ("src", "scripts", "workflow", "profiles", "config", "benchmarks"):
         shutil.copytree(ROOT / part, folder / name / part)
-    shutil.copy(ROOT / "Snakefile", folder / name)
+    for part in ("Snakefile", ".gitignore"):
+        shutil.copy(ROOT / part, folder / name)
     return Project(folder / name)
 
 

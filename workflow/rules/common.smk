@@ -1,6 +1,6 @@
 # The config, and the words that the rules are written in.
 #
-#   made_by(rules.X, …)   an input: the output of rule X, for this job's wildcards or for others
+#   made_by(rules.X, …)   an input: the output of X, for this job's wildcards or for others
 #   snapshots_of(…)       the same for a trajectory, from rule simulate or rule ingest
 #   given(…)              an input that no rule makes
 #   if_changed("X")       an input of X, whose outputs have fixed names. It remakes them
@@ -149,7 +149,7 @@ def cached(path, key):
         logger.warning(f"warning: {path} is truncated, and will be rebuilt.")
         damaged[path] = IS_DRY or Path(path).unlink()
     elif may_skip_inputs() and Path(path).exists() and "{" not in str(Path.cwd()):
-        path = str(Path(path).absolute())  # which no rule matches: that keeps the DAG small
+        path = str(Path(path).absolute())  # no rule matches that, which keeps the DAG small
     keys.of_file[path] = key
     return path if is_forced() else ancient(path)
 
