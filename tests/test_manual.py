@@ -66,6 +66,7 @@ def test_a_page_runs(root, name):
 
 
 def save(path, language, code):
+    path.parent.mkdir(exist_ok=True)
     if language != "diff":
         return path.write_text(re.sub(r"grid: \d+", "grid: 16", code))
     for before, added in re.findall(r"^ (.*\n)\+(.*\n)", code, re.MULTILINE):
