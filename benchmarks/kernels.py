@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dgeqrt
 from benchmarks import plain, plain_paper
 from benchmarks.plain import Array
 from benchmarks.records import Record, race
-from swerom.reduction import integration
+from swerom.reduction import integration, local
 from swerom.reduction.basis import pod_basis
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.pivoted import tqr
@@ -179,6 +179,14 @@ def full_model_row(flow: str) -> Record:
     return at_equal_accuracy(flow, "`np.roll` and `solve_ivp`", ours, baseline, baseline(3e-14))
 
 
+def local_seconds() -> float:
+    """A run of `adjustment` by the local equations that were inferred from it."""
+    snapshots = simulate("adjustment", np.pi / 4, 601).reshape(-1, 3, 100, 100)
+    grid = local.find_grid(snapshots[::75], [None, None])
+    equations = local.infer(grid, [local.Run(TIMES[:601], snapshots.__getitem__)], [])
+    return timed(lambda: list(local.march(equations, snapshots[0], TIMES)))[0]
+
+
 def rooflines() -> list[Record]:
     """The hottest kernels, against what BLAS does here with as much data."""
     random = np.random.default_rng(0)
@@ -210,7 +218,8 @@ def rooflines() -> list[Record]:
 def main() -> None:
     run, curves = single_rows()
     races = [*parametric_rows(), run, full_model_row("adjustment"), full_model_row("shear")]
-    print(json.dumps({"races": races, "l_curve": curves, "rooflines": rooflines()}))
+    costs = {"reduced": run["ours"], "full": races[-2]["ours"], "local": local_seconds()}
+    print(json.dumps({"races": races, "l_curve": curves, "costs": costs, "rooflines": rooflines()}))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What a benchmark records, and the tables of docs/performance.md."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -37,7 +38,7 @@ def race(
 
 
 def tables(results: Record) -> dict[str, str]:
-    seconds = {row["work"]: row["ours"] for row in results["races"]}
+    costs = " / ".join(f"{results['costs'][model]:.2g} s" for model in ("reduced", "full", "local"))
     small, large = results["stages"].values()
     return {
         "hardware": f"Measured on: {results['hardware']}.",
@@ -47,19 +48,16 @@ def tables(results: Record) -> dict[str, str]:
         ),
         "release": _table(
             ("work", f"at {RELEASE}", "now", "speed-up", "must, aim"),
-            [_timing_cells(row, *RELEASE_GOALS[row["work"]]) for row in results.get("release", [])],
+            [_timing_cells(row, *RELEASE_GOALS[row["work"]]) for row in results["release"]],
         ),
+        "profile": _table(("jobs", "seconds", "share"), _profile_cells(results["profile"])),
         "everyday": _table(
             ("what", "measured"),
             [
                 ("The default target, with nothing to do", f"{results['nothing']:.1f} s"),
-                ("One more rank of `shear`, plots included", f"{results['one_more_rank']:.1f} s"),
                 ("The most memory that a job of the paper takes", f"{results['peak']} MB"),
                 ("What the paper stores in `results/`", f"{results['stored'] / 1e9:.1f} GB"),
-                (
-                    "Speed-up of the reduced over the full model, `adjustment`, r = 75",
-                    f"{seconds['adjustment'] / seconds['rom']:.1f}×",
-                ),
+                ("A run of `adjustment`: reduced at r = 75 / full / local", costs),
             ],
         ),
         "stages": _table(
@@ -81,6 +79,21 @@ def tables(results: Record) -> dict[str, str]:
             ],
         ),
     }
+
+
+def _profile_cells(profile: dict[str, float]) -> list[tuple[str, ...]]:
+    def group(script: str) -> str:
+        if script in ("learn", "forecasts", "equations", "plot_forecasts"):
+            return "Beyond the paper"
+        if script in ("run", "fit", "simulate", "svd", "project", "galerkin"):
+            return f"`{script}`"
+        return "The figures" if script.startswith("plot") else "The rest"
+
+    sums = defaultdict[str, float](float)
+    for script, seconds in profile.items():
+        sums[group(script)] += seconds
+    ranked = sorted(sums.items(), key=lambda item: -item[1])
+    return [(name, f"{s:.1f}", f"{s / sum(sums.values()):.0%}") for name, s in ranked]
 
 
 def _race_cells(row: Record) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import re
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from pathlib import Path
 from statistics import median
 
@@ -47,15 +48,15 @@ def snakemake(*arguments: str) -> float:
 def paper() -> tuple[Record, Record]:
     """The race of the default target, and what everyday commands then cost."""
     ours = snakemake()
-    facts = {
-        "peak": max(_cost(log)[1] for log in Path("results/logs").glob("*/**/*.log")),
+    logs, profile = list(Path("results/logs").rglob("*.log")), defaultdict[str, float](float)
+    for log in logs:
+        profile[Path(call_in(str(log))["script"]).stem] += _cost(log)[0]
+    facts: Record = {
+        "profile": {script: round(seconds, 2) for script, seconds in sorted(profile.items())},
+        "peak": max(_cost(log)[1] for log in logs),
         "stored": sum(path.stat().st_size for path in Path("results").rglob("*")),
         "nothing": median(snakemake() for _ in range(5)),
     }
-    sweep = ("sweep", "--config", "experiment=shear")
-    times = [snakemake(*sweep, f"ranks=15..{top}") for top in range(50, 56)]
-    facts["one_more_rank"] = median(times[1:])
-
     theirs, output = python("benchmarks.plain_paper")
     with Path("results/tables/error_vs_rank.csv").open() as file:
         rows = {(r["experiment"], r["method"], int(r["rank"])): r for r in csv.DictReader(file)}
