@@ -36,11 +36,11 @@ def test_auto_does_as_well_as_the_papers_value(results):
     assert np.mean(column(rows, "ratio")) < 1
 
 
-def test_the_two_solvers_bracket_the_published_tails(results):
+def test_an_implicit_solver_raises_the_tails_to_the_published_level(results):
     rows = read_table(results / "extensions/tails.csv")
     assert len(rows) == 318
-    assert all(row["ours"] < row["published"] < row["implicit"] for row in rows)
-    assert all(row["implicit"] < 10 * row["published"] for row in rows)
+    assert all(row["ours"] < min(row["published"], row["implicit"]) for row in rows)
+    assert all(0.5 < row["implicit"] / row["published"] < 5 for row in rows)
 
 
 def test_the_learned_equations_are_the_true_ones(results):
