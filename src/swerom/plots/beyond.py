@@ -50,12 +50,12 @@ def imperfect(paths: list[str], rows: list[Row]) -> None:
         axes, lost = figure.subplots(1, 2, sharey=True, width_ratios=[7, 1])
         for k, (method, value) in enumerate(models):
             shown, mark = where(rows, method=method, value=value), "|os^D"[k % 5]
-            names = [f"{row['experiment']}, {row['data']}" for row in shown]
+            names = [f"{row['experiment']},\n{row['data']}" for row in shown]
             errors, label = np.array(column(shown, "error")), style.method_label(method, value)
             look: dict[str, Any] = {"color": style.COLOURS[method], "mfc": "none", "ms": 8}
             axes.plot(errors, names, mark, label=label, **look)
             lost.plot(np.where(np.isnan(errors), k, np.nan), names, mark, **look)
-        axes.set(xlabel="relative error of the forecast", xscale="log", ymargin=0.12)
+        axes.set(xlabel="relative error of the forecast", xscale="log")
         lost.set(xlabel="diverged", xticks=[], xlim=(-1, len(models)))
-        axes.invert_yaxis()
+        axes.set_ylim(len(rows) / (len(models) or 1) - 0.5, -0.5)
         style.legend_below(figure)
