@@ -35,7 +35,7 @@ def read_dates(cells: Sequence[str]) -> NDArray[Any]:
         raise SweromError(
             f"the date {first!r} has its day first, but {second!r} its month. Use YYYY-MM-DD."
         )
-    ordered = [c for c in fitting if not (np.diff(c) < np.timedelta64(0)).any()] or fitting
+    ordered = [c for c in fitting if not (np.diff(c) < np.timedelta64(0, "s")).any()] or fitting
     if len(ordered) == 2 and not np.array_equal(ordered[0], ordered[1], equal_nan=True):
         cell = next(cell for cell, (a, b) in zip(cells, readings, strict=True) if a != b)
         raise SweromError(
