@@ -20,6 +20,7 @@ import pysindy
 
 from benchmarks.known_equations import KNOWN, solve, with_noise
 from benchmarks.local_trial import error, learn, spelt_alike
+from benchmarks.records import print_head, print_row
 from swerom.arrays import Array, Vector
 from swerom.catalogue import FLOWS
 from swerom.learning.forms.local import Gridded
@@ -35,7 +36,8 @@ TIMES = np.linspace(0, 60, 601)
 
 
 def known_equations() -> None:
-    _head("equation", "terms", "error", "with 1% noise: right terms", "worst error")
+    print()
+    print_head("equation", "terms", "error", "with 1% noise: right terms", "worst error")
     for name, known in KNOWN.items():
         truth, right, errors = solve(known), [], []
         for data in _clean_and_noisy(truth):
@@ -44,11 +46,12 @@ def known_equations() -> None:
             right.append(all(spelt_alike(found[f]).keys() == known.terms[f].keys() for f in found))
             errors.append(error(forecast, truth))
         terms, noisy = "right" if right[0] else "**wrong**", f"{sum(right[1:])} of {SEEDS}"
-        _row(name, terms, f"{errors[0]:.1e}", noisy, f"{np.max(errors[1:]):.1e}")
+        print_row(name, terms, f"{errors[0]:.1e}", noisy, f"{np.max(errors[1:]):.1e}")
 
 
 def files(paths: Sequence[Path]) -> None:
-    _head("file", "learned", "error", "with 1% noise: worst error")
+    print()
+    print_head("file", "learned", "error", "with 1% noise: worst error")
     for path in paths:
         with open_runs(path) as ((file,), _):
             gridded, times = Gridded(file.layout), file.times
@@ -57,12 +60,13 @@ def files(paths: Sequence[Path]) -> None:
         fits = [learn(data, times, coordinates, gridded.pairs) for data in _clean_and_noisy(truth)]
         clean, *noisy = (error(forecast, truth) for _, forecast in fits)
         text = local.text(fits[0][0], gridded.names, axes).replace("|", r"\|").replace("\n", "; ")
-        _row(f"`{path.name}`", f"`{text}`", f"{clean:.1e}", f"{np.max(noisy):.1e}")
+        print_row(f"`{path.name}`", f"`{text}`", f"{clean:.1e}", f"{np.max(noisy):.1e}")
 
 
 def race() -> None:
     """Both start from snapshots in memory, which the peak leaves out."""
-    _head("flow", "fitted by", "CPU time", "peak memory", "error of sin θ")
+    print()
+    print_head("flow", "fitted by", "CPU time", "peak memory", "error of sin θ")
     for name in ("adjustment", "shear"):
         x, flat = grid.axis(POINTS, FLOWS[name].origin), np.zeros((POINTS, POINTS))
         start = flows.initial_state(getattr(flows, name), x, LATITUDE, flat)
@@ -70,7 +74,9 @@ def race() -> None:
         for label, fit in (("swerom", _ours), ("PySINDy", _theirs)):
             seconds, peak, coriolis = _measured(partial(fit, data, x))
             miss = abs(coriolis / math.sin(LATITUDE) - 1)
-            _row(f"`{name}`", label, f"{seconds:.2f} s", f"{peak / 1e6:,.0f} MB", f"{miss:.1e}")
+            print_row(
+                f"`{name}`", label, f"{seconds:.2f} s", f"{peak / 1e6:,.0f} MB", f"{miss:.1e}"
+            )
 
 
 def _ours(data: Array, x: Vector) -> float:
@@ -110,16 +116,6 @@ def _measured(fit: Callable[[], float]) -> tuple[float, int, float]:
 
 def _clean_and_noisy(truth: Array) -> Iterable[Array]:
     return [truth, *(with_noise(truth, NOISE, seed) for seed in range(SEEDS))]
-
-
-def _head(*cells: str) -> None:
-    print()
-    _row(*cells)
-    print("|---" * len(cells) + "|")
-
-
-def _row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

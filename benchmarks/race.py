@@ -24,6 +24,7 @@ import xarray as xr
 import swerom
 from benchmarks.race_data import CASES, Case, ripples, waves
 from benchmarks.race_peers import PEERS
+from benchmarks.records import print_head, print_row
 from swerom.arrays import Matrix
 from swerom.readers.runs import open_runs
 
@@ -89,7 +90,7 @@ def read(path: Path) -> tuple[Case, xr.Dataset]:
 
 
 def race(entries: Iterable[tuple[str, Case, xr.Dataset | None]]) -> None:
-    _head("data", "form", "backtest", "true error", "best peer", "its error", "ratio")
+    print_head("data", "form", "backtest", "true error", "best peer", "its error", "ratio")
     ratios, honesty = [], []
     for name, case, data in entries:
         (true, settings), peers = ours(case, data), {peer: theirs(case, peer) for peer in PEERS}
@@ -98,7 +99,7 @@ def race(entries: Iterable[tuple[str, Case, xr.Dataset | None]]) -> None:
         honesty.append(true / tested)
         ratio = f"**{ratios[-1]:.2f}**" if ratios[-1] > 1.005 else f"{ratios[-1]:.2g}"
         errors = [f"{value:.2g}" for value in (tested, true, peers[best])]
-        _row(name, settings["form"], *errors[:2], best, errors[2], ratio)
+        print_row(name, settings["form"], *errors[:2], best, errors[2], ratio)
     print(
         f"\nThe ratio's geometric mean is {np.exp(np.mean(np.log(ratios))):.2g}, and its median"
         f" {np.median(ratios):.2g}. The true error was {min(honesty):.2g} to {max(honesty):.2g}"
@@ -113,7 +114,7 @@ def speed(seed: int) -> None:
     ours(case((100, 10)))  # loads the compiled kernels, as the peers' imports are loaded
     sizes = {*SIZES, *(size for pair in GROWTH for size in pair)}
     seconds = {size: _seconds(ours, case(size)) for size in sorted(sizes)}
-    _head("snapshots × values", "swerom", *TIMED, "ours over the first two", "over all four")
+    print_head("snapshots × values", "swerom", *TIMED, "ours over the first two", "over all four")
     for size in SIZES:
         _times(_size(size), seconds[size], case(size))
     plane = ripples(np.random.default_rng(seed), 300, GRID)
@@ -121,15 +122,15 @@ def speed(seed: int) -> None:
     own = _seconds(ours, plane, xr.Dataset(fields, {"time": plane.times}))
     _times(f"{_size(plane.states.shape)}, on a periodic grid", own, plane)
     print()
-    _head("from", "to", "times as long")
+    print_head("from", "to", "times as long")
     for small, large in GROWTH:
-        _row(_size(small), _size(large), f"{seconds[large] / seconds[small]:.1f}")
+        print_row(_size(small), _size(large), f"{seconds[large] / seconds[small]:.1f}")
 
 
 def _times(name: str, own: float, case: Case) -> None:
     peers = [_seconds(theirs, case, peer) for peer in TIMED]
     shares = (f"{own / total:.2f}" for total in (sum(peers[:2]), sum(peers)))
-    _row(name, *(f"{value:.1f} s" for value in (own, *peers)), *shares)
+    print_row(name, *(f"{value:.1f} s" for value in (own, *peers)), *shares)
 
 
 def _seconds(work: Callable[..., Any], *arguments: Any) -> float:
@@ -153,15 +154,6 @@ def _patience() -> Iterator[None]:
 
 def _size(size: tuple[int, ...]) -> str:
     return f"{size[0]:,} × {size[1]:,}"
-
-
-def _head(*cells: str) -> None:
-    _row(*cells)
-    print("|---" * len(cells) + "|")
-
-
-def _row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -112,6 +112,18 @@ def _cost(cost: Sequence[float]) -> str:
     return f"{cost[0]:.2f} s, {cost[1]:.0f} MB"
 
 
+def print_head(*cells: str) -> None:
+    """Begin a table whose rows are printed as they are measured."""
+    print(_table(cells, []), flush=True)
+
+
+def print_row(*cells: str) -> None:
+    print(_line(cells), flush=True)
+
+
 def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(cells)} |" for cells in (head, *rows)]
-    return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]])
+    return "\n".join([_line(head), "|---" * len(head) + "|", *map(_line, rows)])
+
+
+def _line(cells: Sequence[str]) -> str:
+    return f"| {' | '.join(cells)} |"
