@@ -1,6 +1,5 @@
 # The other forms of model, against the paper's: for the report, and for the target extensions.
 
-first_case = lambda w: plan.training(w)[0]
 one_latitude = lambda w: [{"experiment": name} for name in paper.FORECASTS]
 
 
@@ -8,7 +7,9 @@ rule write_equations:
     """The local equations learned from each flow, beside the true ones."""
     input:
         models=made_by(rules.learn, each=one_latitude, form="local", rank=0),
-        snapshots=lambda w: snapshots_of(first_case)(SimpleNamespace(experiment=paper.REPORTED)),
+        snapshots=lambda w: snapshots_of(plan.first_case)(
+            SimpleNamespace(experiment=paper.REPORTED)
+        ),
         changed=if_changed("write_equations"),
     output:
         table="results/beyond/equations.csv",
@@ -84,13 +85,13 @@ rule refine:
         perform(input, output, params, wildcards, log)
 
 
-refined = made_by(rules.refine, one=first_case, length=plan.whole_length)
+refined = made_by(rules.refine, one=plan.first_case, length=plan.whole_length)
 
 
 rule imperfect:
     """The local model and the paper's, on snapshots with noise or from a finer grid."""
     input:
-        snapshots=lambda w: (refined if w.data == "refined" else snapshots_of(first_case))(w),
+        snapshots=lambda w: (refined if w.data == "refined" else snapshots_of(plan.first_case))(w),
     output:
         errors="results/cache/{experiment}/imperfect/{data}-{key}.nc",
     log:

@@ -93,7 +93,7 @@ rule export:
         errors=made_by(rules.run, rules.run_pod, one=select.model),
         basis=made_by(rules.svd, one=select.model, modes=modes),
         training=made_by(rules.project, each=select.model_training, modes=modes),
-        snapshots=snapshots_of(one=lambda w: plan.training(w)[0]),
+        snapshots=snapshots_of(one=plan.first_case),
         changed=if_changed("export"),
     output:
         saved="results/models/{experiment}/{model}.nc",

@@ -23,7 +23,7 @@ rule galerkin:
     """Intrusive POD: the equations, projected on all modes."""
     input:
         basis=made_by(rules.svd),
-        snapshots=snapshots_of(one=lambda w: plan.training(w)[0]),
+        snapshots=snapshots_of(one=plan.first_case),
     output:
         operators="results/cache/{experiment}/equations/{modes}_modes-{key}.nc",
     log:

@@ -66,6 +66,9 @@ class Plan:
     def training(self, w: Any) -> Choices:
         return self._windows(w, "train", "train")
 
+    def first_case(self, w: Any) -> dict[str, Any]:
+        return self.training(w)[0]
+
     def testing(self, w: Any) -> Choices:
         return self._windows(w, "test", "test")
 
