@@ -24,3 +24,15 @@ def test_new_flags_make_new_machine_code(tmp_path):
     assert answer() == b"True"
     project.edit("src/swerom/compiled.py", '"contract"', '"contract", "nnan"')
     assert answer() == b"False"
+
+
+def test_a_sweep_finds_its_kernels_compiled_ahead(fresh):
+    def machine_code():
+        return {path: path.read_bytes() for path in fresh.root.rglob("*.nbc")}
+
+    for path in list(fresh.root.rglob("*.nb[ci]")):
+        path.unlink()
+    fresh.run(command=("-m", "swerom.pipeline.precompile"))
+    ahead = machine_code()
+    fresh.sweep()
+    assert len(ahead) == 2 and machine_code() == ahead

@@ -1,0 +1,15 @@
+"""Compiles the paper's kernels into Numba's cache, which each worker would else do for itself."""
+
+import os
+import sys
+
+import numpy as np
+
+from swerom.reduction.integration import Scales, integrate
+from swerom.shallow_water.equations import Physics, tendency
+
+if __name__ == "__main__":
+    tendency(np.ones((3, 4, 4)), Physics(0.0, 0.0, 0.0, np.zeros((4, 4))))
+    os.close(sys.stdout.fileno())  # jobs can start now: reduced models come much later
+    integrate(np.zeros((1, 3)), np.ones(1), np.zeros(1), Scales(1.0, 1.0))
+    os._exit(0)
