@@ -207,7 +207,7 @@ def rooflines() -> list[Record]:
     streaming("a reduced model's step, r = 75", step, integration.ORDER, operators)
     order = simulation.ORDER
     series = np.tile(plain.start("shear", 1).reshape(3, 100, 100), (order + 1, 1, 1, 1))
-    full = partial(expand, series, physics(1), series[1:].copy())
+    full = partial(expand, series, physics(1))
     streaming("a full model's step", full, (order + 1) / 2, np.ones((order, 4, 100, 100)))
     return [
         {"kernel": name, "unit": unit, "rate": float(rate / 1e9), "peak": peak / 1e9}

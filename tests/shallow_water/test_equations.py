@@ -51,7 +51,7 @@ def test_a_run_is_that_of_solve_ivp(flow, origin):
 def test_a_series_converges_at_its_order(order):
     physics = Physics(0.6, 0.4, 0.7, seamount(24))  # more points than one chunk
     series = np.tile(bulge(physics), (order + 1, 1, 1, 1))
-    expand(series, physics, series[1:].copy())
+    expand(series, physics)
 
     def error(time):
         span = np.array([0, time])
@@ -159,7 +159,7 @@ def test_potential_vorticity_of_a_known_shear():
 
 def test_a_short_run_is_the_beginning_of_a_long_one():
     physics = Physics(0.6, 0.145, 0, np.zeros((16, 16)))
-    np.full((ORDER, 3, 16, 16), np.nan)  # freed memory must not reach the first step
+    np.full((ORDER + 5) * 16 * 16 + 8, np.nan)  # freed memory must not reach the first step
     whole = run(bulge(physics), physics)
     for count in range(1, 12):
         assert (run(bulge(physics), physics, count=count) == whole[:count]).all()

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swerom.arrays import Array, Matrix, Vector
+from swerom.arrays import Array, Matrix, Vector, aligned
 from swerom.compiled import kernel
 from swerom.shallow_water.grid import SIDE
 
-CHUNK = 512  # points whose running sums fit in the fastest cache
+CHUNK = 256  # points whose running sums fit in the fastest cache
 VARIABLES = {
     "u_tilde": "canonical velocity along x",
     "v_tilde": "canonical velocity along y",
@@ -39,15 +39,12 @@ class Physics:
         )
 
 
-def tendency(state: Array, physics: Physics, out: Array | None = None) -> Array:
+def tendency(state: Array, physics: Physics) -> Array:
     """∂w/∂t in the vector-invariant form (equation 1), which conserves mass and energy."""
-    series = np.empty((2, *state.shape))
+    series = aligned(2, *state.shape)
     series[0] = state
-    expand(series, physics, np.empty_like(series[1:]))
-    if out is None:
-        return series[1]
-    out[...] = series[1]
-    return out
+    expand(series, physics)
+    return series[1]
 
 
 def flat_tendency(state: Vector, physics: Physics) -> Vector:
@@ -55,17 +52,17 @@ def flat_tendency(state: Vector, physics: Physics) -> Vector:
     return tendency(state.reshape(3, *physics.bottom.shape), physics).ravel()
 
 
-def expand(series: Array, physics: Physics, work: Array) -> None:
+def expand(series: Array, physics: Physics) -> None:
     """From the state series[0], fill in the Taylor series w(t) = Σ series[k] tᵏ.
 
     The tendency is quadratic, so each term follows from products of the earlier ones. `series`
-    is (order + 1, 3, n, n). `work`, (order, 3, n, n), takes the series of u, v and the vorticity.
+    is (order + 1, 3, n, n).
     """
     n = len(physics.bottom)
-    series, work = (array.reshape(len(array), 3, n * n) for array in (series, work))
+    work = aligned(5 + len(series) - 1, n * n)
     # The spacing is an argument: Numba's cache would not notice a change in another file.
     constants = physics.bottom.ravel(), *physics.rotation, SIDE / n
-    _expand(series, work, np.empty((5, n * n)), n, *constants)
+    _expand(series.reshape(-1, 3, n * n), work[5:], work[:5], n, *constants)
 
 
 def highest_frequency(state: Array) -> float:
@@ -77,7 +74,7 @@ def highest_frequency(state: Array) -> float:
 @kernel
 def _expand(
     w: Array,
-    derived: Array,
+    zeta: Matrix,
     products: Matrix,
     n: int,
     bottom: Vector,
@@ -90,12 +87,9 @@ def _expand(
     size, d, at = n * n, 1 / (2 * spacing), np.uintp
     zeta_u, zeta_v, h_u, h_v, phi = products[0], products[1], products[2], products[3], products[4]
 
-    def derive(k: int, p: int, east: int, west: int, north: int, south: int) -> None:
-        middle = (k == 0) * bottom[p] + w[k, 2, p] / 2  # constants belong to the first term
-        derived[k, 0, p] = w[k, 0, p] - cy * middle  # equation 3
-        derived[k, 1, p] = w[k, 1, p] + cx * middle
+    def vorticity(k: int, p: int, east: int, west: int, north: int, south: int) -> None:
         curl = w[k, 1, east] - w[k, 1, west] - w[k, 0, north] + w[k, 0, south]
-        derived[k, 2, p] = (k == 0) * f + d * curl
+        zeta[k, p] = (k == 0) * f + d * curl  # constants belong to the first term
 
     def multiply(k: int, points: range) -> None:
         for p in points:
@@ -103,14 +97,15 @@ def _expand(
         for a in range(k // 2 + 1):  # Cauchy's product, from both ends
             b, once = k - a, 0.5 if 2 * a == k else 1.0
             for p in points:
-                ua, va = once * derived[a, 0, p], once * derived[a, 1, p]
-                za, ha = once * derived[a, 2, p], once * w[a, 2, p]
-                ub, vb, zb, hb = derived[b, 0, p], derived[b, 1, p], derived[b, 2, p], w[b, 2, p]
-                zeta_u[p] += za * ub + zb * ua
-                zeta_v[p] += za * vb + zb * va
-                h_u[p] += ha * ub + hb * ua
-                h_v[p] += ha * vb + hb * va
-                phi[p] += ua * ub + va * vb
+                za, zb, ha, hb = zeta[a, p], zeta[b, p], w[a, 2, p], w[b, 2, p]
+                ma, mb = (a == 0) * bottom[p] + ha / 2, (b == 0) * bottom[p] + hb / 2
+                ua, ub = w[a, 0, p] - cy * ma, w[b, 0, p] - cy * mb  # equation 3
+                va, vb = w[a, 1, p] + cx * ma, w[b, 1, p] + cx * mb
+                zeta_u[p] += once * (za * ub + zb * ua)
+                zeta_v[p] += once * (za * vb + zb * va)
+                h_u[p] += once * (ha * ub + hb * ua)
+                h_v[p] += once * (ha * vb + hb * va)
+                phi[p] += once * (ua * ub + va * vb)
         for p in points:  # equation 2
             phi[p] += (k == 0) * bottom[p] + w[k, 2, p] + (cx * h_v[p] - cy * h_u[p]) / 2
 
@@ -129,8 +124,8 @@ def _expand(
                 east, west = row + (i + 1 if i < n - 1 else 0), row + (i - 1 if i else n - 1)
                 evaluate(k, at(row + i), at(east), at(west), at(above + i), at(below + i))
 
-    for k in range(len(derived)):
-        everywhere(k, derive)
+    for k in range(len(zeta)):
+        everywhere(k, vorticity)
         for first in range(0, size, CHUNK):
             multiply(k, range(at(first), at(min(first + CHUNK, size))))
         everywhere(k, advance)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swerom.arrays import Array
+from swerom.arrays import Array, Vector, aligned
 from swerom.exceptions import SweromError
 from swerom.shallow_water.equations import Physics, expand, highest_frequency
 
@@ -23,22 +23,29 @@ BATCH = 8  # the most snapshots in one step, which bounds the memory
 
 def simulate(start: Array, physics: Physics, step: float, count: int) -> Iterator[Array]:
     """Yield `count` states, (3, n, n), at the times 0, step, 2 step, …"""
-    series, work = np.empty((ORDER + 1, *start.shape)), np.empty((ORDER, *start.shape))
+    series = aligned(ORDER + 1, *start.shape)
     series[0], now, done = start, 0.0, 1
     yield start
     while done < count:
-        expand(series, physics, work)
+        expand(series, physics)
         reach = min(_reach(series), STABLE / highest_frequency(series[0]), BATCH * step)
         if not reach >= min(SHORTEST_STEP, step):
             raise failure(physics, now, "the values stop being finite")
         inside = step * np.arange(done, math.floor((now + reach) / step) + 1) - now
-        offsets = np.append(inside, reach)
-        states = np.tensordot(np.vander(offsets, ORDER + 1, increasing=True), series, 1)
+        states = _evaluate(series, np.append(inside, reach))
         for offset, state in zip(inside[: count - done], states, strict=False):
             yield require_wet(state, physics, now + offset)
         now, done = now + reach, done + len(inside)
         if done < count:
             series[0] = require_wet(states[-1], physics, now)
+
+
+def _evaluate(series: Array, times: Vector) -> Array:
+    """A field at a time: BLAS copies the factors of a larger product, which doubles the cost."""
+    states = aligned(len(times), *series.shape[1:])
+    terms, sums = (array.reshape(len(array), 3, -1).swapaxes(0, 1) for array in (series, states))
+    np.matmul(np.vander(times, ORDER + 1, increasing=True), terms, out=sums)
+    return states
 
 
 def _reach(series: Array) -> float:
