@@ -44,9 +44,11 @@ def _by_cholesky(problem: Regression, weight: float) -> Matrix | None:
     if rows > 4 * columns:
         return None
     gram = problem.gram()
-    noise = EPSILON * np.trace(gram)  # a solve leaves an error of noise / λ times its correction
-    if weight <= noise:
+    worst = EPSILON * np.trace(gram)  # its round-off, if that of all entries were to add up
+    if weight <= worst:
         return None
+    # They add up at random. A solve leaves an error of noise / λ times its correction.
+    noise = worst * min(1, 4 / np.sqrt(rows))
     gram[np.diag_indices(rows)] += weight
     try:
         factor = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
