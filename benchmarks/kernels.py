@@ -196,19 +196,20 @@ def rooflines() -> list[Record]:
     rate = flops / timed(lambda: dgeqrt(64, block.copy().T, overwrite_a=True))[0]
     found = [("the basis's QR", "GFLOP/s", rate, peak)]
 
-    def streaming(name: str, work: Callable[[], Any], passes: float, data: Array) -> None:
-        both = timed(work, 200)[0] / passes, timed(partial(np.dot, *[data.ravel()] * 2), 200)[0]
-        found.append((name, "GB/s", data.nbytes / both[0], data.nbytes / both[1]))
+    # A model too stiff to get anywhere takes all its free steps.
+    operators, first = np.zeros((75, 2926)), random.normal(size=75)
+    operators[:, 1:76] = -1e9 * np.eye(75)
+    run = partial(integrate, operators, first, np.arange(2.0), Scales(1, 1))
+    flops = integration.FREE_STEPS * integration.ORDER * 75**3
+    found.append(("a reduced model's step, r = 75", "GFLOP/s", flops / timed(run)[0], peak))
 
-    # One step each. A reduced one reads the operators once per order. A full one reads four
-    # fields of every earlier term, once per order.
-    operators, first = random.normal(size=(75, 2926)), random.normal(size=75)
-    step = partial(integrate, operators, first, np.array([0, 1e-9]), Scales(1, 1e-3))
-    streaming("a reduced model's step, r = 75", step, integration.ORDER, operators)
+    # A full step reads four fields of every earlier term, once per order.
     order = simulation.ORDER
     series = np.tile(plain.start("shear", 1).reshape(3, 100, 100), (order + 1, 1, 1, 1))
-    full = partial(expand, series, physics(1))
-    streaming("a full model's step", full, (order + 1) / 2, np.ones((order, 4, 100, 100)))
+    data = np.ones(order * 4 * 100 * 100)
+    step = timed(partial(expand, series, physics(1)), 200)[0] / ((order + 1) / 2)
+    dot = timed(partial(np.dot, data, data), 200)[0]
+    found.append(("a full model's step", "GB/s", data.nbytes / step, data.nbytes / dot))
     return [
         {"kernel": name, "unit": unit, "rate": float(rate / 1e9), "peak": peak / 1e9}
         for name, unit, rate, peak in found

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Vector: TypeAlias = Array
@@ -17,11 +17,11 @@ BLOCK_VALUES = 2**22  # 32 MB: large enough for BLAS to run at full speed
 CACHE_LINE = 64  # bytes
 
 
-def aligned(*shape: int, of: DTypeLike = float) -> NDArray[Any]:
+def aligned(*shape: int) -> Array:
     """An empty array that begins on a cache line. Loops that load whole lines gain a fifth."""
-    size = math.prod(shape) * np.dtype(of).itemsize
-    room = np.empty(size + CACHE_LINE, np.uint8)
-    return room[-room.ctypes.data % CACHE_LINE :][:size].view(of).reshape(shape)
+    size = math.prod(shape)
+    room = np.empty(size + CACHE_LINE // 8)
+    return room[-room.ctypes.data % CACHE_LINE // 8 :][:size].reshape(shape)
 
 
 def slabs(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:

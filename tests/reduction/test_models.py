@@ -43,7 +43,7 @@ def test_galerkin_operators_give_the_projected_tendency(with_bottom):
             assert distance(matrix, plain.galerkin(modes[:rank], latitude, 0.4)) < 1e-11
 
 
-@given(st.integers(0, 2**32 - 1), st.integers(1, 8), st.sampled_from([1e-6, 1, 1e6]))
+@given(st.integers(0, 2**32 - 1), st.integers(1, 13), st.sampled_from([1e-6, 1, 1e6]))
 def test_a_run_is_that_of_solve_ivp_in_any_unit_of_time(seed, rank, unit):
     random = np.random.default_rng(seed)
     operators = 0.02 * random.normal(size=(rank, sum(widths(rank))))

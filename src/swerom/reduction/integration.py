@@ -1,8 +1,11 @@
 """Running a reduced model, by Taylor series in time.
 
-For ż = ĉ + Âz + Ĥ(z ⊗ z), each Taylor coefficient follows from the earlier ones by one product
-with the operators. High order is therefore cheap: steps are long, and the series itself gives
-the state at every output time inside a step.
+With y = [1, z], the model is ż = B(y, y) for a symmetric bilinear B, so each Taylor coefficient
+follows from the earlier ones: (k + 1) zₖ₊₁ = Σ B(yᵢ, yₖ₋ᵢ). High order is therefore cheap: steps
+are long, and the series itself gives the state at every output time inside a step.
+
+By symmetry, that sum needs the matrices B(yᵢ, ·) only for i ≤ k/2. They can be made well ahead,
+many at a time, so a step reads B four times rather than once per order.
 """
 
 from collections.abc import Sequence
@@ -10,15 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Vector, aligned
 from swerom.compiled import kernel
+from swerom.reduction.quadratic import factors
 from swerom.reduction.trajectory import Trajectory
 
-ORDER = 24
+ORDER = 18  # half of it is odd: after the first, the matrices are made in pairs
+ROWS = 6  # of B, summed at a time: as many as the processor's registers hold
 TOLERANCE = 1e-11  # per step, relative to the size of the state
 BLOW_UP = 100  # times the size of the training data
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
-FREE_STEPS, STEPS_PER_INTERVAL = 500, 50
+FREE_STEPS, STEPS_PER_INTERVAL = 700, 70
 
 
 class Scales(NamedTuple):
@@ -42,11 +47,12 @@ def integrate(
     states[0] = start
     size, unit = max(float(scales.size), float(np.linalg.norm(start))), float(scales.interval)
     clock = (times - times[0]) / unit
-    series, backwards = np.empty((2, ORDER + 1, len(start)))
-    series[0] = start
-    work = series, backwards, np.empty((len(start),) * 2), np.empty(operators.shape[1])
-    limits = tolerance * size, BLOW_UP * size
-    _march(np.ascontiguousarray(operators), unit, clock, *limits, states, *work)
+    form, r = _bilinear(operators), len(start)
+    series = np.zeros((ORDER + 1, len(form)))
+    series[0, : r + 1] = 1, *start
+    halves = aligned(ORDER // 2, (r + 1) * r)  # B(yᵢ, ·)
+    work = series, halves, halves.reshape(-1, r), np.empty(ORDER // 2 * (r + 1)), np.empty(r)
+    _march(form, unit, clock, tolerance * size, BLOW_UP * size, states, *work)
     return states
 
 
@@ -56,59 +62,86 @@ def divergence_time(times: Vector, states: Matrix) -> float:
     return float(times[lost][0]) if lost.any() else np.nan
 
 
+def _bilinear(operators: Matrix) -> Matrix:
+    """Row a is B(eₐ, ·), flat. Rows of zeros make their number a multiple of ROWS."""
+    r = len(operators)
+    i, j = factors(r)
+    column = np.empty((r + 1, r + 1), int)
+    column[i, j] = column[j, i] = np.arange(len(i))
+    shared = np.multiply(operators.T, np.where(i == j, 1, 0.5)[:, None], order="C")
+    form = aligned(r + 1 + -(r + 1) % ROWS, r + 1, r)
+    shared.take(column, axis=0, out=form[: r + 1], mode="clip")  # else `out` is buffered
+    form[r + 1 :] = 0
+    return form.reshape(len(form), -1)
+
+
 @kernel
 def _march(
-    operators: Matrix,
+    form: Matrix,
     unit: float,
     times: Vector,
     tolerance: float,
     bound: float,
     states: Matrix,
     series: Matrix,
-    backwards: Matrix,
-    square: Matrix,
-    terms: Vector,
+    halves: Matrix,
+    stacked: Matrix,
+    partners: Vector,
+    z: Vector,
 ) -> None:
     """From the state series[0]. Plain loops on given arrays compile fastest."""
-    r = len(operators)
+    r, n = len(z), len(z) + 1
     now, done, steps = 0.0, 1, 0
     while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
         steps += 1
-        step = np.inf
+        step, made = np.inf, 0
         for k in range(ORDER):
-            # The k-th coefficient of [1, z, z ⊗ z], the last by Cauchy's product.
-            terms[0] = k == 0
-            for i in range(r):
-                terms[1 + i] = backwards[ORDER - k, i] = series[k, i]
-            np.dot(series[: k + 1].T, backwards[ORDER - k :], square)
-            for i in range(r):
-                row = np.uintp(1 + r + i * (i + 1) // 2)
-                for j in range(np.uintp(i + 1)):
-                    terms[row + j] = square[i, j]
-            np.dot(operators, terms, series[k + 1])
+            if k == 2 * made:
+                _apply(form, series, halves, made, min(k + 1, ORDER // 2))
+                made = k + 1
+            for i in range(k // 2 + 1):
+                share = (1 if 2 * i == k else 2) * unit / (k + 1)
+                for j in range(n):
+                    partners[np.uintp(i * n + j)] = share * series[k - i, j]
+            used = (k // 2 + 1) * n
+            np.dot(partners[:used], stacked[:used], z)
             norm = 0.0
             for i in range(r):
-                series[k + 1, i] *= unit / (k + 1)
-                norm += abs(series[k + 1, i])
+                series[k + 1, 1 + i] = z[i]
+                norm += abs(z[i])
             if k >= ORDER - 2:  # two terms, in case the series is odd or even
                 step = min(step, (tolerance / norm) ** (1 / (k + 1)))
         start, now = now, now + step
         while done < len(times):
             time = min(times[done], now)
             for i in range(r):
-                terms[i] = 0
+                z[i] = 0
             for k in range(ORDER + 1):
                 for i in range(r):
-                    terms[i] = terms[i] * (time - start) + series[ORDER - k, i]
+                    z[i] = z[i] * (time - start) + series[ORDER - k, 1 + i]
             norm = 0.0
             for i in range(r):
-                norm += terms[i] * terms[i]
+                norm += z[i] * z[i]
             if not norm <= bound * bound:
                 return
             if time < times[done]:
                 break
             for i in range(r):
-                states[done, i] = terms[i]
+                states[done, i] = z[i]
             done += 1
         for i in range(r):
-            series[0, i] = terms[i]
+            series[0, 1 + i] = z[i]
+
+
+@kernel
+def _apply(form: Matrix, series: Matrix, halves: Matrix, first: int, last: int) -> None:
+    """B(yᵢ, ·) for first ≤ i < last, two at a time. For so few, BLAS would spend most on copies."""
+    size = form.shape[1]
+    for row in range(0, len(form), ROWS):
+        for i in range(first, last, 2):
+            for c in range(size):
+                one, two = (halves[i, c], halves[i + 1, c]) if row else (0.0, 0.0)
+                for a in range(ROWS):
+                    one += series[i, row + a] * form[row + a, c]
+                    two += series[i + 1, row + a] * form[row + a, c]
+                halves[i, c], halves[i + 1, c] = one, two

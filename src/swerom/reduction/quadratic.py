@@ -46,3 +46,9 @@ def widths(rank: int) -> tuple[int, int, int]:
 def pairs(rank: int) -> tuple[Indices, Indices]:
     i, j = np.tril_indices(rank)
     return i, j
+
+
+def factors(rank: int) -> tuple[Indices, Indices]:
+    """Which two entries of [1, z] make each entry of [1, z, z ⊗ z]."""
+    i, j = pairs(rank)
+    return np.r_[0 : rank + 1, i + 1], np.r_[np.zeros(rank + 1, int), j + 1]

@@ -16,7 +16,7 @@ from typing import TypeAlias
 import numpy as np
 
 from swerom.arrays import Indices, Matrix, Vector
-from swerom.reduction.quadratic import Coefficients, Operators, pairs, widths
+from swerom.reduction.quadratic import Coefficients, Operators, factors, widths
 
 
 @dataclass(frozen=True)
@@ -121,9 +121,7 @@ class Regression:
 
     @cached_property
     def _factors(self) -> tuple[Indices, Indices]:
-        """Which two entries of [1, z] make each entry of [1, z, z ⊗ z]."""
-        i, j = pairs(self.rank)
-        return np.r_[0 : self.rank + 1, i + 1], np.r_[np.zeros(self.rank + 1, int), j + 1]
+        return factors(self.rank)
 
     @cached_property
     def _monomials(self) -> Matrix:
