@@ -13,7 +13,8 @@ import swerom
 from swerom import SweromError
 from swerom.readers.runs import open_runs
 from swerom.readers.start import read_history
-from swerom.readers.times import as_dates, parse_time
+from swerom.readers.times import parse_time
+from swerom.storage.calendars import as_dates
 from swerom.storage.prediction import load_prediction, write_prediction
 from tests.readers.saving import dataset, read, table
 

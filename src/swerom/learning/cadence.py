@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.readers.times import as_dates
+from swerom.storage.calendars import as_dates
 from swerom.storage.netcdf import Settings
 
 DAY = 86400

@@ -10,7 +10,7 @@ import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
 from swerom.exceptions import SweromError
-from swerom.readers.times import as_dates
+from swerom.storage.calendars import as_dates
 from swerom.storage.netcdf import Settings
 from swerom.storage.snapshots import Field, Layout
 

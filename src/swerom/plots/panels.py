@@ -13,7 +13,7 @@ from matplotlib.figure import SubFigure
 from swerom.arrays import Array, Matrix, Vector
 from swerom.plots import style
 from swerom.plots.film import stride, unit_of
-from swerom.readers.times import as_dates
+from swerom.storage.calendars import as_dates
 from swerom.storage.snapshots import Field, Layout
 
 FEW = 12  # a field with no more values than this is drawn as curves

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from swerom.exceptions import counted, some_of
-from swerom.readers.times import as_dates
-from swerom.storage.calendars import reckoning
+from swerom.storage.calendars import as_dates, reckoning
 from swerom.storage.snapshots import Snapshots
 
 UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}

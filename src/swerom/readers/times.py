@@ -86,12 +86,3 @@ def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
         f"{time!r} is not a time. Give a date like 2001-12-30 that the {calendar} calendar has,"
         f" or a number of {attrs['units']}."
     )
-
-
-def as_dates(times: Vector, attrs: Mapping[str, Any]) -> list[cftime.datetime] | None:
-    """The dates that the times stand for, or None if they are plain numbers."""
-    dated = reckoning(attrs)
-    try:
-        return dated.dates(np.asarray(times, float)) if dated else None
-    except (OverflowError, ValueError):  # millions of years, or a year 0 that the calendar lacks
-        return None

@@ -94,6 +94,15 @@ def reckoning(attrs: Settings) -> Reckoning | None:
     return Reckoning(date, seconds, months) if date and (seconds or months) else None
 
 
+def as_dates(times: Vector, attrs: Settings) -> list[cftime.datetime] | None:
+    """The dates that the times stand for, or None if they are plain numbers."""
+    dated = reckoning(attrs)
+    try:
+        return dated.dates(np.asarray(times, float)) if dated else None
+    except (OverflowError, ValueError):  # millions of years, or a year 0 that the calendar lacks
+        return None
+
+
 def calendar_of(attrs: Settings) -> str:
     """By its name in the CF conventions."""
     name = str(attrs.get("calendar", "")).strip().lower() or "standard"
