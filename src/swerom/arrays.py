@@ -1,7 +1,7 @@
 """Names for arrays, and a way to walk through large ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -22,6 +22,11 @@ def aligned(*shape: int) -> Array:
     size = math.prod(shape)
     room = np.empty(size + CACHE_LINE // 8)
     return room[-room.ctypes.data % CACHE_LINE // 8 :][:size].reshape(shape)
+
+
+def next_rows(vectors: Iterable[Vector], count: int, size: int) -> Matrix:
+    """Stack so many. Each is copied as it comes, while it is still in the processor's cache."""
+    return np.fromiter(vectors, np.dtype((float, (size,))), count)
 
 
 def slabs(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:

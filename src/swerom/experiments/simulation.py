@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swerom.arrays import BLOCK_VALUES, Array, Vector, slabs
+from swerom.arrays import BLOCK_VALUES, Array, Vector, next_rows, slabs
 from swerom.shallow_water.equations import VARIABLES, Physics
 from swerom.storage.netcdf import Node, Settings, create, put, settings_of
 from swerom.storage.snapshots import Coordinate, Field, Layout, write_snapshots
@@ -27,7 +27,7 @@ def write_simulation(
     )
     times = np.array([float(f"{k * settings['step']:.14g}") for k in range(count)])  # not 0.30…04
     parts = slabs((count,), BLOCK_VALUES // 4 // layout.size)  # few, large writes are faster
-    batches = (np.array([next(states).ravel() for _ in times[part]]) for part in parts)
+    batches = (next_rows(map(np.ravel, states), len(times[part]), layout.size) for part in parts)
     known = {key: getattr(physics, key) for key in ("latitude", "delta", "orientation")}
     with create(path, "simulation", {**settings, **known, "grid": len(points)}) as file:
         write_snapshots(file, layout, times, batches)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import BLOCK_VALUES, EPSILON, Matrix, Vector, slabs
+from swerom.arrays import BLOCK_VALUES, EPSILON, Matrix, Vector, next_rows, slabs
 from swerom.exceptions import SweromError, some_of
 from swerom.reduction.basis import pod_basis
 from swerom.reduction.trajectory import Trajectory, joined, project
@@ -86,7 +86,7 @@ class Space:
         )
         for part in window.split(self.batch):
             raw = window.snapshots.states(part)
-            rates = np.array([tendency(w) for w in raw]) @ self.modes.T if tendency else None
+            rates = next_rows(map(tendency, raw), *raw.shape) @ self.modes.T if tendency else None
             sized = np.nan_to_num(raw / self.scaling.scale) if self.scaling else raw
             norms = np.einsum("kn,kn->k", sized, sized)
             pieces.append(Trajectory(window.snapshots.times[part], *self.encode(raw), norms, rates))

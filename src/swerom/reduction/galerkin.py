@@ -4,12 +4,12 @@ A quadratic map is fixed by its values at 0, at ±vᵢ and at vᵢ + vⱼ, so th
 exactly from the full model's own tendency.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
-from swerom.arrays import BLOCK_VALUES, Indices, Matrix, Vector, slabs
+from swerom.arrays import BLOCK_VALUES, Matrix, Vector, next_rows, slabs
 from swerom.reduction.quadratic import Coefficients, Operators, pairs
 
 
@@ -36,20 +36,21 @@ def project_equations(
 def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matrix, ...]:
     rank, size = basis.shape
     scale = np.sqrt(size)  # entries of order 1, so that no term drowns in another's round-off
+    scaled, batch = scale * basis, max(16, BLOCK_VALUES // size)
 
-    def probe(i: Indices, j: Indices, sign: float) -> Matrix:
-        """Vᵀf(scale (vᵢ + sign vⱼ)), one column per pair."""
-        columns, rates = [], np.empty((min(len(i), max(16, BLOCK_VALUES // size)), size))
-        for (part,) in slabs((len(i),), len(rates)):
-            for k, (a, b) in enumerate(np.c_[i, j][part]):
-                rates[k] = tendency(scale * (basis[a] + sign * basis[b]))
-            columns.append(basis @ rates[: k + 1].T)
-        return np.hstack(columns)
+    def probe(states: Iterable[Vector], count: int) -> Matrix:
+        """Vᵀf(w), one column per state."""
+        rates, lengths = (
+            map(tendency, states),
+            (k.stop - k.start for (k,) in slabs((count,), batch)),
+        )
+        return np.hstack([basis @ next_rows(rates, length, size).T for length in lengths])
 
     i, j = pairs(rank)
     constant = (basis @ tendency(np.zeros(size)))[:, None]
-    plus, minus = (probe(i[i == j], i[i == j], sign) for sign in (0, -2))
+    plus, minus = probe(scaled, rank), probe(map(np.negative, scaled), rank)
+    both = probe((scaled[a] + scaled[b] for a, b in zip(i, j, strict=True)), len(i))
     linear = (plus - minus) / (2 * scale)
-    quadratic = (probe(i, j, 1) - plus[:, i] - plus[:, j] + constant) / scale**2
+    quadratic = (both - plus[:, i] - plus[:, j] + constant) / scale**2
     quadratic[:, i == j] /= 2
     return constant, linear, quadratic
