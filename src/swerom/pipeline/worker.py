@@ -57,7 +57,7 @@ def serve() -> None:
     gc.set_threshold(100_000)  # imports, plots and the compiler make many objects that stay
     with suppress(KeyboardInterrupt, BrokenPipeError):
         for library in LIBRARIES:
-            if not select.select([sys.stdin], [], [], 0.02)[0]:  # no job is waiting yet
+            if not select.select([sys.stdin], [], [], 0)[0]:  # no job is waiting yet
                 importlib.import_module(library)
         for line in sys.stdin:
             print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
@@ -93,7 +93,9 @@ def _logged(log: str) -> dict[str, Any]:
 
 @cache
 def _main_of(script: str) -> Callable[..., None]:
-    return runpy.run_path(script)["main"]
+    main = runpy.run_path(script)["main"]
+    gc.freeze()  # what it imported stays, so no search for garbage need visit that
+    return main
 
 
 def _exit_with(parent: int) -> None:
