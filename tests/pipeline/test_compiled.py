@@ -35,4 +35,4 @@ def test_a_sweep_finds_its_kernels_compiled_ahead(fresh):
     fresh.run(command=("-m", "swerom.pipeline.precompile"))
     ahead = machine_code()
     fresh.sweep()
-    assert len(ahead) == 2 and machine_code() == ahead
+    assert len(ahead) == 3 and machine_code() == ahead

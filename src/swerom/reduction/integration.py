@@ -96,8 +96,8 @@ def _march(
         steps += 1
         step, made = np.inf, 0
         for k in range(ORDER):
-            if k == 2 * made:
-                _apply(form, series, halves, made, min(k + 1, ORDER // 2))
+            if k == 2 * made:  # passing `made` would compile `_apply` twice, once for its first 0
+                _apply(form, series, halves, k // 2, min(k + 1, ORDER // 2))
                 made = k + 1
             for i in range(k // 2 + 1):
                 share = (1 if 2 * i == k else 2) * unit / (k + 1)
