@@ -40,10 +40,8 @@ def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matri
 
     def probe(states: Iterable[Vector], count: int) -> Matrix:
         """Vᵀf(w), one column per state."""
-        rates, lengths = (
-            map(tendency, states),
-            (k.stop - k.start for (k,) in slabs((count,), batch)),
-        )
+        rates = map(tendency, states)
+        lengths = (k.stop - k.start for (k,) in slabs((count,), batch))
         return np.hstack([basis @ next_rows(rates, length, size).T for length in lengths])
 
     i, j = pairs(rank)
