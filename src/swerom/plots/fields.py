@@ -67,7 +67,8 @@ def _panels(
     x, images = fields["x"], []
     edges = (x[0] - (x[1] - x[0]) / 2, x[-1] + (x[1] - x[0]) / 2)
     for kind, k, place, label in panels:
-        axes = figure.add_subplot(place, title=label, xlabel="x", ylabel="y")
+        axes = figure.add_subplot(place, xlabel="x", ylabel="y")
+        axes.set_title(label, y=1)  # else each drawing measures the axes again
         axes.locator_params(steps=[1, 2, 4, 10])
         axes.grid(False)
         image = axes.imshow(

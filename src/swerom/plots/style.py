@@ -28,7 +28,6 @@ PUBLISHED: dict[str, Any] = {"ls": "none", "mfc": "none", "mew": 0.8, "ms": 5.5,
 _STYLE: Any = {
     "font.size": 9.5,
     "axes.titlesize": 10,
-    "axes.titley": 1.0,  # else each drawing measures the axes again
     "figure.titlesize": 11,
     "axes.spines.top": False,
     "axes.spines.right": False,
