@@ -5,14 +5,15 @@ from swerom.experiments.cases import read_cases
 from swerom.experiments.fitted import read_fitted
 from swerom.experiments.saving import origin_of, summary_of
 from swerom.learning.model import quadratic_model
-from swerom.storage.errors import read_score
+from swerom.storage.errors import read_scores
 from swerom.storage.netcdf import opened
 
 
 def main(
-    operators: str, errors: str, basis: str, training: list[str], snapshots: str, saved: str
+    operators: str, errors: list[str], basis: str, training: list[str], snapshots: str, saved: str
 ) -> None:
-    fitted, summary = read_fitted(operators), summary_of(read_score(errors), saved)
+    (score,) = read_scores(errors)
+    fitted, summary = read_fitted(operators), summary_of(score, saved)
     cases = read_cases(fitted.operators.rank, training)
     with opened(basis) as stored:
         space = read_basis(stored, fitted.operators.rank)

@@ -1,7 +1,7 @@
 """The errors of many models in one file, led by the projection errors."""
 
 from swerom.experiments.cases import read_cases, score
-from swerom.storage.errors import read_score, write_errors
+from swerom.storage.errors import read_scores, write_errors
 
 
 def main(
@@ -25,5 +25,5 @@ def main(
             cases = read_cases(rank, *windows)
             settings = {"method": "projection", "value": None, "rank": rank}
             floors.append(score(cases, [case.whole.outside for case in cases], settings))
-    rows = [each.row() for each in [*floors, *map(read_score, runs)]]
+    rows = [each.row() for each in [*floors, *read_scores(runs)]]
     write_errors(errors, rows, {"experiment": experiment, "selection": selection})

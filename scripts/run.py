@@ -1,4 +1,4 @@
-"""One quadratic model, run along every trajectory of its experiment."""
+"""One quadratic model, run along some trajectories of its experiment."""
 
 from swerom.experiments.cases import read_cases
 from swerom.experiments.fitted import read_fitted

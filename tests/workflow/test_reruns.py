@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+import yaml
 
 from swerom.storage.tables import column, where
 from tests.project import SMALL, SMOKE, SWEEP
@@ -68,6 +69,17 @@ def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
     project.configure(latitudes=SMALL["latitudes"] | {"test": "50deg"})
     assert project.sweep().ran == {"simulate": 1, "project": 1, "run": 2, **TABLE_AND_PLOTS}
     assert all(error > 0 for error in column(project.table(), "test_error"))
+    assert len(project.files("cache/small/runs/*/*_train-*")) == 2  # and those were not run again
+
+
+def test_the_paper_leaves_the_test_errors_that_it_does_not_show_to_a_sweep(project):
+    ranks = {"experiments": {"adjustment_parametric": {"ranks": [4, 6, 8]}}}
+    (project.root / "my.yaml").write_text(yaml.safe_dump(ranks))
+    ran = project.run("tables", *SMOKE, "my.yaml").ran
+    assert ran == {"fit": 2, "run": 2, "gather": 1, "write_tables": 1}
+    assert project.sweep("experiment=adjustment_parametric").ran == {"run": 2, **TABLE_AND_PLOTS}
+    rows = project.table("adjustment_parametric")
+    assert len(rows) == 9 and all(row["test_error"] > 0 < row["train_error"] for row in rows)
 
 
 def test_a_new_training_latitude_reruns_that_experiment_alone(project):

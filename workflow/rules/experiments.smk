@@ -90,7 +90,7 @@ rule export:
     """A model with its basis, as the one file that `swerom predict` needs."""
     input:
         operators=made_by(rules.fit, rules.pod, one=select.model),
-        errors=made_by(rules.run, rules.run_pod, one=select.model),
+        errors=made_by(rules.run, rules.run_pod, each=select.model_runs),
         basis=made_by(rules.svd, one=select.model, modes=modes),
         training=made_by(rules.project, each=select.model_training, modes=modes),
         snapshots=snapshots_of(one=plan.first_case),

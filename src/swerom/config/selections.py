@@ -34,6 +34,15 @@ class Selections:
     def models(self, w: Any) -> Choices:
         return _models(*self._selected(w))
 
+    def runs(self, w: Any) -> Choices:
+        """The paper shows test errors at two ranks only, and none with other derivatives."""
+        ranks = self.paper_ranks(w.experiment) if w.selection == "paper" else None
+
+        def is_tested(model: dict[str, Any]) -> bool:
+            return model["rank"] in ranks if ranks else w.selection not in DERIVATIVES
+
+        return [run for model in self.models(w) for run in self._runs(w, model, is_tested(model))]
+
     def ranks_by_basis(self, w: Any) -> list[list[int]]:
         ranks = self._selected(w)[1]
         sizes = sorted(set(map(modes_for, ranks)))
@@ -69,6 +78,9 @@ class Selections:
         if w.model not in (named := self.named(w)):
             raise SweromError(f"{w.experiment} has no model {w.model}. Give the config that has.")
         return named[w.model]
+
+    def model_runs(self, w: Any) -> Choices:
+        return self._runs(w, self.model(w), tested=True)
 
     def model_training(self, w: Any) -> Choices:
         return [self.model(w) | window for window in self.plan.training(w)]
@@ -153,6 +165,13 @@ class Selections:
         same = len({(e.grid, e.delta, e.orientation, e.bottom, e.latitudes) for e in both}) == 1
         pairs = itertools.permutations(paper.FORECASTS) if same else ()
         return [{"experiment": run, "teacher": trained} for run, trained in pairs]
+
+    def _runs(self, w: Any, model: dict[str, Any], tested: bool) -> Choices:
+        """Another form's one run takes in the test trajectories too."""
+        apart = tested and "form" not in model and self.plan.testing(w)
+        return [
+            model | {"window": window} for window in (["train", "test"] if apart else ["train"])
+        ]
 
     def _selected(self, w: Any) -> tuple[Experiment, Sequence[int], Methods]:
         if w.selection == "sweep":

@@ -1,6 +1,7 @@
 """The errors of one model, and the table of an experiment's."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,12 +76,24 @@ def read_score(path: str | Path) -> Score:
     return Score(settings, settings.pop("value_used"), *columns)
 
 
+def read_scores(paths: Sequence[str]) -> list[Score]:
+    """One per model: consecutive runs of the same model are joined."""
+    scores = []
+    for _, runs in groupby(map(read_score, paths), key=lambda score: score.settings):
+        settings, values, *columns = zip(*runs, strict=True)
+        scores.append(Score(settings[0], values[0], *map(np.concatenate, columns)))
+    return scores
+
+
 def write_errors(path: str | Path, rows: Sequence[Row], settings: Settings) -> None:
+    """The first row has every trajectory. A model that was not run on the test ones has NaN."""
+    each = np.full((len(rows), len(rows[0]["test"])), np.nan)
+    for errors, row in zip(each, rows, strict=True):
+        errors[: len(row["test"])] = row["trajectory_error"]
     with create(path, "errors", settings) as file:
         put_trajectories(file, rows[0]["parameter"], rows[0]["test"])
         for name, long_name in COLUMNS.items():
             put(file, name, "model", [row[name] for row in rows], long_name)
-        each = [row["trajectory_error"] for row in rows]
         put(file, "trajectory_error", "model trajectory", each, "relative error in training window")
 
 
