@@ -1,5 +1,10 @@
 import math
 
+import numpy as np
+import pytest
+from PIL import Image
+
+from swerom.plots import fields, paper
 from swerom.plots.style import drawing, model_label
 
 
@@ -20,3 +25,36 @@ def test_a_long_title_stays_clear_of_an_axis_s_factor():
         factor = axes.yaxis.get_offset_text()
         assert factor.get_text() == "1e6"
         assert not axes.title.get_window_extent().overlaps(factor.get_window_extent())
+
+
+def has_a_clear_edge(path):
+    pixels = np.asarray(Image.open(path).convert("L"))
+    return (pixels[[0, -1]] == 255).all() and (pixels[:, [0, -1]] == 255).all()
+
+
+def test_long_tick_labels_fit_into_fixed_margins(tmp_path):
+    methods = ("projection", "pod", "tikhonov", "tqr")
+    rows = [
+        {"method": method, "rank": rank, "relative_error": error, "status": status}
+        for method in methods
+        for rank, error, status in [(4, 1.231e-3, "ok"), (6, 1.238e-3, "ok"), (8, np.nan, "lost")]
+    ]
+    paper.errors([tmp_path / "errors.png"], rows, rows, "Geostrophic adjustment, parametric")
+    assert has_a_clear_edge(tmp_path / "errors.png")
+
+
+@pytest.mark.parametrize("models", [0, 1, 4])
+def test_maps_fit_into_fixed_margins(tmp_path, models):
+    values = 1 + 1e-4 * np.random.default_rng(0).random((1 + models, 1, 8, 8))
+    data = {
+        "settings": {"quantity": "potential_vorticity", "latitude": -0.5, "rank": 100},
+        "method": ["full", *["tikhonov"] * models],
+        "value": [2.5e-6] * (1 + models),
+        "chosen_by": [""] * (1 + models),
+        "time": [100.25],
+        "x": np.linspace(-5, 5, 8),
+        "field": values,
+        "error": abs(values - values[0]),
+    }
+    fields.comparison([tmp_path / "maps.png"], data, 0, "Geostrophic adjustment, parametric")
+    assert has_a_clear_edge(tmp_path / "maps.png")

@@ -4,25 +4,29 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from PIL import Image
 
 from swerom.plots import style
 from swerom.storage.atomic import replacing
 
 MOST_MODELS = 4  # in one picture
+# In inches. A layout engine would take longer to find them than the maps take to draw.
+SIDE, GAP, LEFT, BELOW, ABOVE, BAR = 2.45, 0.35, 0.6, 1.3, 0.35, 0.6
 
 
 def comparison(paths: list[str], fields: dict[str, Any], frame: int, title: str) -> None:
-    with style.drawing(paths, *_size(fields)) as figure:
+    with style.drawing(paths, *_size(fields), fixed=True) as figure:
         _panels(figure, fields, [frame], title)(frame)
 
 
 def animation(path: str, fields: dict[str, Any]) -> None:
     frames, pictures = list(range(len(fields["time"]))), []
-    with style.drawing([], *_size(fields)) as figure:
+    with style.drawing([], *_size(fields), fixed=True) as figure:
         figure.set_dpi(80)
         show, canvas = _panels(figure, fields, frames, ""), FigureCanvasAgg(figure)
         show(0)
@@ -37,8 +41,12 @@ def animation(path: str, fields: dict[str, Any]) -> None:
         )
 
 
+def _rows(fields: dict[str, Any]) -> int:
+    return max(1, min(len(fields["method"]) - 1, MOST_MODELS))
+
+
 def _size(fields: dict[str, Any]) -> tuple[float, float]:
-    return 9, 1.5 + 2.6 * max(1, min(len(fields["method"]) - 1, MOST_MODELS))
+    return LEFT + 3 * (SIDE + GAP), BELOW + _rows(fields) * (SIDE + GAP) + ABOVE
 
 
 def _panels(
@@ -57,39 +65,26 @@ def _panels(
         "field": {"vmin": full.min(), "vmax": full.max(), "cmap": style.FIELD_MAP},
         "error": {"norm": errors, "cmap": style.ERROR_MAP},
     }
-    grid = figure.add_gridspec(max(1, len(models)), 3)
-    panels = [("field", 0, grid[0, 0], "full model")]
+    panels = [("field", 0, "full model")]
     for k in models:
         label = style.model_label(fields, k)
-        panels += [("field", k, grid[k - 1, 1], label)]
-        panels += [("error", k, grid[k - 1, 2], f"error of {label.partition(',')[0]}")]
+        panels += [("field", k, label), ("error", k, f"error of {label.partition(',')[0]}")]
 
-    x, images = fields["x"], []
+    x, images, rows = fields["x"], [], _rows(fields)
     edges = (x[0] - (x[1] - x[0]) / 2, x[-1] + (x[1] - x[0]) / 2)
-    for kind, k, place, label in panels:
-        axes = figure.add_subplot(place, xlabel="x", ylabel="y")
+    for kind, k, label in panels:
+        row, column = max(0, k - 1), 2 if kind == "error" else min(k, 1)
+        axes = _map_axes(figure, row, column, rows)
         axes.set_title(label, y=1)  # else each drawing measures the axes again
-        axes.locator_params(steps=[1, 2, 4, 10])
-        axes.grid(False)
-        image = axes.imshow(
-            fields[kind][k, 0], extent=(*edges, *edges), interpolation="none", **scales[kind]
-        )
-        images.append(image)
-    for kind, label in (("field", name), ("error", "absolute error")):
-        if group := [
-            image for image, panel in zip(images, panels, strict=True) if panel[0] == kind
-        ]:
-            places = [image.axes for image in group]
-            aspect = 36 if kind == "field" else 18
-            bar = figure.colorbar(
-                group[0], ax=places, label=label, location="bottom", aspect=aspect, pad=0.03
-            )
-            if bar.ax.get_xscale() == "linear":
-                bar.ax.locator_params(nbins=aspect // 5)
-    heading = figure.suptitle("")
+        look = {"extent": (*edges, *edges), "interpolation": "none", **scales[kind]}
+        images.append(axes.imshow(fields[kind][k, 0], **look))
+    _colour_bar(figure, images[0], name, column=0, columns=2)
+    if models:
+        _colour_bar(figure, images[-1], "absolute error", column=2, columns=1)
+    heading = figure.suptitle("", y=1 - 0.1 / figure.get_figheight())
 
     def show(frame: int) -> None:
-        for image, (kind, k, _, _) in zip(images, panels, strict=True):
+        for image, (kind, k, _) in zip(images, panels, strict=True):
             image.set_data(fields[kind][k, frame])
         where = (
             f"t = {fields['time'][frame]:g}, θ = {settings['latitude']:.3f}, r = {settings['rank']}"
@@ -97,3 +92,24 @@ def _panels(
         heading.set_text(f"{title}: {name} at {where}" if title else f"{name} at {where}")
 
     return show
+
+
+def _map_axes(figure: Figure, row: int, column: int, rows: int) -> Axes:
+    """All maps show the same square, so only the outer ones have ticks."""
+    bottom = BELOW + (rows - 1 - row) * (SIDE + GAP)
+    axes = style.axes_at(figure, LEFT + column * (SIDE + GAP), bottom, SIDE, SIDE)
+    axes.grid(False)
+    axes.locator_params(steps=[1, 2, 4, 10])
+    axes.set(xlabel="x", ylabel="y")
+    axes.xaxis.set_visible(row == rows - 1 or column == 0)
+    axes.yaxis.set_visible(column == min(row, 1))
+    return axes
+
+
+def _colour_bar(figure: Figure, image: AxesImage, label: str, column: int, columns: int) -> None:
+    """Shorter than its maps, so that the end labels of two bars do not meet."""
+    left, width = LEFT + column * (SIDE + GAP) + GAP / 2, columns * (SIDE + GAP) - 2 * GAP
+    axes = style.axes_at(figure, left, BAR, width, 0.15)
+    figure.colorbar(image, axes, label=label, orientation="horizontal")
+    if axes.get_xscale() == "linear":
+        axes.locator_params(nbins=3 * columns)

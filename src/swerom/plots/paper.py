@@ -1,5 +1,7 @@
 """The paper's line plots: our curves over the published points."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -9,13 +11,18 @@ from swerom.plots import style
 from swerom.replication.excused import TAILS
 from swerom.storage.tables import Row, column, where
 
-SIZE = (6.4, 4.2)
+
+@contextmanager
+def _chart(paths: list[str], title: str, columns: int) -> Iterator[Axes]:
+    """One panel, over two rows of legend. Finding the margins would take a third of the time."""
+    with style.drawing(paths, 6.4, 4.2, title, fixed=True) as figure:
+        yield style.axes_at(figure, 0.95, 1.0, 5.25, 2.7)
+        style.legend_below(figure, columns)
 
 
 def singular_values(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
-    with style.drawing(paths, *SIZE, title) as figure:
-        spectrum(figure.add_subplot(), ours, theirs)
-        style.legend_below(figure)
+    with _chart(paths, title, columns=3) as axes:
+        spectrum(axes, ours, theirs)
 
 
 def spectrum(axes: Axes, ours: list[Row], theirs: list[Row]) -> None:
@@ -30,10 +37,10 @@ def spectrum(axes: Axes, ours: list[Row], theirs: list[Row]) -> None:
 
 
 def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
-    with style.drawing(paths, *SIZE, title) as figure:
-        axes = figure.add_subplot(xlabel="rank r", ylabel="relative training error", yscale="log")
+    methods = [method for method in LABELS if where(ours, method=method)]
+    with _chart(paths, title, columns=len(methods)) as axes:
+        axes.set(xlabel="rank r", ylabel="relative training error", yscale="log")
         axes.xaxis.set_major_locator(style.whole_numbers())
-        methods = [method for method in LABELS if where(ours, method=method)]
         for k, method in enumerate(methods[1:]):
             rows, colour = where(ours, method=method), style.COLOURS[method]
             points, dashes = where(theirs, method=method), "--" if method == "tqr" else "-"
@@ -45,14 +52,11 @@ def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> 
         floor = where(ours, method="projection")
         x, y = column(floor, "rank"), column(floor, "relative_error")
         axes.plot(x, y, ":", color=style.COLOURS["projection"], label="projection", zorder=3)
-        style.legend_below(figure, columns=len(methods))
 
 
 def latitudes(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
-    with style.drawing(paths, *SIZE, f"{title}: tQR") as figure:
-        axes = figure.add_subplot(
-            xlabel="latitude θ (radians)", ylabel="relative error", yscale="log"
-        )
+    with _chart(paths, f"{title}: tQR", columns=2) as axes:
+        axes.set(xlabel="latitude θ (radians)", ylabel="relative error", yscale="log")
         colour = style.COLOURS["tqr"]
         for rank, dashes in zip(sorted(set(column(ours, "rank"))), ("--", "-"), strict=False):
             rows = sorted(where(ours, rank=rank), key=lambda row: row["latitude"])
@@ -61,7 +65,6 @@ def latitudes(paths: list[str], ours: list[Row], theirs: list[Row], title: str) 
         for name, marker in (("train", "s"), ("test", "o")):
             points, label = where(theirs, set=name), f"paper, {name} latitude"
             _published(axes, points, "latitude", "relative_error", style.INK, marker, label, ms=8)
-        style.legend_below(figure, columns=2)
 
 
 def l_curves(

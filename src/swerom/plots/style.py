@@ -8,7 +8,6 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from swerom.catalogue import LABELS, REGULARISERS
@@ -46,12 +45,17 @@ _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
-def drawing(paths: list[str], width: float, height: float, title: str = "") -> Iterator[Figure]:
-    """A figure in our style, saved to each path at the end. The same data give the same bytes."""
+def drawing(
+    paths: list[str], width: float, height: float, title: str = "", fixed: bool = False
+) -> Iterator[Figure]:
+    """A figure in our style, saved to each path at the end. The same data give the same bytes.
+
+    In a fixed one, the caller places the axes.
+    """
     with mpl.rc_context():
         mpl.rcdefaults()  # the user's own matplotlibrc must not reach a cached result
         mpl.rcParams.update(_STYLE)
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = Figure(figsize=(width, height), layout=None if fixed else "constrained")
         if title:
             figure.suptitle(plain(title))
         yield figure
@@ -72,8 +76,15 @@ def settle(figure: Figure) -> None:
             low, high = sorted(axis.get_view_interval())
             if high > 100 * low:  # two decades are marked, and minor ticks would double the time
                 axis.set_minor_locator(NullLocator())
-    ConstrainedLayoutEngine().execute(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
     figure.set_layout_engine(None)
+
+
+def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """In inches, in a fixed figure."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 class _PlainLog(LogFormatter):
