@@ -32,7 +32,7 @@ def test_a_sweep_finds_its_kernels_compiled_ahead(fresh):
 
     for path in list(fresh.root.rglob("*.nb[ci]")):
         path.unlink()
-    fresh.run(command=("-m", "swerom.pipeline.precompile"))
+    fresh.run(command=("-m", "swerom.pipeline.precompile"), stdin=subprocess.DEVNULL)
     ahead = machine_code()
     fresh.sweep()
     assert len(ahead) == 3 and machine_code() == ahead

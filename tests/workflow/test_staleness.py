@@ -76,3 +76,14 @@ def test_the_locks_and_marks_of_another_workflow_stay(project, flags):
     project.run(*TABLE, "--snakefile", "looking.smk", *flags)
     assert {p: (project.root / "seen" / p.relative_to(state)).read_text() for p in theirs} == theirs
     assert list(theirs)[-1].exists()
+
+
+def test_code_edited_after_a_worker_has_imported_it_is_not_cached(project):
+    path = "src/swerom/shallow_water/grid.py"
+    (project.root / "other").write_bytes((project.root / path).read_bytes() + b"# edited\n")
+    # Unlike `onstart`, this comes before the DAG is built.
+    text = f'include: "Snakefile"\nimport shutil\nshutil.copy("other", {path!r})\n'
+    (project.root / "early.smk").write_text(text)
+    project.configure(grid=10)
+    output = project.run(*TABLE, "--snakefile", "early.smk", fails=True).output
+    assert f"{path}: changed while the workflow ran" in output

@@ -43,7 +43,8 @@ include: "session.smk"
 
 workers = Workers()
 if IS_PLANNING and not IS_DRY and not IS_MODULE:
-    workers.warm_up()
+    with refusing():
+        workers.warm_up()
 with refusing():
     if IS_MODULE:
         plan = Plan(*load_config([PAPER_CONFIG], config, origin="the module's config"))

@@ -25,7 +25,7 @@ from swerom.exceptions import SweromError, SweromWarning
 from swerom.pipeline.fingerprint import file_digest
 
 SCRATCH = "results/scratch"
-LIBRARIES = ("netCDF4", "scipy.linalg", "numba", "matplotlib.figure")  # none of our own code
+LIBRARIES = ("netCDF4", "scipy.linalg", "numba", "matplotlib.figure")
 
 
 def call_in(log: str) -> dict[str, Any]:
@@ -49,13 +49,15 @@ def repeat(log: str) -> None:
     run(call["script"], json.loads(arguments))
 
 
-def serve() -> None:
+def serve(prepare: Callable[[], None] = lambda: None) -> None:
     threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # both remove the partial file
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # what a C library prints must not pass for a reply
     gc.set_threshold(100_000)  # imports, plots and the compiler make many objects that stay
     with suppress(KeyboardInterrupt, BrokenPipeError):
+        with suppress(Exception):  # a job will report the fault
+            prepare()
         for library in LIBRARIES:
             if not select.select([sys.stdin], [], [], 0)[0]:  # no job is waiting yet
                 importlib.import_module(library)

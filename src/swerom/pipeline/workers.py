@@ -11,17 +11,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-from swerom.bundle import PACKAGE
 from swerom.exceptions import SweromError
+from swerom.pipeline.fingerprint import dependencies, file_digest
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "BLIS")
 # -P: a user's own numpy.py or the like, in the working folder, must not be imported.
 PYTHON = (sys.executable, "-P", "-m")
 WORKER, PRECOMPILE = (*PYTHON, "swerom.pipeline.worker"), (*PYTHON, "swerom.pipeline.precompile")
-# Let glibc keep freed arrays for the next job, which then need not fault the pages in again.
-MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+# Let glibc keep freed arrays for the next job, which then need not fault the pages in again, and
+# use huge pages, on which operators spread evenly over the processor's cache.
+MALLOC = {"mmap_threshold": 2**25, "trim_threshold": 2**27, "hugetlb": 1}
 
 Worker = subprocess.Popen[str]
 
@@ -31,16 +32,13 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: defaultdict[int, list[Worker]] = defaultdict(list)
-        self._compiling: IO[str] | None = None  # it ends when the first jobs' kernel is ready
 
     def warm_up(self) -> None:
-        """While the DAG is being built, load one worker's libraries, and compile if need be."""
-        self._idle[1].append(worker := _started(WORKER))
+        """Start one ahead of its jobs. It imports code, so a later edit of that must be noticed."""
+        for path in dependencies(Path(__file__).with_name("precompile.py"))[0]:
+            file_digest(path)
+        self._idle[1].append(worker := _started(PRECOMPILE))
         atexit.register(worker.kill)
-        if not any(Path(os.environ.get("NUMBA_CACHE_DIR") or PACKAGE).rglob("*.nbi")):
-            compiler = _started(PRECOMPILE, stderr=subprocess.DEVNULL)  # a job will report a fault
-            self._compiling = compiler.stdout
-            atexit.register(compiler.kill)
 
     @contextmanager
     def one(self, threads: int) -> Iterator[Callable[[dict[str, Any], str], list[str]]]:
@@ -50,8 +48,6 @@ class Workers:
         except IndexError:
             worker = _started(WORKER, threads)
         try:
-            if self._compiling:
-                self._compiling.read()
             yield partial(_run, worker, _settings(threads))
         except BaseException:
             worker.kill()  # it may hold edited code, or a NetCDF library in any state
@@ -65,9 +61,13 @@ def _settings(threads: int) -> dict[str, str]:
     return dict.fromkeys(names, str(threads))
 
 
-def _started(command: tuple[str, ...], threads: int = 1, stderr: int | None = None) -> Worker:
-    pipe, environment = subprocess.PIPE, os.environ | _settings(threads) | MEMORY
-    return Worker(command, stdin=pipe, stdout=pipe, stderr=stderr, env=environment, text=True)
+def _started(command: tuple[str, ...], threads: int = 1) -> Worker:
+    memory = ":".join(f"glibc.malloc.{name}={value}" for name, value in MALLOC.items())
+    pipe, environment = (
+        subprocess.PIPE,
+        {"GLIBC_TUNABLES": memory} | os.environ | _settings(threads),
+    )
+    return Worker(command, stdin=pipe, stdout=pipe, env=environment, text=True)
 
 
 def _run(worker: Worker, settings: dict[str, str], call: dict[str, Any], log: str) -> list[str]:
