@@ -1,6 +1,5 @@
 """The errors of a tQR fit that takes the runner-up column at one step."""
 
-import math
 from typing import Any
 
 from swerom.experiments.cases import read_cases
@@ -25,8 +24,7 @@ def main(
     cases = read_cases(rank, training, testing=testing)
     terms = dependence_of([case.parameter for case in cases], dependence)
     problem = training_on(cases[: len(training)], terms, derivatives, stride).problem
-    factors = pivoted.factorise(problem, value, runner_up_at=step)
-    (solution,) = pivoted.solve(problem, factors, [len(factors.gaps)])
-    gap = float(factors.gaps[step]) if step < len(factors.gaps) else math.nan
+    factors, gap = pivoted.runner_up(problem, value, step)
+    (solution,) = pivoted.solve(problem, factors, [len(factors.pivots)])
     settings = {"method": "tqr", "value": value, "rank": rank, "step": step, "gap": gap}
     write_score(errors, scored(Fitted(problem.operators(solution), terms, value, settings), cases))

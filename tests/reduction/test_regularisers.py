@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -38,7 +40,7 @@ def test_the_products_are_those_of_the_dense_matrix(problem):
     assert distance(problem.columns(), matrix) < 1e-14
     assert distance(problem.times(x), matrix @ x) < 1e-12
     assert distance(problem.transposed_times(y), matrix.T @ y) < 1e-12
-    assert distance(problem.correlate(y[:, 0]), matrix.T @ y[:, 0]) < 1e-12
+    assert distance(problem.column_norms_squared(), np.sum(matrix**2, axis=0)) < 1e-13
     assert distance(np.triu(problem.gram()), np.triu(matrix @ matrix.T)) < 1e-13
     norms = np.linalg.norm(matrix @ x - y, 2) ** 2, np.linalg.norm(x, 2) ** 2
     assert problem.l_curve_point(x) == pytest.approx(norms)
@@ -58,11 +60,12 @@ def test_tikhonov_is_the_textbook_solve(problem, weight):
         assert distance(matrix @ ours, matrix @ expected) < 1e-7
 
 
-@given(problems(), st.sampled_from([1e-1, 1e-3, 1e-6, 1e-9, 1e-12]))
-def test_tqr_is_the_full_pivoted_qr(problem, tol):
+@given(problems(), st.sampled_from([1e-1, 1e-3, 1e-6, 1e-9, 1e-12]), st.sampled_from([1, 5, 128]))
+def test_tqr_is_the_full_pivoted_qr(problem, tol, candidates):
     expected = plain.tqr(*dense(problem), problem.targets, tol)
-    assert distance(next(pivoted.tqr(problem, [tol])), expected) < 1e-10 + 1e-14 / tol
-    assert distance(next(pivoted.tqr(problem, [tol, 0])), expected) < 1e-10 + 1e-14 / tol
+    with mock.patch.object(pivoted, "CANDIDATES", candidates):
+        assert distance(next(pivoted.tqr(problem, [tol])), expected) < 1e-10 + 1e-14 / tol
+        assert distance(next(pivoted.tqr(problem, [tol, 0])), expected) < 1e-10 + 1e-14 / tol
 
 
 @given(problems(), st.sampled_from([1e-1, 1e-3, 1e-6, 1e-9, 1e-12]))
@@ -102,6 +105,6 @@ def test_the_runner_up_is_the_second_largest_column():
     z = np.array([[0.5, 0, 0], [0, 0.7, 0], [0, 0, 0.6]])
     problem = Regression([z], [z], [Coefficients(np.ones(0), np.ones(1), np.ones(1))])
     assert pivoted.factorise(problem, 1e-6).q.argmax(axis=1).tolist() == [1, 2, 0]
-    swapped = pivoted.factorise(problem, 1e-6, runner_up_at=0)
+    swapped, gap = pivoted.runner_up(problem, 1e-6, step=0)
     assert swapped.q.argmax(axis=1).tolist() == [2, 1, 0]
-    assert swapped.gaps[0] == pytest.approx(1 / 7)
+    assert gap == pytest.approx(1 / 7)

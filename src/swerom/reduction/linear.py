@@ -89,9 +89,6 @@ class Delayed(Regression):
     def column_norms_squared(self) -> Vector:
         return np.sum(self.matrix**2, axis=0)
 
-    def correlate(self, vector: Vector) -> Vector:
-        return self.matrix.T @ vector
-
     def times(self, solution: Matrix) -> Matrix:
         return self.matrix @ solution
 

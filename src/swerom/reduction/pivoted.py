@@ -1,8 +1,8 @@
 """Truncated QR with column pivoting (equations 17 and 18).
 
-The factorisation stops at the last pivot that is kept, and never forms the data matrix. As in
-the paper's computation, pivots are chosen among the unweighted columns, and the weights enter
-only the minimum-norm step.
+The factorisation stops at the last pivot that is kept, and passes over the data matrix once for
+many pivots. As in the paper's computation, pivots are chosen among the unweighted columns, and
+the weights enter only the minimum-norm step.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
+from scipy.linalg.lapack import dpotrf, dpstrf
 
-from swerom.arrays import EPSILON, Matrix, Vector
+from swerom.arrays import EPSILON, Indices, Matrix, Vector
 from swerom.reduction.regression import Regression
 
 CANCELLED = 1e-7  # a squared norm that has fallen this far has too few digits left to pivot on
+CANDIDATES = 128  # columns among which the next few pivots are sought
 
 
 class Factors(NamedTuple):
@@ -23,7 +25,10 @@ class Factors(NamedTuple):
     q: Matrix  # (pivots, rows)
     r: Matrix  # (pivots, columns)
     diagonal: Vector  # |R_kk|
-    gaps: Vector  # by how much, relatively, each step's best column beat the runner-up
+    pivots: Indices
+
+    def leading(self, count: int) -> "Factors":
+        return Factors._make(part[:count] for part in self)
 
 
 def tqr(problem: Regression, values: Sequence[float]) -> Iterator[Matrix]:
@@ -43,40 +48,72 @@ def solve(problem: Regression, factors: Factors, counts: Sequence[int]) -> Itera
         yield factors.r[:k].T @ scipy.linalg.solve_triangular(lower[:k, :k].T, loads[:k])
 
 
-def factorise(problem: Regression, tol: float, runner_up_at: int | None = None) -> Factors:
-    """Gram–Schmidt with pivoting. At the step `runner_up_at`, take the second-best column."""
+def factorise(problem: Regression, tol: float, first: Sequence[int] = ()) -> Factors:
+    """Block Gram–Schmidt with pivoting. The pivots begin with `first`, whether best or not."""
     (rows, columns), weights = problem.shape, problem.weights
-    most = min(rows, columns)
+    most, k = min(rows, columns), 0
     q, r = np.empty((most, rows)), np.empty((most, columns))  # only rows in use take memory
+    room = Factors(q, r, np.empty(most), np.empty(most, int))
     left = problem.column_norms_squared() / weights**2  # what each column has outside q
     exact = left.copy()  # the same, when it was last computed rather than downdated
     floor = max(tol, 4 * EPSILON) ** 2 * left.max()
-    diagonal: list[float] = []
-    gaps: list[float] = []
-    for k in range(most):
-        pivot = int(left.argmax())
-        best, left[pivot] = left[pivot], -np.inf
-        second = int(left.argmax())
-        if best < floor or best == 0:
+    while k < most and 0 < left.max() >= floor:
+        candidates, rival = (np.array([first[k]]), 0) if k < len(first) else _largest(left, floor)
+        block = _next_block(problem, room.leading(k), candidates, rival, floor).leading(most - k)
+        if not len(block.pivots):
             break
-        gap = 1 - np.sqrt(max(left[second], 0) / best)
-        if k == runner_up_at:
-            left[pivot], left[second], pivot = best, -np.inf, second
-        exact[pivot] = 0
-
-        column = problem.columns(slice(pivot, pivot + 1))[:, 0] - r[:k, pivot] @ q[:k]
-        column -= (q[:k] @ column) @ q[:k]  # twice is enough for orthogonality
-        norm = np.linalg.norm(column)
-        if norm**2 < floor * weights[pivot] ** 2 / 2:  # round-off only seemed to be a direction
-            break
-        q[k] = column / norm
-        r[k] = problem.correlate(q[k])
-        diagonal.append(np.sqrt(best))
-        gaps.append(gap)
-
-        left -= (r[k] / weights) ** 2
+        for whole, part in zip(room, block, strict=True):
+            whole[k : k + len(part)] = part
+        k += len(block.pivots)
+        left -= np.einsum("kc,kc->c", block.r, block.r) / weights**2
+        left[block.pivots] = exact[block.pivots] = 0
         stale = np.flatnonzero((left < CANCELLED * exact) & (CANCELLED * exact > floor))
-        if len(stale):
-            rest = problem.columns(stale) - q[: k + 1].T @ r[: k + 1, stale]
-            left[stale] = exact[stale] = np.sum(rest**2, axis=0) / weights[stale] ** 2
-    return Factors(q[: len(gaps)], r[: len(gaps)], np.array(diagonal), np.array(gaps))
+        left[stale] = exact[stale] = np.sum(_outside(problem, room.leading(k), stale) ** 2, axis=1)
+    return room.leading(k)
+
+
+def runner_up(problem: Regression, tol: float, step: int) -> tuple[Factors, float]:
+    """The factors if this step took the second-best column, and its relative gap to the best."""
+    usual = factorise(problem, tol)
+    if step >= len(usual.pivots):
+        return usual, np.nan
+    norms = np.linalg.norm(_outside(problem, usual.leading(step), slice(None)), axis=1)
+    second, best = np.argsort(norms)[-2:]
+    swapped = factorise(problem, tol, [*usual.pivots[:step], second])
+    return swapped, float(1 - norms[second] / norms[best])
+
+
+def _largest(squares: Vector, floor: float) -> tuple[Indices, float]:
+    """The places of the largest few above the floor, and a value that no other exceeds."""
+    count = min(CANDIDATES, len(squares))
+    places = np.argpartition(squares, -count)[-count:]
+    places = places[squares[places] >= floor]
+    return places, np.delete(squares, places).max(initial=floor)
+
+
+def _outside(problem: Regression, factors: Factors, which: Indices | slice) -> Matrix:
+    """What these columns, unweighted, have outside q. One row for each."""
+    rest = problem.columns(which).T
+    rest -= factors.r[:, which].T @ factors.q
+    rest *= 1 / problem.weights[which, None]
+    return rest
+
+
+def _next_block(
+    problem: Regression, factors: Factors, candidates: Indices, rival: float, floor: float
+) -> Factors:
+    """Pivot among the candidates, for as long as their squared norms beat the rival.
+
+    Norms only shrink, so none of the other columns could have been chosen instead.
+    """
+    rest = _outside(problem, factors, candidates)
+    gram = rest @ rest.T
+    upper, order, count, _ = dpstrf(gram, max(rival, CANCELLED * gram.max()))
+    chosen, diagonal = order[:count] - 1, np.diag(upper)[:count]
+    q = np.linalg.inv(np.triu(upper[:count, :count])).T @ rest[chosen]
+    q -= q @ factors.q.T @ factors.q  # twice is enough for orthogonality
+    lower, failed_at = dpotrf(q @ q.T, lower=True)
+    lengths = (diagonal * np.diag(lower))[: failed_at - 1 if failed_at else count]
+    real = np.cumprod(lengths**2 >= floor / 2).sum()  # the rest only seemed to be directions
+    q = np.linalg.inv(lower[:real, :real]) @ q[:real]
+    return Factors(q, problem.transposed_times(q.T).T, diagonal, candidates[chosen]).leading(real)

@@ -15,7 +15,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from swerom.arrays import Indices, Matrix, Vector
+from swerom.arrays import Array, Indices, Matrix, Vector
 from swerom.reduction.quadratic import Coefficients, Operators, factors, widths
 
 
@@ -55,13 +55,8 @@ class Regression:
 
     def column_norms_squared(self) -> Vector:
         squares = (self._padded[:, rows] ** 2 for rows in self._rows)
-        return self._gather([z @ z.T for z in squares], self._mixing**2) * self.weights**2
-
-    def correlate(self, vector: Vector) -> Vector:
-        """𝒜ᵀv, from Zᵀ diag(v) Z per trajectory."""
-        weighted = self._padded * vector
-        squares = [weighted[:, rows] @ self._upright[rows] for rows in self._rows]
-        return self._gather(squares, self._mixing) * self.weights
+        sums = np.array([(z @ z.T)[self._factors] for z in squares])
+        return self._mixed(sums, self._mixing**2) * self.weights**2
 
     def times(self, solution: Matrix) -> Matrix:
         """𝒜X."""
@@ -72,11 +67,7 @@ class Regression:
     def transposed_times(self, rows: Matrix) -> Matrix:
         """𝒜ᵀY."""
         products = np.array([self._monomials[:, k] @ rows[k] for k in self._rows])
-        blocks = [
-            np.tensordot(self._mixing[coefficients], products[:, monomials], 1)
-            for coefficients, monomials in self._terms
-        ]
-        return np.vstack([b.reshape(-1, rows.shape[1]) for b in blocks]) * self.weights[:, None]
+        return self._mixed(products, self._mixing) * self.weights[:, None]
 
     def gram(self) -> Matrix:
         """The upper triangle of 𝒜𝒜ᵀ = γγᵀ + ααᵀ ∘ G + ηηᵀ ∘ G ∘ G, where G = ZZᵀ."""
@@ -110,14 +101,9 @@ class Regression:
         return residual, size
 
     @cached_property
-    def _upright(self) -> Matrix:
-        """The rows [1, z] of all trajectories. Each of 1, zᵢ and zᵢzⱼ is a product of two."""
-        return np.column_stack([np.ones(len(self.targets)), np.vstack(self.states)])
-
-    @cached_property
     def _padded(self) -> Matrix:
-        """The same as columns."""
-        return np.ascontiguousarray(self._upright.T)
+        """The columns [1, z] of all trajectories. Each of 1, zᵢ and zᵢzⱼ is a product of two."""
+        return np.ascontiguousarray(np.c_[np.ones(len(self.targets)), np.vstack(self.states)].T)
 
     @cached_property
     def _factors(self) -> tuple[Indices, Indices]:
@@ -157,14 +143,10 @@ class Regression:
     def _rows(self) -> list[slice]:
         return _spans([len(z) for z in self.states])
 
-    @cached_property
-    def _flat_index(self) -> Indices:
-        i, j = (index[self._monomial] for index in self._factors)
-        return (self._coefficient * (self.rank + 1) + i) * (self.rank + 1) + j
-
-    def _gather(self, squares: list[Matrix], mixing: Matrix) -> Vector:
-        """Each column's entry of the (r + 1, r + 1) matrices, summed over the trajectories."""
-        return np.dot(mixing, np.reshape(squares, (len(squares), -1))).take(self._flat_index)
+    def _mixed(self, values: Array, mixing: Matrix) -> Array:
+        """From (trajectories, monomials, …) to (columns, …), summed with the coefficients."""
+        blocks = (np.tensordot(mixing[c], values[:, m], 1) for c, m in self._terms)
+        return np.concatenate([b.reshape(len(b) * b.shape[1], *b.shape[2:]) for b in blocks])
 
 
 def _spans(lengths: Sequence[int]) -> list[slice]:
