@@ -37,6 +37,16 @@ def test_the_rank_for_a_tolerance_is_the_lowest_that_meets_it():
     assert [rank_for(values, tol) for tol in (0.5, 0.099, 0.0101, 0.0099, 1e-9)] == [1, 2, 2, 3, 4]
 
 
+@pytest.mark.parametrize("distance", [1, 1e-3, 1e-5, 1e-8])
+def test_what_lies_outside_the_basis_keeps_its_digits(distance):
+    random = np.random.default_rng(0)
+    modes, others = np.split(np.linalg.qr(random.normal(size=(400, 12)))[0].T, 2)
+    inside, outside = 5 + random.normal(size=(9, 6)), distance * random.normal(size=(9, 6))
+    states, squares = project(inside @ modes + outside @ others, modes)
+    assert states == pytest.approx(inside, rel=1e-13)
+    assert squares == pytest.approx(np.sum(outside**2, axis=1), rel=1e-6, abs=0)
+
+
 def test_errors_need_no_full_field():
     random = np.random.default_rng(0)
     snapshots, reduced = random.normal(size=(9, 40)), random.normal(size=(9, 3))

@@ -11,6 +11,8 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 
+CANCELLED = 1e-8  # a difference this small beside its terms has only about seven digits
+
 
 class Trajectory(NamedTuple):
     times: Vector  # (K,)
@@ -32,11 +34,15 @@ class Trajectory(NamedTuple):
 
 
 def project(snapshots: Matrix, modes: Matrix) -> tuple[Matrix, Vector]:
-    """Vᵀw and ‖w − VVᵀw‖². The shortcut ‖w‖² − ‖Vᵀw‖² would lose errors below 1e-8."""
-    states = snapshots @ modes.T
-    rest = states @ modes
-    rest -= snapshots
-    return states, np.einsum("kn,kn->k", rest, rest)
+    """Vᵀw and ‖w − VVᵀw‖², which is ‖w‖² − ‖Vᵀw‖² wherever that keeps enough digits."""
+    origin = snapshots[:1] @ modes.T  # from a point nearby in the basis, fewer digits cancel
+    moved = snapshots - origin @ modes
+    states, squares = moved @ modes.T, np.vecdot(moved, moved)
+    outside = squares - np.vecdot(states, states)
+    lost = outside < CANCELLED * squares
+    rest = moved[lost] - states[lost] @ modes
+    outside[lost] = np.vecdot(rest, rest)
+    return origin + states, outside
 
 
 def joined(parts: Sequence[Trajectory]) -> Trajectory:
