@@ -4,6 +4,7 @@ z ⊗ z is stored compressed: one product zᵢzⱼ per pair j ≤ i, in the orde
 So the operators of a lower rank are the leading part of those of a higher one.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,11 +44,13 @@ def widths(rank: int) -> tuple[int, int, int]:
     return 1, rank, rank * (rank + 1) // 2
 
 
+@lru_cache(maxsize=1)  # a job asks many times, for one rank
 def pairs(rank: int) -> tuple[Indices, Indices]:
     i, j = np.tril_indices(rank)
     return i, j
 
 
+@lru_cache(maxsize=1)
 def factors(rank: int) -> tuple[Indices, Indices]:
     """Which two entries of [1, z] make each entry of [1, z, z ⊗ z]."""
     i, j = pairs(rank)
