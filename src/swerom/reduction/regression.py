@@ -66,8 +66,11 @@ class Regression:
 
     def transposed_times(self, rows: Matrix) -> Matrix:
         """𝒜ᵀY."""
-        products = np.array([self._monomials[:, k] @ rows[k] for k in self._rows])
-        return self._mixed(products, self._mixing) * self.weights[:, None]
+        products = np.empty((len(self._rows), len(self._monomials), rows.shape[1]))
+        for product, k in zip(products, self._rows, strict=True):
+            np.matmul(self._monomials[:, k], rows[k], out=product)
+        mixed = self._mixed(products, self._mixing)
+        return np.multiply(mixed, self.weights[:, None], out=mixed)
 
     def gram(self) -> Matrix:
         """The upper triangle of 𝒜𝒜ᵀ = γγᵀ + ααᵀ ∘ G + ηηᵀ ∘ G ∘ G, where G = ZZᵀ."""
@@ -145,8 +148,8 @@ class Regression:
 
     def _mixed(self, values: Array, mixing: Matrix) -> Array:
         """From (trajectories, monomials, …) to (columns, …), summed with the coefficients."""
-        blocks = (np.tensordot(mixing[c], values[:, m], 1) for c, m in self._terms)
-        return np.concatenate([b.reshape(len(b) * b.shape[1], *b.shape[2:]) for b in blocks])
+        blocks = [mixing[c] @ values[:, m].reshape(len(values), -1) for c, m in self._terms]
+        return np.concatenate(blocks, axis=None).reshape(self.shape[1], *values.shape[2:])
 
 
 def _spans(lengths: Sequence[int]) -> list[slice]:
