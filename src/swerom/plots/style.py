@@ -41,7 +41,11 @@ _STYLE: Any = {
     "savefig.dpi": 150,
     "svg.hashsalt": "swerom",
 }
-_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_SAVING: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},  # an eighth larger, in half the time
+}
 
 
 @contextmanager
@@ -64,7 +68,7 @@ def drawing(
         for path in paths:
             kind = Path(path).suffix[1:].lower()
             with replacing(path) as partial:
-                figure.savefig(partial, format=kind, metadata=_UNDATED.get(kind))
+                figure.savefig(partial, format=kind, **_SAVING.get(kind, {}))
 
 
 def settle(figure: Figure) -> None:
