@@ -20,6 +20,7 @@ rule simulate:
         snapshots="results/cache/{experiment}/snapshots/lat{latitude}_n{length}-{key}.nc",
     log:
         "results/logs/{experiment}/snapshots/lat{latitude}_n{length}-{key}.log",
+    priority: 1
     resources:
         **needs(costs.simulate),
     params:
