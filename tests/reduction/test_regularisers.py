@@ -108,3 +108,5 @@ def test_the_runner_up_is_the_second_largest_column():
     swapped, gap = pivoted.runner_up(problem, 1e-6, step=0)
     assert swapped.q.argmax(axis=1).tolist() == [2, 1, 0]
     assert gap == pytest.approx(1 / 7)
+    swapped, gap = pivoted.runner_up(problem, 1e-6, step=1)
+    assert swapped.pivots.tolist() == [1, 0, 2] and gap == pytest.approx(1 / 6)

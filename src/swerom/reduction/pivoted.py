@@ -48,8 +48,8 @@ def solve(problem: Regression, factors: Factors, counts: Sequence[int]) -> Itera
         yield factors.r[:k].T @ scipy.linalg.solve_triangular(lower[:k, :k].T, loads[:k])
 
 
-def factorise(problem: Regression, tol: float, first: Sequence[int] = ()) -> Factors:
-    """Block Gram–Schmidt with pivoting. The pivots begin with `first`, whether best or not."""
+def factorise(problem: Regression, tol: float, runner_up_at: int = -1) -> Factors:
+    """Block Gram–Schmidt with pivoting. At the step `runner_up_at`, take the second-best column."""
     (rows, columns), weights = problem.shape, problem.weights
     most, k = min(rows, columns), 0
     q, r = np.empty((most, rows)), np.empty((most, columns))  # only rows in use take memory
@@ -58,8 +58,11 @@ def factorise(problem: Regression, tol: float, first: Sequence[int] = ()) -> Fac
     exact = left.copy()  # the same, when it was last computed rather than downdated
     floor = max(tol, 4 * EPSILON) ** 2 * left.max()
     while k < most and 0 < left.max() >= floor:
-        candidates, rival = (np.array([first[k]]), 0) if k < len(first) else _largest(left, floor)
-        block = _next_block(problem, room.leading(k), candidates, rival, floor).leading(most - k)
+        candidates, rival = _largest(left, floor)
+        if k == runner_up_at:
+            candidates = np.argsort(left)[-2:-1]
+        block = _next_block(problem, room.leading(k), candidates, rival, floor)
+        block = block.leading((runner_up_at if k < runner_up_at else most) - k)
         if not len(block.pivots):
             break
         for whole, part in zip(room, block, strict=True):
@@ -74,13 +77,10 @@ def factorise(problem: Regression, tol: float, first: Sequence[int] = ()) -> Fac
 
 def runner_up(problem: Regression, tol: float, step: int) -> tuple[Factors, float]:
     """The factors if this step took the second-best column, and its relative gap to the best."""
-    usual = factorise(problem, tol)
-    if step >= len(usual.pivots):
-        return usual, np.nan
-    norms = np.linalg.norm(_outside(problem, usual.leading(step), slice(None)), axis=1)
-    second, best = np.argsort(norms)[-2:]
-    swapped = factorise(problem, tol, [*usual.pivots[:step], second])
-    return swapped, float(1 - norms[second] / norms[best])
+    usual, swapped = factorise(problem, tol), factorise(problem, tol, runner_up_at=step)
+    if step >= len(swapped.pivots):
+        return swapped, np.nan
+    return swapped, float(1 - swapped.diagonal[step] / usual.diagonal[step])
 
 
 def _largest(squares: Vector, floor: float) -> tuple[Indices, float]:
@@ -91,7 +91,7 @@ def _largest(squares: Vector, floor: float) -> tuple[Indices, float]:
     return places, np.delete(squares, places).max(initial=floor)
 
 
-def _outside(problem: Regression, factors: Factors, which: Indices | slice) -> Matrix:
+def _outside(problem: Regression, factors: Factors, which: Indices) -> Matrix:
     """What these columns, unweighted, have outside q. One row for each."""
     rest = problem.columns(which).T
     rest -= factors.r[:, which].T @ factors.q
