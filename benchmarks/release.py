@@ -7,7 +7,7 @@ import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import mean, median
+from statistics import median
 
 from benchmarks.records import RELEASE, Record, race
 from swerom.bundle import ROOT
@@ -28,13 +28,13 @@ def against_release() -> list[Record]:
     def one_more_rank(copy: Path, k: int) -> float:
         return _run(copy, *PAPER, "sweep", "--config", "experiment=shear", f"ranks=15..{50 + k}")[0]
 
-    papers = turns(lambda copy, _: _from_nothing(copy), 3)
+    papers = turns(lambda copy, _: _from_nothing(copy), 6)
     ours, theirs = map(_errors, copies)
     gap = max(abs(ours[key] / error - 1) for key, error in theirs.items())
     seconds = {
         # Whatever the first command takes longer, so that nothing hides in a first import.
-        "environment": [first - mean(later) for first, *later in papers],
-        "default": [mean(later) for _, *later in papers],
+        "environment": [first - median(later) for first, *later in papers],
+        "default": [median(later) for _, *later in papers],
         "first": [first for first, *_ in papers],
         "rank": [median(later) for _, *later in turns(one_more_rank, 6)],
         "full": list(map(min, turns(lambda c, _: float(_run(c, "python", "-c", SHEAR)[1]), 2))),
