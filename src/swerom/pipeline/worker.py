@@ -25,7 +25,14 @@ from swerom.exceptions import SweromError, SweromWarning
 from swerom.pipeline.fingerprint import file_digest
 
 SCRATCH = "results/scratch"
-LIBRARIES = ("netCDF4", "scipy.linalg", "numba", "matplotlib.figure")
+LIBRARIES = (
+    "netCDF4",
+    "scipy.linalg",
+    "numba",
+    "matplotlib.figure",
+    "matplotlib.backends.backend_pdf",
+)
+LULL = 0.01  # seconds: longer than Snakemake takes from one job to the next
 
 
 def call_in(log: str) -> dict[str, Any]:
@@ -58,13 +65,18 @@ def serve(prepare: Callable[[], None] = lambda: None) -> None:
     with suppress(KeyboardInterrupt, BrokenPipeError):
         with suppress(Exception):  # a job will report the fault
             prepare()
-        for library in LIBRARIES:
-            if not select.select([sys.stdin], [], [], 0)[0]:  # no job is waiting yet
-                importlib.import_module(library)
-        for line in sys.stdin:
+        while line := _next_line():
             print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
             gc.collect(1)  # what this job left behind
     os._exit(0)  # every file is closed, and tearing down the interpreter is slow
+
+
+def _next_line() -> str:
+    """While no job comes, import what a later one may need."""
+    for library in LIBRARIES:
+        if library not in sys.modules and not select.select([sys.stdin], [], [], LULL)[0]:
+            importlib.import_module(library)
+    return sys.stdin.readline()
 
 
 def _logged(log: str) -> dict[str, Any]:
