@@ -41,12 +41,12 @@ class Regression:
 
     @cached_property
     def weights(self) -> Vector:
-        i, j = (index[self._monomial] for index in self._factors)
+        i, j = (index[self._monomial] for index in factors(self.rank))
         return np.where((i != j) & (j > 0), np.sqrt(2), 1.0)
 
     def columns(self, which: Indices | slice = slice(None)) -> Matrix:
         """Columns of 𝒜, all of them by default."""
-        i, j = (index[self._monomial[which]] for index in self._factors)
+        i, j = (index[self._monomial[which]] for index in factors(self.rank))
         columns = self._padded[i] * self._padded[j]
         scales = self._mixing[self._coefficient[which]].T * self.weights[which]
         for rows, scale in zip(self._rows, scales, strict=True):
@@ -55,7 +55,7 @@ class Regression:
 
     def column_norms_squared(self) -> Vector:
         squares = (self._padded[:, rows] ** 2 for rows in self._rows)
-        sums = np.array([(z @ z.T)[self._factors] for z in squares])
+        sums = np.array([(z @ z.T)[factors(self.rank)] for z in squares])
         return self._mixed(sums, self._mixing**2) * self.weights**2
 
     def times(self, solution: Matrix) -> Matrix:
@@ -107,10 +107,6 @@ class Regression:
     def _padded(self) -> Matrix:
         """The columns [1, z] of all trajectories. Each of 1, zᵢ and zᵢzⱼ is a product of two."""
         return np.ascontiguousarray(np.c_[np.ones(len(self.targets)), np.vstack(self.states)].T)
-
-    @cached_property
-    def _factors(self) -> tuple[Indices, Indices]:
-        return factors(self.rank)
 
     @cached_property
     def _monomials(self) -> Matrix:
