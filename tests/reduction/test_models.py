@@ -54,6 +54,15 @@ def test_a_run_is_that_of_solve_ivp_in_any_unit_of_time(seed, rank, unit):
     assert distance(ours, plain.run(operators, start, times, 1e-13)) < 1e-9
 
 
+@pytest.mark.parametrize("decay", [0, 0.3, 3, -0.05])
+def test_a_wave_on_a_large_mean_is_exact_between_the_steps_too(decay):
+    times, mean, rate = np.linspace(0, 40, 2001), 100, 3j - decay
+    turn = np.array([[rate.real, -rate.imag], [rate.imag, rate.real]])
+    operators = np.c_[-turn @ [mean, 0], turn, np.zeros((2, 3))]
+    states = integrate(operators, np.array([mean + 1.0, 0]), times, Scales(mean, 0.02))
+    assert states @ [1, 1j] == pytest.approx(mean + np.exp(rate * times), rel=1e-10)
+
+
 def test_a_blow_up_is_stopped_where_it_happens():
     times = np.arange(21) / 10 + 0.0
     states = integrate(np.array([[0, 0, 0.95]]), np.ones(1), times, Scales(1, 0.1))

@@ -6,6 +6,9 @@ are long, and the series itself gives the state at every output time inside a st
 
 By symmetry, that sum needs the matrices B(yᵢ, ·) only for i ≤ k/2. They can be made well ahead,
 many at a time, so a step reads B four times rather than once per order.
+
+What is summed is the series of exp(βt²) (z(t) − z₀), which is then divided by exp(βt²). For waves
+its terms are Hermite polynomials, not powers, of the frequency, and a step reaches a fifth further.
 """
 
 from collections.abc import Sequence
@@ -20,6 +23,7 @@ from swerom.reduction.trajectory import Trajectory
 
 ORDER = 18  # half of it is odd: after the first, the matrices are made in pairs
 ROWS = 6  # of B, summed at a time: as many as the processor's registers hold
+GAUSSIAN = ORDER / 4  # β over (ω / ORDER)². With more, slow waves lose what the fast ones gain
 TOLERANCE = 1e-11  # per step, relative to the size of the state
 BLOW_UP = 100  # times the size of the training data
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
@@ -48,10 +52,10 @@ def integrate(
     size, unit = max(float(scales.size), float(np.linalg.norm(start))), float(scales.interval)
     clock = (times - times[0]) / unit
     form, r = _bilinear(operators), len(start)
-    series = np.zeros((ORDER + 1, len(form)))
+    series, y = np.zeros((ORDER + 1, len(form))), np.empty(len(form))
     series[0, : r + 1] = 1, *start
     halves = aligned(ORDER // 2, (r + 1) * r)  # B(yᵢ, ·)
-    work = series, halves, halves.reshape(-1, r), np.empty(ORDER // 2 * (r + 1)), np.empty(r)
+    work = series, halves, halves.reshape(-1, r), np.empty(series.size), y
     _march(form, unit, clock, tolerance * size, BLOW_UP * size, states, *work)
     return states
 
@@ -86,15 +90,14 @@ def _march(
     series: Matrix,
     halves: Matrix,
     stacked: Matrix,
-    partners: Vector,
-    z: Vector,
+    weights: Vector,
+    y: Vector,
 ) -> None:
-    """From the state series[0]. Plain loops on given arrays compile fastest."""
-    r, n = len(z), len(z) + 1
+    """From the state series[0]. Plain loops on given arrays, in one function, compile fastest."""
+    n = states.shape[1] + 1
     now, done, steps = 0.0, 1, 0
     while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
-        steps += 1
-        step, made = np.inf, 0
+        made = 0
         for k in range(ORDER):
             if k == 2 * made:  # passing `made` would compile `_apply` twice, once for its first 0
                 _apply(form, series, halves, k // 2, min(k + 1, ORDER // 2))
@@ -102,35 +105,51 @@ def _march(
             for i in range(k // 2 + 1):
                 share = (1 if 2 * i == k else 2) * unit / (k + 1)
                 for j in range(n):
-                    partners[np.uintp(i * n + j)] = share * series[k - i, j]
+                    weights[np.uintp(i * n + j)] = share * series[k - i, j]
             used = (k // 2 + 1) * n
-            np.dot(partners[:used], stacked[:used], z)
+            np.dot(weights[:used], stacked[:used], series[k + 1, 1:n])
+
+        # β, from the last terms. In a wave they alternate in sign, and shrink by (ω / ORDER)².
+        against, square = 0.0, 0.0
+        for i in range(n):
+            against -= series[ORDER, i] * series[ORDER - 2, i]
+            square += series[ORDER - 2, i] * series[ORDER - 2, i]
+        beta = GAUSSIAN * against / square if against > 0 and square > 0 else 0.0
+
+        # The step at which the product's last two terms meet the tolerance: it may be odd or even.
+        step = np.inf
+        for k in range(ORDER - 1, ORDER + 1):
             norm = 0.0
-            for i in range(r):
-                series[k + 1, 1 + i] = z[i]
-                norm += abs(z[i])
-            if k >= ORDER - 2:  # two terms, in case the series is odd or even
-                step = min(step, (tolerance / norm) ** (1 / (k + 1)))
-        start, now = now, now + step
+            for i in range(n):
+                term = 0.0
+                for j in range(ORDER // 2, 0, -1):
+                    term = term * beta / j + series[k + 2 - 2 * j, i]
+                norm += abs(term)
+            step = min(step, (tolerance / norm) ** (1 / k))
+
+        # The states inside it, and at its end. A term keeps the share of exp(βt²) that fits in.
+        start, now, steps = now, now + step, steps + 1
         while done < len(times):
-            time = min(times[done], now)
-            for i in range(r):
-                z[i] = 0
+            t = min(times[done], now) - start
+            term, share, power, weights[0] = np.exp(-beta * t * t), 0.0, 1.0, 1.0
+            for j in range(ORDER // 2):
+                share, term = share + term, term * beta * t * t / (j + 1)
+                weights[ORDER - 2 * j] = weights[ORDER - 1 - 2 * j] = share
             for k in range(ORDER + 1):
-                for i in range(r):
-                    z[i] = z[i] * (time - start) + series[ORDER - k, 1 + i]
-            norm = 0.0
-            for i in range(r):
-                norm += z[i] * z[i]
-            if not norm <= bound * bound:
+                weights[k], power = weights[k] * power, power * t
+            np.dot(weights[: ORDER + 1], series, y)
+            square = 0.0
+            for i in range(1, n):
+                square += y[i] * y[i]
+            if not square <= bound * bound:
                 return
-            if time < times[done]:
+            if now < times[done]:
                 break
-            for i in range(r):
-                states[done, i] = z[i]
+            for i in range(n - 1):
+                states[done, i] = y[1 + i]
             done += 1
-        for i in range(r):
-            series[0, 1 + i] = z[i]
+        for i in range(n):
+            series[0, i] = y[i]
 
 
 @kernel
