@@ -9,7 +9,7 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.reduction.trajectory import relative_error
-from swerom.storage.netcdf import Node, Settings, create, opened, put, read, settings_of
+from swerom.storage.netcdf import Node, Settings, create, opened, put, put_all, read, settings_of
 from swerom.storage.tables import Row
 
 # The public columns of errors.csv, with their long names.
@@ -65,8 +65,11 @@ def write_score(path: str | Path, score: Score) -> None:
     """As one table, since each variable of a NetCDF file takes a millisecond to write."""
     about = "parameter, test, misfit and norm in either window, and the time of a divergence"
     with create(path, "run", {**score.settings, "value_used": score.value}) as file:
-        put(file, "trajectory", "trajectory", np.arange(1, len(score.test) + 1), "its index")
-        put(file, "score", "trajectory column", np.column_stack(score[2:]), about)
+        put_all(
+            file,
+            trajectory=("trajectory", np.arange(1, len(score.test) + 1), "its index"),
+            score=("trajectory column", np.column_stack(score[2:]), about),
+        )
 
 
 def read_score(path: str | Path) -> Score:

@@ -6,7 +6,7 @@ import numpy as np
 
 from swerom.reduction.quadratic import Operators, pairs
 from swerom.reduction.trajectory import Trajectory
-from swerom.storage.netcdf import Node, Settings, create, opened, put, settings_of
+from swerom.storage.netcdf import Node, Settings, create, opened, put, put_all, settings_of
 
 
 def put_modes(node: Node, rank: int) -> None:
@@ -33,15 +33,18 @@ def read_trajectory(path: str | Path) -> tuple[Trajectory, Settings]:
 
 def put_operators(node: Node, operators: Operators) -> None:
     """Into a file that has its modes already."""
-    rank = operators.rank
-    put(node, "input_mode", "input_mode", np.arange(1, rank + 1), "mode that an operator acts on")
-    for name, index in zip(("pair_first", "pair_second"), pairs(rank), strict=True):
-        put(node, name, "pair", (index + 1).astype("i2"), "one of the two modes in a product")
+    first, second = ((index + 1).astype("i2") for index in pairs(operators.rank))
+    put_all(
+        node,
+        input_mode=("input_mode", np.arange(operators.rank) + 1, "mode that an operator acts on"),
+        pair_first=("pair", first, "one of the two modes in a product"),
+        pair_second=("pair", second, "one of the two modes in a product"),
+        linear=("alpha mode input_mode", operators.linear, "linear operators"),
+        quadratic=("eta mode pair", operators.quadratic, "quadratic operators"),
+    )
+    node["quadratic"].coordinates = "pair_first pair_second"
     if len(operators.constant):
         put(node, "constant", "gamma mode", operators.constant[..., 0], "constant terms")
-    put(node, "linear", "alpha mode input_mode", operators.linear, "linear operators")
-    put(node, "quadratic", "eta mode pair", operators.quadratic, "quadratic operators")
-    node["quadratic"].coordinates = "pair_first pair_second"
 
 
 def get_operators(node: Node) -> Operators:

@@ -99,7 +99,6 @@ def declare_snapshots(node: Node, layout: Layout, times: Vector) -> None:
         put_array(node, *coordinate)
     for name, dims, shape, attrs in layout.fields:
         declare(node, name, ("time", *dims), (len(times), *shape), "f8", attrs)
-    node.set_auto_maskandscale(False)
 
 
 def write_snapshots(node: Node, layout: Layout, times: Vector, batches: Iterable[Matrix]) -> None:
