@@ -11,6 +11,7 @@
 import gc
 import math
 import re
+import sys
 import time
 from functools import cache, partial
 from pathlib import Path
@@ -36,6 +37,7 @@ from swerom.replication.provenance import provenance
 
 min_version("9.27")
 gc.set_threshold(100_000)  # a DAG is many small objects, and none of them is garbage
+sys.setswitchinterval(2e-4)  # a worker stands idle while its job's thread waits for the scheduler's
 
 
 include: "session.smk"

@@ -25,13 +25,8 @@ from swerom.exceptions import SweromError, SweromWarning
 from swerom.pipeline.fingerprint import file_digest
 
 SCRATCH = "results/scratch"
-LIBRARIES = (
-    "netCDF4",
-    "scipy.linalg",
-    "numba",
-    "matplotlib.figure",
-    "matplotlib.backends.backend_pdf",
-)
+NUMERICS = ("netCDF4", "scipy.linalg", "numba")
+GRAPHICS = ("matplotlib.figure", "matplotlib.backends.backend_pdf")
 LULL = 0.01  # seconds: longer than Snakemake takes from one job to the next
 
 
@@ -65,6 +60,9 @@ def serve(prepare: Callable[[], None] = lambda: None) -> None:
     with suppress(KeyboardInterrupt, BrokenPipeError):
         with suppress(Exception):  # a job will report the fault
             prepare()
+            for library in NUMERICS:
+                importlib.import_module(library)
+        print("ready", file=replies, flush=True)
         while line := _next_line():
             print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
             gc.collect(1)  # what this job left behind
@@ -73,7 +71,7 @@ def serve(prepare: Callable[[], None] = lambda: None) -> None:
 
 def _next_line() -> str:
     """While no job comes, import what a later one may need."""
-    for library in LIBRARIES:
+    for library in GRAPHICS:
         if library not in sys.modules and not select.select([sys.stdin], [], [], LULL)[0]:
             importlib.import_module(library)
     return sys.stdin.readline()

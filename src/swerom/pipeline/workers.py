@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from queue import LifoQueue
+from threading import Semaphore, Thread
 from typing import Any
 
 from swerom.exceptions import SweromError
@@ -30,30 +32,32 @@ Worker = subprocess.Popen[str]
 class Workers:
     """One per job in progress. Each exits when this process does."""
 
-    def __init__(self) -> None:
-        self._idle: defaultdict[int, list[Worker]] = defaultdict(list)
+    def __init__(self) -> None:  # both by the number of threads
+        self._ready: defaultdict[int, LifoQueue[Worker]] = defaultdict(LifoQueue)
+        self._spare: defaultdict[int, Semaphore] = defaultdict(partial(Semaphore, 0))
 
     def warm_up(self) -> None:
         """Start one ahead of its jobs. It imports code, so a later edit of that must be noticed."""
         for path in dependencies(Path(__file__).with_name("precompile.py"))[0]:
             file_digest(path)
-        self._idle[1].append(worker := _started(PRECOMPILE))
-        atexit.register(worker.kill)
+        _start(PRECOMPILE, 1, self._ready[1])
+        self._spare[1].release()
 
     @contextmanager
     def one(self, threads: int) -> Iterator[Callable[[dict[str, Any], str], list[str]]]:
         """Borrow a worker, as a function from a call and its log file to the warnings."""
-        try:
-            worker = self._idle[threads].pop()
-        except IndexError:
-            worker = _started(WORKER, threads)
+        ready, spare = self._ready[threads], self._spare[threads]
+        if not spare.acquire(blocking=False):
+            _start(WORKER, threads, ready)
+        worker = ready.get()  # a busy one may well be free before the new one has started
         try:
             yield partial(_run, worker, _settings(threads))
         except BaseException:
             worker.kill()  # it may hold edited code, or a NetCDF library in any state
             worker.wait()
             raise
-        self._idle[threads].append(worker)
+        ready.put(worker)
+        spare.release()
 
 
 def _settings(threads: int) -> dict[str, str]:
@@ -61,11 +65,21 @@ def _settings(threads: int) -> dict[str, str]:
     return dict.fromkeys(names, str(threads))
 
 
-def _started(command: tuple[str, ...], threads: int = 1) -> Worker:
-    memory = ":".join(f"glibc.malloc.{name}={value}" for name, value in MALLOC.items())
-    environment = {"GLIBC_TUNABLES": memory} | os.environ | _settings(threads)
+def _start(command: tuple[str, ...], threads: int, ready: LifoQueue[Worker]) -> None:
+    """It joins the ready ones when it says so, or dies: then its first job reports that."""
+    tunables = [f"glibc.malloc.{name}={value}" for name, value in MALLOC.items()]
+    tunables += os.environ.get("GLIBC_TUNABLES", "").split()  # the user's prevail
+    environment = os.environ | _settings(threads) | {"GLIBC_TUNABLES": ":".join(tunables)}
     pipe = subprocess.PIPE
-    return Worker(command, stdin=pipe, stdout=pipe, env=environment, text=True)
+    worker = Worker(command, stdin=pipe, stdout=pipe, env=environment, text=True)
+    atexit.register(worker.kill)
+
+    def wait() -> None:
+        assert worker.stdout
+        worker.stdout.readline()
+        ready.put(worker)
+
+    Thread(target=wait, daemon=True).start()
 
 
 def _run(worker: Worker, settings: dict[str, str], call: dict[str, Any], log: str) -> list[str]:
