@@ -93,9 +93,9 @@ def install(home: Path, parts: list[str]) -> int:
         flags += ["--python", str(home / "bin" / "python"), "--build-constraint", LOCK.as_uri()]
         if not uv.exists():
             subprocess.run([*pip, "--quiet", "--only-binary", "uv", "uv"])
-        if uv.exists() and not subprocess.call(
-            [uv, "pip", *locked, *flags, *wanted], env=variables
-        ):
+        put_off = "\n".join(set(requirements(["slurm"])) - set(wanted)).encode()
+        command = [str(uv), "pip", *locked, *flags, "--excludes", "-", *wanted]
+        if uv.exists() and not subprocess.run(command, input=put_off, env=variables).returncode:
             return 0
         print("uv did not succeed, so pip takes over.", file=sys.stderr)
     return subprocess.call([*pip, *wanted])

@@ -24,13 +24,17 @@ run, install = (runpy.run_path(str(ROOT / "envs" / name)) for name in ("run", "i
         ("snakemake sweep --config experiment=shear", ""),
         ("swerom fit flow.nc", ""),
         ("swerom fit day1.GRB2", "grib"),
+        ("snakemake --workflow-profile slurm", "slurm"),
         ("python -m pytest", "dev"),
         ("snakefmt --check workflow", "dev"),
         ("python -m benchmarks.kernels", "benchmark"),
     ],
 )
-def test_a_command_gets_only_what_it_needs(command, parts):
+def test_a_command_gets_only_what_it_needs(command, parts, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
     assert run["needed"](command.split()) == {"project", *parts.split()}
+    (tmp_path / "sbatch").touch(mode=0o755)
+    assert run["needed"](command.split()) == {"project", "slurm", *parts.split()}
 
 
 def test_the_lock_fits_pyproject():
@@ -73,7 +77,9 @@ def test_uv_gets_the_settings_that_pip_would_use(monkeypatch):
 def test_pip_takes_over_where_uv_is_not_to_be_had(tmp_path):
     shutil.copytree(ROOT / "envs", tmp_path / "envs")
     (tmp_path / "envs/requirements.lock").write_text("tiny==1\nuv==1\n")
-    (tmp_path / "pyproject.toml").write_text('[project]\n[dependency-groups]\ndev = ["tiny"]')
+    (tmp_path / "pyproject.toml").write_text(
+        '[project]\n[dependency-groups]\ndev = ["tiny"]\nslurm = []'
+    )
     for version in "12":
         with zipfile.ZipFile(tmp_path / f"tiny-{version}-py3-none-any.whl", "w") as wheel:
             about = f"tiny-{version}.dist-info"
