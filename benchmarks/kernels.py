@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import opinf
 import scipy.linalg
-from scipy.linalg.lapack import dgeqrt
+from scipy.linalg.lapack import dtpqrt
 
 from benchmarks import plain, plain_paper
 from benchmarks.plain import Array
 from benchmarks.records import Record, race
 from swerom.reduction import integration, local
-from swerom.reduction.basis import pod_basis
+from swerom.reduction.basis import PANEL, pod_basis
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.pivoted import tqr
 from swerom.reduction.quadratic import Coefficients
@@ -190,10 +190,9 @@ def local_seconds() -> float:
 def rooflines() -> list[Record]:
     """The hottest kernels, against what BLAS does here with as much data."""
     random = np.random.default_rng(0)
-    square, block = random.normal(size=(2000, 2000)), random.normal(size=(601, 6900))
+    square, block = random.normal(size=(2000, 2000)), random.normal(size=(601, PANEL))
     peak = 2 * len(square) ** 3 / timed(lambda: square @ square)[0]
-    flops = 2 * len(block) ** 2 * (block.shape[1] - len(block) / 3)
-    rate = flops / timed(lambda: dgeqrt(64, block.copy().T, overwrite_a=True))[0]
+    rate = 2 * 601**2 * PANEL / timed(lambda: dtpqrt(0, 32, square[:601, :601], block.T))[0]
     found = [("the basis's QR", "GFLOP/s", rate, peak)]
 
     # A model too stiff to get anywhere takes all its free steps.

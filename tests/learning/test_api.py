@@ -62,6 +62,7 @@ def test_uneven_times():
 def test_blocks_and_pieces_do_not_change_the_model(model, monkeypatch):
     monkeypatch.setattr(space, "BLOCK_VALUES", 200)
     monkeypatch.setattr(space, "PIECE", 16)
+    monkeypatch.setattr("swerom.reduction.basis.PIECE", 16)
     assert distance(swerom.fit(U, TIMES, rank=10).predict().state, model.predict().state) < 1e-8
 
 

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -17,14 +19,16 @@ def in_blocks(snapshots, width):
     decay=st.sampled_from([0.9, 0.3, 1e-20]),
     pieces=st.integers(1, 4),
     width=st.sampled_from([7, 1000]),
+    limit=st.sampled_from([5, 1000]),
 )
-def test_the_blocked_basis_is_the_dense_svd(seed, shape, decay, pieces, width):
+def test_the_blocked_basis_is_the_dense_svd(seed, shape, decay, pieces, width, limit):
     random, inner = np.random.default_rng(seed), min(shape)
     left, right = (np.linalg.qr(random.normal(size=(n, inner)))[0] for n in shape)
     values = decay ** np.arange(inner)
     snapshots = left * values @ right.T
     blocks = [in_blocks(part, width) for part in np.array_split(snapshots, pieces)]
-    modes, ours = pod_basis(blocks, *shape, rank=10)
+    with patch.multiple("swerom.reduction.basis", PIECE=limit, PANEL=limit):
+        modes, ours = pod_basis(blocks, *shape, rank=10)
     assert ours == pytest.approx(values, abs=5e-14)
     assert modes @ modes.T == pytest.approx(np.eye(10), abs=1e-13)
     for rank in (1, 5, 10):

@@ -10,13 +10,11 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import BLOCK_VALUES, EPSILON, Matrix, Vector, next_rows, slabs
 from swerom.exceptions import SweromError, some_of
-from swerom.reduction.basis import pod_basis
+from swerom.reduction.basis import PIECE, pod_basis
 from swerom.reduction.trajectory import Trajectory, joined, project
 from swerom.storage.netcdf import Node, put
 from swerom.storage.reduced import put_modes
 from swerom.storage.snapshots import Layout, Snapshots, write_snapshots
-
-PIECE = 1024  # long trajectories are compressed in pieces of this many snapshots
 
 
 class Window(NamedTuple):

@@ -5,11 +5,12 @@ would not in a Gram matrix. Memory holds one block, one triangle and the basis.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.linalg
-from scipy.linalg.lapack import dgemqrt, dgeqrt
+from scipy.linalg.lapack import dgemqrt, dgeqrt, dtpqrt
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector
 
@@ -17,6 +18,8 @@ from swerom.arrays import BLOCK_VALUES, Matrix, Vector
 # entries at most: (K, ≤ width) each. Trajectories on one grid are cut alike.
 Blocks: TypeAlias = Callable[[int], Iterable[Matrix]]
 
+PIECE = 1024  # snapshots that are factorised as one
+PANEL = 1500  # entries of each that join the QR at a time, and so stay in the cache
 NEGLIGIBLE = 1e-14  # of a trajectory's first singular value: the level of round-off
 
 
@@ -33,6 +36,8 @@ def pod_basis(
     With a tolerance, only as many of them as bring the projection error below it.
     """
     width = max(BLOCK_VALUES // snapshots, 4 * snapshots)
+    if len(trajectories) > 1 and snapshots <= PIECE:
+        trajectories = [partial(_stacked, trajectories)]
     # A smooth trajectory spans far fewer directions than it has snapshots. Dropping the empty
     # ones first makes the joint factorisation, whose cost is quadratic in them, much cheaper.
     factors = [_factorise(blocks(width)) for blocks in trajectories]
@@ -66,15 +71,26 @@ def rank_for(singular_values: Vector, tolerance: float) -> int:
     return max(1, int(np.sum(tails > tolerance**2 * tails[0])))
 
 
+def _stacked(trajectories: Sequence[Blocks], width: int) -> Iterator[Matrix]:
+    return map(np.vstack, zip(*(blocks(width) for blocks in trajectories), strict=True))
+
+
 def _factorise(blocks: Iterable[Matrix]) -> tuple[Vector, Matrix]:
     """Singular values, and temporal singular vectors as rows, from the triangle of a running QR."""
     triangle: Matrix | None = None
     for block in blocks:
-        stacked = (block.copy() if triangle is None else np.hstack([triangle.T, block])).T
-        factored, _, _ = dgeqrt(min(64, *stacked.shape), stacked, overwrite_a=True)
-        triangle = np.triu(factored[: len(block)])
+        for part in np.array_split(block.T, 1 + block.shape[1] // max(PANEL, 2 * len(block))):
+            triangle = _extended(part[:0] if triangle is None else triangle, part)
     _, values, vectors = scipy.linalg.svd(triangle, full_matrices=False)
     return values, vectors
+
+
+def _extended(triangle: Matrix, rows: Matrix) -> Matrix:
+    """R in the QR of the triangle over the rows. It is square once there have been enough."""
+    if len(triangle) == (columns := rows.shape[1]):
+        return dtpqrt(0, min(32, columns), triangle, rows, overwrite_a=True)[0]
+    stacked = np.vstack([triangle, rows])
+    return np.triu(dgeqrt(min(64, *stacked.shape), stacked, overwrite_a=True)[0][:columns])
 
 
 def _orthonormalised(modes: Matrix) -> Matrix:
