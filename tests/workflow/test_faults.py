@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import pytest
 
+from swerom.pipeline.recovery import is_truncated
 from swerom.storage.tables import where
 from tests.project import SWEEP
 
@@ -88,8 +89,18 @@ def test_after_a_full_disk_the_same_command_finishes(finished, fresh):
 
 
 def test_a_truncated_file_is_rebuilt(finished, project):
-    (path,) = project.results.glob("cache/small/operators/*/*_r4-*.nc")
-    os.truncate(path, path.stat().st_size // 2)
+    (fit,) = project.results.glob("cache/small/operators/*/*_r4-*.nc")
+    (score,) = project.results.glob("cache/small/runs/*/*_r6_train-*.nc")
+    for path in (fit, score):
+        os.truncate(path, path.stat().st_size - 8)
     run = project.sweep()
-    assert f"{path.name} is truncated" in run.output and run.ran["fit"] == 1
+    assert all(f"{path.name} is truncated" in run.output for path in (fit, score))
+    assert run.ran["fit"] == run.ran["run"] == 1
     assert project.files() == finished.files()
+
+
+def test_a_cut_at_any_byte_of_a_score_is_noticed(finished, tmp_path):
+    whole = next(finished.results.glob("cache/small/runs/*/*.nc")).read_bytes()
+    for length in range(len(whole) + 1):
+        (path := tmp_path / f"{length}.nc").write_bytes(whole[:length])
+        assert is_truncated(path) == (length < len(whole))

@@ -9,8 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
+from swerom.exceptions import SweromError
 from swerom.pipeline.keys import CACHED, record_of
 from swerom.storage.atomic import PARTIAL
+from swerom.storage.classic import require_whole
 
 STATE = Path(".snakemake")
 NOW = ".snakemake/swerom/now"  # the input, as new as this run, of each output that is out of date
@@ -61,13 +63,17 @@ def _marked(mark: Path) -> str:
 
 
 def is_truncated(path: str) -> bool:
-    """Whether a NetCDF 4 file exists, but is shorter than its HDF5 superblock says."""
+    """Whether a NetCDF file exists, but is shorter than its header says."""
     try:
         with Path(path).open("rb") as file:
             head, size = file.read(48), file.seek(0, 2)
     except FileNotFoundError:
         return False
+    if len(head) == 48 and head.startswith(b"CDF"):
+        with suppress(SweromError, EOFError, LookupError):
+            require_whole(Path(path))
+            return False
     if len(head) < 48 or not head.startswith(b"\x89HDF"):
         return True
-    at = 40 if head[8] == 0 else 28  # the end-of-file address, by superblock version
+    at = 40 if head[8] == 0 else 28  # the end-of-file address, by HDF5 superblock version
     return size < int.from_bytes(head[at : at + 8], "little")

@@ -21,9 +21,11 @@ Settings: TypeAlias = Mapping[str, Any]
 
 
 @contextmanager
-def create(path: str | Path, kind: str, settings: Settings) -> Iterator[Node]:
+def create(
+    path: str | Path, kind: str, settings: Settings, format: Any = "NETCDF4"
+) -> Iterator[Node]:
     """A new file. It holds no date and no path, so the same inputs give the same bytes."""
-    with replacing(path) as partial, netCDF4.Dataset(partial, "w") as file:
+    with replacing(path) as partial, netCDF4.Dataset(partial, "w", format=format) as file:
         file.set_fill_off()
         text = json.dumps(settings, sort_keys=True)
         file.setncatts({"swerom": kind, "format_version": FORMAT_VERSION, "settings": text})

@@ -13,8 +13,8 @@ import xarray as xr
 from swerom.exceptions import SweromError
 from swerom.readers.conventions import decoded, time_attributes
 from swerom.readers.groups import stacked
-from swerom.readers.openers.classic import require_whole
 from swerom.readers.source import NAMELESS, Options, Source, Stored
+from swerom.storage.classic import require_whole
 from swerom.storage.references import REFERENCES, referred_to
 
 RAW: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
