@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import netCDF4
 import numpy as np
 import pytest
@@ -60,3 +64,23 @@ def test_a_wrong_bottom_is_refused(tmp_path, saved, message):
     saved.to_netcdf(tmp_path / "b.nc")
     with pytest.raises(SweromError, match=f"b.nc: .*{message}"):
         read_bottom(tmp_path / "b.nc", "height", POINTS)
+
+
+WRITE_A_MODEL = """
+import sys
+import numpy as np
+from swerom.experiments.fitted import Fitted, write_fitted
+from swerom.learning.dependence import Dependence
+from swerom.reduction.quadratic import Operators, widths
+
+operators = Operators(*(np.ones((1, 21, width)) for width in widths(21)))  # 231 pairs
+write_fitted(sys.argv[1], Fitted(operators, Dependence("none"), 1.0, {}))
+"""
+
+
+def test_no_stray_memory_reaches_a_cached_model(tmp_path):
+    for stray in "12":  # glibc fills fresh memory with a byte that follows from this
+        settings = os.environ | {"MALLOC_PERTURB_": stray}
+        command = [sys.executable, "-c", WRITE_A_MODEL, tmp_path / stray]
+        subprocess.run(command, env=settings, check=True)
+    assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()

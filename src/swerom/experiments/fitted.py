@@ -27,12 +27,12 @@ class Fitted(NamedTuple):
 
 def write_fitted(path: str, fitted: Fitted, extra: Callable[[Node], None] | None = None) -> None:
     known = {"rank": fitted.operators.rank, "dependence": asdict(fitted.dependence)}
-    with create(path, "operators", {**fitted.settings, **known}) as file:
+    with create(path, "operators", {**fitted.settings, **known}, flat=True) as file:
         put_modes(file, fitted.operators.rank)
-        put_operators(file, fitted.operators)
         put(file, "value", "", fitted.value, "λ or tol")
         if extra:
             extra(file)
+        put_operators(file, fitted.operators)  # last, as each new variable moves the earlier ones
 
 
 def read_fitted(path: str) -> Fitted:

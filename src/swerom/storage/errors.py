@@ -62,13 +62,12 @@ class Score(NamedTuple):
 
 
 def write_score(path: str | Path, score: Score) -> None:
-    """One table, in the classic format: there are hundreds, and each takes half the time."""
+    """As one table, since each variable of a NetCDF file takes time to write."""
     about = "parameter, test, misfit and norm in either window, and the time of a divergence"
-    settings = {**score.settings, "value_used": score.value}
-    with create(path, "run", settings, "NETCDF3_CLASSIC") as file:
+    with create(path, "run", {**score.settings, "value_used": score.value}, flat=True) as file:
         put_all(
             file,
-            trajectory=("trajectory", np.arange(1, len(score.test) + 1, dtype="i4"), "its index"),
+            trajectory=("trajectory", np.arange(1, len(score.test) + 1), "its index"),
             score=("trajectory column", np.column_stack(score[2:]), about),
         )
 

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import netCDF4
 import numpy as np
@@ -21,15 +21,29 @@ Settings: TypeAlias = Mapping[str, Any]
 
 
 @contextmanager
-def create(
-    path: str | Path, kind: str, settings: Settings, format: Any = "NETCDF4"
-) -> Iterator[Node]:
-    """A new file. It holds no date and no path, so the same inputs give the same bytes."""
-    with replacing(path) as partial, netCDF4.Dataset(partial, "w", format=format) as file:
+def create(path: str | Path, kind: str, settings: Settings, flat: bool = False) -> Iterator[Node]:
+    """A new file. It holds no date and no path, so the same inputs give the same bytes.
+
+    A flat one is written and read in half the time. It has no groups, and only numbers of 4 or 8
+    bytes: the library would pad shorter ones with whatever was in memory.
+    """
+    writer = _classic if flat else netCDF4.Dataset
+    with replacing(path) as partial, writer(partial, "w") as file:
         file.set_fill_off()
         text = json.dumps(settings, sort_keys=True)
         file.setncatts({"swerom": kind, "format_version": FORMAT_VERSION, "settings": text})
         yield file
+
+
+@contextmanager
+def _classic(path: Path, mode: Literal["w"]) -> Iterator[Node]:
+    """Put together in memory, since the library would write a few kB at a time."""
+    file = netCDF4.Dataset(path, mode, format="NETCDF3_64BIT_DATA", memory=1)
+    try:
+        yield file
+    finally:
+        content = file.close()
+    path.write_bytes(content)
 
 
 def put(node: Node, name: str, dims: str, data: ArrayLike, long_name: str, **attrs: Any) -> None:
@@ -37,11 +51,11 @@ def put(node: Node, name: str, dims: str, data: ArrayLike, long_name: str, **att
     put_array(node, name, tuple(dims.split()), data, {"long_name": long_name, **attrs})
 
 
-def put_all(node: Node, **variables: tuple[str, ArrayLike, str]) -> None:
+def put_all(node: Node, **variables: tuple[str, ArrayLike, str | Settings]) -> None:
     """`put` for several of numbers. Declaring them all first takes half the time."""
     declared = []
-    for name, (dims, data, long_name) in variables.items():
-        values, attrs = np.asarray(data), {"long_name": long_name}
+    for name, (dims, data, about) in variables.items():
+        values, attrs = np.asarray(data), {"long_name": about} if isinstance(about, str) else about
         variable = declare(node, name, tuple(dims.split()), values.shape, values.dtype, attrs)
         declared.append((variable, values))
     for variable, values in declared:

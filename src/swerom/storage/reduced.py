@@ -33,16 +33,16 @@ def read_trajectory(path: str | Path) -> tuple[Trajectory, Settings]:
 
 def put_operators(node: Node, operators: Operators) -> None:
     """Into a file that has its modes already."""
-    first, second = ((index + 1).astype("i2") for index in pairs(operators.rank))
+    first, second = ((index + 1).astype("i4") for index in pairs(operators.rank))
+    quadratic = {"long_name": "quadratic operators", "coordinates": "pair_first pair_second"}
     put_all(
         node,
         input_mode=("input_mode", np.arange(operators.rank) + 1, "mode that an operator acts on"),
         pair_first=("pair", first, "one of the two modes in a product"),
         pair_second=("pair", second, "one of the two modes in a product"),
         linear=("alpha mode input_mode", operators.linear, "linear operators"),
-        quadratic=("eta mode pair", operators.quadratic, "quadratic operators"),
+        quadratic=("eta mode pair", operators.quadratic, quadratic),
     )
-    node["quadratic"].coordinates = "pair_first pair_second"
     if len(operators.constant):
         put(node, "constant", "gamma mode", operators.constant[..., 0], "constant terms")
 
