@@ -10,7 +10,7 @@ from swerom.reduction.trajectory import relative_error
 from swerom.storage.errors import Score
 
 # No model beats the projection error, so a step need only be accurate to this fraction of it.
-MARGIN = 1e-6
+MARGIN = 1e-5
 
 
 def follow(fitted: Fitted, case: Case) -> Matrix:
