@@ -32,7 +32,8 @@ def test_a_sweep_finds_its_kernels_compiled_ahead(fresh):
 
     for path in list(fresh.root.rglob("*.nb[ci]")):
         path.unlink()
-    fresh.run(command=("-m", "swerom.pipeline.precompile"), stdin=subprocess.DEVNULL)
+    both = "from swerom.pipeline.nursery import *; compile_full_model(); compile_reduced_model()"
+    fresh.run(command=("-c", both))
     ahead = machine_code()
     fresh.sweep()
     assert len(ahead) == 3 and machine_code() == ahead

@@ -69,6 +69,22 @@ def test_after_an_interruption_the_same_command_finishes(finished, fresh, kind, 
     assert fresh.files("sweeps/**/*") == finished.files("sweeps/**/*")
 
 
+def test_a_job_whose_process_is_killed_says_so(project):
+    project.edit("scripts/fit.py", "def main(", "import os\nos.kill(os.getpid(), 9)\ndef main(")
+    assert ".nc: its process was stopped" in project.sweep(fails=True).output
+
+
+def test_no_process_outlives_snakemake(project):
+    hang = "import os, time\nos.mkdir('hanging')\ntime.sleep(3000)\n"
+    project.edit("scripts/fit.py", "def main(", hang + "def main(")
+    process = project.start(*SWEEP, "--cores", "1")
+    while not (project.root / "hanging").exists():
+        assert process.poll() is None
+        time.sleep(0.05)
+    process.kill()
+    process.communicate(timeout=600)  # they all hold the pipe, so it closes with the last
+
+
 def test_a_job_killed_just_after_its_file_was_written_does_not_hide_the_rest(finished, project):
     (basis,) = project.files("cache/small/basis/*")
     mark = base64.urlsafe_b64encode(f"results/{basis}".encode()).decode()

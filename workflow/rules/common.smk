@@ -46,7 +46,7 @@ include: "session.smk"
 workers = Workers()
 if IS_PLANNING and not IS_DRY and not IS_MODULE:
     with refusing():
-        workers.warm_up()
+        workers.warm_up("numerics")
 with refusing():
     if IS_MODULE:
         plan = Plan(*load_config([PAPER_CONFIG], config, origin="the module's config"))

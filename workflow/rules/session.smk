@@ -143,3 +143,4 @@ if IS_PLANNING and not (IS_MODULE or IS_DRY or shown.verbose or shown.printshell
 
 onstart:
     begin()
+    workers.warm_up("graphics")

@@ -30,7 +30,8 @@ def perform(
         "outputs": paths,
         "sources": {str(path): file_digest(path) for path in sorted(sources)},
     }
-    with workers.one(job.params.get("blas_threads", 1)) as run, _unchanged(job, sources, paths):
+    threads = job.params.get("blas_threads", 1)
+    with workers.one(job.script, threads) as run, _unchanged(job, sources, paths):
         warnings = run(call, log)
     if fixed:
         write_text(record_of(paths[0]), key)

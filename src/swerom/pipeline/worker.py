@@ -1,16 +1,13 @@
-"""Runs the job that a log file describes: one by hand, or as a worker, one per line of input."""
+"""Runs the job that a log file describes: one by hand, or as a worker, one per line it is sent."""
 
 import gc
-import importlib
 import inspect
 import json
-import os
 import resource
 import runpy
-import select
 import signal
+import socket
 import sys
-import threading
 import time
 import traceback
 import warnings
@@ -25,9 +22,6 @@ from swerom.exceptions import SweromError, SweromWarning
 from swerom.pipeline.fingerprint import file_digest
 
 SCRATCH = "results/scratch"
-NUMERICS = ("netCDF4", "scipy.linalg", "numba")
-GRAPHICS = ("matplotlib.figure", "matplotlib.backends.backend_pdf")
-LULL = 0.01  # seconds: longer than Snakemake takes from one job to the next
 
 
 def call_in(log: str) -> dict[str, Any]:
@@ -51,30 +45,13 @@ def repeat(log: str) -> None:
     run(call["script"], json.loads(arguments))
 
 
-def serve(prepare: Callable[[], None] = lambda: None) -> None:
-    threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # both remove the partial file
-    replies = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # what a C library prints must not pass for a reply
-    gc.set_threshold(100_000)  # imports, plots and the compiler make many objects that stay
-    with suppress(KeyboardInterrupt, BrokenPipeError):
-        with suppress(Exception):  # a job will report the fault
-            prepare()
-            for library in NUMERICS:
-                importlib.import_module(library)
-        print("ready", file=replies, flush=True)
-        while line := _next_line():
-            print(json.dumps(_logged(json.loads(line))), file=replies, flush=True)
+def serve(line: socket.socket) -> None:
+    for kind in (signal.SIGINT, signal.SIGTERM):  # both remove the partial file
+        signal.signal(kind, signal.default_int_handler)
+    with line.makefile() as logs:
+        for log in logs:
+            line.sendall(json.dumps(_logged(json.loads(log))).encode() + b"\n")
             gc.collect(1)  # what this job left behind
-    os._exit(0)  # every file is closed, and tearing down the interpreter is slow
-
-
-def _next_line() -> str:
-    """While no job comes, import what a later one may need."""
-    for library in GRAPHICS:
-        if library not in sys.modules and not select.select([sys.stdin], [], [], LULL)[0]:
-            importlib.import_module(library)
-    return sys.stdin.readline()
 
 
 def _logged(log: str) -> dict[str, Any]:
@@ -110,11 +87,5 @@ def _main_of(script: str) -> Callable[..., None]:
     return main
 
 
-def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
-
-
 if __name__ == "__main__":
-    repeat(sys.argv[1]) if sys.argv[1:] else serve()
+    repeat(sys.argv[1])
