@@ -12,6 +12,14 @@ def is_nan(x):
 
 print(is_nan(float("nan")))
 """
+PREPARE = """
+import contextlib, os
+from swerom.pipeline.nursery import for_numerics
+
+for_numerics()
+with contextlib.suppress(ChildProcessError):  # raised once its forked compiler has ended
+    os.wait()
+"""
 
 
 def test_new_flags_make_new_machine_code(tmp_path):
@@ -32,8 +40,7 @@ def test_a_sweep_finds_its_kernels_compiled_ahead(fresh):
 
     for path in list(fresh.root.rglob("*.nb[ci]")):
         path.unlink()
-    both = "from swerom.pipeline.nursery import *; compile_full_model(); compile_reduced_model()"
-    fresh.run(command=("-c", both))
+    fresh.run(command=("-c", PREPARE))
     ahead = machine_code()
     fresh.sweep()
     assert len(ahead) == 3 and machine_code() == ahead
