@@ -11,7 +11,7 @@ from swerom.experiments.rebuilding import put_models, read_model, rebuilt
 from swerom.experiments.simulation import physics_of
 from swerom.shallow_water import diagnostics
 from swerom.storage.netcdf import create, opened, put, put_array
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -28,7 +28,7 @@ def main(
     fitted, (case,) = list(map(read_model, models)), read_cases(rank, [training], forecast)
     rows = [int(np.abs(case.whole.times - time).argmin()) for time in times]
     with opened(basis) as stored, opened(snapshots) as file:
-        space, physics, data = read_basis(stored, rank), physics_of(file), Snapshots(file)
+        space, physics, data = read_basis(stored, rank), physics_of(file), get_snapshots(file)
 
         def measured(batches: Iterable[Matrix]) -> Array:
             measure, shape = getattr(diagnostics, quantity), (3, *physics.bottom.shape)

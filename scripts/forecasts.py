@@ -13,7 +13,7 @@ from swerom.learning.forms.local import Local
 from swerom.learning.space import Window
 from swerom.reduction.trajectory import Trajectory, relative_error
 from swerom.storage.netcdf import create, opened, put
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -36,7 +36,10 @@ def main(
     if isinstance(local, Local):  # and not passed over
         other = replace(local, learned=replace(local.learned, scheme=other_scheme))
     with opened(snapshots) as file:
-        seen, future = Window(data := Snapshots(file), 0, trained), Window(data, trained, length)
+        seen, future = (
+            Window(data := get_snapshots(file), 0, trained),
+            Window(data, trained, length),
+        )
         for each in (local, other):
             run = each.run(ending(each, seen), future.times, dependence(case.parameter))
             misfits.append(misfit(run, future) if forecast else np.zeros(0))

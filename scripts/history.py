@@ -13,7 +13,7 @@ from swerom.learning.forms import beside
 from swerom.learning.space import Window
 from swerom.shallow_water.diagnostics import energy, mass
 from swerom.storage.netcdf import create, opened, put
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -29,7 +29,7 @@ def main(
     data, rows = case.whole, range(len(case.whole.times))
     with opened(basis) as stored, opened(snapshots) as file:
         space, physics = read_basis(stored, rank), physics_of(file)
-        window = Window(Snapshots(file), 0, len(rows))
+        window = Window(get_snapshots(file), 0, len(rows))
 
         def measured(run: Iterable[Matrix]) -> Matrix:
             parts = []

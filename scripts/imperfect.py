@@ -6,7 +6,7 @@ from swerom.experiments.imperfect import local_misfit, quadratic_misfit, with_no
 from swerom.learning.space import Window, space_of
 from swerom.reduction.trajectory import relative_error
 from swerom.storage.netcdf import create, opened, put
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -22,7 +22,7 @@ def main(
 ) -> None:
     with (
         opened(snapshots) as file,
-        with_noise(Window(Snapshots(file), 0, length), trained, noise) as copy,
+        with_noise(Window(get_snapshots(file), 0, length), trained, noise) as copy,
     ):
         seen, future = Window(copy, 0, trained), Window(copy, trained, length)
         before, after = map(space_of([seen], rank, None).project, (seen, future))

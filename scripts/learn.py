@@ -12,7 +12,7 @@ from swerom.experiments.regression import dependence_of
 from swerom.learning.space import Window
 from swerom.learning.training import Fixed, Projection, Training
 from swerom.storage.netcdf import opened
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -31,7 +31,7 @@ def main(
     values = [math.nan if value is None else value for value in parameters]
     terms, projection = dependence_of(values, dependence), None
     with ExitStack() as stack:
-        files = [Snapshots(stack.enter_context(opened(path))) for path in snapshots]
+        files = [get_snapshots(stack.enter_context(opened(path))) for path in snapshots]
         if rank:
             space = read_basis(stack.enter_context(opened(basis)), rank)
             projection = Projection(space, [case.trained for case in read_cases(rank, training)])

@@ -7,7 +7,7 @@ from swerom.experiments.learned import misfit, read_learned
 from swerom.learning.space import Window
 from swerom.storage.errors import write_score
 from swerom.storage.netcdf import opened
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -25,7 +25,7 @@ def main(
 
     def along(path: str, case: Case) -> Vector:
         with opened(path) as file:
-            window = Window(Snapshots(file), 0, len(case.whole.times))
+            window = Window(get_snapshots(file), 0, len(case.whole.times))
             return misfit(learned.follow(window, case.parameter), window, scaling)
 
     misfits = list(map(along, snapshots, cases))

@@ -152,3 +152,9 @@ def test_bad_choices_are_refused(options, message):
 def test_a_model_of_format_1_still_predicts():
     model = swerom.load(ROOT / "tests/data/model_format_1.nc")
     assert distance(model.predict(parameter=0.25).state, burgers(0.25)) < 0.01
+
+
+def test_arrays_in_memory_never_touch_the_disk(monkeypatch):
+    monkeypatch.setattr("swerom.readers.copying.SMALL_RUN", 0)
+    monkeypatch.setattr("tempfile.tempdir", "/no/such/folder")
+    assert swerom.fit(xr.DataArray(U, {"time": TIMES}, ("time", "x")), rank=4).rank == 4

@@ -4,7 +4,7 @@ import numpy as np
 
 from swerom.learning.space import Scaling, Space
 from swerom.storage.netcdf import Node, Settings, create, put, put_array
-from swerom.storage.snapshots import Layout, Snapshots, write_snapshots
+from swerom.storage.snapshots import Layout, Snapshots, get_snapshots, write_snapshots
 
 
 def write_basis(path: str, space: Space, settings: Settings) -> None:
@@ -28,7 +28,7 @@ def write_basis(path: str, space: Space, settings: Settings) -> None:
 
 def offset_of(file: Node) -> Snapshots:
     (group,) = file.groups.values()
-    return Snapshots(group)
+    return get_snapshots(group)
 
 
 def read_basis(file: Node, rank: int | None = None) -> Space:

@@ -9,7 +9,6 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.experiments.learned import fitted_or_absent, misfit
-from swerom.experiments.simulation import physics_of, write_simulation
 from swerom.learning.dependence import Dependence
 from swerom.learning.forms import ending
 from swerom.learning.forms.local import Local
@@ -19,8 +18,8 @@ from swerom.reduction import inference
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.regression import Regulariser
 from swerom.reduction.trajectory import Trajectory
-from swerom.storage.netcdf import opened, settings_of
-from swerom.storage.snapshots import Snapshots
+from swerom.storage.netcdf import create, opened
+from swerom.storage.snapshots import Snapshots, get_snapshots, write_snapshots
 
 NO_PARAMETER = Dependence()
 
@@ -28,15 +27,15 @@ NO_PARAMETER = Dependence()
 @contextmanager
 def with_noise(window: Window, trained: int, noise: float) -> Iterator[Snapshots]:
     """A copy whose first snapshots have noise, as a share of each field's standard deviation."""
-    file, rng = window.snapshots.node, np.random.default_rng(0)
-    physics, sizes = physics_of(file), noise * _deviations(window._replace(stop=trained))
+    rng, sizes = np.random.default_rng(0), noise * _deviations(window._replace(stop=trained))
     clean = (w for batch in window.batches() for w in batch.reshape(len(batch), 3, -1))
     states = (w + (k < trained) * sizes * rng.normal(size=w.shape) for k, w in enumerate(clean))
     with tempfile.TemporaryDirectory() as folder:
-        path, count = str(Path(folder, "noisy.nc")), len(window.times)
-        write_simulation(path, states, count, file["x"][:], physics, settings_of(file))
+        with create(path := Path(folder, "noisy.nc"), "snapshots", {}) as file:
+            rows = (state.reshape(1, -1) for state in states)
+            write_snapshots(file, window.snapshots.layout, window.times, rows)
         with opened(path) as copy:
-            yield Snapshots(copy)
+            yield get_snapshots(copy)
 
 
 def local_misfit(seen: Window, future: Window) -> Vector:

@@ -10,24 +10,13 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg.lapack import dgeqrt
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix
 from swerom.learning.space import Scaling, Space, Window, blocks_of
 from swerom.reduction.basis import pod_basis
-from swerom.storage.snapshots import Field, Layout, Snapshots
+from swerom.storage.snapshots import Field, Layout, in_memory
 
 FEW = 800  # snapshots. The cost of the QR is quadratic in them
 OVERSAMPLING = 16
-
-
-class InMemory(Snapshots):
-    def __init__(self, layout: Layout, times: Vector, values: Matrix) -> None:
-        self.layout, self.times, self.values = layout, times, values
-
-    def states(self, window: slice) -> Matrix:
-        return self.values[window]
-
-    def blocks(self, window: slice, width: int) -> Iterator[tuple[slice, Matrix]]:
-        yield slice(0, self.layout.size), self.values[window]
 
 
 def compacted(windows: Sequence[Window]) -> list[Window] | None:
@@ -52,7 +41,7 @@ def compacted(windows: Sequence[Window]) -> list[Window] | None:
     small = Layout(tuple(fields), (), layout.time_attrs)
     parts = np.split(np.hstack(factors), np.cumsum(counts)[:-1])
     return [
-        Window(InMemory(small, window.times, part), 0, len(part))
+        Window(in_memory(small, window.times, part), 0, len(part))
         for window, part in zip(windows, parts, strict=True)
     ]
 

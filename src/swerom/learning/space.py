@@ -14,7 +14,7 @@ from swerom.reduction.basis import PIECE, pod_basis
 from swerom.reduction.trajectory import Trajectory, joined, project
 from swerom.storage.netcdf import Node, put
 from swerom.storage.reduced import put_modes
-from swerom.storage.snapshots import Layout, Snapshots, write_snapshots
+from swerom.storage.snapshots import Layout, Snapshots, get_snapshots, write_snapshots
 
 
 class Window(NamedTuple):
@@ -217,5 +217,5 @@ def put_offset(node: Node, layout: Layout, offset: Vector | None = None) -> None
 
 
 def get_offset(node: Node) -> tuple[Layout, Vector]:
-    offset = Snapshots(node["offset"])
+    offset = get_snapshots(node["offset"])
     return offset.layout, offset.states(slice(1))[0]

@@ -1,8 +1,10 @@
 """Copying a run, ordered and mended, into our own layout. Everything later reads only that."""
 
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,16 +17,25 @@ from swerom.exceptions import SweromError, counted, warn
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
 from swerom.readers.ordering import in_order
-from swerom.readers.parts import Part, Parts, read_parts
+from swerom.readers.parts import Part, Parts, is_listed, read_parts
 from swerom.readers.selection import select
 from swerom.readers.source import Options, Slab
 from swerom.readers.times import evened
 from swerom.storage.atomic import require_space
 from swerom.storage.calendars import reckoning
-from swerom.storage.netcdf import create
-from swerom.storage.snapshots import COMPLEX_PART, Field, declare_snapshots
+from swerom.storage.netcdf import create, opened
+from swerom.storage.snapshots import (
+    COMPLEX_PART,
+    Field,
+    Layout,
+    Snapshots,
+    declare_snapshots,
+    get_snapshots,
+    in_memory,
+)
 
 IMAGINARY_NOISE = 1e-4  # of the largest real part
+SMALL_RUN = 2**20  # values, 8 MB: up to this, a copy in memory costs less than one in a file
 
 
 class Census(NamedTuple):
@@ -41,15 +52,26 @@ def copy_snapshots(item: Any, name: str, options: Options, path: str | Path) -> 
     It is a file, a folder, a pattern, a list of the run's files, or data in memory.
     """
     with ExitStack() as stack:
-        write_run(read_parts(item, name, options, select, stack), name, path)
+        _to_file(read_parts(item, name, options, select, stack), name, path)
 
 
-def write_run(run: Parts, name: str, path: str | Path, most: int | None = None) -> None:
+def working_copy(item: Any, name: str, options: Options, stack: ExitStack) -> Snapshots:
+    """The same in memory; or for a large run on disk, in a file that lasts as long as the stack."""
+    with ExitStack() as sources:
+        run = read_parts(item, name, options, select, sources)
+        if _is_in_memory(item) or _values(run) <= SMALL_RUN:
+            return write_run(run, name, in_memory)
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-")), "run.nc")
+        _to_file(run, name, path)
+    return get_snapshots(stack.enter_context(opened(path)))
+
+
+def write_run(
+    run: Parts, name: str, allocate: Callable[[Layout, Vector], Snapshots], most: int | None = None
+) -> Snapshots:
     """The run's first `most` snapshots, or all. Without times, they count from 0."""
     total = sum(part.length for part in run.parts)
     times = np.arange(float(total)) if run.times is None else run.times
-    needed = 8 * run.layout.size * min(total, most or total)
-    require_space(path, needed, f"{name}: a working copy", "Free some, or set TMPDIR.")
     censuses = [_census(run.parts, index, total) for index in range(len(run.layout.fields))]
     with reading(name):
         rows, repairs = _rows(run, times, censuses)
@@ -66,22 +88,39 @@ def write_run(run: Parts, name: str, path: str | Path, most: int | None = None) 
             )
     places = np.full(total, -1)
     places[rows], times = np.arange(len(rows)), evened(times[rows])
-    mended = np.zeros(2, int)
-    with create(path, "snapshots", {"source": name}) as file:
-        declare_snapshots(file, layout, times)
-        for index, field, take in outputs:
-            gaps = _copy(run.parts, index, take, places, file[field.name])
-            try:
-                counts = mend(file[field.name], run.layout.fields[index].name, gaps, times)
-            except SweromError as error:
-                raise SweromError(f"{name}: {error}") from error
-            mended += counts if take is _real else 0
+    copy, mended = allocate(layout, times), np.zeros(2, int)
+    for index, field, take in outputs:
+        gaps = _copy(run.parts, index, take, places, copy.arrays[field.name])
+        try:
+            counts = mend(copy.arrays[field.name], run.layout.fields[index].name, gaps, times)
+        except SweromError as error:
+            raise SweromError(f"{name}: {error}") from error
+        mended += counts if take is _real else 0
     if mended[0]:
         repairs.append(f"filled {counted(mended[0], 'missing value')} by interpolation in time.")
     if mended[1]:
         repairs.append(f"masked {counted(mended[1], 'point')}, missing at most of the times.")
     for repair in repairs:
         warn(f"{name}: {repair}")
+    return copy
+
+
+def _to_file(run: Parts, name: str, path: str | Path) -> None:
+    require_space(path, 8 * _values(run), f"{name}: a working copy", "Free some, or set TMPDIR.")
+    with create(path, "snapshots", {"source": name}) as file:
+        write_run(run, name, partial(declare_snapshots, file))
+
+
+def _values(run: Parts) -> int:
+    return run.layout.size * sum(part.length for part in run.parts)
+
+
+def _is_in_memory(item: Any) -> bool:
+    """An xarray object that knows its file, or is in chunks, may hold no values yet."""
+    if is_listed(item):
+        return all(map(_is_in_memory, item))
+    lazy = "source" in getattr(item, "encoding", ()) or bool(getattr(item, "chunks", None))
+    return not (lazy or isinstance(item, str | Path | np.memmap))
 
 
 def _pieces(parts: list[Part], index: int) -> Iterator[tuple[slice, Slab, NDArray[Any]]]:

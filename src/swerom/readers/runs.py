@@ -1,7 +1,6 @@
 """From what a user names to open, checked runs on one grid."""
 
 import logging
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -14,15 +13,14 @@ import numpy as np
 from swerom import limits
 from swerom.exceptions import SweromError, some_of, warn
 from swerom.readers.clocks import find_clock
-from swerom.readers.copying import copy_snapshots
+from swerom.readers.copying import working_copy
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
 from swerom.readers.parts import is_listed, named_alike
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.readers.summary import describe
-from swerom.storage.grids import difference, require_one_grid
-from swerom.storage.netcdf import opened
+from swerom.storage.grids import difference, on_one_grid
 from swerom.storage.snapshots import Layout, Snapshots
 
 log = logging.getLogger("swerom")
@@ -47,14 +45,11 @@ def open_runs(
         items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]
     with ExitStack() as stack:
-        folder, files = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-"))), []
-        for index, (item, name, choice) in enumerate(zip(items, names, options, strict=False)):
-            copy_snapshots(item, name, choice, folder / f"{index}.nc")
-            files.append(Snapshots(stack.enter_context(opened(folder / f"{index}.nc"))))
-        require_one_grid(files, names)
-        _warn_if_renamed(files, names)
-        log.info("Read %s", describe(files))
-        yield files, names
+        copies = [working_copy(*run, stack) for run in zip(items, names, options, strict=False)]
+        runs = on_one_grid(copies, names)
+        _warn_if_renamed(runs, names)
+        log.info("Read %s", describe(runs))
+        yield runs, names
 
 
 def are_steps(paths: Sequence[Any], options: Options) -> bool:

@@ -1,10 +1,8 @@
 """The states that a prediction starts from: the model's layout says which arrays they are."""
 
-import tempfile
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,17 +18,14 @@ from swerom.readers.selection import Selection
 from swerom.readers.source import NoSnapshots, Options, Source, Stored, base_name
 from swerom.storage.calendars import in_units_of
 from swerom.storage.grids import same_values
-from swerom.storage.netcdf import opened
-from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, Snapshots
+from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, in_memory
 
 
 def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matrix, Vector | None]:
     """The first `count` snapshots in `item`, or fewer, and their times if it has any."""
     with ExitStack() as stack:
         run = _parts(item, name, layout, stack)
-        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-")), "start.nc")
-        write_run(run, name, path, count)
-        copy = Snapshots(stack.enter_context(opened(path)))
+        copy = write_run(run, name, in_memory, count)
         with reading(name):
             times = in_units_of(copy.times, run.layout.time_attrs, layout.time_attrs)
         return copy.states(slice(None)), None if run.times is None else times

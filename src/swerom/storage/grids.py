@@ -1,6 +1,7 @@
 """Whether snapshot files belong together."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,22 @@ from swerom.storage.calendars import in_units_of
 from swerom.storage.snapshots import Layout, Snapshots
 
 
-def require_one_grid(files: Sequence[Snapshots], names: Sequence[str]) -> None:
-    """Trajectories can share a basis only if their states mean the same.
-
-    Their times are brought to the units of the first.
-    """
-    first, mask = files[0].layout, np.isnan(files[0].states(slice(1)))
-    for file, name in zip(files[1:], names[1:], strict=True):
-        fault = difference(file.layout, first)
-        if not fault and (np.isnan(file.states(slice(1))) != mask).any():
+def on_one_grid(runs: Sequence[Snapshots], names: Sequence[str]) -> list[Snapshots]:
+    """The runs with their times in the units of the first. Their states must mean the same."""
+    first, mask = runs[0].layout, np.isnan(runs[0].states(slice(1)))
+    converted = [runs[0]]
+    for run, name in zip(runs[1:], names[1:], strict=True):
+        fault = difference(run.layout, first)
+        if not fault and (np.isnan(run.states(slice(1))) != mask).any():
             fault = "other points are missing"
         if fault:
             raise SweromError(f"{name}: is on a different grid from {names[0]}: {fault}.")
         try:
-            file.times = in_units_of(file.times, file.layout.time_attrs, first.time_attrs)
+            times = in_units_of(run.times, run.layout.time_attrs, first.time_attrs)
         except SweromError as error:
             raise SweromError(f"{name}: {error}") from error
+        converted.append(replace(run, times=times))
+    return converted
 
 
 def difference(layout: Layout, first: Layout) -> str:

@@ -1,10 +1,10 @@
-"""Files of fields over time: simulations, imported snapshots and predictions.
+"""Fields over time: simulations, imported snapshots and predictions.
 
 A state is all fields, flattened and laid end to end. NaN marks points without data.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -62,24 +62,17 @@ class Layout:
         return found
 
 
+@dataclass(frozen=True, eq=False)
 class Snapshots:
-    """The fields in an open file, read a part at a time."""
+    """Fields over time, in memory or in an open file. Either is read a part at a time."""
 
-    def __init__(self, node: Node) -> None:
-        self.node = node
-        self.times: Vector = node["time"][:]
-        fields, coordinates = [], []
-        for name, variable in node.variables.items():
-            dims, attrs = variable.dimensions, variable.__dict__
-            if "time" not in dims:
-                coordinates.append(Coordinate(name, dims, variable[...], attrs))
-            elif name != "time":
-                fields.append(Field(name, dims[1:], variable.shape[1:], attrs))
-        self.layout = Layout(tuple(fields), tuple(coordinates), node["time"].__dict__)
+    layout: Layout
+    times: Vector
+    arrays: Mapping[str, Any]  # per field, with time first: an array, or a variable of the file
 
     def states(self, window: slice) -> Matrix:
         """Whole states at some of the times, (K, N)."""
-        parts = [self.node[field.name][window] for field in self.layout.fields]
+        parts = [self.arrays[field.name][window] for field in self.layout.fields]
         return np.hstack([part.reshape(len(part), -1) for part in parts])
 
     def blocks(self, window: slice, width: int) -> Iterator[tuple[slice, Matrix]]:
@@ -87,18 +80,40 @@ class Snapshots:
         at = 0
         for field in self.layout.fields:
             for slab in slabs(field.shape, width):
-                block = self.node[field.name][(window, *slab)]
+                block = self.arrays[field.name][(window, *slab)]
                 block = block.reshape(len(block), -1)
                 yield slice(at, at + block.shape[1]), block
                 at += block.shape[1]
 
 
-def declare_snapshots(node: Node, layout: Layout, times: Vector) -> None:
+def in_memory(layout: Layout, times: Vector, states: Matrix | None = None) -> Snapshots:
+    """Snapshots that are views of these states, (K, N); or of new ones, yet to be filled."""
+    states = np.empty((len(times), layout.size)) if states is None else states
+    arrays = {f.name: states[:, span].reshape(len(times), *f.shape) for f, span in layout.spans()}
+    return Snapshots(layout, times, arrays)
+
+
+def get_snapshots(node: Node) -> Snapshots:
+    """Those of an open file. They can be read for as long as it is open."""
+    fields, coordinates = [], []
+    for name, variable in node.variables.items():
+        dims, attrs = variable.dimensions, variable.__dict__
+        if "time" not in dims:
+            coordinates.append(Coordinate(name, dims, variable[...], attrs))
+        elif name != "time":
+            fields.append(Field(name, dims[1:], variable.shape[1:], attrs))
+    layout = Layout(tuple(fields), tuple(coordinates), node["time"].__dict__)
+    return Snapshots(layout, node["time"][:], node.variables)
+
+
+def declare_snapshots(node: Node, layout: Layout, times: Vector) -> Snapshots:
+    """Snapshots in an open file, yet to be filled."""
     put_array(node, "time", ("time",), times, layout.time_attrs)
     for coordinate in layout.coordinates:
         put_array(node, *coordinate)
     for name, dims, shape, attrs in layout.fields:
         declare(node, name, ("time", *dims), (len(times), *shape), "f8", attrs)
+    return Snapshots(layout, times, node.variables)
 
 
 def write_snapshots(node: Node, layout: Layout, times: Vector, batches: Iterable[Matrix]) -> None:
