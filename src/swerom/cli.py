@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swerom.catalogue import FORM_CHOICES, FORMS, REGULARISERS
-from swerom.exceptions import SweromError, SweromWarning
+from swerom.exceptions import SweromError, SweromWarning, respelled
 
 if TYPE_CHECKING:
     from swerom.learning.model import Model
@@ -29,20 +29,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         launch(arguments[1:])
     options = _parser().parse_args(arguments)
+    flags = {a.dest: a.option_strings[0] for a in options.parser._actions if a.option_strings}
+
+    @functools.cache  # each message once
+    def tell(kind: str, message: str) -> None:
+        print(f"{kind}: {respelled(message, flags, ' ')}", file=sys.stderr)
+
     logging.basicConfig(format="%(message)s")
     logging.getLogger("swerom").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that working copies are removed
     with warnings.catch_warnings():
         warnings.simplefilter("always", SweromWarning)
-        show_once = functools.cache(lambda text: print(f"warning: {text}", file=sys.stderr))
-        warnings.showwarning = lambda message, *_, **__: show_once(str(message))
+        warnings.showwarning = lambda message, *_, **__: tell("warning", str(message))
         try:
             options.command(options)
         except (SweromError, OSError) as error:
-            print(f"error: {error}", file=sys.stderr)
+            tell("error", str(error))
             return 1
         except MemoryError:
-            print("error: out of memory. Use a lower rank or fewer snapshots.", file=sys.stderr)
+            tell("error", "out of memory. Use a lower rank or fewer snapshots.")
             return 1
         except KeyboardInterrupt:
             return 130
@@ -50,20 +55,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    outputs = _protect([*options.files, *(options.time or [])], options, "out", "plot")
+    outputs = _protect([*options.files, *(options.times or [])], options, "out", "plot")
     from swerom.learning.fitting import fit
 
-    model = fit(options.files, options.time, **_keywords(options))
+    model = fit(options.files, options.times, **_keywords(options))
     model.save(options.out)
     _report(model, options, outputs)
 
 
 def _forecast(options: argparse.Namespace) -> None:
-    outputs = _protect([*options.files, *(options.time or [])], options, "out", "model", "plot")
+    outputs = _protect([*options.files, *(options.times or [])], options, "out", "model", "plot")
     from swerom.learning.forecasting import write_forecast
 
     keywords = _keywords(options) | {"until": options.until, "model": options.model}
-    _report(write_forecast(options.out, options.files, options.time, **keywords), options, outputs)
+    _report(write_forecast(options.out, options.files, options.times, **keywords), options, outputs)
 
 
 def _predict(options: argparse.Namespace) -> None:
@@ -79,9 +84,9 @@ def _predict(options: argparse.Namespace) -> None:
 
 def _keywords(options: argparse.Namespace) -> dict[str, Any]:
     """The flags that `fit` and `forecast` share, by their names in Python."""
-    same = "form rank tolerance coefficients degree method value holdout dt time_axis plot"
-    plural = {"parameters": options.parameter, "variables": options.variable}
-    return {name: getattr(options, name) for name in same.split()} | plural
+    fitting = "form rank tolerance parameters coefficients degree method value holdout plot"
+    reading = "variables dt time_axis missing window every"
+    return {name: getattr(options, name) for name in f"{fitting} {reading}".split()}
 
 
 def _report(model: "Model", options: argparse.Namespace, outputs: str) -> None:
@@ -187,6 +192,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--plot", type=Path, metavar="FILE", help="save a picture of the prediction")
 
     for command in (forecast, fit, predict):  # argparse would take -1e-3 and -pi/4 for flags
+        command.set_defaults(parser=command)
         command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
     return parser
 
@@ -195,13 +201,18 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add = command.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="a file, a folder or a quoted pattern")
     add("--form", choices=FORM_CHOICES, default=form, help=f"of the model (default: {form})")
-    add("--variable", nargs="+", action="extend", default=[], metavar="NAME", help="what to model")
-    add("--time", action="append", metavar="NAME|FILE", help="the times; once, or once per file")
+    several = functools.partial(add, nargs="+", action="extend")
+    several("--variable", dest="variables", default=[], metavar="NAME", help="what to model")
+    about = "the times; once, or once per file"
+    add("--time", dest="times", action="append", metavar="NAME|FILE", help=about)
     add("--dt", type=float, metavar="STEP", help="the step between snapshots, in place of --time")
     add("--time-axis", type=_axis, metavar="first|last|N", help="if the shape leaves doubt")
+    several("--missing", default=[], metavar="VALUE", help="further marks of a gap")
+    add("--window", metavar="FROM..TO", help="only these times; either end may be left out")
+    add("--every", type=int, default=1, metavar="N", help="only every N-th snapshot")
     add("--rank", type=int, metavar="R", help="the number of modes")
     add("--tolerance", type=float, metavar="E", help="the projection error that sets the rank")
-    add("--parameter", nargs="+", action="extend", metavar="VALUE", help="one per file")
+    several("--parameter", dest="parameters", metavar="VALUE", help="one per file")
     add(
         "--coefficients",
         choices=["polynomial", "latitude"],

@@ -1,7 +1,12 @@
-"""What users are told when something is wrong."""
+"""What users are told when something is wrong.
 
+A message names an option by its Python keyword, in backticks: `rank`, or `dt=STEP`. The command
+line and the workflow respell it as their own flag or key.
+"""
+
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 
 class SweromError(ValueError):
@@ -20,6 +25,17 @@ def some_of(names: Sequence[object], most: int = 3) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def respelled(message: str, names: Mapping[str, str], equals: str) -> str:
+    """With other names for the keywords, and `equals` between each and its value."""
+
+    def option(found: re.Match[str]) -> str:
+        if found[1] not in names:
+            return found[0]
+        return names[found[1]] + (equals + found[2] if found[2] else "")
+
+    return re.sub(r"`(\w+)(?:=([^`]*))?`", option, message)
 
 
 def warn(message: str) -> None:

@@ -4,9 +4,14 @@ GRID = 2048
 RANK = 300
 LATITUDES = 1000  # of one experiment
 FITS = 50_000  # of one experiment
-TRAINING_SNAPSHOTS = 20_000  # over all trajectories
-SNAPSHOTS = 1_000_000  # of one simulation or prediction
+TRAINING_SNAPSHOTS = 20_000  # over all trajectories, of a state at least as large as that
+SNAPSHOTS = 1_000_000  # of one simulation, prediction or training set
 STATE = 50_000_000  # values in one snapshot
 GAPS = 0.1  # the share of a variable's values that may be missing at some times only
 
 FEWEST_SNAPSHOTS = 8  # per trajectory, to estimate derivatives from
+
+
+def most_snapshots(size: int) -> int:
+    """To train on. The SVD of K snapshots of N values holds K × min(K, N) of them."""
+    return min(SNAPSHOTS, max(TRAINING_SNAPSHOTS, TRAINING_SNAPSHOTS**2 // max(size, 1)))

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from PIL import Image
 
+import swerom
 from swerom.cli import main
 from tests.samples import TIMES, burgers, distance
 
@@ -108,3 +109,11 @@ def test_kernels_compile_where_no_cache_can_be_written():
     assert (
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | nowhere) == b"4\n"
     )
+
+
+def test_a_message_names_a_flag_here_and_a_keyword_in_python(capsys):
+    np.save("bare.npy", U)
+    assert main("fit bare.npy --out model.nc".split()) == 1
+    assert "Give --time NAME, --time FILE or --dt STEP." in capsys.readouterr().err
+    with pytest.raises(swerom.SweromError, match="Give `times=NAME`, `times=FILE` or `dt=STEP`"):
+        swerom.fit("bare.npy")

@@ -134,9 +134,9 @@ REFUSED = {
     "pickled objects": numpy(np.savez, u=U, t=TIMES, notes=np.array([{}])),
     "pickled": lambda path: path.write_bytes(pickle.dumps(U)),
     "no format": lambda path: path.write_bytes(bytes(range(1, 99)) + b"\0"),
-    r"could be u \(61×48\), v \(61×48\).*--variable": matlab(u=U, v=U, t=TIMES),
-    "no times found.*--time NAME, --time FILE or --dt": matlab(u=U, x=X),
-    "time could be axis 0 or 1.*--time-axis": matlab(u=U[:48], t=TIMES[:48]),
+    r"could be u \(61×48\), v \(61×48\).*`variables=": matlab(u=U, v=U, t=TIMES),
+    "no times found.*`times=NAME`, `times=FILE` or `dt=": matlab(u=U, x=X),
+    "time could be axis 0 or 1.*`time_axis=": matlab(u=U[:48], t=TIMES[:48]),
     "no array of snapshots with an axis of 60": matlab(u=U, t=TIMES[1:]),
     "line 3, column 2: '1.2.3' is no number": text([HEADER, ROWS[0], ["1", "1.2.3", *ROWS[1][2:]]]),
     "time 1 is '#REF!'": text([HEADER, ["#REF!", *ROWS[0][1:]], *ROWS[1:]]),
@@ -180,7 +180,7 @@ def test_a_bad_file_is_named_with_the_cause(path, message):
 
 def test_a_step_given_as_the_times_is_pointed_to_its_flag(path):
     matlab(u=U, dt=0.05)(path)
-    with pytest.raises(swerom.SweromError, match=r"--time dt is one number.*give --dt STEP"):
+    with pytest.raises(swerom.SweromError, match=r"`times=dt` is one number.*give `dt=STEP`"):
         predicted(path, "dt")
 
 

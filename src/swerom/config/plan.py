@@ -190,8 +190,8 @@ def _physics(e: Experiment) -> tuple[Any, ...]:
 
 
 def _options(files: Snapshots) -> dict[str, Any]:
-    options = {"variables": files.variables, "dt": files.dt, "time_axis": files.time_axis}
-    return options | {"time": files.time_file or files.time}
+    same = ("variables", "dt", "time_axis", "missing", "window", "every")
+    return {key: getattr(files, key) for key in same} | {"time": files.time_file or files.time}
 
 
 def _runs(files: Snapshots) -> Iterator[tuple[str, float | None, Sequence[str]]]:

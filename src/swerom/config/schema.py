@@ -78,6 +78,9 @@ class Snapshots(Section):
     time_file: values.File | None = Field(default=None, description="Or a file that holds them.")
     dt: float | None = Field(default=None, gt=0, description="Or their step.")
     time_axis: Literal["first", "last"] | int | None = None
+    missing: values.Marks = Field(default=(), description="Further marks of a gap.")
+    window: str | None = Field(default=None, description="FROM..TO: only these times are read.")
+    every: int = Field(default=1, ge=1, description="Only every N-th snapshot is read.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -111,6 +111,11 @@ Orientation = Annotated[float, PlainValidator(_orientation), WithJsonSchema(_SCA
 File = Annotated[str, AfterValidator(_existing)]
 Files = Annotated[tuple[File, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
 Names = Annotated[tuple[str, ...], BeforeValidator(as_list), _one_or_many({"type": "string"})]
+Marks = Annotated[
+    tuple[str, ...],
+    PlainValidator(lambda value: tuple(map(str, as_list(value)))),
+    _one_or_many(_SCALAR),
+]
 Parameters = Annotated[
     tuple[float, ...],
     PlainValidator(lambda value: tuple(map(parse_parameter, as_list(value)))),

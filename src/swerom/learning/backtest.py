@@ -89,7 +89,7 @@ def choose(training: Training, form: str, future: Vector | None = None) -> Chose
         ]
         _judge(candidate, queue[0], baseline, bar)
         return Chosen(candidate.form, dynamics, Backtest(_leads(folds).tolist(), rows))
-    raise SweromError(f"--form {form} is of no use here: {reasons[form]}. Try --form auto.")
+    raise SweromError(f"`form={form}` is of no use here: {reasons[form]}. Try `form=auto`.")
 
 
 class Habits(NamedTuple):

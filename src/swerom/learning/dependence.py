@@ -63,7 +63,7 @@ def choose_dependence(
     distinct = sorted({value for value in values if not math.isnan(value)})
     if len(distinct) < 2:
         if coefficients != "polynomial" or degree:
-            raise SweromError("a parametric model needs two or more values of --parameter.")
+            raise SweromError("a parametric model needs two or more values of `parameters`.")
         return Dependence(constant=True)
     if coefficients == "latitude":
         for latitude in distinct:
@@ -73,7 +73,7 @@ def choose_dependence(
         degree = min(2, len(distinct) - 1) if degree is None else degree
         if not 0 <= degree < len(distinct):
             raise SweromError(
-                f"{len(distinct)} parameters allow --degree 0 to {len(distinct) - 1}."
+                f"{len(distinct)} parameters allow `degree` 0 to {len(distinct) - 1}."
             )
         dependence = Dependence("polynomial", True, span=(distinct[0], distinct[-1]), degree=degree)
     elif coefficients and all(map(callable, coefficients)):

@@ -33,8 +33,8 @@ DEFAULT_TOP_RANK = 40  # past it, the unknowns (r³/2) usually far outnumber the
 USELESS = 0.25  # an error this large, relative to how much the data vary, means no model
 ASTRAY = 5  # and one this large, that a run has left the data behind
 ADVICE = (
-    "Try `swerom forecast` or --form auto, which test other forms too. For this one, try a shorter"
-    " time window (--holdout), snapshots closer in time, another --rank, or variables in which the"
+    "Try `swerom forecast` or `form=auto`, which test other forms too. For this one, try a shorter"
+    " time window (`holdout`), snapshots closer in time, another `rank`, or variables in which the"
     " equations are quadratic. A chaotic flow may have no such model."
 )
 
@@ -55,6 +55,9 @@ def fit(
     variables: str | Sequence[str] = (),
     dt: float | None = None,
     time_axis: str | int | None = None,
+    missing: Any = (),
+    window: Any = None,
+    every: int = 1,
     plot: str | Path | None = None,
 ) -> Model:
     """Learn a model from snapshots: by default the paper's, ż = ĉ + Âz + Ĥ(z ⊗ z).
@@ -74,7 +77,10 @@ def fit(
         form, rank, tolerance, parameters, coefficients, degree, method, value, holdout
     )
     require_picture_format(plot)
-    with open_runs(snapshots, times, variables, dt, time_axis) as (files, names):
+    with open_runs(snapshots, times, variables, dt, time_axis, missing, window, every) as (
+        files,
+        names,
+    ):
         training, clock = options.training(files, names), files[0].times
         films = (Film(training.layout, clock), Film(training.layout, clock)) if plot else None
         if form == "quadratic":
@@ -142,7 +148,7 @@ def _judge(errors: dict[str, float], name: str, rank: int, value: float, automat
     if math.isnan(value):
         raise SweromError(f"{lead}: no value of the regulariser gives a stable one. {ADVICE}")
     if math.isnan(error):
-        raise SweromError(f"{lead}: it diverges on its own training data. Try --value auto.")
+        raise SweromError(f"{lead}: it diverges on its own training data. Try `value=auto`.")
     verdict = f"it misses {error:.0%} of the data's variation, and the basis alone {floor:.2g}"
     if error > USELESS and error > 1.5 * floor and automatic:
         raise SweromError(f"{lead}: at the best value, {verdict}. {ADVICE}")

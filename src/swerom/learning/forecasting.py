@@ -60,13 +60,15 @@ def write_forecast(
     given = arguments.arguments
     options, plot = Options(*(given[field.name] for field in fields(Options))), given["plot"]
     require_picture_format(plot)
-    reading = (given[name] for name in ("variables", "dt", "time_axis"))
+    reading = (
+        given[name] for name in ("variables", "dt", "time_axis", "missing", "window", "every")
+    )
     with open_runs(snapshots, times, *reading) as (files, names):
         training = options.training(files, names)
         layout, data = training.layout, Window(files[0], 0, len(files[0].times))
         future = _future(data.times, layout.time_attrs, until)
         needed = 8 * len(future) * layout.size
-        require_space(path, needed, "the forecast", "Choose an earlier --until.")
+        require_space(path, needed, "the forecast", "Choose an earlier `until`.")
 
         chosen = backtested(training, options, future)
         if options.holdout:
@@ -103,12 +105,12 @@ def _future(times: Vector, attrs: Settings, until: Any) -> Vector:
     counts = f" A number counts {attrs['units']}." if reckoning(attrs) else ""
     if not abs(end - times[-1]) <= step * limits.SNAPSHOTS:
         raise SweromError(
-            f"--until {until} must lie within the limit of {limits.SNAPSHOTS:,} steps of {step:g}"
+            f"`until={until}` must lie within the limit of {limits.SNAPSHOTS:,} steps of {step:g}"
             f" after the last snapshot, at {last}.{counts}"
         )
     if not len(future := cadence.after(times, end, attrs)):
         raise SweromError(
-            f"--until {until} must lie at least one step of {step:g} {unit_of(attrs)}".rstrip()
+            f"`until={until}` must lie at least one step of {step:g} {unit_of(attrs)}".rstrip()
             + f" after the last snapshot, at {last}. It is a time, not a duration.{counts}"
         )
     return future

@@ -101,7 +101,7 @@ class Model:
         past, times = self._start(start, value, nearest)
         times = self._extended(times, until)
         needed = 8 * len(times) * self.layout.size
-        require_space(path, needed, "the prediction", "Choose an earlier --until.")
+        require_space(path, needed, "the prediction", "Choose an earlier `until`.")
         on_record = start is None and not abs(self.parameters[nearest] - value) > 0
         batches = self._finite(times, self._run(past, times, value, nearest if on_record else None))
         film = Film(self.layout, times)
@@ -230,7 +230,7 @@ class Model:
         end, step = parse_time(until, attrs), cadence.step
         if not times[0] <= end <= times[0] + step * limits.SNAPSHOTS:
             raise SweromError(
-                f"--until {until} must lie after the start, t = {time_text(times[0], attrs)}, and"
+                f"`until={until}` must lie after the start, t = {time_text(times[0], attrs)}, and"
                 f" within the limit of {limits.SNAPSHOTS:,} steps of {step:g}."
             )
         times = np.r_[times, cadence.after(times, end, attrs)]

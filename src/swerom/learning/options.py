@@ -39,18 +39,18 @@ class Options:
             ("method", self.method, list(REGULARISERS)),
         ):
             if given not in known:
-                raise SweromError(f"--{flag} must be one of {', '.join(known)}, not {given!r}.")
+                raise SweromError(f"`{flag}` must be one of {', '.join(known)}, not {given!r}.")
         if rank is not None and tolerance is not None:
-            raise SweromError("give --rank or --tolerance, not both.")
+            raise SweromError("give `rank` or `tolerance`, not both.")
         if rank is not None and not (isinstance(rank, Integral) and 1 <= int(rank) <= limits.RANK):
-            raise SweromError(f"--rank must be a whole number from 1 to {limits.RANK}, not {rank}.")
+            raise SweromError(f"`rank` must be a whole number from 1 to {limits.RANK}, not {rank}.")
         if tolerance is not None and not 0 < tolerance < 1:
-            raise SweromError(f"--tolerance must lie between 0 and 1, not {tolerance}.")
+            raise SweromError(f"`tolerance` must lie between 0 and 1, not {tolerance}.")
         if not 0 <= self.holdout < 1:
-            raise SweromError(f"--holdout is a fraction, such as 0.2, not {self.holdout}.")
+            raise SweromError(f"`holdout` is a fraction, such as 0.2, not {self.holdout}.")
         top = 1 if REGULARISERS[self.method].relative else 1e300
         if value != "auto" and not (isinstance(value, Real) and 0 <= float(value) <= top):
-            raise SweromError(f"--value must be auto or a number from 0 to {top:g}, not {value!r}.")
+            raise SweromError(f"`value` must be auto or a number from 0 to {top:g}, not {value!r}.")
 
     def training(self, files: Sequence[Snapshots], names: Sequence[str]) -> Training:
         """All that is not held out."""
@@ -69,6 +69,6 @@ class Options:
         values = list(map(parse_parameter, np.atleast_1d(self.parameters).tolist()))
         if len(values) != count:
             raise SweromError(
-                f"--parameter needs one value per trajectory: {count}, not {len(values)}."
+                f"`parameters` needs one value per trajectory: {count}, not {len(values)}."
             )
         return values

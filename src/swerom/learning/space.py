@@ -150,10 +150,10 @@ def require_enough(windows: Sequence[Window], names: Sequence[str], rank: int) -
                 f" at least {limits.FEWEST_SNAPSHOTS}."
             )
     count, size = sum(window.stop for window in windows), windows[0].snapshots.layout.size
-    if count > limits.TRAINING_SNAPSHOTS:
+    if count > (most := limits.most_snapshots(size)):
         raise SweromError(
-            f"{some_of(names)}: {count:,} snapshots in all are past the limit of"
-            f" {limits.TRAINING_SNAPSHOTS:,}. Thin them out."
+            f"{some_of(names)}: {count:,} snapshots in all are past the limit of {most:,} for"
+            f" {size:,} values each. Thin them out with `every=N` or `window=FROM..TO`."
         )
     if rank > min(count, size):
         cause = f"{count} training snapshots" if count <= size else f"{size} values in a snapshot"

@@ -34,7 +34,7 @@ def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> 
     arrays = source.arrays
     if isinstance(options.time, str) and (name := source.find(options.time)):
         if arrays[name].size == 1 and not (options.stepwise or arrays[name].dims):
-            raise SweromError(f"--time {name} is one number. If it is the step, give --dt STEP.")
+            raise SweromError(f"`times={name}` is one number. If it is the step, give `dt=STEP`.")
         if arrays[name].is_vector or arrays[name].size == 1:
             return name
     if options.time is not None:
@@ -56,8 +56,8 @@ def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> 
     best.sort(key=lambda name: (not _is_dated(arrays[name]), not arrays[name].is_numeric))
     if options.dt is None and not all(_agree(arrays[best[0]], arrays[n]) for n in best[1:]):
         raise SweromError(
-            f"the times could be {source.listed(best)}. Choose with --time NAME"
-            + ", or name the group's --variable." * any("/" in name for name in best)
+            f"the times could be {source.listed(best)}. Choose with `times=NAME`"
+            + ", or name the group's `variables`." * any("/" in name for name in best)
             + "." * all("/" not in name for name in best)
         )
     return best[0] if best else ""

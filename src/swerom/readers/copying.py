@@ -84,7 +84,7 @@ def write_run(
         layout = replace(run.layout, fields=tuple(field for _, field, _ in outputs))
         if len({field.name for field in layout.fields}) < len(layout.fields):
             raise SweromError(
-                "holds a complex variable, and also its parts. Choose with --variable."
+                "holds a complex variable, and also its parts. Choose with `variables`."
             )
     places = np.full(total, -1)
     places[rows], times = np.arange(len(rows)), evened(times[rows])

@@ -32,7 +32,7 @@ def in_order(times: Vector, files: Indices, names: Sequence[str], dated: bool) -
         if files[at - 1] != files[at]:
             return SweromError(
                 f"{a} and {b} hold the same times. If they are separate runs, list them one by"
-                " one. If they are steps of one run, give --dt STEP."
+                " one. If they are steps of one run, give `dt=STEP`."
             )
         within = f"in {a}, one snapshot" if len(names) > 1 else a
         return SweromError(

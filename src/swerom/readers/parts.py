@@ -63,7 +63,7 @@ def read_parts(item: Any, name: str, options: Options, select: Selector, stack: 
     if given:
         with reading(name):
             if given.size != (count := sum(part.length for part in parts)):
-                raise SweromError(f"has {count} snapshots, but --time gives {given.size} times.")
+                raise SweromError(f"has {count} snapshots, but `times` gives {given.size} times.")
             times = read_times(given)
     return _timed(layout, parts, times, options)
 

@@ -33,6 +33,9 @@ def open_runs(
     variables: str | Sequence[str] = (),
     dt: float | None = None,
     time_axis: str | int | None = None,
+    missing: Any = (),
+    window: Any = None,
+    every: int = 1,
 ) -> Iterator[tuple[list[Snapshots], list[str]]]:
     """A working copy of each trajectory, and what messages call it."""
     items = _several(snapshots)
@@ -40,7 +43,9 @@ def open_runs(
     if len(clocks) not in (1, len(items)):
         raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
     chosen = (variables,) if isinstance(variables, str) else tuple(variables)
-    options = [Options(chosen, clock, dt, time_axis) for clock in clocks] * len(items)
+    options = [
+        Options(chosen, clock, dt, time_axis, missing, window, every) for clock in clocks
+    ] * len(items)
     if len(clocks) == 1 and are_steps(items, options[0]):
         items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]

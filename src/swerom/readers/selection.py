@@ -81,16 +81,16 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
         clock = source.arrays[name]
         return name, clock if options.dt is None or clock.dims or options.stepwise else None
     if isinstance(time, str | Path) and not Path(time).exists():
-        raise NoSnapshots(f"--time {time} is neither a file nor a vector in it. {source.holds()}")
+        raise NoSnapshots(f"`times={time}` is neither a file nor a vector in it. {source.holds()}")
     if time is None and options.dt is None:
         if source.unread and not any(array.size > 1 for array in source.arrays.values()):
             raise NoSnapshots(f"holds no array of snapshots. {source.holds()}")
         if not options.stepwise and find_clock(source, replace(options, stepwise=True)):
             raise NoSnapshots(
                 f"no times found, only a single one. {source.holds()} If it is a step of a run,"
-                " name the folder. Otherwise give --time NAME, --time FILE or --dt STEP."
+                " name the folder. Otherwise give `times=NAME`, `times=FILE` or `dt=STEP`."
             )
-        ways = "--time NAME, --time FILE or --dt STEP"
+        ways = "`times=NAME`, `times=FILE` or `dt=STEP`"
         raise NoSnapshots(f"no times found. {source.holds()} Give {ways}.")
     return "", None if time is None else given_clock(time)
 
@@ -119,7 +119,7 @@ def _candidates(source: Source, clock_name: str, clock: Stored | None, single: b
     if len(names) > 1 and not source.whole:
         raise SweromError(
             f"the snapshots could be {source.listed(names)}."
-            " Choose one or several with --variable NAME…"
+            " Choose one or several with `variables=NAME…`"
         )
     return names
 
@@ -157,7 +157,7 @@ def _time_axis(name: str, source: Source, clock: Stored | None, options: Options
     if len(axes) > 1:
         raise SweromError(
             f"in {source.listed([name])}, time could be axis {' or '.join(map(str, axes))}."
-            " Give --time-axis first, last, or the number of the axis. If each file is one"
+            " Give `time_axis=first`, last, or the number of the axis. If each file is one"
             " snapshot, name their folder or a quoted pattern."
         )
     return axes[0]

@@ -117,13 +117,16 @@ class Options:
     time: Any = None  # a variable's name, a file, or the times themselves
     dt: float | None = None
     time_axis: str | int | None = None  # first, last, or its index
+    missing: Any = ()  # further marks of a gap, numbers or words
+    window: Any = None  # "FROM..TO", or a pair; either end may be left out
+    every: int = 1
     stepwise: bool = False  # the file may hold a single snapshot, as one of many does
 
     def __post_init__(self) -> None:
         if self.time is not None and self.dt is not None:
-            raise SweromError("give the times or their step (--time or --dt), not both.")
+            raise SweromError("give the times or their step (`times` or `dt`), not both.")
         if self.dt is not None and not 0 < self.dt < math.inf:
-            raise SweromError(f"--dt must be a positive number, not {self.dt:g}.")
+            raise SweromError(f"`dt` must be a positive number, not {self.dt:g}.")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The forms that a model can take. A new one is a module here, and an entry in `catalogue.FORMS`.
 
-The module holds a subclass of `Dynamics`. Then `--form`, the backtest, saving, loading, `predict`,
+The module holds a subclass of `Dynamics`. Then `form`, the backtest, saving, loading, `predict`,
 the plots and the sweeps follow. It must give:
 
     fit(training, choice)        a classmethod. It raises `PassedOver` with a short reason where the

@@ -105,7 +105,7 @@ def _down(table: Table, options: Options) -> Source:
         if not labelled and times.dtype.kind == "f" and not _is_even(times.values()):
             raise SweromError(
                 "has no column named time, and its first column is not evenly spaced. Name the"
-                " time column in a header, or give --time NAME, --time FILE or --dt STEP."
+                " time column in a header, or give `times=NAME`, `times=FILE` or `dt=STEP`."
             )
         arrays[name] = replace(times, attrs=units_in(header[table.key]) if header else {})
     skipped = {table.key} if arrays else set()
@@ -187,7 +187,7 @@ def _is_even(times: NDArray[Any]) -> bool:
 
 
 def _which_axis(cause: str) -> str:
-    return f"{cause}. Give --time-axis first if each row is a snapshot, or --time-axis last."
+    return f"{cause}. Give `time_axis=first` if each row is a snapshot, or `time_axis=last`."
 
 
 def _times(cells: Sequence[str]) -> Stored:
