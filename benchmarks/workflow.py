@@ -75,7 +75,7 @@ def stages(grid: int) -> dict[str, tuple[float, int]]:
     calls = {Path(call["script"]).stem: call for call in (call_in(str(log)) for log in logs)}
     costs = {}
     for rule in STAGES:
-        with Workers().one(Path(calls[rule]["script"]), threads=1) as run:
+        with Workers().one(threads=1) as run:
             run(calls[rule], "job.log")
         costs[rule] = _cost(Path("job.log"))
     return costs

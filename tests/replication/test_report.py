@@ -17,7 +17,8 @@ def browser():
     driver = shutil.which("chromedriver")
     assert driver, "this test needs Chromium and its chromedriver"
     options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium") or ""
+    # On Ubuntu, only Chrome's own package may use the sandbox.
+    options.binary_location = shutil.which("google-chrome") or shutil.which("chromium") or ""
     options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
     as_root = ["no-sandbox"] if os.geteuid() == 0 else []
     for flag in [*QUIET.split(), "disable-background-networking", *as_root]:

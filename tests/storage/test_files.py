@@ -8,7 +8,6 @@ import pytest
 import xarray as xr
 
 from swerom.exceptions import SweromError
-from swerom.pipeline.recovery import is_truncated
 from swerom.shallow_water.grid import axis
 from swerom.storage import netcdf
 from swerom.storage.atomic import replacing
@@ -26,14 +25,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 
-def test_a_truncated_file_is_noticed_and_named(tmp_path):
+def test_a_truncated_file_is_named(tmp_path):
     with netcdf.create(path := tmp_path / "a.nc", "test", {}) as file:
         netcdf.put(file, "a", "k", np.arange(999), "numbers")
     whole = path.read_bytes()
-    assert not is_truncated(path)
     for length in (0, 30, len(whole) - 1):
         path.write_bytes(whole[:length])
-        assert is_truncated(path)
         with pytest.raises(SweromError, match=f"rm {path}"):
             netcdf.read(path)
 

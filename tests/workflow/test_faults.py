@@ -9,9 +9,11 @@ from contextlib import suppress
 
 import pytest
 
-from swerom.pipeline.recovery import is_truncated
 from swerom.storage.tables import where
 from tests.project import SWEEP
+
+# Python turns Ctrl-C into an exception only if its own parent did not ignore it.
+INTERRUPTIBLE = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
 
 
 @pytest.mark.parametrize(
@@ -53,25 +55,27 @@ def test_a_model_that_blows_up_is_a_result(project):
     ("kind", "stage"), [(signal.SIGINT, "snapshots"), (signal.SIGKILL, "operators")]
 )
 def test_after_an_interruption_the_same_command_finishes(finished, fresh, kind, stage):
-    # Python turns Ctrl-C into an exception only if its own parent did not ignore it.
-    options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    process = fresh.start(*SWEEP, start_new_session=True, **options)
+    process = fresh.start(*SWEEP, start_new_session=True, **INTERRUPTIBLE)
     while process.poll() is None and not any(fresh.results.glob(f"cache/*/{stage}/**/*.partial")):
         if any(fresh.results.glob(f"cache/*/{stage}/**/*.nc")):
             break
         time.sleep(0.001)
     with suppress(ProcessLookupError):
         os.killpg(process.pid, kind)
-    process.communicate()
+    assert "Traceback" not in process.communicate()[0]
     assert not fresh.files("sweeps/**/*")
     fresh.sweep()
     assert fresh.files().items() <= finished.files().items()
     assert fresh.files("sweeps/**/*") == finished.files("sweeps/**/*")
 
 
-def test_a_job_whose_process_is_killed_says_so(project):
-    project.edit("scripts/fit.py", "def main(", "import os\nos.kill(os.getpid(), 9)\ndef main(")
+def test_a_job_whose_process_is_killed_says_so_and_leaves_no_partial_file(project):
+    killed = (
+        "import os\nfrom pathlib import Path\nPath.replace = lambda *_: os.kill(os.getpid(), 9)\n"
+    )
+    project.edit("scripts/fit.py", "def main(", killed + "def main(")
     assert ".nc: its process was stopped" in project.sweep(fails=True).output
+    assert not project.files("**/*.partial")
 
 
 def test_no_process_outlives_snakemake(project):
@@ -110,13 +114,34 @@ def test_a_truncated_file_is_rebuilt(finished, project):
     for path in (fit, score):
         os.truncate(path, path.stat().st_size - 8)
     run = project.sweep()
-    assert all(f"{path.name} is truncated" in run.output for path in (fit, score))
+    assert all(f"{path.name} is not as it was written" in run.output for path in (fit, score))
     assert run.ran["fit"] == run.ran["run"] == 1
     assert project.files() == finished.files()
 
 
-def test_a_cut_at_any_byte_of_a_score_is_noticed(finished, tmp_path):
-    whole = next(finished.results.glob("cache/small/runs/*/*.nc")).read_bytes()
-    for length in range(len(whole) + 1):
-        (path := tmp_path / f"{length}.nc").write_bytes(whole[:length])
-        assert is_truncated(path) == (length < len(whole))
+@pytest.mark.parametrize(("name", "kept"), [("errors.csv", 150), ("errors.nc", 0)])
+def test_a_table_that_was_cut_short_is_made_again(finished, project, name, kept):
+    os.truncate(project.results / "sweeps/small" / name, kept)
+    assert project.sweep().ran == {"sweep_table": 1}
+    assert project.files() == finished.files()
+
+
+def test_prune_spares_a_sweep_that_is_running(project):
+    wait = "import os, time\nos.mkdir('waiting')\nwhile os.path.exists('waiting'): time.sleep(.1)\n"
+    project.edit("scripts/gather.py", "def main(", wait + "def main(")
+    sweep = project.start(*SWEEP, "--config", "ranks=5")
+    while not (project.root / "waiting").exists():
+        assert sweep.poll() is None
+        time.sleep(0.05)
+    before = project.files("cache/**/*.nc")
+    output = project.run("prune", *SWEEP[1:], fails=True).output
+    assert "another run is at work" in output and project.files("cache/**/*.nc") == before
+    (project.root / "waiting").rmdir()
+    assert sweep.wait() == 0
+
+
+def test_ctrl_c_while_the_dag_is_built_prints_no_traceback(project):
+    interrupt = "import os, signal\nos.kill(os.getpid(), signal.SIGINT)\ntime.sleep(60)\n"
+    (project.root / "slow.smk").write_text(f'include: "Snakefile"\n{interrupt}')
+    output = project.run(*SWEEP, "--snakefile", "slow.smk", fails=True, **INTERRUPTIBLE).output
+    assert output.endswith("Interrupted.\n")

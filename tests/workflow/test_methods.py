@@ -1,5 +1,7 @@
 """The parts of the method that go beyond the paper, through the DAG."""
 
+from contextlib import chdir
+
 import netCDF4
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from PIL import Image
 
 import swerom
 from swerom.bundle import ROOT
+from swerom.pipeline import records
 from swerom.storage.tables import column, where
 from tests.project import SMALL, SWEEP
 from tests.samples import TIMES, burgers, distance
@@ -38,6 +41,9 @@ def test_auto_and_splines_read_no_test_latitude_and_nothing_past_training(projec
         with netCDF4.Dataset(path, "a") as file:
             spoilt = file["h"][(first := 0 if "lat0.8727" in path.name else 31) :]
             file["h"][first:] = spoilt + np.random.default_rng(0).normal(size=spoilt.shape)
+        name = str(path.relative_to(project.root))
+        with chdir(project.root):  # as if the solver had written that
+            records.complete([name], path.stem[-12:])
     project.run(*target, "--forcerun", "svd")
     (after,) = project.table()[1:]
     assert project.files(AUTO) == honest and len(honest) == 1
@@ -104,14 +110,14 @@ def test_snapshot_files_are_swept_and_their_content_is_what_counts(project):
         data = xr.DataArray(burgers(viscosity), {"time": TIMES}, ("time", "x"), "u")
         data.to_netcdf(project.root / name)
 
-    for name, viscosity in (("a.nc", 0.2), ("b; $(c).nc", 0.3), ("d.nc", 0.25)):
+    for name, viscosity in (("a.nc", 0.2), ("b<b>; $(c).nc", 0.3), ("d.nc", 0.25)):
         save(name, viscosity)
     (project.root / "my.yaml").write_text("""\
 experiment: small
 experiments:
   small:
     snapshots:
-      files: [a.nc, b; $(c).nc]
+      files: [a.nc, b<b>; $(c).nc]
       parameters: [0.2, 0.3]
       test_files: d.nc
       test_parameters: 0.25

@@ -3,6 +3,7 @@
 import base64
 import os
 
+import netCDF4
 import pytest
 import xarray as xr
 
@@ -78,12 +79,15 @@ def test_the_locks_and_marks_of_another_workflow_stay(project, flags):
     assert list(theirs)[-1].exists()
 
 
-def test_code_edited_after_a_worker_has_imported_it_is_not_cached(project):
-    path = "src/swerom/shallow_water/grid.py"
-    (project.root / "other").write_bytes((project.root / path).read_bytes() + b"# edited\n")
-    # Unlike `onstart`, this comes before the DAG is built.
-    text = f'include: "Snakefile"\nimport shutil\nshutil.copy("other", {path!r})\n'
-    (project.root / "early.smk").write_text(text)
-    project.configure(grid=10)
-    output = project.run(*TABLE, "--snakefile", "early.smk", fails=True).output
-    assert f"{path}: changed while the workflow ran" in output
+def test_an_edit_under_a_plain_name_does_not_reach_a_result(finished, project):
+    project.run("basis", *SWEEP[1:])
+    plain = project.results / "experiments/small/basis.nc"
+    written, before = plain.read_bytes(), plain.stat()
+    assert not before.st_mode & 0o222
+    plain.chmod(0o644)
+    with netCDF4.Dataset(plain, "a") as file:
+        file["h"][0] = 0
+    os.utime(plain, ns=(before.st_atime_ns, before.st_mtime_ns))
+    run = project.run("basis", *SWEEP)
+    assert "is not as it was written" in run.output and run.ran["svd"] == 1
+    assert plain.read_bytes() == written and finished.files().items() <= project.files().items()

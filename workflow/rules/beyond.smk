@@ -68,8 +68,6 @@ rule plot_forecasts:
 
 rule refine:
     """The full model on a grid twice as fine, kept at the usual points."""
-    input:
-        files=given(plan.user_files),
     output:
         snapshots="results/cache/{experiment}/refined/{case}_n{length}-{key}.nc",
     log:

@@ -8,10 +8,8 @@
 #
 # A cached file has a {key} in its name: a digest of its script's code, wildcards, params and inputs.
 
-import gc
 import math
 import re
-import sys
 import time
 from functools import cache, partial
 from pathlib import Path
@@ -28,32 +26,27 @@ from swerom.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
 from swerom.pipeline import jobs
 from swerom.pipeline.arguments import Code
-from swerom.pipeline.keys import KEY, Job, Keys, choices, is_current, paths_in, wildcards_of
-from swerom.pipeline.recovery import NOW, is_truncated
+from swerom.pipeline.keys import KEY, Job, Keys, choices, paths_in, wildcards_of
+from swerom.pipeline.records import is_current, unprotect
+from swerom.pipeline.recovery import NOW
 from swerom.pipeline.workers import Workers
 from swerom.replication import paper
 from swerom.replication.excused import TAILS
 from swerom.replication.provenance import provenance
 
 min_version("9.27")
-gc.set_threshold(100_000)  # a DAG is many small objects, and none of them is garbage
-sys.setswitchinterval(2e-4)  # a worker stands idle while its job's thread waits for the scheduler's
 
 
 include: "session.smk"
 
 
-workers = Workers()
-if IS_PLANNING and not IS_DRY and not IS_MODULE:
-    with refusing():
-        workers.warm_up("numerics")
 with refusing():
     if IS_MODULE:
         plan = Plan(*load_config([PAPER_CONFIG], config, origin="the module's config"))
     else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
         typed = workflow.config_settings
         plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
-select, keys, damaged = Selections(plan), Keys(), {}
+select, keys, workers, damaged = Selections(plan), Keys(), Workers(), {}
 for doubt in plan.doubts() if workflow.is_main_process else ():
     logger.warning(f"warning: {doubt}")
 
@@ -122,7 +115,7 @@ def long_enough(planned, length):
     key, path = keys.of_file[planned], Path(planned)
     for other in sorted(path.parents[2].glob(f"*/snapshots/*-{key}.nc")):
         enough = int(other.stem.rpartition("_n")[2].partition("-")[0]) >= length
-        if enough and not path.exists() and not is_truncated(other):
+        if enough and not path.exists() and is_current(str(other), key):
             keys.of_file[str(other.absolute())] = key
             return ancient(str(other.absolute()))
     return planned
@@ -148,35 +141,36 @@ def _outputs_of(maker, pairs):
 
 def cached(path, key):
     """A cached file's name fixes its content. So its age means nothing, nor do its inputs."""
-    if IS_PLANNING and is_truncated(path):
-        logger.warning(f"warning: {path} is truncated, and will be rebuilt.")
-        damaged[path] = IS_DRY or Path(path).unlink()
-    elif may_skip_inputs() and Path(path).exists() and "{" not in str(Path.cwd()):
+    if IS_PLANNING and Path(path).exists() and not is_current(path, key):
+        logger.warning(f"warning: {path} is not as it was written, and will be rebuilt.")
+        damaged[path] = unprotect(path) if IS_DRY else Path(path).unlink()
+    elif is_forced():
+        unprotect(path)
+    elif may_skip_inputs() and Path(path).exists() and not {"{", "<"} & set(str(Path.cwd())):
         path = str(Path(path).absolute())  # no rule matches that, which keeps the DAG small
     keys.of_file[path] = key
     return path if is_forced() else ancient(path)
 
 
 def if_changed(name):
-    """A file as new as this run, which counts only if the outputs were made under another key."""
+    """A file as new as this run, which counts only if an output is not what its key calls for."""
 
     def now(wildcards):
         maker, known = getattr(rules, name), named(wildcards)
         with refusing():
             key = keys.of_rule(maker, known)
-        return NOW if not is_current(maker.output[0].format(**known), key) else ancient(NOW)
+        outputs = [pattern.format(**known) for pattern in maker.output]
+        stale = not all(is_current(output, key) for output in outputs)
+        for output in outputs if stale or is_forced() else ():
+            unprotect(output)
+        return NOW if stale else ancient(NOW)
 
     return now
 
 
-def given(function):
-    """Files that no rule makes. Their content is in the key, so a mere touch reruns nothing."""
-
-    def files(wildcards):
-        with refusing():
-            return ancient(function(wildcards) if callable(function) else function)
-
-    return files
+def given(path):
+    """A file of ours that no rule makes. Its content is in the key, so a touch reruns nothing."""
+    return lambda wildcards: ancient(path)
 
 
 def setting(name):

@@ -41,8 +41,6 @@ rule extend_auto:
 
 rule implicit:
     """The full model, by an implicit solver at the paper's tolerance."""
-    input:
-        files=given(plan.user_files),
     output:
         snapshots="results/cache/{experiment}/implicit/{case}_n{length}-{key}.nc",
     log:

@@ -1,16 +1,17 @@
 # How a run begins and ends. It has no rules, and holds all that leans on how Snakemake works inside.
 
 import atexit
-import gc
 import logging
 import os
+import signal
 import sys
 from contextlib import contextmanager, suppress
 
 from swerom.console.digest import Digest
 from swerom.console.results import results
 from swerom.pipeline.pruning import prune
-from swerom.pipeline.recovery import claim_folder
+from swerom.pipeline.records import remember_digests
+from swerom.pipeline.recovery import claim_folder, require_alone
 from swerom.storage.atomic import require_space, write_text
 
 IS_MODULE = __name__ is not None
@@ -84,6 +85,8 @@ def experiment_target(name, *parts, needs_flow=False):
 
 def prune_cache(log):
     """Working out the keys of every target, for every experiment, names all that is needed."""
+    with reporting():
+        require_alone(claim)
     for name, files in targets.items():
         for w in (SimpleNamespace(experiment=experiment) for experiment in plan.experiments):
             if plan.has_flow(w) or name not in ("diagnostics", "animation"):
@@ -108,10 +111,13 @@ def last_lines(failed):
 
 
 def is_made(path):
-    """Under the key that this run has for it. A job's record goes by its first output."""
-    key = keys.of_file.get(path)
-    first = next(p for p in (*(p for p, k in keys.of_file.items() if k == key), path))
-    return Path(path).exists() and is_current(first, key)
+    return is_current(path, keys.of_file.get(path))
+
+
+def interrupted(*_):
+    """While the DAG is built, nothing needs tidying up, and Snakemake would add a traceback."""
+    print("Interrupted.", file=sys.stderr, flush=True)
+    os._exit(130)
 
 
 def begin():
@@ -128,11 +134,15 @@ def begin():
 
 
 logger.addFilter(lambda record: JobFailed.__name__ not in str(record.msg))
-atexit.register(gc.freeze)  # a last search for garbage would only delay the end
 if IS_PLANNING:
     claim = IS_DRY or claim_folder()
     with refusing():
         write_text(NOW, str(time.time_ns()))
+    atexit.register(remember_digests)
+if IS_PLANNING and not IS_MODULE:
+    with suppress(ValueError):  # a program may run Snakemake in another thread
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, interrupted)
 shown = workflow.output_settings
 if IS_PLANNING and not (IS_MODULE or IS_DRY or shown.verbose or shown.printshellcmds):
     for handler in logger.handlers:
@@ -143,4 +153,5 @@ if IS_PLANNING and not (IS_MODULE or IS_DRY or shown.verbose or shown.printshell
 
 onstart:
     begin()
-    workers.warm_up("graphics")
+    if signal.getsignal(signal.SIGINT) is interrupted:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

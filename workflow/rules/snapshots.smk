@@ -14,8 +14,6 @@ simulation = dict(
 
 rule simulate:
     """The full model, for one flow and latitude."""
-    input:
-        files=given(plan.user_files),
     output:
         snapshots="results/cache/{experiment}/snapshots/lat{latitude}_n{length}-{key}.nc",
     log:
@@ -33,8 +31,6 @@ rule simulate:
 
 rule ingest:
     """A user's run, checked and copied into our layout."""
-    input:
-        files=given(plan.user_files),
     output:
         snapshots="results/cache/{experiment}/snapshots/{case}-{key}.nc",
     log:

@@ -127,11 +127,6 @@ class Plan:
         time = self.given(files.time_file) if files.time_file else files.time
         return _options(files) | {"time": time}
 
-    def user_files(self, w: Any) -> list[str]:
-        """For Snakemake, which would take braces for wildcards. Keys follow the params."""
-        given = bottom[:1] if (bottom := self.bottom(w)) else self.case(w).run
-        return [str(path) for each in given for path in each.files if "{" not in str(path)]
-
     # Models
 
     def scaling(self, w: Any) -> dict[str, bool]:

@@ -26,16 +26,16 @@ def digest(text: str) -> str:
 def file_digest(path: Path) -> str:
     """Of the file as this process first saw it."""
     if path not in _seen:
-        _seen[path] = _state(path), _content(path)
+        _seen[path] = state_of(path), content_digest(path)
     return _seen[path][1]
 
 
 def states(paths: Iterable[Path]) -> dict[Path, State]:
     """What any write to these files would change. It fails if one has left its digest."""
-    found = {path: _state(path) for path in paths}
+    found = {path: state_of(path) for path in paths}
     for path, state in found.items():
         if state != _seen[path][0]:
-            if _content(path) != file_digest(path):
+            if content_digest(path) != file_digest(path):
                 raise changed(path)
             _seen[path] = state, file_digest(path)
     return found
@@ -107,7 +107,7 @@ def _imported(statements: Iterable[ast.AST]) -> Iterator[str]:
                 yield from _imported(getattr(node, block, ()))
 
 
-def _state(path: Path) -> State:
+def state_of(path: Path) -> State:
     try:
         stat = path.stat()
     except OSError as error:
@@ -115,7 +115,7 @@ def _state(path: Path) -> State:
     return stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
 
 
-def _content(path: Path) -> str:
+def content_digest(path: Path) -> str:
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

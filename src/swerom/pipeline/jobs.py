@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from swerom.exceptions import SweromError
+from swerom.pipeline import records
 from swerom.pipeline.arguments import Given
 from swerom.pipeline.fingerprint import changed, file_digest, states
-from swerom.pipeline.keys import Job, Keys, paths_in, record_of
+from swerom.pipeline.keys import Job, Keys, paths_in
 from swerom.pipeline.workers import Workers
-from swerom.storage.atomic import write_text
+from swerom.storage.atomic import remove_partial
 
 WHOLE_NUMBERS = ("length", "modes", "rank", "step", "stride")
 
@@ -22,8 +23,7 @@ def perform(
     key, paths, sources = keys.of_job(job), paths_in(outputs.values()), keys.sources(job)
     if job.wildcards.get("key", key) != key:
         raise SweromError(f"{paths[0]}: is of another config or code. Ask for a target by name.")
-    if fixed := "key" not in job.wildcards:
-        write_text(record_of(paths[0]), "")
+    records.begin(paths)
     call = {
         "script": str(job.script),
         "arguments": {**_typed(job.wildcards), **job.params, **job.inputs, **outputs},
@@ -31,10 +31,14 @@ def perform(
         "sources": {str(path): file_digest(path) for path in sorted(sources)},
     }
     threads = job.params.get("blas_threads", 1)
-    with workers.one(job.script, threads) as run, _unchanged(job, sources, paths):
-        warnings = run(call, log)
-    if fixed:
-        write_text(record_of(paths[0]), key)
+    try:
+        with workers.one(threads) as run, _unchanged(job, sources, paths):
+            warnings = run(call, log)
+    except SweromError:
+        for path in paths:
+            remove_partial(path)  # a worker that was killed could not
+        raise
+    records.complete(paths, key)
     return warnings
 
 

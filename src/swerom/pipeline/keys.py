@@ -2,7 +2,7 @@
 
 A job's key digests its script with all the code that this imports, its wildcards, its params, and
 the keys or the content of its inputs. A cached file has the key in its name, so it can be missing
-but never stale. An output with a fixed name has a record of the key that it was made under.
+but never stale. An output with a fixed name has the key in its record.
 """
 
 import json
@@ -20,7 +20,6 @@ from swerom.pipeline.fingerprint import code_digest, dependencies, digest, file_
 
 KEY = "[0-9a-f]{12}"
 CACHED = re.compile(rf".*-({KEY})\.nc")
-RECORDS = Path("results/cache/.made")
 # Of a simulation, these say only where it lies. A long one begins like a short one.
 SHARED = ("experiment", "latitude", "length")
 
@@ -80,15 +79,6 @@ class Keys:
 
 def paths_in(items: Iterable[Any]) -> list[str]:
     return [path for item in items for path in ([item] if isinstance(item, str) else item)]
-
-
-def record_of(output: str) -> Path:
-    """It holds the key of an output with a fixed name, and is empty while that is being made."""
-    return RECORDS / digest(output)
-
-
-def is_current(output: str, key: str) -> bool:
-    return record_of(output).is_file() and record_of(output).read_text() == key
 
 
 def choices(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from swerom.pipeline.keys import RECORDS
+from swerom.pipeline.records import RECORDS, record_of
 
 
 def prune(cache: Path, needed: Iterable[str]) -> str:
@@ -17,7 +17,8 @@ def prune(cache: Path, needed: Iterable[str]) -> str:
         p for p in results.glob("experiments/**/*.nc") if p.exists() and p.stat().st_ino in sizes
     ]
     logs = [results / "logs" / path.relative_to(cache).with_suffix(".log") for path in doomed]
-    for path in (*links, *doomed, *logs):
+    records = [record_of(str(path)) for path in (*links, *doomed)]
+    for path in (*links, *doomed, *logs, *records):
         path.unlink(missing_ok=True)
     for folder in sorted(cache.rglob("*"), reverse=True):
         with suppress(OSError):  # only an empty one goes

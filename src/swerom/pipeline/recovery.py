@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import IO
 
 from swerom.exceptions import SweromError
-from swerom.pipeline.keys import CACHED, record_of
+from swerom.pipeline.keys import CACHED
+from swerom.pipeline.records import record_of
 from swerom.storage.atomic import PARTIAL
-from swerom.storage.classic import require_whole
 
 STATE = Path(".snakemake")
 NOW = ".snakemake/swerom/now"  # the input, as new as this run, of each output that is out of date
@@ -36,6 +36,18 @@ def claim_folder() -> IO[str] | None:
     return mark
 
 
+def require_alone(mark: IO[str] | None) -> None:
+    """Keep other runs out of the folder from now on, or refuse if one is there already."""
+    try:
+        if mark:
+            fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise SweromError(
+            "another run is at work in this folder, and prune would delete its files."
+            " Wait until it has ended."
+        ) from None
+
+
 def _clear_leftovers() -> None:
     def lines(lock: Path) -> list[str]:
         return lock.read_text(errors="replace").splitlines()
@@ -45,7 +57,7 @@ def _clear_leftovers() -> None:
     stale += [m for m in STATE.glob("incomplete/**/*") if m.is_file() and _is_ours(_marked(m))]
     for path in stale:
         path.unlink(missing_ok=True)
-    for partial in Path("results").rglob(f".*{PARTIAL}") if stale else ():
+    for partial in Path("results").rglob(f".*{PARTIAL}"):
         partial.unlink(missing_ok=True)
 
 
@@ -60,20 +72,3 @@ def _marked(mark: Path) -> str:
         return base64.urlsafe_b64decode(name).decode()
     except ValueError:
         return ""
-
-
-def is_truncated(path: str) -> bool:
-    """Whether a NetCDF file exists, but is shorter than its header says."""
-    try:
-        with Path(path).open("rb") as file:
-            head, size = file.read(48), file.seek(0, 2)
-    except FileNotFoundError:
-        return False
-    if len(head) == 48 and head.startswith(b"CDF"):
-        with suppress(SweromError, EOFError, LookupError):
-            require_whole(Path(path))
-            return False
-    if len(head) < 48 or not head.startswith(b"\x89HDF"):
-        return True
-    at = 40 if head[8] == 0 else 28  # the end-of-file address, by HDF5 superblock version
-    return size < int.from_bytes(head[at : at + 8], "little")

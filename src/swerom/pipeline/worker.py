@@ -1,13 +1,14 @@
-"""Runs the job that a log file describes: one by hand, or as a worker, one per line it is sent."""
+"""Runs the job that a log file describes, in a worker or by hand."""
 
-import gc
 import inspect
 import json
+import multiprocessing
+import os
 import resource
 import runpy
 import signal
-import socket
 import sys
+import threading
 import time
 import traceback
 import warnings
@@ -45,20 +46,25 @@ def repeat(log: str) -> None:
     run(call["script"], json.loads(arguments))
 
 
-def serve(line: socket.socket) -> None:
-    for kind in (signal.SIGINT, signal.SIGTERM):  # both remove the partial file
-        signal.signal(kind, signal.default_int_handler)
-    with line.makefile() as logs:
-        for log in logs:
-            line.sendall(json.dumps(_logged(json.loads(log))).encode() + b"\n")
-            gc.collect(1)  # what this job left behind
+def prepare() -> None:
+    """A worker ends with Snakemake, however that ends. Between jobs, it ignores Ctrl-C."""
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _logged(log: str) -> dict[str, Any]:
+def logged(log: str) -> tuple[str | None, list[str]]:
+    """Run a job, and add the outcome to its log. Returns its error, if any, and its warnings."""
     call, error, began = call_in(log), None, time.perf_counter()
     with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()) as text:
         warnings.simplefilter("always", SweromWarning)
         try:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
             run(call["script"], call["arguments"])
         except SweromError as fault:
             error = str(fault)
@@ -67,6 +73,8 @@ def _logged(log: str) -> dict[str, Any]:
         except Exception as fault:
             traceback.print_exc(file=text)
             error = f"{call['outputs'][0]}: {type(fault).__name__}: {fault}. See {log}."
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
         for warning in caught:
             print(f"warning: {warning.message}")
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # kB, but bytes on macOS
@@ -77,14 +85,12 @@ def _logged(log: str) -> dict[str, Any]:
     with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
         file.write(text.getvalue())
     ours = [str(w.message) for w in caught if issubclass(w.category, SweromWarning)]
-    return {"error": error, "warnings": ours}
+    return error, ours
 
 
 @cache
 def _main_of(script: str) -> Callable[..., None]:
-    main = runpy.run_path(script)["main"]
-    gc.freeze()  # what it imported stays, so no search for garbage need visit that
-    return main
+    return runpy.run_path(script)["main"]
 
 
 if __name__ == "__main__":

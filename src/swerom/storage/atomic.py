@@ -1,5 +1,6 @@
 """Writing that either succeeds whole or leaves the old file as it was."""
 
+import glob
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -15,7 +16,7 @@ PARTIAL = ".partial"
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and rename it into place if all went well."""
     path = Path(path)
-    partial = path.parent / f".{path.name[:50]}.{os.getpid()}{PARTIAL}"
+    partial = path.parent / f".{_short(path)}.{os.getpid()}{PARTIAL}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
@@ -30,13 +31,27 @@ def replacing(path: str | Path) -> Iterator[Path]:
             partial.unlink()
 
 
+def remove_partial(path: str | Path) -> None:
+    """Remove what a writer of this file left when it was killed. No other may be at work on it."""
+    path = Path(path)
+    for partial in path.parent.glob(f".{glob.escape(_short(path))}.*{PARTIAL}"):
+        partial.unlink(missing_ok=True)
+
+
+def _short(path: Path) -> str:
+    """A long name must leave room for our additions. Its end tells cached files apart."""
+    return path.name[-50:]
+
+
 def write_text(path: str | Path, text: str) -> None:
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8")
 
 
 def link(source: str | Path, path: str | Path) -> None:
-    """A second name for a file, which takes no room. A hard link outlives the first name."""
+    """A second, read-only name for a file, which takes no room. It outlives the first name."""
+    with suppress(OSError):  # a file system without modes
+        Path(source).chmod(Path(source).stat().st_mode & ~0o222)
     with replacing(path) as partial:
         try:
             partial.hardlink_to(source)
