@@ -12,6 +12,7 @@ from swerom.console.results import results
 from swerom.pipeline.pruning import prune
 from swerom.pipeline.records import remember_digests
 from swerom.pipeline.recovery import claim_folder, require_alone
+from swerom.pipeline.workers import warm_up
 from swerom.storage.atomic import require_space, write_text
 
 IS_MODULE = __name__ is not None
@@ -140,6 +141,8 @@ if IS_PLANNING:
         write_text(NOW, str(time.time_ns()))
     atexit.register(remember_digests)
 if IS_PLANNING and not IS_MODULE:
+    if not IS_DRY:
+        warm_up()
     with suppress(ValueError):  # a program may run Snakemake in another thread
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, interrupted)

@@ -10,12 +10,16 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from multiprocessing import forkserver
 from pathlib import Path
 from threading import Lock
+from types import ModuleType
 from typing import Any
 
 from swerom.exceptions import SweromError
 from swerom.pipeline import worker
+
+LIBRARIES = ["netCDF4", "scipy.linalg", "numba", "matplotlib.figure"]
 
 Call = dict[str, Any]
 
@@ -45,18 +49,36 @@ def thread_settings(threads: int) -> dict[str, str]:
     return dict.fromkeys([*names, "VECLIB_MAXIMUM_THREADS"], str(threads))
 
 
+def warm_up() -> None:
+    """Load the libraries while the DAG is built, in the process that workers are forked from."""
+    if sys.platform == "linux":  # macOS's own libraries, its BLAS too, may not survive a fork
+        multiprocessing.set_forkserver_preload(LIBRARIES)
+    with _starting(threads=1):
+        forkserver.ensure_running()
+
+
 def _started(threads: int) -> ProcessPoolExecutor:
-    """BLAS reads its threads as it loads, and a pool's process has only our own environment."""
-    ours = dict(os.environ)
-    os.environ.update(thread_settings(threads), PYTHONSAFEPATH="1")  # not a user's own random.py
-    try:
-        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), worker.prepare)
+    """BLAS reads its threads as it loads, so a worker with several cannot be forked."""
+    context = multiprocessing.get_context("forkserver" if threads == 1 else "spawn")
+    with _starting(threads):
+        pool = ProcessPoolExecutor(1, context, worker.prepare)
         pool.submit(int)  # the first task starts the process
-    finally:
-        for name in os.environ.keys() - ours.keys():
-            del os.environ[name]
-        os.environ.update(ours)
     return pool
+
+
+@contextmanager
+def _starting(threads: int) -> Iterator[None]:
+    """A pool's process has our environment, and would run the program that started Snakemake."""
+    environment, program = dict(os.environ), sys.modules["__main__"]
+    os.environ.update(thread_settings(threads), PYTHONSAFEPATH="1")  # not a user's own random.py
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = program
+        for name in os.environ.keys() - environment.keys():
+            del os.environ[name]
+        os.environ.update(environment)
 
 
 def _run(pool: ProcessPoolExecutor, threads: int, call: Call, log: str) -> list[str]:
