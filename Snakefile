@@ -7,7 +7,6 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/snapshots.smk"
 include: "workflow/rules/basis.smk"
 include: "workflow/rules/models.smk"
-include: "workflow/rules/forms.smk"
 include: "workflow/rules/errors.smk"
 include: "workflow/rules/fields.smk"
 include: "workflow/rules/figures.smk"
@@ -62,43 +61,65 @@ rule extensions:
 rule sweep:
     """Errors by method, value and rank."""
     input:
-        experiment_target("sweep", sweep),
+        study_target("sweep", sweep, per_variant=False),
+
+
+rule freeze:
+    """Writes a study's numbers to its reference."""
+    input:
+        study_target("freeze", referenced_tables, per_variant=False),
+    log:
+        "results/logs/freeze.log",
+    localrule: True
+    run:
+        with_references(reference.freeze, input, log[0])
+
+
+rule verify:
+    """Fails unless a study's numbers are those of its reference."""
+    input:
+        study_target("verify", referenced_tables, per_variant=False),
+    log:
+        "results/logs/verify.log",
+    localrule: True
+    run:
+        with_references(reference.verify, input, log[0])
 
 
 rule diagnostics:
     """Mass, energy and error over time."""
     input:
-        experiment_target("diagnostics", diagnostics, needs_flow=True),
+        study_target("diagnostics", diagnostics, needs_flow=True),
 
 
 rule animation:
     """A film of the full model, the reduced ones and their errors."""
     input:
-        experiment_target("animation", made_by(rules.animate), needs_flow=True),
+        study_target("animation", made_by(rules.animate), needs_flow=True),
 
 
 rule models:
     """Files for `swerom predict`, at the top rank."""
     input:
-        experiment_target("models", saved_models),
+        study_target("models", saved_models),
 
 
 rule snapshots:
     """snapshots/LABEL.nc, one per latitude or file."""
     input:
-        experiment_target("snapshots", plain_snapshots, made_by(rules.list_snapshots)),
+        study_target("snapshots", plain_snapshots, made_by(rules.list_snapshots)),
 
 
 rule basis:
     """basis.nc: the modes on the grid, and the singular values."""
     input:
-        experiment_target("basis", made_by(rules.name_basis)),
+        study_target("basis", made_by(rules.name_basis)),
 
 
 rule operators:
     """operators/METHOD_VALUE_rRANK.nc, at every rank."""
     input:
-        experiment_target("operators", plain_operators, made_by(rules.list_operators)),
+        study_target("operators", plain_operators, made_by(rules.list_operators)),
 
 
 rule prune:

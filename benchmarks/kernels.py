@@ -15,17 +15,17 @@ from scipy.linalg.lapack import dtpqrt
 from benchmarks import plain, plain_paper
 from benchmarks.plain import Array
 from benchmarks.records import Record, race
-from swerom.reduction import integration, local
+from swerom.reduction import local, taylor
 from swerom.reduction.basis import PANEL, pod_basis
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.pivoted import tqr
-from swerom.reduction.quadratic import Coefficients
 from swerom.reduction.regression import Regression
 from swerom.reduction.spectral import tikhonov
+from swerom.reduction.terms import TERMS, Operands, at
 from swerom.replication.paper import L_CURVE_VALUES
 from swerom.shallow_water import simulation
+from swerom.shallow_water.dependence import flow_dependence
 from swerom.shallow_water.equations import Physics, expand, flat_tendency
-from swerom.shallow_water.latitude import latitude_coefficients
 
 TIMES = np.linspace(0, 80, 801)
 TOLERANCES = [10 ** (-k / 2) for k in range(26, 11, -1)]  # for a baseline, tightest first
@@ -66,8 +66,15 @@ def projected(
 ) -> tuple[list[Array], list[Array]]:
     """States and their derivatives, per latitude."""
     pairs = zip(runs, map(physics, latitudes), strict=True)
-    rates = [np.array([flat_tendency(w, at) for w in run]) @ modes.T for run, at in pairs]
+    rates = [np.array([flat_tendency(w, p) for w in run]) @ modes.T for run, p in pairs]
     return [run @ modes.T for run in runs], rates
+
+
+def regression(states: list[Array], rates: list[Array], terms: list[Any]) -> Regression:
+    """`terms` holds γ, α and η for each run, as the plain program takes them."""
+    coefficients = [{"linear": alpha, "quadratic": eta} for _, alpha, eta in terms]
+    operands = list(map(Operands.of, states))
+    return Regression([TERMS["linear"], TERMS["quadratic"]], operands, rates, coefficients)
 
 
 def at_equal_accuracy(
@@ -97,10 +104,12 @@ def parametric_rows() -> list[Record]:
     svd = race("basis", "`scipy.linalg.svd`", seconds, baseline, max(spectrum, turned), 1e-10)
 
     states, rates = projected(runs, latitudes, basis.modes[:65])
-    terms = [latitude_coefficients(latitude, bottom=False) for latitude in latitudes]
+    terms = [
+        [*flow_dependence(["latitude"], False)({"latitude": x}).values()][:3] for x in latitudes
+    ]
 
     def fit(regulariser: Any, value: float) -> Array:
-        return next(regulariser(Regression(states, rates, terms), [value]))
+        return next(regulariser(regression(states, rates, terms), [value]))
 
     def peer() -> Any:
         def part(k: int) -> Callable[[Any], Array]:
@@ -115,9 +124,9 @@ def parametric_rows() -> list[Record]:
 
     seconds, solution = timed(partial(fit, tikhonov, 0.01), 7)
     baseline, model = timed(peer)
-    fitted = [model.evaluate(at).rhs(0, z.T).T for at, z in zip(latitudes, states, strict=True)]
+    fitted = [model.evaluate(x).rhs(0, z.T).T for x, z in zip(latitudes, states, strict=True)]
     # opinf weighs its columns otherwise, so the two fits agree to about three digits.
-    gap = distance(Regression(states, rates, terms).times(solution), np.vstack(fitted))
+    gap = distance(regression(states, rates, terms).times(solution), np.vstack(fitted))
     ridge = race("tikhonov", "`opinf`", seconds, baseline, gap, 1e-3)
 
     seconds, solution = timed(partial(fit, tqr, 1e-6), 7)
@@ -131,7 +140,7 @@ def parametric_rows() -> list[Record]:
 def l_curve_rows(states: list[Array], rates: list[Array], terms: list[Any]) -> list[Record]:
     """The paper's claim, on the problem of its Figure 3."""
     values, targets = L_CURVE_VALUES["tikhonov"], np.vstack(rates)
-    problem = partial(Regression, states, rates, terms)
+    problem = partial(regression, states, rates, terms)
     dense = partial(plain.data_matrix, states, terms)
     solvers = {
         "swerom": (
@@ -155,11 +164,11 @@ def l_curve_rows(states: list[Array], rates: list[Array], terms: list[Any]) -> l
 
 def single_rows() -> tuple[Record, list[Record]]:
     runs = [simulate("adjustment", np.pi / 4, 601)]
-    modes, terms = basis_of(runs).modes, [Coefficients(np.zeros(0), np.ones(1), np.ones(1))]
+    modes, terms = basis_of(runs).modes, [(np.zeros(0), np.ones(1), np.ones(1))]
     curves = [l_curve_rows(*projected(runs, [np.pi / 4], modes[:r]), terms) for r in (20, 75)]
-    problem = Regression(*projected(runs, [np.pi / 4], modes[:75]), terms)
-    operators = problem.operators(next(tikhonov(problem, [0.01]))).at(terms[0])
-    first, (_, a, h) = problem.states[0][0], np.split(operators, [1, 76], axis=1)
+    problem = regression(*projected(runs, [np.pi / 4], modes[:75]), terms)
+    operators = at(problem.operators(next(tikhonov(problem, [0.01]))), problem.coefficients[0])
+    first, (a, h) = problem.operands[0].state[0], operators.values()
     peer = opinf.models.ContinuousModel(
         [opinf.operators.LinearOperator(a.copy()), opinf.operators.QuadraticOperator(h.copy())]
     )
@@ -168,7 +177,7 @@ def single_rows() -> tuple[Record, list[Record]]:
         "`opinf`'s `predict`",
         partial(integrate, operators, first, TIMES, Scales(math.hypot(*first), 0.1)),
         lambda tol: peer.predict(first, TIMES, method="DOP853", rtol=tol, atol=tol).T,
-        plain.run(operators, first, TIMES, 3e-14),
+        plain.run(np.c_[np.zeros(75), a, h], first, TIMES, 3e-14),
     )
     return run, [row for rows in curves for row in rows]
 
@@ -196,10 +205,10 @@ def rooflines() -> list[Record]:
     found = [("the basis's QR", "GFLOP/s", rate, peak)]
 
     # A model too stiff to get anywhere takes all its free steps.
-    operators, first = np.zeros((75, 2926)), random.normal(size=75)
-    operators[:, 1:76] = -1e9 * np.eye(75)
+    operators = {"linear": -1e9 * np.eye(75), "quadratic": np.zeros((75, 2850))}
+    first = random.normal(size=75)
     run = partial(integrate, operators, first, np.arange(2.0), Scales(1, 1))
-    flops = integration.FREE_STEPS * integration.ORDER * 75**3
+    flops = taylor.FREE_STEPS * taylor.ORDER * 75**3
     found.append(("a reduced model's step, r = 75", "GFLOP/s", flops / timed(run)[0], peak))
 
     # A full step reads four fields of every earlier term, once per order.

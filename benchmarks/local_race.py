@@ -23,7 +23,7 @@ from benchmarks.local_trial import error, learn, spelt_alike
 from benchmarks.records import print_head, print_row
 from swerom.arrays import Array, Vector
 from swerom.catalogue import FLOWS
-from swerom.learning.forms.local import Gridded
+from swerom.forms.gridded import Gridded
 from swerom.readers.runs import open_runs
 from swerom.reduction import local
 from swerom.shallow_water import flows, grid
@@ -69,7 +69,7 @@ def race() -> None:
     print_head("flow", "fitted by", "CPU time", "peak memory", "error of sin θ")
     for name in ("adjustment", "shear"):
         x, flat = grid.axis(POINTS, FLOWS[name].origin), np.zeros((POINTS, POINTS))
-        start = flows.initial_state(getattr(flows, name), x, LATITUDE, flat)
+        start = flows.initial_state(getattr(flows, name), x, {"latitude": LATITUDE}, flat)
         data = np.array(list(simulate(start, Physics(LATITUDE, DELTA, 0, flat), 0.1, len(TIMES))))
         for label, fit in (("swerom", _ours), ("PySINDy", _theirs)):
             seconds, peak, coriolis = _measured(partial(fit, data, x))

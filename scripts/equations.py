@@ -1,8 +1,8 @@
 """The local equations learned from each flow, beside the true ones."""
 
-from swerom.experiments.learned import read_learned
+from swerom.experiments.fits import read_fit
 from swerom.experiments.simulation import physics_of
-from swerom.learning.forms.local import Local
+from swerom.forms.local import Equations
 from swerom.reduction import local
 from swerom.replication.beyond import FIELDS, side_by_side, true_terms
 from swerom.replication.paper import FORECASTS
@@ -14,8 +14,9 @@ def main(models: list[str], snapshots: str, table: str) -> None:
     with opened(snapshots) as file:
         physics = physics_of(file)
     columns = {"true": true_terms(physics)}
-    for name, (dynamics, dependence, _) in zip(FORECASTS, map(read_learned, models), strict=True):
-        columns[name], coefficients = {}, dependence(physics.latitude)
-        if isinstance(dynamics, Local):  # and not passed over
-            columns[name] = local.table(dynamics.learned, FIELDS, "yx", coefficients)
+    for name, fit in zip(FORECASTS, map(read_fit, models), strict=True):
+        columns[name] = {}
+        if isinstance(fit.dynamics, Equations):  # and not passed over
+            coefficients = fit.dynamics.dependence(vars(physics))
+            columns[name] = local.table(fit.dynamics.learned, FIELDS, "yx", coefficients)
     write_table(table, ("field", "term", *columns), side_by_side(columns))

@@ -1,24 +1,86 @@
-"""A cached model with its basis, as the one file that `swerom predict` needs."""
+"""A cached fit with its basis and its error, as the one file that `swerom predict` needs."""
 
-from swerom.experiments.basis import read_basis
-from swerom.experiments.cases import read_cases
-from swerom.experiments.fitted import read_fitted
-from swerom.experiments.saving import origin_of, summary_of
-from swerom.learning.model import quadratic_model
-from swerom.storage.errors import read_scores
+import math
+from dataclasses import replace
+from typing import Any
+
+from swerom.catalogue import FLOWS
+from swerom.data.space import Space
+from swerom.data.training import Training
+from swerom.exceptions import SweromError, warn
+from swerom.experiments.fits import Request, read_fit
+from swerom.experiments.simulation import physics_of
+from swerom.experiments.trajectories import origin_of, read_basis, read_trajectories
+from swerom.forms import Dynamics, Runs
+from swerom.models.building import assessed, model_of
+from swerom.models.flows import exact_start
+from swerom.models.parts import Expansion
+from swerom.reduction.conditions import Point
+from swerom.reduction.dependence import varying
+from swerom.selection.criteria import ALL, RunsLeftOut
+from swerom.selection.folds import Fold, Held
+from swerom.storage.errors import Score, read_scores
 from swerom.storage.netcdf import opened
 
 
 def main(
-    operators: str, errors: list[str], basis: str, training: list[str], snapshots: str, saved: str
+    operators: str,
+    errors: list[str],
+    basis: str,
+    snapshots: list[str],
+    saved: str,
+    until: float | None,
+    bounded: bool,
+    recipe: dict[str, Any],
+    points: list[Any],
 ) -> None:
-    (score,) = read_scores(errors)
-    fitted, summary = read_fitted(operators), summary_of(score, saved)
-    cases = read_cases(fitted.operators.rank, training)
-    with opened(basis) as stored:
-        space = read_basis(stored, fitted.operators.rank)
-    trained, parameters = [case.trained for case in cases], [case.parameter for case in cases]
-    origin = origin_of(snapshots)
-    quadratic_model(
-        space, fitted.operators, fitted.dependence, trained, parameters, summary, *origin
-    ).save(saved)
+    """The snapshots are those of the training runs, and then those of the test runs."""
+    fit, (score,) = read_fit(operators, bounded), read_scores(errors)
+    summary, count, rank = _summary(score, saved), int(sum(~score.test)), fit.settings["rank"]
+    space = read_basis(basis, rank)
+    every = [run.between(None, until) for run in read_trajectories(snapshots, points, like=space)]
+    training = Training([replace(run, tendency=None) for run in every[:count]], given=space)
+    start = _exact_start(snapshots[0], [run.conditions.parameters for run in every], space)
+    runs = training.encoded(rank)
+    model = model_of(space, fit.dynamics, runs, False, summary=summary, exact_start=start)
+
+    def refit(seen: Runs) -> Dynamics:
+        if len(seen) == count or fit.settings["method"] == "pod":
+            return fit.dynamics
+        value = (
+            fit.value
+            if fit.settings["method"] not in ("continuous", "discrete", "linear")
+            else "none"
+        )
+        request = Request(
+            fit.settings["method"], value, rank, "spline", fit.settings["stride"], recipe
+        )
+        return next(request.form(runs, space.layout.time_attrs).fit(seen, [fit.settings["choice"]]))
+
+    if varying([run.conditions.parameters for run in runs]):
+        folds = RunsLeftOut().folds(training)
+        if every[count:]:
+            training = replace(training, runs=[replace(run, tendency=None) for run in every])
+            held = [Held(k, ALL) for k in range(count, len(every))]
+            folds = [Fold(training, [(k, ALL) for k in range(count)], held)]
+        model = assessed(model, refit, training, folds, RunsLeftOut.label)
+    model.save(saved)
+
+
+def _summary(score: Score, name: str) -> dict[str, Any]:
+    row = score.row()
+    if row["status"].startswith("passed over"):
+        raise SweromError(f"{name}: this form was {row['status']}. Turn it off.")
+    if math.isnan(row["train_error"]):
+        raise SweromError(f"{name}: this model diverges in training. Choose another rank or value.")
+    if row["status"] != "ok":
+        warn(f"{name}: this model diverges before t = {row['diverged_at']:g}.")
+    return {"method": row["method"], "value": row["value"], "training_error": row["train_error"]}
+
+
+def _exact_start(snapshots: str, points: list[Point], space: Space) -> Expansion | None:
+    """A built-in flow's start is known at any parameters. A user's code is not saved."""
+    if (flow := origin_of(snapshots).get("flow")) not in FLOWS:
+        return None
+    with opened(snapshots) as file:
+        return exact_start(flow, points[0], varying(points), physics_of(file).bottom, space)

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from swerom.arrays import Array, Matrix
-from swerom.experiments.basis import read_basis
 from swerom.experiments.cases import read_cases
-from swerom.experiments.rebuilding import put_models, read_model, rebuilt
+from swerom.experiments.fits import read_fit
+from swerom.experiments.rebuilding import put_models, rebuilt
 from swerom.experiments.simulation import physics_of
+from swerom.experiments.trajectories import read_basis, read_trajectories
 from swerom.shallow_water import diagnostics
 from swerom.storage.netcdf import create, opened, put, put_array
-from swerom.storage.snapshots import get_snapshots
 
 
 def main(
@@ -22,20 +22,25 @@ def main(
     models: list[str],
     fields: str,
     rank: int,
+    bounded: bool,
     quantity: str,
     times: list[float],
 ) -> None:
-    fitted, (case,) = list(map(read_model, models)), read_cases(rank, [training], forecast)
+    fitted, (case,) = (
+        [read_fit(path, bounded) for path in models],
+        read_cases(rank, [training], forecast),
+    )
     rows = [int(np.abs(case.whole.times - time).argmin()) for time in times]
-    with opened(basis) as stored, opened(snapshots) as file:
-        space, physics, data = read_basis(stored, rank), physics_of(file), get_snapshots(file)
+    with opened(snapshots) as file:
+        space, physics = read_basis(basis, rank), physics_of(file)
+    (data,) = read_trajectories([snapshots], [case.whole.conditions.parameters])
 
-        def measured(batches: Iterable[Matrix]) -> Array:
-            measure, shape = getattr(diagnostics, quantity), (3, *physics.bottom.shape)
-            return np.concatenate([measure(b.reshape(len(b), *shape), physics) for b in batches])
+    def measured(batches: Iterable[Matrix]) -> Array:
+        measure, shape = getattr(diagnostics, quantity), (3, *physics.bottom.shape)
+        return np.concatenate([measure(b.reshape(len(b), *shape), physics) for b in batches])
 
-        full = measured(data.states(slice(row, row + 1)) for row in rows)
-        reduced = [measured(rebuilt(model, case, space, data, rows)) for model in fitted]
+    full = measured(data[row : row + 1].states for row in rows)
+    reduced = [measured(rebuilt(model, case, space, data, rows)) for model in fitted]
     values, name = np.array([full, *reduced]), quantity.replace("_", " ")
     settings = {"rank": rank, "quantity": quantity, "latitude": physics.latitude}
     with create(fields, "fields", settings) as file:

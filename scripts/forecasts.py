@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from swerom.arrays import Vector
+from swerom.data.space import Run
 from swerom.experiments.cases import read_cases
-from swerom.experiments.fitted import read_fitted
-from swerom.experiments.learned import misfit, read_learned
-from swerom.experiments.running import follow
-from swerom.learning.forms import ending
-from swerom.learning.forms.local import Local
-from swerom.learning.space import Window
-from swerom.reduction.trajectory import Trajectory, relative_error
-from swerom.storage.netcdf import create, opened, put
-from swerom.storage.snapshots import get_snapshots
+from swerom.experiments.fits import read_fit
+from swerom.experiments.trajectories import read_trajectories
+from swerom.forms import Dynamics, ending, misfit
+from swerom.forms.local import Equations
+from swerom.reduction.projection import relative_error
+from swerom.storage.netcdf import create, put
 
 
 def main(
@@ -26,26 +25,26 @@ def main(
     rank: int,
     other_scheme: str,
 ) -> None:
-    (case,), fitted = read_cases(rank, [training], forecast), list(map(read_fitted, operators))
-    trained, length = len(case.trained.times), len(case.whole.times)
-    onward = Trajectory(*(values[trained - 1 :] for values in case.whole[:4]))
-    misfits = [onward.misfit(follow(f, case._replace(whole=onward)))[1:] for f in fitted]
+    (case,), fits = read_cases(rank, [training], forecast), list(map(read_fit, operators))
+    trained, future = len(case.trained.times), case.whole[len(case.trained.times) :]
+    full = read_trajectories([snapshots], [future.conditions.parameters])[0][
+        : len(case.whole.times)
+    ]
 
-    local, dependence, settings = read_learned(model)
-    other = local
-    if isinstance(local, Local):  # and not passed over
+    def onward(dynamics: Dynamics, run: Run) -> Vector:
+        states = dynamics.run(ending(dynamics, run[:trained]), future.times, run.conditions)
+        return misfit(run[trained:], states) if forecast else np.zeros(0)
+
+    other = local = read_fit(model).dynamics
+    if isinstance(local, Equations):  # and not passed over
         other = replace(local, learned=replace(local.learned, scheme=other_scheme))
-    with opened(snapshots) as file:
-        seen, future = (
-            Window(data := get_snapshots(file), 0, trained),
-            Window(data, trained, length),
-        )
-        for each in (local, other):
-            run = each.run(ending(each, seen), future.times, dependence(case.parameter))
-            misfits.append(misfit(run, future) if forecast else np.zeros(0))
-
-    about = {"rank": rank, "facts": settings["facts"], "other_scheme": other_scheme}
-    methods, norms = [*(f.settings["method"] for f in fitted), "local", "local"], onward.norms[1:]
+    misfits = [
+        *(onward(fit.dynamics, case.whole) for fit in fits),
+        onward(local, full),
+        onward(other, full),
+    ]
+    about = {"rank": rank, "facts": local.facts, "other_scheme": other_scheme}
+    methods, norms = [*(fit.settings["method"] for fit in fits), "local", "local"], future.norms
     with create(errors, "forecasts", about) as file:
         put(file, "time", "time", future.times, "time")
         put(file, "method", "model", methods, "method; the last one has the other scheme")

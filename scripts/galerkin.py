@@ -1,31 +1,33 @@
 """Intrusive POD: the equations, projected once on all modes."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.experiments.basis import read_basis
-from swerom.experiments.fitted import Fitted, write_fitted
 from swerom.experiments.simulation import physics_of
-from swerom.learning.dependence import Dependence
+from swerom.experiments.trajectories import read_basis
+from swerom.reduction.conditions import Point
 from swerom.reduction.galerkin import project_equations
+from swerom.shallow_water.dependence import flow_dependence
 from swerom.shallow_water.equations import flat_tendency
-from swerom.storage.netcdf import opened
+from swerom.storage.netcdf import create, opened
+from swerom.storage.operators import put_operators
 
 
 def main(basis: str, snapshots: str, operators: str, dependence: dict[str, Any]) -> None:
-    with opened(basis) as stored, opened(snapshots) as file:
-        modes, physics = read_basis(stored).modes, physics_of(file)
-    terms = Dependence(**dependence)
-    # The split by latitude is exact, so any latitudes that tell its terms apart will do.
-    count = max(map(len, terms(physics.latitude)))
-    samples = np.linspace(-1.5, 1.0, count).tolist() if count > 1 else [physics.latitude]
+    with opened(snapshots) as file:
+        modes, physics = read_basis(basis).modes, physics_of(file)
+    assert modes is not None
+    functions = flow_dependence(**dependence)
+    # The split by coefficient is exact, so any points that tell the functions apart will do.
+    names, count = sorted(functions.names), max(map(len, functions.own.values()))
+    places = np.random.default_rng(0).permuted([np.linspace(-1.5, 1, count)] * len(names), axis=-1)
+    samples = [{name: places[k][j] for k, name in enumerate(names)} for j in range(count)]
 
-    def tendency(latitude: float, state: Vector) -> Vector:
-        return flat_tendency(state, replace(physics, latitude=latitude))
+    def tendency(point: Point, state: Vector) -> Vector:
+        return flat_tendency(state, replace(physics, **point))  # type: ignore[arg-type]
 
-    projected = project_equations(tendency, modes, terms, samples)
-    write_fitted(operators, Fitted(projected, terms, math.nan, {"method": "pod", "value": None}))
+    with create(operators, "equations", dependence, flat=True) as file:
+        put_operators(file, project_equations(tendency, modes, functions, samples))

@@ -1,12 +1,15 @@
 """The local model and the paper's, trained on imperfect snapshots, and measured free of noise."""
 
-import pkgutil
+from typing import Any
 
-from swerom.experiments.imperfect import local_misfit, quadratic_misfit, with_noise
-from swerom.learning.space import Window, space_of
-from swerom.reduction.trajectory import relative_error
-from swerom.storage.netcdf import create, opened, put
-from swerom.storage.snapshots import get_snapshots
+from swerom.data.scaling import Scaling
+from swerom.data.space import space_of
+from swerom.data.training import Projected, Training
+from swerom.experiments.fits import Request
+from swerom.experiments.imperfect import forecast_misfit, with_noise
+from swerom.experiments.trajectories import read_trajectories
+from swerom.reduction.projection import Projection, relative_error
+from swerom.storage.netcdf import create, put
 
 
 def main(
@@ -18,20 +21,21 @@ def main(
     trained: int,
     length: int,
     rank: int,
-    methods: list[tuple[str, float | str, tuple[str, bool]]],
+    methods: list[tuple[str, float | str, dict[str, Any]]],
 ) -> None:
-    with (
-        opened(snapshots) as file,
-        with_noise(Window(get_snapshots(file), 0, length), trained, noise) as copy,
-    ):
-        seen, future = Window(copy, 0, trained), Window(copy, trained, length)
-        before, after = map(space_of([seen], rank, None).project, (seen, future))
+    """The last of the methods is the local form. Derivatives come from the snapshots."""
+    *reduced, local = (Request(m, v, rank * (m != "local"), "spline", 1, r) for m, v, r in methods)
+    with with_noise(read_trajectories([snapshots])[0][:length], trained, noise) as run:
+        seen, future = run[:trained], run[trained:]
+        space = space_of([seen], Scaling.plain(run.layout.size), rank)
+        before, after = space.project(seen), space.project(future)
+        assert isinstance(before, Projection) and isinstance(after, Projection)
         misfits = [
-            quadratic_misfit(before, after, pkgutil.resolve_name(function), value, relative)
-            for _, value, (function, relative) in methods
+            after.outside,
+            *(forecast_misfit(r, Projected([before]), after) for r in reduced),
         ]
-        misfits = [after.outside, *misfits, local_misfit(seen, future)]
-    models = [("projection", None), *(model[:2] for model in methods), ("local", None)]
+        misfits.append(forecast_misfit(local, Training([seen]), future))
+    models = [("projection", None), *((r.method, r.value) for r in reduced), ("local", None)]
     settings = {"experiment": experiment, "data": data, "models": models}
     with create(errors, "imperfect", settings) as file:
         put(file, "model", "model", [name for name, _ in models], "method")

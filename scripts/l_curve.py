@@ -1,12 +1,13 @@
 """The points of one L-curve of Figure 3."""
 
-import pkgutil
 from typing import Any
 
 import numpy as np
 
-from swerom.experiments.cases import read_cases
-from swerom.experiments.regression import dependence_of, put_l_curve, training_on
+from swerom.experiments.cases import read_training
+from swerom.experiments.fits import Request, put_l_curve
+from swerom.forms.continuous import Continuous
+from swerom.reduction.least_squares import l_curve_point
 from swerom.storage.netcdf import create
 
 
@@ -15,16 +16,15 @@ def main(
     curve: str,
     method: str,
     rank: int,
-    strengths: list[float],
-    regulariser: tuple[str, bool],
-    dependence: dict[str, Any],
     derivatives: str,
     stride: int,
+    strengths: list[float],
+    recipe: dict[str, Any],
 ) -> None:
-    cases = read_cases(rank, training)
-    terms = dependence_of([case.parameter for case in cases], dependence)
-    problem = training_on(cases, terms, derivatives, stride).problem
-    solutions = pkgutil.resolve_name(regulariser[0])(problem, strengths)
-    residuals, sizes = np.array([problem.l_curve_point(x) for x in solutions]).T
+    runs, time_attrs = read_training(rank, training)
+    form = Request(method, "auto", rank, derivatives, stride, recipe).form(runs, time_attrs)
+    assert isinstance(form, Continuous)
+    problem = form.regression(runs, form.candidates(runs).first[0])
+    points = [l_curve_point(problem, x) for x in form.regularisation.solutions(problem, strengths)]
     with create(curve, "l-curve", {"method": method, "rank": rank}) as file:
-        put_l_curve(file, strengths, residuals, sizes)
+        put_l_curve(file, strengths, *np.transpose(points))

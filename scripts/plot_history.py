@@ -1,9 +1,31 @@
 """Conservation, or error over time."""
 
+from typing import Any
+
+from swerom.plots import style
 from swerom.plots.history import conservation, error_against_time
 from swerom.storage.netcdf import read
+from swerom.storage.tables import write_table
+
+NUMBERS = {
+    "conservation": ("mass", "mass_drift", "energy", "energy_drift"),
+    "error_vs_time": ("error", "projection_error"),
+}
 
 
-def main(history: str, png: str, pdf: str, experiment: str, kind: str) -> None:
-    draw = conservation if kind == "conservation" else error_against_time
-    draw([png, pdf], read(history), experiment)
+def main(
+    history: str, png: str, pdf: str, csv: str, experiment: str, kind: str, look: dict[str, Any]
+) -> None:
+    found, draw = read(history), conservation if kind == "conservation" else error_against_time
+    with style.wanted(**look):
+        draw([png, pdf], found, experiment)
+    rows = (
+        {name: found[name].tolist()[model] for name in ("method", "value", "chosen_by")}
+        | {
+            name: float(found[name][..., k].take(model, mode="clip"))
+            for name in ("time", *NUMBERS[kind])
+        }
+        for model in range(len(found["method"]))
+        for k in range(len(found["time"]))
+    )
+    write_table(csv, ("method", "value", "chosen_by", "time", *NUMBERS[kind]), rows)

@@ -1,9 +1,31 @@
-"""A sweep's errors against rank, or against λ or tol."""
+"""A study's errors against rank, against λ or tol, over the parameters, or across its variants."""
 
-from swerom.plots import sweeps
-from swerom.storage.errors import at_every_rank, read_errors
+from typing import Any
+
+from swerom.plots import studies, style, sweeps
+from swerom.storage.errors import ERRORS, at_every_rank, read_errors
+from swerom.storage.studies import by_run, keys_of, shown
+from swerom.storage.tables import Row, write_table
 
 
-def main(errors: str, png: str, pdf: str, experiment: str, axis: str) -> None:
-    draw = sweeps.error_against_rank if axis == "rank" else sweeps.error_against_value
-    draw([png, pdf], at_every_rank(read_errors(errors)), experiment)
+def main(
+    errors: list[str],
+    png: str,
+    pdf: str,
+    csv: str,
+    study: str,
+    axis: str,
+    variants: list[tuple[str, list[Any]]],
+    look: dict[str, Any],
+) -> None:
+    keys = keys_of([given for _, given in variants])
+    each: dict[str, list[Row]] = {
+        name: [shown(given) | {**row} for row in at_every_rank(read_errors(path))]
+        for (name, given), path in zip(variants, errors, strict=True)
+    }
+    draw = {"rank": sweeps.error_against_rank, "value": sweeps.error_against_value}
+    draw |= {"parameters": studies.error_over_parameters, "variant": studies.error_across_variants}
+    with style.wanted(**look):
+        drawn = draw[axis]([png, pdf], each, study)
+    columns = [*keys, "method", "value", "chosen_by", "rank", *ERRORS]
+    write_table(csv, *(by_run(drawn, keys) if axis == "parameters" else (columns, drawn)))

@@ -1,8 +1,11 @@
-"""One quadratic model, run along some trajectories of its experiment."""
+"""One model, run along some trajectories of its experiment."""
 
-from swerom.experiments.cases import read_cases
-from swerom.experiments.fitted import read_fitted
-from swerom.experiments.running import scored
+from swerom.data.space import Run
+from swerom.experiments.cases import read_cases, score
+from swerom.experiments.fits import read_fit
+from swerom.experiments.rebuilding import replay
+from swerom.experiments.trajectories import read_basis, read_trajectories
+from swerom.forms import misfit
 from swerom.storage.errors import write_score
 
 
@@ -11,8 +14,22 @@ def main(
     training: list[str],
     forecast: list[str],
     testing: list[str],
+    snapshots: list[str],
+    basis: str,
     errors: str,
-    rank: int,
+    bound: str = "free",
 ) -> None:
-    cases = read_cases(rank, training, forecast, testing)
-    write_score(errors, scored(read_fitted(operators).truncated(rank), cases))
+    """A form without a basis runs on the snapshots, and is measured as the basis is."""
+    fit = read_fit(operators, bound == "bounded")
+    cases = read_cases(fit.settings["rank"] or 1, training, forecast, testing)
+    runs: list[Run] = [case.whole for case in cases]
+    if not fit.settings["rank"]:
+        space, points = read_basis(basis, 0), [run.conditions.parameters for run in runs]
+        whole = read_trajectories(snapshots, points, like=space)
+        runs = [
+            space.project(each[: len(run.times)]) for each, run in zip(whole, runs, strict=True)
+        ]
+    facts = {key: value for key, value in fit.dynamics.facts.items() if key == "passed_over"}
+    settings = {**fit.settings, **facts, "cost": fit.dynamics.cost * len(cases[0].trained.times)}
+    misfits = [misfit(run, replay(fit, run)) for run in runs]
+    write_score(errors, score(cases, misfits, settings, fit.value))

@@ -1,6 +1,5 @@
-"""The full model at one latitude, streamed to disk."""
+"""The full model at one parameter point, streamed to disk."""
 
-import pkgutil
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +10,7 @@ from swerom.shallow_water.equations import Physics
 from swerom.shallow_water.flows import initial_state
 from swerom.shallow_water.grid import axis
 from swerom.storage.bottom import read_bottom
+from swerom.users_code import function_named
 
 
 def main(
@@ -18,9 +18,7 @@ def main(
     flow: str,
     start: tuple[str, float],
     grid: int,
-    theta: float,
-    delta: float,
-    orientation: float,
+    parameters: dict[str, float],
     bottom: tuple[str, str | None] | None,
     step: float,
     length: int,
@@ -31,12 +29,16 @@ def main(
     function, origin = start
     points, fine = axis(grid, origin), axis(refinement * grid, origin)
     height = read_bottom(*bottom, points) if bottom else np.zeros((grid, grid))
-    physics = Physics(theta, delta, orientation, height)
+    physics = Physics(
+        parameters["latitude"], parameters["delta"], parameters["orientation"], height
+    )
     solved = replace(physics, bottom=height.repeat(refinement, 0).repeat(refinement, 1))
     try:
-        state = initial_state(pkgutil.resolve_name(function), fine, theta, solved.bottom)
+        state = initial_state(function_named(function), fine, parameters, solved.bottom)
     except SweromError as error:
         raise SweromError(f"{bottom[0] if bottom else function}: {error}") from error
-    states = pkgutil.resolve_name(solver)(state, solved, step, length)
+    states = function_named(solver)(state, solved, step, length)
     kept = (state[:, ::refinement, ::refinement] for state in states)
-    write_simulation(snapshots, kept, length, points, physics, {"flow": flow, "step": step})
+    write_simulation(
+        snapshots, kept, length, points, physics, {**parameters, "flow": flow, "step": step}
+    )

@@ -1,24 +1,25 @@
 """One SVD of all training snapshots of an experiment."""
 
-from contextlib import ExitStack
+from typing import Any
 
-from swerom.experiments.basis import write_basis
-from swerom.learning.space import Window, find_space, require_enough
-from swerom.storage.grids import on_one_grid
-from swerom.storage.netcdf import opened, settings_of
-from swerom.storage.snapshots import get_snapshots
+from swerom.data.files import put_space
+from swerom.data.scaling import Scaling
+from swerom.data.space import space_of
+from swerom.data.training import Training, require_enough
+from swerom.experiments.trajectories import origin_of, read_trajectories
+from swerom.storage.netcdf import create
 
 
 def main(
-    snapshots: list[str], basis: str, modes: int, until: float | None, scaling: dict[str, bool]
+    snapshots: list[str], basis: str, modes: int, until: float | None, scaling: dict[str, Any]
 ) -> None:
-    with ExitStack() as stack:
-        nodes = [stack.enter_context(opened(path)) for path in snapshots]
-        files, origins = list(map(get_snapshots, nodes)), list(map(settings_of, nodes))
-        if names := [origin["source"] for origin in origins if "source" in origin]:
-            files = on_one_grid(files, names)
-        windows = [Window.between(file, None, until) for file in files]
-        if names:  # of a flow, the config has checked this already
-            require_enough(windows, names, rank=1)
-        space = find_space(windows, modes, scaling["scale"], scaling["centre"])
-    write_basis(basis, space, {"modes": modes, "until": until, **scaling, "snapshots": origins})
+    runs = [run.between(None, until) for run in read_trajectories(snapshots)]
+    origins = list(map(origin_of, snapshots))
+    if scaling["scale"]:
+        require_enough(runs, [origin["source"] for origin in origins], rank=1)
+        space = Training(runs, scaling["centre"]).exact_space(modes)
+    else:
+        space = space_of(runs, Scaling.plain(runs[0].layout.size), modes)
+    settings = {"modes": modes, "until": until, **scaling, "snapshots": origins}
+    with create(basis, "basis", settings) as file:
+        put_space(file, space)

@@ -1,5 +1,6 @@
-"""A sweep's table and its cube."""
+"""A study's tables and its cube."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -7,17 +8,36 @@ from swerom.exceptions import warn
 from swerom.storage.atomic import keep_only
 from swerom.storage.cube import write_cube
 from swerom.storage.errors import COLUMNS, at_every_rank, read_errors
-from swerom.storage.tables import where, write_table
+from swerom.storage.studies import by_run, keys_of, shown
+from swerom.storage.tables import Row, where, write_table
 
 
-def main(errors: str, table: str, cube: str, settings: dict[str, Any], curves: list[str]) -> None:
-    rows = read_errors(errors)
-    write_table(table, list(COLUMNS), ({**row, "rank": row["rank"] or None} for row in rows))
-    write_cube(cube, at_every_rank(rows), settings)
+def main(
+    errors: list[str],
+    table: str,
+    runs: str,
+    cube: str,
+    variants: list[tuple[str, list[Any]]],
+    settings: dict[str, Any],
+    curves: list[str],
+) -> None:
+    names, given = zip(*variants, strict=True)
+    each = [
+        [shown(keys) | {**row} for row in read_errors(path)]
+        for keys, path in zip(given, errors, strict=True)
+    ]
+    rows, keys = [row for part in each for row in part], keys_of(given)
+    write_table(table, [*keys, *COLUMNS], _without_zeros(rows))
+    write_table(runs, *by_run(list(_without_zeros(rows)), keys))
+    write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings)
     if lost := where(rows, status="diverged"):
         models = sum(row["method"] != "projection" for row in rows)
         warn(f"{len(lost)} of {models} reduced models diverged. {table} says which, and when.")
     for row in rows:
         if row["status"].startswith("passed over"):
             warn(f"the {row['method']} form was {row['status']}.")
-    keep_only(curves, Path(table).parent / "l_curves", "*_r*.p[nd][gf]")
+    keep_only(curves, Path(table).parent / "l_curves", "*_r*.*")
+
+
+def _without_zeros(rows: list[dict[str, Any]]) -> Iterator[Row]:
+    return ({**row, "rank": row["rank"] or None, "cost": row["cost"] or None} for row in rows)

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from swerom.experiments.cases import read_cases
-from swerom.experiments.fitted import Fitted
-from swerom.experiments.regression import dependence_of, training_on
-from swerom.experiments.running import scored
+from swerom.experiments.cases import read_cases, read_training, score
+from swerom.experiments.fits import Fit, Request
+from swerom.experiments.rebuilding import replay
+from swerom.forms import misfit
+from swerom.forms.continuous import Continuous, Rate
 from swerom.reduction import pivoted
+from swerom.reduction.integration import Scales
 from swerom.storage.errors import write_score
 
 
@@ -17,14 +19,18 @@ def main(
     value: float,
     rank: int,
     step: int,
-    dependence: dict[str, Any],
     derivatives: str,
     stride: int,
+    recipe: dict[str, Any],
 ) -> None:
-    cases = read_cases(rank, training, testing=testing)
-    terms = dependence_of([case.parameter for case in cases], dependence)
-    problem = training_on(cases[: len(training)], terms, derivatives, stride).problem
+    runs, time_attrs = read_training(rank, training)
+    form = Request("tqr", value, rank, derivatives, stride, recipe).form(runs, time_attrs)
+    assert isinstance(form, Continuous)
+    problem = form.regression(runs, form.candidates(runs).first[0])
     factors, gap = pivoted.runner_up(problem, value, step)
     (solution,) = pivoted.solve(problem, factors, [len(factors.pivots)])
-    settings = {"method": "tqr", "value": value, "rank": rank, "step": step, "gap": gap}
-    write_score(errors, scored(Fitted(problem.operators(solution), terms, value, settings), cases))
+    dynamics = Rate(problem.operators(solution), form.dependence, {}, None, Scales.of(runs))
+    fit = Fit(dynamics, {"method": "tqr", "value": value, "rank": rank, "step": step, "gap": gap})
+    cases = read_cases(rank, training, testing=testing)
+    misfits = [misfit(case.whole, replay(fit, case.whole)) for case in cases]
+    write_score(errors, score(cases, misfits, fit.settings, value))

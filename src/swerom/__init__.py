@@ -15,20 +15,25 @@ from typing import TYPE_CHECKING, Any
 from swerom.exceptions import SweromError, SweromWarning
 
 if TYPE_CHECKING:
-    from swerom.learning.fitting import fit
-    from swerom.learning.forecasting import forecast
-    from swerom.learning.model import Model, load
+    from swerom.api.fitting import fit
+    from swerom.api.forecasting import forecast
+    from swerom.models.model import Model, load
 
 __all__ = ["Model", "SweromError", "SweromWarning", "fit", "forecast", "load"]
 
-_LAZY = {"fit": "fitting", "forecast": "forecasting", "load": "model", "Model": "model"}
+_LAZY = {
+    "fit": "api.fitting",
+    "forecast": "api.forecasting",
+    "load": "models.model",
+    "Model": "models.model",
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import the numerics on first use, so that the command line and Snakemake start at once."""
     if name not in _LAZY:
         raise AttributeError(f"module 'swerom' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"swerom.learning.{_LAZY[name]}"), name)
+    return getattr(importlib.import_module(f"swerom.{_LAZY[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,10 @@ Functions are named, not imported: planning a run needs no numerics, and a job's
 only on the code of the function that it is given.
 """
 
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple
+
+from swerom.exceptions import SweromError
 
 
 class Flow(NamedTuple):
@@ -15,7 +18,7 @@ class Flow(NamedTuple):
 
 
 class Regulariser(NamedTuple):
-    function: str  # a `reduction.regression.Regulariser`
+    function: str  # a `reduction.least_squares.Regulariser`
     label: str
     relative: bool  # its value is a tolerance in [0, 1], not a weight in the units of 𝒜ᵀ𝒜
 
@@ -25,12 +28,13 @@ class Regulariser(NamedTuple):
 
 
 class Form(NamedTuple):
-    dynamics: str  # a subclass of `learning.forms.Dynamics`
+    kind: str  # a subclass of `forms.Form`
     label: str
-    baseline: bool = False  # what a forecast must beat. It is no choice of `--form`
+    terms: tuple[str, ...] | None = None  # where the name fixes them
+    baseline: bool = False  # what a forecast must beat. It is no choice of `form`
     ranked: bool = True  # it works in a basis
-    parametric: bool = True
-    costly: bool = False  # to backtest, so `auto` may spare itself that
+    continues: bool = True  # it can run past the end of its data, and from any start
+    costly: bool = False  # to test, so `auto` may spare itself that
 
 
 FLOWS = {
@@ -45,15 +49,34 @@ REGULARISERS = {
 }
 
 FORMS = {
-    "mean": Form("swerom.learning.forms.baselines:Mean", "the mean", baseline=True),
-    "last": Form("swerom.learning.forms.baselines:Last", "the last snapshot", baseline=True),
-    "linear": Form("swerom.learning.forms.linear:Linear", "linear", parametric=False),
-    "quadratic": Form("swerom.learning.forms.quadratic:Quadratic", "quadratic"),
-    "local": Form("swerom.learning.forms.local:Local", "local", ranked=False, costly=True),
+    "mean": Form("swerom.forms.baselines:Mean", "the mean", baseline=True, ranked=False),
+    "last": Form("swerom.forms.baselines:Last", "the last snapshot", baseline=True, ranked=False),
+    "linear": Form("swerom.forms.discrete:Discrete", "linear", ("constant", "linear")),
+    "quadratic": Form(
+        "swerom.forms.continuous:Continuous", "quadratic", ("constant", "linear", "quadratic")
+    ),
+    "local": Form("swerom.forms.local:Local", "local", ranked=False, costly=True),
+    "continuous": Form("swerom.forms.continuous:Continuous", "continuous"),
+    "discrete": Form("swerom.forms.discrete:Discrete", "discrete"),
+    "interpolated": Form("swerom.forms.interpolated:Interpolated", "interpolated", continues=False),
 }
+INTRUSIVE = "swerom.forms.continuous:Intrusive"
 BASELINES = [name for name, form in FORMS.items() if form.baseline]
+AUTO = ["discrete", "continuous", "interpolated", "local"]  # the costly one last
 FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]
 SWEPT_FORMS = [name for name in FORM_CHOICES[:-1] if name != "quadratic"]  # keys of an experiment
 
 LABELS = {"projection": "projection", "pod": "POD"} | {n: r.label for n, r in REGULARISERS.items()}
 LABELS |= {name: FORMS[name].label for name in SWEPT_FORMS}
+
+TERM_NAMES = ("constant", "linear", "quadratic", "cubic", "input", "input_state")
+
+
+def term_names(given: Any) -> tuple[str, ...]:
+    """In their usual order, from a list or from names separated by commas."""
+    items = given.split(",") if isinstance(given, str) else list(given)
+    product = r"(input\W*[_x×*]?\W*state|state\W*[_x×*]?\W*input|bilinear)$"
+    names = [re.sub(product, "input_state", str(item).strip().lower()) for item in items]
+    if wrong := [name for name in names or [""] if name not in TERM_NAMES]:
+        raise SweromError(f"`terms` must be some of {', '.join(TERM_NAMES)}, not {wrong[0]!r}.")
+    return tuple(name for name in TERM_NAMES if name in names)

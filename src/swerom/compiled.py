@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numba
+from numba.extending import is_jitted
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -20,8 +21,12 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """
     fastmath = {"reassoc", "contract"}
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
-    # Numba names its cache after the function, and heeds neither options nor content.
-    sources = (Path(file).read_bytes() for file in (__file__, inspect.getfile(function)))
+    # Numba names its cache after the function, and heeds neither options, content nor callees.
+    sources = [Path(file).read_bytes() for file in (__file__, inspect.getfile(function))]
+    called: Any = filter(
+        is_jitted, (function.__globals__.get(n, id) for n in function.__code__.co_names)
+    )
+    sources += [each.py_func.__qualname__.encode() for each in called]
     function.__qualname__ += "_" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]
     try:
         return numba.njit(cache=True, **options)(function)

@@ -2,7 +2,8 @@
 
 GRID = 2048
 RANK = 300
-LATITUDES = 1000  # of one experiment
+RUNS = 5000  # in one list of an experiment
+VARIANTS = 200  # that `vary` makes of one experiment
 FITS = 50_000  # of one experiment
 TRAINING_SNAPSHOTS = 20_000  # over all trajectories, of a state at least as large as that
 SNAPSHOTS = 1_000_000  # of one simulation, prediction or training set

@@ -30,7 +30,7 @@ def load(tmp_path, monkeypatch):
 
     def load(text=MINE, encoding="utf-8", **overrides):
         (tmp_path / "my.yaml").write_bytes(text.encode(encoding))
-        return load_config([PAPER_CONFIG, "my.yaml"], overrides)[1]
+        return load_config([PAPER_CONFIG, "my.yaml"], overrides)[1]["mine"][0].experiment
 
     return load
 
@@ -80,7 +80,7 @@ def test_yaml_as_people_write_it_means_the_same(load, old, new):
         ("flow: shear", "flow: shear\n    grid: 1000000", "grid: 1000000 is above the limit"),
         ("flow: shear", "flow: shear\n    orientation: 90", "orientation: .*write 90deg"),
         ("flow: shear", "flow: shear\n    bottom: no.nc", "bottom.file: there is no file no.nc"),
-        ("flow: shear", "flow: sheer", "flow: should be 'adjustment' or 'shear'"),
+        ("flow: shear", "flow: sheer", "flow: should be adjustment, shear or file.py:function"),
         ("flow: shear", "snapshots: my.yaml", "latitudes: belongs to a flow"),
         ("    flow: shear\n", "", "flow: give either a flow"),
         ("{train: [pi/4]}", "pi/4", "latitudes: should hold keys and values"),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swerom.reduction.basis import pod_basis, rank_for
-from swerom.reduction.trajectory import Trajectory, project, relative_error
+from swerom.reduction.projection import Projection, project, relative_error
 
 
 def in_blocks(snapshots, width):
@@ -55,6 +55,6 @@ def test_errors_need_no_full_field():
     random = np.random.default_rng(0)
     snapshots, reduced = random.normal(size=(9, 40)), random.normal(size=(9, 3))
     modes = np.linalg.qr(random.normal(size=(40, 6)))[0].T
-    data = Trajectory(np.arange(9), *project(snapshots, modes), np.sum(snapshots**2, axis=1))
+    data = Projection(np.arange(9), *project(snapshots, modes), np.sum(snapshots**2, axis=1))
     expected = np.linalg.norm(snapshots - reduced @ modes[:3]) / np.linalg.norm(snapshots)
     assert relative_error(data.truncated(3).misfit(reduced), data.norms) == pytest.approx(expected)

@@ -1,46 +1,116 @@
-"""Projecting equations, estimating derivatives, running a model, and choosing its regulariser."""
+"""Projecting equations, estimating derivatives, and running a model."""
 
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
 
 from benchmarks import plain
-from swerom.reduction import derivatives
+from swerom.reduction import derivatives, integration
+from swerom.reduction.ball import Ball
 from swerom.reduction.galerkin import project_equations
-from swerom.reduction.inference import Training
-from swerom.reduction.integration import Scales, divergence_time, integrate
-from swerom.reduction.pivoted import tqr
-from swerom.reduction.quadratic import Coefficients, widths
-from swerom.reduction.spectral import tikhonov, tsvd
-from swerom.reduction.trajectory import Trajectory, project
+from swerom.reduction.integration import Scales
+from swerom.reduction.recurrence import Directions, continued
+from swerom.reduction.terms import TERMS, Operands, as_tensor, at, truncated
+from swerom.shallow_water.dependence import flow_dependence
 from swerom.shallow_water.equations import Physics, flat_tendency
-from swerom.shallow_water.latitude import latitude_coefficients
-from tests.samples import TIMES, burgers, distance
-
-SINGLE = Coefficients(np.ones(1), np.ones(1), np.ones(1))
+from tests.samples import distance
 
 
+def widths(rank):
+    return 1, rank, rank * (rank + 1) // 2
+
+
+def integrate(matrix, start, times, scales):
+    """Under [ĉ Â Ĥ]."""
+    parts = np.hsplit(np.asarray(matrix, float), [1, 1 + len(start)])
+    return integration.integrate(dict(zip(TERMS, parts, strict=False)), start, times, scales)
+
+
+def random_matrices(random, terms, rank, inputs, size):
+    operands = Operands.of(np.zeros((0, rank)), np.zeros((0, inputs)))
+    return {name: size * random.normal(size=(rank, TERMS[name].width(operands))) for name in terms}
+
+
+@pytest.mark.parametrize("varying", [["latitude"], ["latitude", "delta", "orientation"]])
 @pytest.mark.parametrize("with_bottom", [False, True])
-def test_galerkin_operators_give_the_projected_tendency(with_bottom):
+def test_galerkin_operators_give_the_projected_tendency(with_bottom, varying):
     random = np.random.default_rng(0)
     modes = np.linalg.qr(random.normal(size=(3 * 64, 6)))[0].T
-    bottom = with_bottom * random.normal(size=(8, 8))
+    physics = Physics(0, 0.4, 0.7 * with_bottom, with_bottom * random.normal(size=(8, 8)))
 
-    def tendency(latitude, state):
-        return flat_tendency(state, Physics(latitude, 0.4, 0.7 * with_bottom, bottom))
+    def tendency(point, state):
+        return flat_tendency(state, replace(physics, **point))
 
-    terms = partial(latitude_coefficients, bottom=with_bottom)
-    operators = project_equations(tendency, modes, terms, np.linspace(-1.5, 1, 5))
-    for rank, latitude in ((6, 0.3), (4, 1.2)):
+    functions = flow_dependence(varying, with_bottom)
+    points = [dict(zip(varying, row, strict=False)) for row in random.uniform(-1.5, 1.5, (11, 3))]
+    operators = project_equations(tendency, modes, functions, points[2:])
+    for rank, point in zip((6, 4), points, strict=False):
         z, (i, j) = random.normal(size=rank), np.tril_indices(rank)
-        matrix = operators.truncated(rank).at(terms(latitude))
-        expected = modes[:rank] @ tendency(latitude, z @ modes[:rank])
-        assert distance(matrix @ np.r_[1, z, z[i] * z[j]], expected) < 1e-11
-        if not with_bottom:
-            assert distance(matrix, plain.galerkin(modes[:rank], latitude, 0.4)) < 1e-11
+        matrix = np.hstack(list(at(truncated(operators, rank), functions(point)).values()))
+        expected = modes[:rank] @ tendency(point, z @ modes[:rank])
+        assert distance(matrix @ np.r_[1, z, z[i] * z[j]][not with_bottom :], expected) < 1e-11
+        if not with_bottom and len(varying) == 1:
+            known = plain.galerkin(modes[:rank], point["latitude"], 0.4)[:, 1:]
+            assert distance(matrix, known) < 1e-11
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(1, 5), st.sampled_from([1e-6, 1, 1e6]))
+def test_a_driven_cubic_run_is_that_of_solve_ivp(seed, rank, unit):
+    random = np.random.default_rng(seed)
+    m = random_matrices(random, TERMS, rank, 2, 0.02)
+    m["linear"] += (spin := random.normal(size=(rank, rank))) - spin.T - 0.5 * np.eye(rank)
+    square, cube = as_tensor(m["quadratic"], rank, 2), as_tensor(m["cubic"], rank, 3)
+
+    def forcing(times):
+        return np.c_[np.sin(times), np.cos(times / 2)]
+
+    def rate(t, z):
+        driven = (m["input"] + m["input_state"].reshape(rank, 2, rank) @ z) @ forcing(
+            np.array([t])
+        )[0]
+        return m["constant"][:, 0] + (m["linear"] + (square + cube @ z) @ z) @ z + driven
+
+    start, times = random.uniform(-1, 1, rank), np.sort(random.uniform(3, 9, 20))
+    scaled = {name: matrix / unit for name, matrix in m.items()}
+    ours = integration.integrate(
+        scaled, start, times * unit, Scales(1, 0.1 * unit), lambda t: forcing(t / unit)
+    )
+    truth = solve_ivp(rate, times[[0, -1]], start, "DOP853", times, rtol=1e-12, atol=1e-13).y.T
+    assert distance(ours, truth) < 1e-7
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(1, 6), st.sampled_from([2, 3, 6]))
+def test_no_operators_take_a_run_out_of_its_ball(seed, rank, count):
+    random = np.random.default_rng(seed)
+    inputs, ball = 2 * (count == 6), Ball(random.normal(size=rank), 2.0)
+    matrices = random_matrices(random, list(TERMS)[:count], rank, inputs, 1)
+    matrices["linear"] += 3 * np.eye(rank)
+    times, drive = np.arange(500) / 10, random.uniform(-1, 1, (500, inputs))
+
+    def forcing(clock):
+        return np.sin(np.outer(clock, [1, 2][:inputs]))
+
+    def both(ball):
+        directions = Directions(np.eye(rank, rank + 2 * inputs), np.zeros(rank))
+        steps = matrices | ({"input": np.tile(matrices["input"], 2)} if inputs else {})
+        start = np.zeros(rank) if ball is None else ball.centre
+        yield continued(steps, directions, start[None], drive, ball)
+        yield integration.integrate(matrices, start, times, Scales(2, 0.1), forcing, ball)
+
+    assert all(ball.reach(states) <= ball.radius * (1 + 1e-12) for states in both(ball))
+    if count == 2:  # so the ball has work to do
+        assert not ball.reach(next(both(None))) < 100
+
+
+def test_a_ball_changes_nothing_while_a_run_stays_inside():
+    matrices = random_matrices(np.random.default_rng(0), list(TERMS)[:3], 4, 0, 0.02)
+    arguments = matrices, np.ones(4), np.arange(50) / 10, Scales(2, 0.1), None
+    free = integration.integrate(*arguments)
+    assert (integration.integrate(*arguments, Ball(np.zeros(4), 10)) == free).all()
 
 
 @given(st.integers(0, 2**32 - 1), st.integers(1, 13), st.sampled_from([1e-6, 1, 1e6]))
@@ -67,7 +137,7 @@ def test_a_blow_up_is_stopped_where_it_happens():
     times = np.arange(21) / 10 + 0.0
     states = integrate(np.array([[0, 0, 0.95]]), np.ones(1), times, Scales(1, 0.1))
     assert states[:11, 0] == pytest.approx(1 / (1 - 0.95 * times[:11]))
-    assert divergence_time(times, states) == 1.1
+    assert np.isnan(states[11:]).all()
 
 
 @pytest.mark.parametrize("rate", [-1e9, -1e200, np.nan, np.inf])
@@ -92,43 +162,8 @@ def test_derivatives_are_of_high_order_also_at_the_ends(name, order, warp):
     assert np.log2(worst(31) / worst(61)) > order - 0.5
 
 
-def training(snapshots, rank, **options):
-    modes = np.linalg.svd(snapshots)[2][:rank]
-    data = Trajectory(TIMES, *project(snapshots, modes), np.sum(snapshots**2, axis=1))
-    return Training([data], [SINGLE], "spline", **options)
-
-
-def test_stride_thins_the_regression_but_not_the_derivatives():
-    whole, thinned = (training(burgers(), 6, stride=k).problem for k in (1, 4))
-    assert (thinned.states[0] == whole.states[0][::4]).all()
-    assert (thinned.targets == whole.targets[::4]).all()
-
-
-@pytest.mark.parametrize(
-    ("regulariser", "relative"), [(tikhonov, False), (tqr, True), (tsvd, True)]
-)
-def test_auto_comes_close_to_the_projection_error(regulariser, relative):
-    problem = training(burgers(), 8)
-    result, (data,) = problem.infer(regulariser, "auto", relative), problem.trajectories
-    states = plain.run(result.operators.at(SINGLE), data.states[0], TIMES)
-    assert data.misfit(states).sum() < 1.01 * data.outside.sum()
-    errors = result.scan.training_errors
-    stronger = errors[result.scan.values > result.value]
-    assert not (stronger <= np.nanmin(errors) * (1 + 1e-5)).any()
-    again = problem.infer(regulariser, result.value, relative).operators
-    assert distance(again.linear, result.operators.linear) < 1e-5
-
-
-def test_auto_returns_nothing_when_every_model_leaves_the_bounds():
-    def growing(problem, values):
-        return (np.array([[0], [5.0], [0]]) for _ in values)
-
-    result = training(burgers(), 1).infer(growing, "auto", relative=True)
-    assert np.isnan(result.value) and np.isnan(result.operators.linear).all()
-
-
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-9])
 def test_a_run_is_as_accurate_as_asked_for(tolerance):
     times, logistic = np.linspace(0, 20, 50), np.array([[0, 1, -1.0]])
-    states = integrate(logistic, np.array([0.5]), times, Scales(1, 0.4), tolerance)
+    states = integrate(logistic, np.array([0.5]), times, Scales(1, 0.4, tolerance))
     assert tolerance / 1e3 < np.abs(states[:, 0] - 1 / (1 + np.exp(-times))).max() < tolerance

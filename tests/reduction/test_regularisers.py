@@ -8,10 +8,19 @@ from hypothesis import strategies as st
 
 from benchmarks import plain
 from swerom.reduction import pivoted
-from swerom.reduction.quadratic import Coefficients, Operators, widths
+from swerom.reduction.least_squares import l_curve_point
 from swerom.reduction.regression import Regression
 from swerom.reduction.spectral import tikhonov, tsvd
+from swerom.reduction.terms import TERMS, Operands, as_tensor, at
 from tests.samples import distance
+
+PAPER = ("constant", "linear", "quadratic")
+PLAIN = {"constant": np.ones(0), "linear": np.ones(1), "quadratic": np.ones(1)}
+
+
+def regression(states, rates, coefficients):
+    terms = [TERMS[name] for name, functions in coefficients[0].items() if len(functions)]
+    return Regression(terms, list(map(Operands.of, states)), rates, coefficients)
 
 
 @st.composite
@@ -25,12 +34,16 @@ def problems(draw):
     if draw(st.booleans()):  # repeated snapshots
         states = [np.vstack([z, z]) for z in states]
     sizes = (terms * constant, terms, terms)
-    coefficients = [Coefficients(*(random.normal(size=n) for n in sizes)) for _ in states]
-    return Regression(states, [np.sin(z) + 1 for z in states], coefficients)
+    coefficients = [
+        {t: random.normal(size=n) for t, n in zip(PAPER, sizes, strict=True)} for _ in states
+    ]
+    return regression(states, [np.sin(z) + 1 for z in states], coefficients)
 
 
 def dense(problem):
-    return plain.data_matrix(problem.states, problem.coefficients)
+    return plain.data_matrix(
+        [each.state for each in problem.operands], [list(c.values()) for c in problem.coefficients]
+    )
 
 
 @given(problems())
@@ -43,7 +56,8 @@ def test_the_products_are_those_of_the_dense_matrix(problem):
     assert distance(problem.column_norms_squared(), np.sum(matrix**2, axis=0)) < 1e-13
     assert distance(np.triu(problem.gram()), np.triu(matrix @ matrix.T)) < 1e-13
     norms = np.linalg.norm(matrix @ x - y, 2) ** 2, np.linalg.norm(x, 2) ** 2
-    assert problem.l_curve_point(x) == pytest.approx(norms)
+    assert l_curve_point(problem, x) == pytest.approx(norms)
+    assert l_curve_point(problem.condensed(), x) == pytest.approx(norms)
 
 
 @given(problems(), st.sampled_from([1e2, 1e-2, 1e-6, 1e-10, 1e-14]))
@@ -52,12 +66,14 @@ def test_tikhonov_is_the_textbook_solve(problem, weight):
     stacked = np.vstack([matrix, np.sqrt(weight) * np.eye(matrix.shape[1])])
     padded = np.vstack([problem.targets, np.zeros((matrix.shape[1], problem.rank))])
     expected = scipy.linalg.lstsq(stacked, padded)[0]
-    # The least-squares problem itself is only determined this well.
-    allowed = 1e-9 + 1e-15 * np.linalg.norm(matrix, 2) ** 2 / weight
+    # With a weaker λ than this, round-off in the matrix moves the solution, but not its objective.
+    determined = weight > 1e-8 * np.linalg.norm(matrix, 2) ** 2
     for values in ([weight], [weight, 1]):  # by Cholesky where it can, and by SVD
-        ours = next(tikhonov(problem, values))
-        assert distance(ours, expected) < allowed
-        assert distance(matrix @ ours, matrix @ expected) < 1e-7
+        for ours in (next(tikhonov(each, values)) for each in (problem, problem.condensed())):
+            assert distance(ours, expected) < 1e-7 or not determined
+            assert distance(matrix @ ours, matrix @ expected) < 1e-7
+            least, objective = (np.linalg.norm(stacked @ x - padded) for x in (expected, ours))
+            assert objective == pytest.approx(least, rel=1e-6, abs=0)
 
 
 @given(problems(), st.sampled_from([1e-1, 1e-3, 1e-6, 1e-9, 1e-12]), st.sampled_from([1, 5, 128]))
@@ -76,7 +92,7 @@ def test_tsvd_is_the_pseudo_inverse(problem, tol):
 
 def test_norms_are_those_of_the_full_kronecker_form():
     z = np.random.default_rng(0).normal(size=(9, 4))
-    problem = Regression([z], [np.sin(z)], [Coefficients(np.ones(0), np.ones(1), np.ones(1))])
+    problem = regression([z], [np.sin(z)], [PLAIN])
     full = np.hstack([z, np.einsum("ki,kj->kij", z, z).reshape(9, 16)])
     expected = np.linalg.solve(full.T @ full + 0.5 * np.eye(20), full.T @ np.sin(z))
     (ours,) = tikhonov(problem, [0.5])
@@ -87,23 +103,43 @@ def test_norms_are_those_of_the_full_kronecker_form():
 @pytest.mark.parametrize(("regulariser", "value"), [(tikhonov, 0), (pivoted.tqr, 1e-12), (tsvd, 0)])
 def test_known_operators_are_recovered_from_exact_data(regulariser, value):
     random = np.random.default_rng(1)
-    true = Operators(*(random.normal(size=(2, 4, width)) for width in widths(4)))
-    coefficients = [Coefficients(*[np.array([1, mu])] * 3) for mu in (0.2, 0.5, 0.9)]
-    states, (i, j) = random.normal(size=(3, 30, 4)), np.tril_indices(4)
+    shapes = {"constant": (), "linear": (3,), "quadratic": (3, 3), "cubic": (3, 3, 3)}
+    shapes |= {"input": (2,), "input_state": (2, 3)}
+    true = {name: random.normal(size=(2, 3, *shape)) for name, shape in shapes.items()}
+    coefficients = [dict.fromkeys(TERMS, np.array([1, mu])) for mu in (0.2, 0.5, 0.9)]
+    states, inputs = random.normal(size=(3, 60, 3)), random.normal(size=(3, 60, 2))
+
+    def rate(o, z, u):
+        return (
+            o["constant"]
+            + (o["linear"] + (o["quadratic"] + o["cubic"] @ z) @ z) @ z
+            + (o["input"] + o["input_state"] @ z) @ u
+        )
+
     rates = [
-        np.c_[np.ones(30), z, z[:, i] * z[:, j]] @ true.at(c).T
-        for z, c in zip(states, coefficients, strict=True)
+        np.array([rate(at(true, c), z, u) for z, u in zip(*run, strict=True)])
+        for *run, c in zip(states, inputs, coefficients, strict=True)
     ]
-    problem = Regression(list(states), rates, coefficients)
-    for ours, known in zip(
-        problem.operators(next(regulariser(problem, [value]))), true, strict=True
-    ):
-        assert distance(ours, known) < 1e-10
+    problem = Regression(
+        list(TERMS.values()), list(map(Operands.of, states, inputs)), rates, coefficients
+    )
+    assert (
+        distance(np.triu(problem.gram()), np.triu(problem.columns() @ problem.columns().T)) < 1e-13
+    )
+    unseen = dict.fromkeys(TERMS, np.array([1, 0.7]))
+    ours = at(problem.operators(next(regulariser(problem, [value]))), unseen)
+    ours |= {name: as_tensor(ours[name], 3, TERMS[name].degree) for name in ("quadratic", "cubic")}
+    ours |= {
+        "constant": ours["constant"][:, 0],
+        "input_state": ours["input_state"].reshape(3, 2, 3),
+    }
+    z, u = random.normal(size=3), random.normal(size=2)
+    assert distance(rate(ours, z, u), rate(at(true, unseen), z, u)) < 1e-10
 
 
 def test_the_runner_up_is_the_second_largest_column():
     z = np.array([[0.5, 0, 0], [0, 0.7, 0], [0, 0, 0.6]])
-    problem = Regression([z], [z], [Coefficients(np.ones(0), np.ones(1), np.ones(1))])
+    problem = regression([z], [z], [PLAIN])
     assert pivoted.factorise(problem, 1e-6).q.argmax(axis=1).tolist() == [1, 2, 0]
     swapped, gap = pivoted.runner_up(problem, 1e-6, step=0)
     assert swapped.q.argmax(axis=1).tolist() == [2, 1, 0]

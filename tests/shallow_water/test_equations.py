@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from benchmarks import plain
 from swerom.exceptions import SweromError
 from swerom.shallow_water import diagnostics, flows
+from swerom.shallow_water.dependence import flow_dependence
 from swerom.shallow_water.equations import Physics, expand, flat_tendency, tendency
 from swerom.shallow_water.grid import axis
-from swerom.shallow_water.latitude import latitude_coefficients
 from swerom.shallow_water.simulation import ORDER, STABLE, simulate
 from tests.samples import distance
 
@@ -28,7 +28,9 @@ def run(state, physics, step=0.1, count=31):
 
 def bulge(physics):
     points = axis(len(physics.bottom), -5)
-    return flows.initial_state(flows.adjustment, points, physics.latitude, physics.bottom)
+    return flows.initial_state(
+        flows.adjustment, points, {"latitude": physics.latitude}, physics.bottom
+    )
 
 
 @given(seeds, st.integers(4, 21), st.floats(-1.5, 1.5))
@@ -41,7 +43,9 @@ def test_the_stencil_is_the_plain_tendency(seed, n, latitude):
 @pytest.mark.parametrize(("flow", "origin"), [("adjustment", -5), ("shear", 0)])
 def test_a_run_is_that_of_solve_ivp(flow, origin):
     physics = Physics(0.6, 0.145, 0, np.zeros((24, 24)))
-    start = flows.initial_state(getattr(flows, flow), axis(24, origin), 0.6, physics.bottom)
+    start = flows.initial_state(
+        getattr(flows, flow), axis(24, origin), {"latitude": 0.6}, physics.bottom
+    )
     first, times = plain.start(flow, 0.6, 24), np.arange(5) * 1.5  # several steps per snapshot
     reference = plain.integrate(lambda w: plain.tendency(w, 0.6), first, times, 1e-12)
     assert distance(run(start, physics, 1.5, 5).reshape(5, -1), reference) < 1e-9
@@ -70,7 +74,7 @@ def test_the_stable_step_is_where_waves_begin_to_grow():
 
 def test_a_smooth_flow_gains_no_noise_at_the_scale_of_the_grid():
     physics = Physics(0.8, 0.145, 0, np.zeros((100, 100)))
-    start = flows.initial_state(flows.shear, axis(100, 0), 0.8, physics.bottom)
+    start = flows.initial_state(flows.shear, axis(100, 0), {"latitude": 0.8}, physics.bottom)
     spectrum = np.fft.fft2(run(start, physics, 2, 6)[-1], norm="forward")
     assert np.abs(spectrum[:, 24:27, 24:27]).max() < 1e-15  # the fastest waves
 
@@ -112,7 +116,7 @@ def test_turning_the_axes_by_a_right_angle_turns_the_solution():
         return np.stack([turned(w[1]), -turned(w[0]), turned(w[2])])
 
     physics = Physics(0.6, 0.4, 0.3, seamount(24))
-    start = flows.initial_state(flows.shear, axis(24, 0), 0.6, physics.bottom)
+    start = flows.initial_state(flows.shear, axis(24, 0), {"latitude": 0.6}, physics.bottom)
     expected = turned_state(run(start, physics)[-1])
     bottom = np.ascontiguousarray(turned(physics.bottom))
     ours = run(turned_state(start), Physics(0.6, 0.4, 0.3 + np.pi / 2, bottom))[-1]
@@ -142,7 +146,8 @@ def test_the_affine_split_is_the_tendency(seed, with_bottom):
         zero, plus, minus = (tendency(s * state, physics).ravel() for s in (0, 1, -1))
         return zero, (plus - minus) / 2, (plus + minus) / 2 - zero
 
-    weights = zip(*(latitude_coefficients(t, with_bottom) for t in latitudes), strict=True)
+    functions = flow_dependence(["latitude"], with_bottom)
+    weights = [[functions({"latitude": t})[term] for t in latitudes] for term in functions.own]
     for weight, term in zip(weights, zip(*map(terms, latitudes), strict=True), strict=True):
         weight, term = np.array(weight), np.array(term)
         parts = np.linalg.lstsq(weight, term)[0]
@@ -167,14 +172,14 @@ def test_a_short_run_is_the_beginning_of_a_long_one():
 
 def test_the_time_between_snapshots_does_not_matter():
     physics = Physics(0.6, 0.145, 0, np.zeros((16, 16)))
-    start = flows.initial_state(flows.shear, axis(16, 0), 0.6, physics.bottom)
+    start = flows.initial_state(flows.shear, axis(16, 0), {"latitude": 0.6}, physics.bottom)
     fine = run(start, physics, 1, 31)[-1]
     assert distance(run(start, physics, 30, 2)[-1], fine) < 1e-7
 
 
 def test_a_failing_model_says_when_and_why():
     physics = Physics(0.01, 0.145, 0, np.zeros((16, 16)))
-    start = flows.initial_state(flows.shear, axis(16, 0), 0.01, physics.bottom)
+    start = flows.initial_state(flows.shear, axis(16, 0), {"latitude": 0.01}, physics.bottom)
     with pytest.raises(SweromError, match=r"fails at t = \d.*the layer dries"):
         run(start, physics, count=200)
     with pytest.raises(SweromError, match="t = 0: the values stop being finite"):

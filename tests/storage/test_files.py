@@ -66,12 +66,11 @@ def test_a_wrong_bottom_is_refused(tmp_path, saved, message):
 WRITE_A_MODEL = """
 import sys
 import numpy as np
-from swerom.experiments.fitted import Fitted, write_fitted
-from swerom.learning.dependence import Dependence
-from swerom.reduction.quadratic import Operators, widths
+from swerom.storage.netcdf import create
+from swerom.storage.operators import put_operators
 
-operators = Operators(*(np.ones((1, 21, width)) for width in widths(21)))  # 231 pairs
-write_fitted(sys.argv[1], Fitted(operators, Dependence("none"), 1.0, {}))
+with create(sys.argv[1], "operators", {}, flat=True) as file:
+    put_operators(file, {"linear": np.ones((1, 21, 21)), "quadratic": np.ones((1, 21, 231))})
 """
 
 

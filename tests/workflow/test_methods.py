@@ -98,7 +98,6 @@ def test_the_other_forms_are_swept_saved_and_diagnosed(project):
 
 
 def test_a_form_that_does_not_apply_says_why(project):
-    assert "linear: this form cannot depend on a" in project.sweep("linear=true", fails=True).output
     project.configure(grid=4)
     output = project.sweep("local=true").output
     (row,) = where(project.table(), method="local")

@@ -4,16 +4,24 @@ import os
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 import yaml
 
 from swerom.storage.tables import column, where
 from tests.project import SMALL, SMOKE, SWEEP
+from tests.samples import distance
 
-PLOTS = {"plot_sweep": 2}
+PLOTS = {"plot_sweep": 3}
 TABLE_AND_PLOTS = {"gather": 1, "sweep_table": 1, **PLOTS}
 FITS = {"fit": 2, "run": 2, **TABLE_AND_PLOTS}
 EVERYTHING = {"simulate": 3, "svd": 1, "project": 3, **FITS}
+
+
+def assert_near_the_floor(rows):
+    for row in (row for row in rows if row["method"] != "projection"):
+        (floor,) = where(rows, method="projection", rank=row["rank"])
+        assert floor["test_error"] < row["test_error"] < 10 * floor["test_error"]
 
 
 def test_nothing_reruns_when_nothing_that_matters_changed(project):
@@ -60,7 +68,7 @@ def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(fi
     assert ran == {"fit": 4, "run": 4, "plot_choice": 2, **TABLE_AND_PLOTS}
     assert len(project.table()) == 2 * 4
     shutil.rmtree(project.root / ".snakemake")  # Snakemake's own records are not needed
-    assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
+    assert project.sweep().ran == {"sweep_table": 1, **PLOTS}
     for folder in ("sweeps", "figures", "tables"):
         assert project.files(f"{folder}/**/*") == finished.files(f"{folder}/**/*")
 
@@ -68,7 +76,16 @@ def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(fi
 def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
     project.configure(latitudes=SMALL["latitudes"] | {"test": "50deg"})
     assert project.sweep().ran == {"simulate": 1, "project": 1, "run": 2, **TABLE_AND_PLOTS}
-    assert all(error > 0 for error in column(project.table(), "test_error"))
+    project.run("basis", "snapshots", *SWEEP[1:])
+    folder, fields = project.results / "experiments/small", ["u_tilde", "v_tilde", "h"]
+    run, basis = (project.open(folder / name) for name in ("snapshots/lat0.8727.nc", "basis.nc"))
+    states, modes = (
+        np.hstack([data[f].values.reshape(-1, 144) for f in fields]) for data in (run, basis)
+    )
+    for floor in where(project.table(), method="projection"):
+        leading = modes[: floor["rank"]]
+        assert floor["test_error"] == pytest.approx(distance(states @ leading.T @ leading, states))
+    assert_near_the_floor(project.table())
     assert len(project.files("cache/small/runs/*/*_train-*")) == 2  # and those were not run again
 
 
@@ -79,7 +96,8 @@ def test_the_paper_leaves_the_test_errors_that_it_does_not_show_to_a_sweep(proje
     assert ran == {"fit": 2, "run": 2, "gather": 1, "write_tables": 1}
     assert project.sweep("experiment=adjustment_parametric").ran == {"run": 2, **TABLE_AND_PLOTS}
     rows = project.table("adjustment_parametric")
-    assert len(rows) == 9 and all(row["test_error"] > 0 < row["train_error"] for row in rows)
+    assert len(rows) == 9
+    assert_near_the_floor(rows)
 
 
 def test_a_new_training_latitude_reruns_that_experiment_alone(project):
@@ -92,7 +110,7 @@ def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
     assert project.sweep().ran == {"simulate": 3, "project": 3, "run": 2, **TABLE_AND_PLOTS}
     assert column(project.table(), "train_error") == column(finished.table(), "train_error")
     project.configure()  # back to the shorter simulations
-    assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
+    assert project.sweep().ran == {"sweep_table": 1, **PLOTS}
     assert project.files("sweeps/**/*") == finished.files("sweeps/**/*")
 
 
@@ -106,7 +124,12 @@ def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
             '"""\nimport swerom.plots.style as s\ns.MARKERS = "xx"\n',
             PLOTS,
         ),
-        ("reduction/regression.py", "np.sqrt(2)", "np.sqrt(3)", FITS),
+        (
+            "reduction/regression.py",
+            "return np.vstack(self.responses)",
+            "return 0.9 * np.vstack(self.responses)",
+            FITS,
+        ),
         ("shallow_water/equations.py", "self.delta *", "2 * self.delta *", EVERYTHING),
     ],
 )

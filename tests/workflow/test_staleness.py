@@ -48,7 +48,7 @@ def test_data_swapped_after_planning_are_not_cached(project):
 def test_code_edited_after_planning_is_not_cached(project):
     project.configure(ranks=5)
     path = "src/swerom/reduction/regression.py"
-    meddled(project, path, (project.root / path).read_bytes().replace(b"sqrt(2)", b"sqrt(3)"))
+    meddled(project, path, (project.root / path).read_bytes().replace(b"TALL = 4", b"TALL = 5"))
     assert not project.files("cache/small/operators/*/*_r5-*")
 
 

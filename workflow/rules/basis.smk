@@ -37,7 +37,7 @@ rule project:
     params:
         script="scripts/project.py",
         span=plan.span,
-        parameter=lambda w: plan.case(w).parameter,
+        point=lambda w: list(plan.case(w).point.items()),
         blas_threads=blas_threads,
     run:
         perform(input, output, params, wildcards, log)

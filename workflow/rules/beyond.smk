@@ -6,7 +6,7 @@ one_latitude = lambda w: [{"experiment": name} for name in paper.FORECASTS]
 rule write_equations:
     """The local equations learned from each flow, beside the true ones."""
     input:
-        models=made_by(rules.learn, each=one_latitude, form="local", rank=0),
+        models=local_fit(each=one_latitude),
         snapshots=lambda w: snapshots_of(plan.first_case)(
             SimpleNamespace(experiment=paper.REPORTED)
         ),
@@ -28,15 +28,15 @@ rule forecasts:
         snapshots=snapshots_of(one=select.shown),
         training=made_by(rules.project, one=select.shown, window="train", modes=modes),
         forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
-        operators=made_by(rules.fit, rules.pod, each=select.at_top_rank),
-        model=made_by(rules.learn, form="local", rank=0),
+        operators=made_by(rules.fit, each=select.at_top_rank),
+        model=local_fit(),
     output:
         errors="results/cache/{experiment}/forecasts/{selection}-{key}.nc",
     log:
         "results/logs/{experiment}/forecasts/{selection}-{key}.log",
     priority: 1
     resources:
-        **needs(costs.learn),
+        **needs(costs.on_the_grid),
     params:
         script="scripts/forecasts.py",
         rank=lambda w: select.shown(w)["rank"],
@@ -98,16 +98,22 @@ rule imperfect:
         data="noisy|refined",
     priority: 1
     resources:
-        **needs(costs.learn),
+        **needs(costs.on_the_grid),
     params:
         script="scripts/imperfect.py",
         noise=lambda w: 0.01 if w.data == "noisy" else 0,
         trained=plan.training_length,
         length=plan.whole_length,
         rank=lambda w: select.paper_ranks(w.experiment)[-1],
-        methods=[
-            (method, value, regulariser(SimpleNamespace(method=method)))
-            for method, value in (*paper.VALUES.items(), ("tikhonov", "auto"))
+        experiment=lambda w: w.experiment,
+        methods=lambda w: [
+            (
+                method,
+                value,
+                plan.recipe(SimpleNamespace(experiment=w.experiment, method=method))
+                | {"dependence": {"varying": [], "bottom": False}},
+            )
+            for method, value in (*paper.VALUES.items(), ("tikhonov", "auto"), ("local", "none"))
         ],
     run:
         perform(input, output, params, wildcards, log)
@@ -116,7 +122,7 @@ rule imperfect:
 rule run_elsewhere:
     """The local equations of one flow, run on the other."""
     input:
-        model=made_by(rules.learn, experiment=lambda w: w.teacher, form="local", rank=0),
+        operators=local_fit(experiment=lambda w: w.teacher),
         snapshots=snapshots_of(each=plan.training),
         basis=made_by(rules.svd, rank=1, modes=modes),
         training=made_by(rules.project, each=plan.training, rank=1, modes=modes),
@@ -127,9 +133,9 @@ rule run_elsewhere:
     wildcard_constraints:
         teacher=PAPER,
     resources:
-        **needs(costs.learn),
+        **needs(costs.on_the_grid),
     params:
-        script="scripts/run_form.py",
+        script="scripts/run.py",
         forecast=[],
         testing=[],
     run:

@@ -65,16 +65,14 @@ rule tie:
         training=training,
         testing=testing,
     output:
-        errors="results/cache/{experiment}/ties/tqr_{value}_r{rank}_step{step}-{key}.nc",
+        errors="results/cache/{experiment}/ties/{derivatives}_stride{stride}/{method}_{value}_r{rank}_step{step}-{key}.nc",
     log:
-        "results/logs/{experiment}/ties/tqr_{value}_r{rank}_step{step}-{key}.log",
+        "results/logs/{experiment}/ties/{derivatives}_stride{stride}/{method}_{value}_r{rank}_step{step}-{key}.log",
     resources:
         **needs(costs.fit),
     params:
         script="scripts/tie.py",
-        dependence=plan.dependence,
-        derivatives=setting("estimator"),
-        stride=setting("stride"),
+        recipe=plan.recipe,
     run:
         perform(input, output, params, wildcards, log)
 

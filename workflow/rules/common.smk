@@ -21,14 +21,15 @@ from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
 from swerom.catalogue import FORMS, REGULARISERS, SWEPT_FORMS
 from swerom.config import costs
 from swerom.config.loading import load_config
-from swerom.config.plan import Plan, modes, regulariser
+from swerom.config.plan import Plan, modes
 from swerom.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
-from swerom.pipeline import jobs
+from swerom.pipeline import jobs, reference
 from swerom.pipeline.arguments import Code
 from swerom.pipeline.keys import KEY, Job, Keys, choices, paths_in, wildcards_of
 from swerom.pipeline.records import is_current, unprotect
 from swerom.pipeline.recovery import NOW
+from swerom.pipeline.sharing import Places, is_whole
 from swerom.pipeline.workers import Workers
 from swerom.replication import paper
 from swerom.replication.excused import TAILS
@@ -46,45 +47,47 @@ with refusing():
     else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
         typed = workflow.config_settings
         plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
-select, keys, workers, damaged = Selections(plan), Keys(), Workers(), {}
+select, keys, places, workers, damaged = Selections(plan), Keys(), Places(), Workers(), {}
 for doubt in plan.doubts() if workflow.is_main_process else ():
     logger.warning(f"warning: {doubt}")
 
 PAPER = "|".join(paper.EXPERIMENTS)
+own_regularisers = {name for each in plan.experiments.values() for name in each.regularisers}
 
 
 wildcard_constraints:
     **dict.fromkeys(jobs.WHOLE_NUMBERS + ("number",), r"\d+"),
     experiment="|".join(map(re.escape, plan.experiments)),
-    case=r"lat-?[\d.]+|file\d+",
-    latitude=r"-?[\d.]+",
+    study="|".join(map(re.escape, [*plan.variants, ",".join(plan.chosen or plan.variants)])),
+    case=r"[^/]+",
     window="train|test|forecast",
-    method="|".join(REGULARISERS),
-    form="|".join(SWEPT_FORMS),
-    value=r"auto|[\d.e+-]+",
-    derivatives="|".join(DERIVATIVES),
+    bound="free|bounded",
+    method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_regularisers]),
+    value=r"auto|none|[\d.e+-]+",
+    derivatives="|".join(["none", *DERIVATIVES]),
     selection="|".join(["sweep", "paper", "auto", "forms", *DERIVATIVES]),
     model=r"[^/]+",
     key=KEY,
 
 
-def made_by(*producers, one=None, each=None, output=None, **fixed):
-    """An input function for the outputs of a rule, or of the first whose wildcards are all known.
+def made_by(maker, one=None, each=None, output=None, **fixed):
+    """An input function for the outputs of a rule.
 
-    They are this job's, then those that the function `one` gives, and then the keywords. The
-    function `each` gives a list of them instead, for a list of files.
+    Its wildcards are this job's, then those that the function `one` gives, and then the keywords.
+    The function `each` gives a list of them instead, for a list of files.
     """
 
     def files(wildcards):
         with refusing():
-            found = [
-                outputs_of(next(r for r in producers if wildcards_of(r) <= known.keys()), known)
-                for known in choices(named(wildcards), fixed, one, each)
-            ]
+            found = [outputs_of(maker, k) for k in choices(named(wildcards), fixed, one, each)]
         paths = paths_in(f[output] if output else paths_in(f.values()) for f in found)
         return paths if each or len(paths) > 1 else paths[0]
 
     return files
+
+
+def only_if(condition, files):
+    return lambda wildcards: files(wildcards) if condition(wildcards) else []
 
 
 def together(*inputs):
@@ -98,8 +101,7 @@ def snapshots_of(one=None, each=None):
         w = SimpleNamespace(**known)
         if not plan.has_flow(w):
             return outputs_of(rules.ingest, known)["snapshots"][0]
-        (planned,) = outputs_of(rules.simulate, plan.simulation(w))["snapshots"]
-        return long_enough(planned, plan.length(w))
+        return outputs_of(rules.simulate, plan.simulation(w), plan.length(w))["snapshots"][0]
 
     def files(wildcards):
         with refusing():
@@ -109,47 +111,50 @@ def snapshots_of(one=None, each=None):
     return files
 
 
-@cache
-def long_enough(planned, length):
-    """A long run begins like a short one, so any experiment's that is long enough will do."""
-    key, path = keys.of_file[planned], Path(planned)
-    for other in sorted(path.parents[2].glob(f"*/snapshots/*-{key}.nc")):
-        enough = int(other.stem.rpartition("_n")[2].partition("-")[0]) >= length
-        if enough and not path.exists() and is_current(str(other), key):
-            keys.of_file[str(other.absolute())] = key
-            return ancient(str(other.absolute()))
-    return planned
-
-
-def outputs_of(maker, known):
+def outputs_of(maker, known, length=0):
     names = sorted(wildcards_of(maker))
-    return _outputs_of(maker, tuple((name, str(known[name])) for name in names))
+    return _outputs_of(maker, tuple((name, str(known[name])) for name in names), length)
 
 
 @cache
-def _outputs_of(maker, pairs):
+def _outputs_of(maker, pairs, length):
     key = keys.of_rule(maker, dict(pairs))
 
     def path(pattern):
         if "{key}" in pattern:
-            return cached(pattern.format(key=key, **dict(pairs)), key)
+            planned = pattern.format(key=key, **dict(pairs))
+            return cached(
+                places.of(planned, length, reuse=not is_forced() and is_plain_folder()), key
+            )
         keys.of_file[fixed := pattern.format(**dict(pairs))] = key
         return fixed
 
     return {name: list(map(path, paths_in([item]))) for name, item in maker.output.items()}
 
 
+@cache
 def cached(path, key):
     """A cached file's name fixes its content. So its age means nothing, nor do its inputs."""
-    if IS_PLANNING and Path(path).exists() and not is_current(path, key):
+    if (
+        IS_PLANNING
+        and path.startswith("results/")
+        and Path(path).exists()
+        and not is_whole(path, key)
+    ):
         logger.warning(f"warning: {path} is not as it was written, and will be rebuilt.")
         damaged[path] = unprotect(path) if IS_DRY else Path(path).unlink()
     elif is_forced():
         unprotect(path)
-    elif may_skip_inputs() and Path(path).exists() and not {"{", "<"} & set(str(Path.cwd())):
+    elif may_skip_inputs() and Path(path).exists() and is_plain_folder():
         path = str(Path(path).absolute())  # no rule matches that, which keeps the DAG small
     keys.of_file[path] = key
     return path if is_forced() else ancient(path)
+
+
+@cache
+def is_plain_folder():
+    """Whether Snakemake can take absolute paths here: it reads { and < as its own."""
+    return not {"{", "<"} & set(str(Path.cwd()))
 
 
 def if_changed(name):
@@ -195,11 +200,16 @@ def blas_threads(wildcards):
     return costs.threads(costs.size_of(plan, wildcards))
 
 
-def perform(input, output, params, wildcards, log):
+def job_of(input, params, wildcards):
     inputs = {name: paths for name, paths in input.items() if name != "changed"}
-    job = Job(inputs, named(params), named(wildcards))
+    return Job(inputs, named(params), named(wildcards))
+
+
+def perform(input, output, params, wildcards, log):
     with reporting():
-        for warning in jobs.perform(job, named(output), log[0], keys, workers):
+        for warning in jobs.perform(
+            job_of(input, params, wildcards), named(output), log[0], keys, workers
+        ):
             logger.warning(f"warning: {warning}")
 
 

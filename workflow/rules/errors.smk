@@ -1,39 +1,22 @@
 # Each model's errors, and an experiment's in one file.
 
-in_window = lambda name, files: lambda w: files(w) if w.window == name else []
-trajectories = dict(
-    training=in_window("train", training),
-    forecast=in_window("train", forecast),
-    testing=in_window("test", testing),
-)
+trains = lambda w: w.window == "train"
+in_window = lambda w: plan.training(w) if trains(w) else plan.testing(w)
 
 
 rule run:
-    """An inferred model, run along the training trajectories to their end, or the test ones."""
+    """A model, run along the training trajectories to their end, or along the test ones."""
     input:
-        **trajectories,
         operators=made_by(rules.fit),
+        training=only_if(trains, training),
+        forecast=only_if(trains, forecast),
+        testing=only_if(lambda w: not trains(w), testing),
+        snapshots=only_if(on_the_grid, snapshots_of(each=in_window)),
+        basis=only_if(on_the_grid, made_by(rules.svd, modes=modes)),
     output:
-        errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}/{method}_{value}_r{rank}_{window}-{key}.nc",
+        errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}/{bound}_{method}_{value}_r{rank}_{window}-{key}.nc",
     log:
-        "results/logs/{experiment}/runs/{derivatives}_stride{stride}/{method}_{value}_r{rank}_{window}-{key}.log",
-    resources:
-        **needs(costs.run),
-    params:
-        script="scripts/run.py",
-    run:
-        perform(input, output, params, wildcards, log)
-
-
-rule run_pod:
-    """The same for intrusive POD."""
-    input:
-        **trajectories,
-        operators=made_by(rules.galerkin, modes=modes),
-    output:
-        errors="results/cache/{experiment}/runs/pod_r{rank}_{window}-{key}.nc",
-    log:
-        "results/logs/{experiment}/runs/pod_r{rank}_{window}-{key}.log",
+        "results/logs/{experiment}/runs/{derivatives}_stride{stride}/{bound}_{method}_{value}_r{rank}_{window}-{key}.log",
     resources:
         **needs(costs.run),
     params:
@@ -45,7 +28,7 @@ rule run_pod:
 rule gather:
     """The errors of a selection of models, led by the projection's."""
     input:
-        runs=made_by(rules.run, rules.run_form, rules.run_pod, each=select.runs),
+        runs=made_by(rules.run, each=select.runs),
         training=made_by(rules.project, each=select.in_each_basis(plan.training)),
         forecast=made_by(rules.project, each=select.in_each_basis(plan.forecast)),
         testing=made_by(rules.project, each=select.in_each_basis(plan.testing)),
@@ -57,6 +40,7 @@ rule gather:
         **needs(),
     params:
         script="scripts/gather.py",
+        experiment=lambda w: w.experiment,
         ranks=select.ranks_by_basis,
     run:
         perform(input, output, params, wildcards, log)

@@ -37,7 +37,7 @@ rule name_basis:
 rule name_operators:
     """One model's operators."""
     input:
-        cached=made_by(rules.fit, rules.learn, rules.pod, one=select.model),
+        cached=made_by(rules.fit, one=select.model),
         changed=if_changed("name_operators"),
     output:
         plain="results/experiments/{experiment}/operators/{model}.nc",
@@ -86,52 +86,31 @@ rule list_operators:
         perform(input, output, params, wildcards, log)
 
 
+every_run = lambda w: plan.training(w) + plan.testing(w)
+
+
 rule export:
     """A model with its basis, as the one file that `swerom predict` needs."""
     input:
-        operators=made_by(rules.fit, rules.pod, one=select.model),
-        errors=made_by(rules.run, rules.run_pod, each=select.model_runs),
+        operators=made_by(rules.fit, one=select.model),
+        errors=made_by(rules.run, each=select.model_runs),
         basis=made_by(rules.svd, one=select.model, modes=modes),
-        training=made_by(rules.project, each=select.model_training, modes=modes),
-        snapshots=snapshots_of(one=plan.first_case),
+        snapshots=snapshots_of(each=every_run),
         changed=if_changed("export"),
     output:
         saved="results/models/{experiment}/{model}.nc",
     log:
         "results/logs/{experiment}/export/{model}.log",
-    wildcard_constraints:
-        model=rf"({'|'.join(['pod', *REGULARISERS])})_[^/]+",
     resources:
         **needs(costs.rebuild),
     params:
         script="scripts/export.py",
-    run:
-        perform(input, output, params, wildcards, log)
-
-
-rule export_form:
-    """The same for a model of another form."""
-    input:
-        learned=made_by(rules.learn, one=select.model),
-        errors=made_by(rules.run_form, one=select.model),
-        snapshots=snapshots_of(each=plan.training),
-        changed=if_changed("export_form"),
-    output:
-        saved="results/models/{experiment}/{model}.nc",
-    log:
-        "results/logs/{experiment}/export/{model}.log",
-    wildcard_constraints:
-        model=rf"({'|'.join(SWEPT_FORMS)})(_r\d+)?",
-    resources:
-        **needs(costs.rebuild),
-    params:
-        script="scripts/export_form.py",
         until=lambda w: plan.of(w).time.train,
+        bounded=select.bounded,
+        points=plan.points(every_run),
+        recipe=lambda w: plan.recipe(SimpleNamespace(experiment=w.experiment, **select.model(w))),
     run:
         perform(input, output, params, wildcards, log)
 
 
-saved_models = together(
-    made_by(rules.export, each=partial(select.top_models, quadratic=True)),
-    made_by(rules.export_form, each=partial(select.top_models, quadratic=False)),
-)
+saved_models = made_by(rules.export, each=select.top_models)

@@ -8,7 +8,7 @@ rule fields:
         basis=made_by(rules.svd, one=select.shown, modes=modes),
         training=made_by(rules.project, one=select.shown, window="train", modes=modes),
         forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
-        models=made_by(rules.fit, rules.learn, rules.pod, each=select.shown_models),
+        models=made_by(rules.fit, each=select.shown_models),
     output:
         fields="results/cache/{experiment}/fields/{selection}-{key}.nc",
     log:
@@ -18,6 +18,7 @@ rule fields:
     params:
         script="scripts/fields.py",
         rank=lambda w: select.shown(w)["rank"],
+        bounded=select.bounded,
         quantity=select.shown_quantity,
         times=select.shown_times,
     run:
@@ -31,7 +32,7 @@ rule history:
         basis=made_by(rules.svd, one=select.shown, modes=modes),
         training=made_by(rules.project, one=select.shown, window="train", modes=modes),
         forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
-        models=made_by(rules.fit, rules.learn, rules.pod, each=select.shown_models),
+        models=made_by(rules.fit, each=select.shown_models),
     output:
         history="results/cache/{experiment}/history/{selection}-{key}.nc",
     log:
@@ -41,5 +42,6 @@ rule history:
     params:
         script="scripts/history.py",
         rank=lambda w: select.shown(w)["rank"],
+        bounded=select.bounded,
     run:
         perform(input, output, params, wildcards, log)

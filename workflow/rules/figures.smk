@@ -12,18 +12,15 @@ rule l_curve:
     input:
         training=training,
     output:
-        curve="results/cache/{experiment}/l_curves/{method}_r{rank}-{key}.nc",
+        curve="results/cache/{experiment}/l_curves/{derivatives}_stride{stride}/{method}_r{rank}-{key}.nc",
     log:
-        "results/logs/{experiment}/l_curves/{method}_r{rank}-{key}.log",
+        "results/logs/{experiment}/l_curves/{derivatives}_stride{stride}/{method}_r{rank}-{key}.log",
     resources:
         **needs(costs.fit),
     params:
         script="scripts/l_curve.py",
         strengths=lambda w: paper.L_CURVE_VALUES[w.method],
-        regulariser=regulariser,
-        dependence=plan.dependence,
-        derivatives=setting("estimator"),
-        stride=setting("stride"),
+        recipe=plan.recipe,
     run:
         perform(input, output, params, wildcards, log)
 

@@ -1,22 +1,7 @@
-# Reduced models: inferred from the projected snapshots, or projected from the equations.
+# Models: each is a form, fitted at one rank. Rank 0 stands for a form without a basis.
 
-
-rule fit:
-    """Operator inference for one regulariser, value and rank."""
-    input:
-        training=training,
-    output:
-        operators="results/cache/{experiment}/operators/{derivatives}_stride{stride}/{method}_{value}_r{rank}-{key}.nc",
-    log:
-        "results/logs/{experiment}/operators/{derivatives}_stride{stride}/{method}_{value}_r{rank}-{key}.log",
-    resources:
-        **needs(costs.fit),
-    params:
-        script="scripts/fit.py",
-        regulariser=regulariser,
-        dependence=plan.dependence,
-    run:
-        perform(input, output, params, wildcards, log)
+has_basis = lambda w: int(w.rank) > 0
+on_the_grid = lambda w: not has_basis(w)
 
 
 rule galerkin:
@@ -39,17 +24,26 @@ rule galerkin:
         perform(input, output, params, wildcards, log)
 
 
-rule pod:
-    """Intrusive POD at one rank."""
+rule fit:
+    """One method at one value and rank. Intrusive POD takes the leading part of the equations."""
     input:
-        equations=made_by(rules.galerkin, modes=modes),
+        training=only_if(has_basis, training),
+        snapshots=only_if(on_the_grid, snapshots_of(each=plan.training)),
+        equations=only_if(lambda w: w.method == "pod", made_by(rules.galerkin, modes=modes)),
     output:
-        operators="results/cache/{experiment}/operators/pod_r{rank}-{key}.nc",
+        operators="results/cache/{experiment}/operators/{derivatives}_stride{stride}/{method}_{value}_r{rank}-{key}.nc",
     log:
-        "results/logs/{experiment}/operators/pod_r{rank}-{key}.log",
+        "results/logs/{experiment}/operators/{derivatives}_stride{stride}/{method}_{value}_r{rank}-{key}.log",
     resources:
-        **needs(costs.run),
+        **needs(costs.fit),
     params:
-        script="scripts/pod.py",
+        script="scripts/fit.py",
+        recipe=plan.recipe,
+        on_grid=lambda w: on_the_grid(w) and plan.on_grid(w),
     run:
         perform(input, output, params, wildcards, log)
+
+
+local_fit = partial(
+    made_by, rules.fit, method="local", value="none", rank=0, derivatives="none", stride=1
+)

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 from swerom.console.digest import Digest
 from swerom.console.results import results
-from swerom.pipeline.pruning import prune
+from swerom.pipeline.pruning import prune, prune_runs
 from swerom.pipeline.records import remember_digests
 from swerom.pipeline.recovery import claim_folder, require_alone
 from swerom.pipeline.workers import warm_up
@@ -66,20 +66,25 @@ def target(name, *parts):
     return files
 
 
-def experiment_target(name, *parts, needs_flow=False):
-    files = target(name, *parts)
+def study_target(name, *parts, per_variant=True, needs_flow=False):
+    """A target for what `experiment` names: its files are the study's, or each variant's."""
+
+    def of_study(w):
+        each = [SimpleNamespace(**one) for one in plan.members(w)] if per_variant else [w]
+        for lacking in (one for one in each if needs_flow and not plan.has_flow(one)):
+            raise SweromError(f"{name} needs a flow, and {lacking.experiment} has snapshots.")
+        return paths_in(part(one) for one in each for part in parts)
+
+    files = target(name, of_study)
 
     def for_chosen(wildcards):
-        chosen = SimpleNamespace(experiment=plan.config.experiment)
         with refusing():
-            if chosen.experiment is None:
+            if not plan.chosen:
                 raise SweromError(
                     f"{name} needs an experiment. Add --config experiment=NAME, with one of"
-                    f" {', '.join(plan.experiments)}."
+                    f" {', '.join(plan.variants)}."
                 )
-            if needs_flow and not plan.has_flow(chosen):
-                raise SweromError(f"{name} needs a flow, and {chosen.experiment} has snapshots.")
-        return files(chosen)
+            return files(SimpleNamespace(study=",".join(plan.chosen)))
 
     return for_chosen
 
@@ -88,12 +93,12 @@ def prune_cache(log):
     """Working out the keys of every target, for every experiment, names all that is needed."""
     with reporting():
         require_alone(claim)
-    for name, files in targets.items():
-        for w in (SimpleNamespace(experiment=experiment) for experiment in plan.experiments):
-            if plan.has_flow(w) or name not in ("diagnostics", "animation"):
-                files(w)
-    cache = Path(rules.svd.output.basis).parents[2]
-    logger.warning(summary := prune(cache, keys.of_file))
+    for files in targets.values():
+        for study in plan.variants:
+            with suppress(SweromError):  # that target is not for this experiment
+                files(SimpleNamespace(study=study))
+    summary = prune(Path(rules.svd.output.basis).parents[2], keys.of_file)
+    logger.warning(summary := summary + prune_runs(keys.of_file, plan.config.prune_runs))
     write_text(log, summary + "\n")
 
 

@@ -1,23 +1,22 @@
-# Trajectories of the full state: simulated, or read from a user's files.
+# Trajectories of the full state: simulated, made by a user's solver, or read from their files.
 
 simulation = dict(
-    flow=setting("flow"),
+    flow=lambda w: Path(plan.of(w).flow).name,
     start=plan.start,
     grid=setting("grid"),
-    theta=lambda w: plan.case(w).parameter,
-    delta=lambda w: plan.of(w).delta + 0.0,
-    orientation=setting("orientation"),
+    parameters=plan.physics,
     bottom=plan.bottom,
     step=lambda w: plan.of(w).time.step,
 )
+solver = setting("solver")
 
 
 rule simulate:
-    """The full model, for one flow and latitude."""
+    """The full model, for one flow and parameter point."""
     output:
-        snapshots="results/cache/{experiment}/snapshots/lat{latitude}_n{length}-{key}.nc",
+        snapshots="results/cache/{experiment}/snapshots/{case}_n{length}-{key}.nc",
     log:
-        "results/logs/{experiment}/snapshots/lat{latitude}_n{length}-{key}.log",
+        "results/logs/{experiment}/snapshots/{case}_n{length}-{key}.log",
     priority: 1
     resources:
         **needs(costs.simulate),
@@ -29,19 +28,40 @@ rule simulate:
         perform(input, output, params, wildcards, log)
 
 
+rule solve:
+    """A user's solver at one parameter point. Its key holds none of our code."""
+    output:
+        mark="results/runs/{experiment}/{case}-{key}/swerom.json",
+    log:
+        "results/logs/{experiment}/solver/{case}-{key}.log",
+    priority: 1
+    threads: lambda w: solver(w).threads
+    resources:
+        mem_mb=lambda w: math.ceil(solver(w).memory),
+        runtime=lambda w: 2 + math.ceil((solver(w).time_limit or 86400) / 60),
+        disk_mb=0,
+    params:
+        solver=plan.solver,
+    run:
+        with reporting():
+            job, call = job_of(input, params, wildcards), plan.call(wildcards, threads)
+            jobs.perform_solver(job, named(output), log[0], keys, call)
+
+
 rule ingest:
     """A user's run, checked and copied into our layout."""
+    input:
+        solved=only_if(solver, made_by(rules.solve)),
     output:
-        snapshots="results/cache/{experiment}/snapshots/{case}-{key}.nc",
+        snapshots="results/cache/{experiment}/snapshots/{case}_read-{key}.nc",
     log:
-        "results/logs/{experiment}/snapshots/{case}-{key}.log",
-    wildcard_constraints:
-        case=r"file\d+",
+        "results/logs/{experiment}/snapshots/{case}_read-{key}.log",
     resources:
         **needs(costs.ingest),
     params:
         script="scripts/ingest.py",
         run=lambda w: plan.case(w).run,
+        output=lambda w: solver(w) and solver(w).output,
         options=plan.reading,
     run:
         perform(input, output, params, wildcards, log)

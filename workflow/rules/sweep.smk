@@ -1,8 +1,9 @@
-# One experiment's table, plots and film.
+# A study's tables and plots, and each of its experiments' diagnostics and film.
 
-as_sweep = lambda path: report(
-    path, caption="../report/sweep.rst", category="Sweeps", subcategory="{experiment}"
+as_sweep = lambda path, name="{experiment}": report(
+    path, caption="../report/sweep.rst", category="Sweeps", subcategory=name
 )
+for_members = lambda files: lambda w: paths_in(files(SimpleNamespace(**m)) for m in plan.members(w))
 
 
 rule plot_choice:
@@ -13,51 +14,61 @@ rule plot_choice:
     output:
         png=as_sweep("results/sweeps/{experiment}/l_curves/{method}_r{rank}.png"),
         pdf="results/sweeps/{experiment}/l_curves/{method}_r{rank}.pdf",
+        csv="results/sweeps/{experiment}/l_curves/{method}_r{rank}.csv",
     log:
         "results/logs/{experiment}/plot_choice/{method}_r{rank}.log",
     resources:
         **needs(),
     params:
         script="scripts/plot_choice.py",
+        look=plan.look,
     run:
         perform(input, output, params, wildcards, log)
 
 
+l_curves = for_members(made_by(rules.plot_choice, each=select.automatic))
+
+
 rule sweep_table:
-    """The table and the cube. It also clears the L-curves of earlier sweeps."""
+    """The tables and the cube. It also clears the L-curves of earlier sweeps."""
     input:
-        errors=made_by(rules.gather, selection="sweep"),
+        errors=made_by(rules.gather, each=plan.members, selection="sweep"),
         changed=if_changed("sweep_table"),
     output:
-        table=as_sweep("results/sweeps/{experiment}/errors.csv"),
-        cube="results/sweeps/{experiment}/errors.nc",
+        table=as_sweep("results/sweeps/{study}/errors.csv", "{study}"),
+        runs="results/sweeps/{study}/runs.csv",
+        cube="results/sweeps/{study}/errors.nc",
     log:
-        "results/logs/{experiment}/sweep_table.log",
+        "results/logs/{study}/sweep_table.log",
     localrule: True
     params:
         script="scripts/sweep_table.py",
-        settings=lambda w: plan.swept[w.experiment].settings(),
-        curves=lambda w: list(map(str, made_by(rules.plot_choice, each=select.automatic)(w))),
+        variants=plan.described,
+        settings=plan.settings,
+        curves=lambda w: list(map(str, l_curves(w))),
     run:
         perform(input, output, params, wildcards, log)
 
 
 rule plot_sweep:
-    """Error against rank, or against λ or tol."""
+    """Error against rank or against λ or tol, over the parameters, or across the variants."""
     input:
-        errors=made_by(rules.gather, selection="sweep"),
+        errors=made_by(rules.gather, each=plan.members, selection="sweep"),
         changed=if_changed("plot_sweep"),
     output:
-        png=as_sweep("results/sweeps/{experiment}/error_vs_{axis}.png"),
-        pdf="results/sweeps/{experiment}/error_vs_{axis}.pdf",
+        png=as_sweep("results/sweeps/{study}/error_vs_{axis}.png", "{study}"),
+        pdf="results/sweeps/{study}/error_vs_{axis}.pdf",
+        csv="results/sweeps/{study}/error_vs_{axis}.csv",
     log:
-        "results/logs/{experiment}/plot_sweep/{axis}.log",
+        "results/logs/{study}/plot_sweep/{axis}.log",
     wildcard_constraints:
-        axis="rank|value",
+        axis="rank|value|parameters|variant",
     resources:
         **needs(),
     params:
         script="scripts/plot_sweep.py",
+        variants=plan.described,
+        look=plan.look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -70,6 +81,7 @@ rule plot_history:
     output:
         png=as_sweep("results/diagnostics/{experiment}/{kind}.png"),
         pdf="results/diagnostics/{experiment}/{kind}.pdf",
+        csv="results/diagnostics/{experiment}/{kind}.csv",
     log:
         "results/logs/{experiment}/plot_history/{kind}.log",
     wildcard_constraints:
@@ -78,6 +90,7 @@ rule plot_history:
         **needs(),
     params:
         script="scripts/plot_history.py",
+        look=plan.look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -99,12 +112,29 @@ rule animate:
         perform(input, output, params, wildcards, log)
 
 
-sweep = together(
-    made_by(rules.sweep_table),
-    made_by(rules.plot_sweep, axis="rank"),
-    made_by(rules.plot_sweep, axis="value"),
-    made_by(rules.plot_choice, each=select.automatic),
-)
+def referenced_tables(w):
+    """Each experiment of a study has its own table, and its own reference."""
+    for name in w.study.split(","):
+        if not plan.experiments[name].reference:
+            raise SweromError(
+                f"experiments.{name}.reference: is needed. Name a CSV file to keep in git."
+            )
+    each = lambda w: [{"study": name} for name in w.study.split(",")]
+    return made_by(rules.sweep_table, each=each, output="table")(w)
+
+
+def with_references(action, tables, log):
+    lines = []
+    for name, table in zip(plan.chosen, tables):
+        (_, varied, experiment), *_ = plan.variants[name]
+        tolerance = [experiment.tolerance] if action is reference.verify else []
+        with reporting():
+            lines.append(action(table, experiment.reference, list(varied), *tolerance))
+    logger.warning("\n".join(lines))
+    write_text(log, "\n".join(lines) + "\n")
+
+
+sweep = together(made_by(rules.sweep_table), made_by(rules.plot_sweep, each=plan.axes), l_curves)
 diagnostics = together(
     made_by(rules.plot_history, kind="conservation"),
     made_by(rules.plot_history, kind="error_vs_time"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 from swerom.config.plan import Plan
@@ -24,12 +25,17 @@ Estimate = Callable[[Size, Any], Cost]
 
 
 def size_of(plan: Plan, w: Any) -> Size:
-    experiment, cases = plan.of(w), plan.cases(w.experiment)
+    return _size_of(plan, w.experiment)
+
+
+@cache
+def _size_of(plan: Plan, name: str) -> Size:
+    experiment, cases = plan.experiments[name], plan.cases(name)
     training = sum(case.window == "train" for case in cases)
     if experiment.flow:
         return Size(3 * experiment.grid**2, experiment.time.count(None), training, len(cases))
     # The shape is unknown until a job reads the files.
-    values = max(sum(given.size for given in case.run) for case in cases) // 2
+    values = max(sum(given.size for given in case.run) for case in cases) // 2 or 10**4
     length = min(1000, math.isqrt(values) + 1)
     return Size(values // length, length, training, len(cases))
 
@@ -60,8 +66,8 @@ def ingest(size: Size, w: Any) -> Cost:
 
 def basis(size: Size, w: Any) -> Cost:
     count, entries = size.length * size.training, int(w.modes) * size.state
-    memory = 8 * (1.5 * entries + 12 * count * min(count, size.state))
-    return Cost(memory, 4 * size.state * count**2, 8 * entries)
+    memory = 8 * (1.5 * entries + min(12 * count * min(count, size.state), 30 * entries + 12e8))
+    return Cost(memory, 4 * size.state * count * min(count, 10**4), 8 * entries)
 
 
 def project(size: Size, w: Any) -> Cost:
@@ -76,19 +82,27 @@ def galerkin(size: Size, w: Any) -> Cost:
 
 
 def fit(size: Size, w: Any) -> Cost:
+    if not int(w.rank):
+        return on_the_grid(size, w)
     rank, rows = int(w.rank), size.length * size.training
     columns = (3 if size.training > 1 else 1) * (rank + 2) ** 2 / 2
     entries = rows * columns
-    return Cost(40 * entries, 20 * entries * min(rows, columns), 8 * rank * columns + 3e4)
+    return Cost(
+        40 * min(entries, 4 * columns**2),
+        20 * entries * min(rows, columns),
+        8 * rank * columns + 3e4,
+    )
 
 
 def run(size: Size, w: Any) -> Cost:
+    if not int(w.rank):
+        return on_the_grid(size, w)
     cube = int(w.rank) ** 3
     return Cost(100 * cube, 100 * cube * size.length * size.cases, 3e4)
 
 
-def learn(size: Size, w: Any) -> Cost:
-    """Another form, fitted or run on the grid."""
+def on_the_grid(size: Size, w: Any) -> Cost:
+    """A form without a basis, fitted or run."""
     return Cost(5000 * size.state, 1e4 * size.state * size.length * size.cases, 800 * size.state)
 
 

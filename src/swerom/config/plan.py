@@ -3,15 +3,20 @@
 Those that return a list of dicts choose among the jobs of an earlier rule, by their wildcards.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from swerom import limits
-from swerom.catalogue import FLOWS, REGULARISERS
-from swerom.config.schema import Config, Experiment, Snapshots
+from swerom.catalogue import FORMS, INTRUSIVE, REGULARISERS
+from swerom.config.loading import Variant
+from swerom.config.schema import Config, Experiment, differing
+from swerom.config.sections import Reading
+from swerom.config.values import as_list
 from swerom.exceptions import SweromError
-from swerom.pipeline.arguments import Code, Given
+from swerom.pipeline.arguments import Code, Given, Listed
+from swerom.pipeline.solver import Call
 from swerom.replication.paper import EXPERIMENTS
 
 # A basis holds a fixed number of modes, so that no result depends on which other ranks are asked
@@ -24,25 +29,82 @@ Choices = list[dict[str, Any]]
 class Case(NamedTuple):
     """One trajectory."""
 
-    label: str  # such as lat0.7854 or file1
+    label: str  # such as lat0.7854, nu0.1_wind2 or file1
     window: str  # train or test
-    parameter: float | None
+    point: Mapping[str, float]
     run: tuple[Given, ...] = ()  # a user's files, in place of a simulation
 
 
 class Plan:
-    def __init__(self, config: Config, chosen: Experiment | None) -> None:
-        self.config, self.experiments = config, config.experiments
+    def __init__(self, config: Config, variants: Mapping[str, Sequence[Variant]]) -> None:
+        self.config, self.variants = config, variants
+        self.chosen = list(dict.fromkeys(as_list(config.experiment)))
+        every = {variant.name: variant.experiment for each in variants.values() for variant in each}
         # The paper's numbers follow `experiments`. Only `swept` heeds the keys at the top level.
-        self.swept = config.experiments | ({config.experiment or "": chosen} if chosen else {})
+        self.experiments, self.swept = every | config.experiments, config.experiments | every
         for name in EXPERIMENTS:
             if self.experiments[name].flow is None:
                 raise SweromError(f"experiments.{name}: is the paper's. Give yours another name.")
-        self.cases, self.given = cache(self._cases), cache(Given)
+        self.cases, self.given, self._listed = cache(self._cases), cache(Given), cache(Listed)
+        self._labelled = cache(lambda name: {case.label: case for case in self.cases(name)})
+        self._owners = cache(self._find_owners)
 
     def doubts(self) -> list[str]:
-        names = [self.config.experiment] if self.config.experiment else EXPERIMENTS
-        return [f"experiments.{n}.{doubt}" for n in names for doubt in self.swept[n].doubts()]
+        names = self.chosen or EXPERIMENTS
+        found = (
+            f"experiments.{n}.{d}"
+            for n in names
+            for v in self.variants[n]
+            for d in v.experiment.doubts()
+        )
+        return list(dict.fromkeys(found))
+
+    # Studies: the variants of one experiment, or of several
+
+    def study(self, w: Any) -> list[Variant]:
+        """With several experiments, each variant's keys say which it is of."""
+        names = w.study.split(",")
+        return [
+            variant._replace(keys={"experiment": name, **variant.keys})
+            if len(names) > 1
+            else variant
+            for name in names
+            for variant in self.variants[name]
+        ]
+
+    def members(self, w: Any) -> Choices:
+        return [{"experiment": variant.name} for variant in self.study(w)]
+
+    def axes(self, w: Any) -> Choices:
+        """What a study's errors are drawn against."""
+        variants = self.study(w)
+        points = (v.experiment.points["train"] + v.experiment.points["test"] for v in variants)
+        wanted = {
+            "rank": True,
+            "value": True,
+            "parameters": any(map(differing, points)),
+            "variant": len(variants) > 1,
+        }
+        return [{"axis": axis} for axis, is_wanted in wanted.items() if is_wanted]
+
+    def described(self, w: Any) -> list[tuple[str, list[Any]]]:
+        """Each variant's name, and its keys as pairs: their order counts."""
+        return [(variant.name, list(variant.keys.items())) for variant in self.study(w)]
+
+    def settings(self, w: Any) -> dict[str, Any]:
+        each = {variant.name: variant.experiment.settings() for variant in self.study(w)}
+        return each if len(each) > 1 else next(iter(each.values()))
+
+    def look(self, w: Any) -> dict[str, Any]:
+        """What the user wants of a plot."""
+        experiment = (
+            self.study(w)[0].experiment if hasattr(w, "study") else self.swept[w.experiment]
+        )
+        style: Any = experiment.style
+        return {
+            "style": self.given(style) if style and Path(style).is_file() else style,
+            "size": experiment.figure_size,
+        }
 
     def of(self, w: Any) -> Experiment:
         return self.experiments[w.experiment]
@@ -53,11 +115,17 @@ class Plan:
     # Trajectories
 
     def case(self, w: Any) -> Case:
-        label = w.case if hasattr(w, "case") else f"lat{w.latitude}"
-        for case in self.cases(w.experiment):
-            if case.label == label:
-                return case
-        raise SweromError(f"{w.experiment} has no trajectory {label}. Give the config that has.")
+        if w.case not in (cases := self._labelled(w.experiment)):
+            raise SweromError(
+                f"{w.experiment} has no trajectory {w.case}. Give the config that has."
+            )
+        return cases[w.case]
+
+    def points(self, chooser: Any) -> Any:
+        """The parameters of the trajectories that a chooser gives, as pairs: their order counts."""
+        return lambda w: [
+            [*self._labelled(w.experiment)[c["case"]].point.items()] for c in chooser(w)
+        ]
 
     def every_case(self, w: Any) -> Choices:
         labels = dict.fromkeys(case.label for case in self.cases(w.experiment))
@@ -77,9 +145,6 @@ class Plan:
         ends = time.count(time.end) == time.count(None) if self.has_flow(w) else time.train is None
         return [] if ends else self._windows(w, "train", "forecast")
 
-    def training_parameters(self, w: Any) -> list[float | None]:
-        return [case.parameter for case in self.cases(w.experiment) if case.window == "train"]
-
     def span(self, w: Any) -> tuple[float | None, float | None]:
         """A window holds the snapshots after the first time, up to the second. None is no bound."""
         time = self.of(w).time
@@ -88,8 +153,12 @@ class Plan:
     # Simulations
 
     def start(self, w: Any) -> tuple[Code, float]:
-        flow = FLOWS[str(self.of(w).flow)]
-        return Code(flow.function), flow.origin
+        flow = self.of(w).start
+        return _code(flow.function), flow.origin
+
+    def physics(self, w: Any) -> dict[str, float]:
+        """All parameters of a simulation."""
+        return _physics(self.of(w), self.case(w))
 
     def bottom(self, w: Any) -> tuple[Given, str | None] | None:
         bottom = self.of(w).bottom
@@ -107,40 +176,85 @@ class Plan:
 
     def simulation(self, w: Any) -> dict[str, Any]:
         """Experiments share a simulation: it lies with the first, and is as long as the longest."""
-        physics, latitude = _physics(self.of(w)), self.case(w).parameter
-        users = [
-            (name, case)
-            for name, other in self.experiments.items()
-            if _physics(other) == physics
-            for case in self.cases(name)
-            if case.parameter == latitude
-        ]
-        running = (*EXPERIMENTS, self.config.experiment, w.experiment)
-        length = max(self._length(name, case) for name, case in users if name in running)
-        return {"experiment": users[0][0], "latitude": users[0][1].label[3:], "length": length}
+        running = [*EXPERIMENTS, *(v.name for name in self.chosen for v in self.variants[name])]
+        owners = self._owners(tuple(dict.fromkeys([*running, w.experiment])))
+        return owners[_simulation(self.of(w), self.case(w))]
 
-    # Users' files
+    # Users' files and solvers
 
     def reading(self, w: Any) -> dict[str, Any]:
-        files = self.of(w).snapshots
+        files = self.of(w).reading
         assert files
         time = self.given(files.time_file) if files.time_file else files.time
         return _options(files) | {"time": time}
 
+    def solver(self, w: Any) -> dict[str, Any]:
+        """All that a run's key holds."""
+        solver = self.of(w).solver
+        assert solver
+        files = list(map(self._listed, sorted(solver.paths)))
+        return {
+            "command": solver.words,
+            "point": self.case(w).point,
+            "files": files,
+            "output": solver.output,
+        }
+
+    def call(self, w: Any, threads: int) -> Call:
+        solver, point = self.of(w).solver, self.case(w).point
+        assert solver
+        return Call(
+            solver.words,
+            point,
+            solver.folder,
+            solver.paths,
+            solver.output,
+            threads,
+            solver.time_limit,
+        )
+
     # Models
 
-    def scaling(self, w: Any) -> dict[str, bool]:
+    def scaling(self, w: Any) -> dict[str, Any]:
         """The paper neither scales nor centres, and a shift would mix the functions of latitude."""
-        files = self.of(w).snapshots
+        files = self.of(w).reading
         return {"scale": bool(files), "centre": bool(files and files.coefficients != "latitude")}
 
     def dependence(self, w: Any, intrusive: bool = False) -> dict[str, Any]:
-        if files := self.of(w).snapshots:
+        experiment = self.of(w)
+        if files := experiment.reading:
             return {"coefficients": files.coefficients, "degree": files.degree}
         # POD knows the equations, so one training latitude does not confine it to that one.
-        known = self.cases(w.experiment) if intrusive else self.training(w)
-        kind, bottom = "latitude" if len(known) > 1 else "none", self.of(w).bottom is not None
-        return {"kind": kind, "constant": bottom, "bottom": bottom}
+        points = experiment.points["train"] + experiment.points["test"] * intrusive
+        return {"varying": differing(points), "bottom": experiment.bottom is not None}
+
+    def recipe(self, w: Any) -> dict[str, Any]:
+        """What a fit needs besides its wildcards, with all the code that it finds by name."""
+        method, experiment = w.method, self.swept[w.experiment]
+        regulariser: Any = REGULARISERS.get(method) or experiment.regularisers.get(
+            method, REGULARISERS["tikhonov"]
+        )
+        return {
+            "form": _code(
+                INTRUSIVE if method == "pod" else FORMS.get(method, FORMS["quadratic"]).kind
+            ),
+            "regulariser": (_code(regulariser.function), regulariser.relative),
+            "dependence": self.dependence(w, intrusive=method == "pod"),
+            "terms": experiment.terms if method in ("continuous", "discrete") else None,
+        }
+
+    def on_grid(self, w: Any) -> dict[str, Any]:
+        """What a form without a basis needs, which the projections would have told it."""
+        return {"points": self.points(self.training)(w), "until": self.of(w).time.train}
+
+    def _find_owners(self, names: tuple[str, ...]) -> dict[Any, dict[str, Any]]:
+        owners: dict[Any, dict[str, Any]] = {}
+        for name in (name for name in names if self.experiments[name].flow):
+            for case in self.cases(name):
+                first = {"experiment": name, "case": case.label, "length": 0}
+                owner = owners.setdefault(_simulation(self.experiments[name], case), first)
+                owner["length"] = max(owner["length"], self._length(name, case))
+        return owners
 
     def _windows(self, w: Any, of: str, window: str) -> Choices:
         cases = self.cases(w.experiment)
@@ -151,17 +265,15 @@ class Plan:
         return time.count(time.end if case.window == "train" else None)
 
     def _cases(self, name: str) -> list[Case]:
-        if files := self.experiments[name].snapshots:
+        experiment = self.experiments[name]
+        if experiment.snapshots:
             return [
-                Case(f"file{k}", window, parameter, tuple(map(Given, run)))
-                for k, (window, parameter, run) in enumerate(_runs(files), start=1)
+                Case(f"file{k}", window, point, tuple(map(Given, run)))
+                for k, (window, point, run) in enumerate(_runs(experiment), start=1)
             ]
-        latitudes = self.experiments[name].latitudes
-        assert latitudes
-        both = {*latitudes.train, *latitudes.test}
-        digits = next(n for n in range(4, 400) if len({f"{x:.{n}f}" for x in both}) == len(both))
-        windows = (("train", latitudes.train), ("test", latitudes.test))
-        return [Case(f"lat{x:.{digits}f}", window, x) for window, xs in windows for x in xs]
+        runs = [(window, point) for window, each in experiment.points.items() for point in each]
+        labels = _labels([point for _, point in runs])
+        return [Case(label, *run) for label, run in zip(labels, runs, strict=True)]
 
 
 def modes(w: Any) -> int:
@@ -172,37 +284,49 @@ def modes_for(rank: int) -> int:
     return next((modes for modes in MODES if modes >= rank), MODES[-1])
 
 
-def regulariser(w: Any) -> tuple[Code, bool]:
-    entry = REGULARISERS[w.method]
-    return _code(entry.function), entry.relative
-
-
 _code = cache(Code)
 
 
-def _physics(e: Experiment) -> tuple[Any, ...]:
-    return e.flow, e.grid, e.delta, e.orientation, e.bottom, e.time.step
+def _labels(points: list[dict[str, float]]) -> list[str]:
+    """With as many digits as tell them apart; or if that is too long, numbered."""
+    names, distinct = differing(points) or [*points[0]], len({tuple(p.values()) for p in points})
+    for digits in range(4, 18):
+        if names == ["latitude"]:
+            labels = [f"lat{point['latitude']:.{digits}f}" for point in points]
+        else:
+            labels = ["_".join(f"{n}={point[n]:.{digits}g}" for n in names) for point in points]
+        if len(set(labels)) == distinct and all(0 < len(x.encode()) < 100 for x in labels):
+            return labels
+    return [f"run{k + 1}" for k in range(len(points))]
 
 
-def _options(files: Snapshots) -> dict[str, Any]:
+def _physics(e: Experiment, case: Case) -> dict[str, float]:
+    return {"delta": e.delta + 0.0, "orientation": e.orientation, **case.point}
+
+
+def _simulation(e: Experiment, case: Case) -> tuple[Any, ...]:
+    return e.flow, e.grid, e.bottom, e.time.step, *sorted(_physics(e, case).items())
+
+
+def _options(files: Reading) -> dict[str, Any]:
     same = ("variables", "dt", "time_axis", "missing", "window", "every")
     return {key: getattr(files, key) for key in same} | {"time": files.time_file or files.time}
 
 
-def _runs(files: Snapshots) -> Iterator[tuple[str, float | None, Sequence[str]]]:
+def _runs(experiment: Experiment) -> Iterator[tuple[str, dict[str, float], Sequence[str]]]:
     """Each file is a trajectory, unless they all hold one snapshot each."""
-    for window, paths, parameters in (
-        ("train", files.files, files.parameters),
-        ("test", files.test_files, files.test_parameters),
-    ):
-        if len(paths) >= limits.FEWEST_SNAPSHOTS and not parameters and _are_steps(paths, files):
-            yield window, None, paths
+    files = experiment.snapshots
+    assert files
+    for window, paths in (("train", files.files), ("test", files.test_files)):
+        points = experiment.points[window]
+        if len(paths) >= limits.FEWEST_SNAPSHOTS and not points and _are_steps(paths, files):
+            yield window, {}, paths
         else:
             for k, path in enumerate(paths):
-                yield window, parameters[k] if parameters else None, [path]
+                yield window, points[k] if points else {}, [path]
 
 
-def _are_steps(paths: Sequence[str], files: Snapshots) -> bool:
+def _are_steps(paths: Sequence[str], files: Reading) -> bool:
     """The one question that planning cannot answer without the numerical libraries."""
     from swerom.readers.runs import are_steps  # noqa: PLC0415
     from swerom.readers.source import Options  # noqa: PLC0415

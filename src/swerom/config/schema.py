@@ -1,105 +1,50 @@
 """What a config may say. `python -m swerom.config.schema` prints it as a JSON schema."""
 
-import difflib
 import json
 import math
-from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from swerom import limits
 from swerom.angles import checked_latitude
-from swerom.catalogue import FLOWS, FORMS, REGULARISERS, SWEPT_FORMS
+from swerom.catalogue import FLOWS, FORMS, LABELS, REGULARISERS, SWEPT_FORMS, Flow
 from swerom.config import values
+from swerom.config.points import halton
+from swerom.config.sections import (
+    Bottom,
+    FaultAt,
+    Latitudes,
+    OwnRegulariser,
+    Range,
+    Reading,
+    Runs,
+    Section,
+    Snapshots,
+    Solver,
+    Time,
+    nearest,
+)
+from swerom.users_code import arguments_of
+
+Point = dict[str, float]
+SCRIPTS = (".py", ".sh", ".jl", ".m", ".R", ".edp")
+PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equations themselves
 
 
-class FaultAt(ValueError):
-    """A fault found by a whole section, but to be reported at one of its keys."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
-
-
-def nearest(word: str, known: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), known := list(known), n=1)
-    return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise FaultAt(str(key), cls._unknown(str(key)))
-        return given
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        return f"unknown key. {nearest(key, cls.model_fields)}"
-
-
-class Latitudes(Section):
-    train: values.Latitudes = Field(description="Such as pi/4, 45deg or 0.785.")
-    test: values.Latitudes = Field(default=(), description="Simulated only to measure errors.")
-
-
-class Time(Section):
-    step: float = Field(default=0.1, gt=0, description="Between snapshots of a flow.")
-    train: float | None = Field(default=None, description="The end of the training window.")
-    end: float | None = Field(default=None, description="The end of the forecast.")
-
-    def count(self, until: float | None) -> int:
-        """The number of a flow's snapshots from 0 to a time, by default the end of training."""
-        return round((until or self.train or 0) / self.step) + 1
-
-
-class Bottom(Section):
-    file: values.File = Field(description="NetCDF, on the model's grid.")
-    variable: str | None = Field(
-        default=None, description="Needed if the file holds several fields."
-    )
-
-
-class Snapshots(Section):
-    files: values.Files = Field(description="One training trajectory each.")
-    test_files: values.Files = Field(default=(), description="Trajectories only to measure errors.")
-    parameters: values.Parameters = Field(default=(), description="One per file.")
-    test_parameters: values.Parameters = Field(default=(), description="One per test file.")
-    coefficients: Literal["polynomial", "latitude"] = "polynomial"
-    degree: int | None = Field(default=None, ge=0, description="Of the polynomial.")
-    variables: values.Names = ()
-    time: str | None = Field(default=None, description="The variable that holds the times.")
-    time_file: values.File | None = Field(default=None, description="Or a file that holds them.")
-    dt: float | None = Field(default=None, gt=0, description="Or their step.")
-    time_axis: Literal["first", "last"] | int | None = None
-    missing: values.Marks = Field(default=(), description="Further marks of a gap.")
-    window: str | None = Field(default=None, description="FROM..TO: only these times are read.")
-    every: int = Field(default=1, ge=1, description="Only every N-th snapshot is read.")
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if not self.files:
-            raise FaultAt("files", "is empty. Name at least one file.")
-        if sum(given is not None for given in (self.time, self.time_file, self.dt)) > 1:
-            raise ValueError("give only one of time, time_file and dt.")
-        for prefix in ("", "test_") if self.parameters or self.test_parameters else ():
-            files, given = (getattr(self, prefix + key) for key in ("files", "parameters"))
-            if len(files) != len(given):
-                raise FaultAt(f"{prefix}parameters", f"needs {len(files)} values, one per file.")
-        return self
+def _range_or_number(given: Any) -> Any:
+    if isinstance(given, list):
+        raise ValueError(
+            "is a number, or a range such as {from: 0, to: 1}. List points under runs."
+        )
+    return Range.model_validate(given) if isinstance(given, dict) else values.number(given)
 
 
 if TYPE_CHECKING:
     Methods = Section
-    FlowName = str
 else:
-    FlowName = Literal[tuple(FLOWS)]
     Methods = create_model(
         "Methods",
         __base__=Section,
@@ -126,19 +71,27 @@ class Sweep(Methods):
         default=None, description="By default exact for a flow, and spline for snapshot files."
     )
     stride: int = Field(default=1, ge=1, description="Regress on every stride-th snapshot.")
-
-    def methods(self) -> list[tuple[str, float | str | None]]:
-        """Each method with each of its values."""
-        regularised = [(name, value) for name in REGULARISERS for value in getattr(self, name)]
-        forms = [(name, None) for name in SWEPT_FORMS if getattr(self, name)]
-        return [*([("pod", None)] if self.pod else []), *regularised, *forms]
+    terms: values.Terms | None = Field(
+        default=None, description="Of the continuous and discrete forms."
+    )
+    bounded: bool = Field(default=False, description="Keep each reduced model from blowing up.")
+    tolerance: values.Share = Field(default=0.01, description="How far verify lets a number move.")
+    style: values.Style | None = Field(
+        default=None, description="A Matplotlib style, by name or file."
+    )
+    figure_size: values.Size | None = Field(
+        default=None, description="Width and height, in inches."
+    )
 
 
 class Experiment(Sweep):
-    flow: Annotated[FlowName, values.Lower] | None = None
+    flow: values.FlowName | None = Field(
+        default=None, description=f"{', '.join(FLOWS)} or file.py:function."
+    )
     snapshots: Snapshots | None = Field(
         default=None, description="Your own files, in place of a flow."
     )
+    solver: Solver | None = Field(default=None, description="Or a command that makes them.")
     grid: int = Field(default=100, ge=4, le=limits.GRID, description="Points along each side.")
     delta: float = Field(default=0.145, ge=0, description="δ; 0 gives the traditional equations.")
     orientation: values.Orientation = Field(
@@ -146,20 +99,39 @@ class Experiment(Sweep):
     )
     bottom: Bottom | None = None
     latitudes: Latitudes | None = None
+    parameters: dict[
+        values.Identifier, Annotated[Range | float, BeforeValidator(_range_or_number)]
+    ] = Field(default={}, description="A range, or a fixed value, for each.")
+    runs: Runs | None = Field(default=None, description="The points at which to run.")
     time: Time = Time()
+    regularisers: dict[values.Identifier, OwnRegulariser] = Field(
+        default={}, description="Your own."
+    )
+    vary: dict[str, Any] = Field(
+        default={}, description="A list of values for any keys, as time.train."
+    )
+    reference: str | None = Field(default=None, description="The CSV file of freeze and verify.")
 
     @model_validator(mode="before")
     @classmethod
     def _shorthands(cls, given: Any) -> Any:
-        for key, main in (("snapshots", "files"), ("bottom", "file")):
+        for key, main in (("snapshots", "files"), ("bottom", "file"), ("solver", "command")):
             if isinstance(given, dict) and isinstance(given.get(key), str | list):
                 given = given | {key: {main: given[key]}}
         return given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.flow is None) == (self.snapshots is None):
-            raise FaultAt("flow", f"give either a flow ({', '.join(FLOWS)}) or snapshots.")
+        if sum(source is not None for source in (self.flow, self.snapshots, self.solver)) != 1:
+            raise FaultAt(
+                "flow", f"give either a flow ({', '.join(FLOWS)}), snapshots or a solver."
+            )
+        if taken := [name for name in self.regularisers if name in {*LABELS, *FORMS, "full"}]:
+            raise FaultAt(
+                f"regularisers.{taken[0]}", "is one of our methods. Give yours another name."
+            )
+        if self.terms and not (self.continuous or self.discrete):  # type: ignore[attr-defined]
+            raise FaultAt("terms", "belongs to a form. Add continuous: true or discrete: true.")
         if not self.ranks:
             raise FaultAt("ranks", "is required. Write 40, [20, 40], 20..65 or 20..65..5.")
         if (fits := len(self.ranks) * len(self.methods())) > limits.FITS:
@@ -169,20 +141,105 @@ class Experiment(Sweep):
         train, end = self.time.train, self.time.end
         if train is not None and end is not None and end < train:
             raise FaultAt("time.end", f"{end:g} lies before time.train, {train:g}. Raise it.")
+        self._check_points()
         if self.flow is None:
             self._check_files()
         else:
-            self._check_flow(self.flow)
-        for name in SWEPT_FORMS:
-            if getattr(self, name) and self.is_parametric and not FORMS[name].parametric:
-                raise FaultAt(name, "this form cannot depend on a parameter. Train at one value.")
+            self._check_flow()
+        if self.interpolated and not self.varying:  # type: ignore[attr-defined]
+            raise FaultAt("interpolated", "needs runs at several values of a parameter.")
         return self
 
+    def methods(self) -> list[tuple[str, float | str]]:
+        """Each method with each of its values."""
+        given = {name: getattr(self, name) for name in REGULARISERS}
+        given |= {name: own.strengths for name, own in self.regularisers.items()}
+        regularised = [(name, value) for name, each in given.items() for value in each]
+        forms = [(name, "none") for name in SWEPT_FORMS if getattr(self, name)]
+        return [*([("pod", "none")] if self.pod else []), *regularised, *forms]
+
     @property
-    def is_parametric(self) -> bool:
+    def reading(self) -> Reading | None:
+        return self.snapshots or self.solver
+
+    @property
+    def start(self) -> Flow:
+        """A user's flow lies on [−5, 5)²."""
+        return FLOWS.get(str(self.flow)) or Flow(str(self.flow), -5.0, "height")
+
+    @cached_property
+    def points(self) -> dict[str, list[Point]]:
+        """The parameters of the runs that train, and of those that test."""
+        if files := self.snapshots:
+            name = "latitude" if files.coefficients == "latitude" else "parameter"
+            both = {"train": files.parameters, "test": files.test_parameters}
+            return {w: [{n or name: x for n, x in p.items()} for p in ps] for w, ps in both.items()}
+        fixed = {name: given for name, given in self.parameters.items() if isinstance(given, float)}
+        if self.latitudes and not self.runs:
+            both = {"train": self.latitudes.train, "test": self.latitudes.test}  # type: ignore[dict-item]
+            return {w: [{"latitude": x, **fixed} for x in xs] for w, xs in both.items()}  # type: ignore[dict-item]
+        fixed |= {"latitude": self.latitudes.train[0]} if self.latitudes else {}
+        if not self.runs:
+            return {"train": [fixed], "test": []}
+        ranged, found = [name for name in self.parameters if name not in fixed], {}
+        for window, given in (("train", self.runs.train), ("test", self.runs.test)):
+            if isinstance(given, int):
+                given = tuple(halton(self.parameters, given, f"{window} {self.runs.seed}"))
+            lone = ranged[0] if len(ranged) == 1 else ""
+            named = (fixed | {name or lone: x for name, x in point.items()} for point in given)
+            found[window] = [dict(sorted(point.items())) for point in named]
+        return found
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """The parameters that differ between the training runs."""
+        return differing(self.points["train"])
+
+    def _check_points(self) -> None:
+        ranged = [name for name, given in self.parameters.items() if isinstance(given, Range)]
         if self.snapshots:
-            return len(set(self.snapshots.parameters)) > 1
-        return self.latitudes is not None and len(self.latitudes.train) > 1
+            if self.parameters or self.runs:
+                raise FaultAt(
+                    "runs" if self.runs else "parameters", "for files, use snapshots.parameters."
+                )
+            return
+        several = self.latitudes and (len(self.latitudes.train) != 1 or self.latitudes.test)
+        if (several and self.runs) or (self.latitudes and "latitude" in self.parameters):
+            raise FaultAt("latitudes", "is short for one parameter. Use parameters.latitude.")
+        if ranged and not self.runs:
+            raise FaultAt("runs", "is required with a range. Write it like {train: 16, test: 4}.")
+        for window in ("train", "test") if self.runs else ():
+            given, points = getattr(self.runs, window), self.points[window]
+            if given and isinstance(given, int) and not ranged:
+                raise FaultAt(
+                    f"runs.{window}", "needs a range under parameters, or a list of points."
+                )
+            if window == "train" and not points:
+                raise FaultAt("runs.train", "is empty. Ask for at least one run.")
+            names = {*self.parameters, *self.points["train"][0]}
+            if any(point.keys() != names or "" in point for point in points):
+                wanted = ", ".join(sorted(names - {""})) or "its parameters"
+                raise FaultAt(
+                    f"runs.{window}", f"each point must name {wanted}, as in {{nu: 0.1}}."
+                )
+            if len({tuple(point.values()) for point in points}) < len(points):
+                raise FaultAt(f"runs.{window}", "holds a point twice.")
+        if self.solver:
+            known, used = [*self.points["train"][0], "output", "threads"], self.solver.placeholders
+            if clash := [name for name in known[:-2] if name in known[-2:]]:
+                raise FaultAt(
+                    f"parameters.{clash[0]}", "means something else in a command. Rename it."
+                )
+            if unknown := [name for name in used if name not in known]:
+                raise FaultAt(
+                    "solver.command",
+                    f"{{{unknown[0]}}} is no parameter. {nearest(unknown[0], known)}",
+                )
+            if unused := [name for name in self.varying if name not in used]:
+                raise FaultAt(
+                    "solver.command",
+                    f"lacks {{{unused[0]}}}, so the solver cannot know that value.",
+                )
 
     def _check_files(self) -> None:
         for key in ("grid", "delta", "orientation", "bottom", "latitudes"):
@@ -197,15 +254,33 @@ class Experiment(Sweep):
         if self.derivatives == "exact":
             raise FaultAt("derivatives", "snapshot files hold no exact ones. Use spline.")
 
-    def _check_flow(self, flow: str) -> None:
-        if self.latitudes is None or not self.latitudes.train:
+    def _check_flow(self) -> None:
+        if not self.points["train"] or "latitude" not in self.points["train"][0]:
             raise FaultAt("latitudes.train", "is required. Give one or more, such as pi/4.")
-        for key in ("train", "test"):
+        own = (
+            {"amplitude": True}
+            if self.flow in FLOWS
+            else dict([*arguments_of(str(self.flow)).items()][2:])
+        )
+        names, known = self.points["train"][0], dict.fromkeys([*PHYSICS, *own])
+        if unknown := [name for name in names if name not in known]:
+            raise FaultAt(
+                f"parameters.{unknown[0]}",
+                f"is no parameter of this flow. {nearest(unknown[0], known)}",
+            )
+        if lacking := [
+            n for n, default in own.items() if not default and n not in (*names, *PHYSICS)
+        ]:
+            raise FaultAt("parameters", f"lacks {lacking[0]}, which the flow has no default for.")
+        given = self.parameters.get("latitude")
+        ends = [given.low, given.high] if isinstance(given, Range) else []
+        for window, points in self.points.items():
             try:
-                for latitude in getattr(self.latitudes, key):
-                    checked_latitude(latitude, FLOWS[flow].geostrophic)
+                for latitude in [*ends, *(point["latitude"] for point in points)]:
+                    checked_latitude(latitude, self.start.geostrophic)
             except ValueError as error:
-                raise FaultAt(f"latitudes.{key}", str(error)) from error
+                key = f"latitudes.{window}" if self.latitudes else "parameters.latitude"
+                raise FaultAt(key, str(error)) from error
         step = self.time.step
         if self.time.train is None or self.time.train <= 0:
             raise FaultAt("time.train", "is required, and must be above 0.")
@@ -216,12 +291,12 @@ class Experiment(Sweep):
                 raise FaultAt(f"time.{key}", f"{time:g} is no multiple of the step, {step:g}.")
 
         each = self.time.count(self.time.train)
-        count, rank = each * len(self.latitudes.train), max(self.ranks)
-        if count > limits.TRAINING_SNAPSHOTS:
+        count, rank = each * len(self.points["train"]), max(self.ranks)
+        if count > limits.SNAPSHOTS:
             raise FaultAt(
                 "time.train",
                 f"gives {count:,} training snapshots, above the limit of"
-                f" {limits.TRAINING_SNAPSHOTS:,}. Lower it, or raise time.step.",
+                f" {limits.SNAPSHOTS:,}. Lower it, or raise time.step.",
             )
         if rank > count:
             raise FaultAt(
@@ -243,12 +318,23 @@ class Experiment(Sweep):
     def settings(self) -> dict[str, Any]:
         """For the record. A file is named without its folder, which is no part of a result."""
         unused = (
-            {"snapshots"} if self.flow else {"flow", "grid", "delta", "orientation", "latitudes"}
+            {"snapshots", "solver"}
+            if self.flow
+            else {"flow", "grid", "delta", "orientation", "latitudes"}
         )
-        settings = self.model_dump(exclude=unused, warnings=False)
-        for section in filter(None, (settings.get("snapshots"), settings["bottom"])):
+        unused |= {"reference", "tolerance", "style", "figure_size", "vary"}
+        settings = self.model_dump(exclude=unused, warnings=False, by_alias=True)
+        sections = [settings, *settings["regularisers"].values()]
+        sections += filter(None, map(settings.get, ("snapshots", "solver", "bottom")))
+        for section in sections:
+            section.pop("folder", None)
             for key in section.keys() & {"file", "time_file", "files", "test_files"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
+            for key in section.keys() & {"flow", "function"}:
+                section[key] = Path(section[key]).name
+        if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:
+            for key in ("parameters", "test_parameters"):
+                settings["snapshots"][key] = [point[""] for point in settings["snapshots"][key]]
         if self.flow:
             settings["time"]["end"] = self.time.end or self.time.train
         return settings | {"derivatives": self.estimator}
@@ -259,6 +345,16 @@ class Experiment(Sweep):
 
     def doubts(self) -> list[str]:
         """What is allowed, but probably not meant."""
+        if self.solver:
+            named = (Path(self.solver.folder, word) for word in self.solver.words)
+            scripts = [path for path in named if path.suffix in SCRIPTS and path.is_file()]
+            return [
+                f"solver.files: lacks {path.name}, so a change to that reruns nothing."
+                for path in scripts
+                if not any(
+                    path.resolve().is_relative_to(Path(p).resolve()) for p in self.solver.paths
+                )
+            ]
         if self.latitudes is None:
             return []
         train, test = self.latitudes.train, self.latitudes.test
@@ -274,11 +370,16 @@ class Experiment(Sweep):
         return doubts
 
 
+def differing(points: list[Point]) -> list[str]:
+    return [name for name in (points or [{}])[0] if len({point[name] for point in points}) > 1]
+
+
 class Config(Sweep):
     experiments: dict[values.Name, Experiment]
     experiment: str | None = Field(
-        default=None, description="The one that `sweep` and its like run."
+        default=None, description="The one that `sweep` and its like run, or several: a,b."
     )
+    prune_runs: bool = Field(default=False, description="Whether prune deletes solvers' runs too.")
     require_agreement: bool = Field(
         default=True, description="Whether the default target includes check."
     )

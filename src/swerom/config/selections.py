@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from swerom.angles import parse_angle
-from swerom.catalogue import FLOWS, FORMS, SWEPT_FORMS
+from swerom.catalogue import FORMS
 from swerom.config.plan import Choices, Plan, modes_for
 from swerom.config.schema import Experiment
 from swerom.exceptions import SweromError
@@ -66,12 +66,10 @@ class Selections:
     def every_model(self, w: Any) -> Choices:
         return [{"model": name} for name in self.named(w)]
 
-    def top_models(self, w: Any, quadratic: bool) -> Choices:
+    def top_models(self, w: Any) -> Choices:
         top = max(self.plan.swept[w.experiment].ranks)
         return [
-            {"model": name}
-            for name, model in self.named(w).items()
-            if model["rank"] in (top, 0) and ("form" not in model) == quadratic
+            {"model": name} for name, model in self.named(w).items() if model["rank"] in (top, 0)
         ]
 
     def model(self, w: Any) -> dict[str, Any]:
@@ -82,14 +80,15 @@ class Selections:
     def model_runs(self, w: Any) -> Choices:
         return self._runs(w, self.model(w), tested=True)
 
-    def model_training(self, w: Any) -> Choices:
-        return [self.model(w) | window for window in self.plan.training(w)]
+    def bounded(self, w: Any) -> bool:
+        """The paper's own models never are."""
+        return getattr(w, "selection", "sweep") == "sweep" and self.plan.swept[w.experiment].bounded
 
     def regression(self, w: Any) -> dict[str, Any]:
         return _regression(self.plan.swept[w.experiment])
 
     def automatic(self, w: Any) -> Choices:
-        return [model for model in self.named(w).values() if model.get("value") == "auto"]
+        return [model for model in self.named(w).values() if model["value"] == "auto"]
 
     # Pictures: of one trajectory, at the top rank
 
@@ -97,7 +96,9 @@ class Selections:
         cases = [case for case in self.plan.cases(w.experiment) if case.window == "train"]
         if w.selection == "sweep":
             return {"case": cases[len(cases) // 2].label, "rank": max(self._selected(w)[1])}
-        case = min(cases, key=lambda case: case.parameter != parse_angle(paper.FIELD_LATITUDE))
+        case = min(
+            cases, key=lambda case: case.point["latitude"] != parse_angle(paper.FIELD_LATITUDE)
+        )
         return {"case": case.label, "rank": self.paper_ranks(w.experiment)[-1]}
 
     def shown_forecast(self, w: Any) -> Choices:
@@ -105,9 +106,7 @@ class Selections:
 
     def shown_models(self, w: Any) -> Choices:
         rank, hidden = self.shown(w)["rank"], "tikhonov" if w.selection == "paper" else None
-        return [
-            m for m in self.models(w) if m["rank"] in (rank, 0) and m.get("method", "") != hidden
-        ]
+        return [m for m in self.models(w) if m["rank"] in (rank, 0) and m["method"] != hidden]
 
     def shown_times(self, w: Any) -> list[float]:
         time = self.plan.of(w).time
@@ -117,7 +116,7 @@ class Selections:
         return sorted({round(k * steps / (FRAMES - 1)) * time.step for k in range(FRAMES)})
 
     def shown_quantity(self, w: Any) -> str:
-        return FLOWS[str(self.plan.of(w).flow)].field
+        return self.plan.of(w).start.field
 
     # The paper
 
@@ -130,18 +129,21 @@ class Selections:
         experiment = self.plan.experiments[name]
         offered = {method: getattr(experiment, method) for method in paper.VALUES}
         values = {m: _prefer(paper.VALUES[m], given) for m, given in offered.items() if given}
-        return ({"pod": None} if experiment.pod else {}) | values
+        return ({"pod": "none"} if experiment.pod else {}) | values
 
     def l_curves(self, w: Any) -> Choices:
         (name,) = (figure.experiment for figure in paper.FIGURES if figure.kind == "l_curves")
         rank = self.paper_ranks(name)[0]
-        return [{"experiment": name, "method": m, "rank": rank} for m in paper.L_CURVE_VALUES]
+        model = {"experiment": name, "rank": rank} | _regression(self.plan.experiments[name])
+        return [model | {"method": method} for method in paper.L_CURVE_VALUES]
 
     def ties(self, w: Any) -> Choices:
         """Those that the config has."""
         values = {tie: self.paper_values(tie.experiment).get("tqr") for tie in TIES}
         return [
-            tie._asdict() | {"value": value}
+            tie._asdict()
+            | {"method": "tqr", "value": value}
+            | _regression(self.plan.experiments[tie.experiment])
             for tie, value in values.items()
             if isinstance(value, float) and tie.rank in self.plan.experiments[tie.experiment].ranks
         ]
@@ -167,11 +169,9 @@ class Selections:
         return [{"experiment": run, "teacher": trained} for run, trained in pairs]
 
     def _runs(self, w: Any, model: dict[str, Any], tested: bool) -> Choices:
-        """Another form's one run takes in the test trajectories too."""
-        apart = tested and "form" not in model and self.plan.testing(w)
-        return [
-            model | {"window": window} for window in (["train", "test"] if apart else ["train"])
-        ]
+        windows = ["train", "test"] if tested and self.plan.testing(w) else ["train"]
+        bound = "bounded" if self.bounded(w) else "free"
+        return [model | {"window": window, "bound": bound} for window in windows]
 
     def _selected(self, w: Any) -> tuple[Experiment, Sequence[int], Methods]:
         if w.selection == "sweep":
@@ -183,8 +183,8 @@ class Selections:
             return experiment, experiment.ranks, list(values.items())
         ranks = sorted({low, (low + top) // 2, top})
         if w.selection == "forms":
-            forms = [f for f in SWEPT_FORMS if FORMS[f].parametric or not experiment.is_parametric]
-            return experiment, ranks, [*values.items(), *((form, None) for form in forms)]
+            forms = ["local"] if experiment.varying else ["linear", "local"]
+            return experiment, ranks, [*values.items(), *((form, "none") for form in forms)]
         if w.selection == "auto":
             both = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
             return experiment, ranks, both
@@ -193,22 +193,19 @@ class Selections:
 
 
 def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> Choices:
-    """Their wildcards. POD has no value and no regression, and a form without a basis rank 0."""
-    models: Choices = []
-    for method, value in methods:
-        if method in SWEPT_FORMS:
-            models += [
-                {"form": method, "rank": r} for r in (ranks if FORMS[method].ranked else [0])
-            ]
-        else:
-            regression = {} if value is None else {"value": value} | _regression(experiment)
-            models += [{"method": method, "rank": rank} | regression for rank in ranks]
-    return models
+    """Their wildcards. A form without a basis has rank 0, and not all regress on the rates."""
+    unused = {"derivatives": "none", "stride": 1}
+    return [
+        {"method": method, "value": value, "rank": rank}
+        | (_regression(experiment) if value != "none" or method == "continuous" else unused)
+        for method, value in methods
+        for rank in (ranks if method not in FORMS or FORMS[method].ranked else [0])
+    ]
 
 
 def _name(model: dict[str, Any]) -> str:
-    parts = [model[key] for key in ("form", "method", "value") if key in model]
-    return "_".join(map(str, [*parts, f"r{model['rank']}"])).removesuffix("_r0")
+    value = f"_{model['value']}" * (model["value"] != "none")
+    return f"{model['method']}{value}_r{model['rank']}".removesuffix("_r0")
 
 
 def _regression(experiment: Experiment) -> dict[str, Any]:

@@ -7,12 +7,14 @@ import glob
 import math
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, WithJsonSchema
 
 from swerom import limits
 from swerom.angles import checked_latitude, parse_angle, parse_parameter
+from swerom.catalogue import FLOWS, term_names
+from swerom.users_code import arguments_of, is_users
 
 
 def as_list(value: Any) -> list[Any]:
@@ -40,8 +42,8 @@ def _ranks(value: Any) -> tuple[int, ...]:
 
 
 def _latitudes(value: Any) -> tuple[float, ...]:
-    if len(items := as_list(value)) > limits.LATITUDES:
-        raise ValueError(f"{len(items)} latitudes are above the limit of {limits.LATITUDES}.")
+    if len(items := as_list(value)) > limits.RUNS:
+        raise ValueError(f"{len(items)} latitudes are above the limit of {limits.RUNS}.")
     return tuple(sorted({checked_latitude(parse_angle(item)) for item in items}))
 
 
@@ -87,6 +89,83 @@ def _safe_name(name: str) -> str:
     return name
 
 
+def _identifier(name: str) -> str:
+    if not re.fullmatch(r"[^\W\d]\w{0,31}", name):
+        raise ValueError("is no name. Use up to 32 letters, digits and _, and begin with a letter.")
+    return name
+
+
+def _function(name: str, info: ValidationInfo) -> str:
+    if not is_users(name):
+        raise ValueError(f"{name!r} names no function. Write it like my_code.py:function.")
+    file, _, function = name.rpartition(":")
+    arguments_of(found := f"{_existing(file, info)}:{function}")
+    return found
+
+
+def _flow(name: str, info: ValidationInfo) -> str:
+    if name.lower() not in FLOWS and not is_users(name):
+        raise ValueError(f"should be {', '.join(FLOWS)} or file.py:function, not {name!r}.")
+    return name.lower() if name.lower() in FLOWS else _function(name, info)
+
+
+def _style(name: str, info: ValidationInfo) -> str:
+    return _existing(name, info) if name.endswith(".mplstyle") or "/" in name else name
+
+
+def number(value: Any) -> float:
+    """A plain one, or an angle. One angle gives one float."""
+    return parse_parameter(value) + 0.0
+
+
+def _points(value: Any) -> int | tuple[dict[str, float], ...]:
+    """A count; or points, of which a bare number has the name ""."""
+    if not isinstance(value, list | tuple) and not re.fullmatch(r"\d+", str(value).strip()):
+        raise ValueError(f"{value!r} is neither a number of runs nor a list of points.")
+    if (count := len(value) if isinstance(value, list | tuple) else int(value)) > limits.RUNS:
+        raise ValueError(f"{count:,} runs are above the limit of {limits.RUNS:,}. Ask for fewer.")
+    if not isinstance(value, list | tuple):
+        return count
+    return tuple(
+        {_identifier(n): number(x) for n, x in item.items()}
+        if isinstance(item, dict)
+        else {"": number(item)}
+        for item in value
+    )
+
+
+def _parameters(value: Any) -> tuple[dict[str, float], ...]:
+    """A point per file, from a list of values, or one for each name."""
+    if not isinstance(value, dict):
+        return _points(as_list(value))  # type: ignore[return-value]
+    columns = {_identifier(name): as_list(value[name]) for name in sorted(value)}
+    if len(set(map(len, columns.values()))) > 1:
+        raise ValueError(f"needs equally many values of {', '.join(columns)}.")
+    rows = zip(*columns.values(), strict=True)
+    return tuple(dict(zip(columns, map(number, row), strict=True)) for row in rows)
+
+
+def _quantity(units: dict[str, float], example: str) -> Any:
+    """The type of a positive number, with one of these units after it."""
+
+    def read(value: Any) -> float:
+        found = re.fullmatch(r"([\d.]+(?:e[+-]?\d+)?)\s*(\D*)", str(value).strip().lower())
+        if not found or found[2] not in units or not float(found[1]) > 0:
+            raise ValueError(f"{value!r} cannot be read. Write it like {example}.")
+        return float(found[1]) * units[found[2]]
+
+    return Annotated[float, PlainValidator(read), WithJsonSchema({"type": ["number", "string"]})]
+
+
+def _size(value: Any) -> tuple[float, ...]:
+    sides = tuple(
+        map(float, as_list(re.sub("[x×]", ",", value) if isinstance(value, str) else value))
+    )
+    if len(sides) != 2 or not all(1 <= side <= 50 for side in sides):
+        raise ValueError("needs a width and a height, each of 1 to 50 inches, such as [6, 4].")
+    return sides
+
+
 def _one_or_many(item: dict[str, Any]) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}, {"type": "null"}]})
 
@@ -117,8 +196,31 @@ Marks = Annotated[
     _one_or_many(_SCALAR),
 ]
 Parameters = Annotated[
-    tuple[float, ...],
-    PlainValidator(lambda value: tuple(map(parse_parameter, as_list(value)))),
-    _one_or_many(_SCALAR),
+    tuple[dict[str, float], ...],
+    PlainValidator(_parameters),
+    WithJsonSchema({"type": ["number", "string", "array", "object"]}),
 ]
+Points = Annotated[
+    int | tuple[dict[str, float], ...],
+    PlainValidator(_points),
+    WithJsonSchema({"type": ["integer", "array"]}),
+]
+Number = Annotated[float, PlainValidator(number), WithJsonSchema(_SCALAR)]
+Paths = Annotated[tuple[str, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
+Terms = Annotated[tuple[str, ...], PlainValidator(term_names), _one_or_many({"type": "string"})]
+Size = Annotated[tuple[float, ...], PlainValidator(_size), _one_or_many(_SCALAR)]
+Function = Annotated[str, AfterValidator(_function)]
+FlowName = Annotated[str, AfterValidator(_flow)]
+Style = Annotated[str, AfterValidator(_style)]
+Identifier = Annotated[str, AfterValidator(_identifier)]
+if TYPE_CHECKING:
+    Seconds = float
+    Megabytes = float
+    Share = float
+    Weights = tuple[float | str, ...]
+else:
+    Seconds = _quantity({"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "90s or 2h")
+    Megabytes = _quantity({"": 1, "m": 1, "mb": 1, "g": 1e3, "gb": 1e3}, "500MB or 4GB")
+    Share = _quantity({"": 1, "%": 0.01}, "0.01 or 1%")
+    Weights = strengths(relative=False)
 Name = Annotated[str, AfterValidator(_safe_name)]

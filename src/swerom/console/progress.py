@@ -10,8 +10,8 @@ from swerom.exceptions import counted
 
 # What a job of the paper takes, in seconds. Only the ratios matter, for the time left.
 TYPICAL = {"simulate": 0.6, "svd": 2.5, "project": 0.2, "galerkin": 2, "implicit": 8}
-TYPICAL |= {"refine": 4, "imperfect": 10, "run_form": 2, "run_elsewhere": 3, "forecasts": 3}
-TYPICAL |= dict.fromkeys(("fit", "run", "run_pod", "pod"), 0.05)
+TYPICAL |= {"refine": 4, "imperfect": 10, "solve": 5, "run_elsewhere": 3, "forecasts": 3}
+TYPICAL |= dict.fromkeys(("fit", "run"), 0.05)
 OTHER = 0.5
 
 

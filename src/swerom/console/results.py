@@ -18,6 +18,8 @@ def results(targets: dict[str, Sequence[str]], check: str | None) -> Iterator[st
     for name, files in targets.items():
         if not files:
             yield f"{name}: the config asks for none."
+        elif name in ("freeze", "verify"):  # they say what they did
+            continue
         elif name == "sweep":
             yield f"sweep: {_best(files[0])} See {files[0]}, and the plots beside it."
         elif name in ("all", "report", "check"):
@@ -37,6 +39,7 @@ def _verdicts(check: str) -> str:
 
 def _best(table: str) -> str:
     floor, *_ = rows = read_table(Path(table))
+    keys = list(floor)[: list(floor).index("method")]  # those that a study varies
     models = [row for row in rows if row["method"] != "projection"]
     kind = next(kind for kind in ERRORS if not math.isnan(floor[kind]))
     lead = f"{len(models)} models, {sum(row['status'] == 'diverged' for row in models)} diverged."
@@ -45,6 +48,7 @@ def _best(table: str) -> str:
     best = min(scored, key=lambda row: row[kind])
     value = "" if math.isnan(best["value"]) else f" {best['value']:.3g}"
     rank = "" if math.isnan(best["rank"]) else f" at rank {best['rank']}"
+    rank += "".join(f", {key} {best[key]}" for key in keys if best[key] == best[key])
     return (
         f"{lead} The least {ERRORS[kind]} error is {best[kind]:.2e}: {best['method']}{value}{rank}."
     )

@@ -8,18 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Vector
+from swerom.data.files import read_projection
 from swerom.exceptions import SweromError
-from swerom.reduction.trajectory import Trajectory, joined
+from swerom.reduction.projection import Projection, joined
 from swerom.storage.errors import Score
 from swerom.storage.netcdf import Settings
-from swerom.storage.reduced import read_trajectory
 
 
 class Case(NamedTuple):
-    parameter: float  # NaN if there is none
     test: bool
-    trained: Trajectory  # over the training window
-    whole: Trajectory  # and on over the forecast window, if it has one
+    trained: Projection  # over the training window
+    whole: Projection  # and on over the forecast window, if it has one
 
 
 def read_cases(
@@ -28,14 +27,19 @@ def read_cases(
     """The forecast windows, if there are any, continue the training trajectories in order."""
     cases = []
     for k, path in enumerate([*training, *testing]):
-        first, parameter = _read(path)
-        if rank > (most := first.states.shape[1]):  # only files can get this far
+        parts = [_read(each)[0] for each in (path, *forecast[k : k + 1])]
+        if rank > (most := parts[0].states.shape[1]):  # only files can get this far
             raise SweromError(
                 f"ranks: {rank} is more than the {most} modes of these snapshots. Lower it."
             )
-        parts = [part.truncated(rank) for part in (first, *(_read(p)[0] for p in forecast[k:][:1]))]
-        cases.append(Case(parameter, k >= len(training), parts[0], joined(parts)))
+        parts = [part.truncated(rank) for part in parts]
+        cases.append(Case(k >= len(training), parts[0], joined(parts)))
     return cases
+
+
+def read_training(rank: int, training: Sequence[str]) -> tuple[list[Projection], Settings]:
+    """The runs, and the units and calendar of their times."""
+    return [case.trained for case in read_cases(rank, training)], _read(training[0])[1]["time"]
 
 
 def score(
@@ -51,7 +55,7 @@ def score(
     return Score(
         settings,
         float(value),
-        parameters=np.array([case.parameter for case in cases]),
+        points=[case.trained.conditions.parameters for case in cases],
         test=np.array([case.test for case in cases]),
         misfits=np.array(list(map(sums, misfits, cases))),
         norms=np.array([sums(case.whole.norms, case) for case in cases]),
@@ -59,8 +63,5 @@ def score(
     )
 
 
-@lru_cache(maxsize=64)
-def _read(path: str) -> tuple[Trajectory, float]:
-    """The name of a cached file fixes its content, so a worker reads it only once."""
-    trajectory, settings = read_trajectory(path)
-    return trajectory, math.nan if settings["parameter"] is None else settings["parameter"]
+# The name of a cached file fixes its content, so a worker need read it only once.
+_read = lru_cache(maxsize=64)(read_projection)

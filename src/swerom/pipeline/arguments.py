@@ -7,16 +7,19 @@ from pathlib import Path
 from swerom.exceptions import SweromError
 from swerom.pipeline.fingerprint import changed, code_digest, dependencies, file_digest, source
 from swerom.readers.listing import files_of
+from swerom.users_code import is_users
 
 
 @dataclass(frozen=True)
 class Code:
-    """A module or function that a script is given by name, as `module:function`."""
+    """Code that a script is given by name, as `module:function` or `file.py:function`."""
 
     text: str
 
     @cached_property
     def path(self) -> Path:
+        if is_users(self.text):
+            return Path(self.text.rpartition(":")[0])
         if path := source(self.text.partition(":")[0]):
             return path
         raise SweromError(f"{self.text}, which the catalogue names, is no module of swerom.")
@@ -26,7 +29,7 @@ class Code:
         return dependencies(self.path)[0]
 
     def content(self) -> object:
-        return self.text, code_digest(self.path)
+        return Path(self.text).name, code_digest(self.path)
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Given:
 
     @cached_property
     def files(self) -> list[Path]:
-        return files_of(self.text)
+        return self._listed()
 
     @cached_property
     def size(self) -> int:
@@ -47,5 +50,16 @@ class Given:
         return Path(self.text).name, [(path.name, file_digest(path)) for path in self.files]
 
     def require_same_files(self) -> None:
-        if files_of(self.text) != self.files:
+        if self._listed() != self.files:
             raise changed(self.text)
+
+    def _listed(self) -> list[Path]:
+        return files_of(self.text)
+
+
+class Listed(Given):
+    """A solver's file or folder, whatever it holds."""
+
+    def _listed(self) -> list[Path]:
+        paths = [Path(self.text), *sorted(Path(self.text).rglob("*"))]
+        return [path for path in paths if path.is_file() and "__pycache__" not in path.parts]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from swerom.bundle import PACKAGE
+from swerom.bundle import PACKAGE, ROOT
 from swerom.exceptions import SweromError
 
 DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml"}  # where the name to install is another
@@ -90,6 +90,9 @@ def _imports(path: Path) -> tuple[list[Path], set[str]]:
     ours = [source(name) for name in names if name.partition(".")[0] == "swerom"]
     above = [p / "__init__.py" for p in path.parents if p.is_relative_to(PACKAGE)]
     roots = {name.partition(".")[0] for name in names} - {"swerom", *sys.stdlib_module_names}
+    if not path.is_relative_to(ROOT / "scripts") and not above:  # a user's, with modules beside it
+        stems = [path.parent.joinpath(*name.split(".")) for name in names]
+        ours += [file for stem in stems for file in (stem / "__init__.py", Path(f"{stem}.py"))]
     return [file for file in (*ours, *above) if file and file.is_file()], roots
 
 

@@ -10,6 +10,7 @@ from swerom.pipeline import records
 from swerom.pipeline.arguments import Given
 from swerom.pipeline.fingerprint import changed, file_digest, states
 from swerom.pipeline.keys import Job, Keys, paths_in
+from swerom.pipeline.solver import Call, solve
 from swerom.pipeline.workers import Workers
 from swerom.storage.atomic import remove_partial
 
@@ -20,10 +21,8 @@ def perform(
     job: Job, outputs: Mapping[str, Any], log: str, keys: Keys, workers: Workers
 ) -> list[str]:
     """Run the job's script in a worker, and return its warnings."""
-    key, paths, sources = keys.of_job(job), paths_in(outputs.values()), keys.sources(job)
-    if job.wildcards.get("key", key) != key:
-        raise SweromError(f"{paths[0]}: is of another config or code. Ask for a target by name.")
-    records.begin(paths)
+    key, paths, sources = _checked(job, outputs, keys)
+    records.begin([] if "key" in job.wildcards else paths)
     call = {
         "script": str(job.script),
         "arguments": {**_typed(job.wildcards), **job.params, **job.inputs, **outputs},
@@ -40,6 +39,20 @@ def perform(
         raise
     records.complete(paths, key)
     return warnings
+
+
+def perform_solver(job: Job, outputs: Mapping[str, Any], log: str, keys: Keys, call: Call) -> None:
+    _, paths, sources = _checked(job, outputs, keys)
+    with _unchanged(job, sources, paths):
+        solve(call, paths[0], log)
+
+
+def _checked(job: Job, outputs: Mapping[str, Any], keys: Keys) -> tuple[str, list[str], set[Path]]:
+    """Its key, its outputs, and the files behind that key."""
+    key, paths = keys.of_job(job), paths_in(outputs.values())
+    if job.wildcards.get("key", key) != key:
+        raise SweromError(f"{paths[0]}: is of another config or code. Ask for a target by name.")
+    return key, paths, keys.sources(job)
 
 
 @contextmanager
@@ -68,5 +81,5 @@ def _unchanged(job: Job, sources: set[Path], outputs: list[str]) -> Iterator[Non
 def _typed(wildcards: Mapping[str, str]) -> dict[str, Any]:
     typed: dict[str, Any] = {n: int(t) if n in WHOLE_NUMBERS else t for n, t in wildcards.items()}
     return typed | (
-        {} if typed.get("value", "auto") == "auto" else {"value": float(typed["value"])}
+        {} if typed.get("value", "auto") in ("auto", "none") else {"value": float(typed["value"])}
     )

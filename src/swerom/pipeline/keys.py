@@ -20,8 +20,8 @@ from swerom.pipeline.fingerprint import code_digest, dependencies, digest, file_
 
 KEY = "[0-9a-f]{12}"
 CACHED = re.compile(rf".*-({KEY})\.nc")
-# Of a simulation, these say only where it lies. A long one begins like a short one.
-SHARED = ("experiment", "latitude", "length")
+# Of a cached file, these say only where it lies. A long simulation begins like a short one.
+PLACE = ("experiment", "case", "length", "key")
 
 Rule = Any  # one of Snakemake's `rules`
 Chooser = Callable[[Any], Any] | None
@@ -35,6 +35,11 @@ class Job(NamedTuple):
     @property
     def script(self) -> Path:
         return _script(self.params["script"])
+
+    @property
+    def code(self) -> list[Path]:
+        """A user's solver has no script: our code must not rerun it."""
+        return [self.script] if "script" in self.params else []
 
     def named(self) -> list[Code | Given]:
         found: list[Code | Given] = []
@@ -53,12 +58,15 @@ class Keys:
         if which not in self._of_job:
             if not rule.output[0].startswith("results/"):
                 raise SweromError("our module cannot take a prefix. Remove it, or use --directory.")
-            known = SimpleNamespace(**wildcards)
+            known, cached = (
+                SimpleNamespace(**wildcards),
+                {"key": ""} if "{key}" in rule.output[0] else {},
+            )
             inputs, params = (
                 {n: v(known) if callable(v) else v for n, v in part.items() if n != "changed"}
                 for part in (rule.input, rule.params)
             )
-            self._of_job[which] = self.of_job(Job(inputs, params, wildcards))
+            self._of_job[which] = self.of_job(Job(inputs, params, {**wildcards, **cached}))
         return self._of_job[which]
 
     def of_job(self, job: Job) -> str:
@@ -66,15 +74,20 @@ class Keys:
             name: [self.of_file.get(p) or file_digest(Path(p)) for p in paths_in([paths])]
             for name, paths in job.inputs.items()
         }
-        shared = SHARED if "length" in job.wildcards else ()
-        wildcards = {n: text for n, text in job.wildcards.items() if n not in (*shared, "key")}
-        parts = [code_digest(job.script), inputs, job.params, wildcards]
+        wildcards = {
+            n: text
+            for n, text in job.wildcards.items()
+            if n not in PLACE or "key" not in job.wildcards
+        }
+        parts = [list(map(code_digest, job.code)), inputs, job.params, wildcards]
         return digest(json.dumps(parts, sort_keys=True, default=lambda value: value.content()))
 
     def sources(self, job: Job) -> set[Path]:
         """The files behind a job's key that no rule makes."""
         given = (Path(path) for path in paths_in(job.inputs.values()) if path not in self.of_file)
-        return dependencies(job.script)[0].union(given, *(named.files for named in job.named()))
+        return set(given).union(
+            *(dependencies(path)[0] for path in job.code), *(named.files for named in job.named())
+        )
 
 
 def paths_in(items: Iterable[Any]) -> list[str]:

@@ -1,10 +1,26 @@
 """Shrinking the cache."""
 
+import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from swerom.exceptions import counted
 from swerom.pipeline.records import RECORDS, record_of
+from swerom.pipeline.solver import MARK, RUNS
+
+
+def prune_runs(needed: Iterable[str], delete: bool) -> str:
+    """The runs of users' solvers that nothing needs. Each may have cost hours."""
+    kept = {Path(path).resolve() for path in needed}
+    unused = [mark.parent for mark in RUNS.glob(f"*/*/{MARK}") if mark.resolve() not in kept]
+    for folder in unused if delete else ():
+        shutil.rmtree(folder)
+    runs = f"{counted(len(unused), 'run')} of solvers that the config does not need"
+    verdict = (
+        f" Deleted {runs}." if delete else f" Spared {runs}; --config prune_runs=true deletes them."
+    )
+    return verdict * bool(unused)
 
 
 def prune(cache: Path, needed: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ All workflows in a folder share Snakemake's locks and marks, so only those that 
 
 import base64
 import fcntl
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -57,8 +58,10 @@ def _clear_leftovers() -> None:
     stale += [m for m in STATE.glob("incomplete/**/*") if m.is_file() and _is_ours(_marked(m))]
     for path in stale:
         path.unlink(missing_ok=True)
-    for partial in Path("results").rglob(f".*{PARTIAL}"):
-        partial.unlink(missing_ok=True)
+    for partial in list(Path("results").rglob(f".*{PARTIAL}")):
+        shutil.rmtree(partial, ignore_errors=True) if partial.is_dir() else partial.unlink(
+            missing_ok=True
+        )
 
 
 def _is_ours(path: str) -> bool:

@@ -1,17 +1,11 @@
 """As much of a run as a page can show, gathered while it passes. This loads no Matplotlib."""
 
 import math
-import pkgutil
-from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
-from swerom.exceptions import SweromError
-from swerom.storage.calendars import as_dates
-from swerom.storage.netcdf import Settings
 from swerom.storage.snapshots import Field, Layout
 
 TIMES, POINTS = 1500, 600  # the second of each field
@@ -43,11 +37,6 @@ class Film:
             self._last, self.reached = batch[row].copy(), float(self.all_times[self._seen + row])
         self._seen += len(batch)
 
-    def recording(self, batches: Iterable[Matrix]) -> Iterator[Matrix]:
-        for batch in batches:
-            self.record(batch)
-            yield batch
-
     def history(self, field: Field) -> Matrix:
         """(times, points)."""
         return np.vstack(self._samples[field.name])
@@ -59,26 +48,3 @@ class Film:
 
 def stride(field: Field) -> int:
     return math.ceil(math.prod(field.shape) / POINTS)
-
-
-def draw(picture: str, *arguments: Any) -> None:
-    """Call `plots.runs.draw_<picture>`. Matplotlib takes longer to load than many fits do."""
-    pkgutil.resolve_name(f"swerom.plots.runs:draw_{picture}")(*arguments)
-
-
-def require_picture_format(path: str | Path | None) -> None:
-    if path and Path(path).suffix.lower() not in (".png", ".pdf", ".svg", ".jpg", ".jpeg"):
-        raise SweromError(f"{path}: a picture's name must end in .png, .pdf, .svg or .jpg.")
-
-
-def time_text(time: float, attrs: Settings) -> str:
-    """A date, if the data have dates."""
-    dates = as_dates(np.array([time]), attrs)
-    if not dates:
-        return f"{time:.10g}"
-    return dates[0].isoformat(" ", "seconds").removesuffix(":00").removesuffix(" 00:00")
-
-
-def unit_of(attrs: Settings) -> str:
-    """Of a span of time: "days", if the times are days since some date."""
-    return str(attrs.get("units", "")).partition(" since ")[0]

@@ -12,9 +12,10 @@ from matplotlib.figure import SubFigure
 
 from swerom.arrays import Array, Matrix, Vector
 from swerom.plots import style
-from swerom.plots.film import stride, unit_of
+from swerom.plots.film import stride
 from swerom.storage.calendars import as_dates
 from swerom.storage.snapshots import Field, Layout
+from swerom.storage.time_text import unit_of
 
 FEW = 12  # a field with no more values than this is drawn as curves
 WIDE = 3  # maps this many times wider than high go one above the other

@@ -42,7 +42,7 @@ def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> 
         axes.set(xlabel="rank r", ylabel="relative training error", yscale="log")
         axes.xaxis.set_major_locator(style.whole_numbers())
         for k, method in enumerate(methods[1:]):
-            rows, colour = where(ours, method=method), style.COLOURS[method]
+            rows, colour = where(ours, method=method), style.colour(method)
             points, dashes = where(theirs, method=method), "--" if method == "tqr" else "-"
             x, y = column(rows, "rank"), column(rows, "relative_error")
             axes.plot(x, y, dashes, color=colour, label=f"{LABELS[method]}, ours")
@@ -97,7 +97,7 @@ def l_curves(
 def l_curve(
     axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, chosen: Any, whose: str = ""
 ) -> None:
-    colour = style.COLOURS[method]
+    colour = style.colour(method)
     axes.loglog(residuals, sizes, ".-", color=colour, label=LABELS[method] + whose)
     for value, residual, size in zip(values, residuals, sizes, strict=True):
         if value == chosen:

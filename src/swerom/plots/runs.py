@@ -12,9 +12,10 @@ from matplotlib.figure import SubFigure
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.plots import panels, style
-from swerom.plots.film import Film, time_text
+from swerom.plots.film import Film
 from swerom.storage.backtest import Backtest
 from swerom.storage.snapshots import Field, Layout
+from swerom.storage.time_text import time_text
 
 WIDTH, ROW = 10, 2.4  # inches
 MODEL, SECOND = style.COLOURS["tikhonov"], style.COLOURS["tqr"]
@@ -56,21 +57,10 @@ def draw_fit(
             style.mark_end_of_training(below, end.values[0])
 
 
-def draw_forecast(path: Path, data: Film, run: Film, form: str, backtest: Backtest) -> None:
-    """The data running on into the forecast, and the backtest's error by lead time."""
-    _continuation(path, {"data": data, "forecast": run}, data.times[-1], form, backtest)
-
-
-def draw_prediction(
-    path: Path, run: Film, trained_to: float, form: str, backtest: Backtest | None
-) -> None:
-    """The same for a saved model, which holds no data."""
-    _continuation(path, {"model": run}, trained_to, form, backtest)
-
-
-def _continuation(
+def draw_run(
     path: Path, films: Mapping[str, Film], now: float, form: str, backtest: Backtest | None
 ) -> None:
+    """A model's run, after the data if there are any; and the backtest's error by lead time."""
     *_, run = films.values()
     layout, times = run.layout, np.concatenate([film.times for film in films.values()])
     time, (mark,) = (
@@ -146,6 +136,6 @@ def _backtest(axes: Axes, layout: Layout, form: str, backtest: Backtest, lead: f
         axes.plot(leads, errors, color=colour, ls=dashes, label=shown)
     if lead > 1.01 * leads[-1]:
         axes.axvspan(leads[-1], lead, color="#eeeeee", zorder=0, label="not tested")
-    axes.set(title="backtest", ylabel="error / variation", yscale="log")
+    axes.set(title=backtest.criterion, ylabel="error / variation", yscale="log")
     axes.set_xlabel(panels.label("lead time", unit))
     axes.set_xlim(left=0)

@@ -1,20 +1,24 @@
 """One look for all figures, and one colour per method throughout."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
-from swerom.catalogue import LABELS, REGULARISERS
+from swerom.catalogue import FORMS, LABELS, REGULARISERS
+from swerom.exceptions import SweromError
 from swerom.storage.atomic import replacing
 
 # Okabe and Ito's palette, which the colour-blind can tell apart.
 _PALETTE = ["#777777", "#E69F00", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"]
+_PALETTE += ["#882255", "#999933", "#332288"]  # and three of Paul Tol's
 COLOURS = {method: _PALETTE[k % len(_PALETTE)] for k, method in enumerate(LABELS)}
 INK = "#222222"
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
@@ -48,6 +52,28 @@ _SAVING: dict[str, Any] = {
 }
 
 
+_WANTED: ContextVar[tuple[Any, Any]] = ContextVar("wanted", default=(None, None))
+
+
+@contextmanager
+def wanted(style: str | None, size: Sequence[float] | None) -> Iterator[None]:
+    """A user's Matplotlib style, over ours, and size in inches, for the figures drawn inside."""
+    if (
+        style
+        and style not in ("default", *matplotlib.style.available)
+        and not Path(style).is_file()
+    ):
+        known = ", ".join(
+            name for name in matplotlib.style.available if "-v0_8-" not in name and name[0] != "_"
+        )
+        raise SweromError(f"style: {style} is no file, and none of Matplotlib's: {known}.")
+    token = _WANTED.set((style, size))
+    try:
+        yield
+    finally:
+        _WANTED.reset(token)
+
+
 @contextmanager
 def drawing(
     paths: list[str], width: float, height: float, title: str = "", fixed: bool = False
@@ -59,7 +85,9 @@ def drawing(
     with mpl.rc_context():
         mpl.rcdefaults()  # the user's own matplotlibrc must not reach a cached result
         mpl.rcParams.update(_STYLE)
-        figure = Figure(figsize=(width, height), layout=None if fixed else "constrained")
+        style, size = _WANTED.get()
+        matplotlib.style.use(style or {})
+        figure = Figure(figsize=size or (width, height), layout=None if fixed else "constrained")
         if title:
             figure.suptitle(plain(title))
         yield figure
@@ -113,11 +141,20 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def colour(method: str) -> str:
+    """A user's own regulariser is drawn in ink, like the full model."""
+    return COLOURS.get(method, INK)
+
+
+def symbol(method: str) -> str:
+    return REGULARISERS[method].symbol if method in REGULARISERS else "value"
+
+
 def method_label(method: str, value: float | str | None) -> str:
-    if method not in REGULARISERS or value is None:
-        return LABELS.get(method, "full model")
-    shown = value if isinstance(value, str) else short(value)
-    return f"{LABELS[method]}, {REGULARISERS[method].symbol} = {shown}"
+    label = LABELS.get(method, "full model" if method == "full" else plain(method))
+    if method in FORMS or value is None or value != value:
+        return label
+    return f"{label}, {symbol(method)} = {value if isinstance(value, str) else short(value)}"
 
 
 def model_label(models: dict[str, Any], index: int) -> str:

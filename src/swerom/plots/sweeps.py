@@ -1,57 +1,85 @@
 """A sweep's errors against rank and against λ or tol, and what `auto` chose from."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from swerom.catalogue import LABELS, REGULARISERS
+from swerom.catalogue import FORMS, LABELS
 from swerom.plots import style
 from swerom.plots.paper import l_curve
 from swerom.storage.errors import ERRORS
 from swerom.storage.tables import Row, column, where
 
 MOST_LINES = 5  # per method: that many are told apart in a legend
+MOST_PANELS = 8  # rows of them
 
 
-def error_against_rank(paths: list[str], rows: list[Row], title: str) -> None:
-    kinds = _kinds(rows)
-    with style.drawing(paths, 2.6 + 4 * len(kinds), 4.6, title) as figure:
-        panels = figure.subplots(1, len(kinds), squeeze=False)[0]
-        for axes, kind in zip(panels, kinds, strict=True):
-            axes.set(xlabel="rank r", ylabel=_name(kind), yscale="log")
-            axes.xaxis.set_major_locator(style.whole_numbers())
-            failing = 0
-            for method, curves in _curves(rows).items():
-                named = _spread(list(curves))
-                for k, (value, curve) in enumerate(curves.items()):
-                    look = _look(method, k, len(curves))
-                    label = style.method_label(method, value) if value in named else None
-                    axes.plot(column(curve, "rank"), column(curve, kind), label=label, **look)
-                    lost = [row["rank"] for row in curve if _lost(row, kind)]
-                    style.mark_diverged(axes, lost, look["color"], failing % 6)
-                    failing += bool(lost)
-        style.legend_below(figure, columns=2 + len(kinds))
-
-
-def error_against_value(paths: list[str], rows: list[Row], title: str) -> None:
-    kinds, methods = _kinds(rows), [m for m in REGULARISERS if where(rows, method=m)]
-    size = 2.6 + 4 * len(kinds), 1.6 + 2.8 * max(1, len(methods))
-    with style.drawing(paths, *size, title) as figure:
-        if not methods:
-            figure.text(0.5, 0.5, "No method in this sweep has a λ or a tol.", ha="center")
-            return
-        panels = figure.subplots(len(methods), len(kinds), squeeze=False)
-        for method, line in zip(methods, panels, strict=True):
+def error_against_rank(
+    paths: list[str], variants: Mapping[str, list[Row]], title: str
+) -> list[Row]:
+    """A row of panels for each variant, on shared axes. Returns the rows that are drawn."""
+    shown = dict(_spread(list(variants.items()), MOST_PANELS))
+    kinds = kinds_of([rows[0] for rows in shown.values()])
+    with style.drawing(paths, 2.6 + 4 * len(kinds), 1.8 + 2.8 * len(shown), title) as figure:
+        panels = figure.subplots(len(shown), len(kinds), squeeze=False, sharey="col")
+        for (name, rows), line in zip(shown.items(), panels, strict=True):
             for axes, kind in zip(line, kinds, strict=True):
-                _value_panel(axes, method, where(rows, method=method), kind)
+                _rank_panel(axes, rows, kind)
+                axes.set_title(style.plain(name.removeprefix(f"{title}@")) * (len(variants) > 1))
         style.legend_below(figure, columns=2 + len(kinds))
+    return [row for rows in shown.values() for row in rows]
+
+
+def _rank_panel(axes: Axes, rows: list[Row], kind: str) -> None:
+    axes.set(xlabel="rank r", ylabel=name_of(kind), yscale="log")
+    axes.xaxis.set_major_locator(style.whole_numbers())
+    failing = 0
+    for method, curves in _curves(rows).items():
+        named = _spread(list(curves))
+        for k, (value, curve) in enumerate(curves.items()):
+            look = _look(method, k, len(curves))
+            label = style.method_label(method, value) if value in named else None
+            axes.plot(column(curve, "rank"), column(curve, kind), label=label, **look)
+            lost = [row["rank"] for row in curve if _lost(row, kind)]
+            style.mark_diverged(axes, lost, look["color"], failing % 6)
+            failing += bool(lost)
+
+
+def error_against_value(
+    paths: list[str], variants: Mapping[str, list[Row]], title: str
+) -> list[Row]:
+    """A row of panels for each variant and regulariser. Returns the rows that are drawn."""
+    kinds = kinds_of([rows[0] for rows in variants.values()])
+    every = [
+        (name, where(rows, method=method))
+        for name, rows in variants.items()
+        for method in dict.fromkeys(column(rows, "method"))
+        if method not in ("projection", "pod", *FORMS)
+    ]
+    shown = _spread(every, MOST_PANELS)
+    with style.drawing(
+        paths, 2.6 + 4 * len(kinds), 1.6 + 2.8 * max(1, len(shown)), title
+    ) as figure:
+        if not shown:
+            figure.text(0.5, 0.5, "No method in this sweep has a λ or a tol.", ha="center")
+            return []
+        panels = figure.subplots(len(shown), len(kinds), squeeze=False)
+        for (name, rows), line in zip(shown, panels, strict=True):
+            for axes, kind in zip(line, kinds, strict=True):
+                _value_panel(axes, rows[0]["method"], rows, kind)
+                axes.set_title(style.plain(name.removeprefix(f"{title}@")) * (len(variants) > 1))
+        style.legend_below(figure, columns=2 + len(kinds))
+    return [row for _, rows in shown for row in rows]
 
 
 def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:
-    axes.set(xlabel=f"{LABELS[method]}, {REGULARISERS[method].symbol}", ylabel=_name(kind))
+    axes.set(
+        xlabel=f"{style.method_label(method, None)}, {style.symbol(method)}", ylabel=name_of(kind)
+    )
     values = [row["value"] for row in rows if row["value"] > 0] or [1]
     axes.set(xscale="log", yscale="log", xlim=(min(values) / 12, max(values) * 12))
     if where(rows, value=0):
@@ -63,7 +91,9 @@ def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:
     ranks = _spread(sorted(set(column(rows, "rank"))))
     for k, rank in enumerate(ranks):
         look = _look(method, k, len(ranks))
-        look.update(marker=style.MARKERS[k], label=f"{LABELS[method]}, r = {rank}")
+        look.update(
+            marker=style.MARKERS[k], label=f"{style.method_label(method, None)}, r = {rank}"
+        )
         given = where(rows, rank=rank, chosen_by="")
         axes.plot(column(given, "value"), column(given, kind), **look)
         for auto in where(rows, rank=rank, chosen_by="auto"):
@@ -84,21 +114,25 @@ def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
             np.isnan(errors),
         )
         l_curve(left, method, values, x, y, chosen)
-        colour = style.COLOURS[method]
+        colour = style.colour(method)
         right.plot(values, errors, ".-", color=colour)
         right.plot(values[values == chosen], errors[values == chosen], "o", color=colour, ms=9)
         if lost.any():
             left.plot(x[lost], y[lost], "x", color=style.INK, label="discarded as unstable")
             style.crosses_above(right, values[lost].tolist(), color=style.INK)
-        right.set(xlabel=REGULARISERS[method].symbol, ylabel=_name("train_error"), xscale="log")
+        right.set(
+            xlabel=style.symbol(method),
+            ylabel=f"relative error: {model['settings']['criterion']}",
+            xscale="log",
+        )
         right.locator_params(axis="x", numticks=6)
         right.set_yscale("linear" if lost.all() else "log")
         style.legend_below(figure)
 
 
-def _kinds(rows: list[Row]) -> list[str]:
-    """The errors that apply. The projection has each of them, and never diverges."""
-    return [kind for kind in ERRORS if not math.isnan(rows[0][kind])]
+def kinds_of(floors: list[Row]) -> list[str]:
+    """The errors that apply. A projection's row has each of them, as it never diverges."""
+    return [kind for kind in ERRORS if not all(math.isnan(row[kind]) for row in floors)]
 
 
 def _curves(rows: list[Row]) -> dict[str, dict[Any, list[Row]]]:
@@ -112,17 +146,17 @@ def _curves(rows: list[Row]) -> dict[str, dict[Any, list[Row]]]:
 def _look(method: str, index: int, count: int) -> dict[str, Any]:
     """The method's colour, lighter for the earlier of several lines."""
     if method == "projection":
-        return {"color": style.COLOURS[method], "ls": ":", "marker": "_", "zorder": 3}
+        return {"color": style.colour(method), "ls": ":", "marker": "_", "zorder": 3}
     tint = 0.55 * (count - 1 - index) / max(count - 1, 2)
-    colour = tuple(part + (1 - part) * tint for part in to_rgb(style.COLOURS[method]))
+    colour = tuple(part + (1 - part) * tint for part in to_rgb(style.colour(method)))
     dashes = style.DASHES[(count - 1 - index) % len(style.DASHES)]
     # Good fits coincide. Open markers of different shapes show through each other.
-    marker = style.MARKERS[(list(LABELS).index(method) - 1) % len(style.MARKERS)]
+    marker = style.MARKERS[([*LABELS, method].index(method) - 1) % len(style.MARKERS)]
     return {"color": colour, "ls": dashes, "marker": marker, "ms": 5, "mfc": "none", "mew": 0.8}
 
 
-def _spread(items: list[Any]) -> list[Any]:
-    chosen = np.linspace(0, len(items) - 1, min(len(items), MOST_LINES)).round().astype(int)
+def _spread(items: list[Any], most: int = MOST_LINES) -> list[Any]:
+    chosen = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
     return [items[k] for k in chosen]
 
 
@@ -130,5 +164,5 @@ def _lost(row: Row, kind: str) -> bool:
     return row["status"] == "diverged" and math.isnan(row[kind])
 
 
-def _name(kind: str) -> str:
+def name_of(kind: str) -> str:
     return "relative " + kind.replace("train_", "training_").replace("_", " ")

@@ -4,6 +4,7 @@ Only orthogonal transformations touch the data, so small singular values survive
 would not in a Gram matrix. Memory holds one block, one triangle and the basis.
 """
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -20,6 +21,7 @@ Blocks: TypeAlias = Callable[[int], Iterable[Matrix]]
 
 PIECE = 1024  # snapshots that are factorised as one
 PANEL = 1500  # entries of each that join the QR at a time, and so stay in the cache
+SPARE = 3
 NEGLIGIBLE = 1e-14  # of a trajectory's first singular value: the level of round-off
 
 
@@ -65,6 +67,24 @@ def pod_basis(
     return Basis(_orthonormalised(modes), np.pad(values, (0, missing)))
 
 
+def streamed_basis(batches: Iterable[Matrix], rank: int, tolerance: float = 0) -> Basis:
+    """The same in one pass, for more snapshots than a triangle of them would leave room for.
+
+    It keeps SPARE times the modes that are wanted, each times its singular value, and drops the
+    weakest whenever as many snapshots have joined them. The dropped ones' norm is the last value.
+    """
+    kept, dropped, pending = SPARE * max(rank, 32), 0.0, []
+    for batch in itertools.chain(batches, [None]):
+        pending += [] if batch is None else [batch]
+        if batch is None or sum(map(len, pending)) >= 2 * kept:
+            rows = np.vstack(pending)
+            _, values, modes = scipy.linalg.svd(rows, full_matrices=False, overwrite_a=True)
+            dropped += np.sum(values[kept:] ** 2)
+            pending = [values[:kept, None] * modes[:kept]]
+    values = np.r_[values[:kept], np.sqrt(dropped)]
+    return Basis(modes[: min(rank, rank_for(values, tolerance)) if tolerance else rank], values)
+
+
 def rank_for(singular_values: Vector, tolerance: float) -> int:
     """The lowest rank whose projection error (equation 22) is at most the tolerance."""
     tails = np.cumsum(singular_values[::-1] ** 2)[::-1]
@@ -80,12 +100,12 @@ def _factorise(blocks: Iterable[Matrix]) -> tuple[Vector, Matrix]:
     triangle: Matrix | None = None
     for block in blocks:
         for part in np.array_split(block.T, 1 + block.shape[1] // max(PANEL, 2 * len(block))):
-            triangle = _extended(part[:0] if triangle is None else triangle, part)
+            triangle = extended_triangle(part[:0] if triangle is None else triangle, part)
     _, values, vectors = scipy.linalg.svd(triangle, full_matrices=False)
     return values, vectors
 
 
-def _extended(triangle: Matrix, rows: Matrix) -> Matrix:
+def extended_triangle(triangle: Matrix, rows: Matrix) -> Matrix:
     """R in the QR of the triangle over the rows. It is square once there have been enough."""
     if len(triangle) == (columns := rows.shape[1]):
         return dtpqrt(0, min(32, columns), triangle, rows, overwrite_a=True)[0]

@@ -10,27 +10,26 @@ from functools import partial
 import numpy as np
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, next_rows, slabs
-from swerom.reduction.quadratic import Coefficients, Operators, pairs
+from swerom.reduction.conditions import Point
+from swerom.reduction.terms import Coefficients, Operators, monomial_factors
 
 
 def project_equations(
-    tendency: Callable[[float, Vector], Vector],
+    tendency: Callable[[Point, Vector], Vector],
     basis: Matrix,
-    coefficients: Callable[[float], Coefficients],
-    samples: Sequence[float],
+    coefficients: Callable[[Point], Coefficients],
+    samples: Sequence[Point],
 ) -> Operators:
-    """Project `tendency(parameter, state)` on the basis (r, N), and split it by coefficient.
+    """Project `tendency(point, state)` on the basis (r, N), and split it by coefficient.
 
-    The samples are values of the parameter, enough to tell the coefficients apart.
+    The samples are parameter points, enough to tell the coefficients apart.
     """
     projected = zip(*(_project(partial(tendency, s), basis) for s in samples), strict=True)
-    weights = zip(*map(coefficients, samples), strict=True)
-    return Operators(
-        *(
-            np.tensordot(np.linalg.pinv(np.array(weight)), np.array(values), 1)
-            for weight, values in zip(weights, projected, strict=True)
-        )
-    )
+    operators = {}
+    for name, values in zip(("constant", "linear", "quadratic"), projected, strict=True):
+        if (weights := np.array([coefficients(sample)[name] for sample in samples])).size:
+            operators[name] = np.tensordot(np.linalg.pinv(weights), np.array(values), 1)
+    return operators
 
 
 def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matrix, ...]:
@@ -44,7 +43,7 @@ def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matri
         lengths = (k.stop - k.start for (k,) in slabs((count,), batch))
         return np.hstack([basis @ next_rows(rates, length, size).T for length in lengths])
 
-    i, j = pairs(rank)
+    i, j = monomial_factors(rank, 2)
     constant = (basis @ tendency(np.zeros(size)))[:, None]
     plus, minus = probe(scaled, rank), probe(map(np.negative, scaled), rank)
     both = probe((scaled[a] + scaled[b] for a, b in zip(i, j, strict=True)), len(i))

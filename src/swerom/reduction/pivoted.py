@@ -13,7 +13,7 @@ import scipy.linalg
 from scipy.linalg.lapack import dpotrf, dpstrf
 
 from swerom.arrays import EPSILON, Indices, Matrix, Vector
-from swerom.reduction.regression import Regression
+from swerom.reduction.least_squares import LeastSquares
 
 CANCELLED = 1e-7  # a squared norm that has fallen this far has too few digits left to pivot on
 CANDIDATES = 128  # columns among which the next few pivots are sought
@@ -31,14 +31,14 @@ class Factors(NamedTuple):
         return Factors._make(part[:count] for part in self)
 
 
-def tqr(problem: Regression, values: Sequence[float]) -> Iterator[Matrix]:
+def tqr(problem: LeastSquares, values: Sequence[float]) -> Iterator[Matrix]:
     """The minimum-norm solution on the pivots with |R_kk| ≥ tol |R_11|."""
     factors = factorise(problem, min(values))
     counts = [int(np.sum(factors.diagonal >= tol * factors.diagonal[:1])) for tol in values]
     return solve(problem, factors, counts)
 
 
-def solve(problem: Regression, factors: Factors, counts: Sequence[int]) -> Iterator[Matrix]:
+def solve(problem: LeastSquares, factors: Factors, counts: Sequence[int]) -> Iterator[Matrix]:
     """The minimum-norm solutions on the first so many pivots."""
     # X = Rᵀ(RRᵀ)⁻¹QᵀŻ. Pivoting leaves R well conditioned but for the scale of its rows, to which
     # Cholesky is blind. Its factor is nested: fewer pivots use its leading block.
@@ -48,7 +48,7 @@ def solve(problem: Regression, factors: Factors, counts: Sequence[int]) -> Itera
         yield factors.r[:k].T @ scipy.linalg.solve_triangular(lower[:k, :k].T, loads[:k])
 
 
-def factorise(problem: Regression, tol: float, runner_up_at: int = -1) -> Factors:
+def factorise(problem: LeastSquares, tol: float, runner_up_at: int = -1) -> Factors:
     """Block Gram–Schmidt with pivoting. At the step `runner_up_at`, take the second-best column."""
     (rows, columns), weights = problem.shape, problem.weights
     most, k = min(rows, columns), 0
@@ -75,7 +75,7 @@ def factorise(problem: Regression, tol: float, runner_up_at: int = -1) -> Factor
     return room.leading(k)
 
 
-def runner_up(problem: Regression, tol: float, step: int) -> tuple[Factors, float]:
+def runner_up(problem: LeastSquares, tol: float, step: int) -> tuple[Factors, float]:
     """The factors if this step took the second-best column, and its relative gap to the best."""
     usual, swapped = factorise(problem, tol), factorise(problem, tol, runner_up_at=step)
     if step >= len(swapped.pivots):
@@ -91,7 +91,7 @@ def _largest(squares: Vector, floor: float) -> tuple[Indices, float]:
     return places, np.delete(squares, places).max(initial=floor)
 
 
-def _outside(problem: Regression, factors: Factors, which: Indices) -> Matrix:
+def _outside(problem: LeastSquares, factors: Factors, which: Indices) -> Matrix:
     """What these columns, unweighted, have outside q. One row for each."""
     rest = problem.columns(which).T
     rest -= factors.r[:, which].T @ factors.q
@@ -100,7 +100,7 @@ def _outside(problem: Regression, factors: Factors, which: Indices) -> Matrix:
 
 
 def _next_block(
-    problem: Regression, factors: Factors, candidates: Indices, rival: float, floor: float
+    problem: LeastSquares, factors: Factors, candidates: Indices, rival: float, floor: float
 ) -> Factors:
     """Pivot among the candidates, for as long as their squared norms beat the rival.
 

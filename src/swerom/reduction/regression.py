@@ -1,35 +1,34 @@
 """The least-squares problem of operator inference, min ‖𝒜X − Ż‖ (equations 14 and 15).
 
-A row of the data matrix 𝒜 is [γ, α ⊗ z, η ⊗ (z ⊗ z)]. Columns zᵢzⱼ with i ≠ j stand for two of
-the Kronecker product's, and carry a weight √2: then ‖X‖ is the norm of the uncompressed
-operators, which is the norm that the paper regularises.
-
-Regularisers use 𝒜 through the products below, which are far cheaper than forming it.
+A row of the data matrix 𝒜 holds each term's monomials times each of its coefficients: for the
+paper's model, [γ, α ⊗ z, η ⊗ (z ⊗ z)]. Columns zᵢzⱼ with i ≠ j stand for two of the Kronecker
+product's, and carry a weight √2: then ‖X‖ is the norm of the uncompressed operators, which is the
+norm that the paper regularises.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import TypeAlias
 
 import numpy as np
 
-from swerom.arrays import Array, Indices, Matrix, Vector
-from swerom.reduction.quadratic import Coefficients, Operators, factors, widths
+from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector, slabs
+from swerom.reduction.basis import extended_triangle
+from swerom.reduction.least_squares import Dense, LeastSquares
+from swerom.reduction.terms import Coefficients, Operands, Operators, Term, at
+
+TALL = 4  # rows per column, from which it pays to reduce 𝒜 to a triangle first
 
 
 @dataclass(frozen=True)
-class Regression:
-    """One entry per trajectory: states (K, r), their time derivatives, and coefficients."""
+class Regression(LeastSquares):
+    """It gives products with 𝒜 without forming it. The lists have one entry per trajectory."""
 
-    states: Sequence[Matrix]
-    derivatives: Sequence[Matrix]
+    terms: Sequence[Term]
+    operands: Sequence[Operands]
+    responses: Sequence[Matrix]  # (K, r): the rates Ż, or in discrete time the next states
     coefficients: Sequence[Coefficients]
-
-    @property
-    def rank(self) -> int:
-        return self.states[0].shape[1]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -37,35 +36,36 @@ class Regression:
 
     @cached_property
     def targets(self) -> Matrix:
-        return np.vstack(self.derivatives)
+        return np.vstack(self.responses)
 
     @cached_property
     def weights(self) -> Vector:
-        i, j = (index[self._monomial] for index in factors(self.rank))
-        return np.where((i != j) & (j > 0), np.sqrt(2), 1.0)
+        return np.concatenate([t.weights(self.operands[0]) for t in self.terms])[self._monomial]
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """The columns of each term."""
+        return _spans([len(np.r_[c]) * len(np.r_[m]) for c, m in self._places])
 
     def columns(self, which: Indices | slice = slice(None)) -> Matrix:
-        """Columns of 𝒜, all of them by default."""
-        i, j = (index[self._monomial[which]] for index in factors(self.rank))
-        columns = self._padded[i] * self._padded[j]
+        columns = self._monomials[self._monomial[which]]
         scales = self._mixing[self._coefficient[which]].T * self.weights[which]
         for rows, scale in zip(self._rows, scales, strict=True):
             columns[:, rows] *= scale[:, None]
         return columns.T
 
     def column_norms_squared(self) -> Vector:
-        squares = (self._padded[:, rows] ** 2 for rows in self._rows)
-        sums = np.array([(z @ z.T)[factors(self.rank)] for z in squares])
+        parts = (self._monomials[:, rows] for rows in self._rows)
+        sums = np.array([np.vecdot(part, part) for part in parts])
         return self._mixed(sums, self._mixing**2) * self.weights**2
 
     def times(self, solution: Matrix) -> Matrix:
-        """𝒜X."""
-        parts = zip(self._rows, self.coefficients, strict=True)
         operators = self.operators(solution)
-        return np.vstack([self._monomials[:, rows].T @ operators.at(c).T for rows, c in parts])
+        matrices = (np.hstack(list(at(operators, c).values())) for c in self.coefficients)
+        pairs = zip(self._rows, matrices, strict=True)
+        return np.vstack([self._monomials[:, rows].T @ matrix.T for rows, matrix in pairs])
 
     def transposed_times(self, rows: Matrix) -> Matrix:
-        """𝒜ᵀY."""
         products = np.empty((len(self._rows), len(self._monomials), rows.shape[1]))
         for product, k in zip(products, self._rows, strict=True):
             np.matmul(self._monomials[:, k], rows[k], out=product)
@@ -73,84 +73,95 @@ class Regression:
         return np.multiply(mixed, self.weights[:, None], out=mixed)
 
     def gram(self) -> Matrix:
-        """The upper triangle of 𝒜𝒜ᵀ = γγᵀ + ααᵀ ∘ G + ηηᵀ ∘ G ∘ G, where G = ZZᵀ."""
+        """For the paper's model, it is γγᵀ + ααᵀ ∘ G + ηηᵀ ∘ G ∘ G, where G = ZZᵀ."""
         gram = np.zeros((self.shape[0],) * 2)
-        parts = list(zip(self.states, self.coefficients, self._rows, strict=True))
-        for first, (z, a, rows) in enumerate(parts):
+        used = {name for t in self.terms if t.degree for name in (t.operand, t.times) if name}
+        parts = list(zip(self.operands, self.coefficients, self._rows, strict=True))
+        for first, (one, a, rows) in enumerate(parts):
             for other, b, columns in parts[first:]:
-                g = z @ other.T
-                gamma, alpha, eta = map(np.dot, a, b)
-                gram[rows, columns] = gamma + g * (alpha + eta * g)
+                products = {name: getattr(one, name) @ getattr(other, name).T for name in used}
+                for term in self.terms:
+                    gram[rows, columns] += a[term.name] @ b[term.name] * term.gram(products)
         return gram
+
+    def condensed(self) -> LeastSquares:
+        """A problem with the same solutions and residuals, and no more rows than it needs."""
+        rows, columns = self.shape
+        if rows <= TALL * columns:
+            return self
+        triangle = np.zeros((0, columns + self.targets.shape[1]))
+        for part in self._in_parts(max(BLOCK_VALUES // columns, columns)):
+            triangle = extended_triangle(triangle, np.hstack([part.columns(), part.targets]))
+        return Dense(triangle[:, :columns], triangle[:, columns:], self.weights)
 
     def operators(self, solution: Matrix) -> Operators:
         """Unpack X, (columns, r)."""
-        counts, sizes = [len(c) for c in self.coefficients[0]], widths(self.rank)
-        ends = np.cumsum(np.multiply(counts, sizes))
-        blocks = np.split(solution * self.weights[:, None], ends[:-1])
-        return Operators(
-            *(
-                np.ascontiguousarray(block.reshape(count, size, self.rank).transpose(0, 2, 1))
-                for block, count, size in zip(blocks, counts, sizes, strict=True)
-            )
-        )
+        weighted, rank = solution * self.weights[:, None], solution.shape[1]
+        counts = (len(self.coefficients[0][term.name]) for term in self.terms)
+        return {
+            term.name: np.ascontiguousarray(weighted[block].reshape(count, -1, rank).mT)
+            for term, block, count in zip(self.terms, self.blocks, counts, strict=True)
+        }
 
-    def l_curve_point(self, solution: Matrix) -> tuple[float, float]:
-        """‖𝒜X − Ż‖₂² and ‖X‖₂². The paper's Figure 3 plots spectral norms."""
-        residual, size = (
-            float(np.linalg.eigvalsh(m.T @ m)[-1])
-            for m in (self.times(solution) - self.targets, solution)
-        )
-        return residual, size
+    def _in_parts(self, most: int) -> Iterator["Regression"]:
+        """The same, about so many rows at a time."""
+        pending: list[tuple[Operands, Matrix, Coefficients]] = []
+        for operands, responses, c in zip(
+            self.operands, self.responses, self.coefficients, strict=True
+        ):
+            for (rows,) in slabs((len(responses),), most):
+                if sum(len(part[1]) for part in pending) >= most:
+                    yield self._of(pending)
+                    pending = []
+                pending.append((operands.rows(rows), responses[rows], c))
+        yield self._of(pending)
 
-    @cached_property
-    def _padded(self) -> Matrix:
-        """The columns [1, z] of all trajectories. Each of 1, zᵢ and zᵢzⱼ is a product of two."""
-        return np.ascontiguousarray(np.c_[np.ones(len(self.targets)), np.vstack(self.states)].T)
+    def _of(self, parts: Sequence[tuple[Operands, Matrix, Coefficients]]) -> "Regression":
+        operands, responses, coefficients = zip(*parts, strict=True)
+        return replace(self, operands=operands, responses=responses, coefficients=coefficients)
 
     @cached_property
     def _monomials(self) -> Matrix:
-        """The columns [1, z, z ⊗ z]."""
-        z, monomials = self._padded[1:], np.empty((sum(widths(self.rank)), len(self.targets)))
-        monomials[: 1 + self.rank], products = self._padded, monomials[1 + self.rank :]
-        for i in range(self.rank):
-            np.multiply(z[i], z[: i + 1], out=products[i * (i + 1) // 2 :][: i + 1])
+        """Those of all terms, over the snapshots of all trajectories."""
+        operands = Operands._make(map(np.vstack, zip(*self.operands, strict=True)))
+        monomials = np.empty((self._places[-1][1].stop, len(self.targets)))
+        for term, (_, rows) in zip(self.terms, self._places, strict=True):
+            term.monomials(operands, monomials[rows])
         return monomials
 
     @cached_property
     def _mixing(self) -> Matrix:
-        """The columns [γ, α, η], one per trajectory."""
-        return np.array([np.concatenate(c) for c in self.coefficients]).T
+        """The coefficients of all terms, with a column per trajectory."""
+        return np.array(
+            [np.concatenate([c[t.name] for t in self.terms]) for c in self.coefficients]
+        ).T
 
     @cached_property
-    def _terms(self) -> list[tuple[slice, slice]]:
-        """Where each of the three terms lies among the coefficients, and among the monomials."""
-        counts = [len(c) for c in self.coefficients[0]]
-        return list(zip(_spans(counts), _spans(widths(self.rank)), strict=True))
+    def _places(self) -> list[tuple[slice, slice]]:
+        """Where each term lies among the coefficients, and among the monomials."""
+        counts = [len(self.coefficients[0][term.name]) for term in self.terms]
+        widths = [term.width(self.operands[0]) for term in self.terms]
+        return list(zip(_spans(counts), _spans(widths), strict=True))
 
     @cached_property
     def _monomial(self) -> Indices:
         """Which monomial each column holds."""
-        return np.concatenate([np.tile(np.r_[m], len(np.r_[c])) for c, m in self._terms])
+        return np.concatenate([np.tile(np.r_[m], len(np.r_[c])) for c, m in self._places])
 
     @cached_property
     def _coefficient(self) -> Indices:
         """Which coefficient each column holds."""
-        return np.concatenate([np.repeat(np.r_[c], len(np.r_[m])) for c, m in self._terms])
+        return np.concatenate([np.repeat(np.r_[c], len(np.r_[m])) for c, m in self._places])
 
     @cached_property
     def _rows(self) -> list[slice]:
-        return _spans([len(z) for z in self.states])
+        return _spans([len(rows) for rows in self.responses])
 
     def _mixed(self, values: Array, mixing: Matrix) -> Array:
         """From (trajectories, monomials, …) to (columns, …), summed with the coefficients."""
-        blocks = [mixing[c] @ values[:, m].reshape(len(values), -1) for c, m in self._terms]
+        blocks = [mixing[c] @ values[:, m].reshape(len(values), -1) for c, m in self._places]
         return np.concatenate(blocks, axis=None).reshape(self.shape[1], *values.shape[2:])
 
 
 def _spans(lengths: Sequence[int]) -> list[slice]:
     return [slice(end - n, end) for n, end in zip(lengths, accumulate(lengths), strict=True)]
-
-
-# Yields the solution X for each value of λ or tol, factorising only once.
-Regulariser: TypeAlias = Callable[[Regression, Sequence[float]], Iterator[Matrix]]

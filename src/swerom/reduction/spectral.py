@@ -6,26 +6,26 @@ import numpy as np
 import scipy.linalg
 
 from swerom.arrays import EPSILON, Matrix, Vector
-from swerom.reduction.regression import Regression
+from swerom.reduction.least_squares import LeastSquares
 
 REFINEMENTS = 6
 SETTLED = 1e-7  # bound on the relative error left
 
 
-def tikhonov(problem: Regression, values: Sequence[float]) -> Iterator[Matrix]:
+def tikhonov(problem: LeastSquares, values: Sequence[float]) -> Iterator[Matrix]:
     """min ‖𝒜X − Ż‖² + λ‖X‖² (equation 16)."""
     if len(values) == 1 and (solution := _by_cholesky(problem, values[0])) is not None:
         return iter([solution])
     return _filtered(problem, values, lambda sigma, weight: sigma / (sigma**2 + weight))
 
 
-def tsvd(problem: Regression, values: Sequence[float]) -> Iterator[Matrix]:
+def tsvd(problem: LeastSquares, values: Sequence[float]) -> Iterator[Matrix]:
     """The minimum-norm solution on the singular values σ ≥ tol σ₁."""
     return _filtered(problem, values, lambda sigma, tol: (sigma >= tol * sigma[0]) / sigma)
 
 
 def _filtered(
-    problem: Regression, values: Sequence[float], invert: Callable[[Vector, float], Vector]
+    problem: LeastSquares, values: Sequence[float], invert: Callable[[Vector, float], Vector]
 ) -> Iterator[Matrix]:
     # LAPACK is fastest on tall matrices, and 𝒜 is usually wide.
     right, sigma, left = scipy.linalg.svd(
@@ -38,7 +38,7 @@ def _filtered(
         yield right[:, :kept] @ (gains[:, None] * loads)
 
 
-def _by_cholesky(problem: Regression, weight: float) -> Matrix | None:
+def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
     """X = 𝒜ᵀ(𝒜𝒜ᵀ + λ)⁻¹Ż, refined against 𝒜 itself. None where an SVD is cheaper or needed."""
     rows, columns = problem.shape
     if rows > 4 * columns:
@@ -54,7 +54,7 @@ def _by_cholesky(problem: Regression, weight: float) -> Matrix | None:
         factor = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
     except np.linalg.LinAlgError:
         return None
-    solution, dual = np.zeros((columns, problem.rank)), np.zeros_like(problem.targets)
+    solution, dual = np.zeros((columns, problem.targets.shape[1])), np.zeros_like(problem.targets)
     residual = problem.targets
     for _ in range(REFINEMENTS):
         step = scipy.linalg.cho_solve(factor, residual, check_finite=False)

@@ -73,7 +73,9 @@ def _tie(tie: excused.Tie, scores: Sequence[Score], rows: list[Row]) -> dict[str
     other = gap = math.nan
     for score in (s for s in scores if s.settings["rank"] == tie.rank):  # a config may lack it
         result, gap = score.row(), score.settings["gap"]
-        each = zip(score.parameters, result["trajectory_error"], strict=True)
+        each = zip(
+            (point["latitude"] for point in score.points), result["trajectory_error"], strict=True
+        )
         there = [
             error for latitude, error in each if math.isclose(latitude, tie.latitude or math.inf)
         ]

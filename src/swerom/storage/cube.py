@@ -1,17 +1,27 @@
 """A sweep's errors as a cube."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from swerom.catalogue import REGULARISERS
+from swerom.catalogue import FORMS
 from swerom.storage.errors import COLUMNS, ERRORS, put_trajectories
-from swerom.storage.netcdf import create, put
+from swerom.storage.netcdf import Node, Settings, create, put
 from swerom.storage.tables import Row
 
 
-def write_cube(path: str, rows: list[Row], settings: dict[str, Any]) -> None:
+def write_cube(path: str, variants: Mapping[str, list[Row]], settings: Settings) -> None:
+    """Several variants, whose axes may differ, each have a group."""
+    with create(path, "sweep", settings) as file:
+        if len(variants) > 1:
+            put(file, "variant", "variant", list(variants), "each has a group of this name")
+        for name, rows in variants.items():
+            _put_cube(file.createGroup(name) if len(variants) > 1 else file, rows)
+
+
+def _put_cube(file: Node, rows: list[Row]) -> None:
     """Method × value × rank. Whatever was given no value stands at the value NaN."""
     places = [_place(row) for row in rows]
     methods = list(dict.fromkeys(method for method, _, _ in places))
@@ -28,22 +38,21 @@ def write_cube(path: str, rows: list[Row], settings: dict[str, Any]) -> None:
         result[index] = cells
         return result
 
-    with create(path, "sweep", settings) as file:
-        put(file, "method", "method", methods, "method")
-        put(file, "value", "value", [v if v < math.inf else math.nan for v in values], "λ or tol")
-        put(file, "rank", "rank", ranks, "rank")
-        put_trajectories(file, rows[0]["parameter"], rows[0]["test"])
-        dims = "method value rank"
-        for name in (*ERRORS, "diverged_at"):
-            put(file, name, dims, cube(name, math.nan), COLUMNS[name])
-        put(file, "status", dims, cube("status", ""), "ok, diverged, or empty if not asked for")
-        put(file, "value_used", dims, cube("value", math.nan), "λ or tol, also where auto chose it")
-        each = cube("trajectory_error", math.nan)
-        put(file, "trajectory_error", f"{dims} trajectory", each, "error in the training window")
+    put(file, "method", "method", methods, "method")
+    put(file, "value", "value", [v if v < math.inf else math.nan for v in values], "λ or tol")
+    put(file, "rank", "rank", ranks, "rank")
+    put_trajectories(file, rows[0]["points"], rows[0]["test"])
+    dims = "method value rank"
+    for name in (*ERRORS, "diverged_at"):
+        put(file, name, dims, cube(name, math.nan), COLUMNS[name])
+    put(file, "status", dims, cube("status", ""), "ok, diverged, or empty if not asked for")
+    put(file, "value_used", dims, cube("value", math.nan), "λ or tol, also where auto chose it")
+    each = cube("trajectory_error", math.nan)
+    put(file, "trajectory_error", f"{dims} trajectory", each, "error in the training window")
 
 
 def _place(row: Row) -> tuple[str, float, int]:
     given = not row["chosen_by"] and not math.isnan(row["value"])
-    automatic = row["chosen_by"] and row["method"] in REGULARISERS
+    automatic = row["chosen_by"] and row["method"] not in FORMS
     method = f"{row['method']}_auto" if automatic else row["method"]
     return method, row["value"] if given else math.inf, row["rank"]

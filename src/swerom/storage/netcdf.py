@@ -1,6 +1,7 @@
 """NetCDF files that carry their kind, their settings and a format version."""
 
 import json
+import os
 import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from swerom.exceptions import SweromError
 from swerom.storage.atomic import replacing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Node: TypeAlias = netCDF4.Dataset
 Settings: TypeAlias = Mapping[str, Any]
@@ -27,18 +28,28 @@ def create(path: str | Path, kind: str, settings: Settings, flat: bool = False) 
     A flat one is written and read in half the time. It has no groups, and only numbers of 4 or 8
     bytes: the library would pad shorter ones with whatever was in memory.
     """
-    writer = _classic if flat else netCDF4.Dataset
+    writer = _classic if flat else _dataset
     with replacing(path) as partial, writer(partial, "w") as file:
         file.set_fill_off()
-        text = json.dumps(settings, sort_keys=True)
-        file.setncatts({"swerom": kind, "format_version": FORMAT_VERSION, "settings": text})
+        file.setncatts(header(kind, settings))
         yield file
+
+
+def header(kind: str, settings: Settings) -> dict[str, Any]:
+    text = json.dumps(settings, sort_keys=True)
+    return {"swerom": kind, "format_version": FORMAT_VERSION, "settings": text}
+
+
+def _dataset(path: str | Path, mode: Literal["r", "w"] = "r", **options: Any) -> Node:
+    """A bare string could pass for a URL. Latin-1 hands on any bytes, which a name may hold."""
+    name = os.fsencode(Path(path).absolute()).decode("latin-1")
+    return netCDF4.Dataset(name, mode, encoding="latin-1", **options)
 
 
 @contextmanager
 def _classic(path: Path, mode: Literal["w"]) -> Iterator[Node]:
     """Put together in memory, since the library would write a few kB at a time."""
-    file = netCDF4.Dataset(path, mode, format="NETCDF3_64BIT_DATA", memory=1)
+    file = _dataset(path, mode, format="NETCDF3_64BIT_DATA", memory=1)
     try:
         yield file
     finally:
@@ -88,12 +99,13 @@ def declare(
 def opened(path: str | Path, kind: str | None = None) -> Iterator[Node]:
     """One of our files. Without `kind` it is taken for a cached one, which can be rebuilt."""
     try:
-        file = netCDF4.Dataset(Path(path).absolute())  # a bare string could pass for a URL
-    except OSError as error:
+        file = _dataset(path)
+    except (OSError, UnicodeError) as error:
         remedy = f"To rebuild it, run `rm {shlex.quote(str(path))}` and the same command again."
         if kind:
             remedy = f"Is it a whole swerom {kind}?" if Path(path).exists() else "Check the path."
-        raise SweromError(f"{path}: cannot be read ({error.strerror}). {remedy}") from error
+        cause = getattr(error, "strerror", "no NetCDF file")
+        raise SweromError(f"{path}: cannot be read ({cause}). {remedy}") from error
     with file:
         if kind and getattr(file, "swerom", None) != kind:
             raise SweromError(f"{path}: is not a swerom {kind}. `swerom fit` writes those.")
@@ -109,7 +121,7 @@ def opened(path: str | Path, kind: str | None = None) -> Iterator[Node]:
 def is_ours(path: Path) -> bool:
     """Whether it is a model or a prediction of swerom's."""
     if path.is_file():
-        with suppress(OSError), netCDF4.Dataset(path.absolute()) as file:
+        with suppress(OSError, UnicodeError), _dataset(path) as file:
             return getattr(file, "swerom", None) in ("model", "prediction")
     return False
 

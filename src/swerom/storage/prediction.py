@@ -1,121 +1,164 @@
-"""The file of a prediction or a forecast, by the CF conventions."""
+"""A prediction or a forecast: as a Dataset, or streamed to a file. Both hold the same."""
 
-import re
+import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from swerom.arrays import Matrix, Vector
-from swerom.storage.calendars import calendar_of, reckoning
-from swerom.storage.netcdf import Node, Settings, create
-from swerom.storage.references import REFERENCES, referred_to
-from swerom.storage.snapshots import (
-    COMPLEX_PART,
-    PLACE_IN_BOUNDS,
-    Coordinate,
-    Layout,
-    write_snapshots,
-)
+from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
+from swerom.storage.atomic import require_room
+from swerom.storage.conventions import conventional
+from swerom.storage.netcdf import Settings, create, declare, header, put_array
+from swerom.storage.snapshots import COMPLEX_PART, Coordinate, Field, Layout
 
 HEADER = {
     "Conventions": "CF-1.8",
     "title": "Prediction of a reduced model",
     "history": "Predicted by swerom",
 }
-# The units of dates that xarray decodes on every calendar, without a warning.
-DECODED = re.compile(r"((micro|milli)?second|minute|hour|day)s? since \d{4}-\d\d?-\d\d?([ T].*)?")
-UNITS = {1e-6: "microseconds", 1: "seconds", 60: "minutes", 3600: "hours", 86400: "days"}
-LONGEST = 2**63 / 1e6  # in seconds, some 290,000 years: cftime counts microseconds in 64 bits
 
 
-def write_prediction(
-    path: str | Path,
-    layout: Layout,
-    times: Vector,
-    batches: Iterable[Matrix],
-    settings: Settings,
-    extra: Callable[[Node], None] | None = None,
-) -> None:
-    """Consecutive batches of states, and whatever `extra` adds to the open file."""
-    times, time_attrs = _decodable(np.asarray(times, float), dict(layout.time_attrs))
-    coordinates = list(layout.coordinates)
-    if (place := time_attrs.pop(PLACE_IN_BOUNDS, None)) is not None and len(times) > 1:
-        coordinates.append(_time_bounds(times, float(place)))
-        time_attrs["bounds"] = coordinates[-1].name
-    present = {"time", *(c.name for c in coordinates), *(field.name for field in layout.fields)}
-    bounds = {c.attrs.get("bounds") for c in coordinates} | {time_attrs.get("bounds")}
-    fields = []
-    for field in layout.fields:
-        attrs = _resolved(field.name, field.attrs, present) | {"_FillValue": np.nan}
-        axes = {"time", "area", *field.dims, *referred_to(attrs, "coordinates")}
-        methods = re.sub(r"\(.*?\)", "", str(attrs.get("cell_methods", "")))
-        if not axes.issuperset(re.findall(r"(\S+):", methods)):
-            del attrs["cell_methods"]
-        fields.append(field._replace(attrs=attrs))
-    described = [_described(c, present, c.name in bounds) for c in coordinates]
-    with create(path, "prediction", settings) as file:
-        file.setncatts(HEADER)
-        write_snapshots(file, Layout(tuple(fields), tuple(described), time_attrs), times, batches)
-        if extra:
-            extra(file)
+class Deviation(NamedTuple):
+    """The standard deviation of each value's error is its field's curve times its pattern."""
+
+    curves: Matrix  # (times, fields)
+    pattern: Vector  # (N,)
 
 
-def load_prediction(path: str | Path) -> xr.Dataset:
-    """The two parts of what was read as complex are one variable again."""
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Its runs are computed as they are taken, so it can be used only once."""
+
+    layout: Layout
+    times: Vector
+    runs: Iterable[Matrix]  # coordinates, in batches of consecutive times, sample after sample
+    decode: Callable[[Matrix, Matrix], object]  # writes their states into its second argument
+    settings: Settings
+    samples: Mapping[str, Vector] = field(default_factory=dict)  # their parameters, if several
+    deviation: Deviation | None = None
+    extras: Sequence[Coordinate] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The axes before those of a field: `sample`, if there are several, and `time`."""
+        return *{len(values) for values in self.samples.values()}, len(self.times)
+
+    def batches(self) -> Iterator[Matrix]:
+        """The states, a few at a time."""
+        for run in self.runs:
+            for part in slabs((len(run),), BLOCK_VALUES // self.layout.size):
+                self.decode(run[part], states := np.empty((len(run[part]), self.layout.size)))
+                yield states
+
+    def dataset(self) -> xr.Dataset:
+        require_room(None, math.prod(self.shape) * self.layout.size, "the prediction")
+        states, done = np.empty((*self.shape, self.layout.size)), 0
+        rows = states.reshape(-1, self.layout.size)
+        for run in self.runs:
+            self.decode(run, rows[done : (done := done + len(run))])
+        coordinates, fields, deviations = self._described()
+        arrays = [states[..., span] for _, span in self.layout.spans()]
+        arrays += [self._deviation(k, slice(None)) for k in range(len(deviations))]
+        variables = {name: (dims, values, attrs) for name, dims, values, attrs in coordinates}
+        for (name, dims, shape, attrs), array in zip([*fields, *deviations], arrays, strict=True):
+            values = array.reshape(*array.shape[:-1], *shape[len(self.shape) :])
+            if values.shape != shape:  # all samples share a deviation, which takes no more room
+                values = np.broadcast_to(values, shape)
+            variables[name] = dims, values, attrs
+        return _decoded(xr.Dataset(variables, attrs=header("prediction", self.settings) | HEADER))
+
+    def write(self, path: str | Path) -> None:
+        """The fields need not fit in memory."""
+        count = math.prod(self.shape) * self.layout.size * (2 if self.deviation else 1)
+        require_room(path, count, "the prediction")
+        coordinates, fields, deviations = self._described()
+        with create(path, "prediction", self.settings) as file:
+            file.setncatts(HEADER)
+            for coordinate in coordinates:
+                put_array(file, *coordinate)
+            variables = [declare(file, *f[:3], "f8", f.attrs) for f in (*fields, *deviations)]
+            done = 0
+            for batch in self.batches():
+                sample, first = divmod(done, len(self.times))
+                rows, done = slice(first, first + len(batch)), done + len(batch)
+                parts = [batch[:, span] for _, span in self.layout.spans()]
+                parts += [self._deviation(k, rows) for k in range(len(deviations))]
+                for variable, part in zip(variables, parts, strict=True):
+                    values = part.reshape(len(part), *variable.shape[len(self.shape) :])
+                    variable[(sample, rows) if self.samples else rows] = values
+
+    def _deviation(self, index: int, rows: slice) -> Matrix:
+        assert self.deviation
+        curves, pattern = self.deviation
+        return curves[rows, index, None] * pattern[self.layout.spans()[index][1]]
+
+    def _described(self) -> tuple[list[Coordinate], list[Field], list[Field]]:
+        """The coordinates, the fields with all their axes, and their standard deviations."""
+        coordinates, plain = conventional(self.layout, self.times)
+        taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
+
+        def free(name: str) -> str:  # ours give way to a user's names
+            return free(f"{name}_") if name in taken else name
+
+        axes: tuple[str, ...] = ("time",)
+        labels = " ".join(map(free, self.samples))
+        if self.samples:
+            axes, numbers = (free("sample"), "time"), np.arange(self.shape[0], dtype="i4")
+            coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
+        for name, values in self.samples.items():
+            coordinates.append(Coordinate(free(name), axes[:1], values, {"long_name": name}))
+        for name, dims, values, attrs in self.extras:
+            coordinates.append(Coordinate(free(name), tuple(map(free, dims)), values, attrs))
+        fields, deviations = [], []
+        for name, dims, shape, given in plain:
+            attrs = dict(given)
+            if labels:
+                attrs["coordinates"] = f"{attrs.get('coordinates', '')} {labels}".strip()
+            whole = Field(name, (*axes, *dims), (*self.shape, *shape), attrs)
+            if self.deviation:
+                deviations.append(_error_of(whole, free(f"{name}_std")))
+                attrs["ancillary_variables"] = deviations[-1].name
+            fields.append(whole)
+        return coordinates, fields, deviations
+
+
+def as_they_are(coordinates: Matrix, out: Matrix) -> None:
+    """For a prediction that has nothing to decode."""
+    out[:] = coordinates
+
+
+def _error_of(field: Field, name: str) -> Field:
+    kept = ("units", "coordinates", "grid_mapping", "_FillValue")
+    attrs = {key: value for key, value in field.attrs.items() if key in kept}
+    if len(str(field.attrs.get("standard_name", "")).split()) == 1:
+        attrs["standard_name"] = f"{field.attrs['standard_name']} standard_error"
+    about = f"standard deviation of the error of {field.name}"
+    return field._replace(name=name, attrs=attrs | {"long_name": about})
+
+
+def _decoded(raw: xr.Dataset) -> xr.Dataset:
+    """As xarray would read it from a file; and what was read as complex is one variable again."""
     with warnings.catch_warnings():  # that dates outside 1678 to 2262 come as cftime's
         warnings.simplefilter("ignore", xr.SerializationWarning)
-        data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False, decode_coords="all")
+        options: Any = {"decode_timedelta": False, "decode_coords": "all", "mask_and_scale": False}
+        data = xr.decode_cf(raw, **options).load()
+    for variable in data.variables.values():
+        if "_FillValue" in variable.attrs:  # it is NaN, so there is nothing to mask
+            variable.encoding["_FillValue"] = variable.attrs.pop("_FillValue")
     for name in [str(name) for name in data if data[name].attrs.get(COMPLEX_PART) == "real"]:
-        stem, real = name.removesuffix("_real"), data[name]
-        data[stem] = real.copy(data=real.values + 1j * data[f"{stem}_imag"].values)
+        stem = name.removesuffix("_real")
+        real, imaginary = data[name], data[f"{stem}_imag"]
+        data[stem] = real.copy(data=real.values + 1j * imaginary.values)
         data[stem].encoding.pop("dtype", None), data[stem].encoding.pop("_FillValue", None)
         del data[stem].attrs[COMPLEX_PART], data[name], data[f"{stem}_imag"]
+        if "ancillary_variables" in real.attrs:
+            errors = [part.attrs["ancillary_variables"] for part in (real, imaginary)]
+            both = data[errors[0]].copy(data=np.hypot(*(data[error].values for error in errors)))
+            data = data.drop_vars(errors).assign({f"{stem}_std": both})
+            data[stem].attrs["ancillary_variables"] = f"{stem}_std"
     return data
-
-
-def _decodable(times: Vector, attrs: dict[str, Any]) -> tuple[Vector, dict[str, Any]]:
-    """Months and years become days, since CF's month is no month of the calendar."""
-    units = str(attrs.get("units", ""))
-    dated = reckoning(attrs)
-    if not dated or np.abs(times).max() * (dated.seconds or dated.months * 31 * 86400) > LONGEST:
-        if " since " in units:
-            attrs |= {"units": units.partition(" since ")[0], "comment": f"in {units}"}
-        dates_only = ("standard_name", "axis", "calendar")
-        return times, {key: value for key, value in attrs.items() if key not in dates_only}
-    if not DECODED.fullmatch(units):
-        other = 1e-6 if 0 < dated.seconds < 1 else 86400
-        length = dated.seconds if dated.seconds in UNITS else other
-        times = times if length == dated.seconds else dated.elapsed(times) / length
-        attrs["units"] = f"{UNITS[length]} since {dated.epoch.isoformat(' ')}"
-    return times, attrs | {"standard_name": "time", "calendar": calendar_of(attrs)}
-
-
-def _time_bounds(times: Vector, place: float) -> Coordinate:
-    """Intervals that touch, in which the times lie as those of the data did."""
-    padded = np.r_[2 * times[0] - times[1], times, 2 * times[-1] - times[-2]]
-    edges = padded[1:] - place * np.diff(padded)
-    return Coordinate("time_bounds", ("time", "time_bound"), np.c_[edges[:-1], edges[1:]], {})
-
-
-def _described(coordinate: Coordinate, present: set[Any], is_bounds: bool) -> Coordinate:
-    name, dims, values, attrs = coordinate
-    values = np.asarray(values)
-    if values.dtype.kind == "u" or values.dtype == np.int64:  # CF 1.8 has neither type
-        values = values.astype(np.int32 if (values.astype(np.int32) == values).all() else float)
-    attrs = {} if is_bounds else _resolved(name, attrs, present)  # bounds inherit theirs
-    if values.dtype.kind == "f" and np.isnan(values).any() and dims != (name,) and not is_bounds:
-        attrs["_FillValue"] = values.dtype.type(np.nan)
-    return Coordinate(name, dims, values, attrs)
-
-
-def _resolved(name: str, attrs: Settings, present: set[Any]) -> dict[str, Any]:
-    """Attributes that name nothing which the file lacks."""
-    lost = {key for key in REFERENCES if not present.issuperset(referred_to(attrs, key))}
-    if "formula_terms" in lost:  # such a standard name promises the formula
-        lost |= {"standard_name", "computed_standard_name"}
-    lost |= {"ancillary_variables", "climatology"}
-    return {"long_name": name} | {key: value for key, value in attrs.items() if key not in lost}

@@ -6,12 +6,13 @@ A state is all fields, flattened and laid end to end. NaN marks points without d
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector, slabs
-from swerom.storage.netcdf import Node, Settings, declare, put_array
+from swerom.storage.netcdf import Node, Settings, declare, opened, put_array
 
 # An attribute of times that stand for intervals: 0 if they mark the start, 1 if the end.
 PLACE_IN_BOUNDS = "place_in_bounds"
@@ -41,7 +42,7 @@ class Layout:
     coordinates: tuple[Coordinate, ...]
     time_attrs: Settings
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.spans()[-1][1].stop
 
@@ -73,7 +74,7 @@ class Snapshots:
     def states(self, window: slice) -> Matrix:
         """Whole states at some of the times, (K, N)."""
         parts = [self.arrays[field.name][window] for field in self.layout.fields]
-        return np.hstack([part.reshape(len(part), -1) for part in parts])
+        return np.hstack([part.reshape(len(part), math.prod(part.shape[1:])) for part in parts])
 
     def blocks(self, window: slice, width: int) -> Iterator[tuple[slice, Matrix]]:
         """The same, at most `width` entries at a time, each block with its place in the state."""
@@ -104,6 +105,24 @@ def get_snapshots(node: Node) -> Snapshots:
             fields.append(Field(name, dims[1:], variable.shape[1:], attrs))
     layout = Layout(tuple(fields), tuple(coordinates), node["time"].__dict__)
     return Snapshots(layout, node["time"][:], node.variables)
+
+
+def on_disk(path: str) -> Snapshots:
+    """Those of a cached file, which is open only while it is read: there may be thousands."""
+    with opened(path) as file:
+        snapshots = get_snapshots(file)
+    arrays = {field.name: _Variable(path, field.name) for field in snapshots.layout.fields}
+    return Snapshots(snapshots.layout, snapshots.times, arrays)
+
+
+@dataclass(frozen=True)
+class _Variable:
+    path: str
+    name: str
+
+    def __getitem__(self, part: Any) -> Any:
+        with opened(self.path) as file:
+            return file[self.name][part]
 
 
 def declare_snapshots(node: Node, layout: Layout, times: Vector) -> Snapshots:

@@ -16,11 +16,16 @@ def write_table(path: str | Path, columns: Sequence[str], rows: Iterable[Row]) -
     """Floats keep all their digits, and NaN is left empty."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
+    writer.writerow(map(as_text, columns))
     for row in rows:
-        cells = (row.get(column) for column in columns)
+        cells = (as_text(c) if isinstance(c, str) else c for c in map(row.get, columns))
         writer.writerow("" if isinstance(c, float) and math.isnan(c) else c for c in cells)
     write_text(path, text.getvalue())
+
+
+def as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
 def read_table(path: str | Path) -> list[Row]:

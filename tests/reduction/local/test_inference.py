@@ -6,10 +6,9 @@ import pytest
 from benchmarks.known_equations import KNOWN, solve, with_noise
 from benchmarks.local_trial import error, learn, spelt_alike
 from swerom.reduction.local import NotLocal, Run, find_grid, infer, march, table
-from swerom.reduction.quadratic import Coefficients
 from swerom.shallow_water import flows, grid, simulation
+from swerom.shallow_water.dependence import flow_dependence
 from swerom.shallow_water.equations import Physics
-from swerom.shallow_water.latitude import latitude_coefficients
 
 QUICK = ["advection–diffusion", "Burgers", "Swift–Hohenberg", "Klein–Gordon", "Schrödinger"]
 NAMES = [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in KNOWN]
@@ -64,7 +63,7 @@ def test_a_viscosity_is_learned_as_a_parameter():
         return Run(known.times, solve(known).__getitem__, at(viscosity))
 
     def at(viscosity):
-        return Coefficients(*[np.array([1, viscosity])] * 3)
+        return dict.fromkeys(("constant", "linear", "quadratic"), np.array([1, viscosity]))
 
     equations = infer(
         find_grid(solved("Burgers")[::12], KNOWN["Burgers"].coordinates), [run(0.1), run(0.2)]
@@ -75,7 +74,7 @@ def test_a_viscosity_is_learned_as_a_parameter():
 
 def shallow_water(flow, origin, latitude):
     x, flat = grid.axis(40, origin), np.zeros((40, 40))
-    start = flows.initial_state(flow, x, latitude, flat)
+    start = flows.initial_state(flow, x, {"latitude": latitude}, flat)
     return np.array(list(simulation.simulate(start, Physics(latitude, 0.145, 0, flat), 0.1, 61)))
 
 
@@ -83,9 +82,18 @@ def test_shallow_water_holds_for_another_flow_at_another_latitude():
     times, runs = 0.1 * np.arange(61), []
     for latitude in (0.5, 0.7, 0.9, 1.1):
         snapshots = shallow_water(flows.adjustment, -5, latitude)
-        runs.append(Run(times, snapshots.__getitem__, latitude_coefficients(latitude, False)))
+        runs.append(
+            Run(
+                times,
+                snapshots.__getitem__,
+                flow_dependence(["latitude"], False)({"latitude": latitude}),
+            )
+        )
     equations = infer(find_grid(snapshots[::8], [grid.axis(40, -5)] * 2), runs)
-    truth, at = shallow_water(flows.shear, 0, 0.8), latitude_coefficients(0.8, False)
+    truth, at = (
+        shallow_water(flows.shear, 0, 0.8),
+        flow_dependence(["latitude"], False)({"latitude": 0.8}),
+    )
     assert equations.scheme == "central differences of order 2"
     assert table(equations, "uvh", "yx", at)["v"]["u"] == pytest.approx(-np.sin(0.8), rel=1e-6)
     np.testing.assert_allclose(list(march(equations, truth[0], times, at)), truth, atol=1e-6)

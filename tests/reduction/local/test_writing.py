@@ -4,7 +4,6 @@ from swerom.reduction.local.equations import Equations
 from swerom.reduction.local.grid import Grid
 from swerom.reduction.local.terms import Factor, Term
 from swerom.reduction.local.writing import table, text
-from swerom.reduction.quadratic import Coefficients
 
 U, V = Factor(0, (0,)), Factor(1, (0,))
 
@@ -36,5 +35,5 @@ def test_a_complex_equation_is_one_line():
 
 
 def test_coefficients_follow_the_parameter():
-    at = Coefficients(np.ones(1), np.array([1, 0.25]), np.ones(1))
+    at = {"constant": np.ones(1), "linear": np.array([1, 0.25]), "quadratic": np.ones(1)}
     assert table(equations([((U,), 2, 1, 2)]), "u", "yx", at) == {"u": {"u_xx": 1.5}}

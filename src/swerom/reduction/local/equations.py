@@ -13,9 +13,9 @@ from swerom.exceptions import SweromError
 from swerom.reduction.local.grid import EDGES, FEWEST_POINTS, MOST_FIELDS, Grid, require_whole
 from swerom.reduction.local.schemes import SCHEMES, Orders
 from swerom.reduction.local.terms import HIGHEST_DEGREE, HIGHEST_ORDER, Factor, Sum, Term
-from swerom.reduction.quadratic import Coefficients
+from swerom.reduction.terms import Coefficients
 
-PLAIN = Coefficients(np.ones(1), np.ones(1), np.ones(1))
+PLAIN = {kind: np.ones(1) for kind in ("constant", "linear", "quadratic")}
 
 Pair: TypeAlias = tuple[int, int]  # the real and imaginary parts of a complex field
 Rate: TypeAlias = tuple[tuple[Term, tuple[float, ...]], ...]  # terms, with weights on γ, α or η
@@ -59,7 +59,7 @@ class Equations:
             if len(functions) != len(weights):
                 raise SweromError(
                     f"the local equations need {len(weights)} coefficient functions for their"
-                    f" {Coefficients._fields[term.kind]} terms, and got {len(functions)}."
+                    f" {term.kind} terms, and got {len(functions)}."
                 )
             return float(functions @ np.array(weights))
 

@@ -13,7 +13,7 @@ from swerom.reduction.local.equations import PLAIN, Equations, Run
 from swerom.reduction.local.schemes import SCHEMES, Calculus
 from swerom.reduction.local.tendency import Tendency
 from swerom.reduction.local.terms import about
-from swerom.reduction.quadratic import Coefficients
+from swerom.reduction.terms import Coefficients
 
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size

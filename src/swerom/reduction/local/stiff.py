@@ -54,7 +54,7 @@ class Split:
         self.values = np.ascontiguousarray(values.T)
 
         def part(linear: bool) -> Tendency:
-            kept = [{t: w for t, w in s.items() if (t.kind == 1) == linear} for s in sums]
+            kept = [{t: w for t, w in s.items() if (t.kind == "linear") == linear} for s in sums]
             return Tendency(calculus, kept)
 
         self.nonlinear = part(linear=False)

@@ -32,9 +32,9 @@ class Term(NamedTuple):
     orders: Orders
 
     @property
-    def kind(self) -> int:
+    def kind(self) -> str:
         """Which of γ, α and η its coefficient follows."""
-        return min(len(self.factors), 2)
+        return ("constant", "linear", "quadratic")[min(len(self.factors), 2)]
 
     @property
     def has_slopes(self) -> bool:
@@ -100,9 +100,10 @@ def families(terms: Sequence[Term]) -> list[Indices]:
 
     Among all terms, many wrong ones together can hide the few right ones. In a family, fewer do.
     """
-    reacting = [term.kind < 2 or not any(term.total_orders) for term in terms]
+    reacting = [term.kind != "quadratic" or not any(term.total_orders) for term in terms]
     moving = [
-        term.kind < 2 or (len(term.factors), sum(term.total_orders)) == (2, 1) for term in terms
+        term.kind != "quadratic" or (len(term.factors), sum(term.total_orders)) == (2, 1)
+        for term in terms
     ]
     return [np.flatnonzero(reacting), np.flatnonzero(moving)]
 

@@ -9,7 +9,7 @@ from swerom.reduction.local.equations import PLAIN, Equations, Pair
 from swerom.reduction.local.phase import ComplexTerm, complex_terms
 from swerom.reduction.local.schemes import Orders
 from swerom.reduction.local.terms import Sum, Term
-from swerom.reduction.quadratic import Coefficients
+from swerom.reduction.terms import Coefficients
 
 POWERS = ["", "", "²", "³", "⁴", "⁵"]
 

@@ -1,0 +1,1 @@
+"""`fit` and `forecast`: the steps from snapshots to a model, in a row."""

@@ -1,0 +1,134 @@
+"""The options that `fit` and `forecast` share, checked."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from swerom import limits
+from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
+from swerom.data.cadence import Cadence
+from swerom.data.parameters import dependence_of
+from swerom.data.training import Training, require_enough
+from swerom.data.trajectory import Trajectory
+from swerom.exceptions import SweromError
+from swerom.forms import Form, form_named
+from swerom.forms.regularisation import Regularisation
+from swerom.models.points import columns_of, numbers, point_at
+from swerom.readers.runs import open_runs
+from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.dependence import Dependence
+from swerom.reduction.terms import survives_a_shift
+
+
+class Data(NamedTuple):
+    trajectories: Sequence[Trajectory]  # whole
+    names: Sequence[str]  # for messages
+    training: Training  # all that is not held out
+    dependence: Dependence
+
+
+@dataclass(frozen=True)
+class Options:
+    """`fit` says what each means."""
+
+    snapshots: Any
+    times: Any
+    form: str | Sequence[str]
+    rank: Any
+    tolerance: float | None
+    terms: Any
+    parameters: Any
+    coefficients: Any
+    degree: int | None
+    method: str | Callable[..., Any]
+    value: float | str
+    bounded: bool | None
+    holdout: float
+    variables: str | Sequence[str]
+    dt: float | None
+    time_axis: str | int | None
+    missing: Any
+    window: Any
+    every: int
+    plot: Any
+
+    def __post_init__(self) -> None:
+        rank, tolerance, value, method = self.rank, self.tolerance, self.value, self.method
+        for name in self.form_names or [""]:
+            if name not in FORM_CHOICES:
+                raise SweromError(f"`form` must be one of {', '.join(FORM_CHOICES)}, not {name!r}.")
+        if not callable(method) and method not in list(REGULARISERS):
+            known = ", ".join(REGULARISERS)
+            raise SweromError(f"`method` must be one of {known}, or a function, not {method!r}.")
+        if rank is not None and tolerance is not None:
+            raise SweromError("give `rank` or `tolerance`, not both.")
+        if rank is not None and not (isinstance(rank, Integral) and 1 <= int(rank) <= limits.RANK):
+            raise SweromError(f"`rank` must be a whole number from 1 to {limits.RANK}, not {rank}.")
+        if tolerance is not None and not 0 < tolerance < 1:
+            raise SweromError(f"`tolerance` must lie between 0 and 1, not {tolerance}.")
+        if not 0 <= self.holdout < 1:
+            raise SweromError(f"`holdout` is a fraction, such as 0.2, not {self.holdout}.")
+        top = 1 if not callable(method) and REGULARISERS[method].relative else 1e300
+        if value != "auto" and not (isinstance(value, Real) and 0 <= float(value) <= top):
+            raise SweromError(f"`value` must be auto or a number from 0 to {top:g}, not {value!r}.")
+        if self.term_names and (
+            fixed := [n for n in self.form_names if n != "auto" and FORMS[n].terms]
+        ):
+            raise SweromError(
+                f"`form={fixed[0]}` has its own terms. With `terms`, use continuous or discrete."
+            )
+
+    @property
+    def form_names(self) -> list[str]:
+        names = re.split(r"[\s,]+", self.form.strip()) if isinstance(self.form, str) else self.form
+        return list(dict.fromkeys(names))
+
+    @property
+    def term_names(self) -> tuple[str, ...] | None:
+        return None if self.terms in (None, "auto") else term_names(self.terms)
+
+    def forms(self, data: Data, rank: int | None) -> list[Form]:
+        runs, method = data.training.runs, self.method
+        value = None if self.value == "auto" else float(self.value)
+        name = getattr(method, "__name__", "function") if callable(method) else method
+        settings = {
+            "cadence": Cadence.of([run.times for run in runs], runs[0].layout.time_attrs),
+            "dependence": data.dependence,
+            "rank": rank,
+            "terms": self.term_names,
+            "regularisation": Regularisation(name, value, (), method if callable(method) else None),
+        }
+        names = (each for n in self.form_names for each in (AUTO if n == "auto" else [n]))
+        return [form_named(name, **settings) for name in dict.fromkeys(names)]
+
+    @contextmanager
+    def read(self) -> Iterator[Data]:
+        reading = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
+        with open_runs(self.snapshots, self.times, *reading) as (files, names):
+            points = self._points(len(files))
+            dependence = dependence_of(points, self.coefficients, self.degree)
+            whole = [Trajectory(f, Conditions(p)) for f, p in zip(files, points, strict=True)]
+            kept = [len(run.times) - math.ceil(self.holdout * len(run.times)) for run in whole]
+            runs = [run[:count] for run, count in zip(whole, kept, strict=True)]
+            require_enough(runs, names, self.rank or 1)
+            centred = not dependence.own and survives_a_shift(self.term_names or ())
+            yield Data(whole, names, Training(runs, centred), dependence)
+
+    def _points(self, count: int) -> list[Point]:
+        if self.parameters is None:
+            return [{}] * count
+        name = "latitude" if self.coefficients == "latitude" else "parameter"
+        given = columns_of(self.parameters, [name], "parameters")
+        columns = {name: numbers(values, name).ravel() for name, values in given.items()}
+        for name, values in columns.items():
+            if len(values) != count:
+                which = f" of {name}" * (name != "parameter")
+                raise SweromError(
+                    f"`parameters` needs one value{which} per trajectory: {count},"
+                    f" not {len(values)}."
+                )
+        return [point_at(columns, k) for k in range(count)]

@@ -1,0 +1,100 @@
+"""`fit`, `forecast` and `predict`: from flags to the Python interface, and its result in words."""
+
+import argparse
+import inspect
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from swerom.api import pictures
+from swerom.api.fitting import fit
+from swerom.api.forecasting import forecasting
+from swerom.catalogue import FORMS, REGULARISERS
+from swerom.cli import values
+from swerom.cli.outputs import protect
+from swerom.exceptions import SweromError
+from swerom.models.model import Model, load
+from swerom.models.prediction import Query, prediction
+from swerom.storage.exports import require_netcdf, writer_for
+
+
+def run_fit(options: argparse.Namespace) -> None:
+    outputs = protect(_read(options), options, "out", "plot")
+    require_netcdf(options.out)
+    model = fit(options.files, **_keywords(options))
+    model.save(options.out)
+    print(*_report(model, options), f"Saved {outputs}", sep="\n")
+
+
+def run_forecast(options: argparse.Namespace) -> None:
+    outputs = protect(_read(options), options, "out", "model", "plot")
+    write, keywords = writer_for(options.out), _keywords(options)
+    require_netcdf(options.model)
+    keywords |= {"until": options.until, "out": options.out, "model": options.model}
+    with forecasting(options.files, **keywords) as (model, forecast):
+        write(forecast)
+    print(*_report(model, options), f"Saved {outputs}", sep="\n")
+
+
+def run_predict(options: argparse.Namespace) -> None:
+    if options.model is None and len(options.parameter or ()) > 1:  # it came after that flag
+        options.model = Path(options.parameter.pop())
+    if options.model is None:
+        options.parser.error("the following arguments are required: model")
+    read = [options.model, options.start, options.samples]
+    outputs, write = protect([*filter(None, read)], options, "out", "plot"), writer_for(options.out)
+    pictures.require_format(options.plot)
+    if options.samples and options.parameter:
+        raise SweromError("give --parameter or --samples, not both.")
+    model = load(options.model)
+    parameter = (
+        values.table(options.samples)
+        if options.samples
+        else values.parameters(options.parameter, False)
+    )
+    times, at = values.listed(options.times), values.probes(options.at)
+    answer = prediction(
+        model, Query(options.until, parameter, options.start, None, times, at, options.reduced)
+    )
+    if options.plot and answer.samples:
+        raise SweromError(
+            "--plot draws one run. Leave it out, or give one value of each parameter."
+        )
+    with pictures.of_run(options.plot, model, answer) as filmed:
+        write(filmed)
+    print(f"Saved {outputs}")
+
+
+def _read(options: argparse.Namespace) -> list[Any]:
+    return [*options.files, *(options.times or []), *(options.parameters or [])]
+
+
+def _keywords(options: argparse.Namespace) -> dict[str, Any]:
+    given = {name: getattr(options, name) for name in list(inspect.signature(fit).parameters)[1:]}
+    return given | {
+        "parameters": values.parameters(options.parameters, True),
+        "terms": values.listed(options.terms),
+    }
+
+
+def _report(model: Model, options: argparse.Namespace) -> Iterator[str]:
+    summary = model.summary
+    lines: dict[str, Any] = {}
+    if model.backtest:
+        yield model.backtest.table(model.form) + "\n"
+        lines["form"] = FORMS[model.form].label
+    lines |= {"rank": model.rank, "delays": summary.get("delays")}
+    if model.form in ("continuous", "discrete"):
+        lines["terms"] = ", ".join(summary["terms"])
+    if "value" in summary:
+        entry = REGULARISERS[summary["method"]]
+        chosen = " (chosen automatically)" if options.value == "auto" else ""
+        lines["value"] = f"{summary['value']:g}, the {entry.symbol} of {entry.label}{chosen}"
+    for kind in ("projection", "training", "forecast", "unseen"):
+        if (error := summary.get(f"{kind}_error")) is not None:
+            varying = f"{error:.3e} ({summary[f'{kind}_error_of_variation']:.3e} of the variation)"
+            where = ", at parameters that were left out" * (kind == "unseen")
+            lines[f"{kind} error"] = "diverged" if math.isnan(error) else varying + where
+    yield from (f"{name:<18}{text}" for name, text in lines.items() if text is not None)
+    yield from filter(None, [model.equations])

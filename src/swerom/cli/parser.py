@@ -1,0 +1,102 @@
+"""The flags. Each is stored under its keyword in Python."""
+
+import argparse
+import functools
+import importlib.metadata
+import re
+from pathlib import Path
+
+from swerom.catalogue import FORM_CHOICES, REGULARISERS, TERM_NAMES
+
+
+def parser_of_commands() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="swerom", description="Operator inference: a replicated paper, and your own snapshots."
+    )
+    version = f"swerom {importlib.metadata.version('swerom')}"
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    commands.add_parser("run", help="run the workflow here; the arguments are Snakemake's")
+
+    about = "forecast snapshots, with the model that does so best"
+    forecast = commands.add_parser("forecast", help=about, description=about)
+    add = forecast.add_argument
+    add("--until", required=True, metavar="TIME", help="a time or a date, after the last snapshot")
+    add("--out", required=True, type=Path, help="the file to write: NetCDF, or .csv")
+    add("--model", type=Path, metavar="FILE", help="save the model too")
+    add("--plot", type=Path, metavar="FILE", help="save a picture of the forecast and its backtest")
+    _add_fitting(forecast, form="auto")
+
+    about = "learn a model from snapshots"
+    fit = commands.add_parser("fit", help=about, description=about)
+    add = fit.add_argument
+    add("--out", required=True, type=Path, help="the model file to write")
+    add("--plot", type=Path, metavar="FILE", help="save a picture of data, model and error")
+    _add_fitting(fit, form="quadratic")
+
+    about = "run a saved model"
+    predict = commands.add_parser("predict", help=about, description=about)
+    add = predict.add_argument
+    add("model", nargs="?", type=Path, help="a file from `swerom fit` or the `models` target")
+    add("--out", required=True, type=Path, help="the file to write: NetCDF, or .csv")
+    several = functools.partial(add, nargs="+", action="extend")
+    several("--parameter", metavar="[NAME=]VALUE,…", help="such as 5pi/24, or nu=0.1 wind=2")
+    add("--samples", type=Path, metavar="FILE", help="a table of parameters, with a run per line")
+    several("--times", metavar="TIME", help="the times to give, in place of the data's step")
+    several("--at", metavar="x=1,y=4", help="give only the points nearest to these")
+    add("--reduced", action="store_true", help="give the reduced state, in place of the fields")
+    add("--until", metavar="TIME", help="a time or a date (default: the end of training)")
+    add("--start", type=Path, metavar="FILE", help="start from this file's first snapshots")
+    add("--plot", type=Path, metavar="FILE", help="save a picture of the prediction")
+
+    for command in (forecast, fit, predict):  # argparse would take -1e-3 and -pi/4 for flags
+        command.set_defaults(parser=command)
+        command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
+    return parser
+
+
+def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
+    add = command.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="a file, a folder or a quoted pattern")
+    about = f"one or more of {', '.join(FORM_CHOICES)} (default: {form})"
+    add("--form", metavar="A,B", help=about)
+    several = functools.partial(add, nargs="+", action="extend")
+    several("--variable", dest="variables", default=[], metavar="NAME", help="what to model")
+    about = "the times; once, or once per file"
+    add("--time", dest="times", action="append", metavar="NAME|FILE", help=about)
+    add("--dt", type=float, metavar="STEP", help="the step between snapshots, in place of --time")
+    add("--time-axis", type=_axis, metavar="first|last|N", help="if the shape leaves doubt")
+    several("--missing", default=[], metavar="VALUE", help="further marks of a gap")
+    add("--window", metavar="FROM..TO", help="only these times; either end may be left out")
+    add("--every", type=int, default=1, metavar="N", help="only every N-th snapshot")
+    add("--rank", type=int, metavar="R", help="the number of modes")
+    add("--tolerance", type=float, metavar="E", help="the projection error that sets the rank")
+    several("--terms", metavar="TERM", help=f"some of {', '.join(TERM_NAMES)}")
+    about = "a value per file; or NAME=VALUE,VALUE… for each parameter; or a table"
+    several("--parameter", dest="parameters", metavar="VALUE", help=about)
+    about = "keep the model within a fixed distance of the data, so that it cannot blow up"
+    add("--bounded", action=argparse.BooleanOptionalAction, help=about)
+    add(
+        "--coefficients",
+        choices=["polynomial", "latitude"],
+        default="polynomial",
+        help="how the model depends on the parameter",
+    )
+    add("--degree", type=int, help="of the polynomial (default: 2, if the values allow)")
+    add("--method", choices=list(REGULARISERS), default="tikhonov", help="the regulariser")
+    add("--value", type=_value, default="auto", help="its λ or tol (default: auto)")
+    held = "keep back this last part of the window, and forecast it (default: 0.2)"
+    add("--holdout", type=float, nargs="?", const=0.2, default=0, metavar="FRACTION", help=held)
+
+
+def _value(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text.lower()
+
+
+def _axis(text: str) -> int | str:
+    if not re.fullmatch(r"first|last|-?\d+", text):
+        raise argparse.ArgumentTypeError("give first, last, or the number of the axis")
+    return text if text.isalpha() else int(text)

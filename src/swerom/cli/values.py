@@ -1,0 +1,93 @@
+"""What flags such as `--parameter nu=0.1,0.2` and `--at x=1,y=4` say."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from swerom.angles import parse_parameter
+from swerom.exceptions import SweromError
+
+
+def listed(words: Sequence[str] | None) -> list[str] | None:
+    """Values that are separated by commas, or are words of their own."""
+    return words and [part.strip() for word in words for part in word.split(",") if part.strip()]  # type: ignore[return-value]
+
+
+def parameters(words: Sequence[str] | None, lists: bool) -> Any:
+    """Bare values, NAME=VALUE,… for each, or a table. A lone value is no list unless `lists`."""
+    if not words:
+        return None
+    if len(words) == 1 and Path(words[0]).is_file():
+        return table(Path(words[0]))
+    named: dict[str, list[str]] = {}
+    name = ""
+    for part in listed(words) or ():
+        if "=" in part:
+            name, part = (side.strip() for side in part.split("=", 1))
+            if name in named:
+                raise SweromError(
+                    f"--parameter names {name} twice. Write {name}=1,2 for two values."
+                )
+        named.setdefault(name, []).extend([part] if part else [])
+    if "" in named and len(named) > 1:
+        raise SweromError("--parameter needs a name for every value, or for none.")
+    found = {name: each if lists or len(each) != 1 else each[0] for name, each in named.items()}
+    return found.get("", found)
+
+
+def probes(words: Sequence[str] | None) -> dict[str, list[str]] | None:
+    """Each word is one probe."""
+    if not words:
+        return None
+    points = [[part.partition("=") for part in listed([word]) or ()] for word in words]
+    names = [name.strip() for name, _, _ in points[0]]
+    for word, point in zip(words, points, strict=True):
+        if sorted(name.strip() for name, equals, _ in point if equals) != sorted(set(names)):
+            raise SweromError(f"--at {word}: write each probe like x=1,y=4, with the same names.")
+    return {
+        name: [x for point in points for n, _, x in point if n.strip() == name] for name in names
+    }
+
+
+def table(path: Path) -> dict[str, list[float]]:
+    """A column per parameter, under its name, as a spreadsheet saves it."""
+    data = path.read_bytes()
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    lines = [
+        (k, line)
+        for k, line in enumerate(text.splitlines(), 1)
+        if re.search(r"^(?!#|sep=).*[^\s,;]", line)
+    ]
+    if len(lines) < 2:
+        raise SweromError(f"{path}: needs a line of names, and below it a line for each run.")
+    delimiter = next((mark for mark in "\t;," if mark in lines[0][1]), " ")
+    reader = csv.reader(
+        io.StringIO("\n".join(line.strip(" ") for _, line in lines)),
+        delimiter=delimiter,
+        skipinitialspace=True,
+    )
+    names, *rows = ([cell.strip() for cell in row] for row in reader)
+    columns: dict[str, list[float]] = {name: [] for name in names if name}  # an index has none
+    if len(columns) < sum(map(bool, names)) or any(
+        re.fullmatch(r"[-+.,\d]+(e.*)?", name) for name in columns
+    ):
+        raise SweromError(f"{path}: its first line must name each parameter, once.")
+    for (number, _), row in zip(lines[1:], rows, strict=True):
+        try:
+            if any(row[len(names) :]) or len(row) < len("\0".join(names).rstrip("\0").split("\0")):
+                raise SweromError(f"has {len(row)} values for {len(columns)} names.")
+            for name, cell in zip(names, row, strict=False):
+                if name:
+                    columns[name].append(
+                        parse_parameter(cell.replace(",", ".") if delimiter != "," else cell)
+                    )
+        except SweromError as error:
+            raise SweromError(f"{path}, line {number}: {error}") from error
+    return columns

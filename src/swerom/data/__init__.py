@@ -1,0 +1,1 @@
+"""Trajectories, and the space that a model of them works in."""

@@ -1,0 +1,139 @@
+"""Spaces, inputs and projections in NetCDF."""
+
+import json
+from collections.abc import Mapping
+
+import numpy as np
+import scipy  # which loads `sparse` only when it is used
+
+from swerom.arrays import Matrix
+from swerom.data.scaling import Scaling
+from swerom.data.space import Space
+from swerom.reduction.conditions import Conditions, Signal
+from swerom.reduction.projection import Projection
+from swerom.storage.netcdf import (
+    Node,
+    Settings,
+    arrays_of,
+    create,
+    opened,
+    put,
+    put_all,
+    put_array,
+    settings_of,
+)
+from swerom.storage.snapshots import Field, Layout, get_snapshots, write_snapshots
+
+
+def put_space(node: Node, space: Space) -> None:
+    """Each variable's modes lie on its grid, under its name. The rest is in a group."""
+    layout, scaling = space.layout, space.scaling
+    mode, index, spectrum, group = own_names(layout)
+    if space.modes is not None:
+        values = space.singular_values
+        put(node, mode, mode, np.arange(1, len(space.modes) + 1), "index of the POD mode")
+        put(node, index, index, np.arange(1, len(values) + 1), "index of the singular value")
+        put(node, spectrum, index, values, "singular value of the training snapshots")
+        for coordinate in layout.coordinates:
+            put_array(node, *coordinate)
+        modes = scaling.unweighted(space.modes)
+        for (name, dims, shape, attrs), span in layout.spans():
+            about = {"long_name": f"POD modes of {name}"}
+            about |= {"coordinates": attrs["coordinates"]} if "coordinates" in attrs else {}
+            about |= {} if scaling.is_plain else {"scale": scaling.scale[span.start]}
+            put_array(node, name, (mode, *dims), modes[:, span].reshape(len(modes), *shape), about)
+    # The offset, as a single snapshot, also keeps the names, the units and the mask.
+    write_snapshots(rest := node.createGroup(group), layout, np.zeros(1), [scaling.offset[None]])
+    scales = [float(scaling.scale[span.start]) for _, span in layout.spans()]
+    rest.space = json.dumps(
+        {"scales": scales, "inputs": list(space.inputs), "periods": space.periods}
+    )
+    if scaling.root is not None:
+        root, text = scaling.root.tocoo(), "of the sparse R, where RᵀR holds the weights"
+        parts = {"row": root.row, "column": root.col, "value": root.data}
+        put_all(rest.createGroup("R"), **{n: ("item", v, f"{n} {text}") for n, v in parts.items()})
+    for k, each in enumerate(space.inputs.values()):
+        put_space(rest.createGroup(f"input {k}"), each)
+
+
+def get_space(node: Node, rank: int | None = None) -> Space:
+    """Its leading modes, by default all. Rank 0 gives the full state."""
+    (rest,) = (group for group in node.groups.values() if "space" in group.ncattrs())
+    known, offset = json.loads(rest.space), get_snapshots(rest)
+    layout, root = offset.layout, None
+    if "R" in rest.groups:
+        row, column, value = (rest["R"][name][...] for name in ("row", "column", "value"))
+        root = scipy.sparse.csr_array((value, (row, column)), (layout.size,) * 2)
+    scale = np.repeat(known["scales"], [span.stop - span.start for _, span in layout.spans()])
+    scaling = Scaling(offset.states(slice(1))[0], scale, root)
+    inputs = {name: get_space(rest[f"input {k}"]) for k, name in enumerate(known["inputs"])}
+    modes, values, (_, _, spectrum, _) = None, np.zeros(0), own_names(layout)
+    if rank != 0 and spectrum in node.variables:
+        modes, values = _modes(node, layout, rank), node[spectrum][:]
+        modes = modes if root is None else (root @ modes.T).T
+    return Space(layout, scaling, modes, values, inputs, tuple(known["periods"]))
+
+
+def put_inputs(node: Node, inputs: Mapping[str, Signal]) -> None:
+    """A group for each: as snapshots, or if it is reduced, as a bare matrix."""
+    node.inputs = json.dumps([[name, signal.is_fixed] for name, signal in inputs.items()])
+    for k, signal in enumerate(inputs.values()):
+        bare = Layout(
+            (Field("value", ("entry",), signal.values.shape[1:], {"long_name": "input"}),),
+            (),
+            {"long_name": "time"},
+        )
+        times = np.zeros(1) if signal.is_fixed else signal.times
+        write_snapshots(
+            node.createGroup(f"input {k}"), signal.layout or bare, times, [signal.values]
+        )
+
+
+def get_inputs(node: Node) -> dict[str, Signal]:
+    inputs = {}
+    for k, (name, fixed) in enumerate(json.loads(getattr(node, "inputs", "[]"))):
+        stored = get_snapshots(node[f"input {k}"])
+        inputs[name] = Signal(
+            stored.times[: 0 if fixed else None], stored.states(slice(None)), stored.layout
+        )
+    return inputs
+
+
+def write_projection(path: str, run: Projection, settings: Settings) -> None:
+    conditions = run.conditions
+    known = {"parameters": list(conditions.parameters.items()), "periods": conditions.periods}
+    with create(path, "projection", {**settings, **known}) as file:
+        put(file, "time", "time", run.times, "time")
+        put(file, "mode", "mode", np.arange(run.states.shape[1]) + 1, "index of the POD mode")
+        put(file, "state", "time mode", run.states, "snapshot in the basis")
+        put(file, "outside", "time", run.outside, "squared norm outside the basis")
+        put(file, "norm", "time", run.norms, "squared norm of the snapshot")
+        if run.derivatives is not None:
+            put(file, "derivative", "time mode", run.derivatives, "tendency in the basis")
+        put_inputs(file, conditions.inputs)
+
+
+def read_projection(path: str) -> tuple[Projection, Settings]:
+    with opened(path) as file:
+        arrays, settings = arrays_of(file), settings_of(file)
+        known = dict(settings["parameters"]), get_inputs(file), tuple(settings["periods"])
+    times, states, outside, norms = (arrays[name] for name in ("time", "state", "outside", "norm"))
+    rates = arrays.get("derivative")
+    return Projection(times, states, outside, norms, rates, Conditions(*known)), settings
+
+
+def own_names(layout: Layout) -> list[str]:
+    """They give way to a user's variable or axis of the same name."""
+    taken = {n for name, dims, *_ in (*layout.fields, *layout.coordinates) for n in (name, *dims)}
+    names = ["mode", "index", "singular_value", "offset"]
+    while taken.intersection(names):
+        names = [name + "_" * (name in taken) for name in names]
+    return names
+
+
+def _modes(node: Node, layout: Layout, rank: int | None) -> Matrix:
+    count = len(range(len(node[layout.fields[0].name]))[:rank])
+    modes = np.empty((count, layout.size))
+    for field, span in layout.spans() if count else ():
+        modes[:, span] = node[field.name][:count].reshape(count, -1)
+    return modes

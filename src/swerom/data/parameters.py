@@ -1,0 +1,110 @@
+"""A user's parameters: their values, and the coefficient functions that go with them."""
+
+import inspect
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from swerom.angles import checked_latitude
+from swerom.exceptions import SweromError, warn
+from swerom.reduction.conditions import Point
+from swerom.reduction.dependence import Dependence, highest_degree, polynomial, varying
+from swerom.reduction.tabulation import NODES, Box, Table
+from swerom.reduction.terms import TERMS
+from swerom.shallow_water.dependence import flow_dependence
+
+DEFAULT_DEGREE = 2
+BEYOND = 0.1  # of the trained range: how far a function of several parameters is stored past it
+
+
+def dependence_of(
+    points: Sequence[Point], coefficients: Any = "polynomial", degree: int | None = None
+) -> Dependence:
+    """`coefficients` is a name, a list of functions, or such a list for each term."""
+    if not (names := varying(points)):
+        if coefficients != "polynomial" or degree:
+            raise SweromError("a parametric model needs two or more values of `parameters`.")
+        return Dependence()
+    if coefficients == "latitude":
+        dependence = _of_latitude(points, names)
+    elif coefficients == "polynomial":
+        dependence = _polynomial(points, degree)
+    elif isinstance(coefficients, Mapping):
+        if unknown := sorted(coefficients.keys() - TERMS.keys()):
+            raise SweromError(f"`coefficients`: {unknown[0]} is no term. Use {', '.join(TERMS)}.")
+        dependence = Dependence(own={t: _tables(f, points) for t, f in coefficients.items()})
+    else:
+        dependence = Dependence(_tables(coefficients, points))
+    if not dependence.is_determined_by(points):
+        count = len({tuple(point.values()) for point in points})
+        warn(f"{count} parameter values are too few to determine the parametric model.")
+    return dependence
+
+
+def _polynomial(points: Sequence[Point], degree: int | None) -> Dependence:
+    if degree is None:
+        return replace(polynomial(points, highest_degree(points, DEFAULT_DEGREE)), is_default=True)
+    if not 0 <= degree < (count := len({tuple(point.values()) for point in points})):
+        raise SweromError(f"{count} parameters allow `degree` 0 to {count - 1}.")
+    return polynomial(points, degree)
+
+
+def _of_latitude(points: Sequence[Point], names: Sequence[str]) -> Dependence:
+    if "latitude" not in names:
+        raise SweromError("`coefficients=latitude` needs a parameter named latitude that varies.")
+    for point in points:
+        checked_latitude(point["latitude"])
+    return flow_dependence(names, bottom=False, constant=True)
+
+
+def _tables(functions: Any, points: Sequence[Point]) -> tuple[Table, ...]:
+    functions = [functions] if callable(functions) else functions
+    if not (isinstance(functions, list | tuple) and functions and all(map(callable, functions))):
+        raise SweromError("`coefficients` must be polynomial, latitude, or a list of functions.")
+    return tuple(_table(function, points) for function in functions)
+
+
+def _table(function: Callable[..., Any], points: Sequence[Point]) -> Table:
+    """A function gets the parameters that it names; or, if it names none, all of them."""
+    first, varied = points[0], varying(points)
+    try:
+        arguments = list(inspect.signature(function).parameters.values())
+    except ValueError:  # a built-in one
+        arguments = [inspect.Parameter("x", inspect.Parameter.POSITIONAL_ONLY)]
+    wanted = [a.name for a in arguments if a.name in first or a.default is a.empty]
+    by_name = set(wanted) <= first.keys()
+    if not by_name and len(wanted) > 1:
+        raise SweromError(
+            f"`coefficients`: a function takes {', '.join(wanted)}, but the parameters are"
+            f" {', '.join(first)}."
+        )
+    names = [name for name in varied if name in wanted or not by_name]
+    if len(names) >= len(NODES):
+        raise SweromError(
+            f"`coefficients`: a function may name {len(NODES) - 1} parameters at most."
+        )
+
+    def call(*values: float) -> Any:
+        point = {**first, **dict(zip(names, values, strict=True))}
+        if by_name:
+            return function(**{name: point[name] for name in wanted})
+        return function(point if len(point) > 1 else values[0])
+
+    try:
+        return Table.of(call, names, _boxes([sorted({p[n] for p in points}) for n in names]))
+    except (TypeError, LookupError) as error:
+        raise SweromError(
+            f"`coefficients`: a function fails ({error}). Name its arguments after the parameters,"
+            f" {', '.join(first)}."
+        ) from error
+
+
+def _boxes(values: Sequence[Sequence[float]]) -> list[Box]:
+    """One parameter is stored up to the width of its range beyond either end."""
+    if len(values) == 1:
+        low, high = values[0][0], values[0][-1]
+        edges = [2 * low - high, low, high, 2 * high - low]
+        return [[ends] for ends in itertools.pairwise(edges)]
+    margins = [BEYOND * min(v[-1] - v[0], 5 * abs(v[0]) or v[-1]) for v in values]  # short of 0
+    return [[(v[0] - m, v[-1] + m) for v, m in zip(values, margins, strict=True)]]

@@ -1,0 +1,104 @@
+"""The coordinates that a model works in: w ≈ offset + scale · Vz, or the full state itself."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from swerom.arrays import Matrix, Vector, next_rows, slabs
+from swerom.data.scaling import Scaling
+from swerom.data.trajectory import Trajectory, batch_size
+from swerom.reduction.basis import PIECE, pod_basis, streamed_basis
+from swerom.reduction.conditions import Conditions, Signal
+from swerom.reduction.projection import Projection, joined, project
+from swerom.storage.snapshots import Layout
+
+Run: TypeAlias = Trajectory | Projection  # a trajectory in the coordinates of some space
+
+EXACT = 10**8  # values, 800 MB: the largest triangle that one QR of all snapshots may hold
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    layout: Layout
+    scaling: Scaling
+    modes: Matrix | None = None  # (r, N), orthonormal after scaling. None for the full state
+    singular_values: Vector = field(default_factory=lambda: np.zeros(0))
+    inputs: Mapping[str, "Space"] = field(default_factory=dict)  # that of each input
+    periods: tuple[float, ...] = ()
+
+    @property
+    def rank(self) -> int | None:
+        return None if self.modes is None else len(self.modes)
+
+    def truncated(self, rank: int) -> "Space":
+        """Rank 0 stands for the full state."""
+        return replace(self, modes=self.modes[:rank] if rank and self.modes is not None else None)
+
+    def encode(self, states: Matrix) -> tuple[Matrix, Vector]:
+        """Coordinates, and the squared norms of what they leave out."""
+        if self.modes is None:
+            return states, np.zeros(len(states))
+        return project(self.scaling.apply(states), self.modes)
+
+    def decoded(self, run: Iterable[Matrix]) -> Iterator[Matrix]:
+        """Full states, a few at a time, from batches of coordinates."""
+        for batch in run:
+            for part in slabs((len(batch),), batch_size(self.layout)):
+                yield self.decode(batch[part])
+
+    def decode(self, coordinates: Matrix, entries: Any = slice(None), out: Any = None) -> Matrix:
+        """These entries of the full states. No other is worked out."""
+        if self.modes is None:
+            return np.add(coordinates[:, entries], 0 * self.scaling.offset[entries], out)
+        padded = np.ones((len(coordinates), len(self.decoder)))
+        padded[:, 1:] = coordinates
+        return np.matmul(padded, self.decoder[:, entries], out)
+
+    @cached_property
+    def decoder(self) -> Matrix:
+        """The state is [1, z] times this, (1 + r, N)."""
+        assert self.modes is not None
+        scaling = self.scaling
+        return np.vstack([scaling.offset, scaling.unweighted(self.modes) * scaling.scale])
+
+    def conditions(self, given: Conditions) -> Conditions:
+        """As a form in this space takes them: in a basis, each input is reduced too."""
+        inputs = dict(given.inputs)
+        for name, space in self.inputs.items() if self.modes is not None else ():
+            inputs[name] = Signal(inputs[name].times, space.encode(inputs[name].values)[0])
+        return Conditions(given.parameters, {n: inputs[n] for n in self.inputs}, self.periods)
+
+    def project(self, run: Trajectory) -> Run:
+        conditions = self.conditions(run.conditions)
+        if self.modes is None:
+            return replace(run, conditions=conditions, squares=self.scaling.squares)
+        none = np.zeros(0)
+        parts = list(map(self._projected, run.pieces()))
+        whole = joined(parts) if parts else Projection(none, self.modes.T[:0], none, none)
+        return replace(whole, conditions=conditions)
+
+    def _projected(self, piece: Trajectory) -> Projection:
+        states, rates = piece.states, None
+        if piece.tendency and self.modes is not None:
+            rates = next_rows(map(piece.tendency, states), *states.shape) @ self.modes.T
+        return Projection(piece.times, *self.encode(states), self.scaling.squares(states), rates)
+
+
+def space_of(
+    runs: Sequence[Trajectory], scaling: Scaling, rank: int, tolerance: float = 0
+) -> Space:
+    """The leading POD modes: `rank` of them, or as few as meet a tolerance."""
+    layout, count = runs[0].layout, sum(len(run.times) for run in runs)
+    rank = min(rank, count, layout.size)
+
+    def blocks(piece: Trajectory, width: int) -> Iterator[Matrix]:
+        return (scaling.apply(block, span) for span, block in scaling.blocks(piece, width))
+
+    if count * min(count, layout.size) > EXACT:
+        batches = (scaling.apply(batch) for run in runs for batch in run.batches())
+        return Space(layout, scaling, *streamed_basis(batches, rank, tolerance))
+    pieces = [partial(blocks, piece) for run in runs for piece in run.pieces(PIECE)]
+    return Space(layout, scaling, *pod_basis(pieces, count, layout.size, rank, tolerance))

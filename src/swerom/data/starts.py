@@ -1,0 +1,47 @@
+"""The state that a run starts from, at parameters that no run has had."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy  # which loads `interpolate` only when it is used
+
+from swerom.arrays import Matrix, Vector
+from swerom.reduction.conditions import Point
+from swerom.reduction.dependence import varying
+from swerom.reduction.process import Process
+
+
+@dataclass(frozen=True, eq=False)
+class Starts:
+    """A spline through the known starts; over several parameters, a Gaussian process."""
+
+    points: Sequence[Point]
+    states: Matrix  # the first snapshot of the run at each
+
+    def weights(self, point: Point) -> Vector:
+        """Of the known starts, for the start at this point."""
+        if not self._names or self._are_alike:
+            return np.eye(1, len(self.points))[0]
+        return self._curve(np.array([point[name] for name in self._names])).ravel()
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return varying(self.points)
+
+    @cached_property
+    def _are_alike(self) -> bool:
+        return bool(
+            np.nanmax(np.ptp(self.states, axis=0)) <= 1e-12 * np.nanmax(np.abs(self.states))
+        )
+
+    @cached_property
+    def _curve(self) -> Any:
+        places = np.array([[point[name] for name in self._names] for point in self.points])
+        if len(self._names) > 1:
+            return Process.through(places, np.nan_to_num(self.states)).weights
+        values, first = np.unique(places, return_index=True)
+        units = np.eye(len(places))[first]
+        return scipy.interpolate.make_interp_spline(values, units, k=min(3, len(values) - 1))

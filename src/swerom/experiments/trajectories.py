@@ -1,0 +1,54 @@
+"""An experiment's cached snapshots and basis."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from swerom.data.files import get_inputs, get_space
+from swerom.data.space import Space
+from swerom.data.trajectory import Trajectory
+from swerom.experiments.simulation import physics_of
+from swerom.reduction.conditions import Conditions, Point
+from swerom.shallow_water.equations import flat_tendency
+from swerom.storage.grids import on_one_grid
+from swerom.storage.netcdf import Settings, opened, settings_of
+from swerom.storage.snapshots import in_memory, on_disk
+
+
+def read_trajectories(
+    paths: Sequence[str], points: Sequence[Any] = (), like: Space | None = None
+) -> list[Trajectory]:
+    """A user's runs must lie on one grid, that of `like` or the first, and get its unit of time."""
+    runs = [
+        _read(path, dict(point))
+        for path, point in zip(paths, points or [{}] * len(paths), strict=True)
+    ]
+    if not (names := [origin["source"] for origin in map(origin_of, paths) if "source" in origin]):
+        return runs
+    first = [in_memory(like.layout, np.zeros(1), like.scaling.offset[None])] if like else []
+    files, names = (
+        [*first, *(run.snapshots for run in runs)],
+        ["the training files"] * len(first) + names,
+    )
+    same = on_one_grid(files, names)[len(first) :]
+    return [replace(run, snapshots=snapshots) for run, snapshots in zip(runs, same, strict=True)]
+
+
+def origin_of(snapshots: str) -> Settings:
+    with opened(snapshots) as file:
+        return settings_of(file)
+
+
+def read_basis(path: str, rank: int | None = None) -> Space:
+    with opened(path) as file:
+        return get_space(file, rank)
+
+
+def _read(path: str, point: Point) -> Trajectory:
+    with opened(path) as file:
+        conditions, simulated = Conditions(point, get_inputs(file)), "flow" in settings_of(file)
+        tendency = partial(flat_tendency, physics=physics_of(file)) if simulated else None
+    return Trajectory(on_disk(path), conditions, tendency=tendency)

@@ -1,0 +1,30 @@
+"""What stands in a sweep for a form that gave no model. That is a result, and stops nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from swerom.arrays import Matrix, Vector
+from swerom.forms import Dynamics, Past
+from swerom.reduction.conditions import Conditions
+from swerom.storage.netcdf import Node, Settings
+
+
+@dataclass(frozen=True)
+class Absent(Dynamics):
+    reason: str  # why it was passed over; empty if every candidate diverged
+
+    name = "absent"
+
+    def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
+        return (past.states[:1] * (1 if time == past.times[0] else np.nan) for time in times)
+
+    @property
+    def facts(self) -> Settings:
+        return {"passed_over": self.reason}
+
+    @classmethod
+    def load(cls, node: Node, settings: Settings) -> Self:
+        return cls(settings["facts"]["passed_over"])

@@ -1,0 +1,155 @@
+"""What the continuous and the discrete form share: a sum of terms, found by one regression."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from swerom.catalogue import FORMS
+from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs
+from swerom.reduction.ball import Ball
+from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.dependence import Dependence, highest_degree, polynomial
+from swerom.reduction.least_squares import Dense, l_curve_point
+from swerom.reduction.regression import Regression
+from swerom.reduction.terms import TERMS, Operators, as_tensor, at, in_order
+from swerom.storage.netcdf import Settings
+
+NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
+# The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
+DAMPINGS = (1e-3, 0.03, 1.0)
+HIGHEST_DEGREE = 4  # of a polynomial in the parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial(Form):
+    """A candidate names its `rank`, `terms`, `damping`, `degree` and `cutoff`."""
+
+    ranks: ClassVar[Sequence[int]]
+    cutoffs: ClassVar[Sequence[float]]
+
+    def path(self, choice: Choice) -> list[Choice]:
+        if self.regularisation.value is not None:
+            return [choice]
+        return [{**choice, "cutoff": c} for c in self.regularisation.cutoffs or self.cutoffs]
+
+    def ladders(self, runs: Runs) -> dict[str, Sequence[Any]]:
+        """The paper's model, and one whose λ is given, has one λ for all terms."""
+        one_value = self.name == "quadratic" or self.regularisation.value is not None
+        points = [run.conditions.parameters for run in runs]
+        chosen = self.dependence.is_default and self.name != "quadratic"
+        return {
+            "rank": [self.rank] if self.rank else ranks_for(runs, self.ranks),
+            "damping": [None] if one_value else DAMPINGS,
+            "degree": range(1, highest_degree(points, HIGHEST_DEGREE) + 1) if chosen else [None],
+        }
+
+    def term_sets(self, runs: Runs) -> list[tuple[str, ...]]:
+        """From the fewest terms to the most."""
+        driven, named = bool(runs[0].conditions.width), FORMS[self.name].terms
+        sets: list[Sequence[str]] = [self.terms or named or ("constant", "linear")]
+        if driven and not {"input", "input_state"} & set(sets[0]):
+            sets = [[*sets[0], "input"]]
+        if not (self.terms or named):
+            sets += [[*sets[0], "quadratic"], [*sets[0], "quadratic", "cubic"]]
+            sets += [[*terms, "input_state"] for terms in sets if driven]
+        if not driven and {"input", "input_state"} & set(sets[0]):
+            raise PassedOver("its input terms have no input that varies")
+        return list(map(in_order, sets))
+
+    def dependence_of(self, choice: Choice, runs: Runs) -> Dependence:
+        points = [run.conditions.parameters for run in runs]
+        return polynomial(points, choice["degree"]) if choice.get("degree") else self.dependence
+
+    def solutions(
+        self, regression: Regression, path: Sequence[Choice]
+    ) -> Iterator[tuple[Operators, Settings]]:
+        problem, damping = regression.condensed(), path[0].get("damping")
+        scales = np.ones(problem.shape[1])
+        if damping:  # each term's columns get the same norm, and then its group's factor
+            squares = problem.column_norms_squared()
+            for term, block in zip(regression.terms, regression.blocks, strict=True):
+                norm = np.sqrt(squares[block].sum()) or 1
+                scales[block] = (1 if term.is_linear else damping) / norm
+            problem = Dense(problem.columns() * scales, problem.targets, np.ones(len(scales)))
+        how = self.regularisation
+        values = [how.value_at(choice.get("cutoff", 0), problem) for choice in path]
+        for value, solution in zip(values, how.solutions(problem, values), strict=True):
+            facts: dict[str, Any] = {"method": how.method, "value": value}
+            if damping and not all(term.is_linear for term in regression.terms):
+                facts["damping"] = damping
+            if how.cutoffs and len(path) > 1:
+                facts["l_curve"] = l_curve_point(problem, solution)
+            yield regression.operators(scales[:, None] * solution), facts
+
+
+@dataclass(frozen=True, eq=False)
+class Sum(Dynamics):
+    """A fitted sum of terms."""
+
+    terms: Operators
+    functions: Dependence
+    regularisation: Settings  # the method and its value
+    ball: Ball | None
+
+    def within(self, ball: Ball) -> Self:
+        return replace(self, ball=ball)
+
+    @property
+    def dependence(self) -> Dependence:
+        return self.functions
+
+    @property
+    def facts(self) -> Settings:
+        return {"terms": list(self.terms), **self.regularisation, "bounded": bool(self.ball)}
+
+    @property
+    def cost(self) -> int:
+        return sum(each[0].size for each in self.terms.values())
+
+    @property
+    def settings(self) -> Settings:
+        ball = self.ball and self.ball._replace(centre=self.ball.centre.tolist())._asdict()
+        known = {"dependence": self.functions.to_data(), "regularisation": self.regularisation}
+        return known | {"ball": ball}
+
+    @staticmethod
+    def stored(settings: Settings) -> tuple[Dependence, Settings, Ball | None]:
+        """The fields after `terms`, from `settings`."""
+        ball = settings["ball"] and Ball(**settings["ball"])
+        ball = ball and ball._replace(centre=np.array(ball.centre))
+        return Dependence.from_data(settings["dependence"]), settings["regularisation"], ball
+
+    def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
+        return self.ball and self.ball.for_run(past.states, conditions.strength)
+
+    def labelled(self, point: Point, leading: int, axis: str) -> Labelled:
+        """The operators without memory, with powers as symmetric tensors over `leading` entries."""
+        found: Labelled = {}
+        for name, matrix in at(self.terms, self.functions(point)).items():
+            term = TERMS[name]
+            if term.times:
+                found[name] = (
+                    ("mode", "inputs", f"{axis}_1"),
+                    matrix.reshape(len(matrix), -1, leading),
+                )
+            elif term.operand == "leading":
+                dims = (f"{axis}_{k + 1}" for k in range(term.degree))
+                found[name] = ("mode", *dims), as_tensor(matrix, leading, term.degree)
+            elif term.degree:
+                found[name] = ("mode", "inputs" if name == "input" else "mode_1"), matrix
+            else:
+                found[name] = ("mode",), matrix[:, 0]
+        return found
+
+
+def ranks_for(runs: Runs, ladder: Sequence[int]) -> list[int]:
+    """The rungs that the data can fill, and the highest rank that they can."""
+    sizes = np.linalg.norm(np.vstack([run.states for run in runs]), axis=0)
+    top = max(1, min(ladder[-1], int(np.sum(sizes > NEGLIGIBLE * sizes[0]))))
+    return [*(rank for rank in ladder if rank < top), top]
+
+
+def has_nonlinear(terms: Sequence[str]) -> bool:
+    return not all(TERMS[name].is_linear for name in terms)

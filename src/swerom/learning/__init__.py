@@ -1,1 +1,0 @@
-"""The method on snapshots from any solver: fit, save, predict."""

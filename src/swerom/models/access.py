@@ -1,0 +1,84 @@
+"""A model's basis, operators and reduced states, as xarray objects."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from swerom import limits
+from swerom.data.files import own_names
+from swerom.exceptions import SweromError
+from swerom.models.course import encoded_whole
+from swerom.models.points import point_at, samples_of
+from swerom.models.prediction import Query, require_basis, shown
+from swerom.readers.start import read_history
+from swerom.storage.prediction import Prediction, as_they_are
+
+if TYPE_CHECKING:
+    from swerom.models.model import Model
+
+
+def basis(model: "Model") -> xr.Dataset:
+    """A variable's `scale` says what its modes stand for: state = mean + scale · Σ zᵢ modeᵢ."""
+    require_basis(model, "basis")
+    space, scaling = model.space, model.space.scaling
+    assert space.modes is not None
+    modes, mode = scaling.unweighted(space.modes) + 0 * scaling.offset, own_names(space.layout)[0]
+    layout = replace(space.layout, time_attrs={})
+    data = Prediction(layout, np.arange(1.0, len(modes) + 1), [modes], as_they_are, {}).dataset()
+    for name, span in layout.quantities():
+        if name in data:
+            data[name].attrs = {
+                "long_name": f"POD modes of {name}",
+                "scale": scaling.scale[span.start],
+            }
+    return (
+        data.rename(time=mode)
+        .assign_coords({mode: np.arange(1, len(modes) + 1)})
+        .drop_attrs(deep=False)
+    )
+
+
+def encode(model: "Model", snapshots: Any) -> xr.DataArray:
+    require_basis(model, "reduced state")
+    name = str(snapshots) if isinstance(snapshots, str | Path) else "snapshots"
+    states, times = read_history(snapshots, name, model.space.layout, limits.SNAPSHOTS)
+    runs = [encoded_whole(model, states, name)[0]]
+    clock = np.arange(float(len(states))) if times is None else times
+    z = shown(model, Query(reduced=True), clock, runs, {}).dataset()["z"]
+    return z.drop_vars("time") if times is None else z
+
+
+def decode(model: "Model", z: Any) -> xr.Dataset:
+    require_basis(model, "reduced state")
+    z = z["z"] if isinstance(z, xr.Dataset) else z
+    if not isinstance(z, xr.DataArray):
+        values = np.asarray(z, float)
+        z = xr.DataArray(values, dims=("sample", "time", "mode")[-values.ndim :][: values.ndim])
+    z = z.transpose(..., "mode") if "mode" in z.dims else z
+    if not 1 <= z.ndim <= 3 or z.shape[-1] != model.rank:
+        raise SweromError(
+            f"z needs a last axis of {model.rank} modes, but has the shape {z.shape}."
+        )
+    rows = z.values.reshape(-1, z.shape[-1])
+    flat = shown(model, Query(), np.arange(float(len(rows))), [rows], {}).dataset()
+    data = flat.drop_dims("time").drop_attrs(deep=False)
+    for name, array in flat.data_vars.items():
+        if "time" in array.dims:
+            whole = array.values.reshape(*z.shape[:-1], *array.shape[1:])
+            data[name] = (*z.dims[:-1], *array.dims[1:]), whole, array.attrs
+    return data.assign_coords({n: c for n, c in z.coords.items() if z.dims[-1] not in c.dims})
+
+
+def operators(model: "Model", parameter: Any) -> xr.Dataset:
+    samples, many = samples_of(model, parameter)
+    if many:
+        raise SweromError("`operators` takes one value of each parameter, not a list.")
+    if not (arrays := model.dynamics.operators(point_at(samples, 0))):
+        shown = " `equations` has what it learned." if model.equations else ""
+        raise SweromError(f"a model of the {model.form} form has no operators.{shown}")
+    data = xr.Dataset(arrays, attrs={"form": model.form})
+    modes = [dim for dim in data.dims if str(dim).startswith("mode")]
+    return data.assign_coords({dim: np.arange(1, data.sizes[dim] + 1) for dim in modes})

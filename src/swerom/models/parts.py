@@ -1,0 +1,85 @@
+"""What a model keeps of its training, besides its space and its dynamics."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Matrix, Vector
+from swerom.forms import Dynamics, Runs
+from swerom.reduction.ball import Ball
+from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.dependence import Dependence
+from swerom.reduction.projection import Projection
+
+FOREIGN = 0.03  # of the data's radius: a start that loses more than this in projection is foreign
+FAR = 3.0  # and so is one this many radii from their mean
+
+
+class Record(NamedTuple):
+    """As much of a training trajectory as a prediction needs, in the model's coordinates."""
+
+    times: Vector
+    conditions: Conditions
+    start: Matrix  # its first snapshots
+    end: Matrix | None = None  # and its last, if a forecast is to go on from them
+
+
+def records_of(dynamics: Dynamics, runs: Runs, with_ends: bool) -> tuple[Record, ...]:
+    first = max(dynamics.needs(run.times) for run in runs)
+    last = min(max(dynamics.recalls(run.times) for run in runs), *(len(run.times) for run in runs))
+    return tuple(
+        Record(
+            run.times, run.conditions, run[:first].states, run[-last:].states if with_ends else None
+        )
+        for run in runs
+    )
+
+
+class Extent(NamedTuple):
+    """Where the training data lie in a basis, and how far outside it."""
+
+    centre: Vector
+    radius: float
+    outside: float
+
+    @classmethod
+    def of(cls, runs: Sequence[Projection]) -> "Extent":
+        centre, radius, *_ = Ball.around([run.states for run in runs])
+        return cls(centre, radius, math.sqrt(max(run.outside.max() for run in runs)))
+
+    def doubt(self, state: Vector, dropped: float) -> str:
+        """Why a start is unlike the training data, if it is. `dropped` is squared."""
+        if math.sqrt(dropped) > max(2 * self.outside, FOREIGN * self.radius):
+            return "the basis cannot represent it well"
+        if np.linalg.norm(state - self.centre) > FAR * self.radius:
+            return f"it lies over {FAR:g} times as far from their mean as any of them"
+        return ""
+
+
+class Expansion(NamedTuple):
+    """A state as a sum of known ones, each times a function of the parameters."""
+
+    functions: Dependence
+    states: Matrix
+
+    def at(self, point: Point) -> Vector:
+        return self.functions.values(self.functions.shared, point) @ self.states
+
+
+class Spread(NamedTuple):
+    """The errors that a model made on data that it had not seen."""
+
+    leads: Vector  # (L,), times since the last snapshot that a run was given
+    curves: Matrix  # (L, fields), the root mean square over a field's points, in its units
+    pattern: Vector  # (N,), how that is shared out among them. Its mean square is 1 in each field
+    variation: Vector  # (fields,), the same measure of the training data about their mean
+
+    def at(self, leads: Vector) -> Matrix:
+        """The curves at any leads. Past the last tested one, they go on as a power of the lead."""
+        known = np.column_stack([np.interp(leads, self.leads, curve) for curve in self.curves.T])
+        last, half = self.curves[-1], self.curves[np.searchsorted(self.leads, self.leads[-1] / 2)]
+        power = np.clip(np.log2((last + 1e-300) / (half + 1e-300)), 0, 2)
+        beyond = np.maximum(1, leads / self.leads[-1])[:, None] ** power
+        return np.minimum(known * beyond, np.maximum(last, math.sqrt(2) * self.variation))

@@ -1,0 +1,79 @@
+"""The parameters that a query asks for."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from swerom.angles import checked_latitude, parse_parameter
+from swerom.arrays import Vector
+from swerom.exceptions import SweromError, some_of, warn
+from swerom.reduction.conditions import Point
+from swerom.reduction.dependence import Factor, varying
+
+if TYPE_CHECKING:
+    from swerom.models.model import Model
+
+
+def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
+    """Values by name, from a dict or a DataFrame; or bare values, if `names` leave no doubt."""
+    if isinstance(given, Mapping) or hasattr(given, "columns") or hasattr(given, "data_vars"):
+        return {str(name): given[name] for name in given.keys()}  # noqa: SIM118
+    if len(names) > 1:
+        raise SweromError(
+            f"`{keyword}` must name each of {', '.join(names)}, as a dict or a table does."
+        )
+    return {names[0]: given}
+
+
+def numbers(values: Any, name: str) -> Vector:
+    """A value or a list of them, each a number or an angle. It keeps the number of axes."""
+    array = np.asarray(values, object if isinstance(values, list | tuple) else None)
+    if array.ndim > 1 or not array.size:
+        raise SweromError(f"{name} needs a value or a list of values, not the shape {array.shape}.")
+    if array.dtype.kind in "iuf" and np.isfinite(array).all():
+        return array.astype(float)
+    return np.reshape([parse_parameter(value) for value in array.ravel().tolist()], array.shape)
+
+
+def samples_of(model: "Model", given: Any) -> tuple[dict[str, Vector], bool]:
+    """A column of values for each of the model's parameters, and whether lists were given."""
+    trained = [record.conditions.parameters for record in model.records]
+    free = [n for n in trained[0] if n in varying(trained) or n in model.dynamics.dependence.names]
+    columns = {} if given is None else columns_of(given, free or [*trained[0], ""][:1], "parameter")
+    if len(trained[0]) == len(columns) == 1 and "parameter" in {*trained[0], *columns}:
+        columns = dict(zip(trained[0], columns.values(), strict=True))  # it had no name
+    if unknown := [name for name in columns if name not in trained[0]]:
+        if not free:
+            raise SweromError("this model has no parameter to vary. Fit it on several values.")
+        raise SweromError(f"the model has no parameter {unknown[0]}. It has {', '.join(free)}.")
+    if columns and (missing := [name for name in free if name not in columns]):
+        raise SweromError(
+            f"`parameter` lacks {', '.join(missing)}. Give each of {', '.join(free)}."
+        )
+    values = {name: numbers(columns.get(name, value), name) for name, value in trained[0].items()}
+    if len(lengths := {len(column) for column in values.values() if column.ndim}) > 1:
+        counts = ", ".join(f"{v.size} of {name}" for name, v in values.items() if v.ndim)
+        raise SweromError(f"`parameter` needs equally many values of each, not {counts}.")
+    samples = {name: np.resize(column, max(lengths, default=1)) for name, column in values.items()}
+    for name, column in samples.items():
+        _check(model, name, column, [point[name] for point in trained], name in free)
+    return samples, bool(lengths)
+
+
+def point_at(samples: Mapping[str, Vector], index: int) -> Point:
+    return {name: float(column[index]) for name, column in samples.items()}
+
+
+def _check(model: "Model", name: str, values: Vector, trained: list[float], free: bool) -> None:
+    low, high = min(trained), max(trained)
+    if not free and (values != low).any():
+        raise SweromError(f"this model has no {name} to vary. Fit it on several values.")
+    start = model.exact_start.functions.factors if model.exact_start else set()
+    if name == "latitude" and Factor("sin", name) in model.dynamics.dependence.factors:
+        for value in (values[np.argmax(abs(values))], values[np.argmin(abs(values))]):
+            checked_latitude(float(value), geostrophic=Factor("sin", name, -1) in start)
+    if len(outside := values[(values < low) | (values > high)]):
+        which = some_of([f"{value:g}" for value in outside], most=1)
+        verb = "is" if len(outside) == 1 else "are"
+        warn(f"the {name} {which} {verb} outside the trained range, {low:g} to {high:g}.")

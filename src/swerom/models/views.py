@@ -1,0 +1,131 @@
+"""What a prediction shows in place of the whole fields: some probes, or the reduced state."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from swerom.arrays import Indices, Vector
+from swerom.data.space import Space
+from swerom.exceptions import SweromError, warn
+from swerom.storage.snapshots import Coordinate, Field, Layout
+
+LONGITUDES = ("lon", "longitude")
+
+
+def reduced_layout(space: Space) -> Layout:
+    assert space.rank
+    modes = np.arange(1, space.rank + 1)
+    return Layout(
+        (Field("z", ("mode",), (space.rank,), {"long_name": "reduced state"}),),
+        (Coordinate("mode", ("mode",), modes, {"long_name": "index of the POD mode"}),),
+        space.layout.time_attrs,
+    )
+
+
+def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
+    """The points nearest to those asked for, along an axis `probe`, and their entries."""
+    layout, places = space.layout, _places(at)
+    axes = {name: _axis(layout, name) for name in places}
+    fields, entries, found = [], [], dict[str, Indices]()
+    for field, span in layout.spans():
+        own = {name: axis for name, axis in axes.items() if set(axis.dims) <= set(field.dims)}
+        if not own and field.shape:
+            warn(f"{field.name} has none of {', '.join(places)}, and is left out of the probes.")
+            continue
+        nearest, indices = _nearest(own, places), np.arange(span.start, span.stop)
+        if own:
+            picked = [field.dims.index(dim) for dim in nearest]
+            indices = np.moveaxis(indices.reshape(field.shape), picked, range(len(picked)))
+            indices = indices[tuple(nearest.values())]
+            dims = "probe", *(dim for dim in field.dims if dim not in nearest)
+            field = field._replace(dims=dims, shape=indices.shape)
+        if np.isnan(space.scaling.offset[indices]).any():
+            warn(f"{field.name} has no data at some of the probes, as on land.")
+        fields.append(field)
+        entries.append(indices.ravel())
+        found |= {dim: index for dim, index in nearest.items() if dim not in found}
+    coordinates = [c for each in layout.coordinates if (c := _at(each, found))]
+    labels = [c.name for c in coordinates if c.dims == ("probe",)]
+    fields = [_labelled(field, labels) for field in fields]
+    return replace(layout, fields=tuple(fields), coordinates=tuple(coordinates)), np.hstack(entries)
+
+
+def _places(at: Any) -> dict[str, Vector]:
+    try:
+        values = [np.atleast_1d(np.asarray(at[name], float)) for name in at]
+        places = dict(zip(map(str, at), np.broadcast_arrays(*values), strict=True))
+    except (TypeError, ValueError, LookupError):
+        places = {}
+    if not places or not all(
+        v.ndim == 1 and v.size and np.isfinite(v).all() for v in places.values()
+    ):
+        raise SweromError(
+            "`at` needs equally many numbers for each coordinate that it names, such as x and y."
+        )
+    return places
+
+
+def _axis(layout: Layout, name: str) -> Coordinate:
+    """The coordinate of this name; or for a dimension without one, its indices."""
+    known = {
+        dim: Coordinate(dim, (dim,), np.arange(length), {})
+        for field in layout.fields
+        for dim, length in zip(field.dims, field.shape, strict=True)
+    }
+    known |= {
+        c.name: c
+        for c in layout.coordinates
+        if c.dims
+        and np.asarray(c.values).dtype.kind in "iuf"
+        and any(set(c.dims) <= set(field.dims) for field in layout.fields)
+    }
+    if name not in known:
+        raise SweromError(
+            f"`at`: the model has no coordinate {name}. It has {', '.join(known) or 'none'}."
+        )
+    return known[name]
+
+
+def _nearest(axes: Mapping[str, Coordinate], places: Mapping[str, Vector]) -> dict[str, Indices]:
+    """An index along each dimension. Coordinates that share one, as on a mesh, count together."""
+    found: dict[str, Indices] = {}
+    for dims in dict.fromkeys(axis.dims for axis in axes.values()):
+        together = [axis for axis in axes.values() if axis.dims == dims]
+        indices = []
+        for probe in range(len(places[together[0].name])):
+            offsets = [_offset(axis, places[axis.name][probe]) for axis in together]
+            indices.append(np.nanargmin(sum(offset**2 for offset in offsets)))
+        found |= dict(zip(dims, np.unravel_index(indices, together[0].values.shape), strict=True))
+    return found
+
+
+def _offset(axis: Coordinate, place: float) -> Vector:
+    values = np.asarray(axis.values, float)
+    offsets = values - place
+    if axis.name.lower() in LONGITUDES or "east" in str(axis.attrs.get("units", "")).lower():
+        offsets = (offsets + 180) % 360 - 180
+    low, high = np.nanmin(values), np.nanmax(values)
+    cell = (high - low) / max(1, math.ceil(len(np.unique(values)) ** 0.5) - 1)  # at most
+    if np.nanmin(np.abs(offsets)) > cell and not low <= place <= high:
+        warn(f"the probe at {axis.name} = {place:g} lies outside the grid, {low:g} to {high:g}.")
+    return offsets
+
+
+def _at(coordinate: Coordinate, found: Mapping[str, Indices]) -> Coordinate | None:
+    """At the probes; or None, if it has their dimensions and others too, as bounds do."""
+    name, dims, values, attrs = coordinate
+    if not found.keys() & set(dims):
+        return coordinate
+    if not found.keys() >= set(dims):
+        return None
+    kept = {key: value for key, value in attrs.items() if key != "axis"}
+    return Coordinate(name, ("probe",), np.asarray(values)[tuple(found[d] for d in dims)], kept)
+
+
+def _labelled(field: Field, labels: list[str]) -> Field:
+    if "probe" not in field.dims or not labels:
+        return field
+    return field._replace(attrs={**field.attrs, "coordinates": " ".join(labels)})

@@ -1,0 +1,60 @@
+"""The bound that keeps a model from blowing up.
+
+After every step, a state outside the ball is moved back to the nearest point of it. So no state
+ever lies outside, whatever the operators are; and a run that stays inside is not changed at all.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Matrix, Vector
+from swerom.compiled import kernel
+
+
+class Ball(NamedTuple):
+    centre: Vector
+    radius: float
+    growth: float = 0  # during a run the radius grows as exp(growth · t), where the data do
+    strength: float = 0  # of the inputs that it was made for. Under stronger ones it is larger
+
+    @classmethod
+    def around(cls, runs: Sequence[Matrix]) -> "Ball":
+        """The smallest about their mean that holds these states."""
+        states = np.vstack(runs)
+        centre = states.mean(axis=0)
+        return cls(centre, float(np.linalg.norm(states - centre, axis=1).max()))
+
+    @classmethod
+    def endless(cls, rank: int) -> "Ball":
+        return cls(np.zeros(rank), math.inf)
+
+    def reach(self, states: Matrix) -> float:
+        """How far the furthest of these states lies from the centre. NaN if one is lost."""
+        return float(np.linalg.norm(states - self.centre, axis=1).max())
+
+    def for_run(self, past: Matrix, strength: float) -> "Ball":
+        """Large enough for the states that a run starts from, and for its inputs."""
+        excess = max(1, strength / self.strength) if self.strength else 1
+        return self._replace(radius=max(excess * self.radius, self.reach(past)))
+
+    def in_steps(self, step: float) -> tuple[Vector, float, float]:
+        """For a kernel, whose clock counts steps."""
+        return self.centre, float(self.radius), float(self.growth * step)
+
+
+@kernel
+def confine(z: Vector, time: float, centre: Vector, radius: float, growth: float) -> float:
+    """Move z into the ball, in place. Returns ‖z‖²."""
+    radius *= np.exp(growth * time)
+    distance = 0.0
+    for i in range(len(z)):
+        distance += (z[i] - centre[i]) ** 2
+    share, square = radius / np.sqrt(distance), 0.0
+    for i in range(len(z)):
+        if share < 1:
+            z[i] = centre[i] + share * (z[i] - centre[i])
+        square += z[i] * z[i]
+    return square

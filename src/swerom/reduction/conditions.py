@@ -1,0 +1,63 @@
+"""What is known of a run beforehand: its parameters, and the inputs that drive it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy  # which loads `interpolate` only when it is used
+
+from swerom.arrays import Matrix, Vector
+
+Point: TypeAlias = Mapping[str, float]  # a value of each parameter, by name
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """An input: a row of values at each time. A fixed field has one row, and no time."""
+
+    times: Vector
+    values: Matrix
+    layout: Any = None  # what the values mean, as long as they are not reduced
+
+    @property
+    def is_fixed(self) -> bool:
+        return not len(self.times)
+
+    def at(self, times: Vector) -> Matrix:
+        """Callers see to it that the input covers their run. Past an end, it is held."""
+        if len(self.times) < 2 or not self.values.size:
+            return np.tile(self.values[:1], (len(times), 1))
+        return self._curve(np.clip(times, self.times[0], self.times[-1]))
+
+    @cached_property
+    def _curve(self) -> Any:
+        """Akima's is local and, unlike a spline, does not ring after a step."""
+        if len(self.times) == 2:
+            return scipy.interpolate.make_interp_spline(self.times, self.values, k=1)
+        return scipy.interpolate.Akima1DInterpolator(self.times, self.values, method="makima")
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    parameters: Point = field(default_factory=dict)
+    inputs: Mapping[str, Signal] = field(default_factory=dict)
+    periods: tuple[float, ...] = ()  # each adds two inputs: a cosine and a sine
+
+    @property
+    def width(self) -> int:
+        """How many values the inputs have at a time."""
+        return sum(each.values.shape[1] for each in self.inputs.values()) + 2 * len(self.periods)
+
+    @cached_property
+    def strength(self) -> float:
+        """The largest norm that an input ever has."""
+        norms = (np.linalg.norm(signal.values, axis=1).max() for signal in self.inputs.values())
+        return float(max(norms, default=0))
+
+    def forcing(self, times: Vector) -> Matrix:
+        """All inputs at these times, side by side: (len(times), width)."""
+        phases = np.outer(times, 2 * np.pi / np.array(self.periods))
+        cycles = np.stack([np.cos(phases), np.sin(phases)], axis=2).reshape(len(times), -1)
+        return np.hstack([*(signal.at(times) for signal in self.inputs.values()), cycles])

@@ -1,0 +1,127 @@
+"""How a model depends on its parameters: the coefficient functions of equation 9, as plain data."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from swerom.arrays import Vector
+from swerom.reduction.conditions import Point
+from swerom.reduction.tabulation import Table, centred
+from swerom.reduction.terms import TERMS, Coefficients
+
+
+class Factor(NamedTuple):
+    """A power of a parameter, of its sine or of its cosine; or a Chebyshev polynomial in it."""
+
+    kind: str  # power, sin, cos or chebyshev
+    name: str
+    order: int = 1
+
+
+Product: TypeAlias = tuple[Factor, ...]
+Function: TypeAlias = Product | Table
+
+ONE: Product = ()
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """Call it with a parameter point, for each term's coefficients."""
+
+    shared: tuple[Function, ...] = (ONE,)  # the functions of each term that has none of its own
+    own: Mapping[str, tuple[Function, ...]] = field(default_factory=dict)  # none: no such term
+    spans: Mapping[str, Sequence[float]] = field(default_factory=dict)  # of the polynomials
+    is_default: bool = False  # nobody asked for it, so a criterion may choose another degree
+
+    def __call__(self, point: Point) -> Coefficients:
+        shared = self.values(self.shared, point)
+        return {t: self.values(self.own[t], point) if t in self.own else shared for t in TERMS}
+
+    def values(self, functions: Iterable[Function], point: Point) -> Vector:
+        return np.array([self._value(function, point) for function in functions], float)
+
+    @property
+    def functions(self) -> list[Function]:
+        """Each once."""
+        every = [*self.shared, *itertools.chain(*self.own.values())]
+        return [function for k, function in enumerate(every) if function not in every[:k]]
+
+    @property
+    def factors(self) -> set[Factor]:
+        return {factor for f in self.functions if not isinstance(f, Table) for factor in f}
+
+    @property
+    def names(self) -> set[str]:
+        """Of the parameters that it varies with."""
+        tabulated = {name for f in self.functions if isinstance(f, Table) for name in f.names}
+        return tabulated | {factor.name for factor in self.factors}
+
+    def united(self) -> "Dependence":
+        """All of its functions for every term, led by 1. A shift of the state then mixes none."""
+        return replace(self, shared=(ONE, *(f for f in self.functions if f != ONE)), own={})
+
+    def is_determined_by(self, points: Sequence[Point]) -> bool:
+        """Whether data at these points can tell all the operators apart."""
+        lists = (self.shared, *self.own.values())
+        tables = (
+            np.array([self.values(each, point) for point in points]) for each in lists if each
+        )
+        return all(np.linalg.matrix_rank(table) == table.shape[1] for table in tables)
+
+    def to_data(self) -> dict[str, Any]:
+        def data(functions: Iterable[Function]) -> list[Any]:
+            return [f._asdict() if isinstance(f, Table) else f for f in functions]
+
+        own = {term: data(functions) for term, functions in self.own.items()}
+        return {"shared": data(self.shared), "own": own, "spans": dict(self.spans)}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> "Dependence":
+        def functions(items: Iterable[Any]) -> tuple[Function, ...]:
+            return tuple(
+                Table(**item) if isinstance(item, dict) else tuple(map(Factor._make, item))
+                for item in items
+            )
+
+        own = {term: functions(items) for term, items in data["own"].items()}
+        return cls(functions(data["shared"]), own, data["spans"])
+
+    def _value(self, function: Function, point: Point) -> float:
+        if isinstance(function, Table):
+            return function.at(point)
+        return math.prod(self._factor(factor, point[factor.name]) for factor in function)
+
+    def _factor(self, factor: Factor, value: float) -> float:
+        kind, name, order = factor
+        if kind == "chebyshev":
+            return float(chebyshev.chebval(centred(value, *self.spans[name]), [0] * order + [1]))
+        return float({"power": float, "sin": math.sin, "cos": math.cos}[kind](value) ** order)
+
+
+def polynomial(points: Sequence[Point], degree: int) -> Dependence:
+    """Of this total degree, and in each parameter of a lower one than it has values."""
+    values = {name: sorted({point[name] for point in points}) for name in varying(points)}
+    functions = [
+        tuple(Factor("chebyshev", name, names.count(name)) for name in dict.fromkeys(names))
+        for total in range(degree + 1)
+        for names in itertools.combinations_with_replacement(values, total)
+        if all(names.count(name) < len(values[name]) for name in names)
+    ]
+    return Dependence(tuple(functions), spans={n: (v[0], v[-1]) for n, v in values.items()})
+
+
+def highest_degree(points: Sequence[Point], most: int) -> int:
+    """Of a polynomial that data at these points determine, but at least 1."""
+    degrees = (d for d in range(most, 1, -1) if polynomial(points, d).is_determined_by(points))
+    sizes = [len(polynomial(points, d).shared) for d in range(next(degrees, 1) + 1)]
+    return max(1, sizes.index(sizes[-1]))
+
+
+def varying(points: Sequence[Point]) -> list[str]:
+    """The names of the parameters that differ between these points."""
+    return [name for name in points[0] if len({point[name] for point in points}) > 1]

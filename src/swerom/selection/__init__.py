@@ -1,0 +1,1 @@
+"""Choosing among the candidates that forms offer."""

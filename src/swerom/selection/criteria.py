@@ -1,0 +1,162 @@
+"""What chooses among candidates: the training error, a backtest in time, or runs left out."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from swerom.arrays import Vector
+from swerom.data.training import Examples
+from swerom.forms import Choice, Dynamics, Form, Runs, beginning
+from swerom.reduction.ball import Ball
+from swerom.reduction.dependence import varying
+from swerom.selection.folds import Fold, Held
+from swerom.storage.netcdf import Settings
+
+ALL = slice(None)
+ROUND_OFF = 1e-26  # a mean squared misfit below this is as good as none
+PRICE = 0.03  # the share of its error that doubling a model's unknowns must save
+
+SHARES = (0.7, 0.85)  # of each run, that the folds of a backtest learn from
+FOLDS, LEFT_OUT = 3, 0.2  # and the share of the parameter points that each leaves out
+
+TRIAL_WINDOW = 1.5  # a replay must last for this many training windows,
+BOUND = 3.0  # and may stray this many times further from the data's mean than the data do
+PLATEAU = 1e-5  # training errors within this fraction of the best count as equal
+
+
+class Trial(NamedTuple):
+    """How one candidate did."""
+
+    form: Form
+    choice: Choice
+    name: str  # that its model goes by
+    facts: Settings  # of its model on the last fold
+    misfits: Sequence[Vector]  # per fold: squared and scaled, at each snapshot that counts
+    unknowns: int
+    seconds: float  # per run
+
+    @property
+    def loss(self) -> float:
+        """The logarithm of the misfits' geometric mean over the folds, each a root mean square."""
+        with np.errstate(over="ignore"):
+            loss = sum(math.log(misfit.mean() + ROUND_OFF) for misfit in self.misfits)
+        return math.inf if math.isnan(loss) else loss / (2 * len(self.misfits))
+
+    @property
+    def score(self) -> float:
+        """The best of many large models has had the most luck."""
+        return self.loss + PRICE * math.log2(self.unknowns)
+
+
+class Criterion(ABC):
+    label: ClassVar[str]
+
+    @abstractmethod
+    def folds(self, examples: Examples) -> list[Fold]: ...
+
+    def misfit(self, dynamics: Dynamics, runs: Runs, fold: Fold) -> Vector:
+        return np.concatenate(
+            [
+                runs[held.run][rows].misfit(states)
+                for held in fold.held
+                for rows, states in fold.forecasts(dynamics, runs, held)
+            ]
+        )
+
+    def ranked(self, trials: Sequence[Trial]) -> list[Trial]:
+        """The best first, without those that diverged."""
+        scored = sorted((trial.score, k) for k, trial in enumerate(trials))
+        return [trials[k] for score, k in scored if score < math.inf]
+
+    def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
+        """Whether a winner, fitted on all of the runs, can be used."""
+        return True
+
+
+class TrainingError(Criterion):
+    """Each run is replayed from its start. It reads nothing but the training data."""
+
+    label = "training error"
+
+    def folds(self, examples: Examples) -> list[Fold]:
+        every = range(len(examples.runs))
+        return [Fold(examples, [(k, ALL) for k in every], [Held(k, ALL) for k in every])]
+
+    def misfit(self, dynamics: Dynamics, runs: Runs, fold: Fold) -> Vector:
+        return replay_misfit(dynamics, runs, TRIAL_WINDOW)
+
+    def ranked(self, trials: Sequence[Trial]) -> list[Trial]:
+        """The strongest value that is as good as the best. Weaker ones forecast worse."""
+        best = min(trial.loss for trial in trials)
+        return [trial for trial in trials if trial.loss < best + PLATEAU]
+
+
+@dataclass(frozen=True)
+class Backtest(Criterion):
+    """The first part of each run is learned from, and the rest forecast."""
+
+    replayed: bool = False  # by one run from the first snapshot, as a sweep measures it
+
+    label = "backtest"
+
+    def folds(self, examples: Examples) -> list[Fold]:
+        folds, lengths = [], [len(run.times) for run in examples.runs]
+        if examples.runs[0].conditions.inputs:  # then no part of a run is more telling than another
+            cuts = list(enumerate(math.ceil((1 - SHARES[0]) * length) for length in lengths))
+            seen = [(k, slice(cut, None)) for k, cut in cuts]
+            folds.append(Fold(examples, seen, [Held(k, slice(cut)) for k, cut in cuts]))
+        for share in SHARES:
+            cuts = list(enumerate(math.floor(share * length) for length in lengths))
+            held = [Held(k, slice(cut, None), 0 if self.replayed else cut) for k, cut in cuts]
+            folds.append(Fold(examples, [(k, slice(cut)) for k, cut in cuts], held))
+        return folds
+
+    def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
+        return not self.replayed or not np.isnan(replay_misfit(dynamics, runs, TRIAL_WINDOW)).any()
+
+
+class RunsLeftOut(Criterion):
+    """Whole runs are predicted from those at other parameters."""
+
+    label = "runs left out"
+
+    def folds(self, examples: Examples) -> list[Fold]:
+        """Those at the ends of a parameter's range stay in, or extrapolation would be tested."""
+        points = [run.conditions.parameters for run in examples.runs]
+        names = varying(points)
+        places = [tuple(point[name] for name in names) for point in points]
+        distinct = sorted(set(places))
+        ends = {
+            pick(distinct, key=lambda p: p[k]) for pick in (min, max) for k in range(len(places[0]))
+        }
+        inner = [place for place in distinct if place not in ends] or distinct
+        count = min(len(inner), FOLDS * max(1, round(LEFT_OUT * len(distinct))))
+        chosen = [inner[k] for k in np.linspace(0, len(inner) - 1, count).round().astype(int)]
+        folds = []
+        for left_out in (set(chosen[k::FOLDS]) for k in range(min(FOLDS, count))):
+            seen = [(k, ALL) for k, place in enumerate(places) if place not in left_out]
+            held = [Held(k, ALL) for k, place in enumerate(places) if place in left_out]
+            folds.append(Fold(examples, seen, held))
+        return folds
+
+    def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
+        return not hasattr(runs[0], "outside") or not np.isnan(replay_misfit(dynamics, runs)).any()
+
+
+def replay_misfit(dynamics: Dynamics, runs: Runs, windows: float = 1) -> Vector:
+    """Of projected runs from their starts. NaN if one strays within so many windows."""
+    ball, misfits = Ball.around([run.states for run in runs]), []
+    for run in runs:
+        times = run.times
+        if windows > 1 and not run.conditions.inputs:
+            beyond = np.linspace(1, windows, len(times) // 2 + 2)[1:]
+            times = np.r_[times, times[0] + beyond * (times[-1] - times[0])]
+        states = np.vstack([*dynamics.run(beginning(dynamics, run), times, run.conditions)])
+        if not ball.reach(states) <= BOUND * ball.radius:
+            return np.full(sum(len(run.times) for run in runs), np.nan)
+        misfits.append(run.misfit(states[: len(run.times)]))
+    return np.concatenate(misfits)

@@ -1,0 +1,51 @@
+"""The kinds of file that a prediction can go to. Its name says which."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from swerom.exceptions import SweromError
+from swerom.storage.atomic import replacing
+from swerom.storage.prediction import Prediction
+from swerom.storage.tables import as_text
+
+# Such a name promises another format than NetCDF.
+FOREIGN = ".csv .dat .grb .grb2 .grib .grib2 .gz .jpg .json .mat .npy .npz .parquet .pdf .pkl .plt"
+FOREIGN += (
+    " .png .pvd .svg .tsv .txt .vti .vtk .vtp .vtr .vts .vtu .xdmf .xls .xlsx .xmf .zarr .zip"
+)
+
+
+def writer_for(path: Path) -> Callable[[Prediction], None]:
+    if writer := WRITERS.get(path.suffix.lower()):
+        return partial(writer, path=path)
+    require_netcdf(path, f", or in {', '.join(WRITERS)}")
+    return partial(Prediction.write, path=path)
+
+
+def require_netcdf(path: Path | None, others: str = "") -> None:
+    if path and path.suffix.lower() in FOREIGN.split():
+        raise SweromError(
+            f"{path}: cannot be written as {path.suffix}. End the name in .nc{others}."
+        )
+
+
+def write_csv(prediction: Prediction, path: Path) -> None:
+    """A line for each sample, time and point, and a column for each variable."""
+    data = prediction.dataset()
+    names = [name for name in data.data_vars if "time" in data[name].dims]
+    dims = list(dict.fromkeys(dim for name in names for dim in data[name].dims))
+    if not any(len(data[name].dims) == len(dims) for name in names):
+        raise SweromError(f"{path}: the variables lie on different grids, so they make no table.")
+    labels = [name for name, c in data.coords.items() if set(c.dims) <= set(dims) and c.dims]
+    chosen = data[names].reset_coords(drop=True).assign_coords({n: data[n] for n in labels})
+    table = chosen.to_dataframe(dims).reset_index()
+    table = table[list(dict.fromkeys([*dims, *labels, *names]))]
+    for name in table.select_dtypes(exclude=["number", "datetime"]):
+        table[name] = table[name].map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+    with replacing(path) as partial_file:
+        header = [as_text(str(name)) for name in table.columns]
+        table.to_csv(partial_file, header=header, index=False, compression=None)
+
+
+WRITERS: dict[str, Callable[..., None]] = {".csv": write_csv}

@@ -1,0 +1,87 @@
+import functools
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.io import savemat
+
+import swerom
+from benchmarks.known_equations import KNOWN, solve, with_noise
+from swerom.cli import main
+from swerom.forms.gridded import Gridded
+from swerom.storage.snapshots import Field, Layout
+
+BURGERS = KNOWN["Burgers"]._replace(shape=(96,), end=3, snapshots=61, steps=3)
+TIMES, (X,) = BURGERS.times, BURGERS.coordinates
+TEXT = "u_t = 0.1 u_xx − 0.5 (u²)_x"
+
+
+@functools.cache
+def burgers(viscosity=0.1):
+    return solve(BURGERS._replace(terms={"u": {"u_xx": viscosity, "(u²)_x": -0.5}}))[:, 0]
+
+
+def dataset(values, **coordinates):
+    times = TIMES[: len(values)]
+    return xr.Dataset({"u": (("time", "x"), values)}, {"time": times, "x": X} | coordinates)
+
+
+def test_the_command_finds_the_grid_of_a_matlab_file_and_prints_the_equation(tmp_path, capsys):
+    savemat(tmp_path / "run.mat", {"u": burgers()[:50].T, "x": X, "t": TIMES[:50]})
+    out = tmp_path / "forecast.nc"
+    main(["forecast", str(tmp_path / "run.mat"), "--until", "3", "--out", str(out)])
+    assert TEXT in capsys.readouterr().out
+    np.testing.assert_allclose(xr.load_dataset(out)["u"], burgers()[50:], atol=1e-5)
+
+
+def test_a_saved_model_runs_from_any_state(tmp_path):
+    swerom.fit(dataset(burgers()), form="local").save(tmp_path / "model.nc")
+    model = swerom.load(tmp_path / "model.nc")
+    assert (model.form, model.equations, model.rank) == ("local", TEXT, None)
+    mirrored = -burgers()[:, ::-1]
+    np.testing.assert_allclose(model.predict(start=mirrored[0])["u"], mirrored, atol=1e-5)
+
+
+def test_a_noisy_forecast_is_closer_to_the_truth_than_the_data_are():
+    noisy = with_noise(burgers()[:, None], 0.01)[:50, 0]
+    forecast = swerom.forecast(dataset(noisy), until=3, form="local")["u"]
+    assert np.std(forecast - burgers()[50:]) < 0.005 * burgers().std()
+
+
+def test_it_holds_at_a_new_viscosity():
+    runs = [dataset(burgers(viscosity)) for viscosity in (0.1, 0.3)]
+    model = swerom.fit(runs, form="local", parameters=[0.1, 0.3])
+    assert model.equations.splitlines()[:3] == ["At 0.1:", TEXT, "At 0.3:"]
+    np.testing.assert_allclose(model.predict(parameter=0.17)["u"], burgers(0.17), atol=1e-5)
+
+
+def test_a_complex_field_without_coordinates_has_spacing_one():
+    k = 2 * np.pi * np.arange(-3, 5) / 48
+    waves = np.exp(1j * (k * np.arange(48)[:, None] - 0.5 * k**2 * np.arange(50)[:, None, None]))
+    model = swerom.fit(waves @ np.linspace(1, 2, 8), np.arange(50), form="local")
+    assert model.equations == "state_t = 0.5i state_xx"
+
+
+def test_a_short_axis_counts_the_parts_of_a_field():
+    fields = tuple(Field(name, ("x", "part"), (20, 2), {}) for name in ("w_real", "w_imag"))
+    gridded, states = Gridded(Layout(fields, (), {})), np.arange(240.0).reshape(3, 80)
+    assert gridded.names == ["w0_real", "w1_real", "w0_imag", "w1_imag"]
+    assert gridded.pairs == [(0, 2), (1, 3)]
+    np.testing.assert_array_equal(gridded.folded(states)[1, 3], states[1, 41::2])
+    np.testing.assert_array_equal(gridded.flat(gridded.folded(states)), states)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "reason"),
+    [
+        (lambda data: data.assign_coords(x=X**3), {}, "not evenly spaced"),
+        (lambda data: data.where(data.x < 4), {}, "land"),
+        (lambda data: data.isel(x=slice(60)), {}, "wall"),
+        (lambda data: data.assign(total=data.u.sum("x")), {}, "different grids"),
+        (lambda d: d.drop_vars("x").assign_coords(a=("x", X), b=("x", X**2)), {}, "mesh"),
+        (lambda data: data, {"rank": 3}, "no rank"),
+    ],
+)
+def test_it_says_why_it_does_not_apply(change, options, reason):
+    with pytest.raises(swerom.SweromError, match=reason):
+        swerom.fit(change(dataset(burgers())), form="local", **options)
