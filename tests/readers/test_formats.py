@@ -143,7 +143,6 @@ REFUSED = {
     "line 2, column 2: '#REF!'": text([HEADER, ["0", *["#REF!"] * 2, *ROWS[0][3:]], *ROWS[1:]]),
     "first column is not evenly spaced": text([row[1:] for row in ROWS]),
     "ambiguous. Write it as YYYY-MM-DD": text([HEADER, *(["01/02/2001", *r[1:]] for r in ROWS)]),
-    "past the limit of 20,000": numpy(np.savez, u=np.zeros((20001, 2)), t=np.arange(20001)),
 }
 
 

@@ -67,10 +67,3 @@ def test_rows_of_mostly_words_under_a_line_of_formats(tmp_path):
 def test_numbers_in_brackets_are_not_dropped_as_remarks(tmp_path):
     with pytest.raises(SweromError, match="line 2, column 3"):
         read(logged(tmp_path / "a.csv", "time,u,z", "{k},{u},({u}{v:+}j)"))
-
-
-def test_what_looks_like_a_fill_value_is_pointed_out(tmp_path):
-    path = logged(tmp_path / "a.csv", "time,u,v", "{k},{u},{v}")
-    path.write_text(path.read_text() + "\n48,-9999,0")
-    with pytest.warns(swerom.SweromWarning, match="1 cell of -999"):
-        assert read(path)[1][-1, 0] == -9999

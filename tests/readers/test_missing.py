@@ -29,7 +29,7 @@ def saved(path, kind, land, attrs, records=20):
 @pytest.mark.parametrize(
     ("kind", "land", "attrs"),
     [
-        *((k, None, p) for k in "i1 u1 i2 u2 i4 u4 i8 u8 f4 f8".split() for p in ({}, PACKED)),
+        *((k, None, p) for k in "i2 u2 i4 u4 i8 u8 f4 f8".split() for p in ({}, PACKED)),
         ("f8", -999, {"valid_range": [0.0, 100.0]}),
         ("f4", -999, {"valid_min": 0}),
         ("i4", 999, {"valid_max": 100}),

@@ -113,6 +113,7 @@ def test_a_grid_file_is_passed_over_but_a_damaged_or_foreign_step_is_not(tmp_pat
     assert set(files_of(tmp_path)) - set(before) == {tmp_path / "mesh_mask.nc"}
     with pytest.warns(SweromWarning, match="passed over 1 of its 13 files.*mesh_mask.nc: no times"):
         assert (read(tmp_path)[1] == U).all()
+    (tmp_path / "mesh_mask.nc").unlink()
     RUN.isel(time=[3], x=slice(4)).to_netcdf(tmp_path / "out_3.nc")
     with pytest.raises(
         SweromError, match=r"out_3.nc: does not go with .*out_0.nc: it has u \(4,\)"

@@ -1,7 +1,7 @@
 """Which array holds the times."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from swerom.exceptions import SweromError
-from swerom.readers.dates import is_date
+from swerom.readers.dates import duration_in, is_date
 from swerom.readers.formats import open_source, reading
 from swerom.readers.source import (
     SPACE_NAMES,
@@ -21,7 +21,7 @@ from swerom.readers.source import (
     closeness,
 )
 from swerom.readers.times import as_text, read_times
-from swerom.storage.calendars import reckoning
+from swerom.storage.calendars import in_units_of, reckoning
 
 # Names that count only where nothing else does, such as ocean_time or time_counter.
 LIKELY = re.compile(
@@ -39,6 +39,8 @@ def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> 
             return name
     if options.time is not None:
         return ""
+    if source.clock:
+        return source.clock
     single = options.stepwise or source.snapshot
     found = [
         name
@@ -60,7 +62,7 @@ def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> 
             + ", or name the group's `variables`." * any("/" in name for name in best)
             + "." * all("/" not in name for name in best)
         )
-    return best[0] if best else ""
+    return _most_exact(best[0], {name: arrays[name] for name in found}) if best else ""
 
 
 def given_clock(time: Any) -> Stored:
@@ -80,7 +82,8 @@ def is_time(name: str, array: Stored) -> bool:
     if array.dtype.kind in "SUO" and array.size:  # a label is a time only if it says so
         first = array.read(tuple(slice(0, 1) for _ in array.shape))
         if isinstance(np.ravel(first)[0], str | bytes):
-            return named and is_date(as_text(first)[0])
+            text = as_text(first)[0]
+            return named and (is_date(text) or duration_in(text) is not None)
     return named or _is_described(array) or _is_dated(array)
 
 
@@ -91,12 +94,12 @@ def is_time_axis(dim: str) -> bool:
 def _rank(name: str, array: Stored) -> tuple[bool, ...]:
     """Of several clocks, the greatest counts."""
     several, axis = array.size > 1, array.dims == (base_name(name),)
-    # A forecast's start is the same in every step. A bare count may start anew in every file.
+    # A forecast lies at its valid time, not its start. A bare count may start anew in every file.
     issued = array.attrs.get("standard_name") == "forecast_reference_time"
     counts = axis and "units" not in array.attrs and not _is_dated(array)
     counts = (counts and not (several and _is_named(name))) or base_name(name) == "time_counter"
     sure = _is_named(name) or _is_described(array) or _is_dated(array)
-    leads = axis and sure and not counts and (several or not issued)
+    leads = axis and sure and not counts and not issued
     return (
         several,
         leads,
@@ -108,6 +111,21 @@ def _rank(name: str, array: Stored) -> tuple[bool, ...]:
     )
 
 
+def _most_exact(name: str, clocks: Mapping[str, Stored]) -> str:
+    """A clock in single precision gives way to one that it may have been rounded from."""
+    if clocks[name].dtype.kind != "f" or clocks[name].dtype.itemsize > 4 or len(clocks) == 1:
+        return name
+    times, attrs = read_times(clocks[name])
+    spacing = np.spacing(np.abs(times).astype("f4"))
+    for other, clock in clocks.items():
+        if clock.size == len(times) and (not clock.is_numeric or clock.dtype.itemsize == 8):
+            with suppress(SweromError):
+                off = np.abs(in_units_of(*read_times(clock), attrs) - times)
+                if (off > 0).any() and not (off > spacing).any():
+                    return other
+    return name
+
+
 def _agree(first: Stored, second: Stored) -> bool:
     """The same times; or, if the first are dates, the same in any unit and from any origin."""
     if first.size == 1 or first.size != second.size:
@@ -115,9 +133,11 @@ def _agree(first: Stored, second: Stored) -> bool:
     with suppress(SweromError), np.errstate(all="ignore"):
         both = np.array([read_times(clock).values for clock in (first, second)])
         a, b = both[:, np.isfinite(both).all(axis=0)]
+        coarse = [v for v, c in ((a, first), (b, second)) if c.dtype == "f4" and len(v) > 1]
+        rounding = sum(2 * np.spacing(np.abs(v).max().astype("f4")) / np.ptp(v) for v in coarse)
         if len(a) > 1 and _is_dated(first):
             b = a[0] + (b - b[0]) * np.ptp(a) / np.ptp(b)
-        return len(a) > 1 and bool(np.abs(a - b).max() <= 0.01 * np.ptp(a) / len(a))
+        return len(a) > 1 and bool(np.abs(a - b).max() <= (0.01 / len(a) + rounding) * np.ptp(a))
     return False
 
 

@@ -4,6 +4,7 @@ xarray would heed neither a valid range nor a default fill, and both concern the
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import netCDF4
@@ -51,7 +52,8 @@ def decoded(
         fills += [float(str(fill)) for numbers in given for fill in numbers]
     elif packed:
         fills += [fill for numbers in given for fill in numbers]
-    if netcdf and packing.get("_FillValue") is None and stored.kind in "iu":
+    # By NetCDF's own guide, bytes have no default fill: all 256 values may be data.
+    if netcdf and packing.get("_FillValue") is None and stored.kind in "iu" and stored.itemsize > 1:
         default = as_stored(np.array([netCDF4.default_fillvals[stored.str[1:]]], stored))[0]
         fills += [] if np.isfinite([low, high]).all() else [default]
     if stored == np.int64:
@@ -73,6 +75,17 @@ def decoded(
         return np.where(missing, np.nan, values) if missing.any() else values
 
     return array.mapped(decode, float if packed else array.dtype)
+
+
+def with_fill(array: Stored, fill: Any) -> Stored:
+    """With the value that HDF5 or Zarr gives for what was never written, unless that is zero.
+
+    Zero is their default, and far more often data than a gap.
+    """
+    attrs = {key: value for key, value in array.attrs.items() if key != "_FillValue"}
+    declared = [value for value in _numbers(array.attrs.get("_FillValue")) if value or fill != 0]
+    fills = declared + [fill] * bool(array.dtype.kind in "iuf" and fill)
+    return replace(array, attrs=attrs | {"_FillValue": np.array(fills)} if fills else attrs)
 
 
 def time_attributes(owner: str, attrs: Mapping[Any, Any]) -> dict[str, Stored]:

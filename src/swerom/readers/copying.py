@@ -1,9 +1,9 @@
 """Copying a run, ordered and mended, into our own layout. Everything later reads only that."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 
 from swerom import limits
 from swerom.arrays import Indices, Vector
-from swerom.exceptions import SweromError, counted, warn
+from swerom.exceptions import SweromError, counted, some_of, warn
+from swerom.readers.census import Census, Part, census_of, pieces, renumbered, unmarked
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
 from swerom.readers.ordering import in_order
-from swerom.readers.parts import Part, Parts, is_listed, read_parts
+from swerom.readers.parts import Parts, is_listed, read_parts
 from swerom.readers.selection import select
-from swerom.readers.source import Options, Slab
-from swerom.readers.times import evened
+from swerom.readers.source import Options
+from swerom.readers.rounding import evened
+from swerom.readers.thinning import in_window, require_few_enough
 from swerom.storage.atomic import require_space
 from swerom.storage.calendars import reckoning
 from swerom.storage.netcdf import create, opened
@@ -38,12 +40,15 @@ IMAGINARY_NOISE = 1e-4  # of the largest real part
 SMALL_RUN = 2**20  # values, 8 MB: up to this, a copy in memory costs less than one in a file
 
 
-class Census(NamedTuple):
-    """Of one field, per snapshot as written."""
+@dataclass(frozen=True, eq=False)
+class WorkingCopy(Snapshots):
+    clock: str = ""  # where its times came from, in words
 
-    known: Indices  # how many values it has
-    real: Vector  # the largest of either part, in size
-    imaginary: Vector
+
+class Surveyed(NamedTuple):
+    field: Field
+    parts: list[Part]  # within the window, and without marks
+    census: Census
 
 
 def copy_snapshots(item: Any, name: str, options: Options, path: str | Path) -> None:
@@ -55,44 +60,41 @@ def copy_snapshots(item: Any, name: str, options: Options, path: str | Path) -> 
         _to_file(read_parts(item, name, options, select, stack), name, path)
 
 
-def working_copy(item: Any, name: str, options: Options, stack: ExitStack) -> Snapshots:
+def working_copy(item: Any, name: str, options: Options, stack: ExitStack) -> WorkingCopy:
     """The same in memory; or for a large run on disk, in a file that lasts as long as the stack."""
     with ExitStack() as sources:
         run = read_parts(item, name, options, select, sources)
-        if _is_in_memory(item) or _values(run) <= SMALL_RUN:
-            return write_run(run, name, in_memory)
+        if _is_in_memory(item) or _values(run, name) <= SMALL_RUN:
+            return WorkingCopy(**vars(write_run(run, name, in_memory)), clock=run.clock)
         path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-")), "run.nc")
         _to_file(run, name, path)
-    return get_snapshots(stack.enter_context(opened(path)))
+    return WorkingCopy(**vars(get_snapshots(stack.enter_context(opened(path)))), clock=run.clock)
 
 
 def write_run(
     run: Parts, name: str, allocate: Callable[[Layout, Vector], Snapshots], most: int | None = None
 ) -> Snapshots:
     """The run's first `most` snapshots, or all. Without times, they count from 0."""
-    total = sum(part.length for part in run.parts)
-    times = np.arange(float(total)) if run.times is None else run.times
-    censuses = [_census(run.parts, index, total) for index in range(len(run.layout.fields))]
+    times, inside, _ = _asked_for(run, name, most)
+    surveyed = _surveyed(run, name, inside)
     with reading(name):
-        rows, repairs = _rows(run, times, censuses)
+        rows, repairs = _rows(run, np.where(inside, times, np.inf), [s.census for s in surveyed])
         rows = rows[:most]
         outputs = [
-            (index, *output)
-            for index, (field, census) in enumerate(zip(run.layout.fields, censuses, strict=True))
-            for output in _real_fields(field, census, rows)
+            (s, *output) for s in surveyed for output in _real_fields(s.field, s.census, rows)
         ]
         layout = replace(run.layout, fields=tuple(field for _, field, _ in outputs))
         if len({field.name for field in layout.fields}) < len(layout.fields):
             raise SweromError(
                 "holds a complex variable, and also its parts. Choose with `variables`."
             )
-    places = np.full(total, -1)
+    places = np.full(run.length, -1)
     places[rows], times = np.arange(len(rows)), evened(times[rows])
     copy, mended = allocate(layout, times), np.zeros(2, int)
-    for index, field, take in outputs:
-        gaps = _copy(run.parts, index, take, places, copy.arrays[field.name])
+    for (given, parts, _), field, take in outputs:
+        gaps = _copy(renumbered(parts, places), take, copy.arrays[field.name])
         try:
-            counts = mend(copy.arrays[field.name], run.layout.fields[index].name, gaps, times)
+            counts = mend(copy.arrays[field.name], given, gaps, times)
         except SweromError as error:
             raise SweromError(f"{name}: {error}") from error
         mended += counts if take is _real else 0
@@ -105,14 +107,48 @@ def write_run(
     return copy
 
 
+def _asked_for(run: Parts, name: str, most: int | None) -> tuple[Vector, NDArray[np.bool_], int]:
+    """All times, which of them are in the window, and how many snapshots that makes at most."""
+    times = np.arange(float(run.length)) if run.times is None else run.times
+    with reading(name):
+        if not len(times):
+            raise SweromError("holds no snapshots: its time axis is empty.")
+        inside = in_window(times, run.layout.time_attrs, run.options)
+        count = len(np.unique(times[inside])[:: run.options.every][:most])
+        require_few_enough(count, run.layout.size)
+    return times, inside, count
+
+
+def _surveyed(run: Parts, name: str, inside: NDArray[np.bool_]) -> list[Surveyed]:
+    """The fields that hold values. One without is an error if the user has chosen it."""
+    found, empty = [], []
+    for field, parts in zip(run.layout.fields, run.parts, strict=True):
+        parts = renumbered(parts, np.where(inside, np.arange(run.length), -1))
+        census = census_of(parts, run.length)
+        if "none" not in run.options.marks[1]:
+            parts, census, doubts = unmarked(parts, census, field.name)
+            for doubt in doubts:
+                warn(f"{name}: {doubt}")
+        if census.known.any():
+            found.append(Surveyed(field, parts, census))
+        else:
+            empty.append(field.name)
+    if empty and (run.options.variables or not found):
+        raise SweromError(f"{name}: {empty[0]} holds no values: all are missing.")
+    if empty:
+        warn(f"{name}: left out {some_of(empty, 8)}, of which all values are missing.")
+    return found
+
+
 def _to_file(run: Parts, name: str, path: str | Path) -> None:
-    require_space(path, 8 * _values(run), f"{name}: a working copy", "Free some, or set TMPDIR.")
+    needed = 8 * _values(run, name)
+    require_space(path, needed, f"{name}: a working copy", "Free some, or set TMPDIR.")
     with create(path, "snapshots", {"source": name}) as file:
         write_run(run, name, partial(declare_snapshots, file))
 
 
-def _values(run: Parts) -> int:
-    return run.layout.size * sum(part.length for part in run.parts)
+def _values(run: Parts, name: str) -> int:
+    return run.layout.size * _asked_for(run, name, None)[2]
 
 
 def _is_in_memory(item: Any) -> bool:
@@ -123,58 +159,42 @@ def _is_in_memory(item: Any) -> bool:
     return not (lazy or isinstance(item, str | Path | np.memmap))
 
 
-def _pieces(parts: list[Part], index: int) -> Iterator[tuple[slice, Slab, NDArray[Any]]]:
-    """A field's values in all parts: which snapshots, where in them, and the values."""
-    done = 0
-    for part in parts:
-        with reading(part.name):
-            for (when, *where), piece in part.arrays[index].pieces():
-                yield slice(done + when.start, done + when.stop), tuple(where), piece
-        done += part.length
-
-
-def _census(parts: list[Part], index: int, total: int) -> Census:
-    census = Census(np.zeros(total, np.intp), np.zeros(total), np.zeros(total))
-    for when, _, piece in _pieces(parts, index):
-        space = tuple(range(1, piece.ndim))
-        census.known[when] += np.count_nonzero(~np.isnan(piece), axis=space)
-        halves = {1: piece.real} | ({2: piece.imag} if piece.dtype.kind == "c" else {})
-        for k, half in halves.items():
-            census[k][when] = np.fmax(census[k][when], np.fmax.reduce(np.abs(half), axis=space))
-    return census
-
-
 def _rows(run: Parts, times: Vector, censuses: list[Census]) -> tuple[Indices, list[str]]:
-    """The snapshots to keep, in order; and what became of the others."""
-    if not len(times):
-        raise SweromError("holds no snapshots: its time axis is empty.")
-    for field, census in zip(run.layout.fields, censuses, strict=True):
-        if not census.known.any():
-            raise SweromError(f"{field.name} holds no values: all are missing.")
+    """The snapshots to keep, in order, and what became of the others.
+
+    Those outside the window have infinite times.
+    """
     known = np.array([census.known for census in censuses])
-    # A single number that is missing beside others is a gap, but a whole field was not written.
+    # A single number that is missing is a gap, but a whole field was not written.
     fields = known.max(axis=1) > 1
     whole = np.isfinite(times) & known.any(axis=0) & known[fields].all(axis=0)
-    files = np.repeat(np.arange(len(run.parts)), [part.length for part in run.parts])
+    files = np.repeat(np.arange(len(run.parts[0])), [len(part.rows) for part in run.parts[0]])
     # An array that was made in advance is left with zeros, and so are its times.
     zeros = (times == 0) & ~np.any([(c.real, c.imaginary) for c in censuses], axis=(0, 1))
-    late = (np.fmax.accumulate(times) > 0) & (np.diff(files, prepend=-1) == 0)
-    written = np.flatnonzero(whole & ~(zeros & late))
+    begun = np.fmax.accumulate(np.where(np.isinf(times), 0, times)) > 0
+    written = np.flatnonzero(whole & ~(zeros & begun & (np.diff(files, prepend=-1) == 0)))
     if not len(written):
         raise SweromError("has no snapshot with a time and with values of every variable.")
-    names, dated = [part.name for part in run.parts], bool(reckoning(run.layout.time_attrs))
+    names, dated = [part.name for part in run.parts[0]], bool(reckoning(run.layout.time_attrs))
     rows = written[in_order(times[written], files[written], names, dated)]
-    repeated, empty = len(written) - len(rows), len(times) - len(written)
-    if (
-        len(rows) > 1
-        and (known[:, rows[-1]] < (1 - limits.GAPS) * known[:, rows[:-1]].min(axis=1)).any()
-    ):
+    repeated, empty = len(written) - len(rows), np.count_nonzero(~np.isinf(times)) - len(written)
+    # The snapshots that were lost between the others keep their places in the count.
+    between = (times > times[rows[0]]) & (times < times[rows[-1]]) & ~whole
+    lost = np.flatnonzero(between & ~np.isin(times, times[rows]))
+    lost = lost[np.unique(times[lost], return_index=True)[1]]
+    counted_rows = np.r_[rows, lost][np.argsort(times[np.r_[rows, lost]], kind="stable")]
+    if not fields.any() and (known[:, counted_rows] == 0).mean(axis=1).max() <= limits.GAPS:
+        rows, empty = counted_rows, empty - len(lost)
+    last, before = known[fields, rows[-1]], known[fields][:, rows[:-1]]
+    if len(rows) > 1 and (last < (1 - limits.GAPS) * before.min(axis=1)).any():
         rows, empty = rows[:-1], empty + 1  # the run ended while it wrote this one
+    total = np.count_nonzero(~np.isinf(times))
     repairs = {
-        f"dropped {counted(empty, 'empty or unwritten snapshot')} of {len(times):,}.": empty,
+        f"dropped {counted(int(empty), 'empty or unwritten snapshot')} of {total:,}.": empty,
         f"its times overlap, as after a restart. Kept the later writing, and dropped"
         f" {counted(repeated, 'earlier snapshot')}.": repeated,
     }
+    rows = rows[np.isin(rows, counted_rows[:: run.options.every])]
     return rows, [repair for repair, count in repairs.items() if count]
 
 
@@ -185,7 +205,9 @@ def _real_fields(
     real, imaginary = census.real[rows], census.imaginary[rows]
     if (infinite := np.isinf(real + imaginary)).any():
         at = np.argmax(infinite) + 1
-        raise SweromError(f"{field.name} is infinite in snapshot {at}. Cut the run short.")
+        raise SweromError(
+            f"{field.name} is infinite in snapshot {at}. End the run before it with `window=..TO`."
+        )
     if imaginary.max() <= IMAGINARY_NOISE * real.max():
         return [(field, _real)]
     attrs = {key: value for key, value in field.attrs.items() if key != "standard_name"}
@@ -203,17 +225,18 @@ def _imaginary(values: NDArray[Any]) -> NDArray[Any]:
     return np.where(np.isnan(values), np.nan, values.imag)
 
 
-def _copy(
-    parts: list[Part], index: int, take: Callable[[Any], Any], places: Indices, variable: Any
-) -> NDArray[Any]:
+def _copy(parts: list[Part], take: Callable[[Any], Any], variable: Any) -> NDArray[Any]:
     """Put each snapshot in its place, if it has one. Returns how often each point is missing."""
-    gaps = np.zeros(variable.shape[1:], np.int32)
-    for when, where, piece in _pieces(parts, index):
-        targets = places[when]
-        kept = np.flatnonzero(targets >= 0)
-        breaks = (np.diff(kept) != 1) | (np.diff(targets[kept]) != 1)
-        for run in np.split(kept, np.flatnonzero(breaks) + 1) if len(kept) else ():
-            block = np.ascontiguousarray(take(piece[run[0] : run[-1] + 1]), float)
-            variable[(slice(targets[run[0]], targets[run[-1]] + 1), *where)] = block
+    gaps, covered = np.zeros(variable.shape[1:], np.int32), np.zeros(len(variable), bool)
+    for when, where, piece in pieces(parts):
+        if (np.diff(when) < 0).any():
+            when, piece = np.sort(when), piece[np.argsort(when)]
+        breaks = np.flatnonzero(np.diff(when) != 1) + 1
+        for rows, values in zip(np.split(when, breaks), np.split(piece, breaks), strict=True):
+            block = np.ascontiguousarray(take(values), float)
+            variable[(slice(rows[0], rows[-1] + 1), *where)] = block
             gaps[where] += np.isnan(block).sum(axis=0, dtype=np.int32)
-    return gaps
+        covered[when] = True
+    for row in np.flatnonzero(~covered):  # the file of this variable lacks that time
+        variable[row], gaps = np.nan, gaps + 1
+    return np.asarray(gaps)

@@ -1,4 +1,4 @@
-"""Dates as text. Whether the day or the month comes first is decided for a whole column."""
+"""Dates and durations as text. Whether the day or the month comes first is decided for a whole column."""
 
 import re
 from collections.abc import Sequence
@@ -11,25 +11,63 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
+from swerom.storage.calendars import length_of
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 MONTH = re.compile(rf"(?<![a-z])({'|'.join(MONTHS)})[a-z]*", re.IGNORECASE)
 CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])? ?(?:Z|UTC|GMT)?"
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", re.IGNORECASE)
+STOPWATCH = re.compile(
+    r"(-)?(?:(\d+) ?d(?:ays?)?,? \+?)?(\d+):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?"
+)
+AMOUNT = r"(\d+(?:\.\d*)?) ?([A-Za-z]+) ?"
 
 
 def is_date(text: str) -> bool:
     return any(_readings(text))
 
 
-def read_dates(cells: Sequence[str]) -> NDArray[Any]:
+def duration_in(text: str) -> float | None:
+    """In seconds: of 1:30, 01:30:00.5, 2 days 03:00:00, 1:30 PM, 90 s, 1h30min or PT90S."""
+    if found := STOPWATCH.fullmatch(text):
+        sign, days, *parts, noon = found.groups()
+        numbers = [float(part.replace(",", ".")) for part in parts if part]
+        if len(numbers) == 2:  # only seconds have decimals
+            numbers = [*numbers, 0] if parts[1].isdigit() else [0, *numbers]
+        hours = numbers[0] % 12 + 12 * (noon[0] in "Pp") if noon else numbers[0]
+        seconds, sense = 3600 * hours + 60 * numbers[1] + numbers[2], -1 if sign else 1
+        return sense * 86400 * int(days) + seconds if days else sense * seconds
+    if iso := re.fullmatch(r"P(\d+D)?T?(.*)", text):
+        text = (iso[1] or "") + iso[2].replace("M", "min") * ("T" in text)
+    if re.fullmatch(f"(?:{AMOUNT})+", text):
+        lengths = [(float(n), length_of(unit)[0]) for n, unit in re.findall(AMOUNT, text)]
+        return sum(n * length for n, length in lengths) if all(s for _, s in lengths) else None
+    return None
+
+
+def read_spelled(cells: Sequence[str]) -> NDArray[Any]:
+    """All dates, or all durations."""
+    if duration_in(next(filter(None, cells), "")) is None:
+        return _read_dates(cells)
+    found = [duration_in(cell) if cell else np.nan for cell in cells]
+    if None in found:
+        row = found.index(None)
+        raise SweromError(f"time {row + 1} is {cells[row]!r}, but the first is a duration.")
+    seconds = np.array(found)
+    if np.nanmax(seconds) < 86400 and ":" in next(filter(None, cells)):  # hours pass midnight
+        known = seconds[~np.isnan(seconds)]
+        seconds[~np.isnan(seconds)] += 86400 * np.cumsum(np.r_[0, np.diff(known) < -43200])
+    return np.round(seconds * 1e9).astype("m8[ns]")
+
+
+def _read_dates(cells: Sequence[str]) -> NDArray[Any]:
     """An empty cell is no time, like an unwritten record's."""
     readings = [_readings(cell) for cell in cells]
     for row, (cell, both) in enumerate(zip(cells, readings, strict=True), start=1):
         if cell and not any(both):
             raise SweromError(f"time {row} is {cell!r}. Use all numbers, or all YYYY-MM-DD dates.")
     columns = [np.array(column, "M8[us]") for column in zip(*readings, strict=True)]
-    fitting = [c for c in columns if np.isnat(c).sum() == sum(not cell for cell in cells)]
+    fitting = [c for c in columns if np.isnat(c).sum() == list(cells).count("")]
     if not fitting:
         first, second = (next(c for c in cells if c and not _readings(c)[k]) for k in (1, 0))
         raise SweromError(

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from swerom import limits
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
 from swerom.exceptions import SweromError
+from swerom.storage.snapshots import Field
 
 
-def mend(variable: Any, name: str, gaps: NDArray[Any], times: Vector) -> tuple[int, int]:
+def mend(variable: Any, field: Field, gaps: NDArray[Any], times: Vector) -> tuple[int, int]:
     """Fill a field in its file, given how often each point is missing.
 
     A point that is missing more often than not is masked throughout. Returns the numbers of
@@ -21,10 +22,12 @@ def mend(variable: Any, name: str, gaps: NDArray[Any], times: Vector) -> tuple[i
     share = gaps[moving].sum() / max(1, count * np.count_nonzero(gaps < count))
     if share > limits.GAPS:
         point = np.unravel_index(np.argmax(gaps * moving), gaps.shape)
+        place = ", ".join(f"{dim}[{at}]" for dim, at in zip(field.dims, point, strict=True))
         raise SweromError(
-            f"the gaps in {name} move over time, and are {share:.1%} of its values; at most"
-            f" {limits.GAPS:.0%} are filled. Point {list(map(int, point))} is missing in"
-            f" {gaps[point]} of {count} snapshots. Fill such points, or mask them throughout."
+            f"the gaps in {field.name} move over time, and are {share:.1%} of its values; at most"
+            f" {limits.GAPS:.0%} are filled. {f'The point at {place}' if place else 'It'} is"
+            f" missing in {gaps[point]} of {count} snapshots. Fill the gaps, or choose other"
+            " `variables`, or a `window=FROM..TO` in which the same points are missing throughout."
         )
     for slab in slabs(gaps.shape, BLOCK_VALUES // (8 * count)):
         if moving[slab].any():

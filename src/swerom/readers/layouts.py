@@ -8,7 +8,15 @@ import numpy as np
 
 from swerom.exceptions import SweromError
 from swerom.readers.clocks import is_time, is_time_axis
-from swerom.readers.source import NAMELESS, SPACE_NAMES, Source, Stored, base_name, closeness
+from swerom.readers.source import (
+    NAMELESS,
+    SPACE_NAMES,
+    Source,
+    Stored,
+    base_name,
+    closeness,
+    composed,
+)
 from swerom.storage.references import REFERENCES, referred_to
 from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 
@@ -52,7 +60,7 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str) -> Layou
 
 def legal(name: str) -> str:
     """A name that NetCDF accepts."""
-    return re.sub(r"^[^\w]|[/\x00-\x1f\x7f]", "_", name.strip())[:60].strip() or "_"
+    return re.sub(r"^[^\w]|[/\x00-\x1f\x7f]", "_", composed(name).strip())[:60].strip() or "_"
 
 
 def _name_axes(shape: tuple[int, ...], others: Mapping[str, Stored]) -> tuple[str, ...]:

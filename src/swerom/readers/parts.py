@@ -3,7 +3,7 @@
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -12,35 +12,35 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from swerom import limits
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, warn
+from swerom.readers.census import Part
 from swerom.readers.clocks import given_clock
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import NUMBER, Member, members_of
-from swerom.readers.selection import Selection, require_within_limits
-from swerom.readers.source import NoSnapshots, Options, Source, Stored
+from swerom.readers.marks import without_given
+from swerom.readers.merging import File, by_variable, merged
+from swerom.readers.rounding import evened
+from swerom.readers.selection import Selection
+from swerom.readers.source import NoSnapshots, Options, Source
 from swerom.readers.times import Times, read_times
-from swerom.storage.calendars import in_units_of
+from swerom.storage.calendars import in_units_of, reckoning
 from swerom.storage.grids import difference
 from swerom.storage.snapshots import Layout
 
 Selector = Callable[[Source, Options], Selection]
 
 
-class Part(NamedTuple):
-    name: str
-    arrays: list[Stored]  # one per field, with time first
+class Parts(NamedTuple):
+    layout: Layout
+    parts: list[list[Part]]  # of each field
+    times: Vector | None  # of all files, end to end; NaN where a time was not written
+    options: Options
+    clock: str  # where the times came from, in words
 
     @property
     def length(self) -> int:
-        return self.arrays[0].shape[0]
-
-
-class Parts(NamedTuple):
-    layout: Layout
-    parts: list[Part]
-    times: Vector | None  # of all parts, end to end; NaN where a time was not written
+        return sum(len(part.rows) for part in self.parts[0])
 
 
 def read_parts(item: Any, name: str, options: Options, select: Selector, stack: ExitStack) -> Parts:
@@ -50,22 +50,25 @@ def read_parts(item: Any, name: str, options: Options, select: Selector, stack: 
     if len(members) == 1:
         with reading(name):
             found = _selected(open_source(members[0], options, stack), name, options, select)
-            times = read_times(found.clock) if found.clock and options.dt is None else None
-        return _timed(found.layout, [Part(name, found.arrays)], times, options)
+            own = read_times(found.clock) if found.clock and options.dt is None else None
+        parts = [[Part(name, array, np.arange(found.length))] for array in found.arrays]
+        return _timed(Parts(found.layout, parts, None, options, found.clock_name), own)
 
-    given = None
+    given, each = None, replace(options, stepwise=True, partial=True)
     if options.time is not None and (
         not isinstance(options.time, str) or Path(options.time).exists()
     ):
-        given, options = given_clock(options.time), replace(options, time=None, dt=1)
+        given, each = given_clock(options.time), replace(each, time=None, dt=1)
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    layout, parts, times = _several(members, name, replace(options, stepwise=True), select, spool)
-    if given:
-        with reading(name):
-            if given.size != (count := sum(part.length for part in parts)):
-                raise SweromError(f"has {count} snapshots, but `times` gives {given.size} times.")
-            times = read_times(given)
-    return _timed(layout, parts, times, options)
+    files, attrs, clock = _several(members, name, each, select, spool)
+    layout, parts, times = merged(by_variable(files), _seconds(attrs))
+    run = Parts(layout, parts, None, options, "" if given else clock)
+    if not given:
+        return _timed(run, None if times is None else Times(times, attrs))
+    with reading(name):
+        if given.size != run.length:
+            raise SweromError(f"has {run.length} snapshots, but `times` gives {given.size} times.")
+        return _timed(run, read_times(given))
 
 
 def is_listed(item: Any) -> bool:
@@ -84,16 +87,11 @@ def _members(item: Any, options: Options) -> list[Any]:
 
 def _several(
     members: list[Any], name: str, options: Options, select: Selector, spool: IO[bytes]
-) -> tuple[Layout, list[Part], Times | None]:
-    if len(members) > limits.TRAINING_SNAPSHOTS:
-        raise SweromError(
-            f"{name}: {len(members):,} files are past the limit of"
-            f" {limits.TRAINING_SNAPSHOTS:,} snapshots. Thin them out."
-        )
-    parts: list[Part] = []
-    clocks: list[Times] = []
+) -> tuple[list[File], Mapping[str, Any], str]:
+    """The files that hold snapshots, the attributes of their times, and the name of their clock."""
+    files: list[File] = []
     passed: dict[str, str] = {}
-    layout, count = None, 0
+    common, clock, lacking = None, "", set(options.variables)
     for index, member in enumerate(_tracked(members)):
         label = str(member.paths[0]) if isinstance(member, Member) else f"{name}[{index}]"
         try:
@@ -101,62 +99,63 @@ def _several(
                 source = open_source(member, options, stack)
                 if source.written_as == "prediction":
                     raise NoSnapshots("is a prediction of swerom's.")
-                found = _selected(source, label, options, select)
-                layout = layout or found.layout
-                if parts and (fault := _difference(found.layout, layout)):
-                    raise SweromError(
-                        f"does not go with {parts[0].name}: {fault}. Name the files of one run"
-                        ' with a quoted pattern, such as "out_*.nc".'
-                    )
-                require_within_limits(count := count + found.length, layout.size)
+                found, times = _selected(source, label, options, select), None
                 if found.clock and options.dt is None:
                     values, attrs = read_times(found.clock)
-                    common = clocks[0].attrs if clocks else attrs
-                    clocks.append(Times(in_units_of(values, attrs, common), common))
-                parts.append(Part(label, [array.spooled(spool) for array in found.arrays]))
+                    common, clock = common or attrs, clock or found.clock_name
+                    times = in_units_of(values, attrs, common)
+                layout, lacking = _shared(found.layout, files), lacking & found.lacking
+                files.append(File(label, layout, [a.spooled(spool) for a in found.arrays], times))
         except NoSnapshots as error:
             passed[label] = str(error)
-    if layout is None or (len(passed) > len(parts) + 2 and not options.variables):
+    if not files or (len(passed) > len(files) + 2 and not options.variables):
         raise SweromError(next(iter(passed.values())))
+    if lacking:
+        raise SweromError(f"{name}: none of its files has a variable {min(lacking)!r}.")
     # A file that is named like the steps is one of them, and so is faulty.
-    steps = {re.sub(NUMBER, "#", part.name) for part in parts}
+    steps = {re.sub(NUMBER, "#", file.name) for file in files}
     for label, reason in passed.items():
         if re.sub(NUMBER, "#", label) in steps:
             raise SweromError(f"{reason} The files beside it are sound: is it truncated?")
     if passed:
         reason = next(iter(passed.values()))
         warn(f"{name}: passed over {len(passed):,} of its {len(members):,} files. {reason}")
-    if len(clocks) < len(parts):
-        return layout, parts, None
-    return layout, parts, Times(np.concatenate([c.values for c in clocks]), clocks[0].attrs)
+    return files, common or {}, clock
 
 
-def named_alike(name: str, other: str) -> bool:
-    """Whether they differ only in their numbers, as FEniCS's f_12 and f_15 do."""
-    return re.sub(NUMBER, "", name).lower() == re.sub(NUMBER, "", other).lower()
-
-
-def _difference(layout: Layout, first: Layout) -> str:
-    ours, theirs = layout.fields[0].name, first.fields[0].name
-    same = named_alike(ours, theirs)
-    return difference(layout, first) or ("" if same else f"it holds {ours}, not {theirs}")
+def _shared(layout: Layout, files: list[File]) -> Layout:
+    """Thousands of files must not each keep a copy of one mesh."""
+    for known in (file.layout for file in files[-1:] + files[:1]):
+        alike = [c[:2] for c in layout.coordinates] == [c[:2] for c in known.coordinates]
+        if alike and not difference(layout, known):
+            return replace(layout, coordinates=known.coordinates)
+    return layout
 
 
 def _selected(source: Source, name: str, options: Options, select: Selector) -> Selection:
     if source.written_as == "model":
         raise NoSnapshots("is a model of swerom's, not snapshots.")
     found = select(source, options)
-    if source.repair:
-        warn(f"{name}: {source.repair}")
-    return found
+    for repair in source.repairs:
+        warn(f"{name}: {repair}")
+    return found._replace(arrays=[without_given(a, options.marks[0]) for a in found.arrays])
 
 
-def _timed(layout: Layout, parts: list[Part], times: Times | None, options: Options) -> Parts:
-    if times is None and options.dt is not None:
-        times = Times(np.arange(sum(part.length for part in parts), dtype=float) * options.dt, {})
-    bounds = layout.time_attrs if options.dt is None else {}
+def _timed(run: Parts, times: Times | None) -> Parts:
+    dt, clock = run.options.dt, f"the clock {run.clock}" if run.clock else "the given times"
+    if times:
+        times = times._replace(values=evened(times.values, _seconds(times.attrs)))
+    elif dt is not None:
+        times, clock = Times(np.arange(run.length, dtype=float) * dt, {}), "the given step"
+    bounds = run.layout.time_attrs if dt is None else {}
     attrs = {"long_name": "time", **bounds, **(times.attrs if times else {})}
-    return Parts(replace(layout, time_attrs=attrs), parts, times.values if times else None)
+    layout = replace(run.layout, time_attrs=attrs)
+    return run._replace(layout=layout, times=times.values if times else None, clock=clock)
+
+
+def _seconds(attrs: Mapping[str, Any]) -> float:
+    dated = reckoning(attrs)
+    return dated.seconds if dated else 0
 
 
 def _tracked(members: list[Any]) -> Iterable[Any]:

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from swerom import limits
-from swerom.exceptions import SweromError, some_of, warn
+from swerom.exceptions import SweromError, some_of
 from swerom.readers.clocks import find_clock
 from swerom.readers.copying import working_copy
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
-from swerom.readers.parts import is_listed, named_alike
+from swerom.readers.merging import named_alike
+from swerom.readers.parts import is_listed
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.readers.summary import describe
@@ -52,16 +53,17 @@ def open_runs(
     with ExitStack() as stack:
         copies = [working_copy(*run, stack) for run in zip(items, names, options, strict=False)]
         runs = on_one_grid(copies, names)
-        _warn_if_renamed(runs, names)
-        log.info("Read %s", describe(runs))
+        log.info("Read %s", describe(runs, " and ".join(dict.fromkeys(c.clock for c in copies))))
         yield runs, names
 
 
 def are_steps(paths: Sequence[Any], options: Options) -> bool:
-    """Whether listed files each hold one snapshot, and so are one run. The first two tell."""
+    """Whether listed files are one run, each holding one snapshot or a variable of its own."""
     files = [path for path in paths[:2] if isinstance(path, str | Path)]
     if len(paths) < 2 or not is_listed(paths) or not all(map(is_one_file, files)):
         return False
+    if _are_variables(paths, options):
+        return True
     by_name = isinstance(options.time, str) and not Path(options.time).exists()
     own = options if by_name else replace(options, time=None, dt=1)
     first, second = (_tried(path, replace(own, stepwise=True)) for path in paths[:2])
@@ -75,16 +77,13 @@ def are_steps(paths: Sequence[Any], options: Options) -> bool:
     return not difference(second.layout, first.layout) and _is_space(first.layout, len(paths))
 
 
-def _warn_if_renamed(files: Sequence[Snapshots], names: Sequence[str]) -> None:
-    """A lone variable may go by any name, but a file per variable is no file per trajectory."""
-    held = [file.layout.fields[0].name for file in files]
-    for name, own in zip(names, held, strict=True):
-        if NAMELESS not in (own, held[0]) and not named_alike(own, held[0]):
-            warn(
-                f"{name} holds {own}, and {names[0]} holds {held[0]}. They are taken for"
-                " trajectories of one variable. To model both, merge them into one file."
-            )
-            return
+def _are_variables(paths: Sequence[Any], options: Options) -> bool:
+    """Whether listed files hold different variables."""
+    each = replace(options, stepwise=True, partial=True)
+    found = filter(None, (_tried(paths[k], each) for k in {0, 1, len(paths) - 1}))
+    names = [selection.layout.fields[0].name for selection in found]
+    names = [name for name in names if name != NAMELESS]
+    return not all(named_alike(name, names[0]) for name in names)
 
 
 def _tried(item: Any, options: Options) -> Selection | None:

@@ -20,6 +20,8 @@ class Selection(NamedTuple):
     layout: Layout  # but for its times
     clock: Stored | None
     arrays: list[Stored]  # one per field, with time first
+    clock_name: str = ""
+    lacking: frozenset[str] = frozenset()  # of the variables that were asked for
 
     @property
     def length(self) -> int:
@@ -27,7 +29,10 @@ class Selection(NamedTuple):
 
 
 def select(source: Source, options: Options) -> Selection:
-    wanted = list(dict.fromkeys(n for name in options.variables for n in _variable(source, name)))
+    asked = _variables(source, options)
+    wanted = list(dict.fromkeys(name for names in asked.values() for name in names))
+    if source.snapshot and options.time_axis is not None:
+        raise SweromError("is a single snapshot, with no axis of time. Leave out `time_axis`.")
     clock_name, clock = _clock(source, options, wanted)
     # Is an array without an axis of time one snapshot?
     single = options.stepwise and options.time_axis is None and (not clock or clock.size == 1)
@@ -46,23 +51,36 @@ def select(source: Source, options: Options) -> Selection:
     if len(counts) > 1:
         raise SweromError(f"{source.listed(names)} have different numbers of snapshots.")
     count = counts.pop()
-    require_within_limits(count, sum(array.size for array in chosen.values()) // max(count, 1))
+    if (size := sum(array.size for array in chosen.values()) // max(count, 1)) > limits.STATE:
+        raise SweromError(
+            f"its snapshots of {size:,} values are past the limit of {limits.STATE:,}. Choose fewer"
+            " `variables`, or save a coarser grid."
+        )
     if clock and clock.size != count:
         raise SweromError(f"has {count} snapshots of {names[0]}, but {clock.size} times.")
-    return Selection(layout_of(chosen, source, clock_name), clock, list(chosen.values()))
+    layout, lacking = (
+        layout_of(chosen, source, clock_name),
+        frozenset(options.variables) - set(asked),
+    )
+    return Selection(layout, clock, list(chosen.values()), clock_name, lacking)
 
 
-def require_within_limits(count: int, size: int) -> None:
-    if count > limits.TRAINING_SNAPSHOTS or size > limits.STATE:
-        raise SweromError(
-            f"{count:,} snapshots of {size:,} values are past the limit of"
-            f" {limits.TRAINING_SNAPSHOTS:,} snapshots of {limits.STATE:,} values. Thin them out."
-        )
+def _variables(source: Source, options: Options) -> dict[str, list[str]]:
+    """The arrays of each variable that is asked for. One of many files may lack some."""
+    found, faults = {}, []
+    for name in options.variables:
+        try:
+            found[name] = _variable(source, name)
+        except NoSnapshots as error:
+            faults.append(error)
+    if faults and not (found and options.partial):
+        raise faults[0]
+    return found
 
 
 def _variable(source: Source, wanted: str) -> list[str]:
     """The array of that name, or the components U_0, U_1, … of a table's vector U."""
-    name = source.find(wanted) or source.find(wanted.replace(":", "_"))
+    name = source.find(wanted)
     components = [n for n in source.arrays if re.fullmatch(rf"{re.escape(wanted)}_\d", n)]
     if not name and components and source.whole:
         return components
@@ -140,9 +158,15 @@ def _time_axes(array: Stored, clock: Stored | None) -> list[int]:
 def _time_axis(name: str, source: Source, clock: Stored | None, options: Options) -> int:
     array = source.arrays[name]
     axes = _time_axes(array, clock)
-    if options.time_axis is not None and not (array.dims and len(axes) == 1):
+    if options.time_axis is not None:
         given = {"first": 0, "last": -1}.get(str(options.time_axis), options.time_axis)
-        axes = [k for k in axes if given in (k, k - len(array.shape))]
+        fitting = [k for k in axes if given in (k, k - len(array.shape))]
+        if axes and not fitting:
+            raise SweromError(
+                f"`time_axis={options.time_axis}` does not fit {source.listed([name])}, in which"
+                f" time can only be axis {' or '.join(map(str, axes))}."
+            )
+        axes = fitting
     if len(axes) > 1 and not clock:
         # An axis is in space if a coordinate fits it, or if it is one side of a square grid.
         others = {base_name(n).lower(): a for n, a in source.arrays.items() if n != name}
@@ -168,6 +192,6 @@ def _runs_short(matrix: Stored) -> bool:
     short = int(np.argmin(matrix.shape))
     if not limits.FEWEST_SNAPSHOTS <= matrix.shape[short] <= max(matrix.shape) / 3:
         return False
-    sample = np.nan_to_num(next(matrix.pieces())[1].astype(complex), posinf=0, neginf=0)
+    sample = np.nan_to_num(matrix.read(next(matrix.slabs())).astype(complex), posinf=0, neginf=0)
     bends = [np.abs(np.diff(sample, 2, axis)) for axis in (short, 1 - short)]
     return min(sample.shape) > 2 and bool(2 * bends[0].mean() < bends[1].mean())

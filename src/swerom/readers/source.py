@@ -1,8 +1,11 @@
 """What all formats are reduced to: named arrays that can be read a slab at a time."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import IO, Any
 
 import numpy as np
@@ -32,6 +35,7 @@ class Stored:
     attrs: Mapping[str, Any] = field(default_factory=dict)
     order: tuple[int, ...] = ()  # the axes on disk, slowest first, unless that is their own order
     coordinate: bool = False  # the format says that it is not data
+    label: str = ""  # the heading of its column, such as "Temp in (K)"
 
     @classmethod
     def of(cls, values: NDArray[Any], **labels: Any) -> "Stored":
@@ -66,12 +70,11 @@ class Stored:
     def values(self) -> NDArray[Any]:
         return np.asarray(self.read(tuple(slice(0, length) for length in self.shape)))
 
-    def pieces(self) -> Iterator[tuple[Slab, NDArray[Any]]]:
-        """All values, in the order that they have on disk."""
+    def slabs(self) -> Iterator[Slab]:
+        """Blocks that cover the array, in the order that they have on disk."""
         order = self._order()
         for part in slabs(tuple(self.shape[k] for k in order), BLOCK_VALUES) if self.size else ():
-            slab = tuple(part[order.index(k)] for k in range(len(order)))
-            yield slab, np.asarray(self.read(slab))
+            yield tuple(part[order.index(k)] for k in range(len(order)))
 
     def transposed(self, axes: Sequence[int] | None = None) -> "Stored":
         new = list(range(len(self.shape)))[::-1] if axes is None else list(axes)
@@ -101,8 +104,8 @@ class Stored:
         order, dtype = self._order(), complex if self.dtype.kind == "c" else float
         file.seek(0, 2)
         copy = Stored.raw(file, tuple(self.shape[k] for k in order), dtype)
-        for _, piece in self.pieces():
-            file.write(np.ascontiguousarray(piece.transpose(order), dtype).data)
+        for slab in self.slabs():
+            file.write(np.ascontiguousarray(np.transpose(self.read(slab), order), dtype).data)
         return copy.transposed(np.argsort(order).tolist())
 
     def _order(self) -> tuple[int, ...]:
@@ -121,12 +124,44 @@ class Options:
     window: Any = None  # "FROM..TO", or a pair; either end may be left out
     every: int = 1
     stepwise: bool = False  # the file may hold a single snapshot, as one of many does
+    partial: bool = False  # the file may hold only some of the variables
 
     def __post_init__(self) -> None:
         if self.time is not None and self.dt is not None:
             raise SweromError("give the times or their step (`times` or `dt`), not both.")
         if self.dt is not None and not 0 < self.dt < math.inf:
             raise SweromError(f"`dt` must be a positive number, not {self.dt:g}.")
+        if isinstance(self.every, bool) or not isinstance(self.every, Integral) or self.every < 1:
+            raise SweromError(f"`every` must be a whole number, 1 or more, not {self.every!r}.")
+        _ = self.ends, self.marks
+
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        """Of the window, as they were given; None for one that is left out."""
+        ends = (None, None) if self.window is None else self.window
+        if isinstance(ends, slice) and ends.step is None:
+            ends = ends.start, ends.stop
+        elif isinstance(ends, str) and "..." not in ends:
+            ends = [end.strip() or None for end in ends.split("..")]
+        if not isinstance(ends, tuple | list | np.ndarray) or np.shape(ends) != (2,):
+            raise SweromError(
+                "`window` must be FROM..TO, such as 0..2.5 or 2020-03-01.., or in Python a pair;"
+                f" not {self.window!r}."
+            )
+        return ends[0], ends[1]
+
+    @property
+    def marks(self) -> tuple[list[float], set[str]]:
+        """The numbers and the words in `missing`."""
+        numbers, words = [], set()
+        for mark in () if self.missing is None else np.ravel(np.array(self.missing, object)):
+            try:
+                numbers.append(float(mark))
+            except ValueError:
+                words.add(str(mark).strip().lower())
+            except TypeError as error:
+                raise SweromError(f"`missing` takes numbers and words, not {mark!r}.") from error
+        return numbers, words
 
 
 @dataclass(frozen=True)
@@ -136,16 +171,19 @@ class Source:
     snapshot: bool = False  # it can only be a single snapshot, as a mesh is
     unread: Mapping[str, str] = field(default_factory=dict)  # what else it holds, in words
     written_as: str = ""  # its kind, if swerom wrote it
-    repair: str = ""  # what its opener had to mend, as a warning
+    repairs: Sequence[str] = ()  # what its opener had to mend, as warnings
+    clock: str = ""  # the array that holds its times, if the opener knows
 
     def find(self, wanted: str) -> str:
         """The array of that name, in any letter case or group if that leaves no doubt; or ""."""
         wanted = wanted.removeprefix("/")
-        for spelling in (str, str.lower, lambda name: base_name(name).lower()):
-            found = [name for name in self.arrays if spelling(name) in (wanted, wanted.lower())]
-            if wanted in found or len(found) == 1:
-                return wanted if wanted in found else found[0]
-        return ""
+        for spelling in (composed, folded):
+            for part in (str, base_name):
+                found = [n for n in self.arrays if spelling(part(n)) == spelling(wanted)]
+                if len(found) == 1:
+                    return found[0]
+        found = [n for n, array in self.arrays.items() if array.label == composed(wanted) != ""]
+        return found[0] if len(found) == 1 else ""
 
     def listed(self, names: Sequence[str]) -> str:
         about = {n: "×".join(map(str, a.shape)) or "scalar" for n, a in self.arrays.items()}
@@ -157,6 +195,16 @@ class Source:
 
     def holds(self) -> str:
         return f"It holds {self.listed([*self.arrays, *self.unread]) or 'no arrays'}."
+
+
+def composed(name: str) -> str:
+    """An accent may be a character of its own, as macOS writes it. NetCDF joins it to its letter."""
+    return unicodedata.normalize("NFC", name)
+
+
+def folded(name: str) -> str:
+    """`Flow rate`, `flow-rate` and `flow_rate` are one name."""
+    return re.sub(r"[-\s:]+", "_", composed(name).strip().lower())
 
 
 def base_name(name: str) -> str:

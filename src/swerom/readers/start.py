@@ -28,7 +28,8 @@ def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matr
         copy = write_run(run, name, in_memory, count)
         with reading(name):
             times = in_units_of(copy.times, run.layout.time_attrs, layout.time_attrs)
-        return copy.states(slice(None)), None if run.times is None else times
+        in_order = replace(copy, layout=layout)  # a file per variable may come in any order
+        return in_order.states(slice(None)), None if run.times is None else times
 
 
 def _parts(item: Any, name: str, layout: Layout, stack: ExitStack) -> Parts:
@@ -54,23 +55,29 @@ def _select(layout: Layout, source: Source, options: Options, timed: bool = True
             and not same_values(given.values().ravel(), values.ravel())
         ):
             raise SweromError(f"is not on the model's grid: its {known} has other values.")
-    names = [_name_of(field, layout, source) for field in layout.fields]
+    found = {field.name: _name_of(field, layout, source) for field in layout.fields}
+    fields = tuple(field for field in layout.fields if found[field.name])
+    lacking = [field for field in layout.fields if not found[field.name]]
+    if lacking and not (fields and options.partial):
+        raise _unclear(lacking[0])
+    names = [found[field.name] for field in fields]
     # Of clocks that disagree, any tells when a start is.
     clock = source.arrays.get(find_clock(source, replace(options, dt=1), names))
     if clock and not timed:
         raise SweromError("has times of its own.")
     arrays = [
         _array(field, name, source.arrays[name], clock)
-        for field, name in zip(layout.fields, names, strict=True)
+        for field, name in zip(fields, names, strict=True)
     ]
     if len({array.shape[0] for array in arrays}) > 1:
         raise SweromError(f"{source.listed(names)} have different numbers of snapshots.")
     fitting = clock if clock and clock.size == arrays[0].shape[0] else None
-    return Selection(Layout(layout.fields, (), {}), fitting, arrays)
+    absent = frozenset(field.name for field in lacking)
+    return Selection(Layout(fields, (), {}), fitting, arrays, lacking=absent)
 
 
 def _name_of(field: Field, layout: Layout, source: Source) -> str:
-    """The array of the field's name; or of any name, if the model has one variable."""
+    """The array of the field's name; or of any name, if the model has one variable; or ""."""
     taken = {coordinate.name for coordinate in layout.coordinates}
     fitting = [
         name
@@ -86,9 +93,8 @@ def _name_of(field: Field, layout: Layout, source: Source) -> str:
     if len(layout.quantities()) == 1:
         clock = find_clock(source, Options(dt=1, stepwise=True))
         ways.append([name for name in fitting if base_name(name) not in taken and name != clock])
-    if len(found := next(filter(None, ways), [])) != 1:
-        raise _unclear(field)
-    return found[0]
+    found = next(filter(None, ways), [])
+    return found[0] if len(found) == 1 else ""
 
 
 def _array(field: Field, name: str, array: Stored, clock: Stored | None) -> Stored:

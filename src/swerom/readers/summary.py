@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from swerom.arrays import Vector
 from swerom.exceptions import counted, some_of
 from swerom.storage.calendars import as_dates, reckoning
 from swerom.storage.snapshots import Snapshots
@@ -13,7 +15,7 @@ from swerom.storage.snapshots import Snapshots
 UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}
 
 
-def describe(runs: Sequence[Snapshots]) -> str:
+def describe(runs: Sequence[Snapshots], clock: str = "") -> str:
     """What was understood, in one line, so that a misreading shows at once."""
     layout, grids = runs[0].layout, dict[str, list[str]]()
     fields = {span.start: field for field, span in layout.spans()}
@@ -28,16 +30,21 @@ def describe(runs: Sequence[Snapshots]) -> str:
     masked = f", {counted(missing, 'value')} masked" if missing else ""
     count = counted(sum(len(run.times) for run in runs), "snapshot")
     count += f" in {len(runs)} trajectories" * (len(runs) > 1)
-    return f"{what}{masked}: {count}, {_span(runs)}"
+    return f"{what}{masked}: {count}, {_times(runs)}" + f", by {clock}" * bool(clock)
 
 
-def _span(runs: Sequence[Snapshots]) -> str:
+def span_of(ends: Vector, attrs: Mapping[str, Any]) -> str:
+    if dates := as_dates(ends, attrs):
+        return " to ".join(d.isoformat(" ", "seconds").removesuffix(" 00:00:00") for d in dates)
+    return f"t = {ends[0]:.10g} to {ends[1]:.10g}"
+
+
+def _times(runs: Sequence[Snapshots]) -> str:
     attrs = runs[0].layout.time_attrs
     ends = np.array([min(run.times[0] for run in runs), max(run.times[-1] for run in runs)])
     steps = np.concatenate([np.diff(run.times) for run in runs])
-    span, unit = f"t = {ends[0]:.8g} to {ends[1]:.8g}", str(attrs.get("units", ""))
+    span, unit = span_of(ends, attrs), str(attrs.get("units", ""))
     if (dated := reckoning(attrs)) and (dates := as_dates(ends, attrs)):
-        span = " to ".join(d.isoformat(" ", "seconds").removesuffix(" 00:00:00") for d in dates)
         unit, steps = "month", steps * (dated.months or dated.seconds)
         if dated.seconds:
             least = 1.001 * steps.min(initial=np.inf)

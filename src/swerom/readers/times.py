@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,9 +13,9 @@ import xarray as xr
 
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError
-from swerom.readers.dates import read_dates
+from swerom.readers.dates import duration_in, read_spelled
 from swerom.readers.source import Stored
-from swerom.storage.calendars import calendar_of, parse_date, reckoning
+from swerom.storage.calendars import calendar_of, parse_date, reckoning, with_plain_epoch
 
 KEPT = ("units", "calendar", "long_name", "standard_name", "axis")
 
@@ -25,11 +26,13 @@ class Times(NamedTuple):
 
 
 def read_times(stored: Stored) -> Times:
-    """As they were written: in any order, and NaN where one is missing."""
+    """As they were written: in any order, still rounded, and NaN where one is missing."""
     values = stored.values().ravel()
     attrs = {"long_name": "time"} | {k: v for k, v in stored.attrs.items() if k in KEPT}
+    if values.dtype.kind == "O" and values.size and isinstance(values[0], timedelta):
+        values = values.astype("m8[us]")
     if values.dtype.kind in "SUO" and all(map(_is_spelled, values)):
-        values, attrs = read_dates(as_text(values)), {"long_name": "time"}
+        values, attrs = read_spelled(as_text(values)), {"long_name": "time"}
     if str(attrs.get("units")).startswith("day as %Y%m%d"):  # CDO's absolute times
         days = [f"{day:08.0f}" for day in np.floor(values)]
         date = partial(cftime.datetime, calendar=calendar_of(attrs))
@@ -45,7 +48,7 @@ def read_times(stored: Stored) -> Times:
         values, attrs = encoded.values, attrs | encoded.attrs
     if values.dtype.kind not in "iufc" or np.isinf(values).any() or np.imag(values).any():
         raise SweromError("its times are not all finite numbers or dates.")
-    return Times(evened(np.real(values).astype(float)), attrs)
+    return Times(np.real(values).astype(float), with_plain_epoch(attrs))
 
 
 def _is_spelled(time: Any) -> bool:
@@ -58,23 +61,20 @@ def as_text(values: Any) -> list[str]:
     return [str(cell).strip(" \0") for cell in cells]
 
 
-def evened(times: Vector) -> Vector:
-    """Undo single precision's jitter on evenly spaced times: derivatives would magnify it."""
-    if len(times) < 3 or np.abs(times).max() > 1e38 or (times.astype(np.float32) != times).any():
-        return times
-    first, last = (float(str(np.float32(time))) for time in times[[0, -1]])
-    even = np.linspace(first, last, len(times))
-    jitter = min(2 * np.spacing(np.float32(np.abs(times).max())), 0.1 * (even[1] - even[0]))
-    whole = (times == np.round(times)).all()
-    return even if np.abs(even - times).max() <= jitter and not whole else times
-
-
 def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
     """A number in the units of the data, or a date if the data have dates."""
     time = time.values[()] if isinstance(time, xr.DataArray) else time
-    if not isinstance(time, np.datetime64):
+    if isinstance(time, timedelta | np.timedelta64) and attrs.get("units") == "s":
+        return float(
+            time / np.timedelta64(1, "s")
+            if isinstance(time, np.timedelta64)
+            else time.total_seconds()
+        )
+    if not isinstance(time, np.datetime64 | np.timedelta64):
         with suppress(TypeError, ValueError):
             return float(time)
+    if attrs.get("units") == "s" and (seconds := duration_in(str(time))) is not None:
+        return seconds
     if not (dated := reckoning(attrs)):
         raise SweromError(f"{time!r} is not a time. Give a number: the data's times are no dates.")
     text, calendar = str(time).strip(), dated.epoch.calendar

@@ -29,6 +29,12 @@ SECONDS = {
     "common_years?": 365 * 86400,
 }
 MONTHS = {"(calendar.)?(months?|mons?)": 1, "(calendar.)?(years?|yrs?|a)": 12}
+DATE = re.compile(
+    r"(-?\d+)(?:[-/](\d\d?)(?:[-/](\d\d?))?)?"
+    r"(?:[ T_]+(\d\d?)(?:[: ] ?(\d\d?)(?:[: ] ?(\d\d?(?:\.\d*)?))?)?)?"
+    r" *(?:Z|UTC|GMT)? *(?:([-+ ])(\d\d?):?(\d\d)?)?(?: .*)?",
+    re.IGNORECASE,
+)
 
 ALIASES = {  # as MOM, ROMS, NEMO and the IRI library have spelled them
     "thirty_day_months": "360_day",
@@ -89,7 +95,7 @@ class Reckoning(NamedTuple):
 def reckoning(attrs: Settings) -> Reckoning | None:
     """None if the times are plain numbers, as are "seconds since the start"."""
     unit, *epoch = re.split(r"(?i)\s+since\s+", str(attrs.get("units", "")).strip(), maxsplit=1)
-    seconds, months = _length(unit)
+    seconds, months = length_of(unit)
     date = parse_date(epoch[0], calendar_of(attrs)) if epoch else None
     return Reckoning(date, seconds, months) if date and (seconds or months) else None
 
@@ -110,15 +116,26 @@ def calendar_of(attrs: Settings) -> str:
 
 
 def parse_date(text: str, calendar: str) -> cftime.datetime | None:
-    if short := re.fullmatch(r"\d{1,4}(-\d\d?)?", text):
-        text += "-01" if short[1] else "-01-01"
-    text = re.sub(r"(?<=\d)_(?=\d)", " ", text)
-    text = re.sub(r"([ T]\d\d?)$", r"\1:00", text)  # cftime would pass over a bare hour
+    """In UTC. cftime alone would pass over an hour or a zone that is spelled in another way."""
+    if not (found := DATE.fullmatch(re.sub(r"^(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3", text.strip()))):
+        return None
+    year, month, day, hour, minute, second, sign, ahead, minutes = found.groups()
+    zone = timedelta(hours=int(ahead or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
+    clock = timedelta(hours=int(hour or 0), minutes=int(minute or 0), seconds=float(second or 0))
     try:
         with warnings.catch_warnings(action="ignore"):
-            return cftime.num2date(0, f"seconds since {text}", calendar)
+            midnight = cftime.num2date(0, f"days since {year}-{month or 1}-{day or 1}", calendar)
+            return midnight + (clock - zone) if clock <= timedelta(1) else None
     except (TypeError, ValueError, OverflowError):
         return None
+
+
+def with_plain_epoch(attrs: Settings) -> Settings:
+    """The same units, in a spelling that every library reads alike."""
+    units, dated = str(attrs.get("units")), reckoning(attrs)
+    if not dated or re.search(r"(?i)since -?\d+(-\d+){0,2}([ T]\d+:\d+(:[\d.]+)?)?$", units):
+        return attrs
+    return {**attrs, "units": f"{units.split()[0]} since {dated.epoch.isoformat(' ')}"}
 
 
 def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
@@ -131,7 +148,7 @@ def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
         return times
     ours, theirs = reckoning(given), reckoning(attrs)
     if not ours or not theirs:
-        if units[0] == units[1] or _length(units[0]) == _length(units[1]) != (0, 0):
+        if units[0] == units[1] or length_of(units[0]) == length_of(units[1]) != (0, 0):
             return times
         raise SweromError(
             f"its times are in {units[0]!r}, but the others in {units[1]!r}. Convert them."
@@ -164,7 +181,7 @@ def _on_calendar_of(date: cftime.datetime, other: cftime.datetime) -> cftime.dat
         ) from error
 
 
-def _length(unit: str) -> tuple[float, float]:
+def length_of(unit: str) -> tuple[float, float]:
     """In seconds and in months; zero where it is no fixed number of them."""
     seconds, months = (
         next((length for names, length in table.items() if re.fullmatch(names, unit.lower())), 0)

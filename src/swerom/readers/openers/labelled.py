@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 
 from swerom.exceptions import SweromError
-from swerom.readers.conventions import decoded, time_attributes
-from swerom.readers.groups import stacked
+from swerom.readers.conventions import decoded, time_attributes, with_fill
+from swerom.readers.groups import by_valid_time, stacked
 from swerom.readers.source import NAMELESS, Options, Source, Stored
 from swerom.storage.classic import require_whole
 from swerom.storage.references import REFERENCES, referred_to
@@ -25,7 +25,7 @@ def open_netcdf(path: Path, options: Options, stack: ExitStack) -> Source:
     groups = xr.open_groups(
         path.absolute(), engine="netcdf4", mask_and_scale=False, auto_complex=True, **RAW
     )
-    return _source(groups, options, stack, netcdf=True)
+    return _source(groups, options, stack, {}, netcdf=True)
 
 
 def open_zarr(path: Path, options: Options, stack: ExitStack) -> Source:
@@ -36,8 +36,8 @@ def open_zarr(path: Path, options: Options, stack: ExitStack) -> Source:
     arrays = {name: node for name, node in sorted(nodes.items()) if isinstance(node, zarr.Array)}
     if isinstance(root, zarr.Group) and all(map(_has_dims, arrays.values())):
         groups = xr.open_groups(path.absolute(), engine="zarr", mask_and_scale=False, **RAW)
-        return _source(groups, options, stack)
-    plain = {name: decoded(_plain(array)) for name, array in arrays.items()}
+        return _source(groups, options, stack, {n: a.fill_value for n, a in arrays.items()})
+    plain = {name: decoded(with_fill(_plain(a), a.fill_value)) for name, a in arrays.items()}
     return Source(stacked(time_attributes("", root.attrs) | plain, options))
 
 
@@ -52,31 +52,34 @@ def open_grib(path: Path, options: Options, stack: ExitStack) -> Source:
     settings = {"indexpath": "", "errors": "raise"}
     datasets = cfgrib.open_datasets(str(path.absolute()), backend_kwargs=settings, **RAW)
     groups = {f"/part{k}" * (len(datasets) > 1): data for k, data in enumerate(datasets, start=1)}
-    return _source(groups, None, stack)
+    return _source(groups, None, stack, {})
 
 
 def in_memory(data: xr.Dataset | xr.DataTree) -> Source:
     groups = {"/": data} if isinstance(data, xr.Dataset) else data.to_dict()
-    arrays = dict(entry for group in groups.items() for entry in _arrays(*group, netcdf=False))
-    return Source(arrays, whole=True)
+    arrays = dict(entry for group in groups.items() for entry in _arrays(*group, {}, False))
+    return Source(by_valid_time(arrays), whole=True)
 
 
 def _source(
     groups: Mapping[str, xr.Dataset],
     options: Options | None,
     stack: ExitStack,
+    fills: Mapping[str, Any],
     netcdf: bool = False,
 ) -> Source:
     for dataset in groups.values():
         stack.enter_context(dataset)
     kind = str(groups["/"].attrs.get("swerom", "")) if "/" in groups else ""
-    arrays = dict(entry for group in groups.items() for entry in _arrays(*group, netcdf))
+    arrays = dict(entry for group in groups.items() for entry in _arrays(*group, fills, netcdf))
     if options and len(groups) > 1:
         arrays = stacked(arrays, options)
-    return Source(arrays, written_as=kind)
+    return Source(by_valid_time(arrays), written_as=kind)
 
 
-def _arrays(group: str, dataset: xr.Dataset, netcdf: bool) -> Iterator[tuple[str, Stored]]:
+def _arrays(
+    group: str, dataset: xr.Dataset, fills: Mapping[str, Any], netcdf: bool
+) -> Iterator[tuple[str, Stored]]:
     # Decoding moves these out of the attributes. Put them back.
     moved = ("units", "calendar", *REFERENCES)
     described = {
@@ -89,7 +92,9 @@ def _arrays(group: str, dataset: xr.Dataset, netcdf: bool) -> Iterator[tuple[str
         placed = name in dataset.coords or name in helpers
         array = replace(_lazy(variable), attrs=described[name], coordinate=placed)
         was_netcdf = netcdf or "contiguous" in variable.encoding or "source" in variable.encoding
-        yield f"{group}/{name}".lstrip("/"), decoded(array, was_netcdf, variable.encoding)
+        if (path := f"{group}/{name}".lstrip("/")) in fills:
+            array = with_fill(array, fills[path])
+        yield path, decoded(array, was_netcdf, variable.encoding)
     attrs = {key: value for key, value in dataset.attrs.items() if key not in described}
     yield from time_attributes(group, attrs).items()
 

@@ -75,7 +75,7 @@ def by_time_and_point(table: Table, clock: str) -> Source | None:
     attrs = units_in(table.header[table.key])
     arrays[clock] = Stored.of(times, dims=("time",), attrs=attrs, coordinate=True)
     repair = f"{repeats:,} of its rows came again with the same time and point; kept the later."
-    return Source(arrays, whole=True, repair=repair if repeats else "")
+    return Source(arrays, whole=True, repairs=[repair] * bool(repeats))
 
 
 def _identified(columns: Columns, when: Indices) -> tuple[list[str], Indices]:

@@ -37,12 +37,6 @@ def open_table(path: Path, options: Options, stack: ExitStack) -> Source:
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     table = read_table(path, time_names, spool)
     source = _meaning(table, name, time_names, options)
-    if table.sentinels:
-        doubt = (
-            f"has {counted(table.sentinels, 'cell')} of -999, -9999 or the like, taken as data."
-            " If they mark missing values, empty them."
-        )
-        return replace(source, repair=f"{source.repair} {doubt}".strip())
     return source
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
-from swerom.readers.dates import MONTH, is_date, read_dates
+from swerom.readers.dates import MONTH, is_date, read_spelled
 from swerom.readers.openers.stamps import date_parts, find_stamp
 from swerom.readers.source import Stored
 
@@ -55,7 +55,7 @@ def times_in(cells: Sequence[str]) -> NDArray[Any]:
         raise SweromError(
             f"time {row + 1} is {cells[row]!r}. Use all numbers, or all YYYY-MM-DD dates."
         )
-    return read_dates(cells)
+    return read_spelled(cells)
 
 
 def _encoding(path: Path) -> str:

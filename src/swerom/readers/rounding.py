@@ -1,0 +1,62 @@
+"""Evenly spaced times that single precision has rounded. Derivatives would magnify the jitter."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from swerom.arrays import Vector
+
+
+def evened(times: Vector, unit: float = 0) -> Vector:
+    """The roundest even times that these could have been rounded from; or else these.
+
+    `unit` is in seconds, if the times are dates: 1/144 of a day is a round step.
+    """
+    known = np.isfinite(times)
+    given = times[known]
+    if len(given) < 3 or np.abs(given).max() > 1e38 or (given.astype("f4") != given).any():
+        return times
+    errors = np.spacing(np.abs(given).astype("f4")).astype(float) / 2
+    exact = errors.max() <= 0.5 and (given == np.round(given)).all()
+    if exact or np.ptp(given) < 16 * errors.max():
+        return times
+    counts, unit = _counts(given, 2 * errors.max()), unit or 1
+    slope = np.polyfit(counts, given - given[0], 1)[0]
+    # Times that were computed in single precision, and not only stored so, stray further.
+    for slack in (errors * 1.0001, min(4 * errors.max(), 0.1 * abs(slope))):
+        for step in _rounded(slope * unit):
+            origins = given - counts * step / unit
+            low, high = (origins - slack).max() * unit, (origins + slack).min() * unit
+            if low <= high:
+                result = times.copy()
+                result[known] = (_origin(low, high, step) + counts * step) / unit
+                return result
+    return times
+
+
+def _counts(times: Vector, spacing: float) -> Vector:
+    """How many steps each time lies from the first. A snapshot may be lost, or written twice."""
+    steps = np.diff(times)
+    usual = np.sort(steps)[len(steps) // 2]
+    if abs(usual) < 4 * spacing:  # the rounding hides such things
+        return np.arange(float(len(times)))
+    step = steps[np.abs(steps - usual) <= 2 * spacing].mean()
+    return np.r_[0, np.cumsum(np.round(steps / step))]
+
+
+def _origin(low: float, high: float, step: float) -> float:
+    """The roundest number between the two: a whole number of steps or minutes, if there is one."""
+    middle = (low + high) / 2
+    whole = [round(middle / length) * length for length in (step, 60) if length]
+    return next(
+        (
+            at
+            for at in (*whole[:1], *_rounded(middle, 3), *whole[1:], *_rounded(middle, 15))
+            if low <= at <= high
+        ),
+        middle,
+    )
+
+
+def _rounded(number: float, most: int = 10) -> Iterator[float]:
+    return (float(f"{number:.{digits}g}") for digits in range(1, most + 1))
