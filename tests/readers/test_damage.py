@@ -57,7 +57,7 @@ def test_noise_in_a_header_raises_no_other_error(tmp_path, way):
             '<VTKFile><DataSet timestep="0" file="b.vtu"/></VTKFile>',
             "b.vtu, which is miss",
         ),
-        ("a.vti", '<VTKFile type="ImageData">', "VTK ImageData, which meshio does not read"),
+        ("a.vtk", '<VTKFile type="HyperTreeGrid"/>', "VTK HyperTreeGrid, which swerom does not"),
         ("a.md", "notes", "holds no files of snapshots"),
     ],
 )

@@ -139,8 +139,7 @@ REFUSED = {
     "time could be axis 0 or 1.*`time_axis=": matlab(u=U[:48], t=TIMES[:48]),
     "no array of snapshots with an axis of 60": matlab(u=U, t=TIMES[1:]),
     "line 3, column 2: '1.2.3' is no number": text([HEADER, ROWS[0], ["1", "1.2.3", *ROWS[1][2:]]]),
-    "time 1 is '#REF!'": text([HEADER, ["#REF!", *ROWS[0][1:]], *ROWS[1:]]),
-    "line 2, column 2: '#REF!'": text([HEADER, ["0", *["#REF!"] * 2, *ROWS[0][3:]], *ROWS[1:]]),
+    "time 2 is 'soon'": text([HEADER, ROWS[0], ["soon", *ROWS[1][1:]], *ROWS[2:]]),
     "first column is not evenly spaced": text([row[1:] for row in ROWS]),
     "ambiguous. Write it as YYYY-MM-DD": text([HEADER, *(["01/02/2001", *r[1:]] for r in ROWS)]),
 }

@@ -53,7 +53,7 @@ def test_single_columns_can_be_chosen_and_start_a_prediction(tmp_path):
 
 
 def test_xml_is_not_taken_for_a_table(tmp_path):
-    (path := tmp_path / "u.xdmf").write_text('<?xml version="1.0"?>\n<Xdmf>\n1 2\n3 4\n</Xdmf>')
+    (path := tmp_path / "u.xml").write_text('<?xml version="1.0"?>\n<Run>\n1 2\n3 4\n</Run>')
     with pytest.raises(SweromError, match="no format that swerom reads"):
         read(path)
 

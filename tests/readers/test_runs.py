@@ -171,9 +171,10 @@ def test_a_long_table_of_named_gauges_with_a_row_lost_and_one_repeated(tmp_path)
 
 
 def test_a_faulty_first_row_of_a_narrow_table_is_no_header(tmp_path):
-    rows = [[0, "a", "#DIV/0!"], *([i, j, 1] for i in range(1, 9) for j in "ab")]
-    with pytest.raises(SweromError, match="line 2, column 3: '#DIV/0!' is no number"):
-        read(table(tmp_path / "a.csv", ["time", "station", "u"], rows))
+    rows = [[i, j, 1] for i in range(12) for j in "ab"]
+    rows[0][2] = "#DIV/0!"
+    with pytest.warns(SweromWarning, match="filled 1 missing value"):
+        assert (read(table(tmp_path / "a.csv", ["time", "station", "u"], rows))[0] == T).all()
 
 
 def test_the_tables_of_pandas():

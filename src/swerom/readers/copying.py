@@ -19,9 +19,9 @@ from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
 from swerom.readers.ordering import in_order
 from swerom.readers.parts import Parts, is_listed, read_parts
+from swerom.readers.rounding import evened
 from swerom.readers.selection import select
 from swerom.readers.source import Options
-from swerom.readers.rounding import evened
 from swerom.readers.thinning import in_window, require_few_enough
 from swerom.storage.atomic import require_space
 from swerom.storage.calendars import reckoning

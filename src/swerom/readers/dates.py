@@ -1,4 +1,4 @@
-"""Dates and durations as text. Whether the day or the month comes first is decided for a whole column."""
+"""Dates and durations as text. A whole column decides whether the day or the month comes first."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,8 @@ MONTH = re.compile(rf"(?<![a-z])({'|'.join(MONTHS)})[a-z]*", re.IGNORECASE)
 CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])? ?(?:Z|UTC|GMT)?"
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", re.IGNORECASE)
 STOPWATCH = re.compile(
-    r"(-)?(?:(\d+) ?d(?:ays?)?,? \+?)?(\d+):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?"
+    r"(-)?(?:(\d+) ?d(?:ays?)?,? \+?)?"
+    r"(\d+):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?"
 )
 AMOUNT = r"(\d+(?:\.\d*)?) ?([A-Za-z]+) ?"
 

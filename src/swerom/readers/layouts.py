@@ -8,6 +8,7 @@ import numpy as np
 
 from swerom.exceptions import SweromError
 from swerom.readers.clocks import is_time, is_time_axis
+from swerom.readers.geometry import geometry_in
 from swerom.readers.source import (
     NAMELESS,
     SPACE_NAMES,
@@ -17,6 +18,7 @@ from swerom.readers.source import (
     closeness,
     composed,
 )
+from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.references import REFERENCES, referred_to
 from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 
@@ -26,8 +28,11 @@ DROPPED |= {"valid_range", "valid_min", "valid_max", "actual_range", "time", "t"
 DROPPED |= {"flag_values", "flag_masks", "flag_meanings"}
 
 
-def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str) -> Layout:
-    """`chosen` has time first. Of several arrays of one name, that in the nearest group counts."""
+def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str, single: bool) -> Layout:
+    """`chosen` has time first. Of several arrays of one name, that in the nearest group counts.
+
+    In the file of a `single` snapshot, nothing shows which other variables are fixed in time.
+    """
     first = next(iter(chosen))
     rest = [name for name in source.arrays if name not in chosen and name != clock]
     rest.sort(key=lambda name: closeness(name, first))
@@ -52,10 +57,14 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str) -> Layou
         n: a for n, a in others.items() if legal(n) not in {"time", *(f.name for f in fields)}
     }
     placed = [c for n, a in others.items() if (c := _coordinate(n, a, sizes))]
+    taken = {coordinate.name for coordinate in placed}
+    rest_of = {n: a for n, a in others.items() if legal(n) not in taken and not single}
+    placed += [c for name, array in rest_of.items() if (c := _fixed_field(name, array, fields))]
     helpers = _helpers([*fields, *placed], others, sizes, source.arrays.get(clock))
     placed = [coordinate for coordinate in placed if coordinate.name not in helpers]
     linked = tuple(_linked(field, placed) for field in fields)
-    return Layout(linked, (*placed, *helpers.values()), _time_bounds(source, clock))
+    mesh = geometry_in(others, sizes)
+    return Layout(linked, (*placed, *helpers.values(), *mesh), _time_bounds(source, clock))
 
 
 def legal(name: str) -> str:
@@ -106,6 +115,16 @@ def _coordinate(name: str, array: Stored, sizes: Mapping[str, int]) -> Coordinat
     if not dims and is_time(name, array):  # the time of one step is false of the others
         return None
     return Coordinate(legal(name), dims, _native(array).reshape(shape), _attrs(array))
+
+
+def _fixed_field(name: str, array: Stored, fields: list[Field]) -> Coordinate | None:
+    """A variable on the grid that has no time axis, such as a bed."""
+    axes = set(zip(map(legal, array.dims or ()), array.shape, strict=False))
+    fits = any(axes <= set(zip(field.dims, field.shape, strict=True)) for field in fields)
+    if not fits or len(axes) < max(1, len(array.shape)) or array.dtype.kind not in "iuf":
+        return None
+    dims, attrs = tuple(map(legal, array.dims or ())), _attrs(array) | {FIXED_FIELD: 1}
+    return Coordinate(legal(name), dims, array.values().astype(float), attrs)
 
 
 def _helpers(

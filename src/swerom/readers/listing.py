@@ -1,53 +1,51 @@
 """Which files make up a run. Workflows plan with this, so it needs only the standard library."""
 
 import glob
-import json
 import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
-from xml.etree import ElementTree
 
 from swerom.exceptions import SweromError
+from swerom.readers.indexes import INDEXES, WHOLES, Member, pieces_of, steps_of, xdmf_tree
 
 SIGNATURES = {
     "npy": rb"\x93NUMPY",
-    "npz": rb"PK[\x03\x05]",
+    "zip": rb"PK[\x03\x05]",
+    "compressed": rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ",
+    "workbook": rb"\xd0\xcf\x11\xe0",
     "matlab": rb"MATLAB \d",
     "netcdf": rb"CDF[\x01\x02\x05]",
-    "hdf5": rb"\x89HDF|.{512}\x89HDF",
+    "hdf5": rb"\x89HDF",
     "pickle": rb"\x80[\x02-\x05]",
     "grib": rb"GRIB...[\x01\x02]",
     "vtk": rb"# vtk DataFile|\W*<.*VTKFile",
+    "xdmf": rb"\W*<.*Xdmf",
+    "octave": rb"([#%][^\n]*\n)?[#%] name: [^\n]*\n[#%] type: ",
+    "probes": rb"\W*# *Probe +0 *\(",
+    "tecplot": rb"(?i)(\W*|.*\n[ \t]*)VARIABLES\s*=\s*[\"'a-z]",
 }
 SUFFIXES = {
     "npy": ".npy",
-    "npz": ".npz",
+    "zip": ".npz",
+    "workbook": ".xlsx .xlsm .xlsb .xls .ods",
     "matlab": ".mat",
     "netcdf": ".nc .nc4",
     "hdf5": ".h5 .hdf5",
     "grib": ".grib .grib2 .grb .grb2",
-    "vtk": ".vtk .vtu .vti .vtr .vts .vtp .pvtu .vtm",
+    "vtk": ".vtk .vtu .vti .vtr .vts .vtp .pvtu .pvti .pvtr .pvts .pvtp .vtm",
+    "xdmf": ".xdmf .xmf .xdmf2 .xdmf3",
     "text": ".csv .tsv .dat .txt .asc .xy",
 }
 NUMBER = r"\d+(?:\.\d+)?(?:[eE][-+]\d+)?"
+PACKED = (".gz", ".bz2", ".xz")
 ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")
-INDEXES = (".pvd", ".series")  # these list files, and their times
-WHOLES = (".pvtu", ".pvti", ".pvtr", ".pvts", ".pvtp", ".vtm")  # these list the pieces of a mesh
 NOTES = re.compile(
     r"(readme|licen[cs]e|notes?|log|namelist|makefile|rsl)(\W|$)|[.~#]|.*[._-]log\.txt$"
-    r"|.*(~|\.(log|err|md|rst|py|sh|m|json|ya?ml|toml|ini|png|jpe?g|gif|pdf|mp4|xlsx|docx|idx|bak))$",
+    r"|.*(~|\.(log|err|md|rst|py|sh|m|json|ya?ml|toml|ini|png|jpe?g|gif|pdf|mp4|docx|idx|bak))$",
     re.IGNORECASE,
 )
-
-
-class Member(NamedTuple):
-    """A file of a run; or several, if an index lists one snapshot in pieces."""
-
-    paths: tuple[Path, ...]
-    time: float | None = None  # if an index gives it
 
 
 def files_of(path_or_pattern: str | Path) -> list[Path]:
@@ -68,7 +66,7 @@ def members_of(run: Sequence[str | Path], but: str | Path | None = None) -> list
         named = [path for path in named if not path.samefile(but)] or named
     members = []
     for path in _chosen(named):
-        members += _indexed(path) if path.suffix.lower() in INDEXES else [Member((path,))]
+        members += steps_of(path) if path.suffix.lower() in INDEXES else [Member((path,))]
     return members
 
 
@@ -83,24 +81,23 @@ def kind_of(path: Path) -> str:
     if _is_store(path):
         return "zarr"
     with path.open("rb") as file:
-        head = file.read(1024)
-    return next((kind for kind, mark in SIGNATURES.items() if re.match(mark, head, re.S)), "text")
+        head = file.read(2048)
+        if found := next((k for k, mark in SIGNATURES.items() if re.match(mark, head, re.S)), None):
+            return found
+        for power in range(9, path.stat().st_size.bit_length()):  # after a block of the user's
+            file.seek(2**power)
+            if file.read(8) == b"\x89HDF\r\n\x1a\n":
+                return "hdf5"
+    return "text"
 
 
 def kind_by_name(path: Path) -> str:
-    return next((k for k, known in SUFFIXES.items() if path.suffix.lower() in known.split()), "")
+    return next((k for k, known in SUFFIXES.items() if _suffix(path) in known.split()), "")
 
 
-def pieces_of(path: Path) -> list[Path]:
-    """The files that hold a mesh's values. Of OpenFOAM's blocks, that is the interior."""
-    if path.suffix.lower() not in WHOLES:
-        return [path]
-    nodes = [node for node in _xml(path).iter() if node.get("Source") or node.get("file")]
-    nodes = [node for node in nodes if node.get("name") == "internal"] or nodes
-    pieces = [_beside(path, node.get("Source") or node.attrib["file"]) for node in nodes]
-    if not pieces or any(piece.suffix == path.suffix for piece in pieces):
-        raise SweromError(f"{path}: lists no pieces of a mesh. Save it again.")
-    return [file for piece in pieces for file in pieces_of(piece)]
+def _suffix(path: Path) -> str:
+    """That of what is inside, if the file is compressed."""
+    return (path.with_suffix("") if path.suffix.lower() in PACKED else path).suffix.lower()
 
 
 def _named(run: str | Path) -> list[Path]:
@@ -155,8 +152,11 @@ def _chosen(paths: list[Path]) -> list[Path]:
         if listing := [path for path in paths if path.suffix.lower() in suffixes]:
             return listing
     kinds = {path: _family(path) for path in paths}
+    if listing := [path for path in paths if kinds[path] == "xdmf"]:
+        included = {file for path in listing for file in xdmf_tree(path)[1][1:]}
+        return [path for path in listing if path not in included] or listing
     counts = Counter(kinds.values())
-    best = max(counts, key=lambda kind: (kind != "other", counts[kind], not kind.startswith(".")))
+    best = max(counts, key=lambda k: (k != "other", counts[k], k != "workbook", k[0] != "."))
     return [path for path in paths if kinds[path] == best]
 
 
@@ -167,8 +167,8 @@ def _family(path: Path) -> str:
     except OSError as error:
         raise SweromError(f"{path}: {error.strerror}.") from error
     if kind == "text":
-        return path.suffix.lower() if kind_by_name(path) else "other"
-    return {"hdf5": "netcdf", "pickle": "other"}.get(kind, kind)
+        return _suffix(path) if kind_by_name(path) else "other"
+    return {"hdf5": "netcdf", "pickle": "other", "compressed": "other"}.get(kind, kind)
 
 
 def natural(path: str | Path) -> tuple[list[str | float], str]:
@@ -184,45 +184,10 @@ def _is_store(path: Path) -> bool:
 def _with_references(path: Path) -> Iterator[Path]:
     yield path
     if path.suffix.lower() in INDEXES:
-        for member in _indexed(path):
+        for member in steps_of(path):
             for file in member.paths:
                 yield from _with_references(file)
+    elif _family(path) == "xdmf":
+        yield from xdmf_tree(path)[1]
     else:
         yield from pieces_of(path)
-
-
-def _indexed(index: Path) -> list[Member]:
-    try:
-        if index.suffix.lower() == ".pvd":
-            nodes = _xml(index).iter("DataSet")
-            entries = [(n.attrib["file"], n.get("timestep"), n.get("part")) for n in nodes]
-        else:
-            files = json.loads(index.read_bytes())["files"]
-            entries = [(file["name"], file["time"], None) for file in files]
-        # A restarted run lists a time again, and the later entry wins.
-        steps: dict[float | None, dict[str | None, Path]] = {}
-        for name, time, part in entries:
-            key = None if time is None else float(time)
-            steps.setdefault(key, {})[name if key is None else part] = _beside(index, name)
-    except SweromError:
-        raise
-    except (OSError, ValueError, LookupError, TypeError) as error:
-        raise SweromError(f"{index}: is truncated or damaged ({error}). Save it again.") from error
-    if not steps:
-        raise SweromError(f"{index}: lists no files.")
-    untimed = [Member((path,)) for path in steps.pop(None, {}).values()]
-    return [Member(tuple(parts.values()), time) for time, parts in steps.items()] + untimed
-
-
-def _xml(path: Path) -> ElementTree.Element:
-    try:
-        return ElementTree.parse(path).getroot()
-    except (OSError, ValueError, LookupError, ElementTree.ParseError) as error:
-        raise SweromError(f"{path}: is truncated or damaged ({error}). Save it again.") from error
-
-
-def _beside(index: Path, name: str) -> Path:
-    path = index.parent / name.replace("\\", "/")
-    if not path.is_file() or path.suffix.lower() in INDEXES:
-        raise SweromError(f"{index}: lists {name}, which is missing or no mesh. Copy it along.")
-    return path

@@ -117,14 +117,14 @@ def _verdict(value: float, count: int, brief: bool, others: Others) -> bool | No
         if value <= -LEAST and low >= 0:  # of a quantity that is never negative
             return True
         if low == high:  # two levels are a switch, unless one of them is absurd
-            return abs(value) >= 999 and distance > span or None
+            return (abs(value) >= 999 and distance > span) or None
         if distance > span * (1 if count > 1 else 5):
             return True
         return False if count > 1 and distance > span / 2 else None
     if count == 1 and float(f"{value:.4g}") != float(f"{value:.7g}"):  # as in a run that blew up
         return None
     if low == high or sparse:  # pulses
-        return abs(value) >= 1e20 and distance > 1000 * span or None
+        return (abs(value) >= 1e20 and distance > 1000 * span) or None
     if distance > 1000 * span:
         return True
     return brief if count > 1 and distance > 10 * span else None

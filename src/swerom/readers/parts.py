@@ -17,7 +17,8 @@ from swerom.exceptions import SweromError, warn
 from swerom.readers.census import Part
 from swerom.readers.clocks import given_clock
 from swerom.readers.formats import open_source, reading
-from swerom.readers.listing import NUMBER, Member, members_of
+from swerom.readers.indexes import Member
+from swerom.readers.listing import NUMBER, members_of
 from swerom.readers.marks import without_given
 from swerom.readers.merging import File, by_variable, merged
 from swerom.readers.rounding import evened

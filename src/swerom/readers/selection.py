@@ -59,7 +59,7 @@ def select(source: Source, options: Options) -> Selection:
     if clock and clock.size != count:
         raise SweromError(f"has {count} snapshots of {names[0]}, but {clock.size} times.")
     layout, lacking = (
-        layout_of(chosen, source, clock_name),
+        layout_of(chosen, source, clock_name, single),
         frozenset(options.variables) - set(asked),
     )
     return Selection(layout, clock, list(chosen.values()), clock_name, lacking)

@@ -198,7 +198,7 @@ class Source:
 
 
 def composed(name: str) -> str:
-    """An accent may be a character of its own, as macOS writes it. NetCDF joins it to its letter."""
+    """An accent may be a character of its own, as on macOS. NetCDF joins it to its letter."""
     return unicodedata.normalize("NFC", name)
 
 

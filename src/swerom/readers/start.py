@@ -17,7 +17,7 @@ from swerom.readers.parts import Parts, read_parts
 from swerom.readers.selection import Selection
 from swerom.readers.source import NoSnapshots, Options, Source, Stored, base_name
 from swerom.storage.calendars import in_units_of
-from swerom.storage.grids import same_values
+from swerom.storage.grids import FIXED_FIELD, same_values
 from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, in_memory
 
 
@@ -47,8 +47,8 @@ def _parts(item: Any, name: str, layout: Layout, stack: ExitStack) -> Parts:
 
 
 def _select(layout: Layout, source: Source, options: Options, timed: bool = True) -> Selection:
-    for known, dims, values, _ in layout.coordinates:
-        given = source.arrays.get(source.find(known)) if dims else None
+    for known, dims, values, attrs in layout.coordinates:
+        given = source.arrays.get(source.find(known)) if dims and FIXED_FIELD not in attrs else None
         if (
             given
             and given.is_numeric == (values.dtype.kind in "iuf")

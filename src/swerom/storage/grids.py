@@ -11,6 +11,9 @@ from swerom.exceptions import SweromError
 from swerom.storage.calendars import in_units_of
 from swerom.storage.snapshots import Layout, Snapshots
 
+# An attribute of a variable without time, such as a bed. It may differ between runs on one grid.
+FIXED_FIELD = "fixed_field"
+
 
 def on_one_grid(runs: Sequence[Snapshots], names: Sequence[str]) -> list[Snapshots]:
     """The runs with their times in the units of the first. Their states must mean the same."""
@@ -48,8 +51,13 @@ def difference(layout: Layout, first: Layout) -> str:
         if len(set(units)) > 1:
             return f"{field.name} is in {units[0]}, not {units[1]}"
     known = {coordinate.name: coordinate.values for coordinate in first.coordinates}
-    for name, dims, values, _ in layout.coordinates:
-        if dims and name in known and not same_values(values, known[name]):
+    for name, dims, values, attrs in layout.coordinates:
+        if (
+            dims
+            and name in known
+            and FIXED_FIELD not in attrs
+            and not same_values(values, known[name])
+        ):
             return f"its coordinate {name} has other values"
     return ""
 

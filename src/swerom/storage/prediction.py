@@ -58,7 +58,8 @@ def write_prediction(
         fields.append(field._replace(attrs=attrs))
     described = [_described(c, present, c.name in bounds) for c in coordinates]
     with create(path, "prediction", settings) as file:
-        file.setncatts(HEADER)
+        mesh = " ".join(c.name for c in described if c.dims and c.dims[0].startswith("mesh_"))
+        file.setncatts(HEADER | ({"coordinates": mesh} if mesh else {}))  # for xarray: no data
         write_snapshots(file, Layout(tuple(fields), tuple(described), time_attrs), times, batches)
         if extra:
             extra(file)

@@ -16,14 +16,23 @@ COMPLEX = (("real", "imag"), ("r", "i"), ("re", "im"))
 BOOKKEEPING = {"CLASS", "NAME", "DIMENSION_LIST", "DIMENSION_LABELS", "REFERENCE_LIST"}
 
 
+def open_h5(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        if "already open for write" not in str(error):
+            raise
+    return h5py.File(path, "r", swmr=True)  # its writer may allow readers
+
+
 def is_netcdf(path: Path) -> bool:
-    with h5py.File(path, "r") as file:
+    with open_h5(path) as file:
         members = filter(None, map(file.get, file))
         return "_NCProperties" in file.attrs or any("_Netcdf4Dimid" in m.attrs for m in members)
 
 
 def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
-    file = stack.enter_context(h5py.File(path, "r"))
+    file = stack.enter_context(open_h5(path))
     nodes = {"": file}
     file.visititems(nodes.__setitem__)
     datasets = {

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from swerom.arrays import Indices
 from swerom.exceptions import SweromError
-from swerom.readers.openers.text import Table, bare, times_in, units_in
+from swerom.readers.openers.cells import times_in
+from swerom.readers.openers.headings import bare, identifier, split, units_in
+from swerom.readers.openers.rows import Table
 from swerom.readers.points import Columns, grid_of, on_points
 from swerom.readers.source import SPACE_NAMES, Source, Stored
 
@@ -50,7 +52,8 @@ def by_time_and_point(table: Table, clock: str) -> Source | None:
         labels, where = _identified(columns, when)
     if not labels and len(times) > 1:
         return None
-    values = {label: c for label, c in columns.items() if label not in labels and _is_numeric(c)}
+    aside = {*labels, *(table.header[k] for k in table.aside)}
+    values = {label: c for label, c in columns.items() if label not in aside and _is_numeric(c)}
     quantity = next((label for label in labels if bare(label) in QUANTITIES), None)
     rows: dict[str, tuple[str, Any]] = {label: (label, slice(None)) for label in values}
     if quantity and len(values) == 1 and len(labels) > 1:
@@ -72,10 +75,10 @@ def by_time_and_point(table: Table, clock: str) -> Source | None:
         fields[name].flat[filled] = values[label][chosen][::-1][last]
         repeats = max(repeats, len(cells) - len(filled))
     arrays = _arrays(fields, {label: columns[label][first[order]] for label in labels}, timed=True)
-    attrs = units_in(table.header[table.key])
+    attrs = units_in(table.header[table.key]) if times.dtype.kind == "f" else {}
     arrays[clock] = Stored.of(times, dims=("time",), attrs=attrs, coordinate=True)
     repair = f"{repeats:,} of its rows came again with the same time and point; kept the later."
-    return Source(arrays, whole=True, repairs=[repair] * bool(repeats))
+    return Source(arrays, whole=True, repairs=[repair] * bool(repeats), clock=clock)
 
 
 def _identified(columns: Columns, when: Indices) -> tuple[list[str], Indices]:
@@ -105,7 +108,7 @@ def _order(places: Columns, count: int) -> Indices:
 
 
 def _columns(table: Table, skipped: int | None) -> dict[str, NDArray[Any]]:
-    body = table.body.values()
+    body = table.sound([k for k in range(len(table.header)) if k != skipped]).values()
     columns = {label: body[:, k] for k, label in enumerate(table.header) if k != skipped}
     if len(columns) < len(table.header) - (skipped is not None):
         raise SweromError("has two columns of the same name. Rename one.")
@@ -117,12 +120,17 @@ def _arrays(values: Columns, places: Columns, timed: bool) -> dict[str, Stored]:
     """`u (m/s)` is u, with its units, and `U:0` is U_0."""
     names: dict[str, str] = {}
     for label in (*places, *values):
-        plain = re.sub(r"\W+", "_", re.split(r"[(\[]", label)[0].strip())
+        plain = identifier(split(label)[0])
         name = place_name(label) if label in places else plain
-        names[label] = next((n for n in (name, plain) if n and n not in names.values()), label)
+        names[label] = next(
+            (n for n in (name, plain, identifier(label)) if n and n not in names.values()), label
+        )
     renamed = [{names[label]: c for label, c in part.items()} for part in (values, places)]
     arrays = on_points(renamed[0], renamed[1], "point", timed)
-    return {name: replace(arrays[name], attrs=units_in(label)) for label, name in names.items()}
+    return {
+        name: replace(arrays[name], attrs=units_in(label), label=label)
+        for label, name in names.items()
+    }
 
 
 def _codes(column: NDArray[Any]) -> tuple[NDArray[Any], Indices]:

@@ -1,72 +1,144 @@
-"""VTK meshes, through meshio. A file is one snapshot, or a piece of one."""
+"""Values on the points and in the cells of a mesh, whichever format they came in."""
 
-import io
+import math
 import re
-from collections.abc import Sequence
-from contextlib import ExitStack, redirect_stderr
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
-from swerom.readers.conventions import time_attributes
-from swerom.readers.listing import pieces_of
+from swerom.readers import geometry
+from swerom.readers.geometry import Cells
 from swerom.readers.points import Columns, on_points
-from swerom.readers.source import Options, Source
+from swerom.readers.source import Slab, Source, Stored
 
-UNREAD = rb'type="(ImageData|RectilinearGrid|StructuredGrid|PolyData)"|DATASET (POLYDATA)'
 BOOKKEEPING = re.compile(r"vtk[A-Z]|(cell|patch|proc)ID$")
+NOTHING: Columns = MappingProxyType({})
+MOVES = "its mesh changes over time. Interpolate the snapshots onto one mesh."
 
 
-def open_mesh(path: Path, options: Options, stack: ExitStack) -> Source:
-    return open_pieces([path], None)
+class Mesh(NamedTuple):
+    points: NDArray[Any]  # (points, axes)
+    centres: NDArray[Any]  # of the cells
+    cells: Cells | None  # None on a rectilinear grid, whose axes say it all
+    at_points: Columns = NOTHING
+    in_cells: Columns = NOTHING
+    scalars: Columns = NOTHING  # of the whole, such as its time
 
 
-def open_pieces(paths: Sequence[Path], time: float | None) -> Source:
-    """Pieces are laid end to end. The time is that of an index, or else the mesh's own."""
-    meshes = [_read(piece) for path in paths for piece in pieces_of(path)]
-    at_points = _joined([mesh.point_data for mesh in meshes])
-    in_cells = _joined([{n: np.concatenate(v) for n, v in m.cell_data.items()} for m in meshes])
-    arrays = time_attributes("", meshes[0].field_data if time is None else {"time": time})
-    if at_points:
-        arrays |= on_points(at_points, _places([mesh.points for mesh in meshes], ""), "point")
+def unstructured(points: NDArray[Any], cells: Cells) -> Mesh:
+    total, known = np.zeros((len(cells.nodes), points.shape[1]), points.dtype), cells.nodes >= 0
+    for corner, used in zip(cells.nodes.T, known.T, strict=True):
+        total[used] += points[corner[used]]
+    return Mesh(
+        points, total / known.sum(axis=1, keepdims=True).clip(1).astype(points.dtype), cells
+    )
+
+
+def structured(points: NDArray[Any], shape: Sequence[int]) -> Mesh:
+    """Of points that run through a grid of this shape, with the last axis fastest."""
+    numbers = np.arange(len(points)).reshape([length for length in shape if length > 1])
+    steps = [(0, 0, 0), (0, 0, 1), (0, 1, 1), (0, 1, 0), (1, 0, 0), (1, 0, 1), (1, 1, 1), (1, 1, 0)]
+    corners = [
+        numbers[tuple(slice(1, None) if up else slice(-1) for up in step[3 - numbers.ndim :])]
+        for step in steps[: 2**numbers.ndim]
+    ]
+    nodes = np.stack(corners, axis=-1).reshape(-1, len(corners)).astype(np.int32)
+    kind = (geometry.VERTEX, geometry.LINE, geometry.QUAD, geometry.HEXAHEDRON)[numbers.ndim]
+    return unstructured(points, Cells(nodes, np.full(len(nodes), kind, np.int32)))
+
+
+def rectilinear(axes: Sequence[NDArray[Any]]) -> Mesh:
+    """Of x, y and z, with x fastest."""
+    middles = [(axis[1:] + axis[:-1]) / 2 if len(axis) > 1 else axis for axis in axes]
+    points, centres = (
+        np.stack(np.meshgrid(*each[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(axes))
+        for each in (axes, middles)
+    )
+    return Mesh(points, centres, None)
+
+
+def arrays_of(pieces: Sequence[Mesh]) -> dict[str, Stored]:
+    """Of one snapshot. Its pieces are laid end to end."""
+    pieces = [piece for piece in pieces if len(piece.points)] or pieces
+    points, centres = (np.vstack([piece[k] for piece in pieces]) for k in (0, 1))
+    at_points = _joined([piece.at_points for piece in pieces], len(points))
+    in_cells = _joined([piece.in_cells for piece in pieces], len(centres))
+    arrays = on_points(at_points, _places(points, ""), "point") if at_points else {}
     if in_cells:
-        centres = [_centres(mesh.points, block.data) for mesh in meshes for block in mesh.cells]
         named = {"cell_" * (name in at_points) + name: v for name, v in in_cells.items()}
         arrays |= on_points(named, _places(centres, "cell_" * bool(at_points)), "cell")
-    return Source(arrays, snapshot=True)
+    if cells := _cells(pieces):
+        arrays |= geometry.stored(points, cells)
+    return arrays
 
 
-def _read(path: Path) -> Any:
-    import meshio  # noqa: PLC0415
+def at_time(source: Source, time: float) -> Source:
+    """A snapshot whose time is known from elsewhere, such as an index."""
+    clock = Stored.of(np.array(time), dims=(), coordinate=True)
+    return replace(source, arrays={**source.arrays, "time": clock}, clock="time", snapshot=True)
 
-    content = path.read_bytes()
-    if kind := re.search(UNREAD, content[:1024]):
-        raise SweromError(
-            f"is VTK {(kind[1] or kind[2]).decode()}, which meshio does not read. Save it as an"
-            " unstructured grid (.vtu), as ParaView does after its filter Append Datasets."
+
+def over_time(
+    first: Mapping[str, Stored],
+    load: Callable[[int, str], NDArray[Any] | None],
+    times: Sequence[float | None],
+) -> Source:
+    """The run of which `first` is a snapshot. `load(k, name)` gives a variable at the k-th time."""
+    if len(times) == 1:
+        source = Source(first, whole=True, snapshot=True)
+        return source if times[0] is None else at_time(source, times[0])
+
+    def series(name: str, array: Stored) -> Stored:
+        def step(k: int) -> NDArray[Any]:
+            values = load(k, name)
+            if values is not None and values.size != array.size:
+                raise SweromError(MOVES)
+            return np.full(array.shape, np.nan) if values is None else values.reshape(array.shape)
+
+        def read(slab: Slab) -> NDArray[Any]:
+            return np.stack([step(k)[slab[1:]] for k in range(len(times))[slab[0]]])
+
+        shape, dims = (len(times), *array.shape), ("time", *(array.dims or ()))
+        return replace(array, shape=shape, dtype=np.dtype(float), read=read, dims=dims)
+
+    arrays = {name: a if a.coordinate else series(name, a) for name, a in first.items()}
+    if None in times:
+        return Source(arrays, whole=True)
+    arrays["time"] = Stored.of(np.array(times), dims=("time",), coordinate=True)
+    return Source(arrays, whole=True, clock="time")
+
+
+def _joined(pieces: Sequence[Columns], count: int) -> Columns:
+    """The variables that all pieces have."""
+    names = [n for n in pieces[0] if not BOOKKEEPING.match(n) and all(n in p for p in pieces)]
+    joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in names}
+    for name, values in joined.items():
+        if len(values) != count:
+            raise ValueError(f"{name} has {len(values)} values, not {count}")
+    return joined
+
+
+def _cells(pieces: Sequence[Mesh]) -> Cells | None:
+    cells = [piece.cells for piece in pieces if piece.cells]
+    if len(cells) < len(pieces) or not any(math.prod(each.nodes.shape) for each in cells):
+        return None
+    starts = np.cumsum([0, *(len(piece.points) for piece in pieces)], dtype=np.int32)
+    width = max(each.nodes.shape[1] for each in cells)
+    nodes = [
+        np.pad(
+            np.where(own < 0, own, own + start),
+            ((0, 0), (0, width - own.shape[1])),
+            constant_values=-1,
         )
-    # meshio.read would end the process on a fault. Of a broken array, meshio only prints a remark.
-    with redirect_stderr(io.StringIO()) as remarks:
-        mesh = (meshio.vtk if content.startswith(b"# vtk") else meshio.vtu).read(str(path))
-    if "corrupt" in remarks.getvalue():
-        raise ValueError("an array has the wrong size")
-    if content.count(b"<Piece ") > 1:  # meshio would give the cells of the last piece alone
-        mesh.cell_data = {}
-    return mesh
+        for (own, _), start in zip(cells, starts, strict=False)
+    ]
+    return Cells(np.vstack(nodes), np.concatenate([each.types for each in cells]))
 
 
-def _joined(pieces: Sequence[Columns]) -> Columns:
-    names = [name for name in pieces[0] if not BOOKKEEPING.match(name)]
-    return {name: np.concatenate([piece[name] for piece in pieces]) for name in names}
-
-
-def _places(points: Sequence[Any], prefix: str) -> Columns:
-    return {prefix + name: axis for name, axis in zip("xyz", np.vstack(points).T, strict=False)}
-
-
-def _centres(points: Any, cells: Any) -> Any:
-    if isinstance(cells, np.ndarray):
-        return points[cells].mean(axis=1)
-    return np.array([points[np.unique(np.hstack(faces))].mean(axis=0) for faces in cells])
+def _places(points: NDArray[Any], prefix: str) -> Columns:
+    return {prefix + name: axis for name, axis in zip("xyz", points.T, strict=False)}

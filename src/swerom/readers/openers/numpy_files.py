@@ -25,10 +25,6 @@ def open_npz(path: Path, options: Options, stack: ExitStack) -> Source:
         for member in archive.infolist()
         if member.filename.endswith(".npy")
     }
-    if not arrays:
-        raise SweromError(
-            "is a zip archive without NumPy arrays. Unpack it, or save a spreadsheet as CSV."
-        )
     return Source(arrays)
 
 

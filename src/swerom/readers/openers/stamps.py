@@ -1,10 +1,17 @@
-"""Where a table's rows say their time: in one column, or spread over several."""
+"""Which column of a table holds the time; or which columns, if a date is spread over several."""
 
 import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from swerom.arrays import Vector
+from swerom.exceptions import SweromError
 from swerom.readers.dates import CLOCK, is_date
+from swerom.readers.openers.cells import is_gap, is_time, is_value, number_in, times_in
+from swerom.readers.openers.headings import Claim, bare, claim, column_named, is_bookkeeping, split
+from swerom.readers.source import Options
 
 PARTS = (
     {"year", "yr", "yy", "yyyy"},
@@ -21,25 +28,128 @@ DIGITS = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])(?:([0-3]\d)(?:([0-2]\d)([0-5]\d
 class Stamp(NamedTuple):
     columns: list[int]
     text: Callable[[Sequence[str]], str] = " ".join  # of the cells in those columns
-    found: bool = False  # its cells show it to be the time, whatever its name
+    name: str = ""  # nothing, if neither its heading nor its cells show it to be the time
+    aside: frozenset[int] = frozenset()  # the other columns that only tell the time, or count
+
+    def of(self, cells: list[str]) -> str:
+        return self.text([cells[k] for k in self.columns])
 
 
-def find_stamp(names: list[str], rows: list[list[str]], named: int | None) -> Stamp:
-    """`named` is the column that is named as the time, if any. By default the first one counts."""
+def find_stamp(header: list[str], rows: list[list[str]], options: Options) -> Stamp:
+    """By the header and the first rows. Without any evidence, it is the first column."""
+    columns = [list(cells) for cells in zip(*rows, strict=False)]
+    header = [*header, *[""] * len(columns)][: len(columns)]
+    claims = [_claim(label, cells) for label, cells in zip(header, columns, strict=True)]
+    parts = date_parts(list(map(bare, header)))
+    wanted = options.time if isinstance(options.time, str) else ""
+    key = column_named(wanted, header)
+    stamps = {k: _spread(k, header, columns, parts) for k, says in enumerate(claims) if says}
+    if parts and Claim.SURE not in claims:
+        stamps[parts[0]], claims[parts[0]] = _spread(parts[0], header, columns, parts), Claim.SURE
+    times = {k: _seconds([stamp.of(row) for row in rows]) for k, stamp in stamps.items()}
+    if key is not None:
+        stamp = _spread(key, header, columns, parts)._replace(name=wanted)
+    elif stamps:
+        key = _best(stamps, claims, times, must=options.time is None and options.dt is None)
+        stamp = stamps[key]
+    else:
+        stamp = _spread(0, header, columns, [])._replace(name="")
+    own = _seconds([stamp.of(row) for row in rows])
+    aside = {k for k in stamps if claims[k] > Claim.WEAK and _agree(times[k], own)}
+    aside |= {k for k, label in enumerate(header) if _counts(label, columns[k])}
+    return stamp._replace(aside=frozenset({*aside, *parts}))
 
-    def all_in(column: int, test: Callable[[str], object]) -> bool:
-        return all(test("".join(row[column : column + 1])) for row in rows)
 
-    if named is None and (parts := date_parts(names)):
-        return Stamp(parts, _joined, found=True)
-    spelled = (k for k in range(len(rows[0])) if all_in(k, _is_spelled_date))
-    found = next(spelled, None) if named is None else None
-    key = named or found or 0
-    if all_in(key + 1, re.compile(CLOCK).fullmatch):  # the hour, in a column after the date
-        return Stamp([key, key + 1], found=found is not None)
-    if names and re.match("date|timestamp", names[key]) and all_in(key, DIGITS.fullmatch):
-        return Stamp([key], _cut, found=True)
-    return Stamp([key], found=found is not None)
+def _claim(label: str, cells: list[str]) -> Claim:
+    """A residence time that goes up and down is a variable, and dates need no heading."""
+    says = claim(label) if label else Claim.NONE
+    if says < Claim.LIKELY and _mostly(cells, _is_spelled):
+        return Claim.LIKELY
+    if says in (Claim.WEAK, Claim.LIKELY) and not re.fullmatch(r"time[_ ][a-z]+", bare(label)):
+        steps = np.diff(_seconds(cells))
+        ordered = 10 * min(np.sum(steps < 0), np.sum(steps > 0)) <= len(steps)
+        rises = np.sum(steps > 0) >= np.sum(steps < 0) or _mostly(cells, _is_spelled)
+        return says if ordered and rises and not np.isnan(steps).all() else Claim.NONE
+    return says
+
+
+def _best(
+    stamps: dict[int, Stamp], claims: list[Claim], times: dict[int, Vector], must: bool
+) -> int:
+    """Of the clocks with the strongest claim, which `must` agree; or a more exact twin."""
+    running = [k for k in stamps if claims[k] > Claim.WEAK and len(np.unique(times[k])) > 1]
+    if any(claims[k] == Claim.SURE and not np.isnan(times[k]).all() for k in stamps):
+        running = [k for k in running if claims[k] == Claim.SURE]
+    pool = running or list(stamps)
+    first, *rivals = [k for k in pool if claims[k] == max(claims[k] for k in pool)]
+    if must and running and (others := [k for k in rivals if not _agree(times[k], times[first])]):
+        names = " or ".join(stamps[k].name for k in (first, *others))
+        raise SweromError(f"the times could be {names}. Choose with `times=NAME`.")
+    twins = [k for k in stamps if claims[k] > Claim.WEAK and _agree(times[k], times[first])]
+    return min([first, *twins], key=lambda k: _jitter(times[k]))
+
+
+def _spread(key: int, header: list[str], columns: list[list[str]], parts: list[int]) -> Stamp:
+    """The column, with the others that its date or its hour is spread over."""
+    near = sorted(range(len(columns)), key=lambda k: (abs(k - key), -k))
+    near = [k for k in near if abs(k - key) <= 1 or claim(header[k]) or k in parts]
+    hour = next((k for k in near if _mostly(columns[k], re.compile(CLOCK).fullmatch)), None)
+    day = next((k for k in near if _mostly(columns[k], _is_day)), None)
+    text: Callable[[Sequence[str]], str] = " ".join
+    if hour is not None and len(parts) == 3 and key in (hour, *parts):
+        chosen, text = (
+            [*parts, hour],
+            lambda cells: f"{_joined(cells[:3]).partition(' ')[0]} {cells[3]}",
+        )
+    elif key in parts:
+        chosen, text = parts, _joined
+    elif hour is not None and day is not None and key in (day, hour):
+        chosen = [day, hour]
+    else:
+        chosen = [key]
+        if re.match("date|timestamp", bare(header[key])) and _mostly(
+            columns[key], DIGITS.fullmatch
+        ):
+            text = _cut
+        elif re.fullmatch(r"(?i)(mm?|min):(ss?|sec).*", split(header[key])[1]):
+            text = lambda cells: cells[0] and f"0:{cells[0]:0>5}"  # noqa: E731
+    name = " ".join(split(header[k])[0] for k in chosen).strip().replace("/", " ")
+    return Stamp(chosen, text, name or f"column {chosen[0] + 1}")
+
+
+def _seconds(cells: list[str]) -> Vector:
+    """Or whatever unit they have. NaN where a cell is no time."""
+    try:
+        times = times_in([cell if is_time(cell) else "" for cell in cells])
+    except SweromError:
+        return np.full(len(cells), np.nan)
+    return times if times.dtype.kind == "f" else (times - times[0]) / np.timedelta64(1, "s")
+
+
+def _agree(first: Vector, second: Vector) -> bool:
+    """In any unit and from any origin, to within the rounding of the coarser."""
+    both = np.array([first, second])[:, np.isfinite(first + second)]
+    if not both.size or not np.ptp(both, axis=1).all():
+        return not both.size
+    a, b = (both - both[:, :1]) / np.ptp(both, axis=1, keepdims=True)
+    finest = max(np.diff(np.unique(times)).min() for times in (a, b))
+    return bool(np.abs(a - b).max() <= 1.001 * finest)
+
+
+def _jitter(times: Vector) -> float:
+    """How uneven the steps are, if that is more than a hundredth."""
+    steps = np.abs(np.diff(times[np.isfinite(times)]))
+    return max(round(float(steps.std() / steps.mean()), 2), 0.01) if steps.any() else np.inf
+
+
+def _counts(label: str, cells: list[str]) -> bool:
+    numbers = bare(label) in ("step", "record", "index", "cycle", "sample", "row", "no", "no.")
+    return is_bookkeeping(label) or (numbers and bool((np.diff(_seconds(cells)) > 0).all()))
+
+
+def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
+    filled = [cell for cell in cells[:20] if not is_gap(cell)]
+    return any(map(test, filled[:2])) and 2 * sum(bool(test(c)) for c in filled) > len(filled)
 
 
 def date_parts(names: list[str]) -> list[int]:
@@ -53,8 +163,12 @@ def date_parts(names: list[str]) -> list[int]:
     return columns if len(columns) > 1 else []
 
 
-def _is_spelled_date(cell: str) -> bool:
-    return not cell.isdigit() and is_date(cell)
+def _is_spelled(cell: str) -> bool:
+    return number_in(cell) is None and is_value(cell)
+
+
+def _is_day(cell: str) -> bool:
+    return ":" not in cell and is_date(cell)
 
 
 def _joined(cells: Sequence[str]) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -11,77 +11,100 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.exceptions import SweromError, counted
-from swerom.readers.openers.long_tables import by_point, by_time_and_point, place_name
-from swerom.readers.openers.text import (
-    Table,
+from swerom.arrays import BLOCK_VALUES
+from swerom.exceptions import SweromError
+from swerom.readers.dates import MONTHS
+from swerom.readers.openers.cells import is_time, is_value, number_in, times_in
+from swerom.readers.openers.headings import (
+    Claim,
     bare,
-    is_temperature,
-    is_value,
-    number_in,
-    read_table,
-    times_in,
+    claim,
+    column_named,
+    identifier,
+    split,
     units_in,
+    variables_in,
 )
+from swerom.readers.openers.long_tables import by_point, by_time_and_point, place_name
+from swerom.readers.openers.rows import Table, read_table
+from swerom.readers.openers.text import Sheet, sheet_of
 from swerom.readers.points import on_points
-from swerom.readers.source import NAMELESS, SPACE_NAMES, TIME_NAMES, Options, Slab, Source, Stored
+from swerom.readers.source import NAMELESS, SPACE_NAMES, Options, Slab, Source, Stored, folded
 
 COUNTERS = {"step", "timestep", "iteration", "year", "day", "hour"}  # times, if a table is long
-ROW_NUMBERS = {"", "#", "index", "step", "unnamed: 0"}
-MOST_VARIABLES = 10  # with more name stems than this, the columns are points of one variable
+ROW_NUMBERS = {"", "#", "index", "step"}
 
 
 def open_table(path: Path, options: Options, stack: ExitStack) -> Source:
-    name = options.time if isinstance(options.time, str) else ""
-    time_names = TIME_NAMES | ({bare(name)} - {""})
-    spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    table = read_table(path, time_names, spool)
-    source = _meaning(table, name, time_names, options)
-    return source
+    return open_sheet(sheet_of(path), options, stack)
 
 
-def _meaning(table: Table, name: str, time_names: set[str], options: Options) -> Source:
+def open_sheet(sheet: Sheet, options: Options, stack: ExitStack) -> Source:
+    table = read_table(sheet, options, stack.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
+    source = _meaning(table, options)
+    return replace(source, repairs=[*table.repairs, *source.repairs])
+
+
+def _meaning(table: Table, options: Options) -> Source:
     header, (rows, columns) = table.header, table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
-    timed = named and bare(header[table.key]) in time_names
+    placed = named and any(map(place_name, header))
+    # In a step's file, T beside x is a temperature, and a count of steps is no time.
+    weak = named and claim(header[table.key]) == Claim.WEAK and table.clock != options.time
+    timed = named and bool(table.clock) and not (weak and placed and options.stepwise and table.key)
     numbered = named and bare(header[table.key]) in COUNTERS
-    if (timed or numbered) and (long := by_time_and_point(table, name or "time")):
+    if (timed or numbered) and (long := by_time_and_point(table, table.clock or "time")):
         return long
+    if numbered and (series := _by_month(table)):
+        return series
     if not timed and columns == 1:
-        values = times_in(table.keys) if rows > 1 else table.body.values()
+        values = times_in(table.keys) if rows > 1 else table.sound().values()
         return Source({NAMELESS: Stored.of(values)})
     if not timed and rows == 1:
-        return Source({NAMELESS: table.body})
-    placed = named and any(map(place_name, header))
-    timed &= not (placed and options.stepwise and is_temperature(header[table.key]) and table.key)
+        return Source({NAMELESS: table.sound()})
     one_step = options.stepwise and options.time_axis is None and (placed or bool(options.dt))
     if named and not timed and (one_step or "Points:0" in header):
         return by_point(table)
-    if one_step and not header:
-        values = table.body.values()
+    if one_step and not header and not table.clock:
+        values = table.sound().values()
         if columns <= 4 < rows and (np.diff(values[:, 0]) > 0).all():  # x, then what is there
             fields = {NAMELESS: values[:, 1:]}
             return Source(on_points(fields, {"x": values[:, 0]}, "point"), snapshot=True)
-        return Source({NAMELESS: table.body})
-    if _runs_across(table, options):
-        return _across(table, name or "time", options.variables)
-    return _down(table, options)
+        return Source({NAMELESS: table.sound()})
+    return _across(table, options) if _runs_across(table, options) else _down(table, options)
+
+
+def _by_month(table: Table) -> Source | None:
+    """A row per year and a column per month are one series. Yearly sums beside them are not."""
+    names = [bare(label)[:3] for label in table.header]
+    if bare(table.header[table.key]) != "year" or not set(MONTHS) <= set(names):
+        return None
+    months = 12 * (times_in(table.keys)[:, None] - 1970) + np.arange(12)
+    columns = list(map(names.index, MONTHS))
+    values, order = table.sound(columns).values()[:, columns], np.argsort(months[:, 0])
+    times = Stored.of(
+        months[order].ravel().astype("M8[M]").astype("M8[s]"), dims=("time",), coordinate=True
+    )
+    series = Stored.of(
+        values[order].ravel(), dims=("time",), attrs=units_in(table.header[columns[0]])
+    )
+    return Source({"year and month": times, NAMELESS: series}, whole=True, clock="year and month")
 
 
 def _runs_across(table: Table, options: Options) -> bool:
     """Whether each column, not each row, is a snapshot."""
     corner = bare(table.header[0]) if table.header else None
     if options.time_axis is not None:
-        return options.time_axis not in ("first", 0)
-    if not any(map(is_value, table.keys)):
-        if re.match(r"\d+[./-]\d+[./-]\d+", table.keys[0]):
+        return options.time_axis not in ("first", 0, -2)
+    if not any(map(is_time, table.keys)):
+        if re.match(r"\d+[./:-]\d+[./:-]\d+", table.keys[0]):
             raise SweromError(f"the date {table.keys[0]!r} is unclear. Write it as YYYY-MM-DD.")
         return True  # the rows have labels
-    if corner is not None and all(map(is_value, table.header[1:])) and corner not in TIME_NAMES:
+    if corner is not None and all(map(is_value, table.header[1:])) and not table.clock:
         if corner not in SPACE_NAMES:
             raise SweromError(_which_axis("both its first row and its first column could be times"))
         return True
-    if corner is None and options.dt is not None:
+    if corner is None and options.dt is not None and not table.clock:
         raise SweromError(_which_axis("its rows or its columns could be the snapshots"))
     return False
 
@@ -89,71 +112,81 @@ def _runs_across(table: Table, options: Options) -> bool:
 def _down(table: Table, options: Options) -> Source:
     """One snapshot per row."""
     header, (_, width) = table.header, table.body.shape
-    name = options.time if isinstance(options.time, str) else "time"
-    labelled = bool(header) and bare(header[table.key]) in TIME_NAMES | {bare(name)}
-    if not header and options.dt is None and options.time is not None:
-        return Source({NAMELESS: table.body})  # the length of the times tells the axis
-    arrays = {}
-    if labelled or (options.dt is None and options.time is None):
-        times = _times(table.keys)
-        if not labelled and times.dtype.kind == "f" and not _is_even(times.values()):
+    given = options.dt is not None or options.time is not None
+    if not header and not table.clock and options.time is not None:
+        return Source({NAMELESS: table.sound()})  # the length of the times tells the axis
+    heading = header[table.key] if header else ""
+    temperature = split(heading)[0] == "T" and claim(heading) == Claim.WEAK
+    arrays, clock = {}, ""
+    if not given or (table.clock and not (temperature and table.clock != options.time)):
+        times = _times(table.keys, heading)
+        if not table.clock and times.is_numeric and not _is_even(times.values()):
             raise SweromError(
                 "has no column named time, and its first column is not evenly spaced. Name the"
                 " time column in a header, or give `times=NAME`, `times=FILE` or `dt=STEP`."
             )
-        arrays[name] = replace(times, attrs=units_in(header[table.key]) if header else {})
-    skipped = {table.key} if arrays else set()
-    skipped |= {0} if header and bare(header[0]) in ROW_NUMBERS else set()
-    labels = {k: header[k] if header else "" for k in range(width) if k not in skipped}
-    groups = _variables(labels, options.variables)
-    groups = {name: ks for name, ks in groups.items() if not table.blank.issuperset(ks)} or groups
-    for variable, columns in groups.items():
-        arrays[variable] = _part(table.body, columns, 1, ("time", _points(variable, groups)))
-    if header and list(groups) == [NAMELESS]:
-        arrays["point"] = _labels([header[k] for k in groups[NAMELESS]])
-    return Source(arrays, whole=True)
+        arrays[clock := table.clock or identifier(split(heading)[0]) or "column 1"] = times
+    labels = {k: header[k] if header else "" for k in range(width) if k != table.key or not clock}
+    aside = table.aside | ({0} if header and bare(header[0]) in ROW_NUMBERS else set())
+    return _source(table, labels, aside, 1, arrays, options)
 
 
-def _across(table: Table, name: str, wanted: Sequence[str]) -> Source:
+def _across(table: Table, options: Options) -> Source:
     """One snapshot per column."""
     rows, width = table.body.shape
     labelled = not any(map(is_value, table.keys))
     timed = bool(table.header) and all(map(is_value, table.header[1:]))
-    body = table.body
-    if labelled or timed:
-        body = _part(body, list(range(1, width)), 1, ("point", "time"))
-    labels = {k: table.keys[k] if labelled else "" for k in range(rows)}
-    arrays = {name: _times(table.header[1:])} if timed else {}
-    for k in [k for k, label in labels.items() if bare(label) in TIME_NAMES | {bare(name)}]:
-        row = body.read((slice(k, k + 1), slice(0, body.shape[1])))[0]
-        arrays[name] = Stored.of(row, dims=("time",), coordinate=True)
-        del labels[k]
-    groups = _variables(labels, wanted)
-    for variable, kept in groups.items():
-        arrays[variable] = _part(body, kept, 0, (_points(variable, groups), "time"))
-    if (labelled or timed) and len(groups) == 1:
-        arrays["point"] = _labels([table.keys[k] for k in groups[NAMELESS]])
-    return Source(arrays, whole=True)
+    columns = list(range(int(labelled or timed), width))
+    body = _part(table.sound(columns), columns, 1, ("point", "time"))
+    labels = {k: table.keys[k] if labelled or timed else "" for k in range(rows)}
+    wanted = options.time if isinstance(options.time, str) else ""
+    row = column_named(wanted, table.keys) if labelled else None
+    if row is None and labelled:
+        row = max(labels, key=lambda k: claim(labels[k]))
+        row = row if claim(labels[row]) > Claim.WEAK else None
+    clocks = {}
+    if row is not None:
+        times, label = body.read((slice(row, row + 1), slice(0, len(columns))))[0], labels.pop(row)
+        clocks[split(label)[0]] = Stored.of(
+            times, dims=("time",), attrs=units_in(label), coordinate=True, label=label
+        )
+    elif timed:
+        name = split(table.header[0])[0] if claim(table.header[0]) else "header"
+        clocks[name.replace("/", " ")] = _times(table.header[1:], "")
+    return _source(table._replace(body=body, faults={}), labels, set(), 0, clocks, options)
 
 
-def _variables(labels: dict[int, str], wanted: Sequence[str]) -> dict[str, list[int]]:
-    """u0, u1, …, p0, p1, … are two variables, with a scale each. So is any label that is wanted."""
-    groups: dict[str, list[int]] = {}
-    for index, label in labels.items():
-        stem = re.match(r"[^\W\d_]*", label)
-        groups.setdefault(stem[0] if stem else "", []).append(index)
-    several = 1 < len(groups) <= MOST_VARIABLES and "" not in groups
-    groups = groups if several else {NAMELESS: list(labels)}
-    for name in [name for name in wanted if name.lower() not in map(str.lower, groups)]:
-        if own := [
-            k for k, label in labels.items() if name.lower() in (label.lower(), bare(label))
-        ]:
-            groups[name] = own
-    return groups
-
-
-def _points(variable: str, groups: dict[str, list[int]]) -> str:
-    return "point" if len(groups) == 1 else f"{variable}_point"
+def _source(
+    table: Table,
+    labels: Mapping[int, str],
+    aside: set[int],
+    axis: int,
+    clocks: dict[str, Stored],
+    options: Options,
+) -> Source:
+    """The variables that the labels along that axis make, and any single one that is asked for."""
+    groups = variables_in({k: v for k, v in labels.items() if k not in aside} or labels)
+    asked = {}
+    for name in options.variables:
+        own = column_named(name, list(labels.values()))
+        if own is not None and folded(name) not in map(folded, groups):
+            column = list(labels)[own]
+            known = next((n for n, ks in groups.items() if ks == [column]), None)
+            groups[known := known or identifier(split(labels[column])[0])] = [column]
+            asked[known] = name
+    arrays = dict(clocks)
+    for name, kept in groups.items():
+        own_labels = [labels[k] for k in kept]
+        dim = "point" if sum(len(ks) > 1 for ks in groups.values()) == 1 else f"{name}_point"
+        array = _part(table.sound(kept), kept, axis, ("time", dim) if axis else (dim, "time"))
+        attrs, label = units_in(own_labels[0]), asked.get(name, "")
+        if len(kept) == 1:
+            array = _series(array, axis)
+            attrs |= {"long_name": split(own_labels[0])[0] or name}
+        elif all(own_labels):
+            arrays[dim] = _labels([split(text)[0] for text in own_labels], dim)
+        arrays[f"{name}_" if name in clocks else name] = replace(array, attrs=attrs, label=label)
+    return Source(arrays, whole=True, clock=next(iter(clocks), ""))
 
 
 def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> Stored:
@@ -161,18 +194,29 @@ def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> St
 
     def read(slab: Slab) -> NDArray[Any]:
         whole = slice(0, body.shape[1])
-        if axis == 1:
-            return body.read((slab[0], whole))[:, kept[slab[1]]]
-        return np.vstack([body.read((slice(k, k + 1), whole))[:, slab[1]] for k in kept[slab[0]]])
+        if axis == 0:
+            rows = (body.read((slice(k, k + 1), whole))[:, slab[1]] for k in kept[slab[0]])
+            return np.vstack(list(rows))
+        first, last, step = slab[0].start, slab[0].stop, 1 + BLOCK_VALUES // body.shape[1]
+        blocks = (slice(k, min(k + step, last)) for k in range(first, last, step))
+        return np.vstack([body.read((block, whole))[:, kept[slab[1]]] for block in blocks])
 
     shape = (body.shape[0], len(kept)) if axis == 1 else (len(kept), body.shape[1])
     return Stored(shape, body.dtype, read, dims)
 
 
-def _labels(cells: list[str]) -> Stored:
+def _series(array: Stored, axis: int) -> Stored:
+    """Without that axis, which has one point."""
+
+    def read(slab: Slab) -> NDArray[Any]:
+        return array.read((slab[0], slice(0, 1)) if axis else (slice(0, 1), slab[0])).ravel()
+
+    return Stored((array.size,), array.dtype, read, ("time",))
+
+
+def _labels(cells: list[str], dim: str) -> Stored:
     numbers = list(map(number_in, cells))
-    values = np.array(cells if None in numbers else numbers)
-    return Stored.of(values, dims=("point",), coordinate=True)
+    return Stored.of(np.array(cells if None in numbers else numbers), dims=(dim,), coordinate=True)
 
 
 def _is_even(times: NDArray[Any]) -> bool:
@@ -184,5 +228,7 @@ def _which_axis(cause: str) -> str:
     return f"{cause}. Give `time_axis=first` if each row is a snapshot, or `time_axis=last`."
 
 
-def _times(cells: Sequence[str]) -> Stored:
-    return Stored.of(times_in(cells), dims=("time",), coordinate=True)
+def _times(cells: Sequence[str], heading: str) -> Stored:
+    times = times_in(cells)
+    attrs = units_in(heading) if times.dtype.kind == "f" else {}
+    return Stored.of(times, dims=("time",), attrs=attrs, coordinate=True)

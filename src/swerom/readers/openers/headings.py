@@ -1,0 +1,115 @@
+"""What the heading of a column says: a name, a unit, and whether it is the time."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from enum import IntEnum
+
+from swerom.readers.source import NAMELESS, TIME_NAMES, composed, folded
+from swerom.storage.calendars import length_of
+
+TIME_WORDS = {"time", "date", "datetime", "timestamp", "elapsed", "epoch", "flowtime", "simtime"}
+TIME_WORDS |= {"zeit", "datum", "temps", "tiempo", "fecha", "tempo", "tijd", "tid"}
+COUNTS = {"iter", "iters", "iteration", "iterations", "timestep", "nstep", "istep", "unnamed"}
+COMPUTER = {"wall", "walltime", "cpu", "cputime", "execution"}
+SYMBOL = (
+    r"[nµμumcdhkMG]?(m|s|g|K|Pa|N|J|Wh?|V|A|Hz|bar|mol|[Ll]|rad|S)|h|hr|min|sec|d|days?|yr|deg\w*"
+    r"|°\w*|%|ft|in|psi|pp[mbt]|psu|kts?|knots?|n?mi|mph|C|F|rpm|1|-"
+)
+UNIT = re.compile(rf"[(\[].*[)\]]|({SYMBOL})([\d²³^-]*[ /*·.]+({SYMBOL}))*[\d²³^-]*")
+INDEX = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
+MOST_VARIABLES = 32  # with more names than this, the columns are points of one variable
+
+
+class Claim(IntEnum):
+    """How strongly a heading says that its column is the time."""
+
+    NONE = 0
+    WEAK = 1  # T, which may be a temperature; or Time Step, which only counts
+    LIKELY = 2  # flow-time
+    SURE = 3
+
+
+def split(label: str) -> tuple[str, str]:
+    """`Temp in (K)` is the name `Temp in` and the unit `K`. In `u[3]` there is no unit."""
+    label = composed(label)
+    for pattern in (r"\[([^\[\]]*)\](?!.*\[)", r"\((.*)\)"):
+        found = re.search(pattern, label)
+        if found and not re.fullmatch(r"[-+\d.,;\s]*\d[-+\d.,;\s]*|\w+ ?=.*", found[1]):
+            name = " ".join(f"{label[: found.start()]} {label[found.end() :]}".split())
+            return (name, found[1].strip()) if name else (found[1].strip(), "")
+    name, _, unit = (part.strip() for part in label.partition("/"))
+    timed = name.lower() in TIME_NAMES and any(length_of(unit))
+    return (
+        (name, unit) if timed or (" / " in label and UNIT.fullmatch(unit)) else (label.strip(), "")
+    )
+
+
+def bare(label: str) -> str:
+    return split(label)[0].lower()
+
+
+def units_in(label: str) -> dict[str, str]:
+    return {"units": unit} if (unit := split(label)[1]) else {}
+
+
+def identifier(text: str) -> str:
+    """A name that CF allows, but for its accents and its first character."""
+    return re.sub(r"\W+", "_", composed(text)).strip("_")[:56]
+
+
+def column_named(wanted: str, labels: Sequence[str]) -> int | None:
+    """With or without its unit, and in any letter case if no heading has just that one."""
+    for spelling in (composed, lambda text: folded(identifier(text))):
+        for part in (str, lambda label: split(label)[0]):
+            for k, label in enumerate(labels):
+                if wanted and spelling(part(label)) == spelling(wanted):
+                    return k
+    return None
+
+
+def claim(label: str) -> Claim:
+    name, words = split(label)[0], _words(label)
+    if name == "T":
+        return Claim.SURE if any(length_of(split(label)[1])) else Claim.WEAK
+    if folded(name) in TIME_NAMES:  # Ts is as often the temperature of a surface
+        return Claim.LIKELY if name.lower() in ("ts", "tt") else Claim.SURE
+    if not words & (TIME_WORDS | {"timestep"}) or words & {*COMPUTER, "delta", "size", "zone"}:
+        return Claim.LIKELY if re.fullmatch(r"t[_ ](s|sec|ms|min|h|hr|days?)", name) else Claim.NONE
+    return Claim.WEAK if words & {*COUNTS, "step", "index"} else Claim.LIKELY
+
+
+def is_bookkeeping(label: str) -> bool:
+    """Whether it counts a solver's work, and so is no part of the state."""
+    words = _words(label)
+    return bool(
+        words & COUNTS
+        or {"time", "step"} <= words
+        or (words & COMPUTER and "time" in label.lower())
+    )
+
+
+def variables_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
+    """The columns of each variable. u0, u1, … are one, if they have one unit."""
+    families: dict[tuple[str, str], list[int]] = {}
+    for k, label in labels.items():
+        name, unit = split(label)
+        families.setdefault((INDEX.sub("\0", name), unit), []).append(k)
+    units = {unit for _, unit in families}
+    if len(families) > MOST_VARIABLES and len(units) == 1:
+        return {NAMELESS: list(labels)}
+    stems = [
+        identifier(
+            split(labels[ks[0]])[0] if len(ks) == 1 and re.search(r"[^\W\d]", name) else name
+        )
+        for (name, _), ks in families.items()
+    ]
+    variables, counts = dict[str, list[int]](), Counter(stems)
+    for stem, ((_, unit), columns) in zip(stems, families.items(), strict=True):
+        name = (identifier(f"{stem} {unit}") if counts[stem] > 1 else stem) or NAMELESS
+        variables[f"{name}_{columns[0] + 1}" if name in variables else name] = columns
+    return variables
+
+
+def _words(label: str) -> set[str]:
+    return {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", split(label)[0])}

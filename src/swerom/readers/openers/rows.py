@@ -1,0 +1,263 @@
+"""A sheet's lines as a header and columns of numbers. Titles, units and totals are told apart."""
+
+import itertools
+import re
+import sys
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import IO, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from swerom.exceptions import SweromError, counted
+from swerom.readers.openers.cells import (
+    NUMERAL,
+    is_gap,
+    is_time,
+    is_value,
+    notation_of,
+    number_in,
+    plain,
+)
+from swerom.readers.openers.headings import UNIT, Claim, bare, claim, column_named, split
+from swerom.readers.openers.stamps import Stamp, date_parts, find_stamp
+from swerom.readers.openers.text import SAMPLE, Line, Sheet
+from swerom.readers.source import Options, Slab, Stored
+
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|avg|min|max|std)\b", re.I)
+BATCH = 2**16  # cells that are converted at once
+
+
+class Table(NamedTuple):
+    header: list[str]  # empty if there is none
+    key: int  # the column that may hold times or labels
+    keys: list[str]  # its cells, as text
+    clock: str  # the name of that column, if there is evidence that it is the time
+    body: Stored  # all columns, (rows, columns); NaN where the key is no number
+    words: dict[str, list[str]]  # the named columns of words, which are not in the body
+    aside: set[int]  # the columns of the body without any number, and further clocks and counters
+    faults: Mapping[int, str]  # of a column, its first cell that cannot be read
+    repairs: list[str]
+
+    def sound(self, columns: Collection[int] | None = None) -> Stored:
+        """The body, which cannot be read if one of these columns, or else of all, has a fault."""
+        faults = [fault for k, fault in self.faults.items() if columns is None or k in columns]
+
+        def refuse(slab: Slab) -> NoReturn:
+            raise SweromError(faults[0])
+
+        return replace(self.body, read=refuse) if faults else self.body
+
+
+def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
+    """The numbers go to `spool`, so that no table need fit in memory."""
+    sample, gaps = list(itertools.islice(sheet.lines(), SAMPLE)), options.marks[1]
+    header, first, width = _top(sample, options.time if isinstance(options.time, str) else "")
+    above, notes = [line.cells for line in sample[:first]], list[Line]()
+    usual = [c for n, c in sample[first:] if n > 0 and len(c) >= width and c not in above]
+    usual = [cells for cells in usual if not TOTAL.match(cells[0])] or usual
+    stamp = find_stamp(header, usual or [sample[first].cells], options)
+    key = stamp.columns[0]
+    timed = 2 * sum(is_time(stamp.of(cells)) for cells in usual) > len(usual)
+
+    def rows() -> Iterator[Line]:
+        # A restart may write the header again.
+        lines = itertools.islice(sheet.lines(), first, None)
+        lines = (line for line in lines if line.number > 0 and line.cells not in above)
+        return _whole(_without_notes(lines, key, notes) if timed else lines, width)
+
+    others = [k for k in range(width) if k not in stamp.columns]
+    words: dict[int, list[str]] = {k: [] for k in _remarks(usual, others, rows(), gaps)}
+    kept = sorted({key, *others} - set(words))
+    spelled = len(stamp.columns) > 1 or all(number_in(stamp.of(cells)) is None for cells in usual)
+    numeric = [k for k in kept if k != key or not spelled]
+    notation = notation_of(([cells[k] for k in numeric] for _, cells in rows()), sheet.delimiter)
+    keys, blank, faults = list[str](), np.ones(len(kept), bool), dict[int, str]()
+    lines = rows()
+    while batch := list(itertools.islice(lines, 1 + BATCH // width)):
+        numbers = np.full((len(batch), width), np.nan)
+        numbers[:, numeric] = _numbers(batch, numeric, notation.decimal, gaps, faults)
+        blank &= np.isnan(numbers[:, kept]).all(axis=0)
+        spool.write(numbers[:, kept].tobytes())
+        keys += _keys(batch, stamp, None if spelled else notation.decimal, gaps)
+        for k, column in words.items():
+            column += [sys.intern(cells[k]) for _, cells in batch]
+    spool.seek(0)
+    aside = {at for at, k in enumerate(kept) if (blank[at] and k not in faults) or k in stamp.aside}
+    return Table(
+        header=[header[k] for k in kept if header],
+        key=kept.index(key),
+        keys=keys,
+        clock=stamp.name,
+        body=Stored.raw(spool, (len(keys), len(kept)), float),
+        words={header[k]: column for k, column in words.items() if header},
+        aside=aside,
+        faults={kept.index(k): fault for k, fault in faults.items()},
+        repairs=list(filter(None, [notation.doubt, _skipped(notes, width)])),
+    )
+
+
+def _top(sample: list[Line], clock: str) -> tuple[list[str], int, int]:
+    """The header if there is one, the number of lines above the data, and that of their columns."""
+    starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:]))
+    first = next(starts, None)
+    if first is None:
+        seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
+        raise SweromError("holds no rows of numbers." + "".join(seen[-1:]))
+    rows = [line.cells for line in sample[first:] if _is_data(line, [])] or [sample[first].cells]
+    width = max(map(_filled, rows))
+    headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
+    timed = [h for h in headers if _names_time(h, clock)]
+    # Loggers put a line of units under the names, and that too may seem to name the time.
+    if timed[1:] and len(timed[-2]) == len(timed[-1]) > 2 and not any(map(is_value, timed[-2])):
+        timed.pop()
+    if (
+        not timed
+        and headers[1:]
+        and len(headers[-2]) == len(headers[-1])
+        and _are_units(headers[-1])
+    ):
+        headers.pop()
+    # A header of numbers (positions or times) is told by its corner, above a column of numbers.
+    corner, below = (line.cells[0] for line in [*sample[first:], sample[first]][:2])
+    if not timed and not is_value(corner) and is_value(below) and not (headers and is_gap(corner)):
+        headers, first = [sample[first].cells], first + 1
+    header = (timed or headers or [[]])[-1]
+    for names, units in itertools.pairwise(line.cells for line in sample[:first]):
+        if names is header and len(units) == len(names) and _are_units(units):
+            header = list(map(_with_unit, names, units))
+    width = max(width, _filled(header)) if len(header) == len(sample[first].cells) else width
+    return header[:width] if len(header) >= width else ["", *header] if header else [], first, width
+
+
+def _names_time(cells: list[str], clock: str) -> bool:
+    named = any(map(claim, cells)) or column_named(clock, cells) is not None
+    return named or bool(date_parts(list(map(bare, cells))))
+
+
+def _are_units(cells: list[str]) -> bool:
+    filled = list(filter(None, cells))
+    return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled)
+
+
+def _with_unit(label: str, unit: str) -> str:
+    unit = re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit)
+    return f"{label} [{unit}]" if label and unit.strip("-") and not split(label)[1] else label
+
+
+def _is_data(line: Line, above: list[Line]) -> bool:
+    """Numbers, but for a label, a date or a few faults. A title with a number in it is not data."""
+    cells = [cell for cell in line.cells if not is_gap(cell)]
+    words = sum(not is_value(cell) for cell in cells)
+    if line.number < 0 or words == len(cells):
+        return False
+    dated = bool(re.match(r"\d+[./-]\d+[./-]\d", cells[0]))
+    timed = (
+        is_time(cell)
+        for _, names in above
+        if len(names) == len(line.cells) > 1 and not names[0].endswith((":", "="))
+        for name, cell in zip(names, line.cells, strict=True)
+        if claim(name) == Claim.SURE
+        or (date_parts(list(map(bare, names[:6]))) and name is names[0])
+    )
+    return 2 * words < len(cells) or (dated and words == 1) or any(timed)
+
+
+def _without_notes(lines: Iterable[Line], key: int, notes: list[Line]) -> Iterator[Line]:
+    """Without totals, and without the lines below the last time. Those are left in `notes`."""
+    notes.clear()
+    for line in lines:
+        cell = line.cells[key] if key < len(line.cells) else line.cells[0]
+        if not cell[:1].isdigit() and not is_time(cell):
+            if TOTAL.match(next(filter(None, line.cells), "")):
+                continue
+            if not is_gap(cell) or not any(map(is_value, line.cells)):
+                notes.append(line)
+                continue
+        yield from notes  # they were no closing notes, and so are faults to report
+        notes.clear()
+        yield line
+
+
+def _skipped(notes: list[Line], width: int) -> str:
+    rows = [n for n, cells in notes if len(cells) >= width and any(map(is_value, cells))]
+    return (
+        rows and f"skipped {counted(len(rows), 'row')} without a time, from line {rows[0]}."
+    ) or ""
+
+
+def _whole(lines: Iterable[Line], width: int) -> Iterator[Line]:
+    for line in lines:
+        if len(line.cells) != width and (len(line.cells) < width or _filled(line.cells) > width):
+            raise SweromError(
+                f"line {line.number} has {len(line.cells)} cells, but other rows have {width}."
+                " Is the file truncated, or that line no data?"
+            )
+        yield line
+
+
+def _remarks(
+    sample: list[list[str]], columns: list[int], lines: Iterable[Line], gaps: Collection[str]
+) -> list[int]:
+    """The columns of words or dates. One that only begins with a word for a gap is none."""
+    found = {}
+    for k in columns:
+        cells = (row[k] for row in sample if not is_gap(row[k], gaps))
+        if (first := next(cells, None)) and _is_remark(first) and all(map(_is_remark, cells)):
+            found[k] = {row[k] for row in sample}
+    numbers: dict[int, set[str]] = {k: set() for k, words in found.items() if len(words) < 3}
+    for _, cells_of_row in lines if numbers else ():
+        for k, seen in numbers.items():
+            if len(seen) < 8 and NUMERAL.match(cell := cells_of_row[k]) and not _is_remark(cell):
+                seen.add(cell)
+    return [k for k in found if len(numbers.get(k, ())) < 8]
+
+
+def _is_remark(cell: str) -> bool:
+    return number_in(cell) is None and (not NUMERAL.match(cell) or is_value(cell))
+
+
+def _numbers(
+    batch: list[Line],
+    columns: list[int],
+    decimal: str,
+    gaps: Collection[str],
+    faults: dict[int, str],
+) -> NDArray[np.float64]:
+    """A word among numbers is a gap. What is neither goes to `faults`."""
+    rows = [[cells[k] for k in columns] for _, cells in batch]
+    if decimal == ".":
+        with suppress(ValueError):
+            return np.array(rows, float)
+    numbers = np.full((len(rows), len(columns)), np.nan)
+    for (line, _), row, values in zip(batch, rows, numbers, strict=True):
+        with suppress(ValueError):
+            if decimal == "." or "." not in "".join(row):
+                values[:] = [float(cell.replace(decimal, ".")) for cell in row]
+                continue
+        for at, (k, cell) in enumerate(zip(columns, row, strict=True)):
+            if text := plain(cell, decimal):
+                values[at] = float(text)
+            elif NUMERAL.match(cell) and not is_gap(cell, gaps) and k not in faults:
+                faults[k] = f"line {line}, column {k + 1}: {_fault(cell, decimal)}"
+    return numbers
+
+
+def _fault(cell: str, decimal: str) -> str:
+    if number_in(cell) is None:
+        return f"{cell!r} is no number. If it marks a gap, give it as `missing`."
+    return f"other numbers have the decimal mark {decimal!r}, but {cell!r} has not. Use one mark."
+
+
+def _keys(batch: list[Line], stamp: Stamp, decimal: str | None, gaps: Collection[str]) -> list[str]:
+    keys = [stamp.of(cells) for _, cells in batch]
+    if decimal and (decimal == "," or not re.fullmatch(r"[-+.\deE]*", "".join(keys))):
+        keys = [plain(key, decimal) or key for key in keys]
+    return [sys.intern("" if key.lower() in gaps else key) for key in keys]
+
+
+def _filled(cells: list[str]) -> int:
+    """The length without trailing empty cells."""
+    return next((k for k in range(len(cells), 0, -1) if cells[k - 1]), 0)
