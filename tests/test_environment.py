@@ -1,5 +1,7 @@
 """envs/run installs what a command needs, from where pip would."""
 
+import errno
+import fcntl
 import os
 import re
 import runpy
@@ -15,7 +17,9 @@ from packaging.utils import canonicalize_name
 
 from swerom.bundle import ROOT
 
-run, install = (runpy.run_path(str(ROOT / "envs" / name)) for name in ("run", "install.py"))
+run, install, oldest = (
+    runpy.run_path(str(ROOT / "envs" / name)) for name in ("run", "install.py", "oldest")
+)
 
 
 @pytest.mark.parametrize(
@@ -24,6 +28,9 @@ run, install = (runpy.run_path(str(ROOT / "envs" / name)) for name in ("run", "i
         ("snakemake sweep --config experiment=shear", ""),
         ("swerom fit flow.nc", ""),
         ("swerom fit day1.GRB2", "grib"),
+        ("swerom fit gfs.t00z.pgrb2.0p25.f006", "grib"),
+        ("swerom fit hrrr.pgrb2f03", "grib"),
+        ("swerom fit gribble.nc", ""),
         ("snakemake --workflow-profile slurm", "slurm"),
         ("python -m pytest", "dev"),
         ("snakefmt --check workflow", "dev"),
@@ -35,6 +42,39 @@ def test_a_command_gets_only_what_it_needs(command, parts, monkeypatch, tmp_path
     assert run["needed"](command.split()) == {"project", *parts.split()}
     (tmp_path / "sbatch").touch(mode=0o755)
     assert run["needed"](command.split()) == {"project", "slurm", *parts.split()}
+
+
+@pytest.mark.parametrize("name", ["run", "run/step_1", "run/*", "--configfile=mine.yaml"])
+def test_grib_is_told_by_its_content(name, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "run").mkdir()
+    (tmp_path / "mine.yaml").write_text("snapshots: {files: [run]}")
+    for content, parts in ((b"CDF\1", set()), (b"GRIB\0\0\0\2", {"grib"})):
+        (tmp_path / "run/step_1").write_bytes(content)
+        assert run["needed"](["swerom", "fit", name]) - {"project", "slurm"} == parts
+
+
+@pytest.mark.parametrize("has_locks", [True, False])
+def test_the_build_is_locked_as_nfs_allows(has_locks, monkeypatch, tmp_path):
+    def flock(file, operation):
+        if not has_locks or not file.writable():
+            raise OSError(errno.EBADF if has_locks else errno.ENOLCK, "refused")
+        events.append("locked")
+
+    events, lock, names = [], tmp_path / "lock", run["provide_alone"].__globals__
+    lock.write_text("pins")
+    monkeypatch.setattr(fcntl, "flock", flock)
+    for name, value in {"LOCK": lock, "installed": set, "provide": events.append}.items():
+        monkeypatch.setitem(names, name, value)
+    run["provide_alone"]({"dev"})
+    assert events == ["locked"] * has_locks + [{"dev"}] and lock.read_text() == "pins"
+
+
+def test_every_library_has_a_lower_bound_to_test():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    pins = {r.name: str(r.specifier) for r in map(Requirement, oldest["requirements"]()[::-1])}
+    for wanted in map(Requirement, project["dependencies"]):
+        assert pins[wanted.name].startswith("==") and pins[wanted.name][2:] in wanted.specifier
 
 
 def test_the_lock_fits_pyproject():

@@ -251,24 +251,30 @@ def test_more_steps_than_files_may_be_open(tmp_path):
 
 GRIB = """
 import sys, eccodes, numpy as np
+from swerom.storage.calendars import as_dates
 from tests.readers.saving import read
 u = np.random.default_rng(0).integers(250, 300, (9, 31 * 16)).astype(float)
-for k in range(9):
-    message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
-    eccodes.codes_set(message, "step", 6 * k), eccodes.codes_set_values(message, u[k])
-    for name in (f"steps/{9 - k}.grib2", "all.grib2"):
-        with open(f"{sys.argv[1]}/{name}", "ab") as file:
-            eccodes.codes_write(message, file)
-for name in ("steps", "all.grib2"):
+ways = {"steps": lambda k: (0, 6 * k + 6), "starts": lambda k: (6 * k, 6)}
+ways["both"] = lambda k: (k // 3 * 18, k % 3 * 6 + 6)
+for way, hours in ways.items():
+    for k in range(9):
+        message, (start, step) = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2"), hours(k)
+        keys = {"dataDate": 20200101 + start // 24, "dataTime": start % 24 * 100, "step": step}
+        eccodes.codes_set_key_vals(message, keys), eccodes.codes_set_values(message, u[k])
+        for name in [way, f"folder/{9 - k}.grib2"][: 1 + (way == "steps")]:
+            with open(f"{sys.argv[1]}/{name}", "ab") as file:
+                eccodes.codes_write(message, file)
+for name in ("folder", *ways):
     times, states, layout = read(f"{sys.argv[1]}/{name}")
     assert (states == u).all() and (np.diff(times) == 6 * 3600).all(), times
+    assert str(as_dates(times, layout.time_attrs)[0]) == "2020-01-01 06:00:00"
 """
 
 
 @pytest.mark.slow
 def test_grib(tmp_path):
     """In a process of its own: ecCodes and the CF checker's PROJ do not share one in peace."""
-    (tmp_path / "steps").mkdir()
+    (tmp_path / "folder").mkdir()
     subprocess.run([sys.executable, "-c", GRIB, tmp_path], check=True, cwd=ROOT)
     assert not list(tmp_path.rglob("*.idx"))
 

@@ -202,3 +202,58 @@ def test_an_epoch_is_respelled_but_its_numbers_stay(tmp_path):
     time = xr.load_dataset(tmp_path / "p.nc", decode_times=False).time
     assert time.units == "hours since 0001-01-01 00:00:00"
     assert (time == 17e6 + T).all()
+
+
+@pytest.mark.parametrize(
+    "epoch", ["2020-03-01  6:00:00", "2020-03-01T06Z", "2020-3-1 6", "2020-03-01 0:30 -5:30 "]
+)
+@pytest.mark.parametrize("calendar", ["standard", "noleap"])
+def test_the_hour_of_an_epoch_counts_however_it_is_spelled(epoch, calendar):
+    future = swerom.forecast(dated(f"hours since {epoch}", calendar), until="2020-03-02 07:00")
+    assert future.time.dt.hour.values.tolist() == [6, 7]
+
+
+@pytest.mark.parametrize(
+    ("true", "attrs"),
+    [
+        (1.7e9 + 600 * np.arange(60), {}),
+        (1.7e9 + 1800 * np.delete(np.arange(61), 9), {}),
+        (58909 + np.arange(60) / 288, {"units": "days since 1858-11-17"}),
+        (5000 + 0.01 * np.arange(60), {}),
+    ],
+)
+def test_times_rounded_to_single_precision_go_on_at_their_true_step(tmp_path, true, attrs):
+    data = dataset(("time", true.astype("f4"), attrs), X, np.sin(X - np.arange(60)[:, None]))
+    data.isel(time=slice(4)).to_netcdf(tmp_path / "b.nc")
+    data.isel(time=slice(4, None)).to_netcdf(tmp_path / "a.nc")
+    for item in (data, tmp_path):
+        assert read(item)[0] == pytest.approx(true, rel=1e-14)
+
+
+@pytest.mark.parametrize("true", [1e7 + np.cumsum(T % 3 + 20), np.cumsum(1 + T / 64)])
+def test_times_that_are_truly_uneven_stay_so(true):
+    assert (read(U, times=true.astype("f4"))[0] == true).all()
+
+
+def test_of_two_clocks_that_agree_the_more_exact_counts(tmp_path):
+    minutes = np.cumsum(T % 3 + 4)
+    stamps = (np.datetime64("2020-03-01T00:00") + minutes.astype("m8[m]")).astype(str)
+    days = ("time", (58909 + minutes / 1440).astype("f4"), {"units": "days since 1858-11-17"})
+    data = dataset(days, X, U).assign(Times=("time", stamps))
+    for k in range(24):
+        data.isel(time=[k]).to_netcdf(tmp_path / f"{k}.nc")
+    for item in (data, tmp_path):
+        times, states, layout = read(item)
+        dates = as_dates(times, layout.time_attrs)
+        assert [date.isoformat()[:16] for date in dates] == stamps.tolist() and (states == U).all()
+
+
+@pytest.mark.parametrize("steps", [1, 4])
+def test_a_forecast_lies_at_its_valid_time(monkeypatch, steps):
+    monkeypatch.setattr("swerom.readers.source.BLOCK_VALUES", 20)
+    units, valid = {"units": "hours since 2020-01-01"}, (T + 12).reshape(-1, steps)
+    start = ("time", T[::steps], units | {"standard_name": "forecast_reference_time"})
+    coordinates = {"time": start, "valid_time": (("time", "step"), valid, units)}
+    data = xr.Dataset({"u": (("time", "step", "x"), U.reshape(-1, steps, 6))}, coordinates)
+    times, states, _ = read(data.squeeze())
+    assert (times == T + 12).all() and (states == U).all()

@@ -19,7 +19,7 @@ SIGNATURES = {
     "netcdf": rb"CDF[\x01\x02\x05]",
     "hdf5": rb"\x89HDF",
     "pickle": rb"\x80[\x02-\x05]",
-    "grib": rb"GRIB...[\x01\x02]",
+    "grib": rb"[\x01\r\n -~]{0,80}GRIB...[\x01\x02]",  # perhaps after a bulletin's heading
     "vtk": rb"# vtk DataFile|\W*<.*VTKFile",
     "xdmf": rb"\W*<.*Xdmf",
     "octave": rb"([#%][^\n]*\n)?[#%] name: [^\n]*\n[#%] type: ",

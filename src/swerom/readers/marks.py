@@ -16,7 +16,8 @@ from swerom import limits
 from swerom.arrays import Vector
 from swerom.readers.source import Slab, Stored
 
-NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(2, 8) for part in range(5)]
+# 99 to 9999999, with a point anywhere. Single precision would round a longer one to a power of ten.
+NINES = [(10**digits - 1) / 10**part for digits in range(2, 8) for part in range(digits - 1)]
 OTHERS = [777, 888, 6999, 7777, 7999, 8888, 88888, 32767, 32768, 65535, 2**31]
 CUSTOMARY = np.array([*NINES, *OTHERS, *np.negative([*NINES, *OTHERS, 9.9, 9.99, 9.999])], "f4")
 LEAST = 99  # any other number below this size is data

@@ -43,7 +43,7 @@ def notation_of(rows: Iterable[Sequence[str]], delimiter: str) -> Notation:
                     return Notation(mark)
                 if grouped and count > 1:
                     return Notation(OTHER[mark])
-                unsure |= {column: cell} if grouped else {}
+                unsure = {column: cell} | unsure if grouped else unsure
     if not unsure:
         return Notation(".")
     column = min(unsure, key=lambda k: (k not in hundreds, "," not in unsure[k]))

@@ -122,7 +122,7 @@ def _top(sample: list[Line], clock: str) -> tuple[list[str], int, int]:
         headers.pop()
     # A header of numbers (positions or times) is told by its corner, above a column of numbers.
     corner, below = (line.cells[0] for line in [*sample[first:], sample[first]][:2])
-    if not timed and not is_value(corner) and is_value(below) and not (headers and is_gap(corner)):
+    if not timed and not is_value(corner) and is_time(below) and not (headers and is_gap(corner)):
         headers, first = [sample[first].cells], first + 1
     header = (timed or headers or [[]])[-1]
     for names, units in itertools.pairwise(line.cells for line in sample[:first]):

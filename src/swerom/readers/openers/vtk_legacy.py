@@ -22,7 +22,7 @@ COMPONENTS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
 
 class Stream:
     def __init__(self, content: bytes) -> None:
-        self.file = io.BytesIO(content)
+        self.file, self.components = io.BytesIO(content), 1  # those of the last array
         self.file.readline(), self.file.readline()  # the version and a title
         self.binary = self.words()[0].upper() == "BINARY"
 
@@ -30,10 +30,20 @@ class Stream:
         """Of the next line that has any; none at the end."""
         for line in self.file:
             if line.startswith(b"METADATA"):
-                next((line for line in self.file if not line.strip()), None)
+                self._skip_metadata()
             elif line.strip():
                 return line.decode(errors="replace").split()
         return []
+
+    def _skip_metadata(self) -> None:
+        """It ends at an empty line, but the name of a component may be one too."""
+        while line := self.file.readline().strip():
+            for _ in range(self.components if line == b"COMPONENT_NAMES" else 0):
+                self.file.readline()
+
+    def tuples(self, count: int, components: int, kind: str) -> NDArray[Any]:
+        self.components = components
+        return self.numbers(count * components, kind).reshape(-1, components)
 
     def takes(self, keyword: str) -> list[str]:
         """The next line, if it begins so. Otherwise it stays."""
@@ -98,8 +108,7 @@ def _field(stream: Stream, count: int) -> dict[str, NDArray[Any]]:
         if "string" in kind.lower():
             stream.skip_strings(int(components) * int(tuples))
         else:
-            values = stream.numbers(int(components) * int(tuples), kind)
-            arrays[unquote(name)] = values.reshape(-1, int(components))
+            arrays[unquote(name)] = stream.tuples(int(tuples), int(components), kind)
     return arrays
 
 
@@ -115,17 +124,17 @@ def _attribute(stream: Stream, key: str, words: list[str], count: int) -> dict[s
         components, kind = int(words[1]), [*words, colour][2]
     else:
         components, kind = COMPONENTS[key], words[1]
-    return {unquote(words[0]): stream.numbers(count * components, kind).reshape(-1, components)}
+    return {unquote(words[0]): stream.tuples(count, components, kind)}
 
 
 def _geometry(stream: Stream, key: str, words: list[str]) -> Any:
     if key == "DATASET":
         return words[0].upper()
     if key == "POINTS":
-        points = stream.numbers(3 * int(words[0]), words[1]).reshape(-1, 3)
+        points = stream.tuples(int(words[0]), 3, words[1])
         return points if points.dtype.kind == "f" else points.astype(float)
     if key == "CELL_TYPES" or key.endswith("_COORDINATES"):
-        return stream.numbers(int(words[0]), [*words, "int"][1])
+        return stream.tuples(int(words[0]), 1, [*words, "int"][1]).ravel()
     if key != "CELLS" and key not in POLYDATA:
         return np.array(words, float)
     if offsets := stream.takes("OFFSETS"):  # from version 5 on
