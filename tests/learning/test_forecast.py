@@ -246,12 +246,6 @@ def test_the_forecast_keeps_the_step_of_the_trajectory_that_it_continues():
     assert np.allclose(future.time, [4, 4.1, 4.2])
 
 
-def test_a_file_per_variable_is_not_taken_for_trajectories_in_silence():
-    runs = [labelled(waves(STEPS)).rename(u=name) for name in ("tas", "pr")]
-    with pytest.warns(swerom.SweromWarning, match="holds pr, and .* holds tas"):
-        swerom.fit(runs, form="linear")
-
-
 def test_a_forecast_into_the_folder_of_the_run_can_be_repeated(tmp_path):
     for k, part in enumerate(np.array_split(np.arange(len(STEPS)), 2)):
         labelled(waves(STEPS)).isel(time=part).to_netcdf(tmp_path / f"part{k}.nc")

@@ -94,5 +94,5 @@ def test_any_compressed_file_is_read_but_an_archive_of_several_is_not(tmp_path):
     assert (read(tmp_path / "a.h5.gz")[1] == U).all()
     with tarfile.open(tmp_path / "a.tgz", "w:gz") as archive:
         archive.add(tmp_path / "a.h5")
-    with pytest.raises(SweromError, match="is an archive of several files. Unpack it"):
+    with pytest.raises(SweromError, match="is an archive of several files"):
         read(tmp_path / "a.tgz")

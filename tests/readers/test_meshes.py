@@ -78,7 +78,8 @@ def test_appended_arrays_in_every_encoding(tmp_path, encoding, packer, order):
 
 
 def array(name, values, width=1):
-    return f'<DataArray type="Float64" Name="{name}" NumberOfComponents="{width}">{words(values)}</DataArray>'
+    about = f'type="Float64" Name="{name}" NumberOfComponents="{width}"'
+    return f"<DataArray {about}>{words(values)}</DataArray>"
 
 
 AXES = {"X": [1, 1.5, 2], "Y": [0, 2], "Z": [0]}
@@ -95,8 +96,8 @@ LEGACY = {
     "RECTILINEAR_GRID": "DIMENSIONS 3 2 1\n"
     + "\n".join(f"{name}_COORDINATES {len(v)} float\n{words(v)}" for name, v in AXES.items()),
     "STRUCTURED_GRID": f"DIMENSIONS 3 2 1\nPOINTS 6 float\n{words(GRID)}",
-    "POLYDATA": f"POINTS 6 float\n{words(GRID)}\nMETADATA\nCOMPONENT_NAMES\nX\n\n\nINFORMATION 0\n\n"
-    "POLYGONS 2 10\n4 0 1 4 3\n4 1 2 5 4",
+    "POLYDATA": f"POINTS 6 float\n{words(GRID)}\nMETADATA\nCOMPONENT_NAMES\nX\n\n\nINFORMATION 0\n"
+    "\nPOLYGONS 2 10\n4 0 1 4 3\n4 1 2 5 4",
     # A polyhedron of two faces, and a quad.
     "UNSTRUCTURED_GRID": f"POINTS 6 float\n{words(GRID)}\nCELLS 2 15\n9 2 3 0 1 4 3 0 4 3\n"
     "4 1 2 5 4\nCELL_TYPES 2\n42 9",
@@ -107,7 +108,8 @@ LEGACY = {
 def test_every_kind_of_vtk_grid(tmp_path, kind):
     for k in range(8):
         if kind in XML:
-            data = f"<PointData>{array('u', U[k])}</PointData><CellData>{array('p', V[k, :2])}</CellData>"
+            data = f"<PointData>{array('u', U[k])}</PointData>"
+            data += f"<CellData>{array('p', V[k, :2])}</CellData>"
             text = (
                 f'<VTKFile type="{kind}"><{kind} Origin="0 0 0" Spacing="0.5 2 1">'
                 f"<FieldData>{array('TIME', T[k])}</FieldData>"
@@ -257,7 +259,7 @@ FACES = np.where(np.less(CELLS, 0), -999, np.add(CELLS, 1))
 )
 def test_the_mesh_and_the_bed_of_a_netcdf_file_are_kept_as_coordinates(tmp_path, mesh, cells):
     coastal(**mesh).to_netcdf(tmp_path / "a.nc")
-    future = swerom.forecast(tmp_path / "a.nc", form="linear")
+    future = swerom.forecast(tmp_path / "a.nc", form="linear", until=21)
     assert list(future) == ["u"] and future.cell_nodes.values.tolist() == cells
     assert (future.node_coordinates.values == POINTS[:, :2]).all()
     assert (future.bed.values == V[0]).all()

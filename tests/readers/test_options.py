@@ -111,7 +111,7 @@ def test_an_accent_may_be_a_character_of_its_own(tmp_path, monkeypatch, held, ty
 def test_the_limit_follows_the_size_of_the_state_and_counts_what_is_kept(monkeypatch):
     monkeypatch.setattr(limits, "TRAINING_SNAPSHOTS", 10)  # and so 20 snapshots of 5 values
     with pytest.raises(
-        SweromError, match="30 snapshots of 5 values are past the limit of 20.*`every"
+        SweromError, match=r"30 snapshots of 5 values are past the limit of 20.*`every"
     ):
         read(U, times=T)
     assert len(read(U[:, :2], times=T)[0]) == 30

@@ -258,7 +258,8 @@ ways = {"steps": lambda k: (0, 6 * k + 6), "starts": lambda k: (6 * k, 6)}
 ways["both"] = lambda k: (k // 3 * 18, k % 3 * 6 + 6)
 for way, hours in ways.items():
     for k in range(9):
-        message, (start, step) = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2"), hours(k)
+        message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+        start, step = hours(k)
         keys = {"dataDate": 20200101 + start // 24, "dataTime": start % 24 * 100, "step": step}
         eccodes.codes_set_key_vals(message, keys), eccodes.codes_set_values(message, u[k])
         for name in [way, f"folder/{9 - k}.grib2"][: 1 + (way == "steps")]:

@@ -57,7 +57,9 @@ def test_the_time_is_the_column_with_the_best_evidence(write, header, row, names
 
 def test_clocks_that_disagree_are_asked_about_and_a_counter_can_be_chosen(write):
     path = write("Iter,model time,sample time,u", "{k},{t},{k}{k},{u}")
-    with pytest.raises(SweromError, match="could be model time or sample time. Choose with `times"):
+    with pytest.raises(
+        SweromError, match=r"could be model time or sample time. Choose with `times"
+    ):
         read(path)
     assert (read(path, times="model time")[0] == T).all() and (
         read(path, times="iter")[0] == K
@@ -159,7 +161,7 @@ def test_a_column_that_begins_with_many_gaps_is_no_column_of_remarks(write, monk
 def test_a_fault_counts_only_in_a_column_that_is_read(write):
     path = write("time,u,v", lambda k, t, u, v, **_: f"{t},{u},{'3 kg' if k == 9 else v}")
     assert (read(path, variables="u")[1][:, 0] == U).all()
-    with pytest.raises(SweromError, match="line 11, column 3: '3 kg' is no number.*`missing`"):
+    with pytest.raises(SweromError, match=r"line 11, column 3: '3 kg' is no number.*`missing`"):
         read(path)
 
 

@@ -36,7 +36,10 @@ def test_listed_variables_are_not_taken_for_trajectories(tmp_path):
         assert (read(listed)[1] == np.c_[U, V]).all()
     assert (read(tmp_path, variables="v")[1] == V).all()
     waves = dataset(T, X, np.sin(X - T[:, None])).u
-    assert list(swerom.forecast([waves, (2 * waves).rename("v")], form="linear")) == ["u", "v"]
+    assert list(swerom.forecast([waves, (2 * waves).rename("v")], form="linear", until=13)) == [
+        "u",
+        "v",
+    ]
 
 
 def test_arrays_without_names_go_by_those_of_their_files(tmp_path):

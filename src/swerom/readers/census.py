@@ -76,7 +76,7 @@ def unmarked(parts: list[Part], census: Census, name: str) -> tuple[list[Part], 
     if 1 < math.prod(shape) <= min(COLUMNS, 4 * BLOCK_VALUES // total):
         values = np.full((total, *shape), np.nan)
         for when, where, piece in pieces(_without(parts, marks)):
-            values[(when, *where)] = piece.real
+            values[(slice(None), *where)][when] = piece.real
         marks += [mark for mark in marks_by_point(values.reshape(total, -1)) if mark.sure]
     if any(mark.sure for mark in marks):
         parts = _without(parts, marks)

@@ -58,10 +58,10 @@ def marks_in(blocks: Iterable[NDArray[Any]], largest: float) -> list[Mark]:
         suspect = _is_customary(block) | extreme
         values, cells = np.unique(block[suspect], return_counts=True)
         counts.update(dict(zip(values.tolist(), cells.tolist(), strict=True)))
-        onsets += np.count_nonzero(extreme[0]) + np.count_nonzero(extreme[1:] > extreme[:-1])
+        onsets += int(np.sum(extreme[0]) + np.sum(extreme[1:] > extreme[:-1]))
         rest = block[~suspect & np.isfinite(block)]
         low, high = min(low, rest.min(initial=np.inf)), max(high, rest.max(initial=-np.inf))
-        zeros, known = zeros + np.count_nonzero(rest == 0), known + rest.size
+        zeros, known = zeros + int(np.sum(rest == 0)), known + rest.size
     if not known:  # a sensor that was never fitted; or one that holds a level between its gaps
         often = sum(counts.values()) >= limits.FEWEST_SNAPSHOTS
         return [Mark(v, n, True) for v, n in counts.items() if often and _is_customary(np.array(v))]

@@ -17,7 +17,7 @@ from swerom.readers.listing import NUMBER
 from swerom.readers.rounding import evened
 from swerom.readers.source import NAMELESS, Stored
 from swerom.storage.grids import difference, same_values
-from swerom.storage.snapshots import Layout
+from swerom.storage.snapshots import Coordinate, Layout
 
 ONE_RUN = 'Name the files of one run with a quoted pattern, such as "out_*.nc".'
 
@@ -139,7 +139,7 @@ def _matched(times: Vector, first: Vector) -> Indices:
 
 def _side_by_side(files: list[File]) -> Layout:
     fields = tuple(field for file in files for field in file.layout.fields)
-    sizes, coordinates = dict[str, int](), {}
+    sizes, coordinates = dict[str, int](), dict[str, Coordinate]()
     for file in files:
         axes = [axis for f in file.layout.fields for axis in zip(f.dims, f.shape, strict=True)]
         differing = [dim for dim, length in axes if sizes.setdefault(dim, length) != length]

@@ -23,7 +23,7 @@ from swerom.readers.marks import without_given
 from swerom.readers.merging import File, by_variable, merged
 from swerom.readers.rounding import evened
 from swerom.readers.selection import Selection
-from swerom.readers.source import NoSnapshots, Options, Source
+from swerom.readers.source import NoSnapshots, NoVariable, Options, Source
 from swerom.readers.times import Times, read_times
 from swerom.storage.calendars import in_units_of, reckoning
 from swerom.storage.grids import difference
@@ -91,7 +91,7 @@ def _several(
 ) -> tuple[list[File], Mapping[str, Any], str]:
     """The files that hold snapshots, the attributes of their times, and the name of their clock."""
     files: list[File] = []
-    passed: dict[str, str] = {}
+    passed: dict[str, NoSnapshots] = {}
     common, clock, lacking = None, "", set(options.variables)
     for index, member in enumerate(_tracked(members)):
         label = str(member.paths[0]) if isinstance(member, Member) else f"{name}[{index}]"
@@ -108,20 +108,28 @@ def _several(
                 layout, lacking = _shared(found.layout, files), lacking & found.lacking
                 files.append(File(label, layout, [a.spooled(spool) for a in found.arrays], times))
         except NoSnapshots as error:
-            passed[label] = str(error)
-    if not files or (len(passed) > len(files) + 2 and not options.variables):
-        raise SweromError(next(iter(passed.values())))
+            passed[label] = error
+    _account_for(passed, files, name, options)
     if lacking:
         raise SweromError(f"{name}: none of its files has a variable {min(lacking)!r}.")
-    # A file that is named like the steps is one of them, and so is faulty.
-    steps = {re.sub(NUMBER, "#", file.name) for file in files}
-    for label, reason in passed.items():
-        if re.sub(NUMBER, "#", label) in steps:
-            raise SweromError(f"{reason} The files beside it are sound: is it truncated?")
-    if passed:
-        reason = next(iter(passed.values()))
-        warn(f"{name}: passed over {len(passed):,} of its {len(members):,} files. {reason}")
     return files, common or {}, clock
+
+
+def _account_for(
+    passed: Mapping[str, NoSnapshots], files: list[File], name: str, options: Options
+) -> None:
+    """Refuse, or warn of, the files without snapshots."""
+    if not files or (len(passed) > len(files) + 2 and not options.variables):
+        raise SweromError(str(next(iter(passed.values()))))
+    # A file that is named like the steps is one of them, unless there is a whole series of such.
+    steps = {re.sub(NUMBER, "#", file.name) for file in files}
+    alike = [error for label, error in passed.items() if re.sub(NUMBER, "#", label) in steps]
+    faults = [e for e in alike if not isinstance(e, NoVariable) or len(alike) < len(files)]
+    if faults:
+        raise SweromError(f"{faults[0]} The files beside it are sound: is it truncated?")
+    if others := [error for error in passed.values() if not isinstance(error, NoVariable)]:
+        total = len(files) + len(passed)
+        warn(f"{name}: passed over {len(others):,} of its {total:,} files. {others[0]}")
 
 
 def _shared(layout: Layout, files: list[File]) -> Layout:

@@ -11,7 +11,15 @@ from swerom import limits
 from swerom.exceptions import SweromError
 from swerom.readers.clocks import find_clock, given_clock, is_time, is_time_axis
 from swerom.readers.layouts import layout_of
-from swerom.readers.source import SPACE_NAMES, NoSnapshots, Options, Source, Stored, base_name
+from swerom.readers.source import (
+    SPACE_NAMES,
+    NoSnapshots,
+    NoVariable,
+    Options,
+    Source,
+    Stored,
+    base_name,
+)
 from swerom.storage.references import referred_to
 from swerom.storage.snapshots import Layout
 
@@ -71,7 +79,7 @@ def _variables(source: Source, options: Options) -> dict[str, list[str]]:
     for name in options.variables:
         try:
             found[name] = _variable(source, name)
-        except NoSnapshots as error:
+        except NoVariable as error:
             faults.append(error)
     if faults and not (found and options.partial):
         raise faults[0]
@@ -88,7 +96,7 @@ def _variable(source: Source, wanted: str) -> list[str]:
         alike = [name for name in source.arrays if base_name(name) == wanted]
         if len(alike) > 1:
             raise SweromError(f"{wanted} could be {source.listed(alike)}. Give its group too.")
-        raise NoSnapshots(f"has no numeric variable {wanted!r}. {source.holds()}")
+        raise NoVariable(f"has no numeric variable {wanted!r}. {source.holds()}")
     return [name]
 
 

@@ -26,6 +26,10 @@ class NoSnapshots(SweromError):
     """A sound file that holds something else, as the grid file in a folder of steps does."""
 
 
+class NoVariable(NoSnapshots):
+    """A file without the variable that is asked for, as that of another variable is."""
+
+
 @dataclass(frozen=True, slots=True)
 class Stored:
     shape: tuple[int, ...]

@@ -31,7 +31,7 @@ class Notation(NamedTuple):
 def notation_of(rows: Iterable[Sequence[str]], delimiter: str) -> Notation:
     """The first cell that reads in only one way settles it, as 0,5 does, or 1,043.5."""
     unsure: dict[int, str] = {}  # of each column, a cell such as 1,043
-    hundreds = set()  # the columns with a cell such as 950
+    hundreds = set[int]()  # the columns with a cell such as 950
     for row in rows:
         for column, cell in enumerate(row):
             if "," not in cell and "." not in cell:

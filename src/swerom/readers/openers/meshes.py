@@ -65,7 +65,7 @@ def rectilinear(axes: Sequence[NDArray[Any]]) -> Mesh:
 def arrays_of(pieces: Sequence[Mesh]) -> dict[str, Stored]:
     """Of one snapshot. Its pieces are laid end to end."""
     pieces = [piece for piece in pieces if len(piece.points)] or pieces
-    points, centres = (np.vstack([piece[k] for piece in pieces]) for k in (0, 1))
+    points, centres = np.vstack([p.points for p in pieces]), np.vstack([p.centres for p in pieces])
     at_points = _joined([piece.at_points for piece in pieces], len(points))
     in_cells = _joined([piece.in_cells for piece in pieces], len(centres))
     arrays = on_points(at_points, _places(points, ""), "point") if at_points else {}

@@ -64,8 +64,8 @@ def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
 
     def rows() -> Iterator[Line]:
         # A restart may write the header again.
-        lines = itertools.islice(sheet.lines(), first, None)
-        lines = (line for line in lines if line.number > 0 and line.cells not in above)
+        below = itertools.islice(sheet.lines(), first, None)
+        lines = (line for line in below if line.number > 0 and line.cells not in above)
         return _whole(_without_notes(lines, key, notes) if timed else lines, width)
 
     others = [k for k in range(width) if k not in stamp.columns]

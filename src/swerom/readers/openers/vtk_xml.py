@@ -6,7 +6,7 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -22,7 +22,7 @@ NUMERIC = re.compile(r"(U?Int|Float)\d+")
 
 
 class Encoding(NamedTuple):
-    order: str  # of the bytes
+    order: Literal["<", ">"]  # of the bytes
     header: np.dtype[Any]  # of the counts of bytes before each array
     compressor: str
     appended: memoryview
@@ -55,7 +55,7 @@ def _parsed(content: bytes) -> tuple[Element, Encoding]:
         appended, raw = memoryview(content)[found.end() :], b"raw" in found[1]
         content = content[: found.start()] + b"</VTKFile>"
     root = ElementTree.fromstring(content.lstrip())
-    order = ">" if root.get("byte_order") == "BigEndian" else "<"
+    order: Literal["<", ">"] = ">" if root.get("byte_order") == "BigEndian" else "<"
     header = np.dtype(root.get("header_type", "UInt32").lower()).newbyteorder(order)
     return root, Encoding(order, header, root.get("compressor", ""), appended, raw)
 
@@ -147,7 +147,7 @@ def _unstructured(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
         lists = {
             name: a.ravel().astype(int) for name, a in _named(piece.find(tag), encoding).items()
         }
-        if len(ends := lists.get("offsets", [])):
+        if len(ends := lists.get("offsets", np.zeros(0, int))):
             nodes.append(lists["connectivity"][: ends[-1]])
             counts.append(np.diff(ends, prepend=0))
             types.append(lists["types"] if tag == "Cells" else np.full(len(ends), POLYDATA[tag]))

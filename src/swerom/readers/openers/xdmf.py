@@ -107,7 +107,7 @@ def open_xdmf(path: Path, options: Options, stack: ExitStack) -> Source:
     names.sort(key=lambda name: folded(name) not in map(folded, options.variables))
     leading = [list(step[names[0]].values()) for step in steps if names[0] in step]
     pieces, last = ([_mesh(p.grid, items) for p in step] for step in (leading[0], leading[-1]))
-    if not np.array_equal(*(np.vstack([m.points for m in each]) for each in (pieces, last))):
+    if not all(np.array_equal(a.points, b.points) for a, b in zip(pieces, last, strict=False)):
         raise SweromError(meshes.MOVES)
     unread = {}
     for name in names:
