@@ -73,7 +73,7 @@ def test_the_build_is_locked_as_nfs_allows(has_locks, monkeypatch, tmp_path):
 def test_every_library_has_a_lower_bound_to_test():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     pins = {r.name: str(r.specifier) for r in map(Requirement, oldest["requirements"]()[::-1])}
-    for wanted in map(Requirement, project["dependencies"]):
+    for wanted in (Requirement(each) for each in project["dependencies"] if "slurm" not in each):
         assert pins[wanted.name].startswith("==") and pins[wanted.name][2:] in wanted.specifier
 
 

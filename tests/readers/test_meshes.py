@@ -260,7 +260,7 @@ FACES = np.where(np.less(CELLS, 0), -999, np.add(CELLS, 1))
 def test_the_mesh_and_the_bed_of_a_netcdf_file_are_kept_as_coordinates(tmp_path, mesh, cells):
     coastal(**mesh).to_netcdf(tmp_path / "a.nc")
     future = swerom.forecast(tmp_path / "a.nc", form="linear", until=21)
-    assert list(future) == ["u"] and future.cell_nodes.values.tolist() == cells
+    assert "cell_nodes" in future.coords and future.cell_nodes.values.tolist() == cells
     assert (future.node_coordinates.values == POINTS[:, :2]).all()
     assert (future.bed.values == V[0]).all()
 

@@ -43,6 +43,9 @@ def described(layout):
         ("heat,u,Elapsed time (s)", "{up},{u},{t}", "heat u"),
         ("residence time,u,sim time", "{v},{u},{t}", "residence_time u"),
         ("Ts,T,u,time_s", "{v},{up},{u},{t}", "Ts T u"),
+        ("distance,u,seconds", "{k},{u},{t}", "distance u"),
+        ("n,T,u", "{t},{up},{u}", "T u"),
+        ("n,T (K),u", "{t},{k},{u}", "T u"),
         ("time,u,travel time", "{t},{u},{k}{k}", "u travel_time"),
         ("time (s),u,time (quarters)", "{t},{u},{k}", "u"),
         ("time,u,exact time", "{t:.0f},{u},{t}", "u"),
@@ -53,6 +56,10 @@ def test_the_time_is_the_column_with_the_best_evidence(write, header, row, names
     times, states, layout = read(write(header, row))
     assert (times == T).all() and list(described(layout)) == names.split()
     assert (states[:, names.split().index("u")] == U).all()
+
+
+def test_a_temperature_is_not_lost_as_the_clock_that_a_step_replaces(write):
+    assert list(described(read(write("T,u", "{up},{u}"), dt=1)[2])) == ["T", "u"]
 
 
 def test_clocks_that_disagree_are_asked_about_and_a_counter_can_be_chosen(write):
@@ -108,6 +115,16 @@ def test_names_and_units_survive(write, header, row):
     assert (times == T).all() and (states == np.c_[U, V]).all()
     for name in ("Temp out", "temp_out", "Temp out (°C)"):
         assert (read(path, variables=name)[1][:, 0] == V).all()
+
+
+@pytest.mark.parametrize("header", ["# made by my own solver", "# time lift coefficient drag"])
+def test_words_that_do_not_fit_the_columns_name_none_of_them(write, header):
+    times, states, layout = read(write(header, "{t} {u} {v}"))
+    assert (
+        (times == T).all()
+        and (states == np.c_[U, V]).all()
+        and described(layout) == {"state": None}
+    )
 
 
 def test_numbered_columns_are_one_variable_if_they_share_a_unit(write):

@@ -5,6 +5,7 @@ import pytest
 
 import swerom
 from swerom import SweromError, SweromWarning
+from swerom.readers.runs import open_runs
 from swerom.readers.start import read_history
 from tests.readers.saving import dataset, read
 
@@ -36,10 +37,10 @@ def test_listed_variables_are_not_taken_for_trajectories(tmp_path):
         assert (read(listed)[1] == np.c_[U, V]).all()
     assert (read(tmp_path, variables="v")[1] == V).all()
     waves = dataset(T, X, np.sin(X - T[:, None])).u
-    assert list(swerom.forecast([waves, (2 * waves).rename("v")], form="linear", until=13)) == [
-        "u",
-        "v",
-    ]
+    future = swerom.forecast([waves, (2 * waves).rename("v")], form="linear", until=13)
+    assert future.v.values == pytest.approx(2 * future.u.values)
+    with open_runs(paths, apart=True) as (runs, _):
+        assert len(runs) == 2
 
 
 def test_arrays_without_names_go_by_those_of_their_files(tmp_path):

@@ -77,10 +77,8 @@ def fit(
         form, rank, tolerance, parameters, coefficients, degree, method, value, holdout
     )
     require_picture_format(plot)
-    with open_runs(snapshots, times, variables, dt, time_axis, missing, window, every) as (
-        files,
-        names,
-    ):
+    reading = variables, dt, time_axis, missing, window, every
+    with open_runs(snapshots, times, *reading, apart=np.size(parameters) > 1) as (files, names):
         training, clock = options.training(files, names), files[0].times
         films = (Film(training.layout, clock), Film(training.layout, clock)) if plot else None
         if form == "quadratic":

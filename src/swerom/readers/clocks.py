@@ -39,7 +39,7 @@ def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> 
             return name
     if options.time is not None:
         return ""
-    if source.clock:
+    if source.clock is not None:
         return source.clock
     single = options.stepwise or source.snapshot
     found = [

@@ -81,19 +81,22 @@ def geometry_in(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> list[
 def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str, Stored]:
     """A mesh of polygons, as UGRID describes one, or under the names that coastal models use."""
     described = [
-        (str(a.attrs["face_node_connectivity"]), str(a.attrs.get("node_coordinates")).split()[:2])
-        for a in arrays.values()
-        if "face_node_connectivity" in a.attrs
+        (str(mesh[key]), str(mesh.get("node_coordinates")).split()[:2], mesh)
+        for mesh in (array.attrs for array in arrays.values())
+        if (key := "face_node_connectivity") in mesh
     ]
-    usual = [(name, axes) for name in CONNECTIVITY for axes in (["x", "y"], ["lon", "lat"])]
-    for name, axes in described + usual:
+    usual = [(name, axes, None) for name in CONNECTIVITY for axes in (["x", "y"], ["lon", "lat"])]
+    for name, axes, mesh in [*described, *usual]:
         if not arrays.keys() >= {name, *axes} or len(axes) < 2:
             continue
         table, x, y = arrays[name], arrays[axes[0]], arrays[axes[1]]
         fits = len(table.shape) == 2 and len(x.shape) == 1 and x.dims == y.dims and x.size == y.size
         numeric = all(array.is_numeric and array.size for array in (table, x, y))
         if fits and numeric and set(sizes) & {*(table.dims or ()), *(x.dims or ())}:
-            points = np.c_[x.values(), y.values()]
+            # UGRID names the faces' dimension if it comes last. Elsewhere it is the longer one.
+            last = (table.dims or ("",))[-1]
+            turned = mesh.get("face_dimension") == last if mesh else np.less(*table.shape)
+            table, points = table.transposed() if turned else table, np.c_[x.values(), y.values()]
             if np.ptp(points) and (cells := _polygons(table, len(points))):
                 return stored(points, cells)
     return {}
@@ -101,7 +104,6 @@ def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str
 
 def _polygons(table: Stored, count: int) -> Cells | None:
     nodes = table.values().astype(float)
-    nodes = nodes.T if nodes.shape[1] > nodes.shape[0] > 2 else nodes
     nodes = nodes - float(table.attrs.get("start_index", np.nanmax(nodes) == count))
     counts = (known := nodes >= 0).sum(axis=1)
     if np.nanmax(nodes) >= count or counts.min() < 3:

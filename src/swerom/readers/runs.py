@@ -37,8 +37,12 @@ def open_runs(
     missing: Any = (),
     window: Any = None,
     every: int = 1,
+    apart: bool = False,
 ) -> Iterator[tuple[list[Snapshots], list[str]]]:
-    """A working copy of each trajectory, and what messages call it."""
+    """A working copy of each trajectory, and what messages call it.
+
+    With `apart`, listed files are a trajectory each, even if their variables have other names.
+    """
     items = _several(snapshots)
     clocks = times if _is_list_of_arrays(times) else [times]
     if len(clocks) not in (1, len(items)):
@@ -47,7 +51,7 @@ def open_runs(
     options = [
         Options(chosen, clock, dt, time_axis, missing, window, every) for clock in clocks
     ] * len(items)
-    if len(clocks) == 1 and are_steps(items, options[0]):
+    if len(clocks) == 1 and not apart and are_steps(items, options[0]):
         items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]
     with ExitStack() as stack:

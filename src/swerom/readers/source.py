@@ -176,7 +176,7 @@ class Source:
     unread: Mapping[str, str] = field(default_factory=dict)  # what else it holds, in words
     written_as: str = ""  # its kind, if swerom wrote it
     repairs: Sequence[str] = ()  # what its opener had to mend, as warnings
-    clock: str = ""  # the array that holds its times, if the opener knows
+    clock: str | None = None  # the array that holds its times, or "", if the opener knows
 
     def find(self, wanted: str) -> str:
         """The array of that name, in any letter case or group if that leaves no doubt; or ""."""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
+from functools import lru_cache
 
 from swerom.readers.source import NAMELESS, TIME_NAMES, composed, folded
 from swerom.storage.calendars import length_of
@@ -17,6 +18,7 @@ SYMBOL = (
     r"|°\w*|%|ft|in|psi|pp[mbt]|psu|kts?|knots?|n?mi|mph|C|F|rpm|1|-"
 )
 UNIT = re.compile(rf"[(\[].*[)\]]|({SYMBOL})([\d²³^-]*[ /*·.]+({SYMBOL}))*[\d²³^-]*")
+BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 INDEX = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
 MOST_VARIABLES = 32  # with more names than this, the columns are points of one variable
 
@@ -25,19 +27,21 @@ class Claim(IntEnum):
     """How strongly a heading says that its column is the time."""
 
     NONE = 0
-    WEAK = 1  # T, which may be a temperature; or Time Step, which only counts
+    WEAK = 1  # T may be a temperature, Time Step only counts, and Day may be part of a date
     LIKELY = 2  # flow-time
     SURE = 3
 
 
+@lru_cache(maxsize=2**16)
 def split(label: str) -> tuple[str, str]:
     """`Temp in (K)` is the name `Temp in` and the unit `K`. In `u[3]` there is no unit."""
     label = composed(label)
-    for pattern in (r"\[([^\[\]]*)\](?!.*\[)", r"\((.*)\)"):
-        found = re.search(pattern, label)
-        if found and not re.fullmatch(r"[-+\d.,;\s]*\d[-+\d.,;\s]*|\w+ ?=.*", found[1]):
-            name = " ".join(f"{label[: found.start()]} {label[found.end() :]}".split())
-            return (name, found[1].strip()) if name else (found[1].strip(), "")
+    for found in [*BRACKETS.finditer(label)][::-1]:
+        unit, before = (found[1] or found[2] or "").strip(), label[: found.start()]
+        # Cl(f) and u(x=1) are names.
+        apart = before.endswith(" ") or found[1] or UNIT.fullmatch(unit) or any(length_of(unit))
+        if apart and before.strip() and not re.fullmatch(r"[-+\d.,;\s]*\d\W*|\w+ ?=.*", unit):
+            return " ".join(f"{before} {label[found.end() :]}".split()), unit
     name, _, unit = (part.strip() for part in label.partition("/"))
     timed = name.lower() in TIME_NAMES and any(length_of(unit))
     return (
@@ -70,8 +74,12 @@ def column_named(wanted: str, labels: Sequence[str]) -> int | None:
 
 def claim(label: str) -> Claim:
     name, words = split(label)[0], _words(label)
-    if name == "T":
-        return Claim.SURE if any(length_of(split(label)[1])) else Claim.WEAK
+    if name == "T" and (unit := split(label)[1]):
+        return Claim.SURE if any(length_of(unit)) else Claim.NONE
+    if name == "T" or re.fullmatch(
+        r"(?i)(year|day|hour|minute|(milli)?second)s?|millis|secs?", name
+    ):
+        return Claim.WEAK
     if folded(name) in TIME_NAMES:  # Ts is as often the temperature of a surface
         return Claim.LIKELY if name.lower() in ("ts", "tt") else Claim.SURE
     if not words & (TIME_WORDS | {"timestep"}) or words & {*COMPUTER, "delta", "size", "zone"}:

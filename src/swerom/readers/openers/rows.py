@@ -53,8 +53,11 @@ class Table(NamedTuple):
 
 def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
     """The numbers go to `spool`, so that no table need fit in memory."""
-    sample, gaps = list(itertools.islice(sheet.lines(), SAMPLE)), options.marks[1]
+    sample, gaps = _sample(sheet), options.marks[1]
     header, first, width = _top(sample, options.time if isinstance(options.time, str) else "")
+    if sheet.delimiter == " " and _filled(header) > width:  # nothing tells whose each word is
+        header = [header[0], *[""] * width] if claim(header[0]) else []
+    header = header[:width]
     above, notes = [line.cells for line in sample[:first]], list[Line]()
     usual = [c for n, c in sample[first:] if n > 0 and len(c) >= width and c not in above]
     usual = [cells for cells in usual if not TOTAL.match(cells[0])] or usual
@@ -99,6 +102,16 @@ def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
     )
 
 
+def _sample(sheet: Sheet) -> list[Line]:
+    """The first lines; fewer, if they are long."""
+    sample, cells = list[Line](), 0
+    for line in itertools.islice(sheet.lines(), SAMPLE):
+        sample.append(line)
+        if (cells := cells + min(len(line.cells), BATCH // 8)) > BATCH:
+            break
+    return sample
+
+
 def _top(sample: list[Line], clock: str) -> tuple[list[str], int, int]:
     """The header if there is one, the number of lines above the data, and that of their columns."""
     starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:]))
@@ -106,7 +119,9 @@ def _top(sample: list[Line], clock: str) -> tuple[list[str], int, int]:
     if first is None:
         seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
         raise SweromError("holds no rows of numbers." + "".join(seen[-1:]))
-    rows = [line.cells for line in sample[first:] if _is_data(line, [])] or [sample[first].cells]
+    rows = [sample[first].cells] + [
+        c for n, c in sample[first:] if n > 0 and any(map(is_value, c[:2]))
+    ]
     width = max(map(_filled, rows))
     headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
     timed = [h for h in headers if _names_time(h, clock)]
@@ -129,7 +144,7 @@ def _top(sample: list[Line], clock: str) -> tuple[list[str], int, int]:
         if names is header and len(units) == len(names) and _are_units(units):
             header = list(map(_with_unit, names, units))
     width = max(width, _filled(header)) if len(header) == len(sample[first].cells) else width
-    return header[:width] if len(header) >= width else ["", *header] if header else [], first, width
+    return ["", *header] if 0 < len(header) < width else header, first, width
 
 
 def _names_time(cells: list[str], clock: str) -> bool:

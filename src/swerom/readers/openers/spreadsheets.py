@@ -54,7 +54,9 @@ def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
             f"has tables in several sheets: {Source(arrays).listed(names)}. Choose with"
             " `variables=SHEET/NAME…`"
         )
-    return Source(arrays, whole=True, repairs=repairs, clock=clocks[0] if len(clocks) == 1 else "")
+    return Source(
+        arrays, whole=True, repairs=repairs, clock=clocks[0] if len(clocks) == 1 else None
+    )
 
 
 def open_frame(frame: Any, options: Options, stack: ExitStack) -> Source:

@@ -1,7 +1,9 @@
 """Which column of a table holds the time; or which columns, if a date is spread over several."""
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +47,7 @@ def find_stamp(header: list[str], rows: list[list[str]], options: Options) -> St
     key = column_named(wanted, header)
     stamps = {k: _spread(k, header, columns, parts) for k, says in enumerate(claims) if says}
     if parts and Claim.SURE not in claims:
+        stamps = {k: stamp for k, stamp in stamps.items() if k not in parts}
         stamps[parts[0]], claims[parts[0]] = _spread(parts[0], header, columns, parts), Claim.SURE
     times = {k: _seconds([stamp.of(row) for row in rows]) for k, stamp in stamps.items()}
     if key is not None:
@@ -63,14 +66,16 @@ def find_stamp(header: list[str], rows: list[list[str]], options: Options) -> St
 def _claim(label: str, cells: list[str]) -> Claim:
     """A residence time that goes up and down is a variable, and dates need no heading."""
     says = claim(label) if label else Claim.NONE
-    if says < Claim.LIKELY and _mostly(cells, _is_spelled):
+    if says < Claim.SURE and _mostly(cells, _is_spelled):
         return Claim.LIKELY
-    if says in (Claim.WEAK, Claim.LIKELY) and not re.fullmatch(r"time[_ ][a-z]+", bare(label)):
-        steps = np.diff(_seconds(cells))
-        ordered = 10 * min(np.sum(steps < 0), np.sum(steps > 0)) <= len(steps)
-        rises = np.sum(steps > 0) >= np.sum(steps < 0) or _mostly(cells, _is_spelled)
-        return says if ordered and rises and not np.isnan(steps).all() else Claim.NONE
-    return says
+    if says not in (Claim.WEAK, Claim.LIKELY) or re.fullmatch(r"time[_ ][a-z]+", bare(label)):
+        return says
+    steps = np.diff(_seconds(cells))
+    rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
+    if bare(label) == "t" and len(rises) and np.ptp(rises) > 0.01 * rises.mean():
+        return Claim.NONE  # a temperature may rise too, but not evenly
+    ordered = 10 * falls <= len(steps) and len(rises) >= falls and not np.isnan(steps).all()
+    return says if ordered and (len(rises) or says > Claim.WEAK) else Claim.NONE
 
 
 def _best(
@@ -92,29 +97,51 @@ def _best(
 def _spread(key: int, header: list[str], columns: list[list[str]], parts: list[int]) -> Stamp:
     """The column, with the others that its date or its hour is spread over."""
     near = sorted(range(len(columns)), key=lambda k: (abs(k - key), -k))
-    near = [k for k in near if abs(k - key) <= 1 or claim(header[k]) or k in parts]
-    hour = next((k for k in near if _mostly(columns[k], re.compile(CLOCK).fullmatch)), None)
-    day = next((k for k in near if _mostly(columns[k], _is_day)), None)
-    text: Callable[[Sequence[str]], str] = " ".join
-    if hour is not None and len(parts) == 3 and key in (hour, *parts):
-        chosen, text = (
-            [*parts, hour],
-            lambda cells: f"{_joined(cells[:3]).partition(' ')[0]} {cells[3]}",
-        )
-    elif key in parts:
-        chosen, text = parts, _joined
-    elif hour is not None and day is not None and key in (day, hour):
-        chosen = [day, hour]
-    else:
-        chosen = [key]
-        if re.match("date|timestamp", bare(header[key])) and _mostly(
-            columns[key], DIGITS.fullmatch
-        ):
-            text = _cut
-        elif re.fullmatch(r"(?i)(mm?|min):(ss?|sec).*", split(header[key])[1]):
-            text = lambda cells: cells[0] and f"0:{cells[0]:0>5}"  # noqa: E731
-    name = " ".join(split(header[k])[0] for k in chosen).strip().replace("/", " ")
-    return Stamp(chosen, text, name or f"column {chosen[0] + 1}")
+    near = [k for k in near if abs(k - key) <= 1 or claim(header[k])]
+    days = [Stamp(parts, _joined if len(set(parts)) == len(parts) else _by_day_of_year)] * bool(
+        parts
+    )
+    days += [day for k in near if (day := _day(k, header[k], columns[k]))]
+    hours = [hour for k in near if (hour := _hour(k, header[k], columns[k]))]
+    pairs = (
+        _together(day, hour)
+        for day, hour in itertools.product(days, hours)
+        if hour.columns[0] not in day.columns and ":" not in day.of([c[0] for c in columns])
+    )
+    alone = Stamp([key])
+    if re.fullmatch(r"(?i)(mm?|min):(ss?|sec).*", split(header[key])[1]):
+        alone = Stamp([key], lambda cells: cells[0] and f"0:{cells[0]:0>5}")
+    stamp = next(stamp for stamp in (*pairs, *days, alone) if key in stamp.columns)
+    name = (
+        " ".join(split(header[k])[0] for k in dict.fromkeys(stamp.columns))
+        .strip()
+        .replace("/", " ")
+    )
+    return stamp._replace(name=name or f"column {stamp.columns[0] + 1}")
+
+
+def _day(column: int, label: str, cells: list[str]) -> Stamp | None:
+    if re.match("date|timestamp", bare(label)) and _mostly(cells, DIGITS.fullmatch):
+        return Stamp([column], _cut)
+    return Stamp([column]) if _mostly(cells, lambda c: _is_spelled(c) and is_date(c)) else None
+
+
+def _hour(column: int, label: str, cells: list[str]) -> Stamp | None:
+    """The time of day, as 13:30, 1330 or 13."""
+    if _mostly(cells, re.compile(CLOCK).fullmatch):
+        return Stamp([column])
+    digits = re.compile(r"([01]\d|2[0-4])([0-5]\d){1,2}")
+    if bare(label) in {"time", "hhmm", *PARTS[3]} and all(map(digits.fullmatch, cells)):
+        return Stamp([column], lambda cells: ":".join(re.findall("..", cells[0])))
+    if bare(label) in PARTS[3] and all(cell.isdigit() and int(cell) <= 24 for cell in cells):
+        return Stamp([column], lambda cells: cells[0] and f"{cells[0]}:00")
+    return None
+
+
+def _together(day: Stamp, hour: Stamp) -> Stamp:
+    return Stamp(
+        day.columns + hour.columns, lambda c: f"{day.text(c[:-1])} {hour.text(c[-1:])}".strip()
+    )
 
 
 def _seconds(cells: list[str]) -> Vector:
@@ -143,7 +170,17 @@ def _jitter(times: Vector) -> float:
 
 
 def _counts(label: str, cells: list[str]) -> bool:
-    numbers = bare(label) in ("step", "record", "index", "cycle", "sample", "row", "no", "no.")
+    numbers = bare(label) in (
+        "step",
+        "record",
+        "index",
+        "cycle",
+        "sample",
+        "row",
+        "no",
+        "no.",
+        "id",
+    )
     return is_bookkeeping(label) or (numbers and bool((np.diff(_seconds(cells)) > 0).all()))
 
 
@@ -153,11 +190,15 @@ def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
 
 
 def date_parts(names: list[str]) -> list[int]:
-    """The columns of the year, the month and so on, as far as they go. A year alone is a number."""
+    """The columns of the year, the month and so on, as far as they go. A year alone is a number.
+
+    The day of the year stands for both the month and the day.
+    """
+    ordinal = [k for k, name in enumerate(names) if name in ("doy", "day of year", "day_of_year")]
     columns: list[int] = []
     for spellings in PARTS:
         fitting = [k for k, name in enumerate(names) if name in spellings and k not in columns]
-        if not fitting:
+        if not (fitting := fitting or ordinal * (len(columns) == 1 or columns[1:] == ordinal)):
             break
         columns.append(fitting[0])
     return columns if len(columns) > 1 else []
@@ -167,16 +208,21 @@ def _is_spelled(cell: str) -> bool:
     return number_in(cell) is None and is_value(cell)
 
 
-def _is_day(cell: str) -> bool:
-    return ":" not in cell and is_date(cell)
-
-
 def _joined(cells: Sequence[str]) -> str:
     if not all(cells):
         return ""
     parts = [re.sub(r"\.0*$", "", cell) for cell in cells]
     year, month, day, hour, minute, second = [*parts, *("1", "0", "0", "0")[len(parts) - 2 :]]
-    return f"{year:0>4}-{month}-{day} {hour}:{minute:0>2}:{second:0>2}"
+    clock = f" {hour}:{minute:0>2}:{second:0>2}" * (len(parts) > 3)
+    return f"{year:0>4}-{month}-{day}{clock}"
+
+
+def _by_day_of_year(cells: Sequence[str]) -> str:
+    try:
+        day = date(int(float(cells[0])), 1, 1) + timedelta(int(cells[1]) - 1)
+    except (ValueError, OverflowError):
+        return " ".join(cells).strip()
+    return _joined([str(day.year), str(day.month), str(day.day), *cells[3:]])
 
 
 def _cut(cells: Sequence[str]) -> str:

@@ -116,9 +116,8 @@ def _down(table: Table, options: Options) -> Source:
     if not header and not table.clock and options.time is not None:
         return Source({NAMELESS: table.sound()})  # the length of the times tells the axis
     heading = header[table.key] if header else ""
-    temperature = split(heading)[0] == "T" and claim(heading) == Claim.WEAK
     arrays, clock = {}, ""
-    if not given or (table.clock and not (temperature and table.clock != options.time)):
+    if table.clock or not given:
         times = _times(table.keys, heading)
         if not table.clock and times.is_numeric and not _is_even(times.values()):
             raise SweromError(

@@ -52,6 +52,8 @@ def sheet_of(path: Path) -> Sheet:
 
     def lines() -> Iterator[Line]:
         for number, line in _filled(path):
+            if line.startswith("@"):
+                continue  # a command for a plotting program
             if comment := COMMENT.match(line):
                 line, number = line[comment.end() :], -number
                 if not re.search("[a-df-zA-DF-Z]", line):
