@@ -51,6 +51,15 @@ def test_a_window_of_dates_or_durations():
             assert (read(item, window=window)[1] == U[10:19]).all()
 
 
+def test_a_bare_year_is_not_taken_for_a_number_of_days():
+    data = dataset(("time", 100 * np.arange(30), {"units": "days since 2000-01-01"}), X, U)
+    with pytest.raises(SweromError, match="2002 could be a year, or days since 2000-01-01"):
+        read(data, window="2002..")
+    assert (
+        read(data, window="2002.0..")[0][0] == 2100 and read(data, window="..1000")[0][-1] == 1000
+    )
+
+
 def test_what_lies_outside_the_window_does_no_harm_and_a_lost_snapshot_keeps_its_place():
     broken = U.copy()
     broken[3], broken[25], broken[26:] = np.nan, np.inf, np.nan
@@ -80,7 +89,7 @@ def test_an_option_that_cannot_be_obeyed_is_refused(options, message):
 def test_given_times_replace_those_of_a_table(tmp_path):
     path = table(tmp_path / "a.csv", ["time", "u", "clock"], np.c_[T, U[:, 0], 7 * T].tolist())
     np.savetxt(tmp_path / "t.txt", 3 * T)
-    for item in (path, pd.read_csv(path, float_precision="round_trip")):
+    for item in (path, pd.DataFrame({"time": T, "u": U[:, 0], "clock": 7 * T})):
         for options, factor in [
             ({"times": str(tmp_path / "t.txt")}, 3),
             ({"times": "clock"}, 7),

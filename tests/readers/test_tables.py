@@ -105,6 +105,7 @@ def test_durations_are_times(write, header, spell, step):
         ("time\tTemp in / K\tTemp out / °C", "{t}\t{u}\t{v}"),
         ("time (s)   Temp in (K)   Temp out (°C)", "{t} {u} {v}"),
         ("# time [s] Temp_in [K] Temp_out [°C]", "{t} {u} {v}"),
+        ("n,Temp in,Temp out\nseconds,K,°C", "{t},{u},{v}"),
         ("n,Temp in,Temp out\n(-),(K),(°C)", "{t},{u},{v}"),
     ],
 )
@@ -125,6 +126,10 @@ def test_words_that_do_not_fit_the_columns_name_none_of_them(write, header):
         and (states == np.c_[U, V]).all()
         and described(layout) == {"state": None}
     )
+
+
+def test_a_line_of_units_with_ratios_is_no_row(write):
+    assert described(read(write("time,u,v\ns,1,1", "{t},{u},{v}"))[2]) == {"u": None, "v": None}
 
 
 def test_numbered_columns_are_one_variable_if_they_share_a_unit(write):

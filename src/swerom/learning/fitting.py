@@ -78,7 +78,8 @@ def fit(
     )
     require_picture_format(plot)
     reading = variables, dt, time_axis, missing, window, every
-    with open_runs(snapshots, times, *reading, apart=np.size(parameters) > 1) as (files, names):
+    apart = np.asarray(parameters).size > 1
+    with open_runs(snapshots, times, *reading, apart=apart) as (files, names):
         training, clock = options.training(files, names), files[0].times
         films = (Film(training.layout, clock), Film(training.layout, clock)) if plot else None
         if form == "quadratic":

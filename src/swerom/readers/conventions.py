@@ -82,10 +82,10 @@ def with_fill(array: Stored, fill: Any) -> Stored:
 
     Zero is their default, and far more often data than a gap.
     """
-    attrs = {key: value for key, value in array.attrs.items() if key != "_FillValue"}
-    declared = [value for value in _numbers(array.attrs.get("_FillValue")) if value or fill != 0]
-    fills = declared + [fill] * bool(array.dtype.kind in "iuf" and fill)
-    return replace(array, attrs=attrs | {"_FillValue": np.array(fills)} if fills else attrs)
+    if array.dtype.kind not in "iuf" or not fill:
+        return array
+    fills = np.array([*_numbers(array.attrs.get("_FillValue")), fill])
+    return replace(array, attrs={**array.attrs, "_FillValue": fills})
 
 
 def time_attributes(owner: str, attrs: Mapping[Any, Any]) -> dict[str, Stored]:

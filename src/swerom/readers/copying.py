@@ -11,20 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom import limits
 from swerom.arrays import Indices, Vector
 from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.readers.census import Census, Part, census_of, pieces, renumbered, unmarked
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
-from swerom.readers.ordering import in_order
+from swerom.readers.keeping import kept_rows
 from swerom.readers.parts import Parts, is_listed, read_parts
 from swerom.readers.rounding import evened
 from swerom.readers.selection import select
 from swerom.readers.source import Options
 from swerom.readers.thinning import in_window, require_few_enough
 from swerom.storage.atomic import require_space
-from swerom.storage.calendars import reckoning
 from swerom.storage.netcdf import create, opened
 from swerom.storage.snapshots import (
     COMPLEX_PART,
@@ -78,7 +76,7 @@ def write_run(
     times, inside, _ = _asked_for(run, name, most)
     surveyed = _surveyed(run, name, inside)
     with reading(name):
-        rows, repairs = _rows(run, np.where(inside, times, np.inf), [s.census for s in surveyed])
+        rows, repairs = kept_rows(run, times, inside, [s.census for s in surveyed])
         rows = rows[:most]
         outputs = [
             (s, *output) for s in surveyed for output in _real_fields(s.field, s.census, rows)
@@ -157,45 +155,6 @@ def _is_in_memory(item: Any) -> bool:
         return all(map(_is_in_memory, item))
     lazy = "source" in getattr(item, "encoding", ()) or bool(getattr(item, "chunks", None))
     return not (lazy or isinstance(item, str | Path | np.memmap))
-
-
-def _rows(run: Parts, times: Vector, censuses: list[Census]) -> tuple[Indices, list[str]]:
-    """The snapshots to keep, in order, and what became of the others.
-
-    Those outside the window have infinite times.
-    """
-    known = np.array([census.known for census in censuses])
-    # A single number that is missing is a gap, but a whole field was not written.
-    fields = known.max(axis=1) > 1
-    whole = np.isfinite(times) & known.any(axis=0) & known[fields].all(axis=0)
-    files = np.repeat(np.arange(len(run.parts[0])), [len(part.rows) for part in run.parts[0]])
-    # An array that was made in advance is left with zeros, and so are its times.
-    zeros = (times == 0) & ~np.any([(c.real, c.imaginary) for c in censuses], axis=(0, 1))
-    begun = np.fmax.accumulate(np.where(np.isinf(times), 0, times)) > 0
-    written = np.flatnonzero(whole & ~(zeros & begun & (np.diff(files, prepend=-1) == 0)))
-    if not len(written):
-        raise SweromError("has no snapshot with a time and with values of every variable.")
-    names, dated = [part.name for part in run.parts[0]], bool(reckoning(run.layout.time_attrs))
-    rows = written[in_order(times[written], files[written], names, dated)]
-    repeated, empty = len(written) - len(rows), np.count_nonzero(~np.isinf(times)) - len(written)
-    # The snapshots that were lost between the others keep their places in the count.
-    between = (times > times[rows[0]]) & (times < times[rows[-1]]) & ~whole
-    lost = np.flatnonzero(between & ~np.isin(times, times[rows]))
-    lost = lost[np.unique(times[lost], return_index=True)[1]]
-    counted_rows = np.r_[rows, lost][np.argsort(times[np.r_[rows, lost]], kind="stable")]
-    if not fields.any() and (known[:, counted_rows] == 0).mean(axis=1).max() <= limits.GAPS:
-        rows, empty = counted_rows, empty - len(lost)
-    last, before = known[fields, rows[-1]], known[fields][:, rows[:-1]]
-    if len(rows) > 1 and (last < (1 - limits.GAPS) * before.min(axis=1)).any():
-        rows, empty = rows[:-1], empty + 1  # the run ended while it wrote this one
-    total = np.count_nonzero(~np.isinf(times))
-    repairs = {
-        f"dropped {counted(int(empty), 'empty or unwritten snapshot')} of {total:,}.": empty,
-        f"its times overlap, as after a restart. Kept the later writing, and dropped"
-        f" {counted(repeated, 'earlier snapshot')}.": repeated,
-    }
-    rows = rows[np.isin(rows, counted_rows[:: run.options.every])]
-    return rows, [repair for repair, count in repairs.items() if count]
 
 
 def _real_fields(

@@ -95,7 +95,7 @@ def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str
         if fits and numeric and set(sizes) & {*(table.dims or ()), *(x.dims or ())}:
             # UGRID names the faces' dimension if it comes last. Elsewhere it is the longer one.
             last = (table.dims or ("",))[-1]
-            turned = mesh.get("face_dimension") == last if mesh else np.less(*table.shape)
+            turned = mesh.get("face_dimension") == last if mesh else table.shape[0] < table.shape[1]
             table, points = table.transposed() if turned else table, np.c_[x.values(), y.values()]
             if np.ptp(points) and (cells := _polygons(table, len(points))):
                 return stored(points, cells)

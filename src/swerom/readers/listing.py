@@ -152,11 +152,13 @@ def _chosen(paths: list[Path]) -> list[Path]:
         if listing := [path for path in paths if path.suffix.lower() in suffixes]:
             return listing
     kinds = {path: _family(path) for path in paths}
-    if listing := [path for path in paths if kinds[path] == "xdmf"]:
-        included = {file for path in listing for file in xdmf_tree(path)[1][1:]}
-        return [path for path in listing if path not in included] or listing
-    counts = Counter(kinds.values())
-    best = max(counts, key=lambda k: (k != "other", counts[k], k != "workbook", k[0] != "."))
+    trees = [xdmf_tree(path)[1] for path in paths if kinds[path] == "xdmf"]
+    included = {file for tree in trees for file in tree[1:]}
+    paths = [path for path in paths if path not in included] or paths
+    counts = Counter(kinds[path] for path in paths)
+    best = max(
+        counts, key=lambda k: (k != "other", k != "workbook", counts[k], k == "xdmf", k[0] != ".")
+    )
     return [path for path in paths if kinds[path] == best]
 
 

@@ -18,7 +18,7 @@ def evened(times: Vector, unit: float = 0) -> Vector:
         return times
     errors = np.spacing(np.abs(given).astype("f4")).astype(float) / 2
     exact = errors.max() <= 0.5 and (given == np.round(given)).all()
-    if exact or np.ptp(given) < 16 * errors.max():
+    if exact or not np.ptp(np.diff(given)) or np.ptp(given) < 16 * errors.max():
         return times
     counts, unit = _counts(given, 2 * errors.max()), unit or 1
     slope = np.polyfit(counts, given - given[0], 1)[0]
@@ -47,15 +47,9 @@ def _counts(times: Vector, spacing: float) -> Vector:
 def _origin(low: float, high: float, step: float) -> float:
     """The roundest number between the two: a whole number of steps or minutes, if there is one."""
     middle = (low + high) / 2
-    whole = [round(middle / length) * length for length in (step, 60) if length]
-    return next(
-        (
-            at
-            for at in (*whole[:1], *_rounded(middle, 3), *whole[1:], *_rounded(middle, 15))
-            if low <= at <= high
-        ),
-        middle,
-    )
+    steps, minutes = (round(middle / length) * length for length in (step or 1, 60))
+    numbers = (steps, *_rounded(middle, 3), minutes, *_rounded(middle, 15))
+    return next((number for number in numbers if low <= number <= high), middle)
 
 
 def _rounded(number: float, most: int = 10) -> Iterator[float]:

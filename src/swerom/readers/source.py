@@ -160,7 +160,7 @@ class Options:
         numbers, words = [], set()
         for mark in () if self.missing is None else np.ravel(np.array(self.missing, object)):
             try:
-                numbers.append(float(mark))
+                numbers.append(float(mark.replace(",", ".") if isinstance(mark, str) else mark))
             except ValueError:
                 words.add(str(mark).strip().lower())
             except TypeError as error:

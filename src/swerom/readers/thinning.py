@@ -1,5 +1,6 @@
 """The part of a run that the user asks for, by `window` and `every`."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from swerom.exceptions import SweromError
 from swerom.readers.source import Options
 from swerom.readers.summary import span_of
 from swerom.readers.times import parse_time
+from swerom.storage.calendars import as_dates
 
 
 def in_window(times: Vector, attrs: Mapping[str, Any], options: Options) -> NDArray[np.bool_]:
@@ -20,7 +22,7 @@ def in_window(times: Vector, attrs: Mapping[str, Any], options: Options) -> NDAr
         return np.ones(len(times), bool)
     try:
         first, last = (
-            default if end is None else parse_time(end, attrs)
+            default if end is None else _end(end, attrs, known)
             for end, default in zip(options.ends, (-np.inf, np.inf), strict=True)
         )
     except SweromError as error:
@@ -33,6 +35,19 @@ def in_window(times: Vector, attrs: Mapping[str, Any], options: Options) -> NDAr
             f"has no snapshot in `window={shown}`. Its times are {span_of(known[[0, -1]], attrs)}."
         )
     return inside
+
+
+def _end(end: Any, attrs: Mapping[str, Any], times: Vector) -> float:
+    dates = as_dates(times[[0, -1]], attrs)
+    if (
+        dates
+        and re.fullmatch(r"\d{4}", str(end))
+        and dates[0].year <= int(end) <= dates[1].year + 1
+    ):
+        raise SweromError(
+            f"{end} could be a year, or {attrs['units']}. Write {end}-01-01 or {end}.0."
+        )
+    return parse_time(end, attrs)
 
 
 def require_few_enough(count: int, size: int) -> None:

@@ -46,7 +46,8 @@ def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
         dims = [_dimension(axis, scales) for axis in dataset.dims]
         named = tuple(dims) if any(dims) else None
         labels = {"dims": named, "attrs": _attrs(dataset), "coordinate": dataset.is_scale}
-        arrays[name] = decoded(_filled(replace(array_of(dataset), **labels), dataset))
+        array = replace(array_of(dataset), **labels)
+        arrays[name] = decoded(with_fill(array, array.is_numeric and dataset.fillvalue))
     for name, (dim, leads) in scales.items():
         if name in arrays and len(arrays[name].shape) == 1:
             scale = replace(arrays.pop(name), dims=(dim,))
@@ -63,11 +64,6 @@ def array_of(dataset: h5py.Dataset) -> Stored:
         return array
     real, imaginary = dataset.dtype.names
     return array.mapped(lambda pairs: pairs[real] + 1j * pairs[imaginary], complex)
-
-
-def _filled(array: Stored, dataset: h5py.Dataset) -> Stored:
-    has_own = array.dtype.kind in "iuf" and dataset.fillvalue
-    return with_fill(array, dataset.fillvalue) if has_own else array
 
 
 def text_of(value: Any) -> Any:

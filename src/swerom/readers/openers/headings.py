@@ -16,6 +16,7 @@ COMPUTER = {"wall", "walltime", "cpu", "cputime", "execution"}
 SYMBOL = (
     r"[nµμumcdhkMG]?(m|s|g|K|Pa|N|J|Wh?|V|A|Hz|bar|mol|[Ll]|rad|S)|h|hr|min|sec|d|days?|yr|deg\w*"
     r"|°\w*|%|ft|in|psi|pp[mbt]|psu|kts?|knots?|n?mi|mph|C|F|rpm|1|-"
+    r"|(?i:(second|minute|hour|volt|meter|metre)s?|kelvin|celsius)"
 )
 UNIT = re.compile(rf"[(\[].*[)\]]|({SYMBOL})([\d²³^-]*[ /*·.]+({SYMBOL}))*[\d²³^-]*")
 BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")

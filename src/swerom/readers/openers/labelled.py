@@ -36,7 +36,7 @@ def open_zarr(path: Path, options: Options, stack: ExitStack) -> Source:
     arrays = {name: node for name, node in sorted(nodes.items()) if isinstance(node, zarr.Array)}
     if isinstance(root, zarr.Group) and all(map(_has_dims, arrays.values())):
         groups = xr.open_groups(path.absolute(), engine="zarr", mask_and_scale=False, **RAW)
-        return _source(groups, options, stack, {n: a.fill_value for n, a in arrays.items()})
+        return _source(groups, options, stack, arrays)
     plain = {name: decoded(with_fill(_plain(a), a.fill_value)) for name, a in arrays.items()}
     return Source(stacked(time_attributes("", root.attrs) | plain, options))
 
@@ -65,20 +65,20 @@ def _source(
     groups: Mapping[str, xr.Dataset],
     options: Options | None,
     stack: ExitStack,
-    fills: Mapping[str, Any],
+    zarrs: Mapping[str, Any],
     netcdf: bool = False,
 ) -> Source:
     for dataset in groups.values():
         stack.enter_context(dataset)
     kind = str(groups["/"].attrs.get("swerom", "")) if "/" in groups else ""
-    arrays = dict(entry for group in groups.items() for entry in _arrays(*group, fills, netcdf))
+    arrays = dict(entry for group in groups.items() for entry in _arrays(*group, zarrs, netcdf))
     if options and len(groups) > 1:
         arrays = stacked(arrays, options)
     return Source(by_valid_time(arrays), written_as=kind)
 
 
 def _arrays(
-    group: str, dataset: xr.Dataset, fills: Mapping[str, Any], netcdf: bool
+    group: str, dataset: xr.Dataset, zarrs: Mapping[str, Any], netcdf: bool
 ) -> Iterator[tuple[str, Stored]]:
     # Decoding moves these out of the attributes. Put them back.
     moved = ("units", "calendar", *REFERENCES)
@@ -92,11 +92,18 @@ def _arrays(
         placed = name in dataset.coords or name in helpers
         array = replace(_lazy(variable), attrs=described[name], coordinate=placed)
         was_netcdf = netcdf or "contiguous" in variable.encoding or "source" in variable.encoding
-        if (path := f"{group}/{name}".lstrip("/")) in fills:
-            array = with_fill(array, fills[path])
+        if (path := f"{group}/{name}".lstrip("/")) in zarrs:
+            array = _with_zarr_fill(array, zarrs[path])
         yield path, decoded(array, was_netcdf, variable.encoding)
     attrs = {key: value for key, value in dataset.attrs.items() if key not in described}
     yield from time_attributes(group, attrs).items()
+
+
+def _with_zarr_fill(array: Stored, node: Any) -> Stored:
+    """xarray passes off the fill of Zarr 2 as declared, even its default. Only packing means it."""
+    if "_FillValue" not in node.attrs and "scale_factor" not in node.attrs:
+        array = replace(array, attrs={k: v for k, v in array.attrs.items() if k != "_FillValue"})
+    return with_fill(array, node.fill_value)
 
 
 def _lazy(variable: xr.Variable) -> Stored:

@@ -1,4 +1,4 @@
-"""A sheet's lines as a header and columns of numbers. Titles, units and totals are told apart."""
+"""A sheet's rows as columns of numbers, without totals, notes and remarks."""
 
 import itertools
 import re
@@ -21,8 +21,8 @@ from swerom.readers.openers.cells import (
     number_in,
     plain,
 )
-from swerom.readers.openers.headings import UNIT, Claim, bare, claim, column_named, split
-from swerom.readers.openers.stamps import Stamp, date_parts, find_stamp
+from swerom.readers.openers.preamble import filled, preamble_of
+from swerom.readers.openers.stamps import Stamp, find_stamp
 from swerom.readers.openers.text import SAMPLE, Line, Sheet
 from swerom.readers.source import Options, Slab, Stored
 
@@ -54,10 +54,8 @@ class Table(NamedTuple):
 def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
     """The numbers go to `spool`, so that no table need fit in memory."""
     sample, gaps = _sample(sheet), options.marks[1]
-    header, first, width = _top(sample, options.time if isinstance(options.time, str) else "")
-    if sheet.delimiter == " " and _filled(header) > width:  # nothing tells whose each word is
-        header = [header[0], *[""] * width] if claim(header[0]) else []
-    header = header[:width]
+    wanted = options.time if isinstance(options.time, str) else ""
+    header, first, width = preamble_of(sample, wanted, spaced=sheet.delimiter == " ")
     above, notes = [line.cells for line in sample[:first]], list[Line]()
     usual = [c for n, c in sample[first:] if n > 0 and len(c) >= width and c not in above]
     usual = [cells for cells in usual if not TOTAL.match(cells[0])] or usual
@@ -112,74 +110,6 @@ def _sample(sheet: Sheet) -> list[Line]:
     return sample
 
 
-def _top(sample: list[Line], clock: str) -> tuple[list[str], int, int]:
-    """The header if there is one, the number of lines above the data, and that of their columns."""
-    starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:]))
-    first = next(starts, None)
-    if first is None:
-        seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
-        raise SweromError("holds no rows of numbers." + "".join(seen[-1:]))
-    rows = [sample[first].cells] + [
-        c for n, c in sample[first:] if n > 0 and any(map(is_value, c[:2]))
-    ]
-    width = max(map(_filled, rows))
-    headers = [line.cells for line in sample[:first] if _filled(line.cells) >= max(2, width - 1)]
-    timed = [h for h in headers if _names_time(h, clock)]
-    # Loggers put a line of units under the names, and that too may seem to name the time.
-    if timed[1:] and len(timed[-2]) == len(timed[-1]) > 2 and not any(map(is_value, timed[-2])):
-        timed.pop()
-    if (
-        not timed
-        and headers[1:]
-        and len(headers[-2]) == len(headers[-1])
-        and _are_units(headers[-1])
-    ):
-        headers.pop()
-    # A header of numbers (positions or times) is told by its corner, above a column of numbers.
-    corner, below = (line.cells[0] for line in [*sample[first:], sample[first]][:2])
-    if not timed and not is_value(corner) and is_time(below) and not (headers and is_gap(corner)):
-        headers, first = [sample[first].cells], first + 1
-    header = (timed or headers or [[]])[-1]
-    for names, units in itertools.pairwise(line.cells for line in sample[:first]):
-        if names is header and len(units) == len(names) and _are_units(units):
-            header = list(map(_with_unit, names, units))
-    width = max(width, _filled(header)) if len(header) == len(sample[first].cells) else width
-    return ["", *header] if 0 < len(header) < width else header, first, width
-
-
-def _names_time(cells: list[str], clock: str) -> bool:
-    named = any(map(claim, cells)) or column_named(clock, cells) is not None
-    return named or bool(date_parts(list(map(bare, cells))))
-
-
-def _are_units(cells: list[str]) -> bool:
-    filled = list(filter(None, cells))
-    return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled)
-
-
-def _with_unit(label: str, unit: str) -> str:
-    unit = re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit)
-    return f"{label} [{unit}]" if label and unit.strip("-") and not split(label)[1] else label
-
-
-def _is_data(line: Line, above: list[Line]) -> bool:
-    """Numbers, but for a label, a date or a few faults. A title with a number in it is not data."""
-    cells = [cell for cell in line.cells if not is_gap(cell)]
-    words = sum(not is_value(cell) for cell in cells)
-    if line.number < 0 or words == len(cells):
-        return False
-    dated = bool(re.match(r"\d+[./-]\d+[./-]\d", cells[0]))
-    timed = (
-        is_time(cell)
-        for _, names in above
-        if len(names) == len(line.cells) > 1 and not names[0].endswith((":", "="))
-        for name, cell in zip(names, line.cells, strict=True)
-        if claim(name) == Claim.SURE
-        or (date_parts(list(map(bare, names[:6]))) and name is names[0])
-    )
-    return 2 * words < len(cells) or (dated and words == 1) or any(timed)
-
-
 def _without_notes(lines: Iterable[Line], key: int, notes: list[Line]) -> Iterator[Line]:
     """Without totals, and without the lines below the last time. Those are left in `notes`."""
     notes.clear()
@@ -199,13 +129,13 @@ def _without_notes(lines: Iterable[Line], key: int, notes: list[Line]) -> Iterat
 def _skipped(notes: list[Line], width: int) -> str:
     rows = [n for n, cells in notes if len(cells) >= width and any(map(is_value, cells))]
     return (
-        rows and f"skipped {counted(len(rows), 'row')} without a time, from line {rows[0]}."
-    ) or ""
+        f"skipped {counted(len(rows), 'row')} without a time, from line {rows[0]}." if rows else ""
+    )
 
 
 def _whole(lines: Iterable[Line], width: int) -> Iterator[Line]:
     for line in lines:
-        if len(line.cells) != width and (len(line.cells) < width or _filled(line.cells) > width):
+        if len(line.cells) != width and (len(line.cells) < width or filled(line.cells) > width):
             raise SweromError(
                 f"line {line.number} has {len(line.cells)} cells, but other rows have {width}."
                 " Is the file truncated, or that line no data?"
@@ -271,8 +201,3 @@ def _keys(batch: list[Line], stamp: Stamp, decimal: str | None, gaps: Collection
     if decimal and (decimal == "," or not re.fullmatch(r"[-+.\deE]*", "".join(keys))):
         keys = [plain(key, decimal) or key for key in keys]
     return [sys.intern("" if key.lower() in gaps else key) for key in keys]
-
-
-def _filled(cells: list[str]) -> int:
-    """The length without trailing empty cells."""
-    return next((k for k in range(len(cells), 0, -1) if cells[k - 1]), 0)

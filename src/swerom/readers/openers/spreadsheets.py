@@ -14,49 +14,46 @@ from swerom.readers.source import Options, Source
 
 
 def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
-    """Of several sheets that hold a table, each is a group: its variables are `sheet/name`."""
+    """The sheet that holds a table. Of several, variables named `sheet/name` choose one."""
+    sheets, sources, faults = _sheets(path), {}, []
+    named = [s for s in sheets if any(name.startswith(f"{s}/") for name in options.variables)]
+    for sheet in named or sheets:
+        own = tuple(name.removeprefix(f"{sheet}/") for name in options.variables)
+        try:
+            source = open_sheet(sheet_from(sheets[sheet]), replace(options, variables=own), stack)
+            sources[sheet] = source
+        except SweromError as error:
+            faults.append((len(sheets[sheet]), f"in the sheet {sheet}, {error}"))
+    # A sheet of notes is shorter than the table that it describes.
+    if faults and max(faults)[0] >= max((len(sheets[sheet]) for sheet in sources), default=0):
+        raise SweromError(max(faults)[1])
+    holding = [s for s, source in sources.items() if all(map(source.find, options.variables))]
+    tables = named or [s for s in holding if sources[s].clock] or holding or list(sources)
+    if len(tables) == 1 and not named:
+        return sources[tables[0]]
+    arrays = {
+        f"{s}/{name}": a for s in tables if s in sources for name, a in sources[s].arrays.items()
+    }
+    if len(named) != 1:
+        names = [name for name, array in arrays.items() if not array.coordinate]
+        raise SweromError(
+            f"has tables in several sheets: {Source(arrays).listed(names)}. Choose from one of them"
+            " with `variables=SHEET/NAME…`"
+        )
+    source = sources[named[0]]
+    return replace(source, arrays=arrays, clock=source.clock and f"{named[0]}/{source.clock}")
+
+
+def _sheets(path: Path) -> dict[str, list[Any]]:
     import python_calamine as calamine  # noqa: PLC0415
 
     try:
-        book = calamine.CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb")))
+        with path.open("rb") as file:
+            book = calamine.CalamineWorkbook.from_filelike(file)
     except calamine.PasswordError as error:
         raise SweromError("is protected by a password. Save a copy without one.") from error
-    sheets = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
-    named = [s for s in sheets if any(name.startswith(f"{s}/") for name in options.variables)]
-    sources, faults = {}, []
-    for sheet in named or sheets:
-        rows = book.get_sheet_by_name(sheet).to_python()
-        own = tuple(name.removeprefix(f"{sheet}/") for name in options.variables)
-        try:
-            sources[sheet] = open_sheet(sheet_from(rows), replace(options, variables=own), stack)
-        except SweromError as error:
-            faults.append((len(rows), f"in the sheet {sheet}, {error}"))
-    longest = {
-        s: max(a.shape[0] for a in source.arrays.values() if a.shape)
-        for s, source in sources.items()
-    }
-    if faults and max(faults)[0] >= max(longest.values(), default=0):  # it was no sheet of notes
-        raise SweromError(max(faults)[1])
-    tables = [s for s, source in sources.items() if source.clock] or list(sources)
-    if len(tables) == 1 and not named:
-        return sources[tables[0]]
-    arrays = {f"{s}/{name}": array for s in tables for name, array in sources[s].arrays.items()}
-    clocks = [f"{s}/{sources[s].clock}" for s in tables if sources[s].clock]
-    repairs = [repair for s in tables for repair in sources[s].repairs]
-    if len(tables) > 1 and not named:
-        holding = [
-            s for s in tables if options.variables and all(map(sources[s].find, options.variables))
-        ]
-        if len(holding) == 1:
-            return sources[holding[0]]
-        names = [name for name, array in arrays.items() if not array.coordinate]
-        raise SweromError(
-            f"has tables in several sheets: {Source(arrays).listed(names)}. Choose with"
-            " `variables=SHEET/NAME…`"
-        )
-    return Source(
-        arrays, whole=True, repairs=repairs, clock=clocks[0] if len(clocks) == 1 else None
-    )
+    names = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+    return {name: book.get_sheet_by_name(name).to_python() for name in names}
 
 
 def open_frame(frame: Any, options: Options, stack: ExitStack) -> Source:

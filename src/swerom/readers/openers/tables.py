@@ -50,12 +50,13 @@ def _meaning(table: Table, options: Options) -> Source:
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     placed = named and any(map(place_name, header))
     # In a step's file, T beside x is a temperature, and a count of steps is no time.
-    weak = named and claim(header[table.key]) == Claim.WEAK and table.clock != options.time
+    chosen = isinstance(options.time, str) and table.clock == options.time
+    weak = named and claim(header[table.key]) == Claim.WEAK and not chosen
     timed = named and bool(table.clock) and not (weak and placed and options.stepwise and table.key)
     numbered = named and bare(header[table.key]) in COUNTERS
     if (timed or numbered) and (long := by_time_and_point(table, table.clock or "time")):
         return long
-    if numbered and (series := _by_month(table)):
+    if numbered and not options.variables and not chosen and (series := _by_month(table)):
         return series
     if not timed and columns == 1:
         values = times_in(table.keys) if rows > 1 else table.sound().values()

@@ -1,0 +1,57 @@
+"""Which of a run's snapshots are kept: not the unwritten, nor those that a restart replaced."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from swerom import limits
+from swerom.arrays import Indices, Vector
+from swerom.exceptions import SweromError, counted
+from swerom.readers.census import Census
+from swerom.readers.ordering import in_order
+from swerom.readers.parts import Parts
+from swerom.storage.calendars import reckoning
+
+
+def kept_rows(
+    run: Parts, times: Vector, inside: NDArray[np.bool_], censuses: list[Census]
+) -> tuple[Indices, list[str]]:
+    """Of the snapshots `inside` the window, those to keep, in order; and what became of others."""
+    known, times = np.array([census.known for census in censuses]), np.where(inside, times, np.nan)
+    # A single number that is missing is a gap, but a whole field was not written.
+    fields = known[known.max(axis=1) > 1]
+    files = np.repeat(np.arange(len(run.parts[0])), [len(part.rows) for part in run.parts[0]])
+    whole = np.isfinite(times) & known.any(axis=0) & fields.all(axis=0)
+    written = np.flatnonzero(whole & ~_left_at_zero(times, files, censuses))
+    if not len(written):
+        raise SweromError("has no snapshot with a time and with values of every variable.")
+    names, dated = [part.name for part in run.parts[0]], bool(reckoning(run.layout.time_attrs))
+    rows = written[in_order(times[written], files[written], names, dated)]
+    repeated, places = len(written) - len(rows), _with_lost(rows, times, ~whole)
+    if not len(fields) and (known[:, places] == 0).mean(axis=1).max() <= limits.GAPS:
+        rows = places
+    last, before = fields[:, rows[-1]], fields[:, rows[:-1]]
+    if len(rows) > 1 and (last < (1 - limits.GAPS) * before.min(axis=1)).any():
+        rows = rows[:-1]  # the run ended while it wrote this one
+    total = int(inside.sum())
+    empty = total - repeated - len(rows)
+    repairs = {
+        f"dropped {counted(empty, 'empty or unwritten snapshot')} of {total:,}.": empty,
+        f"its times overlap, as after a restart. Kept the later writing, and dropped"
+        f" {counted(repeated, 'earlier snapshot')}.": repeated,
+    }
+    # A lost snapshot keeps its place in the count, so that the others stay evenly spaced.
+    rows = rows[np.isin(rows, places[:: run.options.every])]
+    return rows, [repair for repair, count in repairs.items() if count]
+
+
+def _left_at_zero(times: Vector, files: Indices, censuses: list[Census]) -> NDArray[np.bool_]:
+    """An array that was made in advance is left with zeros, and so are its times."""
+    zeros = (times == 0) & ~np.any([(c.real, c.imaginary) for c in censuses], axis=(0, 1))
+    return zeros & (np.fmax.accumulate(times) > 0) & (np.diff(files, prepend=-1) == 0)
+
+
+def _with_lost(rows: Indices, times: Vector, empty: NDArray[np.bool_]) -> Indices:
+    """The rows, and the empty ones at other times between them."""
+    between = empty & (times > times[rows[0]]) & (times < times[rows[-1]])
+    both = np.r_[rows, np.flatnonzero(between)]
+    return both[np.unique(times[both], return_index=True)[1]]
