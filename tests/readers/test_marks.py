@@ -40,6 +40,7 @@ def told(item, **options):
         (9999, 20 + 0 * T),
         (-999, np.where(T % 9, 0, 5.0)),
         (-1000, WAVE),
+        (-1, 0.02 + 0.01 * WAVE),
         (1e20, np.where(T % 9, 0, 5.0)),
         (-1e30, 1e5 + WAVE),
     ],
@@ -64,7 +65,6 @@ def test_a_mark_is_filled_and_counted(mark, series, precision):
         pytest.param(np.where(SOME, 1e5, 0), id="pulses"),
         pytest.param(np.where(SOME, 99, 0), id="pulses of 99"),
         pytest.param(np.where(SOME, 500, np.where(T % 10, 0, T / 50)), id="sparse"),
-        pytest.param(np.where(SOME, 5, 1e-6 * WAVE), id="small pulses on noise"),
         pytest.param(np.where(T == 9, 99, 30 + WAVE), id="one peak"),
         pytest.param(np.where(T == 99, 1.2345678e30, WAVE), id="a run that blew up"),
         pytest.param(np.c_[FIELD, 99 + 0 * T][:, 5:] * [8, 1], id="a wall at 99"),
@@ -76,7 +76,12 @@ def test_data_stay_without_a_word(series):
 
 
 @pytest.mark.parametrize(
-    "series", [np.where(T > 60, 500, 20 + WAVE), np.where(SOME, 99, 55 + WAVE)]
+    "series",
+    [
+        np.where(T > 60, 500, 20 + WAVE),
+        np.where(SOME, 99, 55 + WAVE),
+        np.where(SOME, 5, 1e-6 * WAVE),
+    ],
 )
 def test_a_doubtful_value_stays_and_is_pointed_out(series):
     states, said = told(series, times=T)
@@ -142,6 +147,15 @@ def test_a_containers_fill_is_a_gap_unless_it_is_zero(tmp_path, container):
                 group.create_array(name, fill_value=fill, **sizes, **named)[: len(values)] = values
         states, said = told(path)
         assert np.array_equal(states, rain[:written]) and ("dropped 6" in said) == bool(fill)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_fill_of_zero_counts_in_packed_zarr(tmp_path, version):
+    holed = np.where(np.arange(6) == 0, np.nan, FIELD)
+    packing = {"u": {"dtype": "u2", "scale_factor": 0.001, "_FillValue": 0}}
+    with warnings.catch_warnings(action="ignore"):
+        dataset(T, range(6), holed).to_zarr(tmp_path / "a", zarr_format=version, encoding=packing)
+    assert read(tmp_path / "a")[1] == pytest.approx(holed, abs=1e-3, nan_ok=True)
 
 
 def test_bytes_have_no_default_fill(tmp_path):

@@ -51,6 +51,11 @@ def test_a_window_of_dates_or_durations():
             assert (read(item, window=window)[1] == U[10:19]).all()
 
 
+def test_a_duration_is_converted_to_the_unit_of_the_data():
+    hours = dataset(("time", np.arange(30), {"units": "hours"}), X, U)
+    assert read(hours, window="120min..1d")[0].tolist() == list(range(2, 25))
+
+
 def test_a_bare_year_is_not_taken_for_a_number_of_days():
     data = dataset(("time", 100 * np.arange(30), {"units": "days since 2000-01-01"}), X, U)
     with pytest.raises(SweromError, match="2002 could be a year, or days since 2000-01-01"):

@@ -257,3 +257,12 @@ def test_the_probes_of_openfoam_with_a_vector_a_lost_probe_and_a_restart(tmp_pat
     ]
     assert (times == T).all() and (states[:, [6, 7, 9, 10]] == np.c_[U, V, U, V]).all()
     assert np.isnan(states[:, 11]).all()
+
+
+def test_the_probes_of_older_versions_of_openfoam(write):
+    _, states, layout = read(write("# x 0 1\n# y 2 2\n# z 0 0\n# Time", "{t} {u} {v}", name="p"))
+    assert (states == np.c_[U, V]).all() and layout.fields[0][:2] == ("p", ("x",))
+
+
+def test_a_title_that_speaks_of_variables_is_not_tecplots(write):
+    assert (read(write("variables = u and v\ntime,u,v", "{t},{u},{v}"))[1] == np.c_[U, V]).all()

@@ -50,6 +50,12 @@ def test_arrays_without_names_go_by_those_of_their_files(tmp_path):
     assert (states == np.c_[U, V]).all() and [field.name for field in layout.fields] == ["u", "v"]
 
 
+def test_whole_arrays_without_names_or_times_could_also_follow_one_another(tmp_path):
+    np.save(tmp_path / "early.npy", U), np.save(tmp_path / "late.npy", V)
+    with pytest.warns(SweromWarning, match="are taken for two variables"):
+        assert (read(tmp_path, dt=1, time_axis="first")[1] == np.c_[U, V]).all()
+
+
 @pytest.mark.parametrize("short", "uv")
 def test_a_time_that_one_variable_lacks_is_dropped(tmp_path, short):
     for name in RUN:

@@ -23,8 +23,9 @@ SIGNATURES = {
     "vtk": rb"# vtk DataFile|\W*<.*VTKFile",
     "xdmf": rb"\W*<.*Xdmf",
     "octave": rb"([#%][^\n]*\n)?[#%] name: [^\n]*\n[#%] type: ",
-    "probes": rb"\W*# *Probe +0 *\(",
-    "tecplot": rb"(?i)(\W*|.*\n[ \t]*)VARIABLES\s*=\s*[\"'a-z]",
+    "probes": rb"\W*# *(Probe +0 *\(|x +[-\d][^\n]*\n# *y +[-\d])",
+    "tecplot": rb"(?i)(\xef\xbb\xbf)?(\s*(#|TITLE|FILETYPE)[^\n]*\n)*\s*VARIABLES\s*="
+    rb"(\s*[\"']|.*\bZONE\b|[^\n]*\n\s*[-+.\d])",
 }
 SUFFIXES = {
     "npy": ".npy",

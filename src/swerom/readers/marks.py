@@ -20,7 +20,7 @@ from swerom.readers.source import Slab, Stored
 NINES = [(10**digits - 1) / 10**part for digits in range(2, 8) for part in range(digits - 1)]
 OTHERS = [777, 888, 6999, 7777, 7999, 8888, 88888, 32767, 32768, 65535, 2**31]
 CUSTOMARY = np.array([*NINES, *OTHERS, *np.negative([*NINES, *OTHERS, 9.9, 9.99, 9.999])], "f4")
-LEAST = 99  # any other number below this size is data
+LEAST = 99  # a smaller number is a mark only if its sign is impossible too
 
 
 class Mark(NamedTuple):
@@ -44,9 +44,11 @@ def suspicious(lows: Vector, highs: Vector) -> bool:
     if not len(lows):
         return False
     sizes = np.maximum(-lows, highs)
-    odd = np.count_nonzero(sizes == sizes.max()) > 1 or sizes.max() / 10 > np.median(sizes)
+    top, lesser = sizes.max(), sizes[sizes < sizes.max()]
+    repeated, apart = len(sizes) - len(lesser) > 1, len(lesser) and top / 10 > np.median(lesser)
+    odd = (repeated or apart) if top >= LEAST else (repeated and apart)
     ends = np.array([lows.min(), highs.max()])
-    return bool(_is_customary(ends).any() or (sizes.max() >= LEAST and odd))
+    return bool(_is_customary(ends).any() or odd)
 
 
 def marks_in(blocks: Iterable[NDArray[Any]], largest: float) -> list[Mark]:
@@ -54,7 +56,7 @@ def marks_in(blocks: Iterable[NDArray[Any]], largest: float) -> list[Mark]:
     counts, onsets = Counter[float](), 0
     low, high, zeros, known = np.inf, -np.inf, 0, 0
     for block in blocks:
-        extreme = (np.abs(block) == largest) & (LEAST <= largest < np.inf)
+        extreme = (np.abs(block) == largest) & (0 < largest < np.inf)
         suspect = _is_customary(block) | extreme
         values, cells = np.unique(block[suspect], return_counts=True)
         counts.update(dict(zip(values.tolist(), cells.tolist(), strict=True)))
@@ -126,6 +128,8 @@ def _verdict(value: float, count: int, brief: bool, others: Others) -> bool | No
         return None
     if low == high or sparse:  # pulses
         return (abs(value) >= 1e20 and distance > 1000 * span) or None
+    if abs(value) < LEAST:
+        return value < 0 < low if count > 1 and distance > 10 * span else None
     if distance > 1000 * span:
         return True
     return brief if count > 1 and distance > 10 * span else None

@@ -40,11 +40,14 @@ def by_variable(files: list[File]) -> list[list[File]]:
         groups.setdefault(_held(file), []).append(file)
     names = [name for held in groups for name in held]
     if len(groups) > 1 and len(set(names)) == len(names) and _coincide(list(groups.values())):
+        if files[0].times is None and len(groups) == len(files) and NAMELESS in _fields(files[0]):
+            warn(
+                f"{files[0].name} and {files[1].name} are taken for two variables. If they follow"
+                " one another in time, give them names that differ only in a number."
+            )
         return [[_named(file, held) for file in group] for held, group in groups.items()]
     for file in files[1:]:
-        ours, theirs = (
-            ", ".join(field.name for field in f.layout.fields) for f in (file, files[0])
-        )
+        ours, theirs = ", ".join(_fields(file)), ", ".join(_fields(files[0]))
         if not named_alike(ours, theirs):
             raise SweromError(
                 f"{file.name}: does not go with {files[0].name}: it holds {ours}, not {theirs}, and"
@@ -87,10 +90,14 @@ def named_alike(name: str, other: str) -> bool:
     return re.sub(NUMBER, "", name).lower() == re.sub(NUMBER, "", other).lower()
 
 
+def _fields(file: File) -> tuple[str, ...]:
+    return tuple(field.name for field in file.layout.fields)
+
+
 def _held(file: File) -> tuple[str, ...]:
     """A variable without a name goes by that of its file."""
     stem = re.sub(NUMBER, "", Path(file.name).name).partition(".")[0].strip("_- []")
-    names = tuple(field.name for field in file.layout.fields)
+    names = _fields(file)
     return (legal(stem),) if names == (NAMELESS,) and stem else names
 
 

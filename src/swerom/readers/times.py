@@ -15,7 +15,7 @@ from swerom.arrays import Vector
 from swerom.exceptions import SweromError
 from swerom.readers.dates import duration_in, read_spelled
 from swerom.readers.source import Stored
-from swerom.storage.calendars import calendar_of, parse_date, reckoning, with_plain_epoch
+from swerom.storage.calendars import calendar_of, length_of, parse_date, reckoning, with_plain_epoch
 
 KEPT = ("units", "calendar", "long_name", "standard_name", "axis")
 
@@ -62,19 +62,16 @@ def as_text(values: Any) -> list[str]:
 
 
 def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
-    """A number in the units of the data, or a date if the data have dates."""
+    """A number in the units of the data; or a duration or a date, if their times are such."""
     time = time.values[()] if isinstance(time, xr.DataArray) else time
-    if isinstance(time, timedelta | np.timedelta64) and attrs.get("units") == "s":
-        return float(
-            time / np.timedelta64(1, "s")
-            if isinstance(time, np.timedelta64)
-            else time.total_seconds()
-        )
-    if not isinstance(time, np.datetime64 | np.timedelta64):
+    if isinstance(time, timedelta | np.timedelta64):
+        time = f"{np.timedelta64(time) / np.timedelta64(1, 's'):.9f}s"
+    if not isinstance(time, np.datetime64):
         with suppress(TypeError, ValueError):
             return float(time)
-    if attrs.get("units") == "s" and (seconds := duration_in(str(time))) is not None:
-        return seconds
+    unit, seconds = length_of(str(attrs.get("units")))[0], duration_in(str(time))
+    if unit and seconds is not None:
+        return seconds / unit
     if not (dated := reckoning(attrs)):
         raise SweromError(f"{time!r} is not a time. Give a number: the data's times are no dates.")
     text, calendar = str(time).strip(), dated.epoch.calendar

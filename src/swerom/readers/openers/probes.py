@@ -18,6 +18,9 @@ def open_probes(path: Path, options: Options, stack: ExitStack) -> Source:
         for number, line in enumerate(file, start=1):
             if probe := re.match(r"#\s*Probe\s+(\d+)\s*\(([^)]*)\)", line):
                 places[probe[1]] = probe[2].split()
+            elif axis := re.match(r"#\s*[xyz]\s(.*)", line):  # older versions: a line per axis
+                for k, place in enumerate(axis[1].split()):
+                    places.setdefault(str(k), []).append(place)
             elif columns := re.fullmatch(r"#\s*(?:Probe|Time)((?:\s+\d+)+)\s*", line):
                 listed = columns[1].split()  # those outside the mesh may be left out
             elif line.strip() and not line.startswith("#"):
