@@ -26,6 +26,11 @@ def logged(path, header, row):
         ("year,month,day,hour,u,v", "{d:%Y,%m,%d,%H},{u},{v}"),
         ("u;v;Day;Month;Year;Hour", "{u};{v};{d.day}.0;{d.month};{d.year};{d.hour}"),
         ("#YY MM DD hh mm u v\n#yr mo dy hr mn m/s hPa", "{d:%Y %m %d %H %M} {u} {v}"),
+        ("Year,DOY,Hour,u,v", "{d:%Y,%j,%H},{u},{v}"),
+        ("year,month,day,time,u,v", "{d:%Y,%m,%d,%H:%M},{u},{v}"),
+        ("date,time,u,v", "{d:%Y%m%d,%H%M},{u},{v}"),
+        ("date,hour,u,v", "{d:%Y-%m-%d},{d.hour},{u},{v}"),
+        ("u,v,Time,Date (UTC)", "{u},{v},{d:%H:%M,%Y-%m-%d}"),
         ("TIMESTAMP_START,u,v", "{d:%Y%m%d%H%M},{u},{v}"),
         ('"TOA5","a","b","c","d"\n"TIMESTAMP","u","v"\n"TS","%","V"', '"{d}",{u},{v}'),
         ('Title: 1\n"#","Date Time, GMT-05:00","u","v"', "{k},{d:%m/%d/%y %I:%M %p},{u},{v}"),
@@ -53,7 +58,7 @@ def test_single_columns_can_be_chosen_and_start_a_prediction(tmp_path):
 
 
 def test_xml_is_not_taken_for_a_table(tmp_path):
-    (path := tmp_path / "u.xdmf").write_text('<?xml version="1.0"?>\n<Xdmf>\n1 2\n3 4\n</Xdmf>')
+    (path := tmp_path / "u.xml").write_text('<?xml version="1.0"?>\n<Run>\n1 2\n3 4\n</Run>')
     with pytest.raises(SweromError, match="no format that swerom reads"):
         read(path)
 
@@ -67,10 +72,3 @@ def test_rows_of_mostly_words_under_a_line_of_formats(tmp_path):
 def test_numbers_in_brackets_are_not_dropped_as_remarks(tmp_path):
     with pytest.raises(SweromError, match="line 2, column 3"):
         read(logged(tmp_path / "a.csv", "time,u,z", "{k},{u},({u}{v:+}j)"))
-
-
-def test_what_looks_like_a_fill_value_is_pointed_out(tmp_path):
-    path = logged(tmp_path / "a.csv", "time,u,v", "{k},{u},{v}")
-    path.write_text(path.read_text() + "\n48,-9999,0")
-    with pytest.warns(swerom.SweromWarning, match="1 cell of -999"):
-        assert read(path)[1][-1, 0] == -9999

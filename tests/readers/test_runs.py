@@ -113,6 +113,7 @@ def test_a_grid_file_is_passed_over_but_a_damaged_or_foreign_step_is_not(tmp_pat
     assert set(files_of(tmp_path)) - set(before) == {tmp_path / "mesh_mask.nc"}
     with pytest.warns(SweromWarning, match="passed over 1 of its 13 files.*mesh_mask.nc: no times"):
         assert (read(tmp_path)[1] == U).all()
+    (tmp_path / "mesh_mask.nc").unlink()
     RUN.isel(time=[3], x=slice(4)).to_netcdf(tmp_path / "out_3.nc")
     with pytest.raises(
         SweromError, match=r"out_3.nc: does not go with .*out_0.nc: it has u \(4,\)"
@@ -170,9 +171,10 @@ def test_a_long_table_of_named_gauges_with_a_row_lost_and_one_repeated(tmp_path)
 
 
 def test_a_faulty_first_row_of_a_narrow_table_is_no_header(tmp_path):
-    rows = [[0, "a", "#DIV/0!"], *([i, j, 1] for i in range(1, 9) for j in "ab")]
-    with pytest.raises(SweromError, match="line 2, column 3: '#DIV/0!' is no number"):
-        read(table(tmp_path / "a.csv", ["time", "station", "u"], rows))
+    rows = [[i, j, 1] for i in range(12) for j in "ab"]
+    rows[0][2] = "#DIV/0!"
+    with pytest.warns(SweromWarning, match="filled 1 missing value"):
+        assert (read(table(tmp_path / "a.csv", ["time", "station", "u"], rows))[0] == T).all()
 
 
 def test_the_tables_of_pandas():
@@ -249,24 +251,31 @@ def test_more_steps_than_files_may_be_open(tmp_path):
 
 GRIB = """
 import sys, eccodes, numpy as np
+from swerom.storage.calendars import as_dates
 from tests.readers.saving import read
 u = np.random.default_rng(0).integers(250, 300, (9, 31 * 16)).astype(float)
-for k in range(9):
-    message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
-    eccodes.codes_set(message, "step", 6 * k), eccodes.codes_set_values(message, u[k])
-    for name in (f"steps/{9 - k}.grib2", "all.grib2"):
-        with open(f"{sys.argv[1]}/{name}", "ab") as file:
-            eccodes.codes_write(message, file)
-for name in ("steps", "all.grib2"):
+ways = {"steps": lambda k: (0, 6 * k + 6), "starts": lambda k: (6 * k, 6)}
+ways["both"] = lambda k: (k // 3 * 18, k % 3 * 6 + 6)
+for way, hours in ways.items():
+    for k in range(9):
+        message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+        start, step = hours(k)
+        keys = {"dataDate": 20200101 + start // 24, "dataTime": start % 24 * 100, "step": step}
+        eccodes.codes_set_key_vals(message, keys), eccodes.codes_set_values(message, u[k])
+        for name in [way, f"folder/{9 - k}.grib2"][: 1 + (way == "steps")]:
+            with open(f"{sys.argv[1]}/{name}", "ab") as file:
+                eccodes.codes_write(message, file)
+for name in ("folder", *ways):
     times, states, layout = read(f"{sys.argv[1]}/{name}")
     assert (states == u).all() and (np.diff(times) == 6 * 3600).all(), times
+    assert str(as_dates(times, layout.time_attrs)[0]) == "2020-01-01 06:00:00"
 """
 
 
 @pytest.mark.slow
 def test_grib(tmp_path):
     """In a process of its own: ecCodes and the CF checker's PROJ do not share one in peace."""
-    (tmp_path / "steps").mkdir()
+    (tmp_path / "folder").mkdir()
     subprocess.run([sys.executable, "-c", GRIB, tmp_path], check=True, cwd=ROOT)
     assert not list(tmp_path.rglob("*.idx"))
 

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from swerom import limits
+from swerom.arrays import Vector
 from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
 from swerom.data.parameters import dependence_of
@@ -108,7 +111,8 @@ class Options:
     @contextmanager
     def read(self) -> Iterator[Data]:
         reading = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
-        with open_runs(self.snapshots, self.times, *reading) as (files, names):
+        apart = any(np.size(values) > 1 for values in self._columns().values())
+        with open_runs(self.snapshots, self.times, *reading, apart) as (files, names):
             points = self._points(len(files))
             dependence = dependence_of(points, self.coefficients, self.degree)
             whole = [Trajectory(f, Conditions(p)) for f, p in zip(files, points, strict=True)]
@@ -118,12 +122,14 @@ class Options:
             centred = not dependence.own and survives_a_shift(self.term_names or ())
             yield Data(whole, names, Training(runs, centred), dependence)
 
-    def _points(self, count: int) -> list[Point]:
-        if self.parameters is None:
-            return [{}] * count
+    def _columns(self) -> dict[str, Vector]:
+        """The values of each parameter."""
         name = "latitude" if self.coefficients == "latitude" else "parameter"
-        given = columns_of(self.parameters, [name], "parameters")
-        columns = {name: numbers(values, name).ravel() for name, values in given.items()}
+        given = {} if self.parameters is None else columns_of(self.parameters, [name], "parameters")
+        return {name: numbers(values, name).ravel() for name, values in given.items()}
+
+    def _points(self, count: int) -> list[Point]:
+        columns = self._columns()
         for name, values in columns.items():
             if len(values) != count:
                 which = f" of {name}" * (name != "parameter")

@@ -66,7 +66,7 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add("--time", dest="times", action="append", metavar="NAME|FILE", help=about)
     add("--dt", type=float, metavar="STEP", help="the step between snapshots, in place of --time")
     add("--time-axis", type=_axis, metavar="first|last|N", help="if the shape leaves doubt")
-    several("--missing", default=[], metavar="VALUE", help="further marks of a gap")
+    several("--missing", default=[], metavar="VALUE", help="further marks of a gap; or none")
     add("--window", metavar="FROM..TO", help="only these times; either end may be left out")
     add("--every", type=int, default=1, metavar="N", help="only every N-th snapshot")
     add("--rank", type=int, metavar="R", help="the number of modes")

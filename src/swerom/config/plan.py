@@ -314,12 +314,12 @@ def _options(files: Reading) -> dict[str, Any]:
 
 
 def _runs(experiment: Experiment) -> Iterator[tuple[str, dict[str, float], Sequence[str]]]:
-    """Each file is a trajectory, unless they all hold one snapshot each."""
+    """Each file is a trajectory, unless each holds one snapshot, or a variable of its own."""
     files = experiment.snapshots
     assert files
     for window, paths in (("train", files.files), ("test", files.test_files)):
         points = experiment.points[window]
-        if len(paths) >= limits.FEWEST_SNAPSHOTS and not points and _are_steps(paths, files):
+        if len(paths) > 1 and not points and _are_steps(paths, files):
             yield window, {}, paths
         else:
             for k, path in enumerate(paths):

@@ -13,6 +13,7 @@ import xarray as xr
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
 from swerom.storage.atomic import require_room
 from swerom.storage.conventions import conventional
+from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.netcdf import Settings, create, declare, header, put_array
 from swerom.storage.snapshots import COMPLEX_PART, Coordinate, Field, Layout
 
@@ -70,7 +71,9 @@ class Prediction:
             if values.shape != shape:  # all samples share a deviation, which takes no more room
                 values = np.broadcast_to(values, shape)
             variables[name] = dims, values, attrs
-        return _decoded(xr.Dataset(variables, attrs=header("prediction", self.settings) | HEADER))
+        return _decoded(
+            xr.Dataset(variables, attrs=header("prediction", self.settings) | self._header)
+        )
 
     def write(self, path: str | Path) -> None:
         """The fields need not fit in memory."""
@@ -78,7 +81,7 @@ class Prediction:
         require_room(path, count, "the prediction")
         coordinates, fields, deviations = self._described()
         with create(path, "prediction", self.settings) as file:
-            file.setncatts(HEADER)
+            file.setncatts(self._header)
             for coordinate in coordinates:
                 put_array(file, *coordinate)
             variables = [declare(file, *f[:3], "f8", f.attrs) for f in (*fields, *deviations)]
@@ -91,6 +94,13 @@ class Prediction:
                 for variable, part in zip(variables, parts, strict=True):
                     values = part.reshape(len(part), *variable.shape[len(self.shape) :])
                     variable[(sample, rows) if self.samples else rows] = values
+
+    @property
+    def _header(self) -> dict[str, str]:
+        """A mesh and fixed fields are named as coordinates, so that xarray takes none for data."""
+        kept = (c for c in self.layout.coordinates if c.dims)
+        names = [c.name for c in kept if c.dims[0].startswith("mesh_") or FIXED_FIELD in c.attrs]
+        return HEADER | ({"coordinates": " ".join(names)} if names else {})
 
     def _deviation(self, index: int, rows: slice) -> Matrix:
         assert self.deviation

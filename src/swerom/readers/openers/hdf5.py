@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from swerom.readers.conventions import decoded, time_attributes
+from swerom.readers.conventions import decoded, time_attributes, with_fill
 from swerom.readers.groups import stacked
 from swerom.readers.source import TIME_NAMES, Options, Source, Stored, base_name
 
@@ -16,14 +16,23 @@ COMPLEX = (("real", "imag"), ("r", "i"), ("re", "im"))
 BOOKKEEPING = {"CLASS", "NAME", "DIMENSION_LIST", "DIMENSION_LABELS", "REFERENCE_LIST"}
 
 
+def open_h5(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        if "already open for write" not in str(error):
+            raise
+    return h5py.File(path, "r", swmr=True)  # its writer may allow readers
+
+
 def is_netcdf(path: Path) -> bool:
-    with h5py.File(path, "r") as file:
+    with open_h5(path) as file:
         members = filter(None, map(file.get, file))
         return "_NCProperties" in file.attrs or any("_Netcdf4Dimid" in m.attrs for m in members)
 
 
 def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
-    file = stack.enter_context(h5py.File(path, "r"))
+    file = stack.enter_context(open_h5(path))
     nodes = {"": file}
     file.visititems(nodes.__setitem__)
     datasets = {
@@ -37,7 +46,8 @@ def open_hdf5(path: Path, options: Options, stack: ExitStack) -> Source:
         dims = [_dimension(axis, scales) for axis in dataset.dims]
         named = tuple(dims) if any(dims) else None
         labels = {"dims": named, "attrs": _attrs(dataset), "coordinate": dataset.is_scale}
-        arrays[name] = decoded(replace(array_of(dataset), **labels))
+        array = replace(array_of(dataset), **labels)
+        arrays[name] = decoded(with_fill(array, array.is_numeric and dataset.fillvalue))
     for name, (dim, leads) in scales.items():
         if name in arrays and len(arrays[name].shape) == 1:
             scale = replace(arrays.pop(name), dims=(dim,))

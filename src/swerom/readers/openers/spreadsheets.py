@@ -1,0 +1,79 @@
+"""Excel and OpenDocument workbooks, through calamine; and the tables of pandas."""
+
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from swerom.exceptions import SweromError
+from swerom.readers.openers.tables import open_sheet, open_table
+from swerom.readers.openers.text import Line, Sheet
+from swerom.readers.source import Options, Source
+
+
+def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
+    """The sheet that holds a table. Of several, variables named `sheet/name` choose one."""
+    sheets, sources, faults = _sheets(path), {}, []
+    named = [s for s in sheets if any(name.startswith(f"{s}/") for name in options.variables)]
+    for sheet in named or sheets:
+        own = tuple(name.removeprefix(f"{sheet}/") for name in options.variables)
+        try:
+            source = open_sheet(sheet_from(sheets[sheet]), replace(options, variables=own), stack)
+            sources[sheet] = source
+        except SweromError as error:
+            faults.append((len(sheets[sheet]), f"in the sheet {sheet}, {error}"))
+    # A sheet of notes is shorter than the table that it describes.
+    if faults and max(faults)[0] >= max((len(sheets[sheet]) for sheet in sources), default=0):
+        raise SweromError(max(faults)[1])
+    holding = [s for s, source in sources.items() if all(map(source.find, options.variables))]
+    tables = named or [s for s in holding if sources[s].clock] or holding or list(sources)
+    if len(tables) == 1 and not named:
+        return sources[tables[0]]
+    arrays = {
+        f"{s}/{name}": a for s in tables if s in sources for name, a in sources[s].arrays.items()
+    }
+    if len(named) != 1:
+        names = [name for name, array in arrays.items() if not array.coordinate]
+        raise SweromError(
+            f"has tables in several sheets: {Source(arrays).listed(names)}. Choose from one of them"
+            " with `variables=SHEET/NAME…`"
+        )
+    source = sources[named[0]]
+    return replace(source, arrays=arrays, clock=source.clock and f"{named[0]}/{source.clock}")
+
+
+def _sheets(path: Path) -> dict[str, list[Any]]:
+    import python_calamine as calamine  # noqa: PLC0415
+
+    try:
+        with path.open("rb") as file:
+            book = calamine.CalamineWorkbook.from_filelike(file)
+    except calamine.PasswordError as error:
+        raise SweromError("is protected by a password. Save a copy without one.") from error
+    names = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+    return {name: book.get_sheet_by_name(name).to_python() for name in names}
+
+
+def open_frame(frame: Any, options: Options, stack: ExitStack) -> Source:
+    """A table of pandas means what its file would."""
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.csv")
+    timed = frame.index.dtype.kind in "Mm"
+    named = frame.rename_axis("time") if timed and frame.index.name is None else frame
+    named.to_csv(path, index=any(named.index.names) or named.index.dtype.kind != "i")
+    return open_table(path, options, stack)
+
+
+def sheet_from(rows: Any) -> Sheet:
+    """Cells of any type, as the text that a table of text would have."""
+    lines = [Line(number, list(map(_text, row))) for number, row in enumerate(rows, start=1)]
+    return Sheet(lambda: (line for line in lines if any(line.cells)))
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, datetime):  # a workbook counts in days, and so is a little off
+        return (cell + timedelta(microseconds=500)).isoformat(" ", "milliseconds")
+    return " ".join(str(cell).split())
