@@ -4,13 +4,25 @@ import json
 from pathlib import Path
 from typing import Any
 
+from swerom.data.files import put_inputs, put_root
 from swerom.exceptions import SweromError, respelled
+from swerom.readers.allotting import names_in
 from swerom.readers.copying import copy_snapshots
+from swerom.readers.inputs import read_inputs
 from swerom.readers.source import Options
+from swerom.readers.weights import read_weights
+from swerom.storage.atomic import replacing
+from swerom.storage.netcdf import appending
+from swerom.storage.snapshots import on_disk
 
 
 def main(
-    snapshots: str, run: list[str], solved: str, output: str | None, options: dict[str, Any]
+    snapshots: str,
+    run: list[str],
+    solved: str,
+    output: str | None,
+    options: dict[str, Any],
+    driving: dict[str, Any],
 ) -> None:
     """The run is some files, or what a solver wrote beside the mark `solved`."""
     name = Path((run or [""])[0]).name + f" and {len(run) - 1} more" * (len(run) > 1)
@@ -20,10 +32,31 @@ def main(
             " at "
         )
         run = [str(Path(solved).parent / output)]
+
+    def found(given: Any) -> Any:
+        own = Path(solved).parent / given if output and given else None
+        return str(own) if own and own.exists() else given
+
+    sources = [(label, found(given)) for label, given in driving["inputs"]]
+    item, how = (
+        run if len(run) > 1 else run[0],
+        Options(**options, aside=names_in([s for _, s in sources])),
+    )
     try:
-        copy_snapshots(run if len(run) > 1 else run[0], name, Options(**options), snapshots)
+        with replacing(snapshots) as partial:
+            copy_snapshots(item, name, how, partial)
+            copy = on_disk(str(partial))
+            inputs, root = (
+                read_inputs(sources, item, copy, how),
+                read_weights(found(driving["weights"]), item, copy),
+            )
+            with appending(partial) as file:
+                put_inputs(file, inputs)
+                put_root(file, root)
     except SweromError as error:
         section = "solver" if output else "snapshots"
-        keys = {key: f"{section}.{key}" for key in options} | {"times": f"{section}.time"}
+        keys = {key: f"{section}.{key}" for key in (*options, *driving)} | {
+            "times": f"{section}.time"
+        }
         message = str(error).replace("`times=FILE`", f"{section}.time_file: FILE")
         raise SweromError(respelled(message, keys, ": ")) from error

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from swerom.data.files import put_space
+from swerom.data.files import get_root, put_space
+from swerom.data.inputs import require_alike
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Training, require_enough
 from swerom.experiments.trajectories import origin_of, read_trajectories
-from swerom.storage.netcdf import create
+from swerom.readers.periods import read_periods
+from swerom.storage.netcdf import create, opened
 
 
 def main(
@@ -16,8 +18,14 @@ def main(
     runs = [run.between(None, until) for run in read_trajectories(snapshots)]
     origins = list(map(origin_of, snapshots))
     if scaling["scale"]:
-        require_enough(runs, [origin["source"] for origin in origins], rank=1)
-        space = Training(runs, scaling["centre"]).exact_space(modes)
+        require_enough(runs, names := [origin["source"] for origin in origins], rank=1)
+        require_alike([run.conditions.inputs for run in runs], names)
+        with opened(snapshots[0]) as file:
+            root, periods = (
+                get_root(file),
+                read_periods(scaling["periods"], runs[0].layout.time_attrs),
+            )
+        space = Training(runs, scaling["centre"], root, periods).exact_space(modes)
     else:
         space = space_of(runs, Scaling.plain(runs[0].layout.size), modes)
     settings = {"modes": modes, "until": until, **scaling, "snapshots": origins}

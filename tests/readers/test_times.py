@@ -11,11 +11,12 @@ import xarray as xr
 
 import swerom
 from swerom import SweromError
+from swerom.models.prediction import Query, prediction
 from swerom.readers.runs import open_runs
 from swerom.readers.start import read_history
 from swerom.readers.times import parse_time
 from swerom.storage.calendars import as_dates
-from swerom.storage.prediction import load_prediction, write_prediction
+from swerom.storage.prediction import Prediction, as_they_are
 from tests.readers.saving import dataset, read, table
 
 T, X = np.arange(24.0), np.arange(6.0)
@@ -108,8 +109,7 @@ def test_the_absolute_times_of_cdo():
 
 def test_times_beyond_any_date_stay_numbers(tmp_path):
     times, states, layout = read(dated("years since 1-1-1", "noleap", 1e5 * T))
-    write_prediction(tmp_path / "a.nc", layout, times, [states], {})
-    assert (load_prediction(tmp_path / "a.nc").time == 1e5 * T).all()
+    assert (Prediction(layout, times, [states], as_they_are, {}).dataset().time == 1e5 * T).all()
 
 
 def test_runs_that_count_months_from_two_epochs():
@@ -167,14 +167,14 @@ def faults(path):
 def test_a_prediction_is_valid_cf(tmp_path):
     ocean().to_netcdf(tmp_path / "data.nc")
     times, states, layout = read(tmp_path / "data.nc")
-    write_prediction(tmp_path / "ours.nc", layout, times, [states], {})
+    (made := Prediction(layout, times, [states], as_they_are, {})).write(tmp_path / "ours.nc")
     assert faults(tmp_path / "ours.nc") == [] and faults(tmp_path / "data.nc") != []
     with warnings.catch_warnings(action="error"):
         ours = xr.load_dataset(tmp_path / "ours.nc", decode_coords="all")
     assert list(ours) == ["sst"] and {"crs", "area", "lat_bnds"} < set(ours.coords)
     assert np.isnan(ours.sst.encoding["_FillValue"]) and ours.Conventions == "CF-1.8"
     assert ours.time_bounds.values[1, 0] == cftime.Datetime360Day(1979, 2, 1)
-    assert load_prediction(tmp_path / "ours.nc").identical(ours)
+    assert made.dataset().identical(ours)
 
 
 @pytest.mark.parametrize(
@@ -198,7 +198,7 @@ def test_dates_as_pandas_and_xarray_hold_them():
 
 def test_an_epoch_is_respelled_but_its_numbers_stay(tmp_path):
     data = dated("Hours Since 1-1-1 00:00:0.0", times=17e6 + T)
-    swerom.fit(data, form="linear").write_prediction(tmp_path / "p.nc", None, None, None)
+    prediction(swerom.fit(data, form="linear"), Query()).write(tmp_path / "p.nc")
     time = xr.load_dataset(tmp_path / "p.nc", decode_times=False).time
     assert time.units == "hours since 0001-01-01 00:00:00"
     assert (time == 17e6 + T).all()

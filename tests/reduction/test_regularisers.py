@@ -64,7 +64,7 @@ def test_the_products_are_those_of_the_dense_matrix(problem):
 def test_tikhonov_is_the_textbook_solve(problem, weight):
     matrix = np.multiply(*dense(problem))
     stacked = np.vstack([matrix, np.sqrt(weight) * np.eye(matrix.shape[1])])
-    padded = np.vstack([problem.targets, np.zeros((matrix.shape[1], problem.rank))])
+    padded = np.vstack([problem.targets, np.zeros((matrix.shape[1], problem.targets.shape[1]))])
     expected = scipy.linalg.lstsq(stacked, padded)[0]
     # With a weaker λ than this, round-off in the matrix moves the solution, but not its objective.
     determined = weight > 1e-8 * np.linalg.norm(matrix, 2) ** 2

@@ -45,7 +45,7 @@ def test_every_netcdf_file_describes_itself(finished):
         dataset = finished.open(path)
         assert dataset.attrs["format_version"] == 3 and json.loads(dataset.attrs["settings"])
         with netCDF4.Dataset(path) as file:
-            assert dataset.coords or file.groups
+            assert dataset.coords or file.groups or not dataset.dims
             assert all(variable.long_name for variable in file.variables.values())
 
 

@@ -63,5 +63,6 @@ rule ingest:
         run=lambda w: plan.case(w).run,
         output=lambda w: solver(w) and solver(w).output,
         options=plan.reading,
+        driving=plan.driving,
     run:
         perform(input, output, params, wildcards, log)

@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from swerom.api import pictures
+from swerom.api.keywords import Keywords
 from swerom.api.learning import ADVICE, by_contest, by_training_error, is_parametric
-from swerom.api.options import Options
 from swerom.exceptions import SweromError, some_of, warn
 from swerom.models.model import Model
 from swerom.models.scoring import score
@@ -26,6 +28,9 @@ def fit(
     tolerance: float | None = None,
     terms: str | Sequence[str] | None = None,
     parameters: Any = None,
+    inputs: Any = None,
+    periods: Any = None,
+    weights: Any = None,
     coefficients: Any = "polynomial",
     degree: int | None = None,
     method: str | Callable[..., Any] = "tikhonov",
@@ -42,6 +47,8 @@ def fit(
 ) -> Model:
     """Learn a model from snapshots: by default the paper's, ż = ĉ + Âz + Ĥ(z ⊗ z).
 
+    With `terms` the default form is "continuous", and else with `inputs` or `periods` it is "auto".
+
     Parameters
     ----------
     snapshots : array, xarray or pandas object, file, or a list of them
@@ -57,6 +64,12 @@ def fit(
         Of "constant", "linear", "quadratic", "cubic", "input" and "input_state".
     parameters : list, dict of lists, or DataFrame
         A value of each parameter for each trajectory.
+    inputs : name of a variable, array, xarray or pandas object, file, or a dict of them by name
+        Known quantities that drive the system. A list gives one per trajectory.
+    periods : list of numbers, or of texts such as "12.42h" and "1y"
+        Known periods. Each adds a cosine and a sine to the inputs.
+    weights : "auto", name of a variable, array, sparse matrix or file
+        The inner product: a weight for each point, or a mass matrix.
     coefficients : "polynomial", "latitude", list of functions, or dict of such lists by term
         How the operators depend on the parameters. `degree` is that of the polynomial.
     method, value : str or function, float
@@ -74,8 +87,10 @@ def fit(
     -------
     Model
     """
-    form = form or ("continuous" if terms else "quadratic")
-    options = Options(**locals())
+    given = dict(locals())
+    driven = inputs is not None or np.size(periods if periods is not None else []) > 0
+    given["form"] = form or ("continuous" if terms else "auto" if driven else "quadratic")
+    options = Keywords(**given)
     pictures.require_format(plot)
     with options.read() as data:
         if plain := options.form_names == ["quadratic"]:

@@ -12,17 +12,19 @@ import xarray as xr
 
 from swerom.api import pictures
 from swerom.api.fitting import fit
+from swerom.api.keywords import Keywords
 from swerom.api.learning import by_contest
-from swerom.api.options import Options
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.cadence import Cadence
 from swerom.exceptions import warn
 from swerom.forms import ending
 from swerom.models import schedule
+from swerom.models.driving import warn_if_untrained
 from swerom.models.model import Model
 from swerom.models.prediction import Query, described, shown, warn_if_untested
 from swerom.models.scoring import score
+from swerom.readers.inputs import require_cover
 from swerom.selection.criteria import Backtest
 from swerom.storage.atomic import require_room
 from swerom.storage.netcdf import Settings
@@ -68,7 +70,7 @@ def forecasting(
     arguments = inspect.signature(fit).bind(snapshots, times, **keywords)
     arguments.apply_defaults()
     arguments.arguments["form"] = keywords.get("form") or "auto"
-    options = Options(**arguments.arguments)
+    options = Keywords(**arguments.arguments)
     pictures.require_format(options.plot)
     with options.read() as data:
         first = data.trajectories[0]
@@ -76,6 +78,7 @@ def forecasting(
             first.times, until, Cadence.of([first.times], first.layout.time_attrs)
         )
         require_room(out, 2 * len(future) * first.layout.size, "the forecast")
+        require_cover(first.conditions.inputs, first.times[0], future[-1], first.layout.time_attrs)
         chosen = by_contest(data, options, Backtest())
         if options.holdout:
             errors = score(chosen, data.trajectories).errors(bool(chosen.rank))
@@ -90,13 +93,16 @@ def forecasting(
             future - first.times[-1],
         )
         warn_if_untested(chosen, leads, future)
+        warn_if_untrained(chosen.space, chosen.records, first.conditions.inputs, future)
         runs = chosen.dynamics.run(ending(chosen.dynamics, last), future, last.conditions)
         settings = described(chosen, first.conditions.parameters) | {
             "summary": dict(chosen.summary)
         }
         runs = _watched(runs, future, first.layout.time_attrs)
         prediction = shown(chosen, Query(), future, runs, settings, ("backtest", leads))
-        prediction = replace(prediction, extras=_backtest_curves(chosen))
+        prediction = replace(
+            prediction, extras=_backtest_curves(chosen), inputs=first.conditions.inputs
+        )
         with pictures.of_run(options.plot, chosen, prediction, first) as filmed:
             yield chosen, filmed
     if model:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from swerom import limits
-from swerom.api.options import Data, Options
+from swerom.api.keywords import Data, Keywords
 from swerom.data.space import Space
 from swerom.data.training import Projected, Training
 from swerom.exceptions import SweromError, some_of, warn
@@ -32,7 +32,7 @@ ADVICE = (
 )
 
 
-def by_training_error(data: Data, options: Options) -> Model:
+def by_training_error(data: Data, options: Keywords) -> Model:
     """The paper's method: the rank by the projection error, and the value by the training error."""
     log.info("Finding the basis")
     space = _space(data.training, options)
@@ -53,7 +53,7 @@ def by_training_error(data: Data, options: Options) -> Model:
     return _assessed(model, selected, data.training, [RunsLeftOut()] * is_parametric(data))
 
 
-def by_contest(data: Data, options: Options, criterion: Criterion) -> Model:
+def by_contest(data: Data, options: Keywords, criterion: Criterion) -> Model:
     """The model that does best on unseen data, within what the options fix."""
     training = data.training
     rank = (
@@ -96,7 +96,7 @@ def _assessed(
     return model
 
 
-def _space(training: Training, options: Options) -> Space:
+def _space(training: Training, options: Keywords) -> Space:
     if options.rank:
         return training.exact_space(int(options.rank))
     top = limits.RANK if options.tolerance else DEFAULT_TOP_RANK

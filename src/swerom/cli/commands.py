@@ -42,7 +42,7 @@ def run_predict(options: argparse.Namespace) -> None:
         options.model = Path(options.parameter.pop())
     if options.model is None:
         options.parser.error("the following arguments are required: model")
-    read = [options.model, options.start, options.samples]
+    read = [options.model, options.start, options.samples, *_input_files(options)]
     outputs, write = protect([*filter(None, read)], options, "out", "plot"), writer_for(options.out)
     pictures.require_format(options.plot)
     if options.samples and options.parameter:
@@ -55,7 +55,16 @@ def run_predict(options: argparse.Namespace) -> None:
     )
     times, at = values.listed(options.times), values.probes(options.at)
     answer = prediction(
-        model, Query(options.until, parameter, options.start, None, times, at, options.reduced)
+        model,
+        Query(
+            options.until,
+            parameter,
+            options.start,
+            values.inputs(options.inputs),
+            times,
+            at,
+            options.reduced,
+        ),
     )
     if options.plot and answer.samples:
         raise SweromError(
@@ -67,7 +76,14 @@ def run_predict(options: argparse.Namespace) -> None:
 
 
 def _read(options: argparse.Namespace) -> list[Any]:
-    return [*options.files, *(options.times or []), *(options.parameters or [])]
+    given = [*(options.times or []), *(options.parameters or []), *filter(None, [options.weights])]
+    return [*options.files, *given, *_input_files(options)]
+
+
+def _input_files(options: argparse.Namespace) -> list[str]:
+    return [
+        part for word in options.inputs or () for part in (word, word.partition("=")[2]) if part
+    ]
 
 
 def _keywords(options: argparse.Namespace) -> dict[str, Any]:
@@ -75,6 +91,8 @@ def _keywords(options: argparse.Namespace) -> dict[str, Any]:
     return given | {
         "parameters": values.parameters(options.parameters, True),
         "terms": values.listed(options.terms),
+        "periods": values.listed(options.periods),
+        "inputs": values.inputs(options.inputs),
     }
 
 

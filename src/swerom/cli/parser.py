@@ -44,6 +44,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     add("--samples", type=Path, metavar="FILE", help="a table of parameters, with a run per line")
     several("--times", metavar="TIME", help="the times to give, in place of the data's step")
     several("--at", metavar="x=1,y=4", help="give only the points nearest to these")
+    several("--input", dest="inputs", metavar="[NAME=]FILE", help="what drives the model")
     add("--reduced", action="store_true", help="give the reduced state, in place of the fields")
     add("--until", metavar="TIME", help="a time or a date (default: the end of training)")
     add("--start", type=Path, metavar="FILE", help="start from this file's first snapshots")
@@ -74,6 +75,10 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     several("--terms", metavar="TERM", help=f"some of {', '.join(TERM_NAMES)}")
     about = "a value per file; or NAME=VALUE,VALUE… for each parameter; or a table"
     several("--parameter", dest="parameters", metavar="VALUE", help=about)
+    about = "what drives the system: a variable, a file, or NAME=FILE"
+    several("--input", dest="inputs", metavar="NAME|FILE", help=about)
+    several("--period", dest="periods", metavar="P", help="known periods, such as 12.42h or 1y")
+    add("--weights", metavar="NAME|FILE|auto", help="a weight per point, or a mass matrix")
     about = "keep the model within a fixed distance of the data, so that it cannot blow up"
     add("--bounded", action=argparse.BooleanOptionalAction, help=about)
     add(

@@ -39,6 +39,17 @@ def parameters(words: Sequence[str] | None, lists: bool) -> Any:
     return found.get("", found)
 
 
+def inputs(words: Sequence[str] | None) -> Any:
+    """Variables and files; or NAME=FILE for each, where a name that is repeated lists its files."""
+    pairs = [word.split("=", 1) for word in words or () if "=" in word and not Path(word).exists()]
+    if not pairs:
+        return words
+    named: dict[str, list[str]] = {word: [word] for word in words or () if "=" not in word}
+    for name, file in pairs:
+        named.setdefault(name, []).append(file)
+    return {name: files if len(files) > 1 else files[0] for name, files in named.items()}
+
+
 def probes(words: Sequence[str] | None) -> dict[str, list[str]] | None:
     """Each word is one probe."""
     if not words:

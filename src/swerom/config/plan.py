@@ -17,6 +17,7 @@ from swerom.config.values import as_list
 from swerom.exceptions import SweromError
 from swerom.pipeline.arguments import Code, Given, Listed
 from swerom.pipeline.solver import Call
+from swerom.readers.allotting import Source, allotted, is_name
 from swerom.replication.paper import EXPERIMENTS
 
 # A basis holds a fixed number of modes, so that no result depends on which other ranks are asked
@@ -33,6 +34,7 @@ class Case(NamedTuple):
     window: str  # train or test
     point: Mapping[str, float]
     run: tuple[Given, ...] = ()  # a user's files, in place of a simulation
+    inputs: Sequence[Source] = ()
 
 
 class Plan:
@@ -188,6 +190,20 @@ class Plan:
         time = self.given(files.time_file) if files.time_file else files.time
         return _options(files) | {"time": time}
 
+    def driving(self, w: Any) -> dict[str, Any]:
+        """A run's inputs and weights: files, or names."""
+        files, case = self.of(w).reading, self.case(w)
+        assert files
+        sources = case.inputs if self.of(w).snapshots else allotted(files.inputs, 1)[0]
+
+        def found(item: Any) -> Any:
+            return item if item is None or is_name(item) else self.given(item)
+
+        return {
+            "inputs": [(name, found(item)) for name, item in sources],
+            "weights": found(files.weights),
+        }
+
     def solver(self, w: Any) -> dict[str, Any]:
         """All that a run's key holds."""
         solver = self.of(w).solver
@@ -218,7 +234,8 @@ class Plan:
     def scaling(self, w: Any) -> dict[str, Any]:
         """The paper neither scales nor centres, and a shift would mix the functions of latitude."""
         files = self.of(w).reading
-        return {"scale": bool(files), "centre": bool(files and files.coefficients != "latitude")}
+        centre = bool(files and files.coefficients != "latitude")
+        return {"scale": bool(files), "centre": centre, "periods": files.periods if files else ()}
 
     def dependence(self, w: Any, intrusive: bool = False) -> dict[str, Any]:
         experiment = self.of(w)
@@ -266,9 +283,13 @@ class Plan:
 
     def _cases(self, name: str) -> list[Case]:
         experiment = self.experiments[name]
-        if experiment.snapshots:
+        if files := experiment.snapshots:
+            inputs = {
+                window: iter(files.inputs_of(window))
+                for window in ("train", "test")[: 1 + bool(files.test_files)]
+            }
             return [
-                Case(f"file{k}", window, point, tuple(map(Given, run)))
+                Case(f"file{k}", window, point, tuple(map(Given, run)), next(inputs[window]))
                 for k, (window, point, run) in enumerate(_runs(experiment), start=1)
             ]
         runs = [(window, point) for window, each in experiment.points.items() for point in each]

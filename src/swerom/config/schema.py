@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -118,6 +119,14 @@ class Experiment(Sweep):
         for key, main in (("snapshots", "files"), ("bottom", "file"), ("solver", "command")):
             if isinstance(given, dict) and isinstance(given.get(key), str | list):
                 given = given | {key: {main: given[key]}}
+        for section in ("snapshots", "solver"):
+            if isinstance(given, dict) and isinstance(given.get(section), dict):
+                moved = {
+                    key: given[key] for key in ("inputs", "periods", "weights") if key in given
+                }
+                given = {k: v for k, v in given.items() if k not in moved} | {
+                    section: given[section] | moved
+                }
         return given
 
     @model_validator(mode="after")
@@ -330,8 +339,8 @@ class Experiment(Sweep):
             section.pop("folder", None)
             for key in section.keys() & {"file", "time_file", "files", "test_files"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
-            for key in section.keys() & {"flow", "function"}:
-                section[key] = Path(section[key]).name
+            for key in section.keys() & {"flow", "function", "inputs", "test_inputs", "weights"}:
+                section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))
         if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:
             for key in ("parameters", "test_parameters"):
                 settings["snapshots"][key] = [point[""] for point in settings["snapshots"][key]]

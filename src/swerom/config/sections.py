@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from swerom.config import values
+from swerom.readers.allotting import Source, allotted
 
 
 class FaultAt(ValueError):
@@ -110,6 +111,14 @@ class Reading(Section):
     window: str | None = Field(default=None, description="FROM..TO: only these times are read.")
     every: int = Field(default=1, ge=1, description="Only every N-th snapshot is read.")
 
+    inputs: values.Inputs = Field(
+        default=None, description="Variables or files that drive the runs."
+    )
+    periods: values.Marks = Field(default=(), description="Known periods, such as 12.42h or 1y.")
+    weights: values.NameOrFile | None = Field(
+        default=None, description="A variable, a file, or auto."
+    )
+
     @model_validator(mode="after")
     def _one_clock(self) -> Self:
         if sum(given is not None for given in (self.time, self.time_file, self.dt)) > 1:
@@ -127,8 +136,21 @@ class Snapshots(Reading):
         default=(), description="The same for the test files."
     )
 
+    test_inputs: values.Inputs = Field(
+        default=None, description="Those of the test files, if they differ."
+    )
+
+    def inputs_of(self, window: str) -> list[list[Source]]:
+        own = self.inputs if window == "train" or self.test_inputs is None else self.test_inputs
+        return allotted(own, len(self.files if window == "train" else self.test_files))
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        each = self.inputs_of("train")
+        if self.test_files and self.test_inputs is None and any(one != each[0] for one in each):
+            raise FaultAt("test_inputs", "is required, as each training file has its own inputs.")
+        if self.test_files:
+            self.inputs_of("test")
         if not self.files:
             raise FaultAt("files", "is empty. Name at least one file.")
         for prefix in ("", "test_") if self.parameters or self.test_parameters else ():

@@ -113,6 +113,18 @@ def _style(name: str, info: ValidationInfo) -> str:
     return _existing(name, info) if name.endswith(".mplstyle") or "/" in name else name
 
 
+def _name_or_file(value: Any, info: ValidationInfo) -> Any:
+    """A file is found as any other is. What is none names a variable, or a file of a solver's."""
+    if isinstance(value, dict):
+        return {_identifier(name): _name_or_file(item, info) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_name_or_file(item, info) for item in value]
+    try:
+        return value and _existing(str(value), info)
+    except ValueError:
+        return str(value)
+
+
 def number(value: Any) -> float:
     """A plain one, or an angle. One angle gives one float."""
     return parse_parameter(value) + 0.0
@@ -209,6 +221,12 @@ Number = Annotated[float, PlainValidator(number), WithJsonSchema(_SCALAR)]
 Paths = Annotated[tuple[str, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
 Terms = Annotated[tuple[str, ...], PlainValidator(term_names), _one_or_many({"type": "string"})]
 Size = Annotated[tuple[float, ...], PlainValidator(_size), _one_or_many(_SCALAR)]
+NameOrFile = Annotated[str, AfterValidator(_name_or_file)]
+Inputs = Annotated[
+    Any,
+    PlainValidator(_name_or_file),
+    WithJsonSchema({"type": ["string", "array", "object", "null"]}),
+]
 Function = Annotated[str, AfterValidator(_function)]
 FlowName = Annotated[str, AfterValidator(_flow)]
 Style = Annotated[str, AfterValidator(_style)]

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import scipy  # which loads `sparse` only when it is used
@@ -23,6 +24,8 @@ from swerom.storage.netcdf import (
     settings_of,
 )
 from swerom.storage.snapshots import Field, Layout, get_snapshots, write_snapshots
+
+ROOT = ("row", "column", "value")
 
 
 def put_space(node: Node, space: Space) -> None:
@@ -48,10 +51,7 @@ def put_space(node: Node, space: Space) -> None:
     rest.space = json.dumps(
         {"scales": scales, "inputs": list(space.inputs), "periods": space.periods}
     )
-    if scaling.root is not None:
-        root, text = scaling.root.tocoo(), "of the sparse R, where RᵀR holds the weights"
-        parts = {"row": root.row, "column": root.col, "value": root.data}
-        put_all(rest.createGroup("R"), **{n: ("item", v, f"{n} {text}") for n, v in parts.items()})
+    put_root(rest, scaling.root)
     for k, each in enumerate(space.inputs.values()):
         put_space(rest.createGroup(f"input {k}"), each)
 
@@ -60,10 +60,7 @@ def get_space(node: Node, rank: int | None = None) -> Space:
     """Its leading modes, by default all. Rank 0 gives the full state."""
     (rest,) = (group for group in node.groups.values() if "space" in group.ncattrs())
     known, offset = json.loads(rest.space), get_snapshots(rest)
-    layout, root = offset.layout, None
-    if "R" in rest.groups:
-        row, column, value = (rest["R"][name][...] for name in ("row", "column", "value"))
-        root = scipy.sparse.csr_array((value, (row, column)), (layout.size,) * 2)
+    layout, root = offset.layout, get_root(rest)
     scale = np.repeat(known["scales"], [span.stop - span.start for _, span in layout.spans()])
     scaling = Scaling(offset.states(slice(1))[0], scale, root)
     inputs = {name: get_space(rest[f"input {k}"]) for k, name in enumerate(known["inputs"])}
@@ -72,6 +69,20 @@ def get_space(node: Node, rank: int | None = None) -> Space:
         modes, values = _modes(node, layout, rank), node[spectrum][:]
         modes = modes if root is None else (root @ modes.T).T
     return Space(layout, scaling, modes, values, inputs, tuple(known["periods"]))
+
+
+def put_root(node: Node, root: Any) -> None:
+    """The sparse R of the weights, M = RᵀR, if there are any."""
+    if root is not None:
+        parts = zip(ROOT, (*root.tocoo().coords, root.tocoo().data), strict=True)
+        put_all(node.createGroup("weights root"), **{n: ("item", v, f"{n} of R") for n, v in parts})
+
+
+def get_root(node: Node) -> Any:
+    if "weights root" not in node.groups:
+        return None
+    row, column, value = (node["weights root"][name][...] for name in ROOT)
+    return scipy.sparse.csr_array((value, (row, column)))
 
 
 def put_inputs(node: Node, inputs: Mapping[str, Signal]) -> None:

@@ -66,10 +66,13 @@ class Space:
 
     def conditions(self, given: Conditions) -> Conditions:
         """As a form in this space takes them: in a basis, each input is reduced too."""
-        inputs = dict(given.inputs)
-        for name, space in self.inputs.items() if self.modes is not None else ():
-            inputs[name] = Signal(inputs[name].times, space.encode(inputs[name].values)[0])
-        return Conditions(given.parameters, {n: inputs[n] for n in self.inputs}, self.periods)
+        inputs = {name: self.encode_input(name, given.inputs[name]) for name in self.inputs}
+        return Conditions(given.parameters, inputs, self.periods)
+
+    def encode_input(self, name: str, signal: Signal) -> Signal:
+        if self.modes is None:
+            return signal
+        return Signal(signal.times, self.inputs[name].encode(signal.values)[0])
 
     def project(self, run: Trajectory) -> Run:
         conditions = self.conditions(run.conditions)

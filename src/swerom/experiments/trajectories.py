@@ -13,9 +13,10 @@ from swerom.data.trajectory import Trajectory
 from swerom.experiments.simulation import physics_of
 from swerom.reduction.conditions import Conditions, Point
 from swerom.shallow_water.equations import flat_tendency
+from swerom.storage.calendars import in_units_of
 from swerom.storage.grids import on_one_grid
 from swerom.storage.netcdf import Settings, opened, settings_of
-from swerom.storage.snapshots import in_memory, on_disk
+from swerom.storage.snapshots import Snapshots, in_memory, on_disk
 
 
 def read_trajectories(
@@ -34,7 +35,20 @@ def read_trajectories(
         ["the training files"] * len(first) + names,
     )
     same = on_one_grid(files, names)[len(first) :]
-    return [replace(run, snapshots=snapshots) for run, snapshots in zip(runs, same, strict=True)]
+    return [
+        _on_clock(run, snapshots, files[0].layout.time_attrs)
+        for run, snapshots in zip(runs, same, strict=True)
+    ]
+
+
+def _on_clock(run: Trajectory, snapshots: Snapshots, attrs: Settings) -> Trajectory:
+    """Its inputs follow its times into their new unit."""
+    own = run.layout.time_attrs
+    inputs = {
+        n: replace(s, times=in_units_of(s.times, own, attrs))
+        for n, s in run.conditions.inputs.items()
+    }
+    return replace(run, snapshots=snapshots, conditions=replace(run.conditions, inputs=inputs))
 
 
 def origin_of(snapshots: str) -> Settings:

@@ -1,5 +1,6 @@
 """A model's basis, operators and reduced states, as xarray objects."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ import xarray as xr
 
 from swerom import limits
 from swerom.data.files import own_names
+from swerom.data.space import Space
 from swerom.exceptions import SweromError
 from swerom.models.course import encoded_whole
 from swerom.models.points import point_at, samples_of
@@ -80,5 +82,23 @@ def operators(model: "Model", parameter: Any) -> xr.Dataset:
         shown = " `equations` has what it learned." if model.equations else ""
         raise SweromError(f"a model of the {model.form} form has no operators.{shown}")
     data = xr.Dataset(arrays, attrs={"form": model.form})
+    if "inputs" in data.dims:
+        names, offsets, scales = zip(*_input_columns(model.space), strict=True)
+        data = data.assign_coords(inputs=list(names))
+        data = data.assign(
+            input_offset=("inputs", list(offsets)), input_scale=("inputs", list(scales))
+        )
     modes = [dim for dim in data.dims if str(dim).startswith("mode")]
     return data.assign_coords({dim: np.arange(1, data.sizes[dim] + 1) for dim in modes})
+
+
+def _input_columns(space: Space) -> Iterator[tuple[str, float, float]]:
+    """The terms act on u = (input − offset) / scale; for a field, on its modes' amplitudes."""
+    for name, own in space.inputs.items():
+        for k in range(own.rank or 0):
+            if own.rank != own.layout.size:
+                yield f"{name}, mode {k + 1}", 0.0, 1.0
+            else:
+                yield name + f"[{k}]" * (own.rank > 1), own.scaling.offset[k], own.scaling.scale[k]
+    for period in space.periods:
+        yield from ((f"{wave}(2πt / {period:g})", 0.0, 1.0) for wave in ("cos", "sin"))

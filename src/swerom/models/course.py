@@ -1,7 +1,7 @@
 """Where a model's run starts, what drives it, and the times that it gives."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,9 +13,13 @@ from swerom.data.cadence import Cadence
 from swerom.exceptions import SweromError, warn
 from swerom.forms import Past
 from swerom.models import schedule
+from swerom.models.driving import Given, given_inputs, warn_if_untrained
 from swerom.models.parts import Record
+from swerom.readers.inputs import require_cover, sampled
 from swerom.readers.start import read_history
 from swerom.reduction.conditions import Conditions, Point, Signal
+from swerom.reduction.runge_kutta import SAMPLES
+from swerom.storage.time_text import time_text
 
 if TYPE_CHECKING:
     from swerom.models.model import Model
@@ -31,7 +35,8 @@ class Course:
     clock: Vector  # from the start, at the data's step
     times: Vector  # to give
     past: Past | None  # the start, if it is not the model's own at each point
-    inputs: Mapping[str, Signal]
+    given: Mapping[str, Signal]  # the inputs, as they were given
+    inputs: Mapping[str, Signal]  # and all of them, as the model takes them
     restart: float | None  # where a training run ends, if the times go on past it from its data
 
     def record_at(self, point: Point) -> Record | None:
@@ -84,15 +89,80 @@ def course_of(model: "Model", point: Point, query: "Query") -> Course:
     record = _nearest(model, point)
     cadence = Cadence.of([each.times for each in model.records], model.space.layout.time_attrs)
     past, clock = None, record.times
+    given = given_inputs(model.space, record, query.inputs, time_text(clock[0], cadence.attrs))
+    timed = [s.times for s in given.values() if isinstance(s, Signal) and not s.is_fixed]
+    begins, goes_on = max((times[0] for times in timed), default=clock[0]), False
     if query.start is not None:
-        past = _given_start(model, query.start, clock)
+        past = _given_start(model, query.start, schedule.shifted(clock, begins, cadence))
         clock = schedule.shifted(clock, past.times[0], cadence)
-    if query.inputs is not None:
-        raise SweromError("this model takes no `inputs`. Fit it with some.")
-    times = clock if query.until is None else schedule.up_to(clock, query.until, cadence)
+    elif record.end is not None and clock[0] < begins <= clock[-1] + 1.5 * cadence.step:
+        past, goes_on = (
+            Past(clock[-len(record.end) :], record.end),
+            True,
+        )  # the inputs are the future's
+        clock = clock[-1:]
+    given = {name: _on_clock(each, clock, cadence) for name, each in given.items()}
+    ends = [s.times[-1] for s in given.values() if isinstance(s, Signal) and not s.is_fixed]
+    usual = (
+        np.r_[clock, cadence.after(record.times if goes_on else clock, min(ends))]
+        if ends
+        else clock
+    )
+    times = usual[usual <= min(ends, default=np.inf) + 1e-6 * cadence.step]
+    times = times if query.until is None else schedule.up_to(clock, query.until, cadence)
     times = times if query.times is None else schedule.listed(query.times, clock[0], cadence)
-    restarts = past is None and record.end is not None and times[-1] > clock[-1]
-    return Course(model, cadence, clock, times, past, {}, clock[-1] if restarts else None)
+    if goes_on and query.times is None:
+        times = times[1:] if len(times) > 1 else times
+    raw = {
+        name: _sampled(each, name, model, clock[0], times, cadence) for name, each in given.items()
+    }
+    inputs = _encoded(model, record, raw, goes_on)
+    require_cover(inputs, clock[0], times[-1] if len(times) else clock[0], cadence.attrs)
+    warn_if_untrained(model.space, model.records, raw, np.r_[clock[0], times])
+    as_trained = all(
+        np.allclose(
+            signal.at(record.times), record.conditions.inputs[name].at(record.times), equal_nan=True
+        )
+        for name, signal in inputs.items()
+    )
+    restarts = past is None and record.end is not None and times[-1] > clock[-1] and as_trained
+    return Course(model, cadence, clock, times, past, raw, inputs, clock[-1] if restarts else None)
+
+
+def _on_clock(given: Given, clock: Vector, cadence: Cadence) -> Given:
+    """Values without times come at the data's step, from the start."""
+    if not isinstance(given, Signal) or len(given.times) or len(given.values) == 1:
+        return given
+    more = cadence.later(clock, clock[-1], max(0, len(given.values) - len(clock)))
+    return replace(given, times=np.r_[clock, more][: len(given.values)])
+
+
+def _sampled(
+    given: Given, name: str, model: "Model", start: float, times: Vector, cadence: Cadence
+) -> Signal:
+    if isinstance(given, Signal):
+        return given
+    layout = model.space.inputs[name].layout
+    clock = np.linspace(start, times[-1], 1 + SAMPLES * round((times[-1] - start) / cadence.step))
+    values = sampled(given, clock).reshape(len(clock), -1)
+    if values.shape[1] != layout.size:
+        raise SweromError(
+            f"the function for the input {name} gives {values.shape[1]} values, not {layout.size}."
+        )
+    return Signal(clock, values, layout)
+
+
+def _encoded(
+    model: "Model", record: Record, raw: Mapping[str, Signal], goes_on: bool
+) -> dict[str, Signal]:
+    """All of the model's inputs. A run that goes on from the data remembers theirs."""
+    inputs = dict(record.conditions.inputs)
+    for name, signal in raw.items():
+        new, old = model.space.encode_input(name, signal), inputs[name]
+        before = old.times < (new.times[0] if goes_on and not new.is_fixed else -np.inf)
+        values = np.vstack([old.values[np.flatnonzero(before)], new.values])
+        inputs[name] = replace(new, times=np.r_[old.times[before], new.times], values=values)
+    return inputs
 
 
 def _nearest(model: "Model", point: Point) -> Record:

@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -54,15 +55,9 @@ def prediction(model: "Model", query: Query) -> Prediction:
         not unseen and course.restart is None and query.start is None and query.inputs is None
     )
     known = described(model, None if many else point_at(samples, 0))
-    return shown(
-        model,
-        query,
-        course.times,
-        runs,
-        known,
-        None if replayed else (kind, leads),
-        samples if many else {},
-    )
+    spread = None if replayed else (kind, leads)
+    answer = shown(model, query, course.times, runs, known, spread, samples if many else {})
+    return replace(answer, inputs=course.given)
 
 
 def shown(
@@ -111,12 +106,16 @@ def require_basis(model: "Model", what: str) -> None:
 
 
 def warn_if_untested(model: "Model", leads: Vector, times: Vector) -> None:
-    """If a run goes far further than the model was ever seen to hold for."""
+    """If a run goes much further than was tested. A driven one is held by its inputs."""
     tested = max(record.times[-1] - record.times[0] for record in model.records)
     about = "its training window"
-    if model.backtest and model.backtest.criterion == "backtest" and leads[0] != 0:
+    if (
+        model.backtest
+        and model.backtest.criterion == "backtest"
+        and leads[-1] != times[-1] - times[0]
+    ):
         tested, about = model.backtest.leads[-1], "the lead that its backtest reached"
-    if leads[-1] > UNTESTED * tested and model.form not in BASELINES:
+    if leads[-1] > UNTESTED * tested and model.form not in BASELINES and not model.space.inputs:
         last = time_text(
             times[leads <= tested].max(initial=times[0]), model.space.layout.time_attrs
         )

@@ -41,6 +41,8 @@ SMALL_RUN = 2**20  # values, 8 MB: up to this, a copy in memory costs less than 
 @dataclass(frozen=True, eq=False)
 class WorkingCopy(Snapshots):
     clock: str = ""  # where its times came from, in words
+    item: Any = None  # what it is a copy of,
+    options: Options = Options()  # and how that was read  # noqa: RUF009
 
 
 class Surveyed(NamedTuple):
@@ -63,10 +65,17 @@ def working_copy(item: Any, name: str, options: Options, stack: ExitStack) -> Wo
     with ExitStack() as sources:
         run = read_parts(item, name, options, select, sources)
         if _is_in_memory(item) or _values(run, name) <= SMALL_RUN:
-            return WorkingCopy(**vars(write_run(run, name, in_memory)), clock=run.clock)
+            return WorkingCopy(
+                **vars(write_run(run, name, in_memory)), clock=run.clock, item=item, options=options
+            )
         path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-")), "run.nc")
         _to_file(run, name, path)
-    return WorkingCopy(**vars(get_snapshots(stack.enter_context(opened(path)))), clock=run.clock)
+    return WorkingCopy(
+        **vars(get_snapshots(stack.enter_context(opened(path)))),
+        clock=run.clock,
+        item=item,
+        options=options,
+    )
 
 
 def write_run(

@@ -13,7 +13,7 @@ import numpy as np
 from swerom import limits
 from swerom.exceptions import SweromError, some_of
 from swerom.readers.clocks import find_clock
-from swerom.readers.copying import working_copy
+from swerom.readers.copying import WorkingCopy, working_copy
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
 from swerom.readers.merging import named_alike
@@ -22,7 +22,7 @@ from swerom.readers.selection import Selection, select
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.readers.summary import describe
 from swerom.storage.grids import difference, on_one_grid
-from swerom.storage.snapshots import Layout, Snapshots
+from swerom.storage.snapshots import Layout
 
 log = logging.getLogger("swerom")
 
@@ -38,7 +38,8 @@ def open_runs(
     window: Any = None,
     every: int = 1,
     apart: bool = False,
-) -> Iterator[tuple[list[Snapshots], list[str]]]:
+    aside: tuple[str, ...] = (),
+) -> Iterator[tuple[list[WorkingCopy], list[str]]]:
     """A working copy of each trajectory, and what messages call it.
 
     With `apart`, listed files are a trajectory each, even if their variables have other names.
@@ -49,14 +50,21 @@ def open_runs(
         raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
     chosen = (variables,) if isinstance(variables, str) else tuple(variables)
     options = [
-        Options(chosen, clock, dt, time_axis, missing, window, every) for clock in clocks
+        Options(chosen, clock, dt, time_axis, missing, window, every, aside) for clock in clocks
     ] * len(items)
     if len(clocks) == 1 and not apart and are_steps(items, options[0]):
         items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]
     with ExitStack() as stack:
         copies = [working_copy(*run, stack) for run in zip(items, names, options, strict=False)]
-        runs = on_one_grid(copies, names)
+        runs = [
+            replace(
+                copy,
+                times=same.times,
+                layout=replace(copy.layout, time_attrs=copies[0].layout.time_attrs),
+            )
+            for copy, same in zip(copies, on_one_grid(copies, names), strict=True)
+        ]
         log.info("Read %s", describe(runs, " and ".join(dict.fromkeys(c.clock for c in copies))))
         yield runs, names
 

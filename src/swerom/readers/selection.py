@@ -48,7 +48,7 @@ def select(source: Source, options: Options) -> Selection:
     others = [array for array in source.arrays.values() if not array.coordinate]
     timed = any(along & set(a.dims or ()) for a in others if a is not clock)
     single = source.snapshot or (single and not timed)
-    names = wanted or _candidates(source, clock_name, clock, single)
+    names = wanted or _candidates(source, clock_name, clock, single, options.aside)
     chosen = {}
     for name in names:
         array = source.arrays[name]
@@ -121,11 +121,17 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
     return "", None if time is None else given_clock(time)
 
 
-def _candidates(source: Source, clock_name: str, clock: Stored | None, single: bool) -> list[str]:
+def _candidates(
+    source: Source, clock_name: str, clock: Stored | None, single: bool, inputs: tuple[str, ...]
+) -> list[str]:
     arrays = source.arrays
     # Quality flags and error estimates accompany a variable.
     aside = {n for a in arrays.values() for n in referred_to(a.attrs, "ancillary_variables")}
-    aside |= {clock_name, *(name for name, array in arrays.items() if array.coordinate)}
+    aside |= {
+        clock_name,
+        *map(source.find, inputs),
+        *(name for name, array in arrays.items() if array.coordinate),
+    }
     data = {n: a for n, a in arrays.items() if a.is_numeric and n not in aside and all(a.shape[1:])}
     if single:
         names = [

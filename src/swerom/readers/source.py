@@ -127,6 +127,7 @@ class Options:
     missing: Any = ()  # further marks of a gap, numbers or words
     window: Any = None  # "FROM..TO", or a pair; either end may be left out
     every: int = 1
+    aside: tuple[str, ...] = ()  # variables that are inputs, and so no part of the state
     stepwise: bool = False  # the file may hold a single snapshot, as one of many does
     partial: bool = False  # the file may hold only some of the variables
 

@@ -71,4 +71,4 @@ def joined(parts: Sequence[Projection]) -> Projection:
 
 def relative_error(misfit: Vector, norms: Vector) -> float:
     """‖S − V S_rom‖ / ‖S‖ from squares per snapshot. NaN if there are none, or one is NaN."""
-    return float(np.sqrt(misfit.sum() / norms.sum())) if misfit.size else np.nan
+    return float(np.sqrt(misfit.sum() / norms.sum())) if norms.any() else np.nan

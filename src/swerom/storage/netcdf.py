@@ -35,12 +35,16 @@ def create(path: str | Path, kind: str, settings: Settings, flat: bool = False) 
         yield file
 
 
+def appending(path: Path) -> Node:
+    return _dataset(path, "a")
+
+
 def header(kind: str, settings: Settings) -> dict[str, Any]:
     text = json.dumps(settings, sort_keys=True)
     return {"swerom": kind, "format_version": FORMAT_VERSION, "settings": text}
 
 
-def _dataset(path: str | Path, mode: Literal["r", "w"] = "r", **options: Any) -> Node:
+def _dataset(path: str | Path, mode: Literal["r", "w", "a"] = "r", **options: Any) -> Node:
     """A bare string could pass for a URL. Latin-1 hands on any bytes, which a name may hold."""
     name = os.fsencode(Path(path).absolute()).decode("latin-1")
     return netCDF4.Dataset(name, mode, encoding="latin-1", **options)

@@ -43,6 +43,7 @@ class Prediction:
     samples: Mapping[str, Vector] = field(default_factory=dict)  # their parameters, if several
     deviation: Deviation | None = None
     extras: Sequence[Coordinate] = ()
+    inputs: Mapping[str, Any] = field(default_factory=dict)  # that drive it, for its picture
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""The options that `fit` and `forecast` share, checked."""
+"""The keywords that `fit` and `forecast` share, checked."""
 
 import math
 import re
@@ -14,6 +14,7 @@ from swerom import limits
 from swerom.arrays import Vector
 from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
+from swerom.data.inputs import require_alike
 from swerom.data.parameters import dependence_of
 from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
@@ -21,7 +22,11 @@ from swerom.exceptions import SweromError
 from swerom.forms import Form, form_named
 from swerom.forms.regularisation import Regularisation
 from swerom.models.points import columns_of, numbers, point_at
+from swerom.readers.allotting import allotted, names_in
+from swerom.readers.inputs import read_inputs
+from swerom.readers.periods import read_periods
 from swerom.readers.runs import open_runs
+from swerom.readers.weights import read_weights
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.terms import survives_a_shift
@@ -35,7 +40,7 @@ class Data(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Options:
+class Keywords:
     """`fit` says what each means."""
 
     snapshots: Any
@@ -45,6 +50,9 @@ class Options:
     tolerance: float | None
     terms: Any
     parameters: Any
+    inputs: Any
+    periods: Any
+    weights: Any
     coefficients: Any
     degree: int | None
     method: str | Callable[..., Any]
@@ -110,17 +118,29 @@ class Options:
 
     @contextmanager
     def read(self) -> Iterator[Data]:
-        reading = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
+        how = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
         apart = any(np.size(values) > 1 for values in self._columns().values())
-        with open_runs(self.snapshots, self.times, *reading, apart) as (files, names):
-            points = self._points(len(files))
+        with open_runs(self.snapshots, self.times, *how, apart, names_in(self.inputs)) as (
+            read,
+            names,
+        ):
+            points, first = self._points(len(read)), read[0]
             dependence = dependence_of(points, self.coefficients, self.degree)
-            whole = [Trajectory(f, Conditions(p)) for f, p in zip(files, points, strict=True)]
+            inputs = [
+                read_inputs(sources, run.item, run, run.options)
+                for run, sources in zip(read, allotted(self.inputs, len(read)), strict=True)
+            ]
+            require_alike(inputs, names)
+            whole = list(map(Trajectory, read, map(Conditions, points, inputs)))
             kept = [len(run.times) - math.ceil(self.holdout * len(run.times)) for run in whole]
             runs = [run[:count] for run, count in zip(whole, kept, strict=True)]
             require_enough(runs, names, self.rank or 1)
-            centred = not dependence.own and survives_a_shift(self.term_names or ())
-            yield Data(whole, names, Training(runs, centred), dependence)
+            root = read_weights(self.weights, first.item, first)
+            periods = read_periods(self.periods, first.layout.time_attrs)
+            terms = self.term_names or ()
+            terms = (*terms, "input") if terms and (inputs[0] or periods) else terms
+            centred = not dependence.own and survives_a_shift(terms)
+            yield Data(whole, names, Training(runs, centred, root, periods), dependence)
 
     def _columns(self) -> dict[str, Vector]:
         """The values of each parameter."""

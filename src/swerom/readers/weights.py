@@ -1,0 +1,117 @@
+"""The inner product: a weight for each point, or a mass matrix. It is kept as R, with M = RᵀR."""
+
+import math
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+import scipy.sparse.linalg
+
+from swerom.exceptions import SweromError
+from swerom.readers.allotting import is_name
+from swerom.readers.formats import open_source, reading
+from swerom.readers.inputs import stored_array
+from swerom.readers.measures import measure_of, spread_over
+from swerom.readers.source import Options, Stored
+from swerom.storage.snapshots import Field, Snapshots
+
+LIGHTEST = 1e-12  # of the largest weight. A point of none, such as a pole, still has to be decoded
+
+
+def read_weights(given: Any, item: Any, run: Snapshots) -> Any:
+    """R for the snapshots `run`, which were read from `item`; None if no weights are given."""
+    if given is None:
+        return None
+    layout, missing = run.layout, np.isnan(run.states(slice(1))[0])
+    each = given if isinstance(given, Mapping) and not hasattr(given, "data_vars") else None
+    with reading(f"the weights {given if isinstance(given, str | Path) else ''}".strip()):
+        if each and (unknown := each.keys() - {field.name for field in layout.fields}):
+            raise SweromError(f"name {unknown.pop()}, which is no variable of the snapshots.")
+        if isinstance(given, str) and given.lower() == "auto":
+            found = [measure_of(field, layout) for field in layout.fields]
+            if all(weights is None for weights in found):
+                raise SweromError(
+                    "find no cell measures, latitudes, mesh or axes to go by. Give `weights=NAME`"
+                    " or `weights=FILE`."
+                )
+        else:
+            shared = None if each else _loaded(given, item)
+            found = [
+                _fitted(_loaded(each.get(f.name), item) if each else shared, f)
+                for f in layout.fields
+            ]
+        pairs = zip(found, layout.spans(), strict=True)
+        return scipy.sparse.block_diag([_root(w, missing[span]) for w, (_, span) in pairs], "csr")
+
+
+def _loaded(given: Any, item: Any) -> Any:
+    """A sparse matrix, or an array with the names of its axes."""
+    if given is None or scipy.sparse.issparse(given):
+        return given
+    if is_name(given):
+        if (array := stored_array(item, given)) is None:
+            raise SweromError("is neither a file, a variable of the snapshots, nor auto.")
+        return array
+    if isinstance(given, str | Path):
+        if Path(given).suffix.lower() in (".mtx", ".mm"):
+            return scipy.sparse.csr_array(scipy.io.mmread(given))
+        if Path(given).suffix.lower() == ".npz" and "format" in np.load(given):
+            return scipy.sparse.load_npz(given)
+    with ExitStack() as stack:
+        source = open_source(given, Options(dt=1), stack)
+        names = [name for name, a in source.arrays.items() if a.is_numeric and not a.coordinate]
+        if len(names) != 1:
+            raise SweromError(f"must be just one array. {source.holds()}")
+        return Stored.of(source.arrays[names[0]].values(), dims=source.arrays[names[0]].dims)
+
+
+def _fitted(weights: Any, field: Field) -> Any:
+    """A vector or a matrix over the field's entries. A variable of one value needs none."""
+    size = math.prod(field.shape)
+    if weights is None or (size == 1 and math.prod(weights.shape) > 1):
+        return None
+    if scipy.sparse.issparse(weights):
+        if weights.shape == (size, size):
+            return weights
+    elif (
+        weights.dims
+        and set(weights.dims) <= set(field.dims)
+        and all(
+            n == field.shape[field.dims.index(d)]
+            for d, n in zip(weights.dims, weights.shape, strict=True)
+        )
+    ):
+        return spread_over(field, weights.dims, weights.values())
+    elif weights.shape == field.shape or (weights.is_vector and weights.size == size):
+        return weights.values().ravel()
+    elif weights.shape == (size, size):
+        return scipy.sparse.csr_array(weights.values())
+    raise SweromError(
+        f"have the shape {weights.shape}, but {field.name} needs {field.shape}, or a matrix of"
+        f" {size} × {size}."
+    )
+
+
+def _root(weights: Any, missing: Any) -> Any:
+    if not scipy.sparse.issparse(weights):
+        values = np.ones(len(missing)) if weights is None else np.asarray(weights, float)
+        known = values[~missing]
+        if not (np.isfinite(known).all() and (known >= 0).all() and known.any()):
+            raise SweromError("must be finite and not negative, wherever there are data.")
+        values = np.where(missing, known.max(), np.maximum(values, LIGHTEST * known.max()))
+        return scipy.sparse.diags_array(np.sqrt(values))
+    matrix = scipy.sparse.csc_array(weights, dtype=float)
+    if not abs(matrix - matrix.T).max() <= 1e-8 * abs(matrix).max():
+        raise SweromError("must be a symmetric matrix, as a mass matrix is.")
+    # Without pivoting, LU of a positive definite matrix is L D Lᵀ.
+    try:
+        lu = scipy.sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    except RuntimeError:
+        lu = None
+    if lu is None or (lu.perm_r != lu.perm_c).any() or (lu.U.diagonal() <= 0).any():
+        raise SweromError("must be a positive definite matrix, as a mass matrix is.")
+    return (scipy.sparse.diags_array(lu.U.diagonal() ** -0.5) @ lu.U).tocsc()[:, lu.perm_c]
