@@ -126,3 +126,47 @@ def test_the_shipped_schema_is_current_and_fits_the_shipped_configs():
         jsonschema.validate(yaml.safe_load(path.read_text()), schema)
     with pytest.raises(jsonschema.ValidationError, match=re.escape("'rank' was unexpected")):
         jsonschema.validate(yaml.safe_load(MINE.replace("ranks", "rank")), schema)
+
+
+SOLVED = """\
+experiment: mine
+experiments:
+  mine:
+    solver: {command: 'solve --nu {nu} {output}'}
+    parameters: {nu: {from: 0.1, to: 1}}
+    runs: {train: 16, test: 4}
+    ranks: 5
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("{nu} ", "{mu} {nu} ", r"solver.command: \{mu\} is no parameter"),
+        ("{nu} ", "", r"solver.command: lacks \{nu\}"),
+        ("{nu} ", "{nu} > ", "without a shell"),
+        ("{nu} ", "{nu ", "solver.command: cannot be read"),
+        ("'}", "', files: gone.py}", "solver.files: there is no file gone.py"),
+        ("'}", "', output: ../run.nc}", "solver.output: must be a name inside"),
+        ("'}", "', time_limit: soon}", "solver.time_limit: 'soon' cannot be read"),
+        ("to: 1", "to: 0.1", "parameters.nu.to: the range from 0.1 to 0.1 is empty"),
+        ("from: 0.1", "from: 0, scale: log", "parameters.nu.from: must be above 0"),
+        ("train: 16", "train: 100000", "runs.train: 100,000 runs are above the limit"),
+        ("train: 16", "train: 0", "runs.train: is empty"),
+        ("train: 16", "train: [{mu: 1}]", "runs.train: each point must name"),
+        ("    runs: {train: 16, test: 4}\n", "", "runs: is required"),
+        ("ranks: 5", "ranks: 5\n    vary: {rank: [1, 2]}", "vary.rank: unknown key"),
+        ("ranks: 5", "vary: {ranks: [1, 999]}", "vary.ranks: 999 is above the limit"),
+        ("ranks: 5", "ranks: 5\n    terms: linear, quartic", "not 'quartic'"),
+    ],
+)
+def test_a_mistake_in_a_study_is_refused_before_any_job(load, old, new, message):
+    with pytest.raises(SweromError, match=f"^my.yaml.*{message}"):
+        load(SOLVED.replace(old, new))
+
+
+def test_points_fill_the_range_and_more_runs_only_add_to_them(load):
+    few, more = (load(SOLVED.replace("16", str(count))).points for count in (16, 24))
+    assert more["train"][:16] == few["train"] and more["test"] == few["test"]
+    assert sorted(int(16 * (point["nu"] - 0.1) / 0.9) for point in few["train"]) == list(range(16))
+    assert few["test"][0] not in more["train"]
