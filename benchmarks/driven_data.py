@@ -18,7 +18,7 @@ class Record(NamedTuple):
 
 
 def heat(boundary: Callable[[Array], Array], diffusivity: float = 1, points: int = 511) -> Record:
-    """The setting of opinf's tutorials: a rod whose two ends follow the input, by implicit Euler."""
+    """The setting of opinf's tutorials: a rod whose two ends follow the input."""
     x, times = np.linspace(0, 1, points + 2)[1:-1], np.linspace(0, 1, 1001)
     matrix = scipy.sparse.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(points, points))
     matrix, ends = diffusivity * matrix.tocsc() / x[0] ** 2, np.zeros(points)
@@ -52,7 +52,7 @@ def fitzhugh_nagumo(current: Callable[[Array], Array], points: int = 64) -> Reco
 
 
 def windy_sea(wind: Callable[[Array], Array], grid: int = 24) -> Record:
-    """The paper's equations from rest, with a fixed pattern of wind stress and a little friction."""
+    """The paper's equations from rest, with one pattern of wind stress and a little friction."""
     times, axis = np.linspace(0, 120, 601), np.arange(grid) * 2 * np.pi / grid
     x, y = np.meshgrid(axis, axis)
     stress = 0.05 * np.r_[(np.sin(y) * (1 + np.cos(x) / 2)).ravel(), np.zeros(2 * grid**2)]

@@ -120,6 +120,7 @@ def test_runs_that_count_months_from_two_epochs():
         assert runs[1].times == pytest.approx(12 + 12 * T)
 
 
+@pytest.mark.filterwarnings("ignore:the model runs for")
 def test_a_model_of_months_predicts_to_a_date_and_starts_from_its_own_prediction():
     model = swerom.fit(dated("months since 1979-01-01"), rank=2)
     prediction = model.predict(until="1985-01-01")

@@ -69,7 +69,7 @@ def decode(model: "Model", z: Any) -> xr.Dataset:
     data = flat.drop_dims("time").drop_attrs(deep=False)
     for name, array in flat.data_vars.items():
         if "time" in array.dims:
-            whole = array.values.reshape(*z.shape[:-1], *array.shape[1:])
+            whole = array.values.reshape(z.shape[:-1] + array.shape[1:])
             data[name] = (*z.dims[:-1], *array.dims[1:]), whole, array.attrs
     return data.assign_coords({n: c for n, c in z.coords.items() if z.dims[-1] not in c.dims})
 

@@ -63,7 +63,7 @@ class Prediction:
         rows = states.reshape(-1, self.layout.size)
         for run in self.runs:
             self.decode(run, rows[done : (done := done + len(run))])
-        coordinates, fields, deviations = self._described()
+        coordinates, fields, deviations, extras = self._described()
         arrays = [states[..., span] for _, span in self.layout.spans()]
         arrays += [self._deviation(k, slice(None)) for k in range(len(deviations))]
         variables = {name: (dims, values, attrs) for name, dims, values, attrs in coordinates}
@@ -72,6 +72,7 @@ class Prediction:
             if values.shape != shape:  # all samples share a deviation, which takes no more room
                 values = np.broadcast_to(values, shape)
             variables[name] = dims, values, attrs
+        variables |= {name: (dims, values, attrs) for name, dims, values, attrs in extras}
         return _decoded(
             xr.Dataset(variables, attrs=header("prediction", self.settings) | self._header)
         )
@@ -80,12 +81,14 @@ class Prediction:
         """The fields need not fit in memory."""
         count = math.prod(self.shape) * self.layout.size * (2 if self.deviation else 1)
         require_room(path, count, "the prediction")
-        coordinates, fields, deviations = self._described()
+        coordinates, fields, deviations, extras = self._described()
         with create(path, "prediction", self.settings) as file:
             file.setncatts(self._header)
             for coordinate in coordinates:
                 put_array(file, *coordinate)
             variables = [declare(file, *f[:3], "f8", f.attrs) for f in (*fields, *deviations)]
+            for extra in extras:
+                put_array(file, *extra)
             done = 0
             for batch in self.batches():
                 sample, first = divmod(done, len(self.times))
@@ -108,8 +111,8 @@ class Prediction:
         curves, pattern = self.deviation
         return curves[rows, index, None] * pattern[self.layout.spans()[index][1]]
 
-    def _described(self) -> tuple[list[Coordinate], list[Field], list[Field]]:
-        """The coordinates, the fields with all their axes, and their standard deviations."""
+    def _described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
+        """The coordinates, the fields with all their axes, their deviations, and the extras."""
         coordinates, plain = conventional(self.layout, self.times)
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
 
@@ -123,8 +126,7 @@ class Prediction:
             coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
         for name, values in self.samples.items():
             coordinates.append(Coordinate(free(name), axes[:1], values, {"long_name": name}))
-        for name, dims, values, attrs in self.extras:
-            coordinates.append(Coordinate(free(name), tuple(map(free, dims)), values, attrs))
+        extras = [c._replace(name=free(c.name), dims=tuple(map(free, c.dims))) for c in self.extras]
         fields, deviations = [], []
         for name, dims, shape, given in plain:
             attrs = dict(given)
@@ -135,7 +137,7 @@ class Prediction:
                 deviations.append(_error_of(whole, free(f"{name}_std")))
                 attrs["ancillary_variables"] = deviations[-1].name
             fields.append(whole)
-        return coordinates, fields, deviations
+        return coordinates, fields, deviations, extras
 
 
 def as_they_are(coordinates: Matrix, out: Matrix) -> None:
