@@ -139,8 +139,15 @@ def ripples(rng: Generator, count: int, shape: tuple[int, int]) -> Case:
     return Case(times, _noisy(rng, np.sum(states, axis=0), 0.01))
 
 
+def climate(rng: Generator) -> Case:
+    """A century of yearly maps: warming under weather"""
+    times, pattern = _steps(120, 1), 1 + rng.normal(0, 0.3, 300)
+    weather = _red(rng, 120, 25, 0.3) @ rng.normal(size=(25, 300)) / 5
+    return Case(times, np.outer(2 * (times / 90) ** 1.5, pattern) + weather)
+
+
 CASES = [springs, rod, wake, relaxation, predators, lorenz, pulse, front]
-CASES += [seasons, passengers, tides, ringing, walk, weather, white]
+CASES += [seasons, passengers, tides, ringing, walk, weather, white, climate]
 
 
 def _steps(count: int, step: float, first: float = 0) -> Vector:

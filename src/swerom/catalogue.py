@@ -59,12 +59,15 @@ FORMS = {
     "continuous": Form("swerom.forms.continuous:Continuous", "continuous"),
     "discrete": Form("swerom.forms.discrete:Discrete", "discrete"),
     "interpolated": Form("swerom.forms.interpolated:Interpolated", "interpolated", continues=False),
+    "trend": Form("swerom.forms.trend:Trend", "trend"),
 }
 INTRUSIVE = "swerom.forms.continuous:Intrusive"
 BASELINES = [name for name, form in FORMS.items() if form.baseline]
-AUTO = ["discrete", "continuous", "interpolated", "local"]  # the costly one last
+AUTO = ["trend", "discrete", "continuous", "interpolated", "local"]  # the costly one last
 FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]
-SWEPT_FORMS = [name for name in FORM_CHOICES[:-1] if name != "quadratic"]  # keys of an experiment
+SWEPT_FORMS = [
+    name for name in FORM_CHOICES[:-1] if name not in ("quadratic", "trend")
+]  # keys of an experiment
 
 LABELS = {"projection": "projection", "pod": "POD"} | {n: r.label for n, r in REGULARISERS.items()}
 LABELS |= {name: FORMS[name].label for name in SWEPT_FORMS}

@@ -146,9 +146,9 @@ class Form(ABC):
         """The variants of a candidate that are fitted together, as they share a factorisation."""
         return [choice]
 
-    def unknowns(self, choice: Choice, runs: Runs) -> int:
-        """Per equation: the measure of a candidate's size."""
-        return 1
+    def price(self, choice: Choice, runs: Runs) -> float:
+        """What is added to the logarithm of a candidate's error, for its chances of luck."""
+        return 0
 
     @abstractmethod
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Dynamics]:

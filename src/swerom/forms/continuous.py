@@ -8,14 +8,14 @@ import numpy as np
 
 from swerom import limits
 from swerom.arrays import Matrix, Vector
-from swerom.forms import Candidates, Choice, Form, Labelled, PassedOver, Past, Runs
-from swerom.forms.polynomial import Polynomial, Sum, has_nonlinear
+from swerom.forms import Candidates, Choice, Form, Labelled, PassedOver, Past, Runs, prices
+from swerom.forms.polynomial import Polynomial, Sum
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.projection import Projection
 from swerom.reduction.regression import Regression
-from swerom.reduction.terms import TERMS, Operands, Operators, at, truncated
+from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, truncated
 from swerom.storage.netcdf import Node, Settings
 from swerom.storage.operators import get_operators, put_operators
 
@@ -85,6 +85,9 @@ class Continuous(Polynomial):
         )
         functions = self.dependence_of(choice, runs)(runs[0].conditions.parameters)
         return sum(TERMS[t].width(operands) * len(functions[t]) for t in choice["terms"])
+
+    def price(self, choice: Choice, runs: Runs) -> float:
+        return super().price(choice, runs) + prices.toll(runs)
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Rate]:
         dependence, scales = self.dependence_of(path[0], runs), Scales.of(runs)

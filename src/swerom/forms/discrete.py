@@ -10,15 +10,15 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.cadence import Cadence
 from swerom.data.training import TOP_RANK
-from swerom.forms import Candidates, Choice, Labelled, PassedOver, Past, Runs
-from swerom.forms.polynomial import Polynomial, Sum, has_nonlinear
+from swerom.forms import Candidates, Choice, Labelled, PassedOver, Past, Runs, prices
+from swerom.forms.polynomial import Polynomial, Sum
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.projection import Projection
 from swerom.reduction.recurrence import Directions, continued, delayed
 from swerom.reduction.regression import Regression
 from swerom.reduction.sampling import resampled
-from swerom.reduction.terms import TERMS, Operands, Operators, at, survives_a_shift
+from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, survives_a_shift
 from swerom.storage.netcdf import Node, Settings, put
 from swerom.storage.operators import get_operators, put_operators
 
@@ -147,6 +147,13 @@ class Discrete(Polynomial):
 
     def unknowns(self, choice: Choice, runs: Runs) -> int:
         return self._width(choice, runs) * len(self.dependence_of(choice, runs).shared)
+
+    def price(self, choice: Choice, runs: Runs) -> float:
+        """A long memory leaves few rows, and fits noise."""
+        long = choice["delays"] > max(2, min(len(run.times) for run in runs) / 4)
+        return super().price(choice, runs) + prices.toll(runs) * (
+            has_nonlinear(choice["terms"]) + long
+        )
 
     def dependence_of(self, choice: Choice, runs: Runs) -> Dependence:
         """A step mixes the terms of the rate, and with them their coefficient functions."""

@@ -3,6 +3,7 @@
 from swerom.catalogue import FORMS
 from swerom.exceptions import SweromError
 from swerom.forms import Dynamics, kind_of
+from swerom.forms.average import Averaged
 from swerom.storage.netcdf import Node, Settings
 
 
@@ -14,4 +15,5 @@ def dynamics_settings(dynamics: Dynamics) -> Settings:
 def get_dynamics(node: Node, settings: Settings) -> Dynamics:
     if settings["form"] not in FORMS:
         raise SweromError(f"needs the form {settings['form']!r}, which is unknown here.")
-    return kind_of(settings["form"]).dynamics.load(node, settings)
+    kind = Averaged if "members" in settings else kind_of(settings["form"]).dynamics
+    return kind.load(node, settings)

@@ -8,7 +8,7 @@ import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
 from swerom.data.training import TOP_RANK
-from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs
+from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import ranks_for
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.conditions import Conditions
@@ -81,6 +81,9 @@ class Interpolated(Form):
         if self.terms or self.regularisation != Regularisation():
             raise PassedOver("it has no terms and no regulariser")
         return Candidates({}, [{"rank": self.rank or ranks_for(runs, [TOP_RANK])[-1]}])
+
+    def price(self, choice: Choice, runs: Runs) -> float:
+        return prices.toll(runs)
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Interpolant]:
         """At the times of the shortest run."""

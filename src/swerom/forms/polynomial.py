@@ -1,5 +1,6 @@
 """What the continuous and the discrete form share: a sum of terms, found by one regression."""
 
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
@@ -7,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from swerom.catalogue import FORMS
-from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs
+from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence, highest_degree, polynomial
@@ -33,6 +34,13 @@ class Polynomial(Form):
         if self.regularisation.value is not None:
             return [choice]
         return [{**choice, "cutoff": c} for c in self.regularisation.cutoffs or self.cutoffs]
+
+    @abstractmethod
+    def unknowns(self, choice: Choice, runs: Runs) -> int:
+        """Per equation."""
+
+    def price(self, choice: Choice, runs: Runs) -> float:
+        return prices.of_size(choice["rank"], self.unknowns(choice, runs), runs)
 
     def ladders(self, runs: Runs) -> dict[str, Sequence[Any]]:
         """The paper's model, and one whose λ is given, has one λ for all terms."""
@@ -110,15 +118,13 @@ class Sum(Dynamics):
 
     @property
     def settings(self) -> Settings:
-        ball = self.ball and self.ball._replace(centre=self.ball.centre.tolist())._asdict()
         known = {"dependence": self.functions.to_data(), "regularisation": self.regularisation}
-        return known | {"ball": ball}
+        return known | {"ball": self.ball and self.ball.to_data()}
 
     @staticmethod
     def stored(settings: Settings) -> tuple[Dependence, Settings, Ball | None]:
         """The fields after `terms`, from `settings`."""
-        ball = settings["ball"] and Ball(**settings["ball"])
-        ball = ball and ball._replace(centre=np.array(ball.centre))
+        ball = Ball.from_data(settings["ball"])
         return Dependence.from_data(settings["dependence"]), settings["regularisation"], ball
 
     def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
@@ -149,7 +155,3 @@ def ranks_for(runs: Runs, ladder: Sequence[int]) -> list[int]:
     sizes = np.linalg.norm(np.vstack([run.states for run in runs]), axis=0)
     top = max(1, min(ladder[-1], int(np.sum(sizes > NEGLIGIBLE * sizes[0]))))
     return [*(rank for rank in ladder if rank < top), top]
-
-
-def has_nonlinear(terms: Sequence[str]) -> bool:
-    return not all(TERMS[name].is_linear for name in terms)

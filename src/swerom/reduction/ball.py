@@ -5,8 +5,8 @@ ever lies outside, whatever the operators are; and a run that stays inside is no
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,20 @@ class Ball(NamedTuple):
         """Large enough for the states that a run starts from, and for its inputs."""
         excess = max(1, strength / self.strength) if self.strength else 1
         return self._replace(radius=max(excess * self.radius, self.reach(past)))
+
+    def confined(self, states: Matrix, leads: Vector | float = 0) -> Matrix:
+        """The nearest points of the ball, as it is so long after the start."""
+        distances = np.linalg.norm(states - self.centre, axis=1)
+        with np.errstate(all="ignore"):
+            shares = np.fmin(1, self.radius * np.exp(self.growth * leads) / distances)
+        return states + (shares[:, None] - 1) * (states - self.centre)
+
+    def to_data(self) -> dict[str, Any]:
+        return self._asdict() | {"centre": self.centre.tolist()}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any] | None) -> "Ball | None":
+        return cls(**{**data, "centre": np.array(data["centre"])}) if data else None
 
     def in_steps(self, step: float) -> tuple[Vector, float, float]:
         """For a kernel, whose clock counts steps."""

@@ -1,7 +1,7 @@
 """What is known of a run beforehand: its parameters, and the inputs that drive it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -55,6 +55,14 @@ class Conditions:
         """The largest norm that an input ever has."""
         norms = (np.linalg.norm(signal.values, axis=1).max() for signal in self.inputs.values())
         return float(max(norms, default=0))
+
+    def shuffled(self) -> "Conditions":
+        """With inputs of the same kind, that take another course: their halves are swapped."""
+        rolled = {
+            name: replace(each, values=np.roll(each.values, len(each.values) // 2, axis=0))
+            for name, each in self.inputs.items()
+        }
+        return replace(self, inputs=rolled)
 
     def forcing(self, times: Vector) -> Matrix:
         """All inputs at these times, side by side: (len(times), width)."""

@@ -75,6 +75,7 @@ class Term(NamedTuple):
         gram = products[self.operand] ** self.degree if self.degree else 1.0
         return gram * products[self.times] if self.times else gram
 
+    @lru_cache  # noqa: B019 (the terms live for ever)
     def factors(self, rank: int, inputs: int) -> Indices:
         """Which three entries of [1, z, u] make each monomial, (3, width). Without memory."""
         of_input = self.operand == "input"
@@ -156,3 +157,7 @@ def _powers(z: Matrix, degree: int, out: Matrix) -> Matrix:
         count = math.comb(i + degree - 1, degree - 1)
         np.multiply(row, lower[:count], out=out[done : (done := done + count)])
     return out
+
+
+def has_nonlinear(terms: Iterable[str]) -> bool:
+    return not all(TERMS[name].is_linear for name in terms)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from swerom.forms import Runs
 from swerom.reduction.ball import Ball
 from swerom.selection.folds import Fold
@@ -28,12 +26,8 @@ def confirmed_growth(selected: Selected, fold: Fold) -> float:
     ball, free, confined = Ball.around([run.states for run in seen]), 0.0, 0.0
     for held in fold.held:
         for rows, states in fold.forecasts(dynamics, runs, held):
-            distances = np.linalg.norm(states - ball.centre, axis=1, keepdims=True)
-            shares = np.minimum(1, ball.radius / np.maximum(distances, np.finfo(float).tiny))
             free += runs[held.run][rows].misfit(states).sum()
-            confined += (
-                runs[held.run][rows].misfit(ball.centre + shares * (states - ball.centre)).sum()
-            )
+            confined += runs[held.run][rows].misfit(ball.confined(states)).sum()
     if not confined > CONFIRMED**2 * free or not ball.radius:
         return 0.0
     reach = max(ball.reach(run.states) for run in runs)

@@ -13,6 +13,7 @@ from swerom.data.training import Training
 from swerom.data.trajectory import batch_size
 from swerom.exceptions import SweromError, warn
 from swerom.forms import Form, PassedOver, form_named
+from swerom.selection.averaging import averaged
 from swerom.selection.criteria import ROUND_OFF, Criterion, RunsLeftOut, Trial
 from swerom.selection.folds import Fold
 from swerom.selection.search import Selected, first_accepted, search
@@ -46,7 +47,7 @@ def contest(
                 raise PassedOver("another form already misses only the noise")
             if bounded and not (form.is_ranked or form.name in BASELINES):
                 raise PassedOver("only a reduced model can be bounded")
-            trials += _searched(form, criterion, folds)
+            trials += _searched(form, criterion, folds, trials[len(BASELINES) :])
         except PassedOver as reason:
             reasons[form.name] = str(reason)
 
@@ -55,6 +56,10 @@ def contest(
     label = FORMS[baseline.name].label
     contenders = [trial for trial in models if trial.loss < bar or not open]
     winner = _first(contenders, criterion, training, reasons)
+    alone = isinstance(criterion, RunsLeftOut) or training.runs[0].conditions.inputs or not open
+    if winner and not alone and (average := averaged(models, mean, criterion, folds)):
+        trials.append(average)
+        winner = _first([average], criterion, training, {}) or winner
     if winner is None and not open:
         name = forms[0].name
         raise SweromError(f"`form={name}` is of no use here: {reasons[name]}. Try `form=auto`.")
@@ -71,13 +76,15 @@ def contest(
     return Outcome(winner, reserve, _table(trials, won, reasons, criterion, folds), folds)
 
 
-def _searched(form: Form, criterion: Criterion, folds: Sequence[Fold]) -> list[Trial]:
+def _searched(
+    form: Form, criterion: Criterion, folds: Sequence[Fold], rivals: Sequence[Trial]
+) -> list[Trial]:
     if not FORMS[form.name].continues and not isinstance(criterion, RunsLeftOut):
         raise PassedOver("it needs runs at several parameters, and cannot go past their end")
     if form.name not in BASELINES:
         log.info("Testing the %s form", form.name)
     try:
-        trials = search(form, criterion, folds)
+        trials = search(form, criterion, folds, min((t.score for t in rivals), default=math.inf))
     except (ArithmeticError, np.linalg.LinAlgError) as error:  # the others may still serve
         raise PassedOver(f"its arithmetic fails ({error})") from error
     if not criterion.ranked(trials):

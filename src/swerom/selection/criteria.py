@@ -3,8 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from swerom.data.training import Examples
 from swerom.forms import Choice, Dynamics, Form, Runs, beginning
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import varying
+from swerom.reduction.projection import Projection
+from swerom.reduction.terms import has_nonlinear
 from swerom.selection.folds import Fold, Held
 from swerom.storage.netcdf import Settings
 
 ALL = slice(None)
 ROUND_OFF = 1e-26  # a mean squared misfit below this is as good as none
-PRICE = 0.03  # the share of its error that doubling a model's unknowns must save
 
 SHARES = (0.7, 0.85)  # of each run, that the folds of a backtest learn from
 FOLDS, LEFT_OUT = 3, 0.2  # and the share of the parameter points that each leaves out
@@ -28,7 +30,8 @@ BOUND = 3.0  # and may stray this many times further from the data's mean than t
 PLATEAU = 1e-5  # training errors within this fraction of the best count as equal
 
 
-class Trial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Trial:
     """How one candidate did."""
 
     form: Form
@@ -36,10 +39,10 @@ class Trial(NamedTuple):
     name: str  # that its model goes by
     facts: Settings  # of its model on the last fold
     misfits: Sequence[Vector]  # per fold: squared and scaled, at each snapshot that counts
-    unknowns: int
+    price: float
     seconds: float  # per run
 
-    @property
+    @cached_property
     def loss(self) -> float:
         """The logarithm of the misfits' geometric mean over the folds, each a root mean square."""
         with np.errstate(over="ignore"):
@@ -48,8 +51,7 @@ class Trial(NamedTuple):
 
     @property
     def score(self) -> float:
-        """The best of many large models has had the most luck."""
-        return self.loss + PRICE * math.log2(self.unknowns)
+        return self.loss + self.price
 
 
 class Criterion(ABC):
@@ -116,7 +118,12 @@ class Backtest(Criterion):
         return folds
 
     def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
-        return not self.replayed or not np.isnan(replay_misfit(dynamics, runs, TRIAL_WINDOW)).any()
+        """A nonlinear model can be right along its inputs, and blow up under any others."""
+        driven = isinstance(runs[0], Projection) and runs[0].conditions.inputs
+        if driven and has_nonlinear(dynamics.facts.get("terms", ())):
+            others = [replace(run, conditions=run.conditions.shuffled()) for run in runs]
+            return _lasts(dynamics, runs) and _lasts(dynamics, others)
+        return not self.replayed or _lasts(dynamics, runs, TRIAL_WINDOW)
 
 
 class RunsLeftOut(Criterion):
@@ -144,7 +151,12 @@ class RunsLeftOut(Criterion):
         return folds
 
     def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
-        return not hasattr(runs[0], "outside") or not np.isnan(replay_misfit(dynamics, runs)).any()
+        return _lasts(dynamics, runs)
+
+
+def _lasts(dynamics: Dynamics, runs: Runs, windows: float = 1) -> bool:
+    reduced = isinstance(runs[0], Projection)
+    return not reduced or not np.isnan(replay_misfit(dynamics, runs, windows)).any()
 
 
 def replay_misfit(dynamics: Dynamics, runs: Runs, windows: float = 1) -> Vector:

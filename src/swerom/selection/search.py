@@ -1,5 +1,6 @@
 """From the candidates that a form offers to the model that a criterion finds best."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from swerom.selection.criteria import Criterion, Trial
 from swerom.selection.folds import Fold
 
 LEADERS = 2  # the best candidates so far, whose neighbours are tried next
+HOPELESS = 100  # unless their error is this many times that of another form
 ATTEMPTS = (0, 1, 2, 4, 8, 16, 32, 64)  # places in a ranking. Those next to a failure are like it
 
 
@@ -42,25 +44,31 @@ def select(form: Form, criterion: Criterion, examples: Examples, tested: bool = 
     return first_accepted(trials, criterion, examples)
 
 
-def search(form: Form, criterion: Criterion, folds: Sequence[Fold]) -> list[Trial]:
-    """Try the first candidates, and then the neighbours of the best, until none is new."""
+def search(
+    form: Form, criterion: Criterion, folds: Sequence[Fold], rival: float = math.inf
+) -> list[Trial]:
+    """Try the first candidates, and then the neighbours of the best, until none is new.
+
+    `rival` is the best score of the other forms.
+    """
     sample = folds[-1].seen_of(folds[-1].runs_for(form))
     offered, visited = form.candidates(sample), set()
-    tried: dict[Any, tuple[float, Choice, list[Trial]]] = {}
+    known: dict[Any, tuple[float, Choice, list[Trial]]] = {}
     pending = offered.first
     while pending:
         for combination in pending:
             visited.add(_key(combination))
             choice = form.admitted(combination, sample)
-            if choice is not None and _key(choice) not in tried:
-                trials = _tried(form, form.path(choice), criterion, folds)
-                tried[_key(choice)] = min(t.score for t in trials), combination, trials
-        leaders = sorted(tried.values(), key=lambda entry: entry[0])[:LEADERS]
+            if choice is not None and _key(choice) not in known:
+                trials = tried(form, form.path(choice), criterion, folds)
+                known[_key(choice)] = min(t.score for t in trials), combination, trials
+        leaders = sorted(known.values(), key=lambda entry: entry[0])[:LEADERS]
+        leaders = [entry for entry in leaders if entry[0] <= rival + math.log(HOPELESS)]
         near = (each for _, leader, _ in leaders for each in _neighbours(leader, offered))
         pending = [each for each in near if _key(each) not in visited]
-    if not tried:
+    if not known:
         raise PassedOver("it would have too many unknowns")
-    return [trial for _, _, trials in tried.values() for trial in trials]
+    return [trial for _, _, trials in known.values() for trial in trials]
 
 
 def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Examples) -> Selected:
@@ -78,9 +86,10 @@ def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Exam
     raise reason or Diverged("it diverges", trials)
 
 
-def _tried(
+def tried(
     form: Form, path: Sequence[Choice], criterion: Criterion, folds: Sequence[Fold]
 ) -> list[Trial]:
+    """A trial of each variant of one candidate."""
     misfits: list[list[Any]] = [[] for _ in path]
     for fold in folds:
         runs, last = fold.runs_for(form, path[0].get("rank")), []
@@ -90,9 +99,9 @@ def _tried(
             found.append(criterion.misfit(dynamics, runs, fold))
             seconds = (time.perf_counter() - began) / len(fold.held)
             last.append((dynamics.name, dynamics.facts, seconds))
-    unknowns = form.unknowns(path[0], seen)
+    price = form.price(path[0], seen)
     return [
-        Trial(form, choice, name, facts, found, unknowns, seconds)
+        Trial(form, choice, name, facts, found, price, seconds)
         for choice, found, (name, facts, seconds) in zip(path, misfits, last, strict=True)
     ]
 

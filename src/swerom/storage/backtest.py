@@ -45,6 +45,8 @@ class Backtest:
             notes = [f"{key} {row.choice[key]}" for key in ("rank", "delays") if key in row.choice]
             if row.form in ("continuous", "discrete") and row.choice:
                 notes.append(" + ".join(row.choice["terms"]))
+            if "members" in row.choice:
+                notes.append(f"averaged with {row.choice['members'] - 1} close to it")
             cost = f"{1e3 * self.seconds[row.form]:.2f} ms" if row.form in self.seconds else "-"
             notes += [f"passed over: {row.reason}"] if row.reason else []
             lines.append(f"{mark} {label:<19}{error:<10}{cost:<9} {', '.join(notes)}")

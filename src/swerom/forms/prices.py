@@ -1,0 +1,23 @@
+"""What a candidate must gain in a test to be preferred, in the logarithm of its error.
+
+The best of many flexible models has had the most luck. A forecast is one draw of that luck,
+however long it is. Under inputs, every snapshot is a new test, so less is asked.
+"""
+
+import math
+
+from swerom.forms import Runs
+
+TOLL, DRIVEN_TOLL = 0.3, 0.1  # over a linear recurrence, which is the least often lucky
+PER_UNKNOWNS = 0.03  # for twice as many
+PER_RANK = 0.15  # for twice as high, under inputs: modes that they hardly excite are fitted badly
+
+
+def toll(runs: Runs) -> float:
+    return DRIVEN_TOLL if runs[0].conditions.inputs else TOLL
+
+
+def of_size(rank: int, unknowns: int, runs: Runs) -> float:
+    if runs[0].conditions.inputs:
+        return PER_RANK * math.log2(rank)
+    return PER_UNKNOWNS * math.log2(unknowns)
