@@ -41,12 +41,12 @@ def described(layout):
         ('"Time_Iter", "Inner_Iter", "Cur_Time", "u"', "{k}, 9, {t}, {u}", "u"),
         ("step,u,PhysicalTime,CPU time", "{k},{u},{t},{up}", "u"),
         ("heat,u,Elapsed time (s)", "{up},{u},{t}", "heat u"),
-        ("residence time,u,sim time", "{v},{u},{t}", "residence_time u"),
+        ("residence time,u,sim time", "{v},{u},{t}", "residence u"),
         ("Ts,T,u,time_s", "{v},{up},{u},{t}", "Ts T u"),
         ("distance,u,seconds", "{k},{u},{t}", "distance u"),
         ("n,T,u", "{t},{up},{u}", "T u"),
         ("n,T (K),u", "{t},{k},{u}", "T u"),
-        ("time,u,travel time", "{t},{u},{k}{k}", "u travel_time"),
+        ("time,u,travel time", "{t},{u},{k}{k}", "u travel"),
         ("time (s),u,time (quarters)", "{t},{u},{k}", "u"),
         ("time,u,exact time", "{t:.0f},{u},{t}", "u"),
         ("time,step,u", lambda t, u, **_: f"{t},{int(t > 3)},{u}", "step u"),
@@ -132,10 +132,39 @@ def test_a_line_of_units_with_ratios_is_no_row(write):
     assert described(read(write("time,u,v\ns,1,1", "{t},{u},{v}"))[2]) == {"u": None, "v": None}
 
 
+@pytest.mark.parametrize(
+    ("header", "chosen", "shapes"),
+    [
+        ("u", (), {"state": {"point": 1}}),
+        ("u0,u1", (), {"state": {"point": 2}}),
+        ("u1,v1", (), {"u": {"u_point": 1}, "v": {"v_point": 1}}),
+        ("temp_in,temp_out,p", (), {"temp": {"temp_point": 2}, "p": {"p_point": 1}}),
+        (",".join("abcdefghijk"), (), {"state": {"point": 11}}),
+        ("Flow rate (l/s),p", "Flow rate", {"Flow rate": {"Flow rate_point": 1}}),
+    ],
+)
+def test_the_names_and_shapes_that_scripts_rely_on(write, header, chosen, shapes):
+    path = write(f"t,{header}", "{t}" + ",{v}" * len(header.split(",")))
+    for table in (path, pd.read_csv(path)):
+        fields = read(table, variables=chosen)[2].fields
+        assert {f.name: dict(zip(f.dims, f.shape, strict=True)) for f in fields} == shapes
+
+
+def test_a_frame_with_times_from_elsewhere_is_an_array_unless_columns_are_named():
+    frame = pd.DataFrame({"u": U, "v": V})
+    assert read(frame, times=T)[2].fields[0][:3] == ("state", ("dim_0",), (2,))
+    assert (read(frame, dt=1)[1] == np.c_[U, V]).all()
+    assert list(described(read(frame, dt=1, variables="v")[2])) == ["v"]
+
+
+def test_an_empty_column_changes_no_name(write):
+    assert list(described(read(write("t,u,notes", "{t},{u},"))[2])) == ["u"]
+
+
 def test_numbered_columns_are_one_variable_if_they_share_a_unit(write):
     layout = read(write("t,p1 (Pa),p2 (Pa),p3 (bar),CO2,NO,NO2", "{t}" + ",{v}" * 6))[2]
-    assert described(layout) == {"p": "Pa", "p3": "bar", "CO2": None, "NO": None, "NO2": None}
-    assert layout.coordinates[0].values.tolist() == ["p1", "p2"]
+    assert described(layout) == {"p": "Pa", "p3": "bar", "CO": None, "NO": None, "NO2": None}
+    assert layout.coordinates[0].values.tolist() == ["p1 (Pa)", "p2 (Pa)"]
     twice = read(write("t,Temp (K),Temp (F)", "{t},{u},{v}"))[2]
     assert described(twice) == {"Temp_K": "K", "Temp_F": "F"}
     towns = [a + b for a in "ABCDEFG" for b in "uvwxy"]

@@ -21,7 +21,7 @@ SYMBOL = (
 UNIT = re.compile(rf"[(\[].*[)\]]|({SYMBOL})([\d²³^-]*[ /*·.]+({SYMBOL}))*[\d²³^-]*")
 BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 INDEX = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
-MOST_VARIABLES = 32  # with more names than this, the columns are points of one variable
+MOST_VARIABLES = 10  # with more stems than this, the columns are points of one variable
 
 
 class Claim(IntEnum):
@@ -98,15 +98,31 @@ def is_bookkeeping(label: str) -> bool:
     )
 
 
+def stems_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
+    """The columns whose headings begin with the same letters. Alone, such a group has no name."""
+    groups: dict[str, list[int]] = {}
+    for k, label in labels.items():
+        groups.setdefault(re.split(r"[\W\d_]", label)[0], []).append(k)
+    several = 1 < len(groups) <= MOST_VARIABLES and "" not in groups
+    return groups if several else {NAMELESS: list(labels)}
+
+
 def variables_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
-    """The columns of each variable. u0, u1, … are one, if they have one unit."""
+    """The columns of each variable: those of one stem, unless they are different quantities."""
+    variables = {}
+    for stem, columns in stems_in(labels).items():
+        names, units = zip(*(split(labels[k]) for k in columns), strict=True)
+        mixed = len(set(units)) > 1 or (len(columns) > 1 and stem in names)  # as NO and NO2 are
+        variables |= _by_name({k: labels[k] for k in columns}) if mixed else {stem: columns}
+    return variables
+
+
+def _by_name(labels: Mapping[int, str]) -> dict[str, list[int]]:
+    """Only columns that differ in nothing but a number are one variable."""
     families: dict[tuple[str, str], list[int]] = {}
     for k, label in labels.items():
         name, unit = split(label)
         families.setdefault((INDEX.sub("\0", name), unit), []).append(k)
-    units = {unit for _, unit in families}
-    if len(families) > MOST_VARIABLES and len(units) == 1:
-        return {NAMELESS: list(labels)}
     stems = [
         identifier(
             split(labels[ks[0]])[0] if len(ks) == 1 and re.search(r"[^\W\d]", name) else name

@@ -7,10 +7,13 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from swerom.exceptions import SweromError
+from swerom.readers.openers.headings import claim, split
 from swerom.readers.openers.tables import open_sheet, open_table
 from swerom.readers.openers.text import Line, Sheet
-from swerom.readers.source import Options, Source
+from swerom.readers.source import NAMELESS, Options, Source, Stored
 
 
 def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
@@ -57,12 +60,26 @@ def _sheets(path: Path) -> dict[str, list[Any]]:
 
 
 def open_frame(frame: Any, options: Options, stack: ExitStack) -> Source:
-    """A table of pandas means what its file would."""
+    """A table of pandas means what its file would; or with times from elsewhere, its array."""
+    if _is_plain_array(frame, options):
+        by_row = frame.ndim == 2 and all(isinstance(label, str) for label in frame.columns)
+        dims = ("time", "") if by_row and options.dt and options.time_axis is None else None
+        return Source({NAMELESS: Stored.of(frame.to_numpy(float), dims=dims)})
     path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.csv")
     timed = frame.index.dtype.kind in "Mm"
     named = frame.rename_axis("time") if timed and frame.index.name is None else frame
     named.to_csv(path, index=any(named.index.names) or named.index.dtype.kind != "i")
     return open_table(path, options, stack)
+
+
+def _is_plain_array(frame: Any, options: Options) -> bool:
+    """Whether the times are given apart, and nothing asks that its columns be told apart."""
+    by_name = isinstance(options.time, str) and not Path(options.time).exists()
+    timed = options.dt is not None or (options.time is not None and not by_name)
+    headings = list(map(str, getattr(frame, "columns", ())))
+    alike = not any(map(claim, headings)) and len({split(text)[1] for text in headings}) < 2
+    numeric = all(dtype.kind in "iuf" for dtype in np.ravel(frame.dtypes))
+    return timed and alike and numeric and set(options.variables) <= {NAMELESS}
 
 
 def sheet_from(rows: Any) -> Sheet:

@@ -22,6 +22,7 @@ from swerom.readers.openers.headings import (
     column_named,
     identifier,
     split,
+    stems_in,
     units_in,
     variables_in,
 )
@@ -165,27 +166,27 @@ def _source(
     options: Options,
 ) -> Source:
     """The variables that the labels along that axis make, and any single one that is asked for."""
-    groups = variables_in({k: v for k, v in labels.items() if k not in aside} or labels)
-    asked = {}
+    modelled = {k: v for k, v in labels.items() if k not in aside} or labels
+    # Names do not depend on whether a column happens to be empty.
+    named = {k: v for k, v in labels.items() if k in modelled or bare(v) not in ROW_NUMBERS}
+    groups = {n: [k for k in ks if k in modelled] for n, ks in variables_in(named).items()}
+    groups = {name: kept for name, kept in groups.items() if kept}
+    stems = stems_in(modelled) | {NAMELESS: list(modelled)}
     for name in options.variables:
-        own = column_named(name, list(labels.values()))
-        if own is not None and folded(name) not in map(folded, groups):
-            column = list(labels)[own]
-            known = next((n for n, ks in groups.items() if ks == [column]), None)
-            groups[known := known or identifier(split(labels[column])[0])] = [column]
-            asked[known] = name
+        if folded(name) not in map(folded, groups):
+            own = column_named(name, list(labels.values()))
+            if kept := stems.get(name) if own is None else [list(labels)[own]]:
+                groups[name] = kept
     arrays = dict(clocks)
     for name, kept in groups.items():
-        own_labels = [labels[k] for k in kept]
-        dim = "point" if sum(len(ks) > 1 for ks in groups.values()) == 1 else f"{name}_point"
+        headings, dim = [labels[k] for k in kept], f"{name}_point" if len(groups) > 1 else "point"
         array = _part(table.sound(kept), kept, axis, ("time", dim) if axis else (dim, "time"))
-        attrs, label = units_in(own_labels[0]), asked.get(name, "")
+        attrs = units_in(headings[0]) if len({split(text)[1] for text in headings}) == 1 else {}
         if len(kept) == 1:
-            array = _series(array, axis)
-            attrs |= {"long_name": split(own_labels[0])[0] or name}
-        elif all(own_labels):
-            arrays[dim] = _labels([split(text)[0] for text in own_labels], dim)
-        arrays[f"{name}_" if name in clocks else name] = replace(array, attrs=attrs, label=label)
+            attrs |= {"long_name": split(headings[0])[0] or name}
+        if any(headings) and (len(kept) > 1 or name == NAMELESS):
+            arrays[dim] = _labels(headings, dim)
+        arrays[f"{name}_" if name in clocks else name] = replace(array, attrs=attrs)
     return Source(arrays, whole=True, clock=next(iter(clocks), ""))
 
 
@@ -203,15 +204,6 @@ def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> St
 
     shape = (body.shape[0], len(kept)) if axis == 1 else (len(kept), body.shape[1])
     return Stored(shape, body.dtype, read, dims)
-
-
-def _series(array: Stored, axis: int) -> Stored:
-    """Without that axis, which has one point."""
-
-    def read(slab: Slab) -> NDArray[Any]:
-        return array.read((slab[0], slice(0, 1)) if axis else (slice(0, 1), slab[0])).ravel()
-
-    return Stored((array.size,), array.dtype, read, ("time",))
 
 
 def _labels(cells: list[str], dim: str) -> Stored:
