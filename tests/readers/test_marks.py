@@ -66,7 +66,9 @@ def test_a_mark_is_filled_and_counted(mark, series, precision):
         pytest.param(np.where(SOME, 99, 0), id="pulses of 99"),
         pytest.param(np.where(SOME, 500, np.where(T % 10, 0, T / 50)), id="sparse"),
         pytest.param(np.where(T == 9, 99, 30 + WAVE), id="one peak"),
-        pytest.param(np.where(T == 99, 1.2345678e30, WAVE), id="a run that blew up"),
+        pytest.param(
+            np.where(T > 97, 1.2345678e15 ** (T - 97).clip(0), WAVE), id="a run that blew up"
+        ),
         pytest.param(np.c_[FIELD, 99 + 0 * T][:, 5:] * [8, 1], id="a wall at 99"),
     ],
 )

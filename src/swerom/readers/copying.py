@@ -17,6 +17,7 @@ from swerom.readers.census import Census, Part, census_of, pieces, renumbered, u
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
 from swerom.readers.keeping import kept_rows
+from swerom.readers.outliers import blanked, outliers_in, told
 from swerom.readers.parts import Parts, is_listed, read_parts
 from swerom.readers.rounding import evened
 from swerom.readers.selection import select
@@ -89,8 +90,11 @@ def write_run(
     places = np.full(run.length, -1)
     places[rows], times = np.arange(len(rows)), evened(times[rows])
     copy, mended = allocate(layout, times), np.zeros(2, int)
-    for (given, parts, _), field, take in outputs:
+    for (given, parts, census), field, take in outputs:
         gaps = _copy(renumbered(parts, places), take, copy.arrays[field.name])
+        if "none" not in run.options.marks[1]:
+            ends = (census.low, census.high) if take is _real else census.imaginary * [[-1], [1]]
+            repairs += _without_outliers(copy, field, gaps, *(end[rows] for end in ends))
         try:
             counts = mend(copy.arrays[field.name], given, gaps, times)
         except SweromError as error:
@@ -103,6 +107,16 @@ def write_run(
     for repair in repairs:
         warn(f"{name}: {repair}")
     return copy
+
+
+def _without_outliers(
+    copy: Snapshots, field: Field, gaps: NDArray[Any], lows: Vector, highs: Vector
+) -> list[str]:
+    """Make gaps of a field's outliers. Returns what to tell."""
+    variable = copy.arrays[field.name]
+    places = outliers_in(variable, lows, highs)
+    values = blanked(variable, places, gaps)
+    return [told(field, places, values, copy.times, copy.layout.time_attrs)] if values else []
 
 
 def _asked_for(run: Parts, name: str, most: int | None) -> tuple[Vector, NDArray[np.bool_], int]:
