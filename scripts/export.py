@@ -13,6 +13,7 @@ from swerom.experiments.simulation import physics_of
 from swerom.experiments.trajectories import origin_of, read_basis, read_trajectories
 from swerom.forms import Dynamics, Runs
 from swerom.models.building import assessed, model_of
+from swerom.models.floors import floor_of
 from swerom.models.flows import exact_start
 from swerom.models.parts import Expansion
 from swerom.reduction.conditions import Point
@@ -64,7 +65,7 @@ def main(
             held = [Held(k, ALL) for k in range(count, len(every))]
             folds = [Fold(training, [(k, ALL) for k in range(count)], held)]
         model = assessed(model, refit, training, folds, RunsLeftOut.label)
-    model.save(saved)
+    replace(model, floor=floor_of(every[:count])).save(saved)
 
 
 def _summary(score: Score, name: str) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from swerom.exceptions import SweromError, some_of, warn
 from swerom.forms import Dynamics, Runs
 from swerom.forms.regularisation import FINE_CUTOFFS
 from swerom.models.building import assessed, model_of
+from swerom.models.floors import floor_of
 from swerom.models.model import Model
 from swerom.reduction.basis import rank_for
 from swerom.reduction.dependence import varying
@@ -86,14 +87,14 @@ def is_parametric(data: Data) -> bool:
 def _assessed(
     model: Model, selected: Selected, training: Training, criteria: Sequence[Criterion]
 ) -> Model:
-    """With its error on the unseen data of each criterion."""
+    """With its error on the unseen data of each criterion, and the floor of the data."""
 
     def fit(runs: Runs) -> Dynamics:
         return next(selected.form.fit(runs, [selected.choice]))
 
     for criterion in criteria:
         model = assessed(model, fit, training, criterion.folds(training), criterion.label)
-    return model
+    return replace(model, floor=floor_of(training.runs))
 
 
 def _space(training: Training, options: Options) -> Space:

@@ -34,6 +34,14 @@ class Coordinate(NamedTuple):
     attrs: Settings
 
 
+def spread_over(coordinate: Coordinate, field: Field) -> Any:
+    """Its value at each point of a field that has all its dimensions."""
+    order = [coordinate.dims.index(dim) for dim in field.dims if dim in coordinate.dims]
+    absent = [k for k, dim in enumerate(field.dims) if dim not in coordinate.dims]
+    values = np.expand_dims(np.transpose(coordinate.values, order), absent)
+    return np.broadcast_to(values, field.shape)
+
+
 @dataclass(frozen=True)
 class Layout:
     """What the entries of a state mean."""

@@ -1,0 +1,53 @@
+"""A floor that the data rest on and never cross: zero for rain or a tracer, the bed for water."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from swerom.arrays import Array, Vector
+from swerom.data.trajectory import Trajectory
+from swerom.storage.grids import FIXED_FIELD
+from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, spread_over
+
+ROUND_OFF = 1e-6  # of a field's range: so far below a floor, a value has not crossed it
+CONTACT = 1e-3  # of that range: so close above it, a value rests on it
+RESTING = 0.01  # the share of values that must, away from points that never move
+
+
+def floor_of(runs: Sequence[Trajectory]) -> Vector | None:
+    """For each entry of the state, and -inf where there is none. None if no field has one."""
+    layout = runs[0].layout
+    lows, highs = np.full((2, layout.size), np.nan)
+    for batch in (batch for run in runs for batch in run.batches()):
+        lows, highs = np.fmin(lows, np.fmin.reduce(batch)), np.fmax(highs, np.fmax.reduce(batch))
+    floor = np.full(layout.size, -np.inf)
+    for field, span in layout.spans():
+        if COMPLEX_PART in field.attrs or not (moving := highs[span] > lows[span]).any():
+            continue
+        extent = np.nanmax(highs[span]) - np.nanmin(lows[span])
+        for level in _levels(field, [run.layout for run in runs]):
+            near = np.where(moving, level + CONTACT * extent, -np.inf)
+            crossed = (lows[span] < level - ROUND_OFF * extent).any()
+            touched = not crossed and (lows[span] <= near).any()
+            if touched and _share(runs, span, near) >= RESTING * moving.mean():
+                floor[span] = np.fmax(floor[span], np.minimum(level, lows[span]))
+    return floor if np.isfinite(floor).any() else None
+
+
+def _levels(field: Field, layouts: Sequence[Layout]) -> Iterator[Array]:
+    """Zero, and each fixed field that all runs share. A bed may be given as a depth."""
+    yield np.zeros(1)
+    for fixed in layouts[0].coordinates:
+        named = FIXED_FIELD in fixed.attrs or fixed.name.lower() == "depth"
+        if named and fixed.values.dtype.kind in "iuf" and set(fixed.dims) <= set(field.dims):
+            twins = (c for layout in layouts for c in layout.coordinates if c.name == fixed.name)
+            if all(np.array_equal(c.values, fixed.values, equal_nan=True) for c in twins):
+                values = spread_over(fixed, field).ravel()
+                yield from (values, -values)
+
+
+def _share(runs: Sequence[Trajectory], span: slice, limit: Vector) -> float:
+    """Of the values in this span, those at or below the limit. A start from rest tells nothing."""
+    batches = (batch for run in runs for batch in run[1:].batches())
+    count = sum(np.count_nonzero(batch[:, span] <= limit) for batch in batches)
+    return count / (len(limit) * sum(len(run.times) - 1 for run in runs))
