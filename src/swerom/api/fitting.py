@@ -44,6 +44,7 @@ def fit(
     window: Any = None,
     every: int = 1,
     plot: str | Path | None = None,
+    level: float | None = None,
 ) -> Model:
     """Learn a model from snapshots: by default the paper's, ż = ĉ + Âz + Ĥ(z ⊗ z).
 
@@ -82,6 +83,8 @@ def fit(
         What to read, and how, where the input leaves doubt.
     plot : path
         A file for a picture of the data, the model and the error.
+    level : float
+        Where its maps cut a 3-D field: a value of the vertical coordinate. By default, the surface.
 
     Returns
     -------
@@ -93,6 +96,7 @@ def fit(
     options = Keywords(**given)
     pictures.require_format(plot)
     with options.read() as data:
+        pictures.require_level(plot, data.trajectories[0].layout, level)
         if plain := options.form_names == ["quadratic"]:
             model = by_training_error(data, options)
         else:
@@ -105,7 +109,7 @@ def fit(
         elif not errors["training_error_of_variation"] < 1.5:
             warn("from the first snapshots, the model goes astray. It serves from the last ones.")
         if plot:
-            pictures.of_fit(plot, model, data.trajectories[0], squares)
+            pictures.of_fit(plot, model, data.trajectories[0], squares, level)
     return replace(model, summary={**model.summary, **errors})
 
 

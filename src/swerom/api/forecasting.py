@@ -74,6 +74,7 @@ def forecasting(
     pictures.require_format(options.plot)
     with options.read() as data:
         first = data.trajectories[0]
+        pictures.require_level(options.plot, first.layout, options.level)
         future = schedule.future(
             first.times, until, Cadence.of([first.times], first.layout.time_attrs)
         )
@@ -103,7 +104,7 @@ def forecasting(
         prediction = replace(
             prediction, extras=_backtest_curves(chosen), inputs=first.conditions.inputs
         )
-        with pictures.of_run(options.plot, chosen, prediction, first) as filmed:
+        with pictures.of_run(options.plot, chosen, prediction, options.level, first) as filmed:
             yield chosen, filmed
     if model:
         chosen.save(model)

@@ -66,6 +66,7 @@ class Keywords:
     window: Any
     every: int
     plot: Any
+    level: Any
 
     def __post_init__(self) -> None:
         rank, tolerance, value, method = self.rank, self.tolerance, self.value, self.method

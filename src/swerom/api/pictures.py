@@ -1,21 +1,24 @@
 """What the pictures of `fit`, `forecast` and `predict` show, gathered while the runs pass."""
 
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from swerom.arrays import Matrix
+from swerom.arrays import Matrix, Vector
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
 from swerom.models.model import Model
 from swerom.models.scoring import Squares, along
-from swerom.plots.film import Film
+from swerom.plots.film import Film, followed, views_of
+from swerom.reduction.conditions import Signal
 from swerom.storage.prediction import Prediction
+from swerom.storage.snapshots import Field, Layout
 
 
 def require_format(path: str | Path | None) -> None:
@@ -23,15 +26,30 @@ def require_format(path: str | Path | None) -> None:
         raise SweromError(f"{path}: a picture's name must end in .png, .pdf, .svg or .jpg.")
 
 
-def of_fit(path: str | Path, model: Model, trajectory: Trajectory, squares: Squares) -> None:
+def require_level(path: str | Path | None, layout: Layout, level: Any) -> None:
+    """Before the work begins."""
+    if level is None:
+        return
+    if not path:
+        raise SweromError("`level` chooses what a picture shows. Give `plot=FILE` too.")
+    if not isinstance(level, Real):
+        raise SweromError(f"`level` must be a number, not {level!r}.")
+    if not any(view.chart and view.chart.layered for view in views_of(layout, float(level))):
+        raise SweromError("the picture has no map of a field with levels. Leave out `level`.")
+
+
+def of_fit(
+    path: str | Path, model: Model, trajectory: Trajectory, squares: Squares, level: float | None
+) -> None:
     """The first trajectory beside the model's run."""
     times, trained = trajectory.times, model.records[0].times
-    data, run = Film(trajectory.layout, times), Film(trajectory.layout, times)
+    views = views_of(trajectory.layout, level)
+    data, run = Film(trajectory.layout, times, views), Film(trajectory.layout, times, views)
     batches = model.space.decoded(along(model, model.space.project(trajectory), len(trained)))
     for states, truth in trajectory.paired(batches):
         lasting = ~np.isnan(states).all(axis=1)
         data.record(truth, lasting)
-        run.record(states, lasting)
+        run.record(states if model.floor is None else np.maximum(states, model.floor), lasting)
     curves = {"model": squares.misfit} | ({"projection": squares.dropped} if model.rank else {})
     errors = {name: np.sqrt(c[: len(times)] / squares.norm.mean()) for name, c in curves.items()}
     _draw("fit", path, data, run, trained[-1], errors)
@@ -39,13 +57,18 @@ def of_fit(path: str | Path, model: Model, trajectory: Trajectory, squares: Squa
 
 @contextmanager
 def of_run(
-    path: str | Path | None, model: Model, prediction: Prediction, data: Trajectory | None = None
+    path: str | Path | None,
+    model: Model,
+    prediction: Prediction,
+    level: float | None,
+    data: Trajectory | None = None,
 ) -> Iterator[Prediction]:
     """The same prediction, which is drawn once it has been taken; after the `data`, if given."""
     if not path:
         yield prediction
         return
-    film = Film(prediction.layout, prediction.times)
+    views = views_of(prediction.layout, level)
+    film = Film(prediction.layout, prediction.times, views)
 
     def decode(coordinates: Matrix, out: Matrix) -> None:
         prediction.decode(coordinates, out)
@@ -54,10 +77,27 @@ def of_run(
     yield replace(prediction, decode=decode)
     films, now = {"model": film}, model.records[0].times[-1]
     if data:
-        films, now = {"data": Film(data.layout, data.times), "forecast": film}, data.times[-1]
+        films, now = (
+            {"data": Film(data.layout, data.times, views), "forecast": film},
+            data.times[-1],
+        )
         for batch in data.batches():
             films["data"].record(batch)
-    _draw("run", path, films, now, model.form, model.backtest)
+    floor = model.floor if prediction.layout is model.space.layout else None
+    bands = film.bands(prediction.deviation, floor) if prediction.deviation else {}
+    inputs = _inputs(prediction.inputs, np.concatenate([each.times for each in films.values()]))
+    _draw("run", path, films, bands, inputs, now, model.form, model.backtest)
+
+
+def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Vector, Matrix]]:
+    """Those that vary, each at a few of its points."""
+    found = []
+    for name, signal in inputs.items():
+        if not signal.is_fixed:
+            field = signal.layout.fields[0] if signal.layout else Field(name, (), (), {})
+            few = replace(signal, values=signal.values[:, followed(field, signal.values)])
+            found.append((field._replace(name=name), times, few.at(times)))
+    return found
 
 
 def _draw(picture: str, *arguments: Any) -> None:

@@ -70,7 +70,8 @@ def run_predict(options: argparse.Namespace) -> None:
         raise SweromError(
             "--plot draws one run. Leave it out, or give one value of each parameter."
         )
-    with pictures.of_run(options.plot, model, answer) as filmed:
+    pictures.require_level(options.plot, answer.layout, options.level)
+    with pictures.of_run(options.plot, model, answer, options.level) as filmed:
         write(filmed)
     print(f"Saved {outputs}")
 

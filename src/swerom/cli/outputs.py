@@ -9,6 +9,7 @@ from pathlib import Path
 
 from swerom.exceptions import SweromError
 from swerom.readers.listing import files_of
+from swerom.storage.exports import companion_of
 from swerom.storage.netcdf import is_ours
 
 
@@ -35,6 +36,10 @@ def protect(inputs: Sequence[str | Path], options: argparse.Namespace, *flags: s
             raise SweromError(
                 f"{output}: is an input, and would be overwritten. Name another file."
             )
+        if beside := companion_of(output):
+            for file in (*existing, *outputs.values()):
+                if file.resolve().is_relative_to(beside.resolve()):
+                    raise SweromError(f"{output}: would overwrite {file}. Name another file.")
         folder = next(parent for parent in output.absolute().parents if parent.exists())
         if not folder.is_dir() or not os.access(folder, os.W_OK):
             raise SweromError(f"{output}: cannot be written, as {folder} is no writable folder.")

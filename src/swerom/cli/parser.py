@@ -22,7 +22,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     forecast = commands.add_parser("forecast", help=about, description=about)
     add = forecast.add_argument
     add("--until", required=True, metavar="TIME", help="a time or a date, after the last snapshot")
-    add("--out", required=True, type=Path, help="the file to write: NetCDF, or .csv")
+    add("--out", required=True, type=Path, help="the file to write: .nc, .csv, .xdmf or .pvd")
     add("--model", type=Path, metavar="FILE", help="save the model too")
     add("--plot", type=Path, metavar="FILE", help="save a picture of the forecast and its backtest")
     _add_fitting(forecast, form="auto")
@@ -38,7 +38,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     predict = commands.add_parser("predict", help=about, description=about)
     add = predict.add_argument
     add("model", nargs="?", type=Path, help="a file from `swerom fit` or the `models` target")
-    add("--out", required=True, type=Path, help="the file to write: NetCDF, or .csv")
+    add("--out", required=True, type=Path, help="the file to write: .nc, .csv, .xdmf or .pvd")
     several = functools.partial(add, nargs="+", action="extend")
     several("--parameter", metavar="[NAME=]VALUE,…", help="such as 5pi/24, or nu=0.1 wind=2")
     add("--samples", type=Path, metavar="FILE", help="a table of parameters, with a run per line")
@@ -52,6 +52,8 @@ def parser_of_commands() -> argparse.ArgumentParser:
 
     for command in (forecast, fit, predict):  # argparse would take -1e-3 and -pi/4 for flags
         command.set_defaults(parser=command)
+        about = "where the picture cuts a 3-D field (default: at its surface)"
+        command.add_argument("--level", type=float, metavar="Z", help=about)
         command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
     return parser
 

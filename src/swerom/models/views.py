@@ -10,6 +10,7 @@ import numpy as np
 from swerom.arrays import Indices, Vector
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, warn
+from swerom.storage.places import MESH, mesh_coordinates
 from swerom.storage.snapshots import Coordinate, Field, Layout
 
 LONGITUDES = ("lon", "longitude")
@@ -28,10 +29,15 @@ def reduced_layout(space: Space) -> Layout:
 def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
     """The points nearest to those asked for, along an axis `probe`, and their entries."""
     layout, places = space.layout, _places(at)
-    axes = {name: _axis(layout, name) for name in places}
+    axes = {field.name: _axes(layout, field) for field in layout.fields}
+    known = {name: axis for own in [*axes.values()][::-1] for name, axis in own.items()}
+    if unknown := [name for name in places if name not in known]:
+        raise SweromError(
+            f"`at`: the model has no coordinate {unknown[0]}. It has {', '.join(known) or 'none'}."
+        )
     fields, entries, found = [], [], dict[str, Indices]()
     for field, span in layout.spans():
-        own = {name: axis for name, axis in axes.items() if set(axis.dims) <= set(field.dims)}
+        own = {name: axis for name, axis in axes[field.name].items() if name in places}
         if not own and field.shape:
             warn(f"{field.name} has none of {', '.join(places)}, and is left out of the probes.")
             continue
@@ -47,7 +53,9 @@ def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
         fields.append(field)
         entries.append(indices.ravel())
         found |= {dim: index for dim, index in nearest.items() if dim not in found}
-    coordinates = [c for each in layout.coordinates if (c := _at(each, found))]
+    kept = {c.name: c for c in layout.coordinates if c.name not in MESH}
+    kept |= {n: known[n] for n in places if n not in kept and known[n].dims != (n,)}
+    coordinates = [c for each in kept.values() if (c := _at(each, found))]
     labels = [c.name for c in coordinates if c.dims == ("probe",)]
     fields = [_labelled(field, labels) for field in fields]
     return replace(layout, fields=tuple(fields), coordinates=tuple(coordinates)), np.hstack(entries)
@@ -68,25 +76,16 @@ def _places(at: Any) -> dict[str, Vector]:
     return places
 
 
-def _axis(layout: Layout, name: str) -> Coordinate:
-    """The coordinate of this name; or for a dimension without one, its indices."""
-    known = {
-        dim: Coordinate(dim, (dim,), np.arange(length), {})
-        for field in layout.fields
-        for dim, length in zip(field.dims, field.shape, strict=True)
-    }
-    known |= {
-        c.name: c
+def _axes(layout: Layout, field: Field) -> dict[str, Coordinate]:
+    """What locates a field's points: its coordinates, or else its mesh's, or else its indices."""
+    sizes = zip(field.dims, field.shape, strict=True)
+    indices = [Coordinate(dim, (dim,), np.arange(length), {}) for dim, length in sizes]
+    own = [
+        c
         for c in layout.coordinates
-        if c.dims
-        and np.asarray(c.values).dtype.kind in "iuf"
-        and any(set(c.dims) <= set(field.dims) for field in layout.fields)
-    }
-    if name not in known:
-        raise SweromError(
-            f"`at`: the model has no coordinate {name}. It has {', '.join(known) or 'none'}."
-        )
-    return known[name]
+        if c.dims and np.asarray(c.values).dtype.kind in "iuf" and set(c.dims) <= set(field.dims)
+    ]
+    return {c.name: c for c in (*indices, *mesh_coordinates(layout, field), *own)}
 
 
 def _nearest(axes: Mapping[str, Coordinate], places: Mapping[str, Vector]) -> dict[str, Indices]:

@@ -1,50 +1,85 @@
 """As much of a run as a page can show, gathered while it passes. This loads no Matplotlib."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Array, Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector
+from swerom.plots.charts import LISTS, Chart, chart_of, is_few
+from swerom.storage.prediction import Deviation
 from swerom.storage.snapshots import Field, Layout
 
 TIMES, POINTS = 1500, 600  # the second of each field
 FIELDS = 4
+FOLLOWED, LISTED = 3, 6  # points with a curve of their own: of a field, and of a few values
+Z_90 = 1.645  # standard deviations, within which 90% of a normal distribution lies
+
+
+class View(NamedTuple):
+    """What is shown of one field."""
+
+    field: Field
+    span: slice
+    chart: Chart | None
+    entries: Indices  # those that are kept at all times; on the map, if there is one
+
+
+def views_of(layout: Layout, level: float | None) -> list[View]:
+    views = []
+    for field, span in layout.spans()[:FIELDS]:
+        chart = chart_of(layout, field, level)
+        entries = chart.shown if chart else np.arange(span.stop - span.start)
+        stride = 1 if is_few(field) else math.ceil(len(entries) / POINTS)
+        views.append(View(field, span, chart, entries[::stride][:POINTS]))
+    return views
 
 
 class Film:
     """Of the first few fields: some points at some times, and the last whole state."""
 
-    def __init__(self, layout: Layout, times: Vector) -> None:
-        self.layout, self.all_times = layout, times
+    def __init__(self, layout: Layout, times: Vector, views: list[View]) -> None:
+        self.layout, self.all_times, self.views = layout, times, views
         self.rows = np.unique(np.linspace(0, len(times) - 1, TIMES).round().astype(int))
         self.times = times[self.rows]
-        self._spans = {field.name: span for field, span in layout.spans()[:FIELDS]}
-        self._samples: dict[str, list[Matrix]] = {name: [] for name in self._spans}
-        self._seen = 0
-
-    @property
-    def fields(self) -> tuple[Field, ...]:
-        return self.layout.fields[:FIELDS]
+        self._samples: dict[str, list[Matrix]] = {view.field.name: [] for view in views}
+        self._seen, self._last, self.reached = 0, np.full(layout.size, np.nan), float(times[0])
 
     def record(self, batch: Matrix, fit_to_show: Any = True) -> None:
         """The next states. Only those that are `fit_to_show` can become the last."""
         rows = self.rows[(self._seen <= self.rows) & (self.rows < self._seen + len(batch))]
-        for field in self.fields:
-            values = batch[:, self._spans[field.name]]
-            self._samples[field.name].append(values[:, :: stride(field)][rows - self._seen])
+        for field, span, _, entries in self.views:
+            self._samples[field.name].append(batch[np.ix_(rows - self._seen, span.start + entries)])
         for row in np.flatnonzero(np.broadcast_to(fit_to_show, len(batch)))[-1:]:
             self._last, self.reached = batch[row].copy(), float(self.all_times[self._seen + row])
         self._seen += len(batch)
 
-    def history(self, field: Field) -> Matrix:
-        """(times, points)."""
-        return np.vstack(self._samples[field.name])
+    def history(self, view: View) -> Matrix:
+        """(times, entries)."""
+        return np.vstack(self._samples[view.field.name])
 
-    def last(self, field: Field) -> Array:
-        """The field at the time `reached`."""
-        return self._last[self._spans[field.name]].reshape(field.shape)
+    def last(self, view: View) -> Vector:
+        """The flattened field at the time `reached`."""
+        return self._last[view.span]
+
+    def bands(self, deviation: Deviation, floor: Vector | None) -> Mapping[str, Matrix]:
+        """For each field, the lower and the upper edge of its history's 90% band."""
+        bands = {}
+        for k, view in enumerate(self.views):
+            entries = view.span.start + view.entries
+            width = Z_90 * np.outer(deviation.curves[self.rows, k], deviation.pattern[entries])
+            edges = self.history(view) + np.array([-width, width])
+            bands[view.field.name] = edges if floor is None else np.maximum(edges, floor[entries])
+        return bands
 
 
-def stride(field: Field) -> int:
-    return math.ceil(math.prod(field.shape) / POINTS)
+def followed(field: Field, history: Matrix) -> list[int]:
+    """The columns to draw: the first of a list, or the one that varies most in each part."""
+    if LISTS & set(field.dims):
+        return list(range(history.shape[1]))[:LISTED]
+    known = history[~np.isnan(history).all(axis=1)]  # a run may have diverged
+    spread = np.nan_to_num(known.std(axis=0), nan=-1) if len(known) else np.zeros(history.shape[1])
+    count = min(LISTED if is_few(field) else FOLLOWED, len(spread))
+    parts = np.array_split(np.arange(len(spread)), count)
+    return [int(part[np.argmax(spread[part])]) for part in parts if spread[part].max() >= 0] or [0]

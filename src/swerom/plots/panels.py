@@ -1,31 +1,39 @@
 """Panels that show a user's field: maps, a line of points over time, and single points."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 import matplotlib.dates
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
 
-from swerom.arrays import Array, Matrix, Vector
+from swerom.arrays import Matrix, Vector
 from swerom.plots import style
-from swerom.plots.film import stride
+from swerom.plots.charts import Chart, is_longitude
+from swerom.plots.film import View
 from swerom.storage.calendars import as_dates
-from swerom.storage.snapshots import Field, Layout
+from swerom.storage.places import axis_of, direction
+from swerom.storage.snapshots import Coordinate, Field, Layout
 from swerom.storage.time_text import unit_of
 
-FEW = 12  # a field with no more values than this is drawn as curves
 WIDE = 3  # maps this many times wider than high go one above the other
-EASTWARD = ("x", "lon", "longitude")
+Painter = Callable[..., Any]  # (axes, values, **scale), which gives what a colour bar needs
 
 
 class Axis(NamedTuple):
     name: str
     units: str
     values: Any
+
+    @classmethod
+    def of(cls, coordinate: Coordinate) -> "Axis":
+        return cls(coordinate.name, str(coordinate.attrs.get("units", "")), coordinate.values)
 
     @property
     def label(self) -> str:
@@ -38,18 +46,6 @@ def label(name: str, units: object) -> str:
 
 def name_of(field: Field) -> str:
     return label(field.name, field.attrs.get("units"))
-
-
-def sides(field: Field) -> list[int]:
-    return [k for k, length in enumerate(field.shape) if length > 1]
-
-
-def is_few(field: Field) -> bool:
-    return math.prod(field.shape) <= FEW
-
-
-def is_map(field: Field) -> bool:
-    return len(sides(field)) > 1 and not is_few(field)
 
 
 def time_axis(layout: Layout, times: Vector) -> Axis:
@@ -76,58 +72,101 @@ def lead_unit(layout: Layout, lead: float) -> tuple[str, float]:
     return unit_of(layout.time_attrs), 1
 
 
-def label_time(axes: Axes, time: Axis) -> None:
-    axes.set_xlabel(time.label)
-    if time.name == "date":
-        locator = matplotlib.dates.AutoDateLocator(minticks=3, maxticks=7)
+def label_x(axes: Axes, axis: Axis, inches: float) -> None:
+    """With no more ticks than have room in a panel of about this width."""
+    axes.set_xlabel(axis.label)
+    if axis.name == "date":
+        locator = matplotlib.dates.AutoDateLocator(minticks=2, maxticks=max(5, int(inches)))
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
+    else:
+        axes.ticklabel_format(axis="x", scilimits=(-3, 5))  # which keeps a label to 6 signs
+        axes.xaxis.set_major_locator(MaxNLocator(max(1, int(inches / 0.6)), steps=[1, 2, 5, 10]))
 
 
-def map_height(layout: Layout, field: Field, count: int, width: float) -> float:
+def map_height(chart: Chart, count: int, width: float) -> float:
     """In inches, for `count` maps in that width."""
-    shape = _shape(*_plane(layout, field)[1:]) or 1.3
+    shape = _shape(chart) or 1.3
     return (
-        count * (0.85 * width / shape + 0.7)
+        count * (0.85 * width / shape + 0.8)
         if shape > WIDE
-        else min(3.2, width / count / shape + 0.6)
+        else min(3.4, (width / count - 1.2) / shape + 0.9)
     )
 
 
 def maps(
-    figure: SubFigure,
-    layout: Layout,
-    field: Field,
-    states: Mapping[str, Array],
-    error: bool = False,
-) -> None:
-    """Each state on the first plane along the two longest sides, in one colour scale."""
-    plane, x, y = _plane(layout, field)
-    cut = tuple(slice(None) if k in plane else 0 for k in range(len(field.shape)))
-    place = "".join(f", {field.dims[k]}[0]" for k in sides(field) if k not in plane)
-    planes = {title: s[cut] if plane[0] < plane[1] else s[cut].T for title, s in states.items()}
-    count, stacked = len(states) + error, (_shape(x, y) or 1) > WIDE
+    figure: SubFigure, view: View, states: Mapping[str, Vector], error: bool = False
+) -> list[Axes]:
+    """Each flattened state on the view's chart, in one colour scale."""
+    chart = view.chart
+    assert chart
+    count, shape = len(states) + error, _shape(chart)
+    stacked = (shape or 1) > WIDE
     axes = figure.subplots(*(count, 1) if stacked else (1, count), squeeze=False).ravel().tolist()
-    colours(axes, x, y, planes, name_of(field) + style.plain(place), error)
+    planes = {title: state[chart.entries] for title, state in states.items()}
+    _colours(axes, partial(_paint, chart), planes, name_of(view.field), error, chart.cut)
+    width, height = figure.bbox.width / figure.dpi, figure.bbox.height / figure.dpi
+    inches = width - 2 if stacked else min(width / count - 1.2, (height - 0.9) * (shape or 9))
     for panel in axes:
-        panel.set_aspect(_aspect(x, y) or "auto")
-        if stacked:  # a strip is too low for an upright label
-            panel.set_ylabel(style.plain(y.name), rotation=0, ha="right", va="center")
+        panel.set_aspect(_aspect(chart) or "auto")
+        panel.set_ylabel(Axis.of(chart.y).label)
+        label_x(panel, Axis.of(chart.x), inches)
+        downward = chart.y.attrs.get("positive") == "down" or chart.y.name.lower() == "depth"
+        panel.yaxis.set_inverted(downward)
+        if stacked:  # a strip is too low for an upright label, and for many ticks
+            panel.set_ylabel(style.plain(chart.y.name), rotation=0, ha="right", va="center")
+            panel.locator_params(axis="y", nbins=max(1, int(4 * inches / (shape or 1))))
+    return axes
 
 
-def points_axis(layout: Layout, field: Field) -> Axis:
+def line_axis(layout: Layout, view: View) -> Axis:
     """Of the points of a line that a film keeps."""
-    axis = _axis(layout, field, sides(field)[0])
-    return axis._replace(values=axis.values[:: stride(field)])
+    dim = view.field.dims[int(np.argmax(view.field.shape))]
+    indices = np.unravel_index(view.entries, view.field.shape)[view.field.dims.index(dim)]
+    axis = Axis.of(axis_of(layout, view.field, dim))
+    return axis._replace(values=axis.values[indices])
 
 
-def colours(
-    axes: list[Axes], x: Axis, y: Axis, panels: Mapping[str, Matrix], name: str, error: bool = False
+def over_time(
+    figure: SubFigure,
+    field: Field,
+    time: Axis,
+    line: Axis,
+    histories: Mapping[str, Matrix],
+    error: bool = False,
+) -> list[Axes]:
+    """A line of points against time, in one colour scale."""
+
+    def paint(axes: Axes, history: Matrix, **scale: Any) -> Any:
+        return axes.pcolormesh(time.values, line.values, history.T, **scale)
+
+    axes = figure.subplots(1, len(histories) + error, squeeze=False)[0].tolist()
+    _colours(axes, paint, histories, name_of(field), error)
+    for panel in axes:
+        panel.set_ylabel(line.label)
+        label_x(panel, time, figure.bbox.width / figure.dpi / len(axes) - 1.2)
+    return axes
+
+
+def mark(axes: Axes, letter: str, x: Any, y: float) -> None:
+    """A point whose curve is shown under this letter."""
+    box = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": style.INK, "lw": 0.6}
+    axes.text(x, y, letter, ha="center", va="center", size=7, bbox=box, in_layout=False)
+
+
+def _colours(
+    axes: list[Axes],
+    paint: Painter,
+    panels: Mapping[str, Matrix],
+    name: str,
+    error: bool,
+    cut: str = "",
 ) -> None:
     """With `error`, one more panel shows how far the first two differ."""
     values = list(panels.values())
-    known = values[: 1 if error else None]  # a model that is being judged must not set the scale
-    shared = {"vmin": np.nanmin(known), "vmax": np.nanmax(known), "cmap": style.FIELD_MAP}
+    known = np.ma.masked_invalid(values[: 1 if error else None]).compressed()  # not the judged one
+    low, high = (known.min(), known.max()) if known.size else (0, 1)
+    shared = {"vmin": low, "vmax": high, "cmap": style.FIELD_MAP}
     drawn: list[tuple[str, Matrix, Any]] = [
         (title, panel, shared) for title, panel in panels.items()
     ]
@@ -136,51 +175,38 @@ def colours(
         drawn.append(("absolute error", difference, {"vmin": 0, "cmap": style.ERROR_MAP}))
     for place, (title, panel, scale) in zip(axes, drawn, strict=True):
         place.grid(False)
-        mesh = place.pcolormesh(x.values, y.values, panel, rasterized=True, **scale)
-        place.set(title=f"{title}: {name}" if title else name, ylabel=y.label)
-        label_time(place, x)
-        bar = place.figure.colorbar(mesh, cax=place.inset_axes((1.02, 0, 0.025, 1)))
+        painted = paint(place, panel, rasterized=True, **scale)
+        beside = len(axes) > 1 and place.get_gridspec().ncols > 1  # type: ignore[union-attr]
+        place.set_title(
+            ("\n" if beside else ": ").join(filter(None, [title, name + style.plain(cut)]))
+        )
+        bar = place.figure.colorbar(painted, cax=place.inset_axes((1.02, 0, 0.025, 1)))
         bar.ax.yaxis.set_offset_position("left")  # clear of the title
 
 
-def liveliest(history: Matrix, count: int = 3) -> list[int]:
-    """Points to follow: the one that varies most in each part of the field."""
-    spread = np.nan_to_num(history.std(axis=0), nan=-1)
-    parts = np.array_split(np.arange(len(spread)), min(count, len(spread)))
-    return [int(part[np.argmax(spread[part])]) for part in parts if spread[part].max() >= 0]
+def _paint(chart: Chart, axes: Axes, values: Matrix, **scale: Any) -> Any:
+    x, y = chart.x.values, chart.y.values
+    if chart.triangles is None:
+        shading: Any = "gouraud" if x.ndim > 1 else "nearest"
+        return axes.pcolormesh(x, y, values, shading=shading, **scale)
+    axes.margins(0)
+    if chart.in_cells:
+        return axes.tripcolor(Triangulation(x, y, chart.triangles), facecolors=values, **scale)
+    dry = np.isnan(values)[chart.triangles].any(axis=1)
+    surface = Triangulation(x, y, chart.triangles, dry)
+    return axes.tripcolor(surface, values, shading="gouraud", **scale)
 
 
-def _plane(layout: Layout, field: Field) -> tuple[list[int], Axis, Axis]:
-    """The upward and the rightward side of a map, and the axes x and y."""
-    plane = sorted(sorted(sides(field), key=lambda side: field.shape[side])[-2:])
-    if field.dims[plane[0]].lower() in EASTWARD:
-        plane.reverse()
-    return plane, _axis(layout, field, plane[1]), _axis(layout, field, plane[0])
-
-
-def _aspect(x: Axis, y: Axis) -> float | None:
+def _aspect(chart: Chart) -> float | None:
     """How much longer a unit of y is than one of x. None if they cannot be compared."""
-    if y.name.lower() in ("lat", "latitude") or y.units.lower().startswith(
-        ("degrees_n", "degree_n")
-    ):
-        is_globe = x.name.lower() in EASTWARD or x.units.startswith("degree")
-        middle = (y.values[0] + y.values[-1]) / 2
-        return 1 / max(0.1, math.cos(math.radians(middle))) if is_globe else None
-    alike = x.units == y.units and 1 / 50 < np.ptp(x.values) / np.ptp(y.values) < 50
+    x, y = Axis.of(chart.x), Axis.of(chart.y)
+    if is_longitude(chart.x) and direction(chart.y) == "y":
+        return 1 / max(0.1, math.cos(math.radians((y.values.min() + y.values.max()) / 2)))
+    alike = x.units == y.units and np.ptp(y.values) / 50 < np.ptp(x.values) < 50 * np.ptp(y.values)
     return 1.0 if alike else None
 
 
-def _shape(x: Axis, y: Axis) -> float | None:
+def _shape(chart: Chart) -> float | None:
     """Width over height."""
-    aspect = _aspect(x, y)
-    return aspect and float(np.ptp(x.values) / np.ptp(y.values) / aspect)
-
-
-def _axis(layout: Layout, field: Field, side: int) -> Axis:
-    dim = field.dims[side]
-    for name, dims, values, attrs in layout.coordinates:
-        if dims == (dim,) == (name,) and values.dtype.kind in "iuf":
-            steps = np.diff(values.astype(float))
-            if (steps > 0).all() or (steps < 0).all():
-                return Axis(name, str(attrs.get("units", "")), values.astype(float))
-    return Axis(dim, "index", np.arange(field.shape[side], dtype=float))
+    aspect = _aspect(chart)
+    return aspect and float(np.ptp(chart.x.values) / np.ptp(chart.y.values) / aspect)

@@ -1,9 +1,12 @@
 """The pictures of `fit`, `forecast` and `predict`."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import math
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from string import ascii_uppercase as LETTERS
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,118 +15,182 @@ from matplotlib.figure import SubFigure
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.plots import panels, style
-from swerom.plots.film import Film
+from swerom.plots.charts import is_few, point_name
+from swerom.plots.film import Film, View, followed
 from swerom.storage.backtest import Backtest
 from swerom.storage.snapshots import Field, Layout
 from swerom.storage.time_text import time_text
 
-WIDTH, ROW = 10, 2.4  # inches
+WIDTH, ROW = 10, 2.2  # inches
+COLUMNS = 3  # of curves
 MODEL, SECOND = style.COLOURS["tikhonov"], style.COLOURS["tqr"]
+
+
+Input = tuple[Field, Vector, Matrix]  # its times, and its values at a few points
+
+
+class Row(NamedTuple):
+    height: float
+    draw: Callable[[SubFigure], object]
 
 
 def draw_fit(
     path: Path, data: Film, model: Film, trained_to: float, errors: Mapping[str, Vector]
 ) -> None:
     """Per field: data and model at the last time reached, or at some points over time."""
-    layout, title = data.layout, ""
-    time, end = (panels.time_axis(layout, t) for t in (data.times, np.array([trained_to])))
-    if any(map(panels.is_map, data.fields)):
-        part = "held out" if model.reached > trained_to else "trained on"
-        title = f"Maps at time = {time_text(model.reached, layout.time_attrs)}, which was {part}"
-    heights = [
-        panels.map_height(layout, field, 3, WIDTH) if panels.is_map(field) else ROW
-        for field in data.fields
-    ]
-    with _rows(path, [*heights, ROW], title) as rows:
-        for field, row in zip(data.fields, rows, strict=False):
-            if panels.is_map(field):
-                pair = {"data": data.last(field), "model": model.last(field)}
-                panels.maps(row, layout, field, pair, error=True)
-            elif panels.is_few(field):
-                axes, points = row.subplots(), panels.liveliest(data.history(field))
-                _curves(axes, field, time, data.history(field)[:, points], "data", style.INK)
-                axes.set_ylim(axes.get_ylim())  # a model that diverges must not flatten the data
-                _curves(axes, field, time, model.history(field)[:, points], "model", MODEL, "--")
-            else:
-                pair = {"data": data.history(field).T, "model": model.history(field).T}
-                points_axis, name = panels.points_axis(layout, field), panels.name_of(field)
-                panels.colours(list(row.subplots(1, 3)), time, points_axis, pair, name, error=True)
-        below = rows[-1].subplots(subplot_kw={"ylabel": "relative error", "yscale": "log"})
+    layout, title, rows = data.layout, "", []
+    time, films = panels.time_axis(layout, data.times), {"data": data, "model": model}
+    for view in data.views:
+        if view.chart:
+            part = "held out" if model.reached > trained_to else "trained on"
+            title = (
+                f"Maps at time = {time_text(model.reached, layout.time_attrs)}, which was {part}"
+            )
+            pair = {name: film.last(view) for name, film in films.items()}
+            draw = partial(panels.maps, view=view, states=pair, error=True)
+            rows.append(Row(panels.map_height(view.chart, 3, WIDTH), draw))
+        elif is_few(view.field):
+            rows.append(_curves(view, films, followed(view.field, data.history(view)), trained_to))
+        else:
+            pair = {name: film.history(view) for name, film in films.items()}
+            given: Any = {"field": view.field, "time": time, "line": panels.line_axis(layout, view)}
+            rows.append(Row(ROW, partial(panels.over_time, **given, histories=pair, error=True)))
+
+    def draw_errors(figure: SubFigure) -> None:
+        axes = figure.subplots(subplot_kw={"ylabel": "relative error", "yscale": "log"})
         looks: list[Any] = [{"color": MODEL}, {"color": style.COLOURS["projection"], "ls": ":"}]
         for (name, error), look in zip(errors.items(), looks, strict=False):
-            below.plot(time.values, np.maximum(error[data.rows], 1e-17), label=name, **look)
-        panels.label_time(below, time)
-        if trained_to < data.times[-1]:
-            style.mark_end_of_training(below, end.values[0])
+            axes.plot(time.values, np.maximum(error[data.rows], 1e-17), label=name, **look)
+        _finish(axes, layout, data.times, trained_to, WIDTH)
+
+    _page(path, [*rows, Row(ROW, draw_errors)], title)
 
 
 def draw_run(
-    path: Path, films: Mapping[str, Film], now: float, form: str, backtest: Backtest | None
+    path: Path,
+    films: Mapping[str, Film],
+    bands: Mapping[str, Matrix],
+    inputs: Sequence[Input],
+    now: float,
+    form: str,
+    backtest: Backtest | None,
 ) -> None:
-    """A model's run, after the data if there are any; and the backtest's error by lead time."""
+    """A model's run, after the data if there are any; its inputs; and the backtest's error."""
     *_, run = films.values()
-    layout, times = run.layout, np.concatenate([film.times for film in films.values()])
-    time, (mark,) = (
-        panels.time_axis(layout, times),
-        panels.time_axis(layout, np.array([now])).values,
-    )
-    mapped = list(filter(panels.is_map, run.fields))
-    heights = [panels.map_height(layout, field, len(films), WIDTH) for field in mapped]
-    with _rows(path, [*heights, *[ROW] * (len(run.fields) + bool(backtest))]) as rows:
-        for field, row in zip(mapped, rows, strict=False):
-            states = {
-                f"{name} at {time_text(film.reached, layout.time_attrs)}": film.last(field)
-                for name, film in films.items()
-            }
-            panels.maps(row, layout, field, states)
-        for field, row in zip(run.fields, rows[len(mapped) :], strict=False):
-            history = np.vstack([film.history(field) for film in films.values()])
-            is_line = not (panels.is_map(field) or panels.is_few(field))
-            *left, axes = row.subplots(1, 1 + is_line, squeeze=False)[0]
-            if left:
-                points = panels.points_axis(layout, field)
-                panels.colours(left, time, points, {"": history.T}, panels.name_of(field))
-                left[0].axvline(mark, color="white", lw=0.8, ls="--")
-            history = history[:, panels.liveliest(history)]
-            split = len(times) - len(run.times)
-            for name, part, colour in (
-                ("data", slice(split), style.INK),
-                (list(films)[-1], slice(max(0, split - 1), None), MODEL),
-            )[split == 0 :]:
-                shown = time._replace(values=time.values[part])
-                _curves(axes, field, shown, history[part], name, colour)
-            if times[0] < now < times[-1]:
-                style.mark_end_of_training(axes, mark)
-        if backtest:
-            _backtest(rows[-1].subplots(), layout, form, backtest, times[-1] - now)
+    rows = []
+    for view in run.views:
+        points = followed(view.field, np.vstack([film.history(view) for film in films.values()]))
+        if view.chart:
+            height = panels.map_height(view.chart, len(films), WIDTH)
+            rows.append(Row(height, partial(_marked_maps, view, films, points)))
+        elif not is_few(view.field):
+            rows.append(Row(ROW, partial(_marked_line, view, films, points, now)))
+        rows.append(_curves(view, films, points, now, bands.get(view.field.name)))
+    if inputs:
+        rows.append(Row(0.8 * ROW, partial(_inputs, run.layout, inputs[:COLUMNS], now)))
+    if backtest:
+        lead = run.times[-1] - now
+        rows.append(
+            Row(ROW, lambda row: _backtest(row.subplots(), run.layout, form, backtest, lead))
+        )
+    _page(path, rows)
 
 
-@contextmanager
-def _rows(path: Path, heights: list[float], title: str = "") -> Iterator[list[SubFigure]]:
-    with style.drawing([str(path)], WIDTH, sum(heights) + 0.4, title) as figure:
-        rows = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0].tolist()
-        yield rows
+def _page(path: Path, rows: list[Row], title: str = "") -> None:
+    heights = [row.height for row in rows]
+    heights[-1] += 0.3  # for the legend
+    with style.drawing([str(path)], WIDTH, sum(heights) + 0.3 * bool(title), title) as figure:
+        parts = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0].tolist()
+        for row, part in zip(rows, parts, strict=True):
+            row.draw(part)
         entries = {
             name: handle
             for axes in figure.axes
             for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
         }
-        rows[-1].legend(entries.values(), entries.keys(), loc="outside lower center", ncols=7)
+        columns = len(entries) if len(entries) < 7 else math.ceil(len(entries) / 2)
+        parts[-1].legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def _marked_maps(
+    view: View, films: Mapping[str, Film], points: list[int], figure: SubFigure
+) -> None:
+    assert view.chart
+    states = {
+        f"{name} at {time_text(film.reached, film.layout.time_attrs)}": film.last(view)
+        for name, film in films.items()
+    }
+    for axes in panels.maps(figure, view, states):
+        for letter, point in zip(LETTERS, points, strict=False):
+            panels.mark(axes, letter, *view.chart.position(view.entries[point]))
+
+
+def _marked_line(
+    view: View, films: Mapping[str, Film], points: list[int], now: float, figure: SubFigure
+) -> None:
+    layout, times = _layout_and_times(films)
+    time, line = panels.time_axis(layout, times), panels.line_axis(layout, view)
+    history = np.vstack([film.history(view) for film in films.values()])
+    (axes,) = panels.over_time(figure, view.field, time, line, {"": history})
+    if times[0] < now < times[-1]:
+        axes.axvline(_moment(layout, now), color="white", lw=0.8, ls="--")
+    for k, (letter, point) in enumerate(zip(LETTERS, points, strict=False), 1):
+        panels.mark(axes, letter, time.values[k * len(times) // 30], line.values[point])
 
 
 def _curves(
-    axes: Axes,
-    field: Field,
-    time: panels.Axis,
-    values: Matrix,
-    name: str,
-    colour: str,
-    ls: str = "-",
-) -> None:
-    axes.plot(time.values, values, color=colour, ls=ls, lw=1)[0].set_label(name)
-    count = values.shape[1]
-    axes.set_title(panels.name_of(field) + f", at {count} points" * (count > 1))
-    panels.label_time(axes, time)
+    view: View, films: Mapping[str, Film], points: list[int], now: float, band: Any = None
+) -> Row:
+    """A panel for each point."""
+    (layout, times), field = _layout_and_times(films), view.field
+    lines, columns = math.ceil(len(points) / COLUMNS), min(len(points), COLUMNS)
+    compared = "data" in films and "model" in films
+
+    def draw(figure: SubFigure) -> None:
+        for k, point in enumerate(points):
+            axes = figure.add_subplot(lines, columns, k + 1)
+            for name, film in films.items():
+                time = panels.time_axis(layout, film.times).values
+                look: Any = {"color": style.INK if name == "data" else MODEL, "label": name}
+                look |= {"ls": "--"} if compared and name == "model" else {}
+                look |= {"marker": "o"} if len(time) == 1 else {}
+                axes.plot(time, film.history(view)[:, point], lw=1, **look)
+                if compared and name == "data":  # a model that diverges must not flatten them
+                    axes.set_ylim(axes.get_ylim())
+            if band is not None:
+                low, high = band[..., point]
+                axes.fill_between(time, low, high, color=MODEL, alpha=0.25, lw=0, label="90% band")
+            letter = "" if is_few(field) else f"{LETTERS[k]}: "
+            place = point_name(layout, field, view.entries[point])
+            axes.set_title(style.plain(textwrap.fill(letter + place, 110 // columns)))
+            axes.set_ylabel(panels.name_of(field) if k % columns == 0 else "")
+            _finish(axes, layout, times, now, WIDTH / columns)
+
+    return Row(lines * ROW, draw)
+
+
+def _inputs(layout: Layout, inputs: Sequence[Input], now: float, figure: SubFigure) -> None:
+    for k, (field, times, values) in enumerate(inputs):
+        axes, count = figure.add_subplot(1, len(inputs), k + 1), values.shape[1]
+        axes.plot(panels.time_axis(layout, times).values, values, color=style.INK, lw=1)
+        axes.set_title(f"input: {panels.name_of(field)}" + f", at {count} points" * (count > 1))
+        _finish(axes, layout, times, now, WIDTH / len(inputs))
+
+
+def _finish(axes: Axes, layout: Layout, times: Vector, now: float, inches: float) -> None:
+    """The time axis, and the end of training if that lies on it."""
+    panels.label_x(axes, panels.time_axis(layout, times[[0, -1]]), inches - 0.8)
+    if times[0] < now < times[-1]:
+        style.mark_end_of_training(axes, _moment(layout, now))
+
+
+def _layout_and_times(films: Mapping[str, Film]) -> tuple[Layout, Vector]:
+    *_, run = films.values()
+    return run.layout, np.concatenate([film.times for film in films.values()])
+
+
+def _moment(layout: Layout, time: float) -> Any:
+    return panels.time_axis(layout, np.array([time])).values[0]
 
 
 def _backtest(axes: Axes, layout: Layout, form: str, backtest: Backtest, lead: float) -> None:

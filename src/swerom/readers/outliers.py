@@ -104,8 +104,8 @@ def _is_signal(offsets: Matrix) -> NDArray[np.bool_]:
     """Of each column. On a level or on mere noise, a pulse is all that there is to see."""
     unit = offsets / np.abs(offsets).max(axis=0).clip(1e-300)
     unit -= unit.mean(axis=0)
-    lagged = np.abs([np.vecdot(unit[lag:], unit[:-lag], axis=0) for lag in (1, 2)]).max(axis=0)
-    return (lagged > CORRELATED * np.vecdot(unit, unit, axis=0)) & (np.mean(offsets == 0, 0) < 0.5)
+    own, *lagged = (np.sum(unit[lag:] * unit[: len(unit) - lag], axis=0) for lag in range(3))
+    return (np.abs(lagged).max(axis=0) > CORRELATED * own) & (np.mean(offsets == 0, axis=0) < 0.5)
 
 
 def _brief(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -130,6 +130,7 @@ class Options:
     aside: tuple[str, ...] = ()  # variables that are inputs, and so no part of the state
     stepwise: bool = False  # the file may hold a single snapshot, as one of many does
     partial: bool = False  # the file may hold only some of the variables
+    headed: bool = False  # a table's columns keep their whole headings as names, as inputs do
 
     def __post_init__(self) -> None:
         if self.time is not None and self.dt is not None:

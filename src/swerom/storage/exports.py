@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from swerom.exceptions import SweromError
 from swerom.storage.atomic import replacing
+from swerom.storage.paraview.pvd import require_own, steps_folder, write_pvd
+from swerom.storage.paraview.xdmf import heavy_file, write_xdmf
 from swerom.storage.prediction import Prediction
 from swerom.storage.tables import as_text
 
@@ -16,7 +19,17 @@ FOREIGN += (
 )
 
 
+def companion_of(path: Path) -> Path | None:
+    """The file or folder that is written beside this one, to hold its numbers."""
+    named = {write_xdmf: heavy_file, write_pvd: steps_folder}
+    writer: Any = WRITERS.get(path.suffix.lower())
+    return named[writer](path) if writer in named else None
+
+
 def writer_for(path: Path) -> Callable[[Prediction], None]:
+    """It refuses a bad name at once, before any work is done."""
+    if path.suffix.lower() == ".pvd":
+        require_own(steps_folder(path))
     if writer := WRITERS.get(path.suffix.lower()):
         return partial(writer, path=path)
     require_netcdf(path, f", or in {', '.join(WRITERS)}")
@@ -48,4 +61,9 @@ def write_csv(prediction: Prediction, path: Path) -> None:
         table.to_csv(partial_file, header=header, index=False, compression=None)
 
 
-WRITERS: dict[str, Callable[..., None]] = {".csv": write_csv}
+WRITERS: dict[str, Callable[..., None]] = {
+    ".csv": write_csv,
+    ".pvd": write_pvd,
+    ".xdmf": write_xdmf,
+    ".xmf": write_xdmf,
+}

@@ -113,11 +113,11 @@ def variables_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
     for stem, columns in stems_in(labels).items():
         names, units = zip(*(split(labels[k]) for k in columns), strict=True)
         mixed = len(set(units)) > 1 or (len(columns) > 1 and stem in names)  # as NO and NO2 are
-        variables |= _by_name({k: labels[k] for k in columns}) if mixed else {stem: columns}
+        variables |= by_heading({k: labels[k] for k in columns}) if mixed else {stem: columns}
     return variables
 
 
-def _by_name(labels: Mapping[int, str]) -> dict[str, list[int]]:
+def by_heading(labels: Mapping[int, str]) -> dict[str, list[int]]:
     """Only columns that differ in nothing but a number are one variable."""
     families: dict[tuple[str, str], list[int]] = {}
     for k, label in labels.items():

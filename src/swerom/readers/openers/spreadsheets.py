@@ -79,7 +79,8 @@ def _is_plain_array(frame: Any, options: Options) -> bool:
     headings = list(map(str, getattr(frame, "columns", ())))
     alike = not any(map(claim, headings)) and len({split(text)[1] for text in headings}) < 2
     numeric = all(dtype.kind in "iuf" for dtype in np.ravel(frame.dtypes))
-    return timed and alike and numeric and set(options.variables) <= {NAMELESS}
+    named = options.headed or options.aside or set(options.variables) - {NAMELESS}
+    return timed and alike and numeric and not named
 
 
 def sheet_from(rows: Any) -> Sheet:

@@ -18,6 +18,7 @@ from swerom.readers.openers.cells import is_time, is_value, number_in, times_in
 from swerom.readers.openers.headings import (
     Claim,
     bare,
+    by_heading,
     claim,
     column_named,
     identifier,
@@ -165,18 +166,8 @@ def _source(
     clocks: dict[str, Stored],
     options: Options,
 ) -> Source:
-    """The variables that the labels along that axis make, and any single one that is asked for."""
-    modelled = {k: v for k, v in labels.items() if k not in aside} or labels
-    # Names do not depend on whether a column happens to be empty.
-    named = {k: v for k, v in labels.items() if k in modelled or bare(v) not in ROW_NUMBERS}
-    groups = {n: [k for k in ks if k in modelled] for n, ks in variables_in(named).items()}
-    groups = {name: kept for name, kept in groups.items() if kept}
-    stems = stems_in(modelled) | {NAMELESS: list(modelled)}
-    for name in options.variables:
-        if folded(name) not in map(folded, groups):
-            own = column_named(name, list(labels.values()))
-            if kept := stems.get(name) if own is None else [list(labels)[own]]:
-                groups[name] = kept
+    """The variables that the labels along that axis make, and any others that are asked for."""
+    groups = _groups(labels, aside, options)
     arrays = dict(clocks)
     for name, kept in groups.items():
         headings, dim = [labels[k] for k in kept], f"{name}_point" if len(groups) > 1 else "point"
@@ -188,6 +179,28 @@ def _source(
             arrays[dim] = _labels(headings, dim)
         arrays[f"{name}_" if name in clocks else name] = replace(array, attrs=attrs)
     return Source(arrays, whole=True, clock=next(iter(clocks), ""))
+
+
+def _groups(labels: Mapping[int, str], aside: set[int], options: Options) -> dict[str, list[int]]:
+    """The columns of each variable. Inputs are known by their headings, as is all beside them."""
+    columns, headings = list(labels), list(labels.values())
+    inputs = (column_named(name, headings) for name in options.aside)
+    aside = aside | {columns[own] for own in inputs if own is not None}
+    modelled = {k: v for k, v in labels.items() if k not in aside} or labels
+    if options.headed or options.aside:
+        groups = by_heading(modelled)
+    else:  # a name does not depend on whether another column happens to be empty
+        named = {k: v for k, v in labels.items() if k in modelled or bare(v) not in ROW_NUMBERS}
+        groups = {n: [k for k in ks if k in modelled] for n, ks in variables_in(named).items()}
+        groups = {name: kept for name, kept in groups.items() if kept}
+    for name in options.variables:
+        if folded(name) in map(folded, groups):
+            continue
+        if (own := column_named(name, headings)) is not None:
+            groups[name] = [columns[own]]
+        elif kept := (by_heading(modelled) | stems_in(modelled) | {NAMELESS: modelled}).get(name):
+            groups[name] = list(kept)
+    return groups
 
 
 def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> Stored:

@@ -1,0 +1,1 @@
+"""A prediction in the formats that ParaView opens."""
