@@ -83,8 +83,7 @@ def of_run(
         )
         for batch in data.batches():
             films["data"].record(batch)
-    floor = model.floor if prediction.layout is model.space.layout else None
-    bands = film.bands(prediction.deviation, floor) if prediction.deviation else {}
+    bands = film.bands(prediction.deviation, prediction.floor) if prediction.deviation else {}
     inputs = _inputs(prediction.inputs, np.concatenate([each.times for each in films.values()]))
     _draw("run", path, films, bands, inputs, now, model.form, model.backtest)
 
@@ -94,9 +93,10 @@ def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Ve
     found = []
     for name, signal in inputs.items():
         if not signal.is_fixed:
-            field = signal.layout.fields[0] if signal.layout else Field(name, (), (), {})
-            few = replace(signal, values=signal.values[:, followed(field, signal.values)])
-            found.append((field._replace(name=name), times, few.at(times)))
+            (view,) = views_of(signal.layout, None)
+            values = signal.values[:, view.entries]
+            few = replace(signal, values=np.nan_to_num(values[:, followed(view, values)]))
+            found.append((view.field._replace(name=name), times, few.at(times)))
     return found
 
 

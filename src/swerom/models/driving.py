@@ -78,7 +78,9 @@ def _named(space: Space, varying: list[str], source: Any) -> dict[str, Given]:
     names = []
     if not callable(source) and not (isinstance(source, str | Path) and Path(source).is_dir()):
         with ExitStack() as stack, reading(source if isinstance(source, str | Path) else "inputs"):
-            names = list(filter(open_source(source, Options(), stack).find, space.inputs))
+            names = list(
+                filter(open_source(source, Options(headed=True), stack).find, space.inputs)
+            )
     if not names and len(names := varying or list(space.inputs)) > 1:
         raise SweromError(
             f"`inputs` must name each of {', '.join(names)}, as a dict or a table does."

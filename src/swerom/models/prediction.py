@@ -83,12 +83,14 @@ def shown(
         columns = [names.index(field.name) for field in layout.fields]
         deviation = Deviation(errors.at(spread[1])[:, columns], errors.pattern[entries])
 
+    floor = None if model.floor is None else model.floor[entries]
+
     def decode(coordinates: Matrix, out: Matrix) -> None:
         space.decode(coordinates, entries, out)
-        if model.floor is not None:
-            np.maximum(out, model.floor[entries], out=out)
+        if floor is not None:
+            np.maximum(out, floor, out=out)
 
-    return Prediction(layout, times, runs, decode, settings, samples, deviation)
+    return Prediction(layout, times, runs, decode, settings, samples, deviation, floor=floor)
 
 
 def described(model: "Model", point: Mapping[str, float] | None) -> dict[str, Any]:

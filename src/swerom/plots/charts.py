@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Indices
+from swerom.arrays import Indices, Matrix
 from swerom.exceptions import SweromError
 from swerom.plots.surfaces import triangulated, visible
 from swerom.storage import places
@@ -34,14 +34,15 @@ class Chart(NamedTuple):
             return np.unique(self.entries)
         return self.entries[np.unique(self.triangles)]
 
-    def position(self, entry: int) -> tuple[float, float]:
-        found: Any = self.entries == entry
-        if self.triangles is not None:
-            found = self.triangles[found] if self.in_cells else found
-            return self.x.values[found].mean(), self.y.values[found].mean()
+    def positions(self, entries: Indices) -> Matrix:
+        """Where on the map these entries lie, (count, 2)."""
         x, y = self.x.values, self.y.values
-        x, y = np.broadcast_arrays(x, y if y.ndim > 1 else y[:, None])
-        return x[found][0], y[found][0]
+        if self.triangles is None:
+            x, y = np.broadcast_arrays(x, y if y.ndim > 1 else y[:, None])
+        elif self.in_cells:
+            x, y = x[self.triangles].mean(axis=1), y[self.triangles].mean(axis=1)
+        known, first = np.unique(self.entries, return_index=True)
+        return np.c_[x.ravel(), y.ravel()][first[np.searchsorted(known, entries)]]
 
 
 def is_few(field: Field) -> bool:
@@ -116,8 +117,6 @@ def _grid(layout: Layout, field: Field, level: float | None) -> Chart | None:
     entries, cut, layered = _cut(layout, field, (y.name, x.name), level)
     if mapped and plane <= set(mapped[0].dims):
         x, y = (c._replace(values=spread_over(c, field).flat[entries] * 1.0) for c in mapped[:2])
-        if is_longitude(x):  # a grid may cross the date line
-            x = x._replace(values=np.unwrap(np.unwrap(x.values, period=360), period=360, axis=0))
     return Chart(entries, x, y, cut, layered)
 
 
@@ -131,8 +130,9 @@ def _cut(
     layered = [axis for axis in others if len(axis.values) > 1 and axis.name != COMPONENT]
     vertical = max(layered, key=lambda axis: direction(axis) == "z", default=None)
     indices = [_level(axis, level) if axis is vertical else 0 for axis in others]
+    cut: Any = (..., *indices)
     words = (_place(a, k) for a, k in zip(others, indices, strict=True) if len(a.values) > 1)
-    return entries[(..., *indices)], "".join(words), bool(layered)
+    return entries[cut], "".join(words), bool(layered)
 
 
 def _level(axis: Coordinate, level: float | None) -> int:
@@ -163,12 +163,7 @@ def _place(axis: Coordinate, index: int) -> str:
     return f", {axis.name} = {axis.values[index]:g} {units}".rstrip()
 
 
-def is_longitude(axis: Coordinate) -> bool:
-    degrees = str(axis.attrs.get("units", "")).startswith("degree") or "lon" in axis.name.lower()
-    return degrees and direction(axis) == "x"
-
-
-def point_name(layout: Layout, field: Field, entry: int) -> str:
+def point_name(layout: Layout, field: Field, entry: int) -> list[str]:
     """Its coordinates, or the heading of its column, or its index."""
     located = places.mapped_coordinates(layout, field) or places.mesh_coordinates(layout, field)
     covered = {dim for c in located for dim in c.dims}
@@ -180,5 +175,9 @@ def point_name(layout: Layout, field: Field, entry: int) -> str:
         located += own if length > 1 or dim in ("probe", "point") else []
         words += [f"{dim}[{index}]"] * (length > 1 and not own and dim not in covered)
     values = {c.name: spread_over(c, field).flat[entry] for c in located}
-    named = [v if isinstance(v, str) else f"{name} = {v:.5g}" for name, v in values.items()]
-    return ", ".join([*named, *words])
+    named = [v if isinstance(v, str) else f"{name} = {_short(v)}" for name, v in values.items()]
+    return [*named, *words]
+
+
+def _short(value: Any) -> str:
+    return f"{float(f'{value:.5g}'):.9g}" if isinstance(value, np.floating) else str(value)

@@ -74,12 +74,17 @@ class Film:
         return bands
 
 
-def followed(field: Field, history: Matrix) -> list[int]:
-    """The columns to draw: the first of a list, or the one that varies most in each part."""
-    if LISTS & set(field.dims):
+def followed(view: View, history: Matrix) -> list[int]:
+    """The columns of its history to draw: the first of a list, or lively ones far apart."""
+    if LISTS & set(view.field.dims):
         return list(range(history.shape[1]))[:LISTED]
     known = history[~np.isnan(history).all(axis=1)]  # a run may have diverged
-    spread = np.nan_to_num(known.std(axis=0), nan=-1) if len(known) else np.zeros(history.shape[1])
-    count = min(LISTED if is_few(field) else FOLLOWED, len(spread))
-    parts = np.array_split(np.arange(len(spread)), count)
-    return [int(part[np.argmax(spread[part])]) for part in parts if spread[part].max() >= 0] or [0]
+    spread = known.std(axis=0) if len(known) else np.zeros(history.shape[1])
+    if is_few(view.field):
+        return sorted(np.argsort(-spread)[:LISTED].tolist())
+    places = view.chart.positions(view.entries) if view.chart else view.entries[:, None]
+    chosen, room = [], np.full(len(spread), np.ptp(places, axis=0).max() / FOLLOWED)
+    for _ in range(FOLLOWED):
+        chosen.append(int(np.argmax(np.nan_to_num(spread * room**2, nan=-1))))
+        room = np.minimum(room, np.linalg.norm(places - places[chosen[-1]], axis=1))
+    return sorted(set(chosen), key=lambda k: places[k, 0])

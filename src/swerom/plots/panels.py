@@ -15,14 +15,15 @@ from matplotlib.tri import Triangulation
 
 from swerom.arrays import Matrix, Vector
 from swerom.plots import style
-from swerom.plots.charts import Chart, is_longitude
+from swerom.plots.charts import Chart
 from swerom.plots.film import View
 from swerom.storage.calendars import as_dates
-from swerom.storage.places import axis_of, direction
+from swerom.storage.places import axis_of, direction, is_longitude
 from swerom.storage.snapshots import Coordinate, Field, Layout
 from swerom.storage.time_text import unit_of
 
 WIDE = 3  # maps this many times wider than high go one above the other
+THINNEST = 12  # and past this, they are stretched
 Painter = Callable[..., Any]  # (axes, values, **scale), which gives what a colour bar needs
 
 
@@ -80,8 +81,8 @@ def label_x(axes: Axes, axis: Axis, inches: float) -> None:
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
     else:
-        axes.ticklabel_format(axis="x", scilimits=(-3, 5))  # which keeps a label to 6 signs
-        axes.xaxis.set_major_locator(MaxNLocator(max(1, int(inches / 0.6)), steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(axis="x", scilimits=(-3, 6))  # so that labels stay short
+        axes.xaxis.set_major_locator(MaxNLocator(max(1, int(inches / 0.7)), steps=[1, 2, 5, 10]))
 
 
 def map_height(chart: Chart, count: int, width: float) -> float:
@@ -103,7 +104,8 @@ def maps(
     count, shape = len(states) + error, _shape(chart)
     stacked = (shape or 1) > WIDE
     axes = figure.subplots(*(count, 1) if stacked else (1, count), squeeze=False).ravel().tolist()
-    planes = {title: state[chart.entries] for title, state in states.items()}
+    seen = np.isin(chart.entries, chart.shown)  # hidden nodes must not set the scale
+    planes = {title: np.where(seen, s[chart.entries], np.nan) for title, s in states.items()}
     _colours(axes, partial(_paint, chart), planes, name_of(view.field), error, chart.cut)
     width, height = figure.bbox.width / figure.dpi, figure.bbox.height / figure.dpi
     inches = width - 2 if stacked else min(width / count - 1.2, (height - 0.9) * (shape or 9))
@@ -200,10 +202,14 @@ def _paint(chart: Chart, axes: Axes, values: Matrix, **scale: Any) -> Any:
 def _aspect(chart: Chart) -> float | None:
     """How much longer a unit of y is than one of x. None if they cannot be compared."""
     x, y = Axis.of(chart.x), Axis.of(chart.y)
+    shape = np.ptp(x.values) / np.ptp(y.values)
     if is_longitude(chart.x) and direction(chart.y) == "y":
-        return 1 / max(0.1, math.cos(math.radians((y.values.min() + y.values.max()) / 2)))
-    alike = x.units == y.units and np.ptp(y.values) / 50 < np.ptp(x.values) < 50 * np.ptp(y.values)
-    return 1.0 if alike else None
+        aspect = 1 / max(0.1, math.cos(math.radians((y.values.min() + y.values.max()) / 2)))
+    elif x.units == y.units and 1 / 50 < shape < 50:
+        aspect = 1
+    else:
+        return None
+    return float(max(aspect, shape / THINNEST))
 
 
 def _shape(chart: Chart) -> float | None:

@@ -50,7 +50,7 @@ def draw_fit(
             draw = partial(panels.maps, view=view, states=pair, error=True)
             rows.append(Row(panels.map_height(view.chart, 3, WIDTH), draw))
         elif is_few(view.field):
-            rows.append(_curves(view, films, followed(view.field, data.history(view)), trained_to))
+            rows.append(_curves(view, films, followed(view, data.history(view)), trained_to))
         else:
             pair = {name: film.history(view) for name, film in films.items()}
             given: Any = {"field": view.field, "time": time, "line": panels.line_axis(layout, view)}
@@ -79,7 +79,7 @@ def draw_run(
     *_, run = films.values()
     rows = []
     for view in run.views:
-        points = followed(view.field, np.vstack([film.history(view) for film in films.values()]))
+        points = followed(view, np.vstack([film.history(view) for film in films.values()]))
         if view.chart:
             height = panels.map_height(view.chart, len(films), WIDTH)
             rows.append(Row(height, partial(_marked_maps, view, films, points)))
@@ -110,6 +110,8 @@ def _page(path: Path, rows: list[Row], title: str = "") -> None:
         }
         columns = len(entries) if len(entries) < 7 else math.ceil(len(entries) / 2)
         parts[-1].legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        if engine := figure.get_layout_engine():  # maps keep their shape, which takes two rounds
+            engine.execute(figure)
 
 
 def _marked_maps(
@@ -121,8 +123,8 @@ def _marked_maps(
         for name, film in films.items()
     }
     for axes in panels.maps(figure, view, states):
-        for letter, point in zip(LETTERS, points, strict=False):
-            panels.mark(axes, letter, *view.chart.position(view.entries[point]))
+        for letter, place in zip(LETTERS, view.chart.positions(view.entries[points]), strict=False):
+            panels.mark(axes, letter, *place)
 
 
 def _marked_line(
@@ -157,16 +159,25 @@ def _curves(
                 axes.plot(time, film.history(view)[:, point], lw=1, **look)
                 if compared and name == "data":  # a model that diverges must not flatten them
                     axes.set_ylim(axes.get_ylim())
+            if "forecast" in films:  # it goes on from the last snapshot
+                ends: Any = [np.array(axes.lines[k].get_xydata())[k - 1] for k in (0, 1)]
+                axes.plot(*np.transpose(ends), color=MODEL, lw=1)
             if band is not None:
                 low, high = band[..., point]
                 axes.fill_between(time, low, high, color=MODEL, alpha=0.25, lw=0, label="90% band")
             letter = "" if is_few(field) else f"{LETTERS[k]}: "
             place = point_name(layout, field, view.entries[point])
-            axes.set_title(style.plain(textwrap.fill(letter + place, 110 // columns)))
+            axes.set_title(style.plain(letter + _wrapped(place, 110 // columns)))
             axes.set_ylabel(panels.name_of(field) if k % columns == 0 else "")
             _finish(axes, layout, times, now, WIDTH / columns)
 
     return Row(lines * ROW, draw)
+
+
+def _wrapped(parts: list[str], width: int) -> str:
+    """Lines break only between the parts."""
+    text = ", ".join(part.replace(" ", "\xa0") for part in parts)
+    return textwrap.fill(text, width, break_on_hyphens=False).replace("\xa0", " ")
 
 
 def _inputs(layout: Layout, inputs: Sequence[Input], now: float, figure: SubFigure) -> None:

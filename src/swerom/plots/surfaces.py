@@ -25,7 +25,7 @@ def visible(mesh: Mesh, height: float | None) -> tuple[Indices, Indices]:
         lowest = np.where(mesh.nodes < 0, np.inf, heights).min(axis=1)
         kept = lowest < height if height > lowest.min() else lowest == lowest.min()
     flat = np.flatnonzero(kept & np.isin(mesh.types, POLYGONS))
-    parts = [_fans(mesh.nodes[flat], flat), _fans(*_boundary(mesh, kept))]
+    parts = [_fans(mesh.nodes[flat], flat), _upward(mesh, *_fans(*_boundary(mesh, kept)))]
     triangles, cells = (np.concatenate(each) for each in zip(*parts, strict=True))
     order = np.argsort(mesh.points[triangles, 2:].sum(axis=(1, 2)), kind="stable")
     return triangles[order], cells[order]
@@ -61,6 +61,16 @@ def _boundary(mesh: Mesh, kept: Indices) -> tuple[Indices, Indices]:
     every = np.vstack(faces)
     _, first, counts = np.unique(np.sort(every), return_index=True, return_counts=True, axis=0)
     return every[first[counts == 1]], np.concatenate(cells)[first[counts == 1]]
+
+
+def _upward(mesh: Mesh, triangles: Indices, cells: Indices) -> tuple[Indices, Indices]:
+    """Those that have their cell beneath them."""
+    if not len(cells) or mesh.points.shape[1] < 3:
+        return triangles[:0], cells[:0]
+    a, b, c = mesh.points[triangles.T]
+    normals = np.cross(b - a, c - a)
+    up = normals[:, 2] * np.vecdot(normals, a - mesh.centres[cells]) > 0
+    return triangles[up], cells[up]
 
 
 def _fans(polygons: Indices, cells: Indices) -> tuple[Indices, Indices]:

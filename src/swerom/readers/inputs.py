@@ -95,7 +95,7 @@ def _signals(
         elif callable(source) or not _has_times(source):
             copy, times = _beside(source, label, run, options, stack)
         else:
-            copy = working_copy(source, label, Options(missing=options.missing), stack)
+            copy = working_copy(source, label, Options(missing=options.missing, headed=True), stack)
             if reckoning(copy.layout.time_attrs) and not reckoning(run.layout.time_attrs):
                 raise SweromError(
                     "has dates, but the snapshots have none. Give both the same clock."
@@ -123,14 +123,17 @@ def _beside(
         if options.dt is None and (options.time is None or is_name(options.time)):
             raise SweromError("has no times, which `window` and `every` need. Give it some.")
         copy = working_copy(
-            values, label, replace(options, variables=(), aside=(), window=None, every=1), stack
+            values,
+            label,
+            replace(options, variables=(), aside=(), window=None, every=1, headed=True),
+            stack,
         )
         return copy, copy.times
     shape = np.shape(values) if isinstance(values, np.ndarray) else ()
     last = len(shape) > 1 and shape[0] != len(run.times) and shape[-1] == len(run.times)
     axis = ("last" if last else "first") if shape else None
     copy = working_copy(
-        values, label, Options(dt=1, time_axis=axis, missing=options.missing), stack
+        values, label, Options(dt=1, time_axis=axis, missing=options.missing, headed=True), stack
     )
     if (more := int(copy.times[-1]) + 1 - len(run.times)) < 0:
         raise SweromError(

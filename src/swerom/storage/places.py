@@ -79,8 +79,16 @@ def mapped_coordinates(layout: Layout, field: Field) -> list[Coordinate]:
     for axes in found.values():
         if "x" in axes and "y" in axes:
             upright = "z" in axes and axes["z"].name.endswith("z")  # a depth is that of the bed
-            return [axes[name] for name in "xyz"[: 2 + upright]]
+            return [_unwrapped(axes[name]) for name in "xyz"[: 2 + upright]]
     return []
+
+
+def _unwrapped(coordinate: Coordinate) -> Coordinate:
+    """A grid may cross the date line."""
+    if len(coordinate.dims) != 2 or not is_longitude(coordinate):
+        return coordinate
+    whole = np.unwrap(np.unwrap(coordinate.values, period=360), period=360, axis=0)
+    return coordinate._replace(values=whole + 360 * (whole.min() < -180))
 
 
 def axis_of(layout: Layout, field: Field, dim: str) -> Coordinate:
@@ -105,6 +113,11 @@ def direction(coordinate: Coordinate) -> str:
         return "z"
     names = coordinate.name.lower(), attrs.get("standard_name", "")
     return next((k for name in names for k in NAMES if re.fullmatch(NAMES[k], name)), "")
+
+
+def is_longitude(axis: Coordinate) -> bool:
+    degrees = str(axis.attrs.get("units", "")).startswith("degree") or "lon" in axis.name.lower()
+    return degrees and direction(axis) == "x"
 
 
 def is_numeric(coordinate: Coordinate) -> bool:

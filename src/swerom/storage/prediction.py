@@ -44,6 +44,7 @@ class Prediction:
     deviation: Deviation | None = None
     extras: Sequence[Coordinate] = ()
     inputs: Mapping[str, Any] = field(default_factory=dict)  # that drive it, for its picture
+    floor: Vector | None = None  # that `decode` keeps to, and its picture's bands too
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -109,7 +109,7 @@ def stems_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
 
 def variables_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
     """The columns of each variable: those of one stem, unless they are different quantities."""
-    variables = {}
+    variables = dict[str, list[int]]()
     for stem, columns in stems_in(labels).items():
         names, units = zip(*(split(labels[k]) for k in columns), strict=True)
         mixed = len(set(units)) > 1 or (len(columns) > 1 and stem in names)  # as NO and NO2 are

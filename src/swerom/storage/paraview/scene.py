@@ -76,7 +76,7 @@ def _domain(layout: Layout) -> Mesh | Grid | None:
     free = [places.axis_of(layout, field, d) for d in field.dims if d not in (COMPONENT, *taken)]
     if all(map(places.direction, free)):
         free.sort(key=places.direction, reverse=True)
-    if not (dims := (*(axis.name for axis in free), *taken)[-3:]):
+    if not (dims := (*(axis.name for axis in free), *taken)[-3:]) or math.prod(field.shape) == 1:
         return None
     grid = Field("", dims, tuple(field.shape[field.dims.index(dim)] for dim in dims), {})
     axes = [*mapped, *(axis for axis in free[::-1] if axis.name in dims)][:3]
@@ -88,7 +88,7 @@ def _domain(layout: Layout) -> Mesh | Grid | None:
 
 def _steps(prediction: Prediction, domain: Mesh | Grid) -> Iterator[tuple[float, list[Attribute]]]:
     layout, deviation = prediction.layout, prediction.deviation
-    taken = {each.name for each in (*layout.fields, *layout.coordinates)}
+    taken = {name for name, *_ in (*layout.fields, *layout.coordinates)}
     for step, state in enumerate(state for batch in prediction.batches() for state in batch):
         found = []
         for k, (field, span) in enumerate(layout.spans()):
