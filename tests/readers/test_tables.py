@@ -157,6 +157,11 @@ def test_a_frame_with_times_from_elsewhere_is_an_array_unless_columns_are_named(
     assert list(described(read(frame, dt=1, variables="v")[2])) == ["v"]
 
 
+def test_an_input_is_taken_out_of_the_columns_that_it_resembles(write):
+    _, states, layout = read(write("t,flow_in,flow_out", "{t},{u},{v}"), aside=("flow_in",))
+    assert list(described(layout)) == ["flow_out"] and (states[:, 0] == V).all()
+
+
 def test_an_empty_column_changes_no_name(write):
     assert list(described(read(write("t,u,notes", "{t},{u},"))[2])) == ["u"]
 

@@ -1,0 +1,71 @@
+"""A map shows the right values in the right places."""
+
+import numpy as np
+import pytest
+
+from swerom import SweromError
+from swerom.plots.film import Film, followed, views_of
+from swerom.storage.prediction import Deviation
+from tests.plots.samples import T, box, curvilinear, meshed, scattered, value
+from tests.readers.saving import read
+
+
+def shown(data, level=None, **options):
+    """The first field's chart, and the place and first value of each entry on it."""
+    _, states, layout = read(data, **options)
+    chart = views_of(layout, level)[0].chart
+    return chart, chart.positions(chart.shown), states[0, chart.shown]
+
+
+@pytest.mark.parametrize(
+    ("data", "name", "level", "z"),
+    [
+        (box(), "u", None, 0),
+        (box(), "u", -4.5, -5),
+        (box([1, 2, 3]), "u", None, 3),
+        (box([50, 20, 5], "depth"), "u", None, 5),
+        (box([200, 500, 1000], "lev", units="hPa"), "u", None, 1000),
+        (box([1, 2, 3, 4, 5, 6], "k", positive="down"), "u", None, 1),
+        (curvilinear(), "u", None, 0),
+        (scattered(), "u", None, 0),
+        (meshed(), "u", None, 0),
+        (meshed(4), "u", None, 3),
+        (meshed(4), "u", 1, 1),
+    ],
+)
+def test_a_map_holds_the_values_at_its_places(data, name, level, z):
+    _, places, values = shown(data, level, variables=name)
+    assert len(values) >= 20 and values == pytest.approx(value(0, *places.T, z))
+
+
+def test_values_in_cells_fill_their_cells():
+    chart, _, values = shown(meshed(4), 1.5, variables="p")
+    x, y = (np.floor(c.values[chart.triangles].mean(axis=1)) + 0.5 for c in (chart.x, chart.y))
+    assert values[np.searchsorted(chart.shown, chart.entries)] == pytest.approx(value(0, x, y, 1.5))
+
+
+def test_triangles_between_scattered_points_leave_a_bay_open():
+    chart = shown(scattered())[0]
+    x, y = (c.values[chart.triangles].mean(axis=1) for c in (chart.x, chart.y))
+    assert np.minimum(x, y).max() < 3
+
+
+def test_a_level_outside_the_field_is_refused():
+    with pytest.raises(SweromError, match="`level=9` lies outside z, which runs from -9 to 0"):
+        shown(box(), 9, variables="u")
+
+
+def test_the_points_that_are_followed_lie_apart():
+    x = np.arange(90.0)
+    history = np.outer(np.sin(T), np.exp(-(((x - 30) / 20) ** 2)))
+    (view,) = views_of(read(history, times=T)[2], None)
+    points = followed(view, history)
+    assert len(points) == 3 and 30 in points and np.diff(points).min() > 10
+
+
+def test_a_band_holds_nine_tenths_and_stays_above_the_floor():
+    layout = read(np.outer(T, [1, 2]), times=T)[2]
+    film = Film(layout, T, views_of(layout, None))
+    film.record(np.ones((len(T), 2)))
+    bands = film.bands(Deviation(np.ones((len(T), 1)), np.array([1, 2])), np.array([0, -np.inf]))
+    assert bands["state"][:, 0] == pytest.approx(np.array([[0, -2.29], [2.645, 4.29]]))
