@@ -28,6 +28,10 @@ def test_a_floor_is_kept_and_saved(floor, fixed, tmp_path):
     assert (swerom.load(tmp_path / "model.nc").predict(100).h - floor).min() == 0
 
 
+def test_a_tracer_that_only_tends_to_zero_rests_on_it():
+    assert (fitted(np.exp(10 * TIDE)).floor == 0).all()
+
+
 def test_a_bed_in_another_precision_is_a_floor():
     floor = fitted(np.maximum(TIDE, BED).astype("f4"), bed=BED).floor
     assert floor == pytest.approx(BED, abs=1e-7)

@@ -50,6 +50,11 @@ def test_triangles_between_scattered_points_leave_a_bay_open():
     assert np.minimum(x, y).max() < 3
 
 
+def test_probes_of_a_3d_field_are_followed_at_its_surface():
+    _, states, layout = read(box().u.isel(y=0).rename(x="probe"))
+    assert states[0, views_of(layout, None)[0].entries] == pytest.approx(value(0, np.arange(5), 0))
+
+
 def test_a_level_outside_the_field_is_refused():
     with pytest.raises(SweromError, match="`level=9` lies outside z, which runs from -9 to 0"):
         shown(box(), 9, variables="u")

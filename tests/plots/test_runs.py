@@ -64,7 +64,7 @@ def test_probes_on_a_mesh_and_the_reduced_state(figures):
     [
         ({"level": 1}, "Give `plot=FILE` too"),
         ({"level": "top", "plot": "a.png"}, "must be a number"),
-        ({"level": 1, "plot": "a.png"}, "no map of a field with levels"),
+        ({"level": 1, "plot": "a.png"}, "no field with levels"),
     ],
 )
 def test_a_level_that_means_nothing_is_refused(figures, keywords, message):

@@ -34,8 +34,8 @@ def require_level(path: str | Path | None, layout: Layout, level: Any) -> None:
         raise SweromError("`level` chooses what a picture shows. Give `plot=FILE` too.")
     if not isinstance(level, Real):
         raise SweromError(f"`level` must be a number, not {level!r}.")
-    if not any(view.chart and view.chart.layered for view in views_of(layout, float(level))):
-        raise SweromError("the picture has no map of a field with levels. Leave out `level`.")
+    if not any(view.layered for view in views_of(layout, float(level))):
+        raise SweromError("the picture shows no field with levels. Leave out `level`.")
 
 
 def of_fit(

@@ -70,7 +70,7 @@ def _on_points(layout: Layout, field: Field, level: float | None) -> Chart | Non
         return None
     points = np.column_stack([axis.values for axis in axes]).astype(float)
     solid = len(axes) == 3
-    entries, cut, layered = _cut(layout, field, site.dims, None if solid else level)
+    entries, cut, layered = at_level(layout, field, site.dims, None if solid else level)
     height = level if solid else None
     if height is not None:
         _require_within(axes[2], height)
@@ -114,13 +114,13 @@ def _grid(layout: Layout, field: Field, level: float | None) -> Chart | None:
     y, x = (axis for axis in sides if axis.name in plane)
     if direction(y) == "x" or direction(x) == "z":
         x, y = y, x
-    entries, cut, layered = _cut(layout, field, (y.name, x.name), level)
+    entries, cut, layered = at_level(layout, field, (y.name, x.name), level)
     if mapped and plane <= set(mapped[0].dims):
         x, y = (c._replace(values=spread_over(c, field).flat[entries] * 1.0) for c in mapped[:2])
     return Chart(entries, x, y, cut, layered)
 
 
-def _cut(
+def at_level(
     layout: Layout, field: Field, kept: tuple[str, ...], level: float | None
 ) -> tuple[Indices, str, bool]:
     """The entries along the kept dimensions, at one level, and at the start of any other."""

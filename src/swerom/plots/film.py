@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Indices, Matrix, Vector
-from swerom.plots.charts import LISTS, Chart, chart_of, is_few
+from swerom.plots.charts import LISTS, Chart, at_level, chart_of, is_few
+from swerom.storage.places import COMPONENT
 from swerom.storage.prediction import Deviation
 from swerom.storage.snapshots import Field, Layout
 
@@ -24,6 +25,7 @@ class View(NamedTuple):
     span: slice
     chart: Chart | None
     entries: Indices  # those that are kept at all times; on the map, if there is one
+    layered: bool  # they lie at one of several levels
 
 
 def views_of(layout: Layout, level: float | None) -> list[View]:
@@ -31,8 +33,11 @@ def views_of(layout: Layout, level: float | None) -> list[View]:
     for field, span in layout.spans()[:FIELDS]:
         chart = chart_of(layout, field, level)
         entries = chart.shown if chart else np.arange(span.stop - span.start)
+        layered = bool(chart and chart.layered)
+        if "probe" in field.dims and COMPONENT not in field.dims:
+            entries, _, layered = at_level(layout, field, ("probe",), level)
         stride = 1 if is_few(field) else math.ceil(len(entries) / POINTS)
-        views.append(View(field, span, chart, entries[::stride][:POINTS]))
+        views.append(View(field, span, chart, entries[::stride][:POINTS], layered))
     return views
 
 
@@ -49,7 +54,7 @@ class Film:
     def record(self, batch: Matrix, fit_to_show: Any = True) -> None:
         """The next states. Only those that are `fit_to_show` can become the last."""
         rows = self.rows[(self._seen <= self.rows) & (self.rows < self._seen + len(batch))]
-        for field, span, _, entries in self.views:
+        for field, span, _, entries, _ in self.views:
             self._samples[field.name].append(batch[np.ix_(rows - self._seen, span.start + entries)])
         for row in np.flatnonzero(np.broadcast_to(fit_to_show, len(batch)))[-1:]:
             self._last, self.reached = batch[row].copy(), float(self.all_times[self._seen + row])

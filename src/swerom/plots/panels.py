@@ -82,7 +82,8 @@ def label_x(axes: Axes, axis: Axis, inches: float) -> None:
         axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
     else:
         axes.ticklabel_format(axis="x", scilimits=(-3, 6))  # so that labels stay short
-        axes.xaxis.set_major_locator(MaxNLocator(max(1, int(inches / 0.7)), steps=[1, 2, 5, 10]))
+        room = max(1, int(inches / 0.7))
+        axes.xaxis.set_major_locator(MaxNLocator(room, steps=[1, 2, 5], min_n_ticks=min(2, room)))
 
 
 def map_height(chart: Chart, count: int, width: float) -> float:
