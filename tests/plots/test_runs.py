@@ -31,7 +31,7 @@ def test_a_forecast_shows_its_level_points_bands_and_inputs(figures):
     pd.DataFrame({"t": np.arange(30), "sea level": np.cos(np.arange(30))}).to_csv("in.csv")
     swerom.forecast(data, until=25, form="discrete", inputs="in.csv", plot="f.png", level=-5)
     (figure,) = figures
-    assert titles(figure)[1] == "forecast at 25 u, z = -5" and "input: sea_level" in titles(figure)
+    assert titles(figure)[1] == "forecast at 25: u, z = -5" and "input: sea_level" in titles(figure)
     for mark, axes in zip(figure.axes[0].texts, figure.axes[2:5], strict=True):
         x, y = mark.get_position()
         assert axes.get_title() == f"{mark.get_text()}: z = -5, x = {x:g}, y = {y:g}"

@@ -24,6 +24,7 @@ from swerom.storage.time_text import unit_of
 
 WIDE = 3  # maps this many times wider than high go one above the other
 THINNEST = 12  # and past this, they are stretched
+LETTERS = 110  # of a title, across the page
 Painter = Callable[..., Any]  # (axes, values, **scale), which gives what a colour bar needs
 
 
@@ -179,10 +180,9 @@ def _colours(
     for place, (title, panel, scale) in zip(axes, drawn, strict=True):
         place.grid(False)
         painted = paint(place, panel, rasterized=True, **scale)
-        beside = len(axes) > 1 and place.get_gridspec().ncols > 1  # type: ignore[union-attr]
-        place.set_title(
-            ("\n" if beside else ": ").join(filter(None, [title, name + style.plain(cut)]))
-        )
+        lines = [text for text in (title, name + style.plain(cut)) if text]
+        columns = place.get_gridspec().ncols  # type: ignore[union-attr]
+        place.set_title((": " if len("".join(lines)) < LETTERS / columns - 8 else "\n").join(lines))
         bar = place.figure.colorbar(painted, cax=place.inset_axes((1.02, 0, 0.025, 1)))
         bar.ax.yaxis.set_offset_position("left")  # clear of the title
 

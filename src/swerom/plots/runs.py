@@ -167,7 +167,7 @@ def _curves(
                 axes.fill_between(time, low, high, color=MODEL, alpha=0.25, lw=0, label="90% band")
             letter = "" if is_few(field) else f"{LETTERS[k]}: "
             place = point_name(layout, field, view.entries[point])
-            axes.set_title(style.plain(letter + _wrapped(place, 110 // columns)))
+            axes.set_title(style.plain(letter + _wrapped(place, panels.LETTERS // columns)))
             axes.set_ylabel(panels.name_of(field) if k % columns == 0 else "")
             _finish(axes, layout, times, now, WIDTH / columns)
 
