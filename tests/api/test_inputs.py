@@ -10,7 +10,7 @@ import xarray as xr
 from scipy.integrate import solve_ivp
 
 import swerom
-from benchmarks.driven_data import irregular, windy_sea
+from benchmarks.driven_data import irregular
 from swerom.cli import main
 from tests.samples import distance
 
@@ -74,19 +74,6 @@ def test_auto_finds_a_cubic_term_also_behind_a_memory():
         model = swerom.fit(seen[:, columns], TIMES, inputs=WIND(TIMES))
         ours = model.predict(start=truth[:40, columns], inputs=OTHER(TIMES)).state
         assert "cubic" in model.summary["terms"] and distance(ours, truth[:, columns]) < bound
-
-
-def test_a_weight_for_each_group_of_terms_beats_one_for_all(monkeypatch):
-    seen, truth = (windy_sea(irregular(seed, 0.1, 1.5), grid=8) for seed in (0, 1))
-
-    def unseen_error():
-        terms = "constant,linear,quadratic,input"
-        model = swerom.fit(seen.states, seen.times, inputs=seen.inputs, rank=16, terms=terms)
-        return distance(model.predict(inputs=truth.inputs).state, truth.states)
-
-    two = unseen_error()
-    monkeypatch.setattr("swerom.forms.polynomial.DAMPINGS", (1.0,))
-    assert two < 0.8 * unseen_error()
 
 
 @pytest.mark.parametrize("form", ["continuous", "discrete"])

@@ -54,7 +54,10 @@ def test_a_solver_runs_once_per_point_and_its_numbers_are_held_to(project):
     assert project.run("freeze", "models", *CONFIG).ran["solve"] == 6
     model = swerom.load(project.results / "models/mine/continuous_r2.nc")
     ours = model.predict(parameter={"a": 0.4, "b": 1.5})
-    assert distance(ours.x + 1j * ours.y, np.exp((1.5j - 0.4) * ours.time.values)) < 1e-4
+    assert (
+        distance(np.ravel(ours.x) + 1j * np.ravel(ours.y), np.exp((1.5j - 0.4) * ours.time.values))
+        < 1e-4
+    )
     runs = read_table(project.results / "sweeps/mine/runs.csv")
     (test,) = where(runs, method="continuous", set="test")
     assert (

@@ -22,6 +22,7 @@ from swerom.forms import ending
 from swerom.models import schedule
 from swerom.models.driving import warn_if_untrained
 from swerom.models.model import Model
+from swerom.models.outlook import outlook
 from swerom.models.prediction import Query, described, shown, warn_if_untested
 from swerom.models.scoring import score
 from swerom.readers.inputs import require_cover
@@ -97,7 +98,7 @@ def forecasting(
         warn_if_untrained(chosen.space, chosen.records, first.conditions.inputs, future)
         runs = chosen.dynamics.run(ending(chosen.dynamics, last), future, last.conditions)
         settings = described(chosen, first.conditions.parameters) | {
-            "summary": dict(chosen.summary)
+            "summary": {**chosen.summary, **outlook(chosen, leads, future)}
         }
         runs = _watched(runs, future, first.layout.time_attrs)
         prediction = shown(chosen, Query(), future, runs, settings, ("backtest", leads))

@@ -14,6 +14,7 @@ from swerom.catalogue import FORMS, REGULARISERS
 from swerom.cli import values
 from swerom.cli.outputs import protect
 from swerom.exceptions import SweromError
+from swerom.models import outlook
 from swerom.models.model import Model, load
 from swerom.models.prediction import Query, prediction
 from swerom.storage.exports import require_netcdf, writer_for
@@ -34,7 +35,9 @@ def run_forecast(options: argparse.Namespace) -> None:
     keywords |= {"until": options.until, "out": options.out, "model": options.model}
     with forecasting(options.files, **keywords) as (model, forecast):
         write(forecast)
-    print(*_report(model, options), f"Saved {outputs}", sep="\n")
+    units = {field.name: str(field.attrs.get("units", "")) for field in forecast.layout.fields}
+    expected = outlook.table(forecast.settings["summary"], units)
+    print(*_report(model, options), "", *expected, f"Saved {outputs}", sep="\n")
 
 
 def run_predict(options: argparse.Namespace) -> None:

@@ -43,7 +43,8 @@ class Cadence(NamedTuple):
         if self.months:
             places = _in_months(np.r_[origin, times].tobytes(), *self.attrs.items())
             ticks, slack = (places[1:] - places[0]) / self.months, 0.15 / self.months
-        return np.where(np.abs(ticks - np.round(ticks)) <= slack, np.round(ticks), ticks)
+        whole = np.rint(ticks)
+        return np.where(np.abs(ticks - whole) <= slack, whole, ticks)
 
     def at(self, ticks: Vector, origin: float) -> Vector:
         """The inverse of `ticks`. On a calendar, each step lies in its month as `origin` does."""

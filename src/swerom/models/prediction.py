@@ -81,7 +81,9 @@ def shown(
     if spread and spread[0] in model.spreads:
         errors, names = model.spreads[spread[0]], [field.name for field in space.layout.fields]
         columns = [names.index(field.name) for field in layout.fields]
-        deviation = Deviation(errors.at(spread[1])[:, columns], errors.pattern[entries])
+        deviation = Deviation(
+            errors.at(spread[1], grows=not space.inputs)[:, columns], errors.pattern[entries]
+        )
 
     floor = None if model.floor is None else model.floor[entries]
 

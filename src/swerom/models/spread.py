@@ -3,12 +3,17 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import scipy.optimize
 
 from swerom.arrays import Matrix, Vector
 from swerom.data.scaling import Scaling
 from swerom.data.trajectory import Trajectory
 from swerom.models.parts import Spread
 from swerom.reduction.projection import relative_error
+
+# A model was chosen on the forecasts that measure it, and a later one covers newer ground. So its
+# error grows faster than was measured. What is there from the start is noise, and does not.
+FLATTERY = 1.6
 
 Forecast = tuple[Vector, Trajectory, Iterable[Matrix]]  # its leads, the truth, and its full states
 
@@ -44,12 +49,20 @@ def spread_of(
         return np.divide(values, means, out=np.ones_like(values), where=means > 0)
 
     index = np.concatenate(places)
-    mean = lambda values: np.bincount(index, values) / np.bincount(index)  # noqa: E731
-    curves = np.column_stack([mean(column) for column in np.vstack(squares).T])
+    tests = np.bincount(index)  # of the first lead, the second, and so on
+
+    def rising(values: Vector) -> Vector:
+        return scipy.optimize.isotonic_regression(
+            np.bincount(index, values) / tests, weights=tests
+        ).x
+
+    curves = np.column_stack([rising(column) for column in np.vstack(squares).T])
+    noise = curves[: max(1, len(curves) // 4)].mean(axis=0)
+    curves += (FLATTERY**2 - 1) * np.maximum(0, curves - noise)
     units = scaling.scale[starts]
     spread = Spread(
-        np.sort(mean(np.concatenate(leads))),
-        units * np.sqrt(np.maximum.accumulate(curves)),
+        rising(np.concatenate(leads)),
+        units * np.sqrt(curves),
         np.sqrt((shares(by_point) + shares(variance)) / 2) + 0 * scaling.offset,
         units * np.sqrt(np.add.reduceat(variance, starts) / counts),
     )

@@ -43,7 +43,7 @@ class Projection:
     def misfit(self, reduced: Matrix) -> Vector:
         """‖w − Vz‖² at each time."""
         with np.errstate(over="ignore"):
-            return self.outside + np.sum((self.states - reduced) ** 2, axis=1)
+            return self.outside + np.vecdot(errors := self.states - reduced, errors)
 
 
 def project(snapshots: Matrix, modes: Matrix) -> tuple[Matrix, Vector]:

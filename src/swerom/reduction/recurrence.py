@@ -66,7 +66,7 @@ def continued(
     drive = np.zeros((len(known), rank)) + (matrices["constant"].T if "constant" in matrices else 0)
     drive += known @ matrices["input"].T if "input" in matrices else 0
     matrix = directions.matrix.reshape(count, delays * rank + known.shape[1])
-    of_states, of_inputs = np.hsplit(matrix, [delays * rank])
+    of_states, of_inputs = matrix[:, : delays * rank], matrix[:, delays * rank :]
     parts = np.ones(len(known)), known @ of_inputs.T - directions.offset, inputs[delays - 1 : -1]
 
     names = [name for name in matrices if not TERMS[name].is_linear]

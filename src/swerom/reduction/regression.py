@@ -45,7 +45,7 @@ class Regression(LeastSquares):
     @cached_property
     def blocks(self) -> list[slice]:
         """The columns of each term."""
-        return _spans([len(np.r_[c]) * len(np.r_[m]) for c, m in self._places])
+        return _spans([_length(c) * _length(m) for c, m in self._places])
 
     def columns(self, which: Indices | slice = slice(None)) -> Matrix:
         columns = self._monomials[self._monomial[which]]
@@ -146,12 +146,16 @@ class Regression(LeastSquares):
     @cached_property
     def _monomial(self) -> Indices:
         """Which monomial each column holds."""
-        return np.concatenate([np.tile(np.r_[m], len(np.r_[c])) for c, m in self._places])
+        return np.concatenate(
+            [np.tile(np.arange(m.start, m.stop), _length(c)) for c, m in self._places]
+        )
 
     @cached_property
     def _coefficient(self) -> Indices:
         """Which coefficient each column holds."""
-        return np.concatenate([np.repeat(np.r_[c], len(np.r_[m])) for c, m in self._places])
+        return np.concatenate(
+            [np.arange(c.start, c.stop).repeat(_length(m)) for c, m in self._places]
+        )
 
     @cached_property
     def _rows(self) -> list[slice]:
@@ -165,3 +169,7 @@ class Regression(LeastSquares):
 
 def _spans(lengths: Sequence[int]) -> list[slice]:
     return [slice(end - n, end) for n, end in zip(lengths, accumulate(lengths), strict=True)]
+
+
+def _length(span: slice) -> int:
+    return span.stop - span.start

@@ -64,8 +64,10 @@ def search(
                 known[_key(choice)] = min(t.score for t in trials), combination, trials
         leaders = sorted(known.values(), key=lambda entry: entry[0])[:LEADERS]
         leaders = [entry for entry in leaders if entry[0] <= rival + math.log(HOPELESS)]
-        near = (each for _, leader, _ in leaders for each in _neighbours(leader, offered))
-        pending = [each for each in near if _key(each) not in visited]
+        for steps in (_along_ladders, _across_sets):  # the second only once the first has settled
+            near = (each for _, leader, _ in leaders for each in steps(leader, offered))
+            if pending := [each for each in near if _key(each) not in visited]:
+                break
     if not known:
         raise PassedOver("it would have too many unknowns")
     return [trial for _, _, trials in known.values() for trial in trials]
@@ -106,10 +108,13 @@ def tried(
     ]
 
 
-def _neighbours(choice: Choice, offered: Candidates) -> Iterator[Choice]:
+def _along_ladders(choice: Choice, offered: Candidates) -> Iterator[Choice]:
     for name, ladder in offered.ladders.items():
         place = list(ladder).index(choice[name])
         yield from ({**choice, name: value} for value in ladder[max(0, place - 1) : place + 2])
+
+
+def _across_sets(choice: Choice, offered: Candidates) -> Iterator[Choice]:
     for name, values in offered.sets.items():
         yield from ({**choice, name: value} for value in values)
 

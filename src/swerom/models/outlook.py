@@ -1,0 +1,42 @@
+"""How wrong a forecast is likely to be, and for how long it is of use."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from swerom.arrays import Vector
+from swerom.models.model import Model
+from swerom.storage.time_text import time_text
+
+SKILFUL = 0.9  # of a variable's variation. A larger error is no better than its mean's
+
+
+def outlook(model: Model, leads: Vector, times: Vector) -> dict[str, Any]:
+    """For a forecast's summary. Each entry is by variable; errors are in its units."""
+    if not (spread := model.spreads.get("backtest")):
+        return {}
+    layout, curves = model.space.layout, spread.at(leads, grows=not model.space.inputs)
+    names = [field.name for field in layout.fields]
+    lost = (curves >= SKILFUL * spread.variation) & (spread.variation > 0)
+    ends = [time_text(times[k][0], layout.time_attrs) if k.any() else None for k in lost.T]
+    columns = {
+        "expected_error": np.sqrt(np.mean(curves**2, axis=0)).tolist(),
+        "expected_error_at_end": curves[-1].tolist(),
+        "variation": spread.variation.tolist(),
+        "skill_ends": ends,
+    }
+    return {key: dict(zip(names, values, strict=True)) for key, values in columns.items()}
+
+
+def table(summary: Mapping[str, Any], units: Mapping[str, str]) -> Iterator[str]:
+    """The outlook in a summary, as lines of text."""
+    labels = {name: f"  {name}" + f" ({unit})" * bool(unit) for name, unit in units.items()}
+    width = max(16, *map(len, labels.values())) + 2
+    if "skill_ends" in summary:
+        yield f"{'error to expect':<{width}}overall     at the end  variation   skill ends"
+    for name, end in summary.get("skill_ends", {}).items():
+        keys = "expected_error", "expected_error_at_end", "variation"
+        errors = "".join(f"{summary[key][name]:<12.2g}" for key in keys)
+        when = f"at t = {end}" if end else "after the forecast"
+        yield f"{labels[name]:<{width}}{errors}{when}"
