@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 
-from benchmarks import release, workflow
+from benchmarks import workflow
 from benchmarks.records import Record, tables
 from swerom.bundle import BENCHMARKS, ROOT
 from swerom.pipeline.fingerprint import version
@@ -41,9 +41,10 @@ def measure_plain() -> Record:
     return results | facts | {"races": [whole, *results["races"]]}
 
 
-def measure_release() -> Record:
-    with scratch("this checkout and the first release, from fresh copies"):
-        return {"release": release.against_release()}
+def measure_queries() -> Record:
+    with scratch("queries"):
+        workflow.snakemake(model := "results/models/shear_parametric/tikhonov_0.01_r30.nc")
+        return {"queries": json.loads(workflow.python("benchmarks.queries", model)[1])}
 
 
 def measure_stages() -> Record:
@@ -54,7 +55,7 @@ def measure_stages() -> Record:
     return {"stages": stages}
 
 
-PARTS = {"release": measure_release, "plain": measure_plain, "stages": measure_stages}
+PARTS = {"queries": measure_queries, "plain": measure_plain, "stages": measure_stages}
 
 
 def filled(page: str, results: Record) -> str:

@@ -6,24 +6,14 @@ from typing import Any, TypeAlias
 
 Record: TypeAlias = dict[str, Any]
 
-RELEASE = "ef87b7e"
-
-# What is measured, the speed-up that it must reach, and the one aimed for.
-GOALS = {
-    "paper": ("The default target, from nothing", 3, 6),
-    "tikhonov": ("A Tikhonov fit, `shear_parametric`, r = 65", 8, 15),
-    "tqr": ("A tQR fit, the same", 15, 40),
-    "basis": ("The basis of `shear_parametric`", 2.5, 6),
-    "rom": ("A reduced run, `adjustment`, r = 75, to t = 80", 3, 6),
-    "adjustment": ("A full run, `adjustment`, to t = 80", 5, 15),
-    "shear": ("A full run, `shear`, to t = 80", 5, 10),
-}
-RELEASE_GOALS = {
-    "environment": ("Building the environment", 2.5, 5),
-    "default": ("The default target, from an empty `results/`", 1.4, 2),
-    "first": ("Both: from a fresh clone to the report", None, None),
-    "rank": ("One more rank of `shear`, plots included", 1.3, 2),
-    "full": ("A full run, `shear`, to t = 80", None, None),
+WORK = {
+    "paper": "The default target, from nothing",
+    "tikhonov": "A Tikhonov fit, `shear_parametric`, r = 65",
+    "tqr": "A tQR fit, the same",
+    "basis": "The basis of `shear_parametric`",
+    "rom": "A reduced run, `adjustment`, r = 75, to t = 80",
+    "adjustment": "A full run, `adjustment`, to t = 80",
+    "shear": "A full run, `shear`, to t = 80",
 }
 
 
@@ -43,12 +33,19 @@ def tables(results: Record) -> dict[str, str]:
     return {
         "hardware": f"Measured on: {results['hardware']}.",
         "races": _table(
-            ("work", "against", "theirs", "ours", "speed-up", "must, aim", "answers differ by"),
+            ("work", "against", "theirs", "ours", "speed-up", "answers differ by"),
             map(_race_cells, results["races"]),
         ),
-        "release": _table(
-            ("work", f"at {RELEASE}", "now", "speed-up", "must, aim"),
-            [_timing_cells(row, *RELEASE_GOALS[row["work"]]) for row in results["release"]],
+        "queries": _table(
+            ("query", "ours", "against", "theirs", "theirs over ours"),
+            _query_cells(results["queries"]),
+        ),
+        "memory": _table(
+            ("samples", "the result", "at most beyond it"),
+            [
+                (f"{int(n):,}", *(f"{size:.0f} MB" for size in sizes))
+                for n, sizes in results["queries"]["memory"].items()
+            ],
         ),
         "profile": _table(("jobs", "seconds", "share"), _profile_cells(results["profile"])),
         "everyday": _table(
@@ -83,7 +80,7 @@ def tables(results: Record) -> dict[str, str]:
 
 def _profile_cells(profile: dict[str, float]) -> list[tuple[str, ...]]:
     def group(script: str) -> str:
-        if script in ("learn", "forecasts", "equations", "plot_forecasts"):
+        if script in ("long_run", "forecasts", "equations", "plot_forecasts"):
             return "Beyond the paper"
         if script in ("run", "fit", "simulate", "svd", "project", "galerkin"):
             return f"`{script}`"
@@ -96,16 +93,26 @@ def _profile_cells(profile: dict[str, float]) -> list[tuple[str, ...]]:
     return [(name, f"{s:.1f}", f"{s / sum(sums.values()):.0%}") for name, s in ranked]
 
 
+def _query_cells(seconds: Record) -> list[tuple[str, ...]]:
+    many, one = "1000 latitudes, at three probes", "One latitude, with all its fields"
+    rows = [
+        (many, seconds["many"], "our full model", 1000 * seconds["full"]),
+        ("The same", seconds["many"], "`opinf`'s `predict`", 1000 * seconds["opinf"]),
+        (one, seconds["one"], "our full model", seconds["full"]),
+        (
+            "The same",
+            seconds["one"],
+            "just the matrix product that decodes it",
+            seconds["decoding"],
+        ),
+    ]
+    return [(a, f"{s:.3g} s", b, f"{t:.3g} s", f"**{t / s:.3g}×**") for a, s, b, t in rows]
+
+
 def _race_cells(row: Record) -> tuple[str, ...]:
-    name, *timing = _timing_cells(row, *GOALS[row["work"]])
+    times = (f"{row[key]:.3g} s" for key in ("theirs", "ours"))
     gap = f"{row['gap']:.0e}" + (f" ({row['note']})" if row["note"] else "")
-    return name, row["against"], *timing, gap
-
-
-def _timing_cells(row: Record, name: str, must: float | None, aim: float | None) -> tuple[str, ...]:
-    ratio, times = row["theirs"] / row["ours"], (f"{row[key]:.3g} s" for key in ("theirs", "ours"))
-    speed = f"**{ratio:.1f}×**" + (", short" if must and ratio < must else "")
-    return name, *times, speed, f"{must}×, {aim}×" if must else ""
+    return WORK[row["work"]], row["against"], *times, f"**{row['theirs'] / row['ours']:.1f}×**", gap
 
 
 def _cost(cost: Sequence[float]) -> str:
