@@ -229,3 +229,13 @@ def test_the_basis_is_the_best_in_the_weighted_norm(weights, rank, tmp_path):
 def test_bad_weights_are_refused(weights, message):
     with pytest.raises(swerom.SweromError, match=message):
         swerom.fit(PULSE, TIMES, weights=weights)
+
+
+@pytest.mark.parametrize("names", [["a"], ["a", "b"]])
+def test_a_table_of_inputs_needs_no_times_of_its_own(names, tmp_path):
+    pushes = pd.DataFrame(np.random.default_rng(0).normal(size=(400, len(names))), columns=names)
+    level = scipy.signal.lfilter([0, 1], [1, -0.8], pushes.sum(axis=1))
+    pushes.to_csv(tmp_path / "u.csv", index=False)
+    for given in (pushes, tmp_path / "u.csv"):
+        model = swerom.fit(level, TIMES, inputs=given, form="discrete")
+        assert distance(model.predict(inputs=given).state, level) < 1e-8

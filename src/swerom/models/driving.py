@@ -14,6 +14,7 @@ from swerom.exceptions import SweromError, warn
 from swerom.models.parts import Record
 from swerom.readers.allotting import allotted
 from swerom.readers.formats import open_source, reading
+from swerom.readers.inputs import BY_ROW, has_times
 from swerom.readers.source import Options
 from swerom.readers.start import read_history
 from swerom.reduction.conditions import Signal
@@ -78,9 +79,8 @@ def _named(space: Space, varying: list[str], source: Any) -> dict[str, Given]:
     names = []
     if not callable(source) and not (isinstance(source, str | Path) and Path(source).is_dir()):
         with ExitStack() as stack, reading(source if isinstance(source, str | Path) else "inputs"):
-            names = list(
-                filter(open_source(source, Options(headed=True), stack).find, space.inputs)
-            )
+            options = Options(headed=True) if has_times(source) else BY_ROW
+            names = list(filter(open_source(source, options, stack).find, space.inputs))
     if not names and len(names := varying or list(space.inputs)) > 1:
         raise SweromError(
             f"`inputs` must name each of {', '.join(names)}, as a dict or a table does."

@@ -23,6 +23,7 @@ from swerom.storage.snapshots import Field, Layout, Snapshots
 from swerom.storage.time_text import time_text
 
 UNNAMED = "input"
+BY_ROW = Options(dt=1, time_axis="first", headed=True)
 
 
 def read_inputs(
@@ -92,7 +93,7 @@ def _signals(
             whole = replace(options, variables=(source,), aside=(), window=None, every=1)
             copy: Snapshots = working_copy(item, label, whole, stack)
             times = in_units_of(copy.times, copy.layout.time_attrs, run.layout.time_attrs)
-        elif callable(source) or not _has_times(source):
+        elif callable(source) or not has_times(source):
             copy, times = _beside(source, label, run, options, stack)
         else:
             copy = working_copy(source, label, Options(missing=options.missing, headed=True), stack)
@@ -107,11 +108,17 @@ def _signals(
         yield field.name, Signal(times, states[:, span].copy(), Layout((field,), own, {}))
 
 
-def _has_times(source: Any) -> bool:
+def has_times(source: Any) -> bool:
     if isinstance(source, str | Path) and not Path(source).is_file():
         return True  # a folder or a pattern
     with ExitStack() as stack:
-        return bool(find_clock(open_source(source, Options(), stack), Options()))
+        try:
+            return bool(find_clock(open_source(source, Options(), stack), Options()))
+        except SweromError:  # a table without times, unless its first column could be those
+            first = next(iter(open_source(source, BY_ROW, stack).arrays.values())).values()
+            if (np.diff(first.reshape(len(first), -1)[:, 0]) >= 0).all():
+                raise
+            return False
 
 
 def _beside(
@@ -150,9 +157,9 @@ def _fixed(source: Any, item: Any, run: Snapshots) -> tuple[str, Signal] | None:
         name, array = source, stored_array(item, source)
         if array is None and any(sign in source for sign in "./"):
             raise SweromError("is neither a file nor a variable of the snapshots.")
-    elif not callable(source) and not _has_times(source):
+    elif not callable(source) and not has_times(source):
         with ExitStack() as stack:
-            data = open_source(source, Options(), stack).arrays
+            data = open_source(source, Options(dt=1, time_axis=0), stack).arrays
             found = [(n, a) for n, a in data.items() if a.is_numeric and not a.coordinate]
             if len(found) == 1:
                 ((name, one),) = found
