@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from swerom.replication import claims
-from swerom.replication.extensions import derivative_rows
+from swerom.replication.extensions import derivative_rows, long_row
 from swerom.replication.paper import EXPERIMENTS
 from swerom.replication.report import inline, render
 from swerom.storage.atomic import write_text
@@ -21,6 +21,7 @@ def main(
     fields: list[str],
     derivatives: list[str],
     ties: list[str],
+    long_runs: list[str],
     equations: str,
     forecasts: str,
     picture: str,
@@ -39,6 +40,7 @@ def main(
         claims.tqr_is_cheaper(timings),
         claims.holds_at_unseen_latitudes(tables),
         claims.snapshots_suffice(derivative_rows(list(map(read_errors, derivatives)))),
+        claims.lasts_long([long_row(read(path)) for path in long_runs]),
     ]
     beyond = read(forecasts) | {"picture": inline(picture), "terms": read_table(equations)}
     beyond["timings"] = timings

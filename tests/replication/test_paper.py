@@ -81,3 +81,12 @@ def test_a_saved_model_has_the_published_error_at_a_test_latitude(tmp_path):
     (theirs,) = [row for row in rows if math.isclose(row["latitude"], 11 * math.pi / 48)]
     error = np.linalg.norm(ours - truth) / np.linalg.norm(truth)
     assert error == pytest.approx(theirs["relative_error"], rel=0.01)
+
+
+def test_bounded_models_last_where_the_papers_blow_up(results):
+    rows = read_table(results / "extensions/horizons.csv")
+    inferred = [row for row in rows if row["method"] != "pod"]
+    assert len(inferred) == 4 and all(row["fails_at"] < 600 for row in inferred)
+    for row in rows:
+        assert row["bounded_until"] == 6000 and math.isnan(row["bounded_fails_at"])
+        assert 0.5 < row["bounded_size"] < 2 and row["bounded_error"] < 1.01 * row["error"]

@@ -66,6 +66,41 @@ rule plot_forecasts:
         perform(input, output, params, wildcards, log)
 
 
+rule long_run:
+    """One of the paper's models, as it is and bounded, for many training windows."""
+    input:
+        operators=made_by(rules.fit),
+        training=training,
+        forecast=forecast,
+    output:
+        errors="results/cache/{experiment}/long/{derivatives}_stride{stride}/{method}_{value}_r{rank}_{windows}_windows-{key}.nc",
+    log:
+        "results/logs/{experiment}/long/{derivatives}_stride{stride}/{method}_{value}_r{rank}_{windows}_windows-{key}.log",
+    resources:
+        **needs(costs.run),
+    params:
+        script="scripts/long_run.py",
+        name=lambda w: w.experiment,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule extend_horizons:
+    """Those runs in one table, with the bounded ones ten times as long as in the report."""
+    input:
+        runs=made_by(rules.long_run, each=select.long_runs, windows=100),
+        changed=if_changed("extend_horizons"),
+    output:
+        csv="results/extensions/horizons.csv",
+    log:
+        "results/logs/extensions/horizons.log",
+    localrule: True
+    params:
+        script="scripts/extension_horizons.py",
+    run:
+        perform(input, output, params, wildcards, log)
+
+
 rule refine:
     """The full model on a grid twice as fine, kept at the usual points."""
     output:

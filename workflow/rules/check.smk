@@ -86,6 +86,7 @@ rule write_report:
         fields=made_by(rules.fields, each=four_experiments, selection="paper"),
         derivatives=made_by(rules.gather, each=select.derivatives),
         ties=made_by(rules.tie, each=select.ties),
+        long_runs=made_by(rules.long_run, each=select.long_runs, windows=10),
         equations=made_by(rules.write_equations),
         forecasts=forecasts,
         picture=made_by(rules.plot_forecasts, output="png"),

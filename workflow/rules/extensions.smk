@@ -104,4 +104,5 @@ extensions = together(
     made_by(rules.extend_tails),
     made_by(rules.extend_forms),
     made_by(rules.extend_imperfect),
+    made_by(rules.extend_horizons),
 )

@@ -157,6 +157,12 @@ class Selections:
     def at_top_rank(self, w: Any) -> Choices:
         return [model for model in self.models(w) if model["rank"] == self.shown(w)["rank"]]
 
+    def long_runs(self, w: Any) -> Choices:
+        chosen = (SimpleNamespace(experiment=name, selection="paper") for name in paper.FORECASTS)
+        return [
+            {"experiment": w.experiment} | model for w in chosen for model in self.at_top_rank(w)
+        ]
+
     def imperfect(self, w: Any) -> Choices:
         names = [n for n in paper.FORECASTS if self.plan.forecast(SimpleNamespace(experiment=n))]
         return [{"experiment": n, "data": data} for n in names for data in ("noisy", "refined")]

@@ -92,7 +92,7 @@ def _equations(path: str) -> Operators:
 
 def write_fit(path: str, fit: Fit, ball: Ball | None, scan: Mapping[str, Any]) -> None:
     """The ball is for those who ask for a bounded model. The scan is what `auto` chose from."""
-    bound = ball and ball._replace(centre=ball.centre.tolist())._asdict()
+    bound = ball and ball.to_data()
     own = {"facts": fit.dynamics.facts, "bound": bound, "asked": fit.settings}
     with create(
         path, "operators", {**fit.settings, **dynamics_settings(fit.dynamics), **own}, flat=True
@@ -109,8 +109,7 @@ def read_fit(path: str, bounded: bool = False) -> Fit:
         settings = settings_of(file)
         load = Absent.load if settings["form"] == Absent.name else get_dynamics
         fit = Fit(load(file, settings), settings["asked"])
-    if bounded and (bound := settings["bound"]):
-        ball = Ball(**bound | {"centre": np.array(bound["centre"])})
+    if bounded and (ball := Ball.from_data(settings["bound"])):
         return replace(fit, dynamics=fit.dynamics.within(ball))
     return fit
 

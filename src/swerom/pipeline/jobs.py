@@ -14,7 +14,7 @@ from swerom.pipeline.solver import Call, solve
 from swerom.pipeline.workers import Workers
 from swerom.storage.atomic import remove_partial
 
-WHOLE_NUMBERS = ("length", "modes", "rank", "step", "stride")
+WHOLE_NUMBERS = ("windows", "length", "modes", "rank", "step", "stride")
 
 
 def perform(

@@ -134,6 +134,43 @@ def snapshots_suffice(derivatives: Sequence[Row]) -> Claim:
     )
 
 
+def lasts_long(runs: Sequence[Row]) -> Claim:
+    def end(row: Row, kind: str) -> str:
+        time, until = row[f"{kind}fails_at"], row[f"{kind}until"]
+        return f"lasts to t = {until:g}" if math.isnan(time) else f"fails at t = {time:.0f}"
+
+    cases = [
+        (
+            (
+                row["experiment"],
+                LABELS[row["method"]],
+                end(row, ""),
+                end(row, "bounded_"),
+                f"{row['bounded_size']:.2f}",
+                _times((row["bounded_error"]) / (row["error"])),
+            ),
+            math.isnan(row["fails_at"]),
+        )
+        for row in runs
+    ]
+    return Claim(
+        "Reduced models serve long horizons.",
+        "At the top rank, a model runs for a hundred training windows without blowing up.",
+        (
+            "experiment",
+            "method",
+            "as it is",
+            "bounded",
+            "its final size, over the data's",
+            "its error on the data, over the free one's",
+        ),
+        cases,
+        "The authors give long horizons as a reason for reduction, and test none. Bounded is not"
+        " accurate: such a run keeps the size of the flow, and soon loses its course. The target"
+        " extensions runs them ten times as far.",
+    )
+
+
 def _times(ratio: float) -> str:
     return "diverged" if math.isnan(ratio) else f"{ratio:.4f}"
 

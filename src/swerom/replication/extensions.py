@@ -40,3 +40,9 @@ def auto_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
             found = {"unseen": kind, "auto_error": ours, "fixed_error": theirs, "ratio": ratio}
             rows.append({**auto, **found})
     return rows
+
+
+def long_row(run: Row) -> Row:
+    """From the file of a long run."""
+    numbers = {key: float(x) for key, x in run.items() if key != "settings"}
+    return {key: run["settings"][key] for key in ("experiment", "method", "rank")} | numbers

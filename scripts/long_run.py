@@ -1,0 +1,20 @@
+"""One model's run far past its data, as it is and bounded."""
+
+from swerom.experiments.cases import read_cases
+from swerom.experiments.fits import read_fit
+from swerom.experiments.horizons import MEANINGS, long_run
+from swerom.storage.netcdf import create, put
+
+FREE_WINDOWS = 100  # these cost little, as most models fail early
+
+
+def main(
+    operators: str, training: list[str], forecast: list[str], errors: str, name: str, windows: int
+) -> None:
+    free, bounded = read_fit(operators), read_fit(operators, bounded=True)
+    case = read_cases(free.settings["rank"], training, forecast)[0]
+    about = {"experiment": name, **{key: free.settings[key] for key in ("method", "rank")}}
+    with create(errors, "long run", about) as file:
+        for prefix, fit, length in (("", free, FREE_WINDOWS), ("bounded_", bounded, windows)):
+            for key, value in long_run(fit, case, length).items():
+                put(file, prefix + key, "", value, MEANINGS[key])
