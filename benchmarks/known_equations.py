@@ -112,7 +112,7 @@ def ripples(like: Array, seed: int, waves: float) -> Array:
 
 def with_noise(snapshots: Array, level: float, seed: int = 0) -> Array:
     """White noise, as a share of each field's standard deviation."""
-    sizes = snapshots.std(axis=(0, *range(2, snapshots.ndim)), keepdims=True)
+    sizes = np.nanstd(snapshots, axis=(0, *range(2, snapshots.ndim)), keepdims=True)
     return snapshots + level * sizes * np.random.default_rng(seed).standard_normal(snapshots.shape)
 
 

@@ -13,18 +13,22 @@ def learn(
     times: Vector,
     coordinates: Sequence[Vector | None] | None,
     pairs: Sequence[tuple[int, int]] = (),
+    known: tuple[local.Known, ...] = (),
 ) -> tuple[local.Equations, Array]:
     """The equations of the first three quarters, and their forecast of the rest."""
     count = 3 * len(times) // 4
-    run = local.Run(times[:count], snapshots.__getitem__)
+    run = local.Run(times[:count], snapshots.__getitem__, known=known)
     grid = local.find_grid(snapshots[: count : 1 + count // 64], coordinates)
     equations = local.infer(grid, [run], pairs)
-    states = local.march(equations, local.last_state(equations, run), times[count - 1 :])
+    states = local.march(
+        equations, local.last_state(equations, run), times[count - 1 :], known=known
+    )
     return equations, np.array(list(states))[1:]
 
 
 def error(forecast: Array, truth: Array) -> float:
     """‖forecast − truth‖ / ‖truth − training mean‖, so that the mean scores 1."""
+    forecast, truth = (np.where(np.isnan(truth[0]), 0, each) for each in (forecast, truth))  # land
     past, future = truth[: -len(forecast)], truth[-len(forecast) :]
     return float(np.linalg.norm(forecast - future) / np.linalg.norm(future - past.mean(axis=0)))
 

@@ -9,6 +9,7 @@ from swerom.data.space import Run, Space
 from swerom.data.trajectory import Trajectory
 from swerom.experiments.cases import Case
 from swerom.experiments.fits import Fit
+from swerom.experiments.trajectories import grid_space
 from swerom.forms import beginning
 from swerom.storage.netcdf import Node, put
 
@@ -23,7 +24,7 @@ def rebuilt(
 ) -> Iterator[Matrix]:
     """The model's full states at these rows of the trajectory, which increase."""
     space, wanted = space.truncated(fit.settings["rank"]), np.isin(np.arange(rows[-1] + 1), rows)
-    run = case.whole if space.rank else space.project(data)
+    run = case.whole if space.rank else grid_space(space, data).project(data)
     for batch in replay(fit, run[: len(wanted)]):
         yield from space.decoded([batch[wanted[: len(batch)]]])
         wanted = wanted[len(batch) :]

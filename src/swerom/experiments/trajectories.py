@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from swerom.data.files import get_inputs, get_space
+from swerom.data.inputs import input_spaces
 from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
 from swerom.experiments.simulation import physics_of
-from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.conditions import Conditions, Point, Signal
 from swerom.shallow_water.equations import flat_tendency
 from swerom.storage.calendars import in_units_of
 from swerom.storage.grids import on_one_grid
 from swerom.storage.netcdf import Settings, opened, settings_of
-from swerom.storage.snapshots import Snapshots, in_memory, on_disk
+from swerom.storage.snapshots import Field, Layout, Snapshots, in_memory, on_disk
 
 
 def read_trajectories(
@@ -51,6 +52,12 @@ def _on_clock(run: Trajectory, snapshots: Snapshots, attrs: Settings) -> Traject
     return replace(run, snapshots=snapshots, conditions=replace(run.conditions, inputs=inputs))
 
 
+def grid_space(space: Space, run: Trajectory) -> Space:
+    """The full state. It takes every input of the run, even a flow's bottom, which no basis does."""
+    inputs = space.inputs or input_spaces([run], centred=True)
+    return replace(space.truncated(0), inputs=inputs)
+
+
 def origin_of(snapshots: str) -> Settings:
     with opened(snapshots) as file:
         return settings_of(file)
@@ -65,4 +72,10 @@ def _read(path: str, point: Point) -> Trajectory:
     with opened(path) as file:
         conditions, simulated = Conditions(point, get_inputs(file)), "flow" in settings_of(file)
         tendency = partial(flat_tendency, physics=physics_of(file)) if simulated else None
+        if simulated and "bottom" in file.variables:
+            bottom = file["bottom"]
+            field = Field("bottom", bottom.dimensions, bottom.shape, bottom.__dict__)
+            layout = Layout((field,), (), {"long_name": "time"})
+            fixed = Signal(np.zeros(0), bottom[:].reshape(1, -1), layout)
+            conditions = Conditions(point, {"bottom": fixed})
     return Trajectory(on_disk(path), conditions, tendency=tendency)

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import BLOCK_VALUES, Array, Matrix, Vector
+from swerom.arrays import Matrix, Vector
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
 from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs
@@ -32,18 +32,15 @@ class Equations(Dynamics):
     name = "local"
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
-        known, coefficients = (
-            self.gridded.folded(past.states),
-            self.functions(conditions.parameters),
-        )
+        seen, coefficients = self.gridded.folded(past.states), self.functions(conditions.parameters)
+        known = tuple(self.gridded.known(conditions).values())
         if times[0] - past.times[-1] > 1e-6 * self.learned.interval:
-            start = local.last_state(
-                self.learned, local.Run(past.times, known.__getitem__, coefficients)
-            )
-            states = local.march(self.learned, start, np.r_[past.times[-1], times], coefficients)
+            run = local.Run(past.times, seen.__getitem__, coefficients, known)
+            start, clock = local.last_state(self.learned, run), np.r_[past.times[-1], times]
+            states = local.march(self.learned, start, clock, coefficients, known)
             next(states)
         else:
-            states = local.march(self.learned, known[0], times, coefficients)
+            states = local.march(self.learned, seen[0], times, coefficients, known)
         while batch := list(itertools.islice(states, batch_size(self.gridded.layout))):
             yield self.gridded.flat(np.array(batch))
 
@@ -89,8 +86,6 @@ class Local(Form):
     def candidates(self, runs: Runs) -> Candidates:
         if self.rank or self.terms or self.regularisation != Regularisation():
             raise PassedOver("it has no rank and no regulariser, and finds its own terms")
-        if runs[0].conditions.width:
-            raise PassedOver("it cannot take inputs")
         return super().candidates(runs)
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Equations]:
@@ -98,29 +93,29 @@ class Local(Form):
         folded = [self._folded(gridded, run) for run in runs]
         try:
             axes, coordinates = zip(*gridded.axes(), strict=True)
-            grid = local.find_grid(_sample(folded[0], gridded.layout.size), coordinates)
+            grid = local.find_grid(folded[0].spread(), coordinates)
             learned = local.infer(grid, folded, gridded.pairs)
         except local.NotLocal as reason:
             raise PassedOver(str(reason)) from None
 
+        names = [*gridded.names, *gridded.known(runs[0].conditions)]
+
         def text(point: Point) -> str:
-            return local.text(learned, gridded.names, axes, self.dependence(point))
+            return local.text(learned, names, axes, self.dependence(point))
 
         points = sorted((run.conditions.parameters for run in runs), key=lambda p: [*p.values()])
         ends = (f"At {_shown(point)}:\n{text(point)}" for point in (points[0], points[-1]))
         written = "\n".join(ends) if self.dependence.names else text(points[0])
-        yield Equations(gridded, learned, self.dependence, written)
+        walls = local.conditions(learned, names, axes)
+        yield Equations(gridded, learned, self.dependence, f"{written}\n{walls}".strip())
 
     def _folded(self, gridded: Gridded, run: Trajectory) -> local.Run:
         coefficients = self.dependence(run.conditions.parameters)
-        return local.Run(run.times, lambda rows: gridded.folded(run[rows].states), coefficients)
+        known = tuple(gridded.known(run.conditions).values())
+        return local.Run(
+            run.times, lambda rows: gridded.folded(run[rows].states), coefficients, known
+        )
 
 
 def _shown(point: Point) -> str:
     return ", ".join(f"{name} = " * (len(point) > 1) + f"{x:.4g}" for name, x in point.items())
-
-
-def _sample(run: local.Run, size: int) -> Array:
-    """Snapshots spread over a run: more of small ones, since they show less of their edges."""
-    count = min(len(run.times), int(np.clip(BLOCK_VALUES // 32 // size, 6, 64)))
-    return np.array([run.snapshot(i) for i in np.linspace(0, len(run.times) - 1, count, dtype=int)])

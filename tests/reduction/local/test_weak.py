@@ -37,7 +37,7 @@ def test_the_bump_integrates_by_parts(count, unevenness):
 def test_the_rows_of_a_travelling_wave_give_its_speed():
     times = np.arange(17.0)
     snapshots = np.exp(np.sin(ANGLES - 3 * ANGLES[1] * times[:, None]))[None]
-    slope = [term for term in library(1, 1) if term.kind == 1 and term.orders == (1,)]
+    slope = [term for term in library(1, 1) if term.is_linear and term.orders == (1,)]
     u_x, u_t = weak.rows(LINE, slope, snapshots, *weak.bump(times, 22), np.arange(8), np.zeros(1))[
         0
     ]

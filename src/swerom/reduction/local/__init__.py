@@ -29,13 +29,13 @@ What was learned can be read, and stored:
 `fields` and `axes` are names: one per real field, and one per axis of `grid.shape`.
 """
 
-from swerom.reduction.local.equations import PLAIN, Equations, Run
+from swerom.reduction.local.equations import PLAIN, Equations, Known, Run
 from swerom.reduction.local.grid import Grid, NotLocal, find_grid
 from swerom.reduction.local.inference import infer
 from swerom.reduction.local.running import last_state, march
 from swerom.reduction.local.schemes import SCHEMES
 from swerom.reduction.local.terms import Factor, Term
-from swerom.reduction.local.writing import table, text
+from swerom.reduction.local.writing import conditions, table, text
 
 __all__ = [
     "PLAIN",
@@ -43,9 +43,11 @@ __all__ = [
     "Equations",
     "Factor",
     "Grid",
+    "Known",
     "NotLocal",
     "Run",
     "Term",
+    "conditions",
     "find_grid",
     "infer",
     "last_state",

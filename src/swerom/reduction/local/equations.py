@@ -8,11 +8,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from swerom.arrays import Array, Vector
+from swerom.arrays import BLOCK_VALUES, Array, Vector
 from swerom.exceptions import SweromError
-from swerom.reduction.local.grid import EDGES, FEWEST_POINTS, MOST_FIELDS, Grid, require_whole
-from swerom.reduction.local.schemes import SCHEMES, Orders
-from swerom.reduction.local.terms import HIGHEST_DEGREE, HIGHEST_ORDER, Factor, Sum, Term
+from swerom.reduction.local.edges import EDGES
+from swerom.reduction.local.grid import FEWEST_POINTS, MOST_FIELDS, Grid, NotLocal, require_whole
+from swerom.reduction.local.schemes import SCHEMES, Orders, offered
+from swerom.reduction.local.terms import HIGHEST_ORDER, MOST_FACTORS, Factor, Sum, Term
+from swerom.reduction.local.walls import WALLS, Wall, Walls
 from swerom.reduction.terms import Coefficients
 
 PLAIN = {kind: np.ones(1) for kind in ("constant", "linear", "quadratic")}
@@ -21,12 +23,36 @@ Pair: TypeAlias = tuple[int, int]  # the real and imaginary parts of a complex f
 Rate: TypeAlias = tuple[tuple[Term, tuple[float, ...]], ...]  # terms, with weights on γ, α or η
 
 
+class Known(NamedTuple):
+    """A known field. `at` gives it at some times, (count, *grid.shape); or (count,) if uniform."""
+
+    at: Callable[[Vector], Array]
+    is_uniform: bool = False
+    step: float = math.inf  # the time between its samples; infinite if it is fixed
+
+    def on(self, grid: Grid, times: Vector) -> Array:
+        if self.is_uniform:
+            return np.broadcast_to(grid.each(self.at(times)), (len(times), *grid.points))
+        values = grid.distinct(self.at(times))
+        if not np.isfinite(values).all():
+            raise NotLocal("an input has gaps where the fields have none")
+        return values
+
+
+class Damping(NamedTuple):
+    """The term −rate (−Δ / k²)^power u, where k is the shortest wave along the coarser axis."""
+
+    power: int
+    rate: float
+
+
 class Run(NamedTuple):
     """One trajectory. `read` gives a slice of its snapshots, (count, fields, *grid.shape)."""
 
     times: Vector
     read: Callable[[slice], Array]
     coefficients: Coefficients = PLAIN
+    known: tuple[Known, ...] = ()
 
     def snapshot(self, index: int) -> Array:
         return np.array(self.read(slice(index, index + 1))[0], dtype=float)
@@ -36,6 +62,18 @@ class Run(NamedTuple):
         snapshots = grid.distinct(self.read(slice(start, stop)))
         require_whole(snapshots)
         return snapshots
+
+    def values(self, grid: Grid, start: int, stop: int) -> Array:
+        """The same, with the known fields after the others."""
+        fields = self.on(grid, start, stop)
+        known = [each.on(grid, self.times[start:stop])[:, None] for each in self.known]
+        return np.concatenate([fields, *known], axis=1) if known else fields
+
+    def spread(self) -> Array:
+        """Snapshots from all over it: more of small ones, since they show less of their edges."""
+        count = min(len(self.times), max(6, min(BLOCK_VALUES // 32 // self.snapshot(0).size, 64)))
+        rows = np.linspace(0, len(self.times) - 1, count, dtype=int)
+        return np.array([self.snapshot(row) for row in rows])
 
 
 @dataclass(frozen=True)
@@ -50,6 +88,13 @@ class Equations:
     noise: tuple[float, ...]  # and that of its noise, or 0 if it is clean
     interval: float  # the typical time between snapshots
     misfit: float  # the share of the rates that neither the terms nor noise explain
+    known: tuple[float, ...] = ()  # the size of each known field
+    walls: Walls = ()
+    damping: tuple[Damping, ...] = ()  # for each field, or for none
+
+    @property
+    def scales(self) -> Vector:
+        return np.array(self.sizes + self.known)
 
     def at(self, coefficients: Coefficients = PLAIN) -> list[Sum]:
         """Each field's terms with their coefficients, at one value of the parameter."""
@@ -85,12 +130,17 @@ def _parsed(data: Mapping[str, Any]) -> Equations:
         tuple(_whole(length, 1, 2**31) for length in data["grid"]["shape"]),
         tuple(map(_real, data["grid"]["spacing"])),
         tuple(data["grid"]["edges"]),
+        tuple(_whole(point, 0, 2**62) for point in data["grid"].get("land", ())),
+        tuple(map(_real, data["grid"].get("origin", ()))),
     )
     _require(len(grid.shape) == len(grid.spacing) == len(grid.edges), "the axes do not match")
+    _require(len(grid.origin) in (0, len(grid.shape)), "the origin does not match the axes")
     _require(all(grid.spacing) and set(grid.edges) <= set(EDGES), "an axis is not valid")
     _require(len(grid.axes) in (1, 2), "the grid must have 1 or 2 dimensions")
     _require(min(grid.points) >= FEWEST_POINTS - 1, "the grid has too few points")
-    _require(data["scheme"] in SCHEMES, "the scheme is unknown")
+    _require(list(grid.land) == sorted(set(grid.land)), "the land is not valid")
+    _require(data["scheme"] in (offered(grid) if grid.sides else SCHEMES), "the scheme is unknown")
+    known = tuple(map(_real, data.get("known", ())))
     fields = _whole(len(data["rates"]), 1, MOST_FIELDS)
 
     def field(value: Any) -> int:
@@ -100,9 +150,17 @@ def _parsed(data: Mapping[str, Any]) -> Equations:
         _require(len(values) == len(grid.axes), "a derivative does not match the grid")
         return tuple(_whole(order, 0, HIGHEST_ORDER) for order in values)
 
+    def factor(index: Any, inner: Any, induced: Any = False) -> Factor:
+        _require(not induced or grid.is_periodic_plane, "a stream function needs a periodic plane")
+        return Factor(_whole(index, -len(known), fields - 1), orders(inner), bool(induced))
+
     def term(factors: Any, outer: Any) -> Term:
-        _whole(len(factors), 0, HIGHEST_DEGREE)
-        return Term(tuple(sorted(Factor(field(f), orders(o)) for f, o in factors)), orders(outer))
+        _whole(len(factors), 0, MOST_FACTORS)
+        return Term(tuple(sorted(factor(*each) for each in factors)), orders(outer))
+
+    def wall(kind: Any, place: Any, amount: Any) -> Wall:
+        _require(Wall(kind, _whole(place, -1, 2)) in WALLS, "a wall is of no known kind")
+        return Wall(kind, place, _real(amount))
 
     equations = Equations(
         grid,
@@ -113,9 +171,15 @@ def _parsed(data: Mapping[str, Any]) -> Equations:
         tuple(map(_real, data["noise"])),
         _real(data["interval"]),
         _real(data["misfit"]),
+        known,
+        tuple(tuple(wall(*each) for each in own) for own in data.get("walls", ())),
+        tuple(Damping(_whole(n, 1, 64), _real(rate)) for n, rate in data.get("damping", ())),
     )
+    sides = [len(grid.sides)] * fields * bool(grid.sides)
+    _require(list(map(len, equations.walls)) == sides, "the walls do not match the grid")
+    _require(len(equations.damping) in (0, fields * grid.is_periodic_plane), "the damping is amiss")
     _require(len(equations.sizes) == len(equations.noise) == fields, "the fields do not match")
-    _require(min(*equations.sizes, equations.interval) > 0, "a scale is not positive")
+    _require(min(*equations.scales, equations.interval) > 0, "a scale is not positive")
     _require(min(*equations.noise, equations.misfit) >= 0, "an error is negative")
     return equations
 

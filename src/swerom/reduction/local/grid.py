@@ -1,19 +1,24 @@
-"""Whether snapshots lie on a grid that local equations can run on, and what its edges are like."""
+"""Whether snapshots lie on a grid that local equations can run on, and where its walls are."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
 
-from swerom.arrays import Array, Matrix, Vector
+from swerom.arrays import Array, Indices, Vector
 from swerom.exceptions import SweromError
+from swerom.reduction.local.edges import edges_of, has_kink, lines_along
 
 MOST_FIELDS = 6
 FEWEST_POINTS = 12
 UNEVEN = 0.1  # of the spacing: how far rounding may have moved a coordinate
-AT_REST = 2e-3  # of a field's range: how much may happen near an edge
-EDGES = ("periodic", "repeated", "resting")
+MARGIN = 4  # points next to a wall, where the widest stencil would cross it
+COAST = (-1, 0)  # the side that land makes. The others are (axis, direction)
 
 
 class NotLocal(SweromError):
@@ -24,20 +29,23 @@ class NotLocal(SweromError):
 class Grid:
     """An even grid. Each attribute has an entry per axis, those of length one included.
 
-    An axis is `periodic`; periodic with its first point `repeated` at the end; or `resting` at a
-    different value on either side, as around a front. Rest at one value counts as periodic.
+    An axis is `periodic`; periodic with its first point `repeated` at the end; `resting` at a
+    different value on either side, as around a front; or `walled`. Rest at one value counts as
+    periodic.
     """
 
     shape: tuple[int, ...]
     spacing: tuple[float, ...]  # negative where the coordinate descends
     edges: tuple[str, ...]
+    land: tuple[int, ...] = ()  # the flat distinct points at which land begins and ends, in turn
+    origin: tuple[float, ...] = ()  # the coordinates of the first point, if they are known
 
-    @property
+    @cached_property
     def axes(self) -> tuple[int, ...]:
         """The axes along which there is something to differentiate."""
         return tuple(axis for axis, length in enumerate(self.shape) if length > 1)
 
-    @property
+    @cached_property
     def points(self) -> tuple[int, ...]:
         """The number of distinct points along each of them."""
         return tuple(self.shape[a] - (self.edges[a] == "repeated") for a in self.axes)
@@ -46,16 +54,61 @@ class Grid:
     def resting(self) -> tuple[bool, ...]:
         return tuple(self.edges[axis] == "resting" for axis in self.axes)
 
+    @property
+    def steps(self) -> Vector:
+        return np.take(self.spacing, self.axes)
+
+    @cached_property
+    def sides(self) -> list[tuple[int, int]]:
+        """Where conditions hold: at both ends of each walled axis, and at the coast."""
+        walled = [along for along, axis in enumerate(self.axes) if self.edges[axis] == "walled"]
+        return [(along, end) for along in walled for end in (-1, 1)] + [COAST] * bool(self.land)
+
+    @property
+    def is_on_nodes(self) -> bool:
+        """Whether the coordinates count whole steps from 0, as those of cell centres do not."""
+        steps = [self.origin[axis] / self.spacing[axis] for axis in self.axes if self.origin]
+        return any(abs(count - round(count)) < 0.25 for count in steps)
+
+    @property
+    def is_periodic_plane(self) -> bool:
+        return len(self.axes) == 2 and not self.sides and not any(self.resting)
+
+    @cached_property
+    def water(self) -> NDArray[np.bool_]:
+        crossed = np.searchsorted(self.land, np.arange(math.prod(self.points)), side="right")
+        return (crossed % 2 == 0).reshape(self.points)
+
+    @cached_property
+    def clearance(self) -> Array:
+        """The steps from each point to the nearest one that is behind a wall."""
+        wet = self.water
+        for along, length in enumerate(self.points):
+            widths = [(length * (a == along),) * 2 for a in range(wet.ndim)]
+            wet = np.pad(wet, widths) if (along, 1) in self.sides else np.pad(wet, widths, "wrap")
+        inside = tuple(slice(length, 2 * length) for length in self.points)
+        return ndimage.distance_transform_cdt(wet, "chessboard")[inside].astype(float)
+
+    @cached_property
+    def _nearest(self) -> Indices:
+        return ndimage.distance_transform_edt(~self.water, None, False, True)
+
+    def each(self, values: Vector) -> Array:
+        """A number for each field, shaped to multiply a state."""
+        return np.reshape(values, (-1, *[1] * len(self.axes)))
+
     def distinct(self, values: Array) -> Array:
-        """From (…, *shape) to (…, *points)."""
+        """From (…, *shape) to (…, *points). Land gets the value of the nearest water."""
         values = np.asarray(values, dtype=float)
         lengths = [self.shape[axis] for axis in self.axes]
         values = values.reshape(*values.shape[: -len(self.shape)], *lengths)
         rows, columns = (None, *self.points)[-2:]
-        return values[..., :rows, :columns] if rows else values[..., :columns]
+        values = values[..., :rows, :columns] if rows else values[..., :columns]
+        return values[..., *self._nearest] if self.land else values
 
     def whole(self, values: Array) -> Array:
-        """From (…, *points) back to (…, *shape)."""
+        """From (…, *points) back to (…, *shape). Land is NaN."""
+        values = np.where(self.water, values, np.nan) if self.land else values
         for along, axis in enumerate(self.axes, -len(self.axes)):
             if self.edges[axis] == "repeated":
                 values = values.take(np.arange(self.shape[axis]), along, mode="wrap")
@@ -75,16 +128,61 @@ def find_grid(snapshots: Array, coordinates: Sequence[Vector | None] | None = No
         raise NotLocal(f"an axis has {min(lengths)} points, and the fewest is {FEWEST_POINTS}")
     if fields > MOST_FIELDS:
         raise NotLocal(f"there are {fields} real fields, and the most is {MOST_FIELDS}")
-    require_whole(snapshots)
     given = [None] * len(shape) if coordinates is None else coordinates
     spacing = tuple(_spacing(x, length) for x, length in zip(given, shape, strict=True))
-    edges = tuple(_edges(_lines(snapshots, axis)) for axis in range(len(shape)))
-    return Grid(shape, spacing, edges)
+    dry = _land(snapshots)
+    lines = [lines_along(snapshots, axis) for axis in range(len(shape))]
+    if any(map(_is_jumbled, lines)):
+        raise NotLocal("neighbouring points are unrelated, as on a mesh or in noise")
+    origin = tuple(0.0 if x is None or len(x) == 1 else float(x[0]) for x in given)
+    grid = _with_land(Grid(shape, spacing, tuple(map(edges_of, lines)), (), origin), dry)
+    if not grid.sides:
+        return grid
+    grid = _walled(grid, [edge == "resting" for edge in grid.edges])
+    if np.count_nonzero(grid.clearance > MARGIN) < (FEWEST_POINTS - 2 * MARGIN) ** len(lengths):
+        raise NotLocal(f"too few points lie more than {MARGIN} steps from land")
+    return grid
+
+
+def suspected_walls(grid: Grid, snapshots: Array) -> Grid:
+    """With walls also where the snapshots only hint at them, as when little has reached them."""
+
+    def is_suspect(axis: int, edge: str) -> bool:
+        ring = lines_along(snapshots, axis)[..., : -1 if edge == "repeated" else None]
+        return axis in grid.axes and (edge == "resting" or has_kink(ring))
+
+    walled = _walled(grid, [is_suspect(*pair) for pair in enumerate(grid.edges)])
+    return _with_land(walled, _land(snapshots))
 
 
 def require_whole(snapshots: Array) -> None:
     if not np.isfinite(snapshots).all():
-        raise NotLocal("the grid has gaps, such as land")
+        raise NotLocal("the gaps in the data move, as land does not")
+
+
+def _walled(grid: Grid, which: Sequence[bool]) -> Grid:
+    edges = ("walled" if wall else edge for edge, wall in zip(grid.edges, which, strict=True))
+    return dataclasses.replace(grid, edges=tuple(edges))
+
+
+def _with_land(grid: Grid, dry: Array) -> Grid:
+    flat = dataclasses.replace(grid, land=()).distinct(dry).ravel()
+    return dataclasses.replace(grid, land=tuple(np.flatnonzero(np.diff(flat, prepend=0)).tolist()))
+
+
+def _land(snapshots: Array) -> Array:
+    gaps = ~np.isfinite(snapshots)
+    require_whole(snapshots[:, ~gaps.all(axis=0)])
+    if (gaps[0] != gaps[0, 0]).any():
+        raise NotLocal("the fields have different land, as on a staggered grid")
+    return gaps[0, 0].astype(float)
+
+
+def _is_jumbled(lines: Array) -> bool:
+    """Whether, in every field, neighbours differ by more than in a wave of six points."""
+    change = lines - lines.mean(axis=0)
+    jumps, spread = (np.nansum(v**2, axis=(0, 2, 3)) for v in (np.diff(change), change))
+    return bool((jumps > spread).all())
 
 
 def _spacing(coordinate: Vector | None, length: int) -> float:
@@ -99,66 +197,3 @@ def _spacing(coordinate: Vector | None, length: int) -> float:
     if not np.abs(x - spacing * index).max() < UNEVEN * abs(spacing):
         raise NotLocal("the points are not evenly spaced")
     return spacing
-
-
-def _lines(snapshots: Array, axis: int) -> Array:
-    """Lines along an axis, (count, fields, lines, length), in units of each field's range."""
-    lines = np.moveaxis(snapshots, axis + 2, -1)
-    lines = lines.reshape(*lines.shape[:2], -1, lines.shape[-1])
-    lines = lines[:, :, :: max(1, lines.shape[2] // 32)]
-    lines = lines - lines.mean(axis=(0, 2, 3), keepdims=True)
-    ranges = np.ptp(lines, axis=(0, 2, 3), keepdims=True)
-    return lines / np.where(ranges > 0, ranges, 1)
-
-
-def _edges(lines: Array) -> str:
-    if lines.shape[-1] == 1:
-        return "periodic"
-    repeated = _repeats(lines.reshape(-1, lines.shape[-1]))
-    ring = lines[..., :-1] if repeated else lines
-    # Fourth differences, of which the first four straddle the seam.
-    closed = np.concatenate([ring[..., -4:], ring], axis=-1)
-    rough = np.sqrt(np.mean(np.diff(closed, 4) ** 2, axis=2))
-    seam, inside = rough[..., :4].max(axis=-1), rough[..., 4:].max(axis=-1)
-    noise = np.median(rough, axis=(0, 2)) / np.sqrt(70)
-    if (np.median(seam / (2 * inside + AT_REST / 10), axis=0) <= 1).all():
-        return "repeated" if repeated else "periodic"
-    ends = np.stack([lines[..., :3], lines[..., -3:]])
-    motion = np.sqrt(ends.var(axis=(1, 4)).mean(axis=-1)).max(axis=0)
-    if (motion <= AT_REST + 2 * noise).all() and _is_flat(ends, noise):
-        return "resting"
-    raise NotLocal("the fields are neither periodic nor at rest near the edges, as at a wall")
-
-
-def _is_flat(ends: Array, noise: Vector) -> bool:
-    slope = np.abs(np.mean(ends[..., 2] - ends[..., 0], axis=1)).mean(axis=-1).max(axis=0)
-    return bool((slope <= AT_REST / 4 + 2 * noise).all())
-
-
-def _repeats(lines: Matrix) -> bool:
-    """Whether a smooth curve crosses the seam better with the two end points in one place."""
-    count, length = lines.shape
-    # The median of a squared normal variable is 0.455 of its mean.
-    noise = np.median(np.diff(lines, 8) ** 2) / 0.455 / math.comb(16, 8) + 1e-16
-    evidence = 0.0
-    for reach in (r for r in (4, 6, 10, 16, 32) if 2 * r <= length):  # noise needs a long curve
-        values = np.hstack([lines[:, -reach:], lines[:, :reach]])
-        apart, together = _roughness(reach, gap=1), _roughness(reach, gap=0)
-        misses = [np.sum((values @ roughness) ** 2) for roughness in (apart, together)]
-        luck = noise * (
-            4 + count / 10 + 3 * math.sqrt(2 * count) * np.linalg.norm(apart - together)
-        )
-        misfit = max(0, min(misses) - noise * count * (2 * reach - 6))
-        evidence += (misses[0] - misses[1]) / (luck + 6 * misfit)
-    if abs(evidence) > 2:
-        return bool(evidence > 0)
-    # Where the data cannot tell, as at rest, grids have an even number of cells.
-    apartness = np.mean((lines[:, 0] - lines[:, -1]) ** 2)
-    return bool(length % 2 and apartness < 8 * noise + 1e-10)
-
-
-def _roughness(reach: int, gap: int) -> Matrix:
-    """Takes the best quintic away from points on both sides of a gap."""
-    side = np.arange(reach) + gap / 2
-    basis = np.linalg.qr(np.vander(np.concatenate([-side[::-1], side]) / reach, 6))[0]
-    return np.eye(2 * reach) - basis @ basis.T

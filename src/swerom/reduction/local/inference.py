@@ -1,21 +1,26 @@
 """From snapshots to equations: the terms, their number and the scheme, all chosen by the data."""
 
+import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.reduction.local.boundary import with_walls
+from swerom.reduction.local.damping import with_damping
 from swerom.reduction.local.equations import Equations, Pair, Rate, Run
-from swerom.reduction.local.grid import Grid, NotLocal
-from swerom.reduction.local.rehearsal import rehearse
-from swerom.reduction.local.schemes import SCHEMES
+from swerom.reduction.local.grid import Grid, NotLocal, suspected_walls
+from swerom.reduction.local.rehearsal import EXACT, Rehearsed, best_walls, rehearse
 from swerom.reduction.local.search import STRICT, Candidate, Search, problems
 from swerom.reduction.local.survey import FEWEST_SNAPSHOTS, NOISY, Survey, survey
 from swerom.reduction.local.system import System
-from swerom.reduction.local.terms import Term
+from swerom.reduction.local.terms import Term, induced_terms, known_terms, library
 
 STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual price of a term, in the order tried
 HOPELESS = 0.5  # the share of a field's rate left unexplained
+NONLOCAL = 0.01  # the share from which induced velocities are tried
+ASTRAY = 0.05  # of the motion: the error of a run that its equations' misfit cannot account for
 
 
 def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equations:
@@ -25,13 +30,57 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
     if not runs:
         raise NotLocal(f"it needs at least {FEWEST_SNAPSHOTS} snapshots in a run")
     pairs = tuple((int(real), int(imaginary)) for real, imaginary in pairs)
+    found, reasons = [], []
+    for each in dict.fromkeys([grid, suspected_walls(grid, runs[0].spread())]):
+        try:
+            found.append(_infer_on(each, runs, pairs))
+        except NotLocal as reason:
+            reasons.append(reason)
+        if found and found[0].error < EXACT:
+            break
+    if not found:
+        raise reasons[-1]
+    return min(found, key=lambda each: each.score).equations
+
+
+def _infer_on(grid: Grid, runs: Sequence[Run], pairs: tuple[Pair, ...]) -> Rehearsed:
     seen = survey(grid, runs, pairs)
-    system = System(grid, runs, seen)
-    search = Search(system, pairs, _weigh(system))
+    system, full = _system(grid, runs, seen)
+    search = Search(system, pairs, full)
+    induced = any(unknown.term.is_induced for unknown in system.unknowns)
+
+    @functools.cache
+    def completed(equations: Equations) -> Equations:
+        if grid.sides:
+            return best_walls(with_walls(equations, runs), runs[0])
+        return with_damping(equations, runs) if induced else equations
+
     found = (_equations(grid, system, seen, pairs, search.best(s)) for s in STRICTNESS)
-    equations = rehearse(found, runs[0])
-    _require_fit(equations.misfit)
-    return equations
+    best = rehearse(map(completed, found), runs[0])
+    misfit = best.equations.misfit
+    _require_fit(misfit)
+    if grid.sides and best.error > 1.5 * best.noise + best.moved * (ASTRAY + 3 * misfit):
+        raise NotLocal("equations fit inside, but no fixed value or gradient fits the walls")
+    if best.error == math.inf:
+        raise NotLocal("the equations that fit the rates do not follow the data")
+    return best
+
+
+def _system(grid: Grid, runs: Sequence[Run], seen: Survey) -> tuple[System, Candidate]:
+    """With its rows weighed, and its fit with every term. Nonlocal terms must halve the misfit."""
+    fields, dimensions = len(seen.sizes), len(grid.axes)
+    terms = library(fields, dimensions)
+    if runs[0].known:
+        terms += known_terms(fields, dimensions, [each.is_uniform for each in runs[0].known])
+    system = System(grid, runs, seen, terms)
+    misfit, full = _weigh(system)
+    if misfit > NONLOCAL and grid.is_periodic_plane:
+        wider = System(grid, runs, seen, terms + induced_terms(fields))
+        less, fuller = _weigh(wider)
+        if less < misfit / 2:
+            system, misfit, full = wider, less, fuller
+    _require_fit(misfit)
+    return system, full
 
 
 def _require_fit(misfit: float) -> None:
@@ -39,15 +88,16 @@ def _require_fit(misfit: float) -> None:
         raise NotLocal(f"no local equation fits: {min(misfit, 1):.0%} of the rate is unexplained")
 
 
-def _weigh(system: System) -> Candidate:
-    """Weigh the rows by what rough fits leave of them, and return a fit with every term."""
+def _weigh(system: System) -> tuple[float, Candidate]:
+    """Weigh the rows by what rough fits leave of them. Return a fit with every term, after its misfit."""
     for count in (1, 3):  # of schemes
-        full = min(_rough(system, scheme, None) for scheme in list(SCHEMES)[:count])
-        _require_fit(_misfit(system, full))
+        full = min(_rough(system, scheme, None) for scheme in system.schemes[:count])
+        if (misfit := _misfit(system, full)) > HOPELESS:
+            return misfit, full
         system.reweigh(system.residuals(full.scheme, full.solution))
     sparse = _rough(system, full.scheme, STRICT / 4)
     system.reweigh(system.residuals(sparse.scheme, sparse.solution))
-    return full
+    return misfit, full
 
 
 def _rough(system: System, scheme: str, price: float | None) -> Candidate:
@@ -76,13 +126,15 @@ def _equations(
     grid: Grid, system: System, seen: Survey, pairs: tuple[Pair, ...], candidate: Candidate
 ) -> Equations:
     """A solution, back in the units of the data."""
-    spacing = np.take(grid.spacing, grid.axes)
+    scales = np.r_[seen.sizes, seen.known]
 
     def rate(solution: Vector, size: float) -> Rate:
         weights: dict[Term, list[float]] = {}
         for (term, _), weight in zip(system.unknowns, solution, strict=True):
-            unit = size / seen.interval / term.unit(seen.sizes, spacing)
-            weights.setdefault(term, []).append(float(weight * unit))
+            unit = seen.interval * term.unit(scales, grid.steps, size) if weight else 1
+            if not 1e-305 < abs(unit) < 1e305:
+                raise NotLocal("a coefficient is out of the range of numbers; use other units")
+            weights.setdefault(term, []).append(float(weight / unit))
         return tuple((term, tuple(values)) for term, values in weights.items() if any(values))
 
     return Equations(
@@ -94,4 +146,5 @@ def _equations(
         tuple((seen.noise * seen.sizes * (seen.noise > NOISY)).tolist()),
         seen.interval,
         _misfit(system, candidate),
+        tuple(seen.known.tolist()),
     )

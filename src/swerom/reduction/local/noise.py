@@ -26,9 +26,9 @@ def filtered(calculus: Calculus, values: Array, like: Array, noise: Vector) -> A
     """`values` through Wiener's filter for the state `like`, which has this much noise."""
     periodic, result = calculus.levelled(values), values.copy()
     for field in np.flatnonzero(noise):
-        power = np.abs(np.fft.fftn(calculus.levelled(like[field]))) ** 2 / like[field].size
+        power = np.abs(np.fft.fftn(calculus.levelled(like[field]) / noise[field])) ** 2
         # Capped, or a large mean would lend its power to its neighbours through rounding.
-        power = np.minimum(power / noise[field] ** 2, 1e8)
+        power = np.minimum(power / like[field].size, 1e8)
         power = ndimage.uniform_filter(power, 9 if power.ndim == 1 else 5, mode="wrap")
         lost = np.where(power > 3, 1 / np.maximum(power, 3), 1)
         lost.flat[0] = 0

@@ -1,23 +1,25 @@
 """Running local equations from any state on their grid."""
 
 import itertools
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from scipy.integrate import DOP853
 
 from swerom.arrays import Array, Vector
 from swerom.exceptions import SweromError
-from swerom.reduction.local import noise, stiff
-from swerom.reduction.local.equations import PLAIN, Equations, Run
+from swerom.reduction.local import noise, stepping, stiff
+from swerom.reduction.local.equations import PLAIN, Equations, Known, Run
+from swerom.reduction.local.scaled import scaled_sums, scaled_walls
 from swerom.reduction.local.schemes import SCHEMES, Calculus
 from swerom.reduction.local.tendency import Tendency
-from swerom.reduction.local.terms import about
+from swerom.reduction.local.stencils import Stencils, reach_of
 from swerom.reduction.terms import Coefficients
 
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size
 STIFF = 20  # the fastest linear rate, per interval between snapshots
+IMPLICIT = 300  # the same between walls, where stiff steps cost more
 STABLE = 4  # that rate times an explicit step. Past it, errors grow unnoticed
 # Evaluations of the rates that each interval earns: fewer on a large grid. A few are advanced.
 LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
@@ -26,7 +28,11 @@ REMEMBERED = 12  # noisy snapshots that go into the last state
 
 
 def march(
-    equations: Equations, start: Array, times: Vector, coefficients: Coefficients = PLAIN
+    equations: Equations,
+    start: Array,
+    times: Vector,
+    coefficients: Coefficients = PLAIN,
+    known: Sequence[Known] = (),
 ) -> Iterator[Array]:
     """The state at each time, from `start` at the first. They are NaN after a divergence."""
     grid, times = equations.grid, np.asarray(times, dtype=float)
@@ -35,7 +41,12 @@ def march(
         raise SweromError(f"the start has shape {np.shape(start)}, and the equations need {shape}.")
     if not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
         raise SweromError("the times of a run must be finite, and increase.")
-    later = _states(equations, _filtered(equations, grid.distinct(start)), times, coefficients)
+    if len(known) != len(equations.known):
+        raise SweromError(
+            f"the equations need {len(equations.known)} inputs, and got {len(known)}."
+        )
+    first = _filtered(equations, grid.distinct(start))
+    later = _states(equations, first, times, coefficients, known)
     lost = (np.full(shape, np.nan) for _ in itertools.count())
     states = itertools.chain([np.array(start, dtype=float)], map(grid.whole, later), lost)
     return itertools.islice(states, len(times))
@@ -50,7 +61,9 @@ def last_state(equations: Equations, run: Run) -> Array:
     state = _filtered(equations, run.on(grid, first, first + 1)[0])
     for seen, index in enumerate(range(first + 1, count), 1):
         snapshot = run.on(grid, index, index + 1)[0]
-        step = _states(equations, state, run.times[index - 1 : index + 1], run.coefficients)
+        step = _states(
+            equations, state, run.times[index - 1 : index + 1], run.coefficients, run.known
+        )
         guess = next(step, None)
         if guess is None:
             return grid.whole(_filtered(equations, run.on(grid, count - 1, count)[0]))
@@ -68,26 +81,37 @@ def _filtered(equations: Equations, state: Array) -> Array:
 
 
 def _states(
-    equations: Equations, start: Array, times: Vector, coefficients: Coefficients
+    equations: Equations,
+    start: Array,
+    times: Vector,
+    coefficients: Coefficients,
+    known: Sequence[Known],
 ) -> Iterator[Array]:
     """The states at times[1:], up to a divergence. The work is done free of units and means."""
     if not np.isfinite(start).all():
         return
-    grid, sizes = equations.grid, np.array(equations.sizes)
-    calculus, spacing = Calculus(grid, SCHEMES[equations.scheme]), np.take(grid.spacing, grid.axes)
-    centre = start.reshape(len(start), -1).mean(axis=1)
-    sums = [
-        {
-            term: weight * term.unit(sizes, spacing) * equations.interval / size
-            for term, weight in about(terms, centre).items()
-        }
-        for terms, size in zip(equations.at(coefficients), sizes, strict=True)
-    ]
-    offset, scale = (values.reshape(-1, *[1] * len(spacing)) for values in (centre, sizes))
-    state, clock = (start - offset) / scale, (times - times[0]) / equations.interval
+    grid, sizes, interval = equations.grid, np.array(equations.sizes), equations.interval
+    calculus, fields = Calculus(grid, SCHEMES[equations.scheme]), len(start)
+    values = np.concatenate([start, *(each.on(grid, times[:1]) for each in known)])
+    values /= grid.each(equations.scales)
+    centre = values.reshape(len(values), -1).mean(axis=1)
+    values -= grid.each(centre)
+    sums = scaled_sums(equations, coefficients, centre)
+    state, clock = values[:fields].copy(), (times - times[0]) / interval
+    moving = [(row, each) for row, each in enumerate(known, fields) if each.step < math.inf]
+
+    def with_known(time: float, state: Array) -> Array:
+        if not known:
+            return state
+        values[:fields] = state
+        for row, each in moving:
+            now = each.on(grid, times[:1] + time * interval)[0]
+            values[row] = now / equations.scales[row] - centre[row]
+        return values
+
     doubt = max(equations.misfit, *equations.noise / sizes / 10)  # steps need be no more exact
     tolerance = float(np.clip(doubt / 100, TIGHTEST, LOOSEST))
-    limit = BLOW_UP * max(1, np.abs(state).max(), np.abs(offset / scale).max())
+    limit = BLOW_UP * max(1, np.abs(state).max(), np.abs(centre[:fields]).max())
     spent, work = 0, min(max(LEAST_WORK, 1000 * MOST_WORK // state.size), MOST_WORK)
 
     def spend(evaluations: int, time: float) -> bool:
@@ -96,41 +120,33 @@ def _states(
         return spent <= work * (ADVANCE + time)
 
     fastest = stiff.fastest_rate(calculus, sums)
-    if fastest > STIFF:
-        states = stiff.states(stiff.Split(calculus, sums, state), state, clock, tolerance, spend)
+    # A long step could pass over a brief input.
+    longest = min([math.inf, *(max(2 * each.step / interval, 1) for each in known)])
+    if equations.damping or (fastest > STIFF and not grid.sides):
+        decay = [rate * interval * calculus.shortness() ** n for n, rate in equations.damping]
+        damping = np.transpose(decay) if decay else np.zeros((1, fields))
+        split = stiff.Split(calculus, sums, state, damping, with_known)
+        states = stiff.states(split, state, clock, tolerance, spend)
     else:
-        tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
-        longest = STABLE / (fastest + 1e-9)
-        states = _explicit(Tendency(calculus, sums), state, clock, tolerance, longest, spend)
+        tendency: Callable[[Array], Array] = Tendency(calculus, sums)
+        induced = any(term.is_induced for terms in sums for term in terms)
+        if calculus.scheme.accuracy and not induced and not any(grid.resting):
+            walls = scaled_walls(equations.walls, sizes, centre)
+            tendency = stencils = Stencils(calculus, sums, walls, len(known))
+            state = stencils.hold(state)
+
+        def rate(time: float, state: Array) -> Array:
+            return tendency(with_known(time, state))
+
+        if fastest > IMPLICIT:
+            pattern = stepping.coupling(grid, fields, reach_of(calculus, sums))
+            states = stepping.implicit(rate, state, clock, tolerance, longest, spend, pattern)
+        else:
+            tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
+            longest = min(longest, STABLE / (fastest + 1e-9))
+            states = stepping.explicit(rate, state, clock, tolerance, longest, spend)
+    offset, scale = grid.each(centre[:fields] * sizes), grid.each(sizes)
     for state in states:
-        if not np.abs(state).max() <= limit:
+        if not max(state.max(), -state.min()) <= limit:
             return
         yield offset + scale * state
-
-
-def _explicit(
-    tendency: Tendency,
-    start: Array,
-    times: Vector,
-    tolerance: float,
-    longest: float,
-    spend: Callable[[int, float], bool],
-) -> Iterator[Array]:
-    """By Dormand and Prince's pair of order 8. Its steps may span several snapshots."""
-
-    def rate(_: float, state: Vector) -> Vector:
-        return tendency(state.reshape(start.shape)).ravel()
-
-    with np.errstate(all="ignore"):
-        solver = DOP853(rate, 0, start.ravel(), np.inf, longest, 1e-13, tolerance, first_step=0.1)
-    between = None
-    for time in times[1:]:
-        with np.errstate(all="ignore"):
-            while solver.t < time:
-                before, between = solver.nfev, None
-                solver.step()
-                if solver.status == "failed" or not spend(solver.nfev - before, solver.t):
-                    return
-            between = between or solver.dense_output()
-            state = between(time)
-        yield state.reshape(start.shape)

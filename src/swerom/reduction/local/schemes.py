@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from swerom.arrays import Array, Vector
-from swerom.reduction.local.grid import Grid
+from swerom.reduction.local.grid import MARGIN, Grid
 
 Spectrum: TypeAlias = NDArray[np.complex128]
 Orders: TypeAlias = tuple[int, ...]  # of a derivative, along each axis
@@ -27,7 +27,13 @@ SCHEMES = {
     "central differences of order 4": Scheme(4),
     "central differences of order 6": Scheme(6),
     "repeated central differences of order 2": Scheme(2, repeated=True),
+    "central differences of order 8": Scheme(8),
 }
+
+
+def offered(grid: Grid) -> list[str]:
+    """Between walls, the widest stencil stands in for Fourier modes."""
+    return list(SCHEMES)[1:] if grid.sides else list(SCHEMES)[:-1]
 
 
 @functools.cache
@@ -35,7 +41,7 @@ def stencil(scheme: Scheme, order: int) -> Vector:
     """The weights of the points −m … m, at spacing 1."""
     if scheme.repeated and order > 1:
         return np.convolve(stencil(scheme, order - 1), stencil(scheme, 1))
-    reach = (order - 1) // 2 + scheme.accuracy // 2
+    reach = min((order - 1) // 2 + scheme.accuracy // 2, MARGIN)
     offsets = np.arange(-reach, reach + 1)
     weights = []
     for offset in offsets:  # differentiate Lagrange's polynomials, whose numerators are whole
@@ -59,7 +65,10 @@ def _symbol(scheme: Scheme, order: int, points: int) -> Spectrum:
 
 @dataclass(frozen=True)
 class Calculus:
-    """Derivatives of arrays (…, *grid.points) by one scheme, at spacing 1."""
+    """Derivatives of arrays (…, *grid.points) by one scheme, at spacing 1.
+
+    They know of no wall, and so are wrong within `MARGIN` points of one.
+    """
 
     grid: Grid
     scheme: Scheme = SCHEMES["spectral"]
@@ -94,10 +103,30 @@ class Calculus:
         second = 2 * np.eye(len(self.points), dtype=int)
         return np.sqrt(sum(np.abs(Calculus(self.grid).symbol(tuple(row))) for row in second))
 
+    def shortness(self) -> Vector:
+        """|k|² of each mode in the units of the grid, where 1 is the shortest wave of an axis."""
+        steps = np.abs(self.grid.steps)
+        return -Calculus(self.grid)._laplacian(steps / steps.max()) / np.pi**2
+
+    def _laplacian(self, steps: Vector) -> Vector:
+        second = 2 * np.eye(len(steps), dtype=int)
+        parts = (self.symbol(tuple(row)).real for row in second)
+        return np.sum([part / step**2 for part, step in zip(parts, steps, strict=True)], axis=0)
+
+    @functools.cached_property
+    def _inverse_laplacian(self) -> Vector:
+        steps = np.abs(self.grid.steps)
+        laplacian = self._laplacian(steps / np.sqrt(steps.prod()))
+        return 1 / np.where(np.abs(laplacian) > 1e-12, laplacian, np.inf)
+
+    def induced(self, values: Array, orders: Orders) -> Array:
+        """A derivative of the stream function Δ⁻¹ values, on a plane whose cells have area 1."""
+        return self.restore(self.symbol(orders) * self._inverse_laplacian * self.transform(values))
+
     def levelled(self, values: Array) -> Array:
-        """Made periodic, by taking away a ramp between the edges that rest."""
-        for along, resting in enumerate(self.resting, -len(self.points)):
-            if resting:
+        """Made periodic, by taking away a ramp between the edges that are not."""
+        for along, axis in enumerate(self.grid.axes, -len(self.points)):
+            if self.grid.edges[axis] in ("resting", "walled"):
                 values = values - _ramp(values, along)[0]
         return values
 

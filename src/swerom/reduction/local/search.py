@@ -14,7 +14,6 @@ import numpy as np
 from swerom.arrays import Array, Matrix, Vector
 from swerom.reduction.local.equations import Pair
 from swerom.reduction.local.phase import complex_terms
-from swerom.reduction.local.schemes import SCHEMES
 from swerom.reduction.local.sparse import Fit, Regression
 from swerom.reduction.local.system import System, Unknown
 from swerom.reduction.local.terms import Sum, families
@@ -49,14 +48,15 @@ class Search:
         )
         residual += system.floor * weights.sum()
         self.not_noise = np.maximum(residual - noise, 1e-3 * residual)
-        self.chance = 6 * math.log(len(weights)) / len(weights)  # more than luck would explain
+        rows = system.coverage * len(weights)
+        self.chance = 6 * math.log(len(weights)) / rows  # more than luck would explain
         self.prices = np.maximum(self.chance, STRICT * (1 - 2 * noise / residual))
-        every = {scheme: problems(system, scheme, pairs) for scheme in SCHEMES}
+        every = {scheme: problems(system, scheme, pairs) for scheme in system.schemes}
         bounds = {
             scheme: np.mean([problem.regression.bound for problem in own[: system.fields]])
             for scheme, own in every.items()
         }
-        self.problems = {s: every[s] for s in SCHEMES if bounds[s] < min(bounds.values()) + BEHIND}
+        self.problems = {s: every[s] for s in every if bounds[s] < min(bounds.values()) + BEHIND}
 
     def best(self, strictness: float) -> Candidate:
         """At this multiple of the usual prices. Of schemes that tie, the first is taken."""

@@ -22,7 +22,7 @@ def linear_part(calculus: Calculus, sums: Sequence[Sum]) -> Spectrum:
     matrices = np.zeros((len(calculus.wavenumbers()), len(sums), len(sums)), complex)
     for field, terms in enumerate(sums):
         for term, weight in terms.items():
-            if len(term.factors) == 1:
+            if term.is_linear:
                 matrices[:, field, term.factors[0].field] += weight * calculus.symbol(term.orders)
     return matrices
 
@@ -37,9 +37,17 @@ def fastest_rate(calculus: Calculus, sums: Sequence[Sum]) -> float:
 class Split:
     """ż = λz + N(z), where z holds the modes of a state in eigenvectors of the linear terms."""
 
-    def __init__(self, calculus: Calculus, sums: Sequence[Sum], start: Array) -> None:
-        self.calculus = calculus
-        linear = linear_part(calculus, sums)
+    def __init__(
+        self,
+        calculus: Calculus,
+        sums: Sequence[Sum],
+        start: Array,
+        damping: Array,
+        with_known: Callable[[float, Array], Array],
+    ) -> None:
+        """`damping` is a further rate of decay, (modes, fields)."""
+        self.calculus, self.with_known = calculus, with_known
+        linear = linear_part(calculus, sums) - damping[:, :, None] * np.eye(len(sums))
         identity = np.eye(len(sums))
         self.vectors = self.inverse = self.rest = None
         values = np.einsum("kii->ki", linear).copy()
@@ -54,7 +62,7 @@ class Split:
         self.values = np.ascontiguousarray(values.T)
 
         def part(linear: bool) -> Tendency:
-            kept = [{t: w for t, w in s.items() if (t.kind == "linear") == linear} for s in sums]
+            kept = [{t: w for t, w in s.items() if t.is_linear == linear} for s in sums]
             return Tendency(calculus, kept)
 
         self.nonlinear = part(linear=False)
@@ -71,8 +79,8 @@ class Split:
     def decode(self, z: Spectrum) -> Array:
         return self.calculus.restore(_times(self.vectors, z))
 
-    def __call__(self, z: Spectrum) -> Spectrum:
-        state = self.decode(z)
+    def __call__(self, time: float, z: Spectrum) -> Spectrum:
+        state = self.with_known(time, self.decode(z))
         if self.jump is not None:
             rates = self.calculus.transform(self.nonlinear(state)) + self.jump
         else:
@@ -99,14 +107,14 @@ def states(
             share = 2.0 ** min(0, math.floor(math.log2(longest / interval)))
             while done % share:
                 share /= 2
-            if not spend(11, now + done * interval):
+            if not spend(11, time := now + done * interval):
                 return
             step = share * interval
             with np.errstate(all="ignore"):
-                rate, halves = split(z), weights(step / 2)
-                middle = _step(split, z, rate, halves)
-                fine = _step(split, middle, split(middle), halves)
-                change = (fine - _step(split, z, rate, weights(step))) / 15
+                rate, halves, later = split(time, z), weights(step / 2), time + step / 2
+                middle = _step(split, time, step / 2, z, rate, halves)
+                fine = _step(split, later, step / 2, middle, split(later, middle), halves)
+                change = (fine - _step(split, time, step, z, rate, weights(step))) / 15
                 error = float(np.sqrt(np.mean(split.decode(change) ** 2))) / tolerance
             if error <= 1:
                 z, done = fine + change, done + share
@@ -116,12 +124,14 @@ def states(
         yield split.decode(z)
 
 
-def _step(split: Split, z: Spectrum, n1: Spectrum, weights: Sequence[Spectrum]) -> Spectrum:
+def _step(
+    split: Split, t: float, h: float, z: Spectrum, n1: Spectrum, weights: Sequence[Spectrum]
+) -> Spectrum:
     half, half_1, half_2, whole, whole_1, whole_2, middle, last = weights
     a, base = half * z + half_1 * n1, whole * z + whole_1 * n1
-    d2 = split(a) - n1
-    d3 = split(a + half_2 * d2) - n1
-    d4 = split(base + whole_2 * d3) - n1
+    d2 = split(t + h / 2, a) - n1
+    d3 = split(t + h / 2, a + half_2 * d2) - n1
+    d4 = split(t + h, base + whole_2 * d3) - n1
     return base + middle * (d2 + d3) + last * d4
 
 

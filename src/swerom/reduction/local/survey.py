@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import EPSILON, Vector
+from swerom.arrays import EPSILON, Array, Vector
 from swerom.reduction.local import noise
 from swerom.reduction.local.equations import Pair, Run
 from swerom.reduction.local.grid import Grid
@@ -24,6 +24,7 @@ class Survey(NamedTuple):
     sizes: Vector  # each field's standard deviation, the same for the parts of a complex one
     noise: Vector  # in units of that
     interval: float
+    known: Vector  # the size of each known field
 
     @property
     def is_noisy(self) -> bool:
@@ -32,25 +33,39 @@ class Survey(NamedTuple):
 
 def survey(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair]) -> Survey:
     calculus = Calculus(grid)
-    means, variances, levels = [], [], []
+    means, spreads, levels = [], [], []
     for run in runs[:: math.ceil(len(runs) / 3)]:
         for share in (0.1, 0.5, 1):
             start = int(share * (len(run.times) - FEWEST_SNAPSHOTS))
             block = run.on(grid, start, start + FEWEST_SNAPSHOTS)
             ends = np.moveaxis(block[[0, -1]], 1, 0).reshape(block.shape[1], -1)
             means.append(ends.mean(axis=1))
-            variances.append(ends.var(axis=1))
+            spreads.append(_root_mean_square(ends.T - means[-1]))
             times = run.times[start : start + FEWEST_SNAPSHOTS]
             bounds = (noise.in_space(calculus, s) for s in (noise.jitter(times, block), block[-1]))
             levels.append(np.minimum(*bounds))
-    sizes = np.sqrt(np.mean(variances, axis=0) + np.var(means, axis=0))
+    sizes = np.hypot(*map(_root_mean_square, (np.array(spreads), means - np.mean(means, axis=0))))
     magnitudes = np.abs(means).max(axis=0)
     for pair in map(list, pairs):
         sizes[pair] = sizes[pair].max()
     sizes = np.where(sizes > 100 * EPSILON * magnitudes, sizes, np.where(magnitudes, magnitudes, 1))
     level = np.maximum(np.median(levels, axis=0), EPSILON * (magnitudes + sizes))
     interval = np.median(np.concatenate([np.diff(run.times) for run in runs]))
-    return Survey(sizes, level / sizes, float(interval))
+    return Survey(sizes, level / sizes, float(interval), _known_sizes(grid, runs))
+
+
+def _known_sizes(grid: Grid, runs: Sequence[Run]) -> Vector:
+    peaks = [
+        [np.abs(each.on(grid, run.times[:: 1 + len(run.times) // 16])).max() for each in run.known]
+        for run in runs
+    ]
+    return np.array([peak or 1 for peak in np.max(peaks, axis=0)])
+
+
+def _root_mean_square(rows: Array) -> Vector:
+    """Of each column, even if its squares are out of range."""
+    unit = np.ldexp(1.0, np.frexp(np.abs(rows).max(axis=0))[1])
+    return unit * np.sqrt(np.mean((rows / unit) ** 2, axis=0))
 
 
 def windows(grid: Grid, runs: Sequence[Run], seen: Survey) -> list[list[range]]:
@@ -80,7 +95,7 @@ def _reach(grid: Grid, run: Run, seen: Survey, values: int) -> int:
         if 6 * reach > len(run.times) or 2 * reach * values > WINDOW_VALUES:
             break
         later = run.on(grid, start + chosen // 2, start + chosen // 2 + 1)[0]
-        change = np.sqrt(np.mean((later - first).reshape(len(first), -1) ** 2, axis=1))
+        change = _root_mean_square((later - first).reshape(len(first), -1).T)
         if (change / seen.sizes).max() > 0.7:
             break
         chosen = reach

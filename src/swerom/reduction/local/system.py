@@ -13,14 +13,12 @@ from swerom.arrays import Array, Indices, Matrix, Vector
 from swerom.reduction.local import weak
 from swerom.reduction.local.equations import Run
 from swerom.reduction.local.grid import Grid
-from swerom.reduction.local.schemes import SCHEMES, Calculus
+from swerom.reduction.local.schemes import Calculus, offered
 from swerom.reduction.local.sparse import triangle
 from swerom.reduction.local.survey import Survey, windows
-from swerom.reduction.local.terms import Term, library
+from swerom.reduction.local.terms import Term
 
 CLEAN_MODES, NOISY_MODES = 1500, 4000  # in all windows together
-# A sharp bump is exact for faster motion. A blunt one averages more noise away.
-SHARP, BLUNT = 22.0, 11.0
 SHELLS = 10  # bands of wavenumbers, each with a weight
 PRECISION = 1e-6  # of the rates: a smaller residual is no better
 
@@ -37,9 +35,13 @@ class Window(NamedTuple):
 
 
 class System:
-    def __init__(self, grid: Grid, runs: Sequence[Run], seen: Survey) -> None:
+    def __init__(
+        self, grid: Grid, runs: Sequence[Run], seen: Survey, terms: Sequence[Term]
+    ) -> None:
         self.fields, self.is_noisy = len(seen.sizes), seen.is_noisy
-        terms = library(self.fields, len(grid.axes))
+        self.schemes = offered(grid)
+        # Tapered modes overlap, so only this share of the rows is independent.
+        self.coverage = float(np.mean(weak.taper(grid) ** 2)) if grid.sides else 1.0
         self.unknowns = [
             Unknown(term, function)
             for term in terms
@@ -65,7 +67,7 @@ class System:
         self.prior = self.weights = 1 / (1 + (wavenumbers / (2 * typical)) ** 4)
 
     def _rows(self, scheme: str, echo: bool) -> list[Matrix]:
-        place = list(SCHEMES).index(scheme)
+        place = self.schemes.index(scheme)
         return [np.hstack([(w.echo if echo else w.rows)[place] for w in run]) for run in self._runs]
 
     def reduced(self, scheme: str, echo: bool = False) -> Matrix:
@@ -107,18 +109,22 @@ def _gather(
 ) -> list[list[Window]]:
     plan = windows(grid, runs, seen)
     most = max(32, (NOISY_MODES if seen.is_noisy else CLEAN_MODES) // sum(map(len, plan)))
-    sizes, noise = (v.reshape(-1, *[1] * (1 + len(grid.axes))) for v in (seen.sizes, seen.noise))
-    sharpness = BLUNT if seen.noise.max() > 1e-4 else SHARP
+    fields, scales = len(seen.sizes), np.r_[seen.sizes, seen.known]
+    sizes, noise = (grid.each(values)[:, None] for values in (scales, seen.noise))
     random, wavenumbers = np.random.default_rng(0), Calculus(grid).wavenumbers()
 
     def window(run: Run, span: range) -> Window:
-        snapshots = np.divide(run.on(grid, span.start, span.stop).swapaxes(0, 1), sizes, order="C")
+        snapshots = np.divide(
+            run.values(grid, span.start, span.stop).swapaxes(0, 1), sizes, order="C"
+        )
         times = run.times[span.start : span.stop] / seen.interval
-        a, b = weak.bump(times, min(sharpness, 1.3 * len(times)))
-        modes = weak.clear_modes(grid, times, snapshots, b, seen.noise, most)
+        a, b = weak.bump(times, weak.sharpness(seen.noise.max(), len(times)))
+        modes = weak.clear_modes(grid, times, snapshots[:fields], b, seen.noise, most)
         rows, echo = weak.rows(grid, terms, snapshots, a, b, modes, seen.noise), np.empty(0)
         if seen.is_noisy:
-            snapshots += noise * random.uniform(-(3**0.5), 3**0.5, snapshots.shape)
+            snapshots[:fields] += noise * random.uniform(
+                -(3**0.5), 3**0.5, snapshots[:fields].shape
+            )
             echo = weak.rows(grid, terms, snapshots, a, b, modes, 2**0.5 * seen.noise) - rows
         return Window(rows, echo, np.tile(wavenumbers[modes], 2))
 

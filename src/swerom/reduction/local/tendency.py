@@ -1,4 +1,4 @@
-"""Evaluating sums of terms on a grid."""
+"""Evaluating sums of terms where Fourier modes are needed. `stencils` serves the other cases."""
 
 import functools
 from collections import defaultdict
@@ -13,10 +13,10 @@ from swerom.reduction.local.terms import Sum
 
 
 class Tendency:
-    """The rates of a state, (fields, *points). Terms under one derivative are summed first."""
+    """The rates of the fields, from them and the known ones. A derivative is taken of a sum."""
 
     def __init__(self, calculus: Calculus, sums: Sequence[Sum]) -> None:
-        self.calculus = calculus
+        self.calculus, self.fields = calculus, len(sums)
         self.factors = sorted({f for terms in sums for term in terms for f in term.factors})
         self.groups: dict[tuple[int, Orders], list[tuple[list[int], float]]] = defaultdict(list)
         for field, terms in enumerate(sums):
@@ -26,7 +26,7 @@ class Tendency:
 
     def sums(self, state: Array) -> Iterator[Array]:
         """For each group of terms, what its derivative is taken of."""
-        values = [self.calculus.derivative(state[f], orders).ravel() for f, orders in self.factors]
+        values = [factor.of(state, self.calculus).ravel() for factor in self.factors]
         for group in self.groups.values():
             total = np.zeros(state[0].size)
             for places, weight in group:
@@ -38,7 +38,7 @@ class Tendency:
             yield total.reshape(state.shape[1:])
 
     def __call__(self, state: Array) -> Array:
-        rates = np.zeros(state.shape)
+        rates = np.zeros((self.fields, *state.shape[1:]))
         for (field, orders), values in zip(self.groups, self.sums(state), strict=True):
             rates[field] += self.calculus.derivative(values, orders)
         return rates

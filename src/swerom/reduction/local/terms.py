@@ -8,18 +8,23 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from swerom.arrays import Indices, Vector
-from swerom.reduction.local.schemes import Orders
+from swerom.arrays import Array, Indices, Vector
+from swerom.reduction.local.schemes import Calculus, Orders
 
-HIGHEST_DEGREE, HIGHEST_ORDER = 5, 4
-MOST_TERMS = 100  # beyond which the rarer families are left out
+MOST_FACTORS, HIGHEST_ORDER = 6, 4
+MOST_TERMS = 100  # beyond which the rarer families are left out. As many again have known fields
 
 
 class Factor(NamedTuple):
-    """A field, or its derivative."""
+    """A field, or its derivative. Known fields follow the others, and are counted from the end."""
 
     field: int
     orders: Orders
+    induced: bool = False  # whether it is that of the field's stream function, Δ⁻¹ of it
+
+    def of(self, values: Array, calculus: Calculus) -> Array:
+        operator = calculus.induced if self.induced else calculus.derivative
+        return operator(values[self.field], self.orders)
 
 
 class Term(NamedTuple):
@@ -34,7 +39,17 @@ class Term(NamedTuple):
     @property
     def kind(self) -> str:
         """Which of γ, α and η its coefficient follows."""
-        return ("constant", "linear", "quadratic")[min(len(self.factors), 2)]
+        degree = sum(factor.field >= 0 for factor in self.factors)
+        return ("constant", "linear", "quadratic")[min(degree, 2)]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it is a plain derivative of one of the fields that evolve."""
+        return len(self.factors) == 1 and self.factors[0].field >= 0 and not self.is_induced
+
+    @property
+    def is_induced(self) -> bool:
+        return any(factor.induced for factor in self.factors)
 
     @property
     def has_slopes(self) -> bool:
@@ -50,16 +65,18 @@ class Term(NamedTuple):
         """Of two terms that explain the same, the one with less of this is kept."""
         return 2 * len(self.factors) + sum(self.total_orders) + self.has_slopes / 2
 
-    def unit(self, sizes: Vector, spacing: Vector) -> float:
-        """Its size if fields have these sizes, and change by as much from point to point."""
-        size = math.prod(sizes[factor.field] for factor in self.factors)
-        return float(size / math.prod(spacing**self.total_orders))
+    def unit(self, sizes: Vector, spacing: Vector, per: float) -> float:
+        """Its size over `per`, if fields have these sizes and change by as much between points."""
+        lengths = 1 / math.prod(spacing**self.total_orders)
+        lengths *= abs(math.prod(spacing)) ** sum(factor.induced for factor in self.factors)
+        first, *others = [float(sizes[factor.field]) for factor in self.factors] or [1.0]
+        return math.prod([first / float(per), float(lengths), *others])
 
 
 Sum: TypeAlias = Mapping[Term, float]
 
 
-def library(fields: int, dimensions: int) -> list[Term]:
+def library(fields: int, dimensions: int, most: int = MOST_TERMS) -> list[Term]:
     """The candidates: the common families, and as many of the rarer ones as there is room for."""
     none = (0,) * dimensions
 
@@ -89,10 +106,70 @@ def library(fields: int, dimensions: int) -> list[Term]:
         family(1, [(1, 2), (2, 1)] if dimensions == 2 else []),
         family(2, pure(3, 4)) + family(3, pure(3, 4)) if fields == dimensions == 1 else [],
     ):
-        if len(terms) + len(rarer) > MOST_TERMS:
+        if len(terms) + len(rarer) > most:
             break
         terms += rarer
     return sorted(terms, key=lambda term: term.intricacy)
+
+
+def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[Term]:
+    """The candidates with a known field in them. One that is `uniform` has no derivative."""
+    none, count = (0,) * dimensions, len(uniform)
+    known = [Factor(field, none) for field in range(-count, 0)]
+
+    def times(factor: Factor, term: Term) -> list[Term]:
+        """With the factor inside the term's derivative, and outside it."""
+        inside = Term(tuple(sorted((factor, *term.factors))), term.orders)
+        if len(term.factors) != 1 or np.count_nonzero(term.orders) != 1 or uniform[factor.field]:
+            return [inside]
+        slope = term.factors[0]._replace(orders=term.orders)
+        return [inside, Term(tuple(sorted((factor, slope))), none)]
+
+    def renumbered(term: Term) -> Term:
+        factors = (f._replace(field=f.field - count) for f in term.factors)
+        return term._replace(factors=tuple(factors))
+
+    def is_new(term: Term) -> bool:
+        flat = [f for f in term.factors if f.field < 0 and uniform[f.field]]
+        if any(any(f.orders) for f in flat) or (
+            len(flat) == len(term.factors) and any(term.orders)
+        ):
+            return False
+        twice = flat and term.has_slopes and len(term.factors) == 2  # a u_x is (a u)_x
+        return not twice and any(f.field < 0 for f in term.factors)
+
+    # As further fields in the common families; then with diffusion; then in any other term.
+    common = map(renumbered, library(fields + count, dimensions, 0))
+    terms = [t for t in common if len(t.factors) < 3 or t.factors[1].field >= 0]
+    own = library(fields, dimensions)
+    for factor in known:
+        for term in (t for t in own if t.is_linear and sum(t.orders) == max(t.orders) == 2):
+            (field,), first = term.factors, tuple(order // 2 for order in term.orders)
+            terms += times(factor, term)
+            terms.append(Term((factor._replace(orders=term.orders), field), none))
+            terms.append(Term((factor._replace(orders=first), field._replace(orders=first)), none))
+    chosen = dict.fromkeys(filter(is_new, terms))
+    for _, alike in itertools.groupby(own, lambda term: term.intricacy):
+        products = [new for term in alike for factor in known for new in times(factor, term)]
+        wider = chosen | dict.fromkeys(filter(is_new, products))
+        if len(wider) > MOST_TERMS:
+            break
+        chosen = wider
+    return sorted(chosen, key=lambda term: term.intricacy)
+
+
+def induced_terms(fields: int) -> list[Term]:
+    """Each field's induced velocity; and each field carried by it, as a slope and as a flux."""
+    none, terms = (0, 0), []
+    for source, (along, across) in itertools.product(
+        range(fields), [((0, 1), (1, 0)), ((1, 0), (0, 1))]
+    ):
+        velocity = Factor(source, across, induced=True)
+        terms.append(Term((velocity,), none))
+        for field in range(fields):
+            terms.append(Term(tuple(sorted((velocity, Factor(field, along)))), none))
+            terms.append(Term(tuple(sorted((velocity, Factor(field, none)))), along))
+    return terms
 
 
 def families(terms: Sequence[Term]) -> list[Indices]:
@@ -102,7 +179,9 @@ def families(terms: Sequence[Term]) -> list[Indices]:
     """
     reacting = [term.kind != "quadratic" or not any(term.total_orders) for term in terms]
     moving = [
-        term.kind != "quadratic" or (len(term.factors), sum(term.total_orders)) == (2, 1)
+        term.kind != "quadratic"
+        or term.is_induced
+        or (len(term.factors), sum(term.total_orders)) == (2, 1)
         for term in terms
     ]
     return [np.flatnonzero(reacting), np.flatnonzero(moving)]
@@ -113,7 +192,7 @@ def about(equation: Sum, centre: Vector) -> Sum:
     shifted: dict[Term, float] = defaultdict(float)
     for term, coefficient in equation.items():
         for factors, weight in _expansion(term.factors, centre):
-            if len(factors) == 1:  # its two derivatives merge
+            if len(factors) == 1 and not factors[0].induced:  # its two derivatives merge
                 alone = Factor(factors[0].field, (0,) * len(term.orders))
                 shifted[Term((alone,), term.total_orders)] += coefficient * weight
             elif factors or not any(term.orders):

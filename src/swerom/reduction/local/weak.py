@@ -1,24 +1,41 @@
 """The weak form: −∫ φ′ u dt = Σ cⱼ ∫ φ termⱼ dt, for a bump φ, one Fourier mode at a time.
 
 So the data are never differentiated in time, and in space only where they stand above the noise.
+Between walls each mode is tapered to zero, so the rows hold whatever the conditions there are.
 """
 
 import functools
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from swerom.arrays import Array, Indices, Vector
-from swerom.reduction.local.grid import Grid
+from swerom.reduction.local.grid import MARGIN, Grid
 from swerom.reduction.local.noise import jitter
-from swerom.reduction.local.schemes import SCHEMES, Calculus, Spectrum
+from swerom.reduction.local.schemes import SCHEMES, Calculus, Spectrum, offered
 from swerom.reduction.local.terms import Factor, Term
 
 ABOVE_NOISE = 25  # times its power
 FEWEST_MODES = 8  # per dimension. Their silence rules out terms that would excite them
 BAND_WIDTH = 4  # wavenumbers over which noise is averaged
 SLOW = 1.5  # radians per snapshot, up to which uneven times are made up for
+# A sharp bump is exact for faster motion. A blunt one averages more noise away.
+SHARP, BLUNT = 22.0, 11.0
+
+
+def sharpness(noise: float, count: int) -> float:
+    return min(BLUNT if noise > 1e-4 else SHARP, 1.3 * count)
+
+
+@functools.lru_cache(maxsize=4)
+def taper(grid: Grid) -> Array:
+    """Zero where a stencil would cross a wall. It rises smoothly, or noise would get through."""
+    depth = np.maximum(grid.clearance - MARGIN, 0)
+    width = max(1, depth.max() / 2)
+    eroded = (depth > np.ceil(width / 2)) | (depth == depth.max())
+    smooth = ndimage.gaussian_filter(eroded * 1.0, width / 4, mode="wrap", radius=int(width / 2))
+    return smooth * (depth > 0)
 
 
 def bump(times: Vector, sharpness: float) -> tuple[Vector, Vector]:
@@ -55,7 +72,7 @@ def clear_modes(
     calculus, middle = Calculus(grid), slice(max(0, len(b) // 2 - 8), len(b) // 2 + 9)
     mean = np.tensordot(b, snapshots, (0, 1))
     states = mean, jitter(times[middle], snapshots[:, middle].swapaxes(0, 1))
-    power, rough = (np.abs(calculus.transform(calculus.levelled(s))) ** 2 for s in states)
+    power, rough = (np.abs(calculus.transform(_periodic(calculus, s))) ** 2 for s in states)
     wavenumbers = calculus.wavenumbers()
     bands = (wavenumbers * min(grid.points) / (2 * np.pi * BAND_WIDTH) + 1e-6).astype(int)
     rough = np.array([np.bincount(bands, r)[bands] for r in rough]) / np.bincount(bands)[bands]
@@ -63,6 +80,14 @@ def clear_modes(
     strength = np.where((power > ABOVE_NOISE * floor).any(axis=0), power.sum(axis=0), 0)
     strength[np.argsort(wavenumbers, kind="stable")[: FEWEST_MODES * len(grid.axes)]] = np.inf
     return np.sort(np.argsort(-strength, kind="stable")[: min(most, np.count_nonzero(strength))])
+
+
+def _periodic(calculus: Calculus, state: Array) -> Array:
+    if not calculus.grid.sides:
+        return calculus.levelled(state)
+    weights = taper(calculus.grid)
+    level = np.tensordot(state, weights, weights.ndim) / weights.sum()
+    return (state - calculus.grid.each(level)) * weights / np.sqrt(np.mean(weights**2))
 
 
 def rows(
@@ -76,17 +101,24 @@ def rows(
 ) -> Array:
     """The equations of one window of snapshots, (fields, count, *grid.points).
 
-    They are (schemes, terms and then rates, the modes' real and then imaginary parts).
+    Known fields come last, and have no entry in `noise`.
+    The rows are (schemes, terms and then rates, the modes' real and then imaginary parts).
     """
     plain, size = Calculus(grid), snapshots[0, 0].size
-    matrices = np.empty((len(SCHEMES), len(terms) + len(snapshots), len(modes)), complex)
-    changes = a @ snapshots.reshape(len(snapshots), len(a), size)
-    matrices[:, len(terms) :] = plain.transform(changes.reshape(-1, *grid.points))[:, modes]
+    schemes, fields = [SCHEMES[name] for name in offered(grid)], len(noise)
+    tapered = taper(grid) if grid.sides else 1
+
+    def tested(values: Array) -> Spectrum:
+        return plain.transform(tapered * values)[..., modes]
+
+    matrices = np.empty((len(schemes), len(terms) + fields, len(modes)), complex)
+    changes = a @ snapshots[:fields].reshape(fields, len(a), size)
+    matrices[:, len(terms) :] = tested(changes.reshape(-1, *grid.points))
 
     @functools.cache
     def values(factor: Factor, accuracy: int) -> Array:
         calculus = Calculus(grid, plain.scheme._replace(accuracy=accuracy))
-        return calculus.derivative(snapshots[factor.field], factor.orders).reshape(len(b), -1)
+        return factor.of(snapshots, calculus).reshape(len(b), -1)
 
     @functools.cache
     def weighted(factors: tuple[Factor, ...]) -> Array:
@@ -104,17 +136,17 @@ def rows(
         return np.einsum(subscripts, weighted(fields), *last).reshape(grid.points)
 
     averages: dict[tuple[tuple[Factor, ...], int], tuple[Array, Spectrum]] = {}
-    for matrix, scheme in zip(matrices, SCHEMES.values(), strict=True):
+    for matrix, scheme in zip(matrices, schemes, strict=True):
         calculus = Calculus(grid, scheme)
         symbols = {orders: calculus.symbol(orders)[modes] for orders in {t.orders for t in terms}}
         for column, term in zip(matrix, terms, strict=False):
             key = term.factors, scheme.accuracy * term.has_slopes
             if key not in averages:
                 field = average(*key) - b.sum() * _bias(calculus, term.factors, noise)
-                averages[key] = field, plain.transform(field)[modes]
+                averages[key] = field, tested(field)
             field, spectrum = averages[key]
-            if any(plain.resting) and any(term.orders):
-                column[:] = plain.transform(calculus.derivative(field, term.orders))[modes]
+            if (grid.sides or any(plain.resting)) and any(term.orders):
+                column[:] = tested(calculus.derivative(field, term.orders))
             else:
                 column[:] = symbols[term.orders] * spectrum
         values.cache_clear()  # to hold one scheme's slopes at a time
@@ -124,7 +156,7 @@ def rows(
 
 def _bias(calculus: Calculus, factors: tuple[Factor, ...], noise: Vector) -> float:
     """What noise adds to a square on average. To that of a slope, it is much."""
-    if len(factors) != 2 or factors[0] != factors[1]:
+    if len(factors) != 2 or factors[0] != factors[1] or factors[0].field < 0:
         return 0
-    field, orders = factors[0]
+    field, orders, _ = factors[0]
     return float(np.mean(np.abs(noise[field] * calculus.symbol(orders)) ** 2))

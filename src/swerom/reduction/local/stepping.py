@@ -1,0 +1,119 @@
+"""Time steps at the points of the grid: explicit ones, and implicit ones for stiff equations."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import DOP853, Radau
+
+from swerom.arrays import Array, Vector
+from swerom.reduction.local.grid import Grid
+
+FACTORISATION = 10  # the evaluations that one counts as
+
+Rate: TypeAlias = Callable[[float, Array], Array]
+Spend: TypeAlias = Callable[[int, float], bool]  # whether evaluations are granted at a time
+
+
+def explicit(
+    rate: Rate, start: Array, times: Vector, tolerance: float, longest: float, spend: Spend
+) -> Iterator[Array]:
+    """The states at times[1:], by Dormand and Prince's pair of order 8.
+
+    This is SciPy's method with each stage as one product, since its passes over the state cost
+    more than the rates. A step may span several snapshots.
+    """
+    stages, errors, dense = _tableau()
+    rows = np.zeros((len(stages) + 1, start.size))  # the state, and the rate of each stage
+    ends = DOP853.n_stages
+
+    def advance(stage: int) -> Vector:
+        state = np.append(1, step * stages[stage, :stage]) @ rows[: stage + 1]
+        rows[stage + 1] = rate(now + step * stages[stage].sum(), state.reshape(start.shape)).ravel()
+        return state
+
+    now, step, done = 0.0, min(0.1, longest), 1
+    rows[0] = start.ravel()
+    with np.errstate(all="ignore"):
+        advance(0)
+    while done < len(times) and spend(ends, now):
+        with np.errstate(all="ignore"):
+            for stage in range(1, ends + 1):
+                state = advance(stage)
+            fifth, third = (miss @ miss for miss in errors @ rows[1 : ends + 2])
+            error = step * fifth / np.sqrt((fifth + 0.01 * third + 1e-300) * start.size) / tolerance
+            passed = np.searchsorted(times, now + step, side="right") if error <= 1 else done
+            for stage in range(ends + 1, len(stages)) if passed > done else ():
+                advance(stage)
+            x = (times[done:passed, None] - now) / step
+            shares = np.cumprod(np.where(np.arange(len(dense)) % 2, 1 - x, x), axis=1)
+            between = np.hstack([np.ones_like(x), step * shares @ dense]) @ rows
+        yield from between.reshape(-1, *start.shape)
+        if error <= 1:
+            rows[0], rows[1], now, done = state, rows[ends + 1], now + step, int(passed)
+        else:
+            rows[2:] = 0  # they may not be finite
+        change = 0.9 * (error + 1e-30) ** -0.125 if np.isfinite(error) else 0
+        step = min(longest, step * min(max(change, 0.2), 10))
+
+
+@functools.cache
+def _tableau() -> tuple[Array, Array, Array]:
+    """The weights of the rates in each stage, in two errors, and in the interpolant's terms."""
+    ends, stages = DOP853.n_stages, np.zeros((16, 16))
+    stages[:ends, :ends], stages[ends, :ends], stages[ends + 1 :] = (
+        DOP853.A,
+        DOP853.B,
+        DOP853.A_EXTRA,
+    )
+    whole, (first, last) = stages[ends], np.eye(16)[[0, ends]]
+    dense = np.vstack([whole, first - whole, 2 * whole - first - last, DOP853.D])
+    return stages, np.array([DOP853.E5, DOP853.E3]), dense
+
+
+def implicit(
+    rate: Rate,
+    start: Array,
+    times: Vector,
+    tolerance: float,
+    longest: float,
+    spend: Spend,
+    pattern: Any,
+) -> Iterator[Array]:
+    """The same by Radau's method of order 5, with a Jacobian of this sparse pattern."""
+
+    def flat(time: float, state: Vector) -> Vector:
+        return rate(time, state.reshape(start.shape)).ravel()
+
+    with np.errstate(all="ignore"):
+        solver = Radau(
+            flat, 0, start.ravel(), np.inf, longest, 1e-13, tolerance, jac_sparsity=pattern
+        )
+    for time in times[1:]:
+        with np.errstate(all="ignore"):
+            while solver.t < time:
+                before = solver.nfev + FACTORISATION * solver.nlu
+                try:
+                    solver.step()
+                except RuntimeError:  # a singular matrix
+                    return
+                spent = solver.nfev + FACTORISATION * solver.nlu - before
+                if solver.status == "failed" or not spend(spent, solver.t):
+                    return
+        yield solver.dense_output()(time).reshape(start.shape)
+
+
+def coupling(grid: Grid, fields: int, reach: int) -> Any:
+    """Which values each rate may depend on."""
+
+    def band(length: int) -> Any:
+        offsets = np.arange(-reach - stored, reach + stored + 1)
+        columns = (np.arange(length)[:, None] + offsets).ravel() % length
+        return sparse.coo_array(
+            (np.ones(len(columns)), (np.repeat(range(length), len(offsets)), columns))
+        )
+
+    stored = 1  # a point that is a ghost itself has the rate of its neighbour
+    return functools.reduce(sparse.kron, map(band, grid.points), np.ones((fields, fields))).tocsc()
