@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from swerom.arrays import Array, Indices, Matrix, Vector
+from swerom.arrays import Array, Indices, Matrix, aligned
 from swerom.compiled import kernel
 from swerom.reduction.local.schemes import Calculus, stencil
-from swerom.reduction.local.terms import HIGHEST_ORDER, MOST_FACTORS, Factor, Sum, Term
+from swerom.reduction.local.terms import HIGHEST_ORDER, Factor, Sum, Term
 from swerom.reduction.local.walls import Wall, Walls, held, neighbours, rim
 
-CHUNK = 256  # points whose factors fit in the fastest cache
+CHUNK = 400  # points whose factors fit in the fastest cache
+TOGETHER = 3  # terms that are added in one loop
 
 
 class Stencils:
@@ -105,91 +106,115 @@ def _passes(
             ghosts = (np.reshape(each, (len(walls), -1)) for each in images)
             stride, points = math.prod(grid.points[along + 1 :]), rim(grid, along, reach)
             tables = _tables(own, along, len(walls), given)
-            sums_room = np.empty((len(tables[1]), max(grid.water.size, len(points) * 9)))
-            passes.append((stride, points, *ghosts, (*tables, weights, sums_room)))
+            slopes, products, groups, *_ = tables
+            size = max(grid.water.size, len(points) * (2 * reach + 1))
+            factors = aligned(len(walls) + 1 + len(slopes) + len(products), CHUNK)
+            factors[:] = 1
+            passes.append(
+                (stride, points, *ghosts, (*tables, weights, factors, aligned(len(groups), size)))
+            )
     return passes
 
 
 def _tables(sums: Sequence[Sum], along: int, rows: int, given: int) -> tuple[Any, ...]:
-    """Slopes (row, order); groups (field, order, first term, last); terms (factors); weights.
+    """Slopes (row, order); products (a, b); groups (field, order, first, last); terms (a, b); weights.
 
-    A factor counts the rows, then the slopes. Short products are filled up with −1, which is 1.
+    Factors a and b count the rows, then the number 1, then the slopes, and then the products.
     """
-    slopes: dict[tuple[int, int], int] = {}
 
-    def place(factor: Factor) -> int:
-        row, order = factor.field + given * (factor.field < 0), factor.orders[along]
-        return rows + slopes.setdefault((row, order), len(slopes)) if order else row
+    def slope(factor: Factor) -> tuple[int, int]:
+        return factor.field + given * (factor.field < 0), factor.orders[along]
 
-    groups, terms, weights = [], [], []
+    used = sorted({slope(f) for own in sums for term in own for f in term.factors})
+    slopes, products = [each for each in used if each[1]], list[tuple[int, int]]()
+
+    def pair(factors: Sequence[Factor]) -> tuple[int, int]:
+        places = [rows + 1 + slopes.index(s) if s[1] else s[0] for s in map(slope, factors)]
+        while len(places) > 2:
+            if (product := (places.pop(), places.pop())) not in products:
+                products.append(product)
+            places.append(rows + 1 + len(slopes) + products.index(product))
+        a, b, *_ = *places, rows, rows
+        return a, b
+
+    groups, terms, weights = [], list[tuple[int, int]](), list[float]()
     for field, own in enumerate(sums):
         for order in sorted({term.orders[along] for term in own}):
-            members = [term for term in own if term.orders[along] == order]
-            groups.append((field, order, len(weights), len(weights) + len(members)))
-            terms += [
-                [*map(place, t.factors), *[-1] * MOST_FACTORS][:MOST_FACTORS] for t in members
-            ]
-            weights += [own[term] for term in members]
-    whole = np.array(list(slopes), int).reshape(-1, 2), np.array(groups), np.array(terms)
-    return *whole, np.array(weights, float)
-
-
-@kernel
-def _add_difference(source: Vector, stride: int, weights: Vector, odd: int, total: Vector) -> None:
-    """Of the points from len(weights) − 1 strides into `source`."""
-    reach, sign = len(weights) - 1, 1.0 - 2.0 * odd
-    for m in range(odd, reach + 1):
-        weight = weights[m] if m else weights[m] / 2
-        ahead, behind = source[(reach + m) * stride :], source[(reach - m) * stride :]
-        for p in range(len(total) if weight else 0):
-            total[p] += weight * (ahead[p] + sign * behind[p])
+            members, first = [term for term in own if term.orders[along] == order], len(terms)
+            filling = -len(members) % TOGETHER
+            terms += [pair(term.factors) for term in members] + [pair(())] * filling
+            weights += [own[term] for term in members] + [0.0] * filling
+            groups.append((field, order, first, len(terms)))
+    pairs = (np.array(each, int).reshape(-1, 2) for each in (slopes, products))
+    return *pairs, np.array(groups), np.array(terms), np.array(weights, float)
 
 
 @kernel
 def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ...]) -> None:
-    """At all points but those whose stencils would leave the array."""
-    slopes, groups, terms, weights, stencils, sums = tables
-    rows, size = values.shape
-    margin = (stencils.shape[1] - 1) * stride
-    factors, product = np.empty((rows + len(slopes) + 1, CHUNK)), np.empty(CHUNK)
-    for p in range(CHUNK):
-        factors[-1, p] = 1
+    """At all points but those whose stencils would leave the array.
+
+    Indices are unsigned and there are no slices, which lets the compiler vectorise every loop.
+    """
+    slopes, products, groups, terms, weights, stencils, factors, sums = tables
+    (rows, size), at = values.shape, np.uintp
+    reach = stencils.shape[1] - 1
+
+    def differentiate(
+        source: Matrix, row: int, order: int, span: Any, total: Any, keep: bool
+    ) -> None:
+        array, place, offset = total
+        sign = 1.0 - 2.0 * (order % 2)
+        for m in range(order % 2, reach + 1):
+            weight = stencils[order, m] / (1 if m else 2)
+            to, ahead, behind = (
+                at(span[0] - offset),
+                at(span[0] + m * stride),
+                at(span[0] - m * stride),
+            )
+            for p in range(at(max(span[1] - span[0], 0))):
+                change = weight * (source[row, ahead + p] + sign * source[row, behind + p])
+                array[place, to + p] = array[place, to + p] + change if keep else change
+            keep = True
+
+    def add(g: int, array: Matrix, place: int, first: int, count: int, keep: bool) -> None:
+        for t in range(groups[g, 2], groups[g, 3], TOGETHER):
+            a, b, c, d = terms[t, 0], terms[t, 1], terms[t + 1, 0], terms[t + 1, 1]
+            e, f, u, v, w = (
+                terms[t + 2, 0],
+                terms[t + 2, 1],
+                weights[t],
+                weights[t + 1],
+                weights[t + 2],
+            )
+            for p in range(count):
+                change = u * factors[a, p] * factors[b, p] + v * factors[c, p] * factors[d, p]
+                change += w * factors[e, p] * factors[f, p]
+                array[place, first + p] = array[place, first + p] + change if keep else change
+            keep = True
+
     for first in range(0, size, CHUNK):
-        count = min(CHUNK, size - first)
+        count, begin = at(min(CHUNK, size - first)), at(first)
         for row in range(rows):
-            source, copy = values[row, first:], factors[row]
             for p in range(count):
-                copy[p] = source[p]
-        low, high = max(first, margin), min(first + count, size - margin)
+                factors[row, p] = values[row, begin + p]
+        inside = max(first, reach * stride), min(first + CHUNK, size - reach * stride)
         for s in range(len(slopes)):
-            slope, order = factors[rows + s], slopes[s, 1]
+            differentiate(
+                values, slopes[s, 0], slopes[s, 1], inside, (factors, rows + 1 + s, first), False
+            )
+        for k in range(len(products)):
+            row, left, right = rows + 1 + len(slopes) + k, products[k, 0], products[k, 1]
             for p in range(count):
-                slope[p] = 0
-            if low < high:
-                source, inside = (
-                    values[slopes[s, 0], low - margin :],
-                    slope[low - first : high - first],
-                )
-                _add_difference(source, stride, stencils[order], order % 2, inside)
+                factors[row, p] = factors[left, p] * factors[right, p]
         for g in range(len(groups)):
-            total = sums[g, first:] if groups[g, 1] else rates[groups[g, 0], first:]
-            for p in range(count if groups[g, 1] else 0):
-                total[p] = 0
-            for t in range(groups[g, 2], groups[g, 3]):
-                a, b, weight = factors[terms[t, 0]], factors[terms[t, 1]], weights[t]
-                for k in range(2, terms.shape[1]):
-                    if terms[t, k] >= 0:
-                        c = factors[terms[t, k]]
-                        for p in range(count):
-                            product[p] = b[p] * c[p]
-                        b = product
-                for p in range(count):
-                    total[p] += weight * a[p] * b[p]
+            if groups[g, 1]:
+                add(g, sums, g, begin, count, False)
+            else:
+                add(g, rates, groups[g, 0], begin, count, True)
+    inside = reach * stride, size - reach * stride
     for g in range(len(groups)):
-        order = groups[g, 1]
-        if order:
-            inside = rates[groups[g, 0], margin : size - margin]
-            _add_difference(sums[g], stride, stencils[order], order % 2, inside)
+        if groups[g, 1]:
+            differentiate(sums, g, groups[g, 1], inside, (rates, groups[g, 0], 0), True)
 
 
 @kernel

@@ -8,9 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import DOP853, Radau
 
-from swerom.arrays import Array, Vector
+from swerom.arrays import aligned, Array, Vector
 from swerom.reduction.local.grid import Grid
 
+# The rows of a step's first state and of each stage's rate. Stages 1 to 4 are soon done with.
+START, PLACES = 4, [5, 0, 1, 2, 3, *range(6, 17)]
+STATE = np.eye(17)[START]
 FACTORISATION = 10  # the evaluations that one counts as
 
 Rate: TypeAlias = Callable[[float, Array], Array]
@@ -26,35 +29,41 @@ def explicit(
     more than the rates. A step may span several snapshots.
     """
     stages, errors, dense = _tableau()
-    rows = np.zeros((len(stages) + 1, start.size))  # the state, and the rate of each stage
-    ends = DOP853.n_stages
+    rows, ends = aligned(len(stages) + 1, start.size), DOP853.n_stages
+    rows[:] = 0
 
-    def advance(stage: int) -> Vector:
-        state = np.append(1, step * stages[stage, :stage]) @ rows[: stage + 1]
-        rows[stage + 1] = rate(now + step * stages[stage].sum(), state.reshape(start.shape)).ravel()
-        return state
+    # Most sums leave out the rows that come first.
+    used = [np.flatnonzero(STATE + weights) for weights in (*stages, errors[0])]
+    spans, offsets = [slice(each[0], each[-1] + 1) for each in used], stages.sum(axis=1)
+    state = aligned(start.size)
+
+    def advance(stage: int) -> None:
+        np.dot((STATE + step * stages[stage])[spans[stage]], rows[spans[stage]], out=state)
+        rows[PLACES[stage]] = rate(now + step * offsets[stage], state.reshape(start.shape)).ravel()
 
     now, step, done = 0.0, min(0.1, longest), 1
-    rows[0] = start.ravel()
+    rows[START] = start.ravel()
     with np.errstate(all="ignore"):
         advance(0)
     while done < len(times) and spend(ends, now):
         with np.errstate(all="ignore"):
             for stage in range(1, ends + 1):
-                state = advance(stage)
-            fifth, third = (miss @ miss for miss in errors @ rows[1 : ends + 2])
+                advance(stage)
+            last = state.copy()
+            fifth, third = (miss @ miss for miss in errors[:, spans[-1]] @ rows[spans[-1]])
             error = step * fifth / np.sqrt((fifth + 0.01 * third + 1e-300) * start.size) / tolerance
             passed = np.searchsorted(times, now + step, side="right") if error <= 1 else done
             for stage in range(ends + 1, len(stages)) if passed > done else ():
                 advance(stage)
             x = (times[done:passed, None] - now) / step
             shares = np.cumprod(np.where(np.arange(len(dense)) % 2, 1 - x, x), axis=1)
-            between = np.hstack([np.ones_like(x), step * shares @ dense]) @ rows
+            between = (STATE + step * shares @ dense)[:, START:] @ rows[START:]
         yield from between.reshape(-1, *start.shape)
         if error <= 1:
-            rows[0], rows[1], now, done = state, rows[ends + 1], now + step, int(passed)
+            rows[START], rows[PLACES[0]] = last, rows[PLACES[ends]]
+            now, done = now + step, int(passed)
         else:
-            rows[2:] = 0  # they may not be finite
+            rows[PLACES[1:]] = 0  # they may not be finite
         change = 0.9 * (error + 1e-30) ** -0.125 if np.isfinite(error) else 0
         step = min(longest, step * min(max(change, 0.2), 10))
 
@@ -70,7 +79,8 @@ def _tableau() -> tuple[Array, Array, Array]:
     )
     whole, (first, last) = stages[ends], np.eye(16)[[0, ends]]
     dense = np.vstack([whole, first - whole, 2 * whole - first - last, DOP853.D])
-    return stages, np.array([DOP853.E5, DOP853.E3]), dense
+    placed = np.eye(17)[PLACES]
+    return stages @ placed, [DOP853.E5, DOP853.E3] @ placed[: ends + 1], dense @ placed
 
 
 def implicit(
