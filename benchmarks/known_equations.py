@@ -176,3 +176,31 @@ KNOWN = {
         lambda x, y: [ripples(x, 7, 2), ripples(x, 8, 2)], (64, 48), 6, 2, 101, 2),
 }
 # fmt: on
+
+
+def turbulence(
+    damping: Callable[[Array], Array], beta: float = 0, shape: tuple[int, int] = (32, 40)
+) -> tuple[Array, Vector, list[Vector]]:
+    """Snapshots, times and coordinates of q_t = ψ_y q_x − ψ_x q_y − β ψ_x, where Δψ = q.
+
+    The plane is 2π by 2π. Each mode decays at the rate `damping(|k|)`.
+    """
+    coordinates = [np.arange(n) * 2 * np.pi / n for n in shape]
+    ky, kx = np.meshgrid(*(np.fft.fftfreq(n, 1 / n) for n in shape), indexing="ij")
+    k, h = np.hypot(kx, ky), 0.025
+    inverse, half = -1 / np.where(k, k, np.inf) ** 2, np.exp(-damping(k) * h / 2)
+
+    def rate(q: Any) -> Any:
+        px, py, qx, qy = np.fft.ifft2(1j * np.array([kx * inverse, ky * inverse, kx, ky]) * q).real
+        return np.fft.fft2(py * qx - px * qy - beta * px) * (half > 0)
+
+    q, snapshots = np.fft.fft2(3 * ripples(k, 9, 4)), []
+    for step in range(480):  # by Runge and Kutta, with an integrating factor
+        if step % 4 == 0:
+            snapshots.append(np.fft.ifft2(q).real)
+        a = rate(q)
+        b = rate(half * (q + h / 2 * a))
+        c = rate(half * q + h / 2 * b)
+        d = rate(half * (half * q + h * c))
+        q = half * (half * (q + h / 6 * a) + h / 3 * (b + c)) + h / 6 * d
+    return np.array(snapshots)[:, None], 4 * h * np.arange(120), coordinates

@@ -15,7 +15,7 @@ from swerom.reduction.local.residuals import samples
 from swerom.reduction.local.schemes import SCHEMES, Calculus
 from swerom.reduction.local.tendency import Tendency
 
-POWERS = range(2, 33)
+POWERS = (*range(2, 33), 48, 64)
 
 
 def with_damping(equations: Equations, runs: Sequence[Run]) -> Equations:
@@ -36,10 +36,11 @@ def with_damping(equations: Equations, runs: Sequence[Run]) -> Equations:
 def _fitted(shortness: Vector, rr: Vector, ru: Vector, uu: Vector) -> tuple[int, float]:
     def error(rates: Vector) -> float:
         """A mode that is damped quickly forgets its residual as quickly."""
+        rates = np.minimum(rates, 1e100)
         return float(np.sum((rr + 2 * rates * ru + rates**2 * uu) / (1 + rates**2)))
 
     def best(power: int) -> tuple[float, int, float]:
-        shape, logs = shortness**power, np.arange(-12.0, 40)
+        shape, logs = shortness**power, np.arange(-12.0, 80)
         rough = min(logs, key=lambda log: error(np.exp(log) * shape))
         fit = optimize.minimize_scalar(
             lambda log: error(np.exp(log) * shape),

@@ -1,6 +1,7 @@
 """Whether snapshots lie on a grid that local equations can run on, and where its walls are."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,7 +63,9 @@ class Grid:
     def sides(self) -> list[tuple[int, int]]:
         """Where conditions hold: at both ends of each walled axis, and at the coast."""
         walled = [along for along, axis in enumerate(self.axes) if self.edges[axis] == "walled"]
-        return [(along, end) for along in walled for end in (-1, 1)] + [COAST] * bool(self.land)
+        ends = itertools.product(walled, (-1, 1))
+        wet = [(a, end) for a, end in ends if self.water.take(0 if end < 0 else -1, a).any()]
+        return wet + [COAST] * bool(self.land)
 
     @property
     def is_on_nodes(self) -> bool:
@@ -85,7 +88,8 @@ class Grid:
         wet = self.water
         for along, length in enumerate(self.points):
             widths = [(length * (a == along),) * 2 for a in range(wet.ndim)]
-            wet = np.pad(wet, widths) if (along, 1) in self.sides else np.pad(wet, widths, "wrap")
+            is_walled = self.edges[self.axes[along]] == "walled"
+            wet = np.pad(wet, widths) if is_walled else np.pad(wet, widths, "wrap")
         inside = tuple(slice(length, 2 * length) for length in self.points)
         return ndimage.distance_transform_cdt(wet, "chessboard")[inside].astype(float)
 

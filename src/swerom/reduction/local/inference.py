@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from swerom.reduction.local.terms import Term, induced_terms, known_terms, libra
 
 STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual price of a term, in the order tried
 HOPELESS = 0.5  # the share of a field's rate left unexplained
+STILL = 0.01  # the share of points that never change, from which they may be unmarked land
 NONLOCAL = 0.01  # the share from which induced velocities are tried
 ASTRAY = 0.05  # of the motion: the error of a run that its equations' misfit cannot account for
 
@@ -30,8 +31,8 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
     if not runs:
         raise NotLocal(f"it needs at least {FEWEST_SNAPSHOTS} snapshots in a run")
     pairs = tuple((int(real), int(imaginary)) for real, imaginary in pairs)
-    found, reasons = [], []
-    for each in dict.fromkeys([grid, suspected_walls(grid, runs[0].spread())]):
+    found, reasons, sample = [], [], runs[0].spread()
+    for each in dict.fromkeys([grid, suspected_walls(grid, sample)]):
         try:
             found.append(_infer_on(each, runs, pairs))
         except NotLocal as reason:
@@ -39,6 +40,11 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
         if found and found[0].error < EXACT:
             break
     if not found:
+        still = (np.ptp(sample, axis=0) == 0).all(axis=0).squeeze()
+        if STILL < still[(slice(1, -1),) * still.ndim].mean() < 1:
+            raise NotLocal(
+                f"{reasons[-1]}; if the still points are land, name their value `missing`"
+            )
         raise reasons[-1]
     return min(found, key=lambda each: each.score).equations
 
@@ -56,14 +62,23 @@ def _infer_on(grid: Grid, runs: Sequence[Run], pairs: tuple[Pair, ...]) -> Rehea
         return with_damping(equations, runs) if induced else equations
 
     found = (_equations(grid, system, seen, pairs, search.best(s)) for s in STRICTNESS)
-    best = rehearse(map(completed, found), runs[0])
+    best = rehearse(map(completed, _hopeful(found)), runs[0])
     misfit = best.equations.misfit
-    _require_fit(misfit)
     if grid.sides and best.error > 1.5 * best.noise + best.moved * (ASTRAY + 3 * misfit):
         raise NotLocal("equations fit inside, but no fixed value or gradient fits the walls")
     if best.error == math.inf:
         raise NotLocal("the equations that fit the rates do not follow the data")
     return best
+
+
+def _hopeful(candidates: Iterable[Equations]) -> Iterator[Equations]:
+    """Those that explain most of the rates. There must be one."""
+    least = math.inf
+    for equations in candidates:
+        least = min(least, equations.misfit)
+        if equations.misfit <= HOPELESS:
+            yield equations
+    _require_fit(least)
 
 
 def _system(grid: Grid, runs: Sequence[Run], seen: Survey) -> tuple[System, Candidate]:
