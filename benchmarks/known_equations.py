@@ -203,4 +203,4 @@ def turbulence(
         c = rate(half * q + h / 2 * b)
         d = rate(half * (half * q + h * c))
         q = half * (half * (q + h / 6 * a) + h / 3 * (b + c)) + h / 6 * d
-    return np.array(snapshots)[:, None], 4 * h * np.arange(120), coordinates
+    return np.array(snapshots)[:, None], np.linspace(0, 4 * h * 119, 120), coordinates

@@ -23,7 +23,7 @@ from swerom.shallow_water.equations import Physics
 from swerom.shallow_water.simulation import simulate
 
 NOISE, SEEDS = 0.01, 5
-TIMES = 0.1 * np.arange(801)
+TIMES = np.linspace(0, 80, 801)
 
 
 def has_right_walls(equations: local.Equations, case: Walled) -> bool:
@@ -105,7 +105,7 @@ def _learned(snapshots: Array, known: tuple[local.Known, ...] = ()) -> local.Equ
 
 
 def seamount(points: int = 32) -> None:
-    """In the paper's measure, on (60, 80], running from t = 0."""
+    """In the paper's measure, on (60, 80], running from t = 0. The set-up is the example's."""
     print_head("bottom", "error")
     runs = [(fixed(b), adjustment(b, orientation=math.pi / 6)) for b in bottoms(points)]
     equations = _learned(runs[0][1], runs[0][0])

@@ -6,7 +6,9 @@ import xarray as xr
 from scipy.io import savemat
 
 import swerom
+from benchmarks import walled_equations as walled
 from benchmarks.known_equations import KNOWN, solve, with_noise
+from benchmarks.local_domains import windy
 from swerom.cli import main
 from swerom.forms.gridded import Gridded
 from swerom.storage.snapshots import Field, Layout
@@ -62,6 +64,42 @@ def test_a_complex_field_without_coordinates_has_spacing_one():
     assert model.equations == "state_t = 0.5i state_xx"
 
 
+def test_a_saved_model_keeps_its_land_and_takes_another_known_field(tmp_path):
+    terms = {"u": {"u_xx": 0.5, "u_yy": 0.5, "r u": 1, "u²": -1}}
+    case = walled.WALLED["Fisher–KPP, island"]._replace(terms=terms, end=3, snapshots=61)
+    x, y = np.meshgrid(*case.coordinates[::-1])
+    first, second = (xr.DataArray(1 + np.sin(x / k + y / 2), dims=("y", "x")) for k in (3, -2))
+    seen, unseen = (walled.solve(case, lambda _, r=r: {"r": r.values}) for r in (first, second))
+    swerom.fit(walled.dataset(case, seen), form="local", inputs={"r": first.T}).save(
+        tmp_path / "model.nc"
+    )
+    model = swerom.load(tmp_path / "model.nc")
+    assert model.equations.splitlines()[1:] == [case.conditions]
+    np.testing.assert_allclose(model.predict()["u"], seen[:, 0], atol=1e-6)
+    np.testing.assert_allclose(model.predict(inputs={"r": second})["u"], unseen[:, 0], atol=1e-6)
+
+
+def test_a_number_per_time_and_a_known_period_are_factors():
+    def carried(shift):
+        spread = 1 + 0.4 * TIMES[:, None]
+        return dataset(np.exp(-((X - shift[:, None]) ** 2) * 4 / spread) / np.sqrt(spread))
+
+    speed = xr.DataArray(1 - TIMES, {"time": TIMES})
+    model = swerom.fit(carried(TIMES - TIMES**2 / 2), form="local", inputs={"c": speed})
+    assert model.equations == "u_t = 0.025 u_xx − (c u)_x"
+    tidal = swerom.fit(carried(np.sin(np.pi * TIMES) / np.pi), form="local", periods=[2])
+    assert tidal.equations == "u_t = 0.025 u_xx − (cos(2πt/2) u)_x"
+
+
+@pytest.mark.slow
+def test_a_basin_holds_under_a_new_wind():
+    case = walled.BASIN._replace(shape=(20, 20), step=0.4, end=12, snapshots=121)
+    (seen, stress), (unseen, other) = windy(0, case), windy(1, case)
+    model = swerom.fit(seen, form="local", inputs={"w": stress})
+    assert model.equations.endswith(case.conditions)
+    xr.testing.assert_allclose(model.predict(inputs={"w": other})[list(unseen)], unseen, atol=1e-5)
+
+
 def test_a_short_axis_counts_the_parts_of_a_field():
     fields = tuple(Field(name, ("x", "part"), (20, 2), {}) for name in ("w_real", "w_imag"))
     gridded, states = Gridded(Layout(fields, (), {})), np.arange(240.0).reshape(3, 80)
@@ -75,8 +113,17 @@ def test_a_short_axis_counts_the_parts_of_a_field():
     ("change", "options", "reason"),
     [
         (lambda data: data.assign_coords(x=X**3), {}, "not evenly spaced"),
-        (lambda data: data.where(data.x < 4), {}, "land"),
-        (lambda data: data.isel(x=slice(60)), {}, "wall"),
+        (lambda data: data.isel(x=slice(60)), {}, "no fixed value or gradient fits the walls"),
+        (
+            lambda data: data.assign(v=data.u.rename(x="face").assign_coords(face=X + 1 / 16)),
+            {},
+            "staggered",
+        ),
+        (
+            lambda data: data,
+            {"inputs": {"far": np.outer(TIMES, np.arange(20))}},
+            "neither on the grid",
+        ),
         (lambda data: data.assign(total=data.u.sum("x")), {}, "different grids"),
         (lambda d: d.drop_vars("x").assign_coords(a=("x", X), b=("x", X**2)), {}, "mesh"),
         (lambda data: data, {"rank": 3}, "no rank"),

@@ -97,6 +97,22 @@ def test_the_other_forms_are_swept_saved_and_diagnosed(project):
         assert distance(*later) == pytest.approx(row["forecast_error"], rel=1e-4)
 
 
+@pytest.mark.slow
+def test_only_the_local_form_is_given_a_flows_bottom(project):
+    x = xr.DataArray(np.arange(32) * 10 / 32 - 5, dims="x")
+    height = 0.3 * np.exp(-(x.rename(x="y") ** 2) - (x - 2) ** 2)
+    height.rename("height").to_netcdf(project.root / "seamount.nc")
+    given = {"bottom": {"file": "seamount.nc"}, "time": {"train": 6, "end": 8}, "ranks": [8]}
+    project.configure(grid=32, latitudes={"train": "pi/4"}, **given)
+    project.run("models", "diagnostics", *SWEEP, "--config", "linear=true", "local=true")
+    assert where(project.table(), method="local")[0]["forecast_error"] < 1e-5
+    local, linear = (
+        swerom.load(project.results / f"models/small/{name}.nc") for name in ("local", "linear_r8")
+    )
+    assert "bottom_x" in local.equations and not linear.space.inputs
+    assert local.predict(until=8)["h"].notnull().all()
+
+
 def test_a_form_that_does_not_apply_says_why(project):
     project.configure(grid=4)
     output = project.sweep("local=true").output

@@ -53,7 +53,7 @@ def _on_clock(run: Trajectory, snapshots: Snapshots, attrs: Settings) -> Traject
 
 
 def grid_space(space: Space, run: Trajectory) -> Space:
-    """The full state. It takes every input of the run, even a flow's bottom, which no basis does."""
+    """The full state, with every input of the run: even a flow's bottom, which no basis takes."""
     inputs = space.inputs or input_spaces([run], centred=True)
     return replace(space.truncated(0), inputs=inputs)
 

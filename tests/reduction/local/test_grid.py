@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from swerom.reduction.local.grid import Grid, NotLocal, find_grid
+from swerom.reduction.local.grid import COAST, Grid, NotLocal, find_grid
 from swerom.reduction.local.schemes import SCHEMES, Calculus, stencil
 
 TIMES = np.linspace(0, 2, 32)[:, None, None]
@@ -35,6 +35,15 @@ def test_a_front_rests_at_its_edges():
     assert find_grid(np.tanh(x - TIMES), [x]).edges == ("resting",)
 
 
+def test_walls_and_land_are_sides_if_water_touches_them():
+    field = np.sin(X / 2) * np.exp(-TIMES)
+    assert find_grid(field).sides == [(0, -1), (0, 1)]
+    grid = find_grid(snapshots := np.where(X > 5, np.nan, field))
+    assert grid.sides == [(0, -1), COAST]
+    assert np.isfinite(grid.distinct(snapshots)).all()
+    np.testing.assert_array_equal(grid.whole(grid.distinct(snapshots)), snapshots)
+
+
 def test_spacing_survives_rounding_and_keeps_its_sign():
     x = np.arange(100) * 2 * np.pi / 100
     assert find_grid(waves(x), [np.round(-x, 3)]).spacing[0] == pytest.approx(-x[1], rel=1e-4)
@@ -48,8 +57,10 @@ X = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     ("snapshots", "coordinates", "reason"),
     [
         (waves(X), [X**2], "not evenly spaced"),
-        (np.where(X > 5, np.nan, waves(X)), None, "land"),
-        (np.sin(X / 2) * np.exp(-TIMES), None, "wall"),
+        (np.where(X > 5 + TIMES, np.nan, waves(X)), None, "gaps in the data move"),
+        (np.where([X > 5, X > 5.1], np.nan, waves(X)), None, "staggered"),
+        (np.where(np.arange(64) % 8, waves(X), np.nan), None, "too few points"),
+        (waves(np.random.default_rng(0).permutation(X)), None, "as on a mesh"),
         (waves(X[:8]), None, "8 points"),
         (np.ones((8, 1, 12, 12, 12)), None, "3 dimensions"),
         (np.ones((8, 7, 12)), None, "7 real fields"),

@@ -1,11 +1,12 @@
 import functools
+import json
 
 import numpy as np
 import pytest
 
-from benchmarks.known_equations import KNOWN, solve, with_noise
+from benchmarks.known_equations import KNOWN, solve, turbulence, with_noise
 from benchmarks.local_trial import error, learn, spelt_alike
-from swerom.reduction.local import NotLocal, Run, find_grid, infer, march, table
+from swerom.reduction.local import Equations, NotLocal, Run, find_grid, infer, march, table, text
 from swerom.shallow_water import flows, grid, simulation
 from swerom.shallow_water.dependence import flow_dependence
 from swerom.shallow_water.equations import Physics
@@ -47,6 +48,40 @@ def test_units_and_the_direction_of_an_axis_do_not_matter():
     equations, _ = learn(size * solved("Burgers"), seconds * known.times + 1e9, x)
     terms = {"u_xx": 0.05 * metres**2 / seconds, "(u²)_x": -0.5 * metres / seconds / size}
     assert_terms(equations, {"u": terms}, "x", 1e-5)
+
+
+@pytest.mark.parametrize("size", [1e-100, 1e100])
+def test_data_may_be_tiny_or_huge(size):
+    known, truth = KNOWN["Swift–Hohenberg"], solved("Swift–Hohenberg")
+    equations, forecast = learn(size * truth, known.times, known.coordinates)
+    assert table(equations, "u", "x")["u"]["u³"] * size**2 == pytest.approx(-1, rel=1e-4)
+    assert error(forecast / size, truth) < 1e-4
+    with pytest.raises(NotLocal, match="out of the range"):
+        learn(size**2 * truth, known.times, known.coordinates)
+
+
+def test_a_term_that_fits_the_rates_but_does_little_for_a_run_is_left_out():
+    known = KNOWN["Kuramoto–Sivashinsky"]
+    coarse = solved("Kuramoto–Sivashinsky")[..., ::4]  # its products are aliased
+    equations, _ = learn(coarse, known.times, [known.coordinates[0][::4]])
+    assert_terms(equations, known.terms, "x", 0.01)
+
+
+def test_vorticity_is_carried_by_the_velocity_that_it_induces():
+    truth, times, coordinates = turbulence(lambda k: 10 * (k / 16) ** 8, beta=0.7)
+    equations, forecast = learn(truth, times, coordinates)
+    expected = {"(Δ⁻¹q)_y q_x": 1, "(Δ⁻¹q)_x q_y": -1, "(Δ⁻¹q)_x": -0.7}
+    assert table(equations, "q", "yx")["q"] == pytest.approx(expected, rel=1e-4)
+    assert text(equations, "q", "yx").endswith(" − 10 (−Δ/16²)⁴ q")
+    assert Equations.from_data(json.loads(json.dumps(equations.to_data()))) == equations
+    assert error(forecast, truth) < 1e-4
+
+
+def test_only_a_filter_gets_a_damping_term():
+    truth, times, coordinates = turbulence(lambda k: 3 * np.maximum(k - 10, 0) ** 2)
+    equations, forecast = learn(truth, times, coordinates)
+    assert equations.damping and error(forecast, truth) < 0.1
+    assert not learn(*turbulence(lambda k: 0.01 * k**2))[0].damping
 
 
 def test_a_repeated_end_point_and_uneven_times_do_not_matter():

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from swerom.exceptions import SweromError
-from swerom.reduction.local.equations import Equations
+from swerom.reduction.local.equations import Equations, Known
 from swerom.reduction.local.grid import Grid
 from swerom.reduction.local.running import march
 from swerom.reduction.local.terms import Factor, Term
+from swerom.reduction.local.walls import Wall
 
 X = np.arange(256) * 0.2 - 25.6
 TIMES = np.linspace(0, 2, 11)
@@ -68,6 +69,31 @@ def test_an_unstable_or_hopelessly_stiff_run_ends_in_nan(unstable):
     assert np.isfinite(states[0]).all() and np.isnan(states[-1]).all()
 
 
+@pytest.mark.parametrize("diffusivity", [0.01, 5])  # mild, and stiff
+def test_a_known_rate_of_growth_acts_at_the_right_time(diffusivity):
+    growing = equations({term([0], 2): diffusivity, term([-1, 0]): 1})
+    k, t = 2 * np.pi / 51.2, 7 + TIMES[:, None, None]
+    exact = np.cos(k * X) * np.exp(np.sin(t) - diffusivity * k * k * t)
+    known = [Known(np.cos, True, 0.2)]
+    states = march(dataclasses.replace(growing, known=(2.0,)), exact[0], t.ravel(), known=known)
+    np.testing.assert_allclose(list(states), exact, atol=1e-6)
+
+
+def test_a_long_step_does_not_pass_over_a_brief_input():
+    pulse = Known(lambda t: np.exp(-(((t - 50) / 0.3) ** 2)), True, 0.2)
+    forced = dataclasses.replace(equations({term([-1]): 1}), known=(1.0,))
+    *_, last = march(forced, np.zeros((1, 256)), np.arange(400) / 5, known=[pulse])
+    np.testing.assert_allclose(last, 0.3 * np.sqrt(np.pi), rtol=1e-5)
+
+
+def test_stiff_equations_run_between_walls():
+    stiff = equations({term([0], 4): -20}, edges="walled", scheme="central differences of order 8")
+    k, x = 2 * np.pi * 3 / 51.2, X - X[0] + 0.1
+    exact = 2 + np.sin(k * x) * np.exp(-20 * k**4 * TIMES[:, None, None])
+    states = run(dataclasses.replace(stiff, walls=((Wall("value", 1, 2.0),) * 2,)), exact[0])
+    np.testing.assert_allclose(states, exact, atol=1e-6)
+
+
 def test_a_start_on_another_grid_is_refused():
     with pytest.raises(SweromError, match=r"\(1, 100\).*\(1, 256\)"):
         march(KDV, np.zeros((1, 100)), TIMES)
@@ -86,6 +112,9 @@ def test_equations_survive_json():
         {"sizes": (0.0,)},
         {"interval": "1 + 1"},
         {"grid": None},
+        {"rates": (((term([-1]), (1.0,)),),)},
+        {"walls": ((Wall("value", 1),),)},
+        {"damping": ((4, 1.0),)},
     ],
 )
 def test_damaged_equations_are_refused(damage):

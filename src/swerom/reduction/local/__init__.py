@@ -8,9 +8,9 @@ complex field is two real ones, and `pairs` lists their (real, imaginary) indice
 
 Both raise `NotLocal`, a SweromError, whose message is a short reason such as "the grid is uneven".
 `coefficients` are γ, α and η at a run's parameter. Everywhere they default to `PLAIN`, which means
-no parameter, and a constant term allowed.
+no parameter, and a constant term allowed. A run may have `Known` fields too, and land is NaN.
 
-    for state in march(equations, start, times, coefficients): …
+    for state in march(equations, start, times, coefficients, known): …
 
 yields one state for each time, beginning with `start` at times[0]. After a divergence, or once the
 work allowed is spent, the states are NaN. If the training data were noisy, so is the start taken to
@@ -21,12 +21,13 @@ be, and it is filtered. The end of a run is better had from its last few snapsho
 What was learned can be read, and stored:
 
     text(equations, fields, axes, coefficients)  # "u_t = 0.1 u_xx − 0.5 (u²)_x", a line per field
+    conditions(equations, fields, axes)  # "u = 1 at x = 0; u_x = 0 at x = 8", if there are walls
     table(equations, fields, axes, coefficients)  # {"u": {"u_xx": 0.1, "(u²)_x": -0.5}}
     equations.at(coefficients)  # the same, as one {Term: coefficient} per field
     equations.scheme, equations.misfit  # a key of SCHEMES; the share of the rates not explained
     Equations.from_data(equations.to_data())  # through JSON; bad data raise a SweromError
 
-`fields` and `axes` are names: one per real field, and one per axis of `grid.shape`.
+`fields` and `axes` are names: one per real field and then per known field, and one per axis of `grid.shape`.
 """
 
 from swerom.reduction.local.equations import PLAIN, Equations, Known, Run

@@ -123,9 +123,7 @@ class _Rim:
         parts = []
         for sample in windows:
             stencils = Stencils(self.calculus, sample.sums, _walls(choice, amounts), self.known)
-            residual = sample.total(sample.a) - sample.total(
-                sample.b, lambda values, s=stencils: s(s.hold(values))
-            )
+            residual = sample.total(sample.a) - sample.total(sample.b, stencils.held_rates)
             residual = residual.reshape(len(residual), self.fields, -1)
             means = sample.total(sample.b / sample.b.sum(axis=1, keepdims=True))
             away = (means - [stencils.hold(mean) for mean in means]).reshape(residual.shape)

@@ -139,6 +139,7 @@ def find_grid(snapshots: Array, coordinates: Sequence[Vector | None] | None = No
     if any(map(_is_jumbled, lines)):
         raise NotLocal("neighbouring points are unrelated, as on a mesh or in noise")
     origin = tuple(0.0 if x is None or len(x) == 1 else float(x[0]) for x in given)
+    origin = origin * any(x is not None for x in given)
     grid = _with_land(Grid(shape, spacing, tuple(map(edges_of, lines)), (), origin), dry)
     if not grid.sides:
         return grid

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Array, Matrix, Vector
 from swerom.reduction.local.boundary import with_walls
 from swerom.reduction.local.damping import with_damping
 from swerom.reduction.local.equations import Equations, Pair, Rate, Run
@@ -40,13 +40,18 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
         if found and found[0].error < EXACT:
             break
     if not found:
-        still = (np.ptp(sample, axis=0) == 0).all(axis=0).squeeze()
-        if STILL < still[(slice(1, -1),) * still.ndim].mean() < 1:
-            raise NotLocal(
-                f"{reasons[-1]}; if the still points are land, name their value `missing`"
-            )
-        raise reasons[-1]
+        raise NotLocal(f"{reasons[-1]}{_hint(grid, sample)}")
     return min(found, key=lambda each: each.score).equations
+
+
+def _hint(grid: Grid, sample: Array) -> str:
+    """How the data may differ from what they were taken for."""
+    if grid.sides and not grid.origin:
+        return "; without coordinates the points were taken as an even grid, but they may be a mesh"
+    still = (np.ptp(sample, axis=0) == 0).all(axis=0).squeeze()
+    if STILL < still[(slice(1, -1),) * still.ndim].mean() < 1:
+        return "; if the points that never change are land, give their value as `missing`"
+    return ""
 
 
 def _infer_on(grid: Grid, runs: Sequence[Run], pairs: tuple[Pair, ...]) -> Rehearsed:
@@ -104,7 +109,7 @@ def _require_fit(misfit: float) -> None:
 
 
 def _weigh(system: System) -> tuple[float, Candidate]:
-    """Weigh the rows by what rough fits leave of them. Return a fit with every term, after its misfit."""
+    """Weigh the rows by what rough fits leave. Return the misfit with every term, and that fit."""
     for count in (1, 3):  # of schemes
         full = min(_rough(system, scheme, None) for scheme in system.schemes[:count])
         if (misfit := _misfit(system, full)) > HOPELESS:

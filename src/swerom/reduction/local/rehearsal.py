@@ -49,7 +49,7 @@ def rehearse(candidates: Iterable[Equations], run: Run) -> Rehearsed:
 
 
 def best_walls(candidates: Sequence[Equations], run: Run) -> Equations:
-    """Of the same equations with different walls. A field may settle at a wall, so the start counts."""
+    """The walls that run best for their variety. Fields settle at a wall, so the start counts."""
     late = _stretch(candidates[0], run)
 
     def score(equations: Equations) -> float:

@@ -12,8 +12,8 @@ from swerom.reduction.local import noise, stepping, stiff
 from swerom.reduction.local.equations import PLAIN, Equations, Known, Run
 from swerom.reduction.local.scaled import scaled_sums, scaled_walls
 from swerom.reduction.local.schemes import SCHEMES, Calculus
-from swerom.reduction.local.tendency import Tendency
 from swerom.reduction.local.stencils import Stencils, reach_of
+from swerom.reduction.local.tendency import Tendency
 from swerom.reduction.terms import Coefficients
 
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields

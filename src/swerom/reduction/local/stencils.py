@@ -51,6 +51,9 @@ class Stencils:
             rates[:, self.dry] = 0
         return rates.reshape(-1, *self.points)
 
+    def held_rates(self, values: Array) -> Array:
+        return self(self.hold(values))
+
     def hold(self, values: Array) -> Array:
         """A copy that obeys the conditions at the points on a wall."""
         flat = values.reshape(len(values), -1).copy()
@@ -62,7 +65,7 @@ class Stencils:
 def reach_of(calculus: Calculus, sums: Sequence[Sum]) -> int:
     """How many points to either side the widest stencil takes."""
     terms = [term for own in sums for term in own]
-    orders = [o for t in terms for each in (t, *t.factors) for o in each.orders]
+    orders = [o for t in terms for o in sum((f.orders for f in t.factors), t.orders)]
     return len(stencil(calculus.scheme, max([1, *orders]))) // 2
 
 
@@ -117,8 +120,9 @@ def _passes(
 
 
 def _tables(sums: Sequence[Sum], along: int, rows: int, given: int) -> tuple[Any, ...]:
-    """Slopes (row, order); products (a, b); groups (field, order, first, last); terms (a, b); weights.
+    """The terms as tables for `_add_terms`.
 
+    Slopes (row, order); products (a, b); groups (field, order, first, last); terms (a, b); weights.
     Factors a and b count the rows, then the number 1, then the slopes, and then the products.
     """
 
@@ -176,7 +180,7 @@ def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ..
                 array[place, to + p] = array[place, to + p] + change if keep else change
             keep = True
 
-    def add(g: int, array: Matrix, place: int, first: int, count: int, keep: bool) -> None:
+    def add(g: int, array: Matrix, place: int, first: Any, count: Any, keep: bool) -> None:
         for t in range(groups[g, 2], groups[g, 3], TOGETHER):
             a, b, c, d = terms[t, 0], terms[t, 1], terms[t + 1, 0], terms[t + 1, 1]
             e, f, u, v, w = (

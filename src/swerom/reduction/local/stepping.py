@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import DOP853, Radau
 
-from swerom.arrays import aligned, Array, Vector
+from swerom.arrays import Array, Vector, aligned
 from swerom.reduction.local.grid import Grid
 
 # The rows of a step's first state and of each stage's rate. Stages 1 to 4 are soon done with.
@@ -119,11 +119,11 @@ def coupling(grid: Grid, fields: int, reach: int) -> Any:
     """Which values each rate may depend on."""
 
     def band(length: int) -> Any:
-        offsets = np.arange(-reach - stored, reach + stored + 1)
+        offsets = np.arange(-reach - 1, reach + 2)  # a stored ghost has its neighbour's rate
         columns = (np.arange(length)[:, None] + offsets).ravel() % length
         return sparse.coo_array(
             (np.ones(len(columns)), (np.repeat(range(length), len(offsets)), columns))
         )
 
-    stored = 1  # a point that is a ghost itself has the rate of its neighbour
-    return functools.reduce(sparse.kron, map(band, grid.points), np.ones((fields, fields))).tocsc()
+    pattern: Any = np.ones((fields, fields))
+    return sparse.csc_array(functools.reduce(sparse.kron, map(band, grid.points), pattern))

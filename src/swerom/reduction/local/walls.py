@@ -7,7 +7,7 @@ slope, at a fixed gradient. Each axis has its own ghosts, so land may have any s
 import functools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -87,7 +87,7 @@ def rim(grid: Grid, along: int, reach: int) -> Indices:
 def neighbours(grid: Grid, walls: Sequence[Wall], along: int, reach: int) -> Images:
     """One field's values −reach … reach steps from each point of the rim, (2 reach + 1, points)."""
     points, steps = rim(grid, along, reach), np.arange(1, reach + 1)[:, None]
-    rows = [(0 * points[None], np.ones((1, len(points))), np.zeros((1, len(points))))]
+    rows: list[Any] = [(0 * points[None], np.ones((1, len(points))), np.zeros((1, len(points))))]
     table = np.array([(w.is_value, w.place, w.amount) for w in (*walls, WALLS[0])])
     for direction in (-1, 1):
         ahead, behind = (outlook(grid, along, d) for d in (direction, -direction))
