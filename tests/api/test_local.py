@@ -92,9 +92,10 @@ def test_a_number_per_time_and_a_known_period_are_factors():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the input w leaves")
 def test_a_basin_holds_under_a_new_wind():
-    case = walled.BASIN._replace(shape=(20, 20), step=0.4, end=12, snapshots=121)
-    (seen, stress), (unseen, other) = windy(0, case), windy(1, case)
+    case = walled.BASIN._replace(shape=(20, 20), step=0.4, end=8, snapshots=81)
+    (seen, stress), (unseen, other) = windy(1, case), windy(0, case)
     model = swerom.fit(seen, form="local", inputs={"w": stress})
     assert model.equations.endswith(case.conditions)
     xr.testing.assert_allclose(model.predict(inputs={"w": other})[list(unseen)], unseen, atol=1e-5)

@@ -68,6 +68,17 @@ def test_walls_that_little_has_reached_are_found():
     assert error(forecast, truth) < 1e-5
 
 
+def test_walls_that_look_periodic_under_noise_are_found():
+    def start(x, y):
+        envelope = 0.3 * np.sin(x * np.pi / 16) * np.sin(y * np.pi / 12)
+        return [envelope * (np.sin(x) + np.cos(1.3 * y + 0.4 * x))]
+
+    case = WALLED["Allen–Cahn, fixed"]._replace(start=start, shape=(36, 48), step=1 / 3)
+    truth = solve(case)
+    equations, forecast = learn(with_noise(truth, 0.01, 1), case.times, case.coordinates)
+    assert len(equations.grid.sides) == 4 and error(forecast, truth) < 0.05
+
+
 @pytest.mark.parametrize("on_nodes", [False, True])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_wall_that_noise_hides_is_taken_to_be_like_the_other(seed, on_nodes):

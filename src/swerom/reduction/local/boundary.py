@@ -11,17 +11,35 @@ import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
 from swerom.reduction.local.equations import Equations, Run
-from swerom.reduction.local.grid import COAST
+from swerom.reduction.local.grid import COAST, MARGIN
 from swerom.reduction.local.residuals import Sample, samples
 from swerom.reduction.local.scaled import scaled_walls
 from swerom.reduction.local.schemes import SCHEMES, Calculus
 from swerom.reduction.local.stencils import Stencils, reach_of
+from swerom.reduction.local.tendency import Tendency
 from swerom.reduction.local.walls import WALLS, Wall, near
 
 SWEEPS = 4  # over the fields, since each one's ghosts enter the others' rates
 NUDGE = 1e-4  # of a field's size: the step that gives the residual's slope in an amount
 SIGNIFICANT = 25  # times a residual's variance: what an amount must explain, or it is 0
 PLAUSIBLE = 4  # times the least score: the rates cannot rule such a condition out
+SEAM = 3  # times the squared residual elsewhere: the ends of an axis may not really meet
+
+
+def false_seams(equations: Equations, runs: Sequence[Run]) -> list[int]:
+    """The axes without walls at whose ends the equations fail, as when little reaches a wall."""
+    grid, found = equations.grid, []
+    calculus = Calculus(grid, SCHEMES[equations.scheme])
+    left = [s.residuals(Tendency(calculus, s.sums)) for s in samples(equations, runs)]
+    squares = np.mean(np.concatenate(left) ** 2, axis=(0, 1))
+    inside = grid.clearance > MARGIN if grid.sides else grid.water
+    for along, axis in enumerate(grid.axes):
+        index = np.indices(grid.points)[along][inside]
+        counts = np.bincount(index, minlength=grid.points[along])
+        profile = np.bincount(index, squares[inside], len(counts)) / np.maximum(counts, 1)
+        if profile[[0, -1]].max() > SEAM * np.quantile(profile[2:-2], 0.9):
+            found.append(axis)
+    return found
 
 
 def with_walls(equations: Equations, runs: Sequence[Run]) -> list[Equations]:
@@ -123,7 +141,7 @@ class _Rim:
         parts = []
         for sample in windows:
             stencils = Stencils(self.calculus, sample.sums, _walls(choice, amounts), self.known)
-            residual = sample.total(sample.a) - sample.total(sample.b, stencils.held_rates)
+            residual = sample.residuals(stencils.held_rates)
             residual = residual.reshape(len(residual), self.fields, -1)
             means = sample.total(sample.b / sample.b.sum(axis=1, keepdims=True))
             away = (means - [stencils.hold(mean) for mean in means]).reshape(residual.shape)

@@ -23,7 +23,7 @@ def with_damping(equations: Equations, runs: Sequence[Run]) -> Equations:
     calculus = Calculus(equations.grid, SCHEMES[equations.scheme])
     residuals, means = [], []
     for sample in samples(equations, runs):
-        left = sample.total(sample.a) - sample.total(sample.b, Tendency(calculus, sample.sums))
+        left = sample.residuals(Tendency(calculus, sample.sums))
         residuals.append(calculus.transform(left))
         means.append(calculus.transform(sample.total(sample.b)))
     r, u = np.concatenate(residuals), np.concatenate(means)

@@ -3,13 +3,11 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from swerom.arrays import Array, Matrix, Vector
 
 EDGES = ("periodic", "repeated", "resting", "walled")
 AT_REST = 2e-3  # of a field's range: how much may happen near an edge
-KINK = 2  # times the roughness next to it: a seam that may be a pair of walls
 
 
 def lines_along(snapshots: Array, axis: int) -> Array:
@@ -47,23 +45,7 @@ def edges_of(lines: Array) -> str:
     )
 
 
-def has_kink(ring: Array) -> bool:
-    """Whether lines are rougher across their seam than next to it, however faintly.
-
-    Coarser differences of smoothed lines see through noise.
-    """
-    length = ring.shape[-1]
-    for step in (step for step in (1, 2, 4, 8) if step == 1 or 16 * step <= length):
-        near = ring.take(np.arange(-6 * step, 6 * step), axis=-1, mode="wrap")
-        coarse = ndimage.convolve1d(near, np.ones(step) / step)[..., (step - 1) // 2 :: step]
-        rough = _root_mean_square(np.diff(coarse, 4), (0, 2))
-        seam, beside = rough[:, 2:6].max(axis=1), rough[:, [0, 1, 6, 7]].max(axis=1)
-        if (seam > KINK * beside + 1e-9).any():
-            return True
-    return False
-
-
-def _root_mean_square(values: Array, axis: int | tuple[int, ...]) -> Array:
+def _root_mean_square(values: Array, axis: int) -> Array:
     """Of those that are not NaN, or 0 if there are none."""
     return np.sqrt(np.nansum(values**2, axis) / np.maximum(np.isfinite(values).sum(axis), 1))
 

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from swerom.arrays import Array, Indices, Vector
 from swerom.exceptions import SweromError
-from swerom.reduction.local.edges import edges_of, has_kink, lines_along
+from swerom.reduction.local.edges import edges_of, lines_along
 
 MOST_FIELDS = 6
 FEWEST_POINTS = 12
@@ -141,33 +141,22 @@ def find_grid(snapshots: Array, coordinates: Sequence[Vector | None] | None = No
     origin = tuple(0.0 if x is None or len(x) == 1 else float(x[0]) for x in given)
     origin = origin * any(x is not None for x in given)
     grid = _with_land(Grid(shape, spacing, tuple(map(edges_of, lines)), (), origin), dry)
-    if not grid.sides:
-        return grid
-    grid = _walled(grid, [edge == "resting" for edge in grid.edges])
-    if np.count_nonzero(grid.clearance > MARGIN) < (FEWEST_POINTS - 2 * MARGIN) ** len(lengths):
+    return walled(grid, []) if grid.sides else grid
+
+
+def walled(grid: Grid, axes: Collection[int]) -> Grid:
+    """With walls at the ends of these axes too, and in place of resting edges."""
+    edges = ("walled" if a in axes or e == "resting" else e for a, e in enumerate(grid.edges))
+    dry = np.isnan(grid.whole(np.zeros(grid.points)))
+    grid = _with_land(dataclasses.replace(grid, edges=tuple(edges)), dry * 1.0)
+    if np.count_nonzero(grid.clearance > MARGIN) < (FEWEST_POINTS - 2 * MARGIN) ** len(grid.axes):
         raise NotLocal(f"too few points lie more than {MARGIN} steps from land")
     return grid
-
-
-def suspected_walls(grid: Grid, snapshots: Array) -> Grid:
-    """With walls also where the snapshots only hint at them, as when little has reached them."""
-
-    def is_suspect(axis: int, edge: str) -> bool:
-        ring = lines_along(snapshots, axis)[..., : -1 if edge == "repeated" else None]
-        return axis in grid.axes and (edge == "resting" or has_kink(ring))
-
-    walled = _walled(grid, [is_suspect(*pair) for pair in enumerate(grid.edges)])
-    return _with_land(walled, _land(snapshots))
 
 
 def require_whole(snapshots: Array) -> None:
     if not np.isfinite(snapshots).all():
         raise NotLocal("the gaps in the data move, as land does not")
-
-
-def _walled(grid: Grid, which: Sequence[bool]) -> Grid:
-    edges = ("walled" if wall else edge for edge, wall in zip(grid.edges, which, strict=True))
-    return dataclasses.replace(grid, edges=tuple(edges))
 
 
 def _with_land(grid: Grid, dry: Array) -> Grid:

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
-from swerom.reduction.local.boundary import with_walls
+from swerom.reduction.local.boundary import false_seams, with_walls
 from swerom.reduction.local.damping import with_damping
 from swerom.reduction.local.equations import Equations, Pair, Rate, Run
-from swerom.reduction.local.grid import Grid, NotLocal, suspected_walls
-from swerom.reduction.local.rehearsal import EXACT, Rehearsed, best_walls, rehearse
+from swerom.reduction.local.grid import Grid, NotLocal, walled
+from swerom.reduction.local.rehearsal import EXACT, VARIETY, Rehearsed, best_walls, rehearse
 from swerom.reduction.local.search import STRICT, Candidate, Search, problems
 from swerom.reduction.local.survey import FEWEST_SNAPSHOTS, NOISY, Survey, survey
 from swerom.reduction.local.system import System
@@ -19,9 +19,9 @@ from swerom.reduction.local.terms import Term, induced_terms, known_terms, libra
 
 STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual price of a term, in the order tried
 HOPELESS = 0.5  # the share of a field's rate left unexplained
+POOR = 0.01  # the share from which induced velocities, and further walls, are tried
 STILL = 0.01  # the share of points that never change, from which they may be unmarked land
-NONLOCAL = 0.01  # the share from which induced velocities are tried
-ASTRAY = 0.05  # of the motion: the error of a run that its equations' misfit cannot account for
+ASTRAY = 0.01  # of the motion: the error of a run that its equations' misfit cannot account for
 
 
 def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equations:
@@ -31,17 +31,28 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
     if not runs:
         raise NotLocal(f"it needs at least {FEWEST_SNAPSHOTS} snapshots in a run")
     pairs = tuple((int(real), int(imaginary)) for real, imaginary in pairs)
-    found, reasons, sample = [], [], runs[0].spread()
-    for each in dict.fromkeys([grid, suspected_walls(grid, sample)]):
-        try:
-            found.append(_infer_on(each, runs, pairs))
-        except NotLocal as reason:
-            reasons.append(reason)
-        if found and found[0].error < EXACT:
-            break
-    if not found:
-        raise NotLocal(f"{reasons[-1]}{_hint(grid, sample)}")
-    return min(found, key=lambda each: each.score).equations
+    try:
+        first = _infer_on(grid, runs, pairs)
+    except NotLocal as reason:
+        if second := _between_walls(grid, grid.axes, runs, pairs):
+            return second.equations
+        raise NotLocal(f"{reason}{_hint(grid, runs[0].spread())}") from None
+    seams = false_seams(first.equations, runs) if first.error > EXACT else []
+    poor = first.equations.misfit > POOR  # then the residual is large everywhere
+    second = _between_walls(grid, seams or grid.axes * poor, runs, pairs)
+    return (second if second and second.score + VARIETY < first.score else first).equations
+
+
+def _between_walls(
+    grid: Grid, axes: Sequence[int], runs: Sequence[Run], pairs: tuple[Pair, ...]
+) -> Rehearsed | None:
+    """A second try, with walls on axes that seemed to have none."""
+    if all(grid.edges[axis] == "walled" for axis in axes):
+        return None
+    try:
+        return _infer_on(walled(grid, axes), runs, pairs)
+    except NotLocal:
+        return None
 
 
 def _hint(grid: Grid, sample: Array) -> str:
@@ -94,7 +105,7 @@ def _system(grid: Grid, runs: Sequence[Run], seen: Survey) -> tuple[System, Cand
         terms += known_terms(fields, dimensions, [each.is_uniform for each in runs[0].known])
     system = System(grid, runs, seen, terms)
     misfit, full = _weigh(system)
-    if misfit > NONLOCAL and grid.is_periodic_plane:
+    if misfit > POOR and grid.is_periodic_plane:
         wider = System(grid, runs, seen, terms + induced_terms(fields))
         less, fuller = _weigh(wider)
         if less < misfit / 2:

@@ -28,8 +28,8 @@ class Rehearsed(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
-        """As close as the data can show."""
-        return self.error < EXACT + 1.5 * self.noise
+        """As close as the data can show. Noise in the start may grow, even if the rates are right."""
+        return self.error < EXACT + (1.5 if self.equations.misfit else 3) * self.noise
 
 
 def rehearse(candidates: Iterable[Equations], run: Run) -> Rehearsed:

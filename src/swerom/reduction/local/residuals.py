@@ -25,6 +25,10 @@ class Sample(NamedTuple):
     a: Array  # (windows, snapshots): see `weak.bump`
     b: Array
 
+    def residuals(self, rates: Callable[[Array], Array]) -> Array:
+        """(windows, fields, *points)"""
+        return self.total(self.a) - self.total(self.b, rates)
+
     def total(self, weights: Array, of: Callable[[Array], Array] = lambda values: values) -> Array:
         """The weighted sum over each window of a function of the values, for each field."""
         windows = (np.array([of(each)[: len(self.sums)] for each in w]) for w in self.values)
