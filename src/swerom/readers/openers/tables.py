@@ -18,10 +18,12 @@ from swerom.readers.openers.cells import is_time, is_value, number_in, times_in
 from swerom.readers.openers.headings import (
     Claim,
     bare,
+    by_heading,
     claim,
     column_named,
     identifier,
     split,
+    stems_in,
     units_in,
     variables_in,
 )
@@ -164,29 +166,41 @@ def _source(
     clocks: dict[str, Stored],
     options: Options,
 ) -> Source:
-    """The variables that the labels along that axis make, and any single one that is asked for."""
-    groups = variables_in({k: v for k, v in labels.items() if k not in aside} or labels)
-    asked = {}
-    for name in options.variables:
-        own = column_named(name, list(labels.values()))
-        if own is not None and folded(name) not in map(folded, groups):
-            column = list(labels)[own]
-            known = next((n for n, ks in groups.items() if ks == [column]), None)
-            groups[known := known or identifier(split(labels[column])[0])] = [column]
-            asked[known] = name
+    """The variables that the labels along that axis make, and any others that are asked for."""
+    groups = _groups(labels, aside, options)
     arrays = dict(clocks)
     for name, kept in groups.items():
-        own_labels = [labels[k] for k in kept]
-        dim = "point" if sum(len(ks) > 1 for ks in groups.values()) == 1 else f"{name}_point"
+        headings, dim = [labels[k] for k in kept], f"{name}_point" if len(groups) > 1 else "point"
         array = _part(table.sound(kept), kept, axis, ("time", dim) if axis else (dim, "time"))
-        attrs, label = units_in(own_labels[0]), asked.get(name, "")
+        attrs = units_in(headings[0]) if len({split(text)[1] for text in headings}) == 1 else {}
         if len(kept) == 1:
-            array = _series(array, axis)
-            attrs |= {"long_name": split(own_labels[0])[0] or name}
-        elif all(own_labels):
-            arrays[dim] = _labels([split(text)[0] for text in own_labels], dim)
-        arrays[f"{name}_" if name in clocks else name] = replace(array, attrs=attrs, label=label)
+            attrs |= {"long_name": split(headings[0])[0] or name}
+        if any(headings) and (len(kept) > 1 or name == NAMELESS):
+            arrays[dim] = _labels(headings, dim)
+        arrays[f"{name}_" if name in clocks else name] = replace(array, attrs=attrs)
     return Source(arrays, whole=True, clock=next(iter(clocks), ""))
+
+
+def _groups(labels: Mapping[int, str], aside: set[int], options: Options) -> dict[str, list[int]]:
+    """The columns of each variable. Inputs are known by their headings, as is all beside them."""
+    columns, headings = list(labels), list(labels.values())
+    inputs = (column_named(name, headings) for name in options.aside)
+    aside = aside | {columns[own] for own in inputs if own is not None}
+    modelled = {k: v for k, v in labels.items() if k not in aside} or labels
+    if options.headed or options.aside:
+        groups = by_heading(modelled)
+    else:  # a name does not depend on whether another column happens to be empty
+        named = {k: v for k, v in labels.items() if k in modelled or bare(v) not in ROW_NUMBERS}
+        groups = {n: [k for k in ks if k in modelled] for n, ks in variables_in(named).items()}
+        groups = {name: kept for name, kept in groups.items() if kept}
+    for name in options.variables:
+        if folded(name) in map(folded, groups):
+            continue
+        if (own := column_named(name, headings)) is not None:
+            groups[name] = [columns[own]]
+        elif kept := (by_heading(modelled) | stems_in(modelled) | {NAMELESS: modelled}).get(name):
+            groups[name] = list(kept)
+    return groups
 
 
 def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> Stored:
@@ -203,15 +217,6 @@ def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> St
 
     shape = (body.shape[0], len(kept)) if axis == 1 else (len(kept), body.shape[1])
     return Stored(shape, body.dtype, read, dims)
-
-
-def _series(array: Stored, axis: int) -> Stored:
-    """Without that axis, which has one point."""
-
-    def read(slab: Slab) -> NDArray[Any]:
-        return array.read((slab[0], slice(0, 1)) if axis else (slice(0, 1), slab[0])).ravel()
-
-    return Stored((array.size,), array.dtype, read, ("time",))
 
 
 def _labels(cells: list[str], dim: str) -> Stored:
