@@ -50,6 +50,13 @@ def test_noisy_data_give_them_too(name):
     assert error(forecast, truth) < 0.05
 
 
+@pytest.mark.slow
+def test_overlapping_rows_do_not_make_a_false_term_look_significant():
+    case = WALLED["Klein–Gordon, mixed"]
+    noisy = with_noise(solved("Klein–Gordon, mixed"), 0.01, seed=3)
+    assert_terms(learn(noisy, case.times, case.coordinates)[0], case, 0.05)
+
+
 @pytest.mark.parametrize("kept", [slice(None), slice(1, -1), slice(None, None, -1)])
 def test_an_exact_solution_shows_its_walls_whichever_points_are_stored(kept):
     times, x = np.linspace(0, 2, 101), np.linspace(0, 1, 65)[kept]
@@ -85,6 +92,19 @@ def test_a_wall_that_noise_hides_is_taken_to_be_like_the_other(seed, on_nodes):
     case = FRONT._replace(start=lambda x: [0.3 * np.exp(-((x - 2) ** 2))], on_nodes=on_nodes)
     equations, _ = learn(with_noise(solve(case), 0.01, seed), case.times, case.coordinates)
     assert equations.walls == ((("gradient", int(not on_nodes), 0),) * 2,)
+
+
+@pytest.mark.parametrize("on_nodes", [False, True])
+def test_the_coordinates_place_a_wall_that_noise_leaves_in_doubt(on_nodes):
+    case = FRONT._replace(
+        terms={"u": {"u_xx": 0.5}},
+        start=lambda x: [np.tanh((x - 20) / 3) + np.exp(-((x - 12) ** 2))],
+        walls={"u": [("value", -1), CLOSED]},
+        on_nodes=on_nodes,
+        end=100,
+    )
+    equations, _ = learn(with_noise(solve(case), 0.01), case.times, case.coordinates)
+    assert [wall.place for wall in equations.walls[0]] == [int(not on_nodes)] * 2
 
 
 def test_a_value_that_shows_only_early_on_is_found_under_noise():
