@@ -4,14 +4,15 @@ python -m benchmarks.local_domains
 """
 
 import math
+import time
+import timeit
 import warnings
-from functools import partial
+from collections import deque
 
 import numpy as np
 import xarray as xr
 
 import swerom
-from benchmarks.kernels import timed
 from benchmarks.known_equations import with_noise
 from benchmarks.local_trial import error, learn, spelt_alike
 from benchmarks.records import print_head, print_row
@@ -63,7 +64,7 @@ def windy(seed: int, case: Walled = BASIN) -> tuple[xr.Dataset, xr.DataArray]:
     """A run of the basin, and its wind at the times of the snapshots."""
     blow = wind(seed, case)
     data = dataset(case, solve(case, blow))
-    return data, data["u"].copy(data=[blow(time)["w"] for time in case.times]).rename("w")
+    return data, data["u"].copy(data=[blow(t)["w"] for t in case.times]).rename("w")
 
 
 def basin() -> None:
@@ -115,15 +116,19 @@ def seamount(points: int = 32) -> None:
 
 
 def speed(points: int = 100) -> None:
+    """The least of five times. They take turns, so that a busy machine slows both alike."""
     print_head("a run of `adjustment` by", "CPU time")
-    full = partial(adjustment, np.zeros((points, points)))
-    truth = full()
-    learned = partial(local.march, _learned(truth), truth[0], TIMES)
-    for name, run in (
-        ("the full model", full),
-        ("local equations", lambda: np.array(list(learned()))),
-    ):
-        print_row(name, f"{timed(run, 5)[0]:.2f} s")
+    flat = np.zeros((points, points))
+    truth = adjustment(flat)
+    equations, physics = _learned(truth), Physics(math.pi / 4, 0.145, 0, flat)
+    runs = {
+        "the full model": lambda: deque(simulate(truth[0], physics, 0.1, len(TIMES)), 0),
+        "local equations": lambda: deque(local.march(equations, truth[0], TIMES), 0),
+    }
+    timers = [timeit.Timer(run, timer=time.process_time) for run in runs.values()]
+    seconds = np.min([[timer.timeit(1) for timer in timers] for _ in range(5)], axis=0)
+    for name, least in zip(runs, seconds, strict=True):
+        print_row(name, f"{least:.2f} s")
 
 
 if __name__ == "__main__":

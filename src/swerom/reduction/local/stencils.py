@@ -154,6 +154,27 @@ def _tables(sums: Sequence[Sum], along: int, rows: int, given: int) -> tuple[Any
 
 
 @kernel
+def _add_difference(
+    source: Matrix,
+    row: int,
+    stencils: Matrix,
+    order: int,
+    stride: int,
+    span: tuple[int, int, int],
+    total: Matrix,
+    into: int,
+) -> None:
+    """That of source[row, low:high], to total[into, start:], where `span` is (low, high, start)."""
+    (low, high, start), sign, at = span, 1.0 - 2.0 * (order % 2), np.uintp
+    for m in range(order % 2, stencils.shape[1]):
+        weight = stencils[order, m] / (1 if m else 2)
+        ahead, behind = at(low + m * stride), at(low - m * stride)
+        for p in range(at(max(high - low, 0) if weight else 0)):
+            pair = source[row, ahead + p] + sign * source[row, behind + p]
+            total[into, at(start) + p] += weight * pair
+
+
+@kernel
 def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ...]) -> None:
     """At all points but those whose stencils would leave the array.
 
@@ -161,64 +182,39 @@ def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ..
     """
     slopes, products, groups, terms, weights, stencils, factors, sums = tables
     (rows, size), at = values.shape, np.uintp
-    reach = stencils.shape[1] - 1
-
-    def differentiate(
-        source: Matrix, row: int, order: int, span: Any, total: Any, keep: bool
-    ) -> None:
-        array, place, offset = total
-        sign = 1.0 - 2.0 * (order % 2)
-        for m in range(order % 2, reach + 1):
-            weight = stencils[order, m] / (1 if m else 2)
-            to, ahead, behind = (
-                at(span[0] - offset),
-                at(span[0] + m * stride),
-                at(span[0] - m * stride),
-            )
-            for p in range(at(max(span[1] - span[0], 0))):
-                change = weight * (source[row, ahead + p] + sign * source[row, behind + p])
-                array[place, to + p] = array[place, to + p] + change if keep else change
-            keep = True
-
-    def add(g: int, array: Matrix, place: int, first: Any, count: Any, keep: bool) -> None:
-        for t in range(groups[g, 2], groups[g, 3], TOGETHER):
-            a, b, c, d = terms[t, 0], terms[t, 1], terms[t + 1, 0], terms[t + 1, 1]
-            e, f, u, v, w = (
-                terms[t + 2, 0],
-                terms[t + 2, 1],
-                weights[t],
-                weights[t + 1],
-                weights[t + 2],
-            )
-            for p in range(count):
-                change = u * factors[a, p] * factors[b, p] + v * factors[c, p] * factors[d, p]
-                change += w * factors[e, p] * factors[f, p]
-                array[place, first + p] = array[place, first + p] + change if keep else change
-            keep = True
+    margin = (stencils.shape[1] - 1) * stride
 
     for first in range(0, size, CHUNK):
         count, begin = at(min(CHUNK, size - first)), at(first)
         for row in range(rows):
             for p in range(count):
                 factors[row, p] = values[row, begin + p]
-        inside = max(first, reach * stride), min(first + CHUNK, size - reach * stride)
+        low, high = max(first, margin), min(first + CHUNK, size - margin)
         for s in range(len(slopes)):
-            differentiate(
-                values, slopes[s, 0], slopes[s, 1], inside, (factors, rows + 1 + s, first), False
-            )
-        for k in range(len(products)):
-            row, left, right = rows + 1 + len(slopes) + k, products[k, 0], products[k, 1]
+            row, source, order = rows + 1 + s, slopes[s, 0], slopes[s, 1]
             for p in range(count):
-                factors[row, p] = factors[left, p] * factors[right, p]
+                factors[row, p] = 0
+            span = low, high, low - first
+            _add_difference(values, source, stencils, order, stride, span, factors, row)
+        for k in range(len(products)):
+            row, a, b = rows + 1 + len(slopes) + k, products[k, 0], products[k, 1]
+            for p in range(count):
+                factors[row, p] = factors[a, p] * factors[b, p]
         for g in range(len(groups)):
-            if groups[g, 1]:
-                add(g, sums, g, begin, count, False)
-            else:
-                add(g, rates, groups[g, 0], begin, count, True)
-    inside = reach * stride, size - reach * stride
+            total, row = (sums, g) if groups[g, 1] else (rates, groups[g, 0])
+            for p in range(count if groups[g, 1] else at(0)):
+                total[row, begin + p] = 0
+            for t in range(groups[g, 2], groups[g, 3], TOGETHER):
+                a, b, u = terms[t, 0], terms[t, 1], weights[t]
+                c, d, v = terms[t + 1, 0], terms[t + 1, 1], weights[t + 1]
+                e, f, w = terms[t + 2, 0], terms[t + 2, 1], weights[t + 2]
+                for p in range(count):
+                    two = u * factors[a, p] * factors[b, p] + v * factors[c, p] * factors[d, p]
+                    total[row, begin + p] += two + w * factors[e, p] * factors[f, p]
     for g in range(len(groups)):
         if groups[g, 1]:
-            differentiate(sums, g, groups[g, 1], inside, (rates, groups[g, 0], 0), True)
+            span = margin, size - margin, margin
+            _add_difference(sums, g, stencils, groups[g, 1], stride, span, rates, groups[g, 0])
 
 
 @kernel
