@@ -27,7 +27,8 @@ What was learned can be read, and stored:
     equations.scheme, equations.misfit  # a key of SCHEMES; the share of the rates not explained
     Equations.from_data(equations.to_data())  # through JSON; bad data raise a SweromError
 
-`fields` and `axes` are names: one per real field and then per known field, and one per axis of `grid.shape`.
+`fields` and `axes` are names: one per real field and then one per known field, and one per axis of
+`grid.shape`.
 """
 
 from swerom.reduction.local.equations import PLAIN, Equations, Known, Run

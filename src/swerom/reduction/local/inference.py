@@ -80,7 +80,7 @@ def _infer_on(grid: Grid, runs: Sequence[Run], pairs: tuple[Pair, ...]) -> Rehea
     found = (_equations(grid, system, seen, pairs, search.best(s)) for s in STRICTNESS)
     best = rehearse(map(completed, _hopeful(found)), runs[0])
     misfit = best.equations.misfit
-    if grid.sides and best.error > 1.5 * best.noise + best.moved * (ASTRAY + 3 * misfit):
+    if grid.sides and best.error > 3 * best.noise + best.moved * (ASTRAY + 3 * misfit):
         raise NotLocal("equations fit inside, but no fixed value or gradient fits the walls")
     if best.error == math.inf:
         raise NotLocal("the equations that fit the rates do not follow the data")

@@ -14,6 +14,8 @@ from swerom.reduction.local.scaled import scaled_sums, scaled_walls
 from swerom.reduction.local.schemes import SCHEMES, Calculus
 from swerom.reduction.local.stencils import Stencils, reach_of
 from swerom.reduction.local.tendency import Tendency
+from swerom.reduction.local.terms import Sum
+from swerom.reduction.local.walls import Walls
 from swerom.reduction.terms import Coefficients
 
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
@@ -91,7 +93,7 @@ def _states(
     if not np.isfinite(start).all():
         return
     grid, sizes, interval = equations.grid, np.array(equations.sizes), equations.interval
-    calculus, fields = Calculus(grid, SCHEMES[equations.scheme]), len(start)
+    fields = len(start)
     values = np.concatenate([start, *(each.on(grid, times[:1]) for each in known)])
     values /= grid.each(equations.scales)
     centre = values.reshape(len(values), -1).mean(axis=1)
@@ -109,9 +111,36 @@ def _states(
             values[row] = now / equations.scales[row] - centre[row]
         return values
 
+    limit = BLOW_UP * max(1, np.abs(state).max(), np.abs(centre[:fields]).max())
+    # A long step could pass over a brief input.
+    longest = min([math.inf, *(max(2 * each.step / interval, 1) for each in known)])
+    walls = scaled_walls(equations.walls, sizes, centre)
+    offset, scale = grid.each(centre[:fields] * sizes), grid.each(sizes)
+    for later in _stepped(equations, sums, walls, with_known, state, clock, longest):
+        if not max(later.max(), -later.min()) <= limit:
+            return
+        yield offset + scale * later
+
+
+def _stepped(
+    equations: Equations,
+    sums: Sequence[Sum],
+    walls: Walls,
+    with_known: stepping.Rate,
+    state: Array,
+    clock: Vector,
+    longest: float,
+) -> Iterator[Array]:
+    """The scaled states, by the method that suits the equations' stiffness and the grid."""
+    grid, sizes, interval, fields = (
+        equations.grid,
+        np.array(equations.sizes),
+        equations.interval,
+        len(state),
+    )
+    calculus = Calculus(grid, SCHEMES[equations.scheme])
     doubt = max(equations.misfit, *equations.noise / sizes / 10)  # steps need be no more exact
     tolerance = float(np.clip(doubt / 100, TIGHTEST, LOOSEST))
-    limit = BLOW_UP * max(1, np.abs(state).max(), np.abs(centre[:fields]).max())
     spent, work = 0, min(max(LEAST_WORK, 1000 * MOST_WORK // state.size), MOST_WORK)
 
     def spend(evaluations: int, time: float) -> bool:
@@ -120,33 +149,24 @@ def _states(
         return spent <= work * (ADVANCE + time)
 
     fastest = stiff.fastest_rate(calculus, sums)
-    # A long step could pass over a brief input.
-    longest = min([math.inf, *(max(2 * each.step / interval, 1) for each in known)])
     if equations.damping or (fastest > STIFF and not grid.sides):
         decay = [rate * interval * calculus.shortness() ** n for n, rate in equations.damping]
         damping = np.transpose(decay) if decay else np.zeros((1, fields))
         split = stiff.Split(calculus, sums, state, damping, with_known)
-        states = stiff.states(split, state, clock, tolerance, spend)
-    else:
-        tendency: Callable[[Array], Array] = Tendency(calculus, sums)
-        induced = any(term.is_induced for terms in sums for term in terms)
-        if calculus.scheme.accuracy and not induced and not any(grid.resting):
-            walls = scaled_walls(equations.walls, sizes, centre)
-            tendency = stencils = Stencils(calculus, sums, walls, len(known))
-            state = stencils.hold(state)
+        return stiff.states(split, state, clock, tolerance, spend)
 
-        def rate(time: float, state: Array) -> Array:
-            return tendency(with_known(time, state))
+    tendency: Callable[[Array], Array] = Tendency(calculus, sums)
+    induced = any(term.is_induced for terms in sums for term in terms)
+    if calculus.scheme.accuracy and not induced and not any(grid.resting):
+        tendency = stencils = Stencils(calculus, sums, walls, len(equations.known))
+        state = stencils.hold(state)
 
-        if fastest > IMPLICIT:
-            pattern = stepping.coupling(grid, fields, reach_of(calculus, sums))
-            states = stepping.implicit(rate, state, clock, tolerance, longest, spend, pattern)
-        else:
-            tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
-            longest = min(longest, STABLE / (fastest + 1e-9))
-            states = stepping.explicit(rate, state, clock, tolerance, longest, spend)
-    offset, scale = grid.each(centre[:fields] * sizes), grid.each(sizes)
-    for state in states:
-        if not max(state.max(), -state.min()) <= limit:
-            return
-        yield offset + scale * state
+    def rate(time: float, state: Array) -> Array:
+        return tendency(with_known(time, state))
+
+    if fastest > IMPLICIT:
+        pattern = stepping.coupling(grid, fields, reach_of(calculus, sums))
+        return stepping.implicit(rate, state, clock, tolerance, longest, spend, pattern)
+    tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
+    longest = min(longest, STABLE / (fastest + 1e-9))
+    return stepping.explicit(rate, state, clock, tolerance, longest, spend)
