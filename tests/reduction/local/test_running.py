@@ -94,6 +94,16 @@ def test_stiff_equations_run_between_walls():
     np.testing.assert_allclose(states, exact, atol=1e-6)
 
 
+def test_a_large_walled_grid_is_not_cut_off_for_its_explicit_steps():
+    grid, x = Grid((100, 100), (1.0, 1.0), ("walled",) * 2), np.arange(100) + 0.5
+    rate = tuple((Term((Factor(0, (0, 0)),), orders), (30.0,)) for orders in ((2, 0), (0, 2)))
+    heat = Equations(grid, "central differences of order 2", (rate,), (), (1.0,), (0.0,), 1.0, 0.0)
+    heat = dataclasses.replace(heat, walls=((Wall("gradient", 1),) * 4,))
+    start = np.tile(np.cos(np.pi * x / 100), (1, 100, 1))
+    *_, last = march(heat, start, np.arange(9.0))
+    np.testing.assert_allclose(last, start * np.exp(-8 * 120 * np.sin(np.pi / 200) ** 2), atol=1e-6)
+
+
 def test_a_start_on_another_grid_is_refused():
     with pytest.raises(SweromError, match=r"\(1, 100\).*\(1, 256\)"):
         march(KDV, np.zeros((1, 100)), TIMES)

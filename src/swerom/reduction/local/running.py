@@ -164,7 +164,7 @@ def _stepped(
     def rate(time: float, state: Array) -> Array:
         return tendency(with_known(time, state))
 
-    if fastest > IMPLICIT:
+    if fastest > min(IMPLICIT, work / 5):  # explicit steps need over 3 × fastest evaluations
         pattern = stepping.coupling(grid, fields, reach_of(calculus, sums))
         return stepping.implicit(rate, state, clock, tolerance, longest, spend, pattern)
     tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
