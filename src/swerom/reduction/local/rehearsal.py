@@ -28,7 +28,7 @@ class Rehearsed(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
-        """As close as the data can show. Noise in the start may grow, even under the right rates."""
+        """As close as the data can show. Noise in the start may grow under the right rates too."""
         return self.error < EXACT + (1.5 if self.equations.misfit else 3) * self.noise
 
 
