@@ -5,9 +5,6 @@ import json
 import os
 import platform
 import re
-import tempfile
-from collections.abc import Iterator
-from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from benchmarks import workflow
@@ -16,13 +13,6 @@ from swerom.bundle import BENCHMARKS, ROOT
 from swerom.pipeline.fingerprint import version
 
 PAGE = ROOT / "docs" / "performance.md"
-
-
-@contextmanager
-def scratch(what: str) -> Iterator[None]:
-    print(f"Timing {what}", flush=True)
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        yield
 
 
 def hardware() -> str:
@@ -34,15 +24,15 @@ def hardware() -> str:
 
 
 def measure_plain() -> Record:
-    with scratch("the kernels"):
+    with workflow.scratch("the kernels"):
         results = json.loads(workflow.python("benchmarks.kernels")[1])
-    with scratch("the whole paper, and then the plain program"):
+    with workflow.scratch("the whole paper, and then the plain program"):
         whole, facts = workflow.paper()
     return results | facts | {"races": [whole, *results["races"]]}
 
 
 def measure_queries() -> Record:
-    with scratch("queries"):
+    with workflow.scratch("queries"):
         workflow.snakemake(model := "results/models/shear_parametric/tikhonov_0.01_r30.nc")
         return {"queries": json.loads(workflow.python("benchmarks.queries", model)[1])}
 
@@ -50,7 +40,7 @@ def measure_queries() -> Record:
 def measure_stages() -> Record:
     stages = {}
     for grid in (100, 320):
-        with scratch(f"each stage at grid {grid}"):
+        with workflow.scratch(f"each stage at grid {grid}"):
             stages[str(grid)] = workflow.stages(grid)
     return {"stages": stages}
 

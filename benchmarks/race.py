@@ -16,7 +16,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -50,21 +50,34 @@ def error(case: Case, forecast: Matrix) -> float:
     return float(np.nan_to_num(ratio, nan=math.inf, posinf=math.inf))
 
 
-def ours(case: Case, data: xr.Dataset | None = None) -> tuple[float, dict[str, Any]]:
-    """The error, and the forecast's settings. `data` holds the same states, on their grid."""
+class Outcome(NamedTuple):
+    form: str
+    error: float
+    stated: float  # the error that `NAME_std` gives, in the same measure
+    inside: float  # the share of the truth that lies in the 90% band
+
+
+def ours(case: Case, data: xr.Dataset | None = None) -> Outcome:
+    """`data` holds the same states, on their grid."""
     data = data or xr.Dataset({"u": (("time", "point"), case.states)}, {"time": case.times})
     with warnings.catch_warnings(action="ignore", category=swerom.SweromWarning):
         step = np.diff(case.times).mean()
         result = swerom.forecast(data.isel(time=slice(cut(case))), until=case.times[-1] + step / 4)
-    states = np.hstack([result[name].values.reshape(len(result.time), -1) for name in data])
-    return error(case, states[:, np.isfinite(states[0])]), json.loads(result.attrs["settings"])
+    states, std = (
+        np.hstack([result[f"{name}{end}"].values.reshape(len(result.time), -1) for name in data])
+        for end in ("", "_std")
+    )
+    known, truth = np.isfinite(states[0]), case.states[cut(case) :]
+    inside = np.mean(np.abs(states[:, known] - truth) <= 1.645 * std[:, known])
+    form = json.loads(result.attrs["settings"])["form"]
+    return Outcome(form, error(case, states[:, known]), error(case, truth + std[:, known]), inside)
 
 
 def theirs(case: Case, peer: str) -> float:
     """The error, which is infinite if the peer fails in any way."""
     at = cut(case)
     try:
-        with warnings.catch_warnings(action="ignore"), _patience():
+        with warnings.catch_warnings(action="ignore"), patience(PATIENCE):
             return error(case, PEERS[peer](case.times[:at], case.states[:at], case.times[at:]))
     except Exception:
         return math.inf
@@ -90,20 +103,23 @@ def read(path: Path) -> tuple[Case, xr.Dataset]:
 
 
 def race(entries: Iterable[tuple[str, Case, xr.Dataset | None]]) -> None:
-    print_head("data", "form", "backtest", "true error", "best peer", "its error", "ratio")
-    ratios, honesty = [], []
+    print_head(
+        "data", "form", "stated", "true error", "in the band", "best peer", "its error", "ratio"
+    )
+    ratios, outcomes = [], []
     for name, case, data in entries:
-        (true, settings), peers = ours(case, data), {peer: theirs(case, peer) for peer in PEERS}
-        best, tested = min(peers, key=peers.__getitem__), settings["summary"]["backtest_error"]
-        ratios.append(true / peers[best])
-        honesty.append(true / tested)
+        own, peers = ours(case, data), {peer: theirs(case, peer) for peer in PEERS}
+        best = min(peers, key=peers.__getitem__)
+        ratios.append(own.error / peers[best])
+        outcomes.append(own)
         ratio = f"**{ratios[-1]:.2f}**" if ratios[-1] > 1.005 else f"{ratios[-1]:.2g}"
-        errors = [f"{value:.2g}" for value in (tested, true, peers[best])]
-        print_row(name, settings["form"], *errors[:2], best, errors[2], ratio)
+        errors = f"{own.stated:.2g}", f"{own.error:.2g}", f"{own.inside:.0%}"
+        print_row(name, own.form, *errors, best, f"{peers[best]:.2g}", ratio)
+    honest = [0.5 <= each.stated / each.error <= 2 for each in outcomes if each.error > 1e-6]
     print(
-        f"\nThe ratio's geometric mean is {np.exp(np.mean(np.log(ratios))):.2g}, and its median"
-        f" {np.median(ratios):.2g}. The true error was {min(honesty):.2g} to {max(honesty):.2g}"
-        f" times the backtest's, with a median of {np.median(honesty):.2g}."
+        f"\nThe ratio's median is {np.median(ratios):.2g}. The band holds a median of"
+        f" {np.median([each.inside for each in outcomes]):.0%} of the truth. The stated error is"
+        f" within a factor of 2 in {sum(honest)} of the {len(honest)} cases whose error is over 1e-6."
     )
 
 
@@ -140,12 +156,12 @@ def _seconds(work: Callable[..., Any], *arguments: Any) -> float:
 
 
 @contextmanager
-def _patience() -> Iterator[None]:
+def patience(seconds: float) -> Iterator[None]:
     def expire(*_: Any) -> None:
         raise TimeoutError
 
     signal.signal(signal.SIGVTALRM, expire)
-    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE, 0.1)  # again, should a peer swallow it
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.1)  # again, should a peer swallow it
     try:
         yield
     finally:

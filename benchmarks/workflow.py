@@ -9,8 +9,11 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from statistics import median
 
@@ -21,6 +24,13 @@ from swerom.pipeline.workers import Workers
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 STAGES = ("simulate", "svd", "project", "fit", "run")
+
+
+@contextmanager
+def scratch(what: str) -> Iterator[None]:
+    print(f"Timing {what}", file=sys.stderr, flush=True)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        yield
 
 
 def python(module: str, *arguments: str) -> tuple[float, str]:

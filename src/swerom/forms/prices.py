@@ -10,7 +10,8 @@ from swerom.forms import Runs
 
 TOLL, DRIVEN_TOLL = 0.3, 0.1  # over a linear recurrence, which is the least often lucky
 PER_UNKNOWNS = 0.03  # for twice as many
-PER_RANK = 0.15  # for twice as high, under inputs: modes that they hardly excite are fitted badly
+# Under inputs, for each doubling past this rank. Modes that they hardly excite are fitted badly.
+PER_RANK, FREE_RANK = 0.15, 16
 
 
 def toll(runs: Runs) -> float:
@@ -19,5 +20,5 @@ def toll(runs: Runs) -> float:
 
 def of_size(rank: int, unknowns: int, runs: Runs) -> float:
     if runs[0].conditions.inputs:
-        return PER_RANK * math.log2(rank)
+        return PER_RANK * math.log2(max(1, rank / FREE_RANK))
     return PER_UNKNOWNS * math.log2(unknowns)
