@@ -1,4 +1,4 @@
-"""Race `swerom.fit` on driven systems against opinf and PyDMD's DMDc. Prints docs/inputs.md's tables.
+"""Race `swerom.fit` on driven systems against opinf and DMDc, for the table of docs/inputs.md.
 
     python -m benchmarks.driven            generated systems
     python -m benchmarks.driven FILE…      SNLS80mV.mat (Silverbox) or the cascaded tanks' CSV file
@@ -17,7 +17,6 @@ from pathlib import Path
 
 import numpy as np
 import opinf
-import pandas as pd
 import pydmd
 import scipy.interpolate
 import scipy.io
@@ -63,8 +62,10 @@ def by_opinf(
         model=opinf.models.ContinuousModel(terms, solver=opinf.lstsq.L2Solver(weight)),
     ).fit(seen.states.T, inputs=seen.inputs)
     for test in tests:
-        forcing = scipy.interpolate.CubicSpline(test.times, test.inputs)
-        yield model.predict(test.states[0], test.times, forcing, method="LSODA", rtol=1e-6).T
+        forcing = scipy.interpolate.CubicSpline(test.times, test.inputs[:, None])
+        yield model.predict(
+            test.states[0], test.times, lambda t, f=forcing: f(t).T, method="LSODA", rtol=1e-6
+        ).T
 
 
 def best(
@@ -75,7 +76,7 @@ def best(
         try:
             with patience(10):
                 found.append([measure(x, test) for x, test in zip(run(), tests, strict=True)])
-        except Exception:  # it has failed, in whatever way
+        except (TimeoutError, ValueError, np.linalg.LinAlgError):  # it stalled, or ended early
             continue
     return min(np.nan_to_num(found, nan=math.inf, posinf=math.inf).tolist(), key=sum)
 
@@ -93,7 +94,8 @@ def race(name: str, seen: Record, tests: Sequence[Record], measure: Measure) -> 
     settings = itertools.product(ranks[:3], ("cAB", "cAHB", "cAHGB"), (1e-6, 1e-3, 1e-1))
     inferred = [partial(by_opinf, seen, tests, *each) for each in settings]
     errors = [ours, best(inferred, tests, measure), best(dmdc, tests, measure)]
-    chosen = f"{model.form}, rank {model.rank}, {[t for t in model.summary['terms'] if 'input' not in t][-1]}"
+    highest = [term for term in model.summary["terms"] if "input" not in term][-1]
+    chosen = f"{model.form}, {highest}, rank {model.rank}"
     print_row(
         name, chosen, f"{seconds:.0f} s", *(", ".join(f"{e:.2g}" for e in each) for each in errors)
     )
@@ -122,8 +124,8 @@ def public(path: Path) -> None:
         seen, *tests = (record(u[a:b], y[a:b]) for a, b in spans)
         race("Silverbox, three tests, in mV", seen, tests, partial(root_mean_square, unit=1e-3))
     else:
-        table = pd.read_csv(path)
-        seen, test = (record(*table[[f"u{k}", f"y{k}"]].to_numpy().T) for k in ("Est", "Val"))
+        table = np.genfromtxt(path, delimiter=",", names=True)
+        seen, test = (record(table[f"u{k}"], table[f"y{k}"]) for k in ("Est", "Val"))
         race("Cascaded tanks, in V", seen, [test], partial(root_mean_square, unit=1))
 
 
@@ -132,7 +134,10 @@ def new_diffusivities() -> None:
     values, tested = np.logspace(-1, 1, 10), np.logspace(-1, 1, 19)[1::2]
     runs, truths = ([heat(np.ones_like, each) for each in some] for some in (values, tested))
     times, states = runs[0].times, [run.states for run in runs]
-    began, model = time.process_time(), swerom.fit(states, times, parameters=values, form="auto")
+    began, model = (
+        time.process_time(),
+        swerom.fit(states, times, parameters=values, terms="constant,linear"),
+    )
     seconds = time.process_time() - began
     operators = opinf.operators.AffineConstantOperator(1), opinf.operators.AffineLinearOperator(1)
     peer = opinf.ParametricROM(
@@ -146,7 +151,11 @@ def new_diffusivities() -> None:
     errors = (np.linalg.norm(x - truth) / np.linalg.norm(truth - mean) for x in (ours, theirs))
     chosen = f"{model.form}, rank {model.rank}"
     print_row(
-        "Heat, at new diffusivities", chosen, f"{seconds:.0f} s", *(f"{e:.2g}" for e in errors), ""
+        "Heat, at new diffusivities, with `terms=constant,linear`",
+        chosen,
+        f"{seconds:.0f} s",
+        *(f"{e:.2g}" for e in errors),
+        "",
     )
 
 

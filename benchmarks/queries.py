@@ -41,7 +41,7 @@ def memory(model: swerom.Model, count: int) -> list[float]:
     tracemalloc.start()
     latitudes = np.linspace(np.pi / 6, np.pi / 3, count)
     result = model.predict(parameter=latitudes, at=PROBES, times=np.arange(31))
-    size = result[["u", "v", "h"]].nbytes  # all samples share one standard deviation
+    size = result[["u_tilde", "v_tilde", "h"]].nbytes  # all samples share one standard deviation
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return [size / 1e6, (peak - size) / 1e6]

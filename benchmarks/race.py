@@ -119,7 +119,7 @@ def race(entries: Iterable[tuple[str, Case, xr.Dataset | None]]) -> None:
     print(
         f"\nThe ratio's median is {np.median(ratios):.2g}. The band holds a median of"
         f" {np.median([each.inside for each in outcomes]):.0%} of the truth. The stated error is"
-        f" within a factor of 2 in {sum(honest)} of the {len(honest)} cases whose error is over 1e-6."
+        f" within a factor of 2 in {sum(honest)} of the {len(honest)} cases with one over 1e-6."
     )
 
 

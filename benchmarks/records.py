@@ -54,7 +54,7 @@ def tables(results: Record) -> dict[str, str]:
                 ("The default target, with nothing to do", f"{results['nothing']:.1f} s"),
                 ("The most memory that a job of the paper takes", f"{results['peak']} MB"),
                 ("What the paper stores in `results/`", f"{results['stored'] / 1e9:.1f} GB"),
-                ("A run of `adjustment`: reduced at r = 75 / full / local", costs),
+                ("Time stepping alone, for `adjustment`: reduced at r = 75 / full / local", costs),
             ],
         ),
         "stages": _table(

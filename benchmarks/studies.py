@@ -4,6 +4,7 @@ It runs the workflow in a temporary folder, and prints the table of docs/studies
 """
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from swerom.storage.tables import read_table, where
 
 RANGES = {"latitude": (np.pi / 6, np.pi / 3), "delta": (0, 0.3), "amplitude": (0.5, 1.2)}
 GRID, ENDS = 48, {"adjustment": 10, "shear": 30}
+FIELDS = ("u_tilde", "v_tilde", "h")
 METHODS = ("tikhonov_auto", "interpolated")
 
 
@@ -63,13 +65,17 @@ def study(flow: str, count: int) -> list[str]:
     for method in METHODS:
         model = swerom.load(f"results/models/mine/{method}_r60.nc")
         result = model.predict(parameter={name: [p[name] for p in unseen] for name in RANGES})
-        stated = model.summary.get("unseen_error_of_variation", np.nan)
-        cells.append(f"{error(np.stack([result[name] for name in 'uvh'], axis=2))} ({stated:.2g})")
+        (row,) = where(read_table("results/sweeps/mine/errors.csv"), method=method.split("_")[0])
+        stated = row["left_out_error"] / row["test_error"]
+        cells.append(
+            f"{error(np.stack([result[name] for name in FIELDS], axis=2))} ({stated:.1f}×)"
+        )
     return cells
 
 
 if __name__ == "__main__":
-    print_head("flow", "runs", "splines", "the paper's form (stated)", "interpolated (stated)")
+    warnings.simplefilter("ignore")  # some test points lie just outside the training points
+    print_head("flow", "runs", "splines", "the paper's form", "interpolated")
     for name in ENDS:
         with workflow.scratch(name):
             for size in (16, 32):

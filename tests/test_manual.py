@@ -1,5 +1,6 @@
 """The manual's commands and snippets, page by page, on a checkout whose config is tiny."""
 
+import inspect
 import json
 import os
 import pkgutil
@@ -12,12 +13,13 @@ import pytest
 import xarray as xr
 import yaml
 
+import swerom
 from benchmarks.__main__ import filled
 from swerom import limits
 from swerom.bundle import BENCHMARKS, ROOT
 from swerom.config.files import read_yaml
 from swerom.config.loading import _merged
-from swerom.config.schema import Experiment, Snapshots
+from swerom.config.schema import Experiment, Snapshots, Solver
 from tests.project import checkout
 from tests.samples import TIMES, burgers
 
@@ -91,6 +93,14 @@ def test_each_equation_names_a_function_that_exists():
 def test_every_key_and_limit_is_in_the_manual():
     assert all(f"`{key}" in text("sweeps.md") for key in Experiment.model_fields)
     assert all(key in text("your-data.md") for key in Snapshots.model_fields)
+    assert all(
+        f"`{key}`" in text("studies.md") + text("your-data.md") for key in Solver.model_fields
+    )
+    keywords = [
+        *inspect.signature(swerom.fit).parameters,
+        *inspect.signature(swerom.Model.predict).parameters,
+    ]
+    assert all(f"`{name}`" in text("reference.md") for name in keywords if name != "self")
     stated = re.findall(r"\| ([\d,]+) \|", text("sweeps.md").partition("## Limits")[2])
     ours = [limit for name, limit in vars(limits).items() if name.isupper() and limit > 100]
     assert sorted(int(limit.replace(",", "")) for limit in stated) == sorted(ours)
