@@ -10,7 +10,7 @@ from scipy.stats import qmc
 import swerom
 from swerom.cli import main
 from swerom.reduction.process import Process
-from tests.samples import TIMES, distance
+from tests.samples import TIMES, burgers, distance
 
 X = np.linspace(0, 2 * np.pi, 40)[:-3]  # no period, so that the local form is soon passed over
 UNIT = qmc.Sobol(2, seed=0).random(32)
@@ -145,3 +145,10 @@ def test_the_command_takes_names_or_a_table_and_shows_each_forms_cost(
     assert (tmp_path / "a.nc").read_bytes() == (tmp_path / "b.nc").read_bytes()
     assert main("predict a.nc --parameter nu=0.06,wind=1 --out p.nc".split()) == 0
     assert distance(xr.load_dataset("p.nc").u, drift(0.06, 1)) < 1e-4
+
+
+def test_the_error_of_three_runs_is_stated_from_a_model_that_two_determine():
+    values = [0.15, 0.2, 0.25]
+    model = swerom.fit([burgers(nu) for nu in values], TIMES, parameters=values, rank=6)
+    true = distance(model.predict(parameter=0.18).state, burgers(0.18))
+    assert true / 2 < model.summary["unseen_error"] < 0.05

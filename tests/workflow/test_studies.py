@@ -143,15 +143,13 @@ def test_a_users_flow_and_regulariser_are_named_in_the_config_and_are_in_the_key
         "ranks": 6,
         "pod": True,
         "tsvd": 1e-6,
-        "regularisers": {"mine": {"function": "own.py:least_squares", "values": 1e-6}},
+        "regularisers": {"mine": {"function": "own.py:least_squares", "values": [1e-6, "auto"]}},
     }
     (project.root / "my.yaml").write_text(
         yaml.safe_dump({"experiment": "small", "experiments": {"small": own}})
     )
-    project.run(
-        "results/sweeps/small/errors.csv", "results/models/small/mine_1e-06_r6.nc", *SWEEP[1:]
-    )
-    floor, pod, built_in, mine = project.table()
+    project.run("sweep", "results/models/small/mine_1e-06_r6.nc", *SWEEP[1:])
+    floor, pod, built_in, mine, _ = project.table()
     assert mine["test_error"] == pytest.approx(built_in["test_error"], rel=1e-5)
     assert floor["test_error"] < pod["test_error"] < 3 * floor["test_error"]
     (project.root / "helper.py").write_text("WIDTH = 3")

@@ -28,7 +28,7 @@ from swerom.readers.periods import read_periods
 from swerom.readers.runs import open_runs
 from swerom.readers.weights import read_weights
 from swerom.reduction.conditions import Conditions, Point
-from swerom.reduction.dependence import Dependence
+from swerom.reduction.dependence import Dependence, varying
 from swerom.reduction.terms import survives_a_shift
 
 
@@ -114,7 +114,9 @@ class Keywords:
             "terms": self.term_names,
             "regularisation": Regularisation(name, value, (), method if callable(method) else None),
         }
-        names = (each for n in self.form_names for each in (AUTO if n == "auto" else [n]))
+        parametric = varying([run.conditions.parameters for run in runs])
+        auto = [name for name in AUTO if parametric or FORMS[name].continues]
+        names = (each for n in self.form_names for each in (auto if n == "auto" else [n]))
         return [form_named(name, **settings) for name in dict.fromkeys(names)]
 
     @contextmanager

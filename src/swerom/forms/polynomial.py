@@ -68,7 +68,11 @@ class Polynomial(Form):
 
     def dependence_of(self, choice: Choice, runs: Runs) -> Dependence:
         points = [run.conditions.parameters for run in runs]
-        return polynomial(points, choice["degree"]) if choice.get("degree") else self.dependence
+        if choice.get("degree"):
+            return polynomial(points, choice["degree"])
+        if self.dependence.is_default and not self.dependence.is_determined_by(points):
+            return polynomial(points, 1)  # some runs are left out
+        return self.dependence
 
     def solutions(
         self, regression: Regression, path: Sequence[Choice]

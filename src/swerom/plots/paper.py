@@ -98,10 +98,10 @@ def l_curve(
     axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, chosen: Any, whose: str = ""
 ) -> None:
     colour = style.colour(method)
-    axes.loglog(residuals, sizes, ".-", color=colour, label=LABELS[method] + whose)
+    axes.loglog(residuals, sizes, ".-", color=colour, label=LABELS.get(method, method) + whose)
     for value, residual, size in zip(values, residuals, sizes, strict=True):
         if value == chosen:
-            label = f"chosen: {REGULARISERS[method].symbol} = {style.short(value)}"
+            label = f"chosen: {style.symbol(method)} = {style.short(value)}"
             axes.plot(residual, size, "o", color=colour, ms=9, label=label)
     axes.set(xlabel="residual, squared spectral norm", ylabel="operators, squared spectral norm")
 
