@@ -85,4 +85,8 @@ SYSTEMS: dict[str, Callable[[], tuple[Record, Record]]] = {
         fitzhugh_nagumo(lambda t: 0.5 * irregular(2, 1, 12)(t)),
         fitzhugh_nagumo(lambda t: 0.4 * irregular(3, 1, 12)(t)),
     ),
+    "The same, under a new pulse": lambda: (
+        fitzhugh_nagumo(lambda t: 500 * t**3 * np.exp(-15 * t)),
+        fitzhugh_nagumo(lambda t: 400 * t**3 * np.exp(-13 * t)),
+    ),
 }

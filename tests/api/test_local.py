@@ -12,6 +12,7 @@ from benchmarks.local_domains import windy
 from swerom.cli import main
 from swerom.forms.gridded import Gridded
 from swerom.storage.snapshots import Field, Layout
+from tests import samples
 
 BURGERS = KNOWN["Burgers"]._replace(shape=(96,), end=3, snapshots=61, steps=3)
 TIMES, (X,) = BURGERS.times, BURGERS.coordinates
@@ -133,3 +134,10 @@ def test_a_short_axis_counts_the_parts_of_a_field():
 def test_it_says_why_it_does_not_apply(change, options, reason):
     with pytest.raises(swerom.SweromError, match=reason):
         swerom.fit(change(dataset(burgers())), form="local", **options)
+
+
+def test_runs_left_out_choose_the_degree_of_the_coefficients():
+    values, axes = np.linspace(0.6, 0.8, 5), {"time": samples.TIMES, "x": samples.X}
+    runs = [xr.DataArray(samples.burgers(x**3), axes, name="u") for x in values]
+    model = swerom.fit(runs, parameters=values, form="local")
+    assert samples.distance(model.predict(parameter=0.68).u, samples.burgers(0.68**3)) < 1e-6

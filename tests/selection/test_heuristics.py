@@ -1,6 +1,7 @@
 """Each rule of thumb in the choice of a model, against the choice without it."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from benchmarks import race_data
 from benchmarks.driven_data import fitzhugh_nagumo, irregular, windy_sea
 from swerom.reduction.conditions import Conditions
 from swerom.selection import contest, search
+from swerom.selection.criteria import RunsLeftOut
 from tests.samples import distance
 
 pytestmark = pytest.mark.filterwarnings("ignore::swerom.exceptions.SweromWarning")
@@ -156,3 +158,17 @@ def test_a_weight_for_each_group_of_terms_beats_one_for_all(winds, monkeypatch):
     two, _ = under_a_new_wind(winds, **options)
     monkeypatch.setattr("swerom.forms.polynomial.DAMPINGS", (1.0,))
     assert two < 0.8 * under_a_new_wind(winds, **options)[0]
+
+
+def test_the_test_of_a_candidate_does_not_grow_with_the_number_of_runs():
+    runs = [SimpleNamespace(conditions=Conditions({"nu": k})) for k in range(1000)]
+    folds = RunsLeftOut().folds(SimpleNamespace(runs=runs))
+    assert [(len(fold.seen), len(fold.held)) for fold in folds] == [(984, 16)] * 3
+
+
+def test_an_input_that_dies_away_is_not_learned_from_its_tail():
+    times = np.arange(300.0)
+    pulses = [np.sin(times * speed) ** 3 * (times < 60) for speed in (0.3, 0.2)]
+    seen, truth = (scipy.signal.lfilter([0, 1], [1, -1.9, 0.999], pulse) for pulse in pulses)
+    model = swerom.fit(seen, times, inputs=pulses[0])
+    assert distance(model.predict(start=truth, inputs=pulses[1]).state, truth) < 1e-6

@@ -146,6 +146,14 @@ class Form(ABC):
         """The variants of a candidate that are fitted together, as they share a factorisation."""
         return [choice]
 
+    def degrees(self, runs: Runs) -> Sequence[int | None]:
+        """Those of a polynomial in the parameters that a candidate may name as its `degree`."""
+        return self.dependence.degrees([run.conditions.parameters for run in runs])
+
+    def dependence_of(self, choice: Choice, runs: Runs) -> Dependence:
+        points = [run.conditions.parameters for run in runs]
+        return self.dependence.of_degree(choice.get("degree"), points)
+
     def price(self, choice: Choice, runs: Runs) -> float:
         """What is added to the logarithm of a candidate's error, for its chances of luck."""
         return 0

@@ -20,7 +20,7 @@ from swerom.storage.netcdf import Node, Settings
 from swerom.storage.operators import get_operators, put_operators
 
 FIRST_RANKS = 12  # higher ones are tried only while they gain
-WIDEST = 3000  # unknowns of one equation, in a candidate that nobody asked for
+WIDEST, WIDEST_CUBIC = 3000, 1500  # unknowns of one equation, in a candidate nobody asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +69,15 @@ class Continuous(Polynomial):
         ladders, sets = self.ladders(runs), self.term_sets(runs)
         low = [rank for rank in ladders["rank"] if rank <= FIRST_RANKS] or ladders["rank"]
         usual = {"damping": ladders["damping"][-1], "degree": ladders["degree"][0]}
-        first = [{"rank": rank, "terms": sets[:2][-1], **usual} for rank in low[::-2]]
+        # Where the equations are cubic, the quadratic models of a high rank all diverge.
+        tried = dict.fromkeys([sets[:2][-1], *sets[2:3] * bool(runs[0].conditions.inputs)])
+        first = [{"rank": rank, "terms": terms, **usual} for rank in low[::-2] for terms in tried]
         return Candidates(ladders, first, {"terms": sets})
 
     def admitted(self, choice: Choice, runs: Runs) -> Choice | None:
         asked_for = self.rank and len(self.term_sets(runs)) == 1
-        if not asked_for and self.unknowns(choice, runs) > WIDEST:
+        widest = WIDEST_CUBIC if "cubic" in choice["terms"] else WIDEST
+        if not asked_for and self.unknowns(choice, runs) > widest:
             return None
         linear = choice["damping"] and not has_nonlinear(choice["terms"])
         return {**choice, "damping": 1.0} if linear else choice

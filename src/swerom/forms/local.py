@@ -11,7 +11,7 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
-from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs
+from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, prices
 from swerom.forms.gridded import Gridded
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction import local
@@ -86,11 +86,15 @@ class Local(Form):
     def candidates(self, runs: Runs) -> Candidates:
         if self.rank or self.terms or self.regularisation != Regularisation():
             raise PassedOver("it has no rank and no regulariser, and finds its own terms")
-        return super().candidates(runs)
+        degrees = self.degrees(runs)
+        return Candidates({"degree": degrees}, [{"degree": degrees[:2][-1]}])
+
+    def price(self, choice: Choice, runs: Runs) -> float:
+        return prices.PER_UNKNOWNS * math.log2(len(self.dependence_of(choice, runs).functions))
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Equations]:
-        gridded = Gridded(runs[0].layout)
-        folded = [self._folded(gridded, run) for run in runs]
+        gridded, dependence = Gridded(runs[0].layout), self.dependence_of(path[0], runs)
+        folded = [self._folded(gridded, run, dependence) for run in runs]
         try:
             axes, coordinates = zip(*gridded.axes(), strict=True)
             grid = local.find_grid(folded[0].spread(), coordinates)
@@ -101,16 +105,16 @@ class Local(Form):
         names = [*gridded.names, *gridded.known(runs[0].conditions)]
 
         def text(point: Point) -> str:
-            return local.text(learned, names, axes, self.dependence(point))
+            return local.text(learned, names, axes, dependence(point))
 
         points = sorted((run.conditions.parameters for run in runs), key=lambda p: [*p.values()])
         ends = (f"At {_shown(point)}:\n{text(point)}" for point in (points[0], points[-1]))
-        written = "\n".join(ends) if self.dependence.names else text(points[0])
+        written = "\n".join(ends) if dependence.names else text(points[0])
         walls = local.conditions(learned, names, axes)
-        yield Equations(gridded, learned, self.dependence, f"{written}\n{walls}".strip())
+        yield Equations(gridded, learned, dependence, f"{written}\n{walls}".strip())
 
-    def _folded(self, gridded: Gridded, run: Trajectory) -> local.Run:
-        coefficients = self.dependence(run.conditions.parameters)
+    def _folded(self, gridded: Gridded, run: Trajectory, dependence: Dependence) -> local.Run:
+        coefficients = dependence(run.conditions.parameters)
         known = tuple(gridded.known(run.conditions).values())
         return local.Run(
             run.times, lambda rows: gridded.folded(run[rows].states), coefficients, known

@@ -11,7 +11,7 @@ from swerom.catalogue import FORMS
 from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
-from swerom.reduction.dependence import Dependence, highest_degree, polynomial
+from swerom.reduction.dependence import Dependence
 from swerom.reduction.least_squares import Dense, l_curve_point
 from swerom.reduction.regression import Regression
 from swerom.reduction.terms import TERMS, Operators, as_tensor, at, in_order
@@ -20,7 +20,6 @@ from swerom.storage.netcdf import Settings
 NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
 DAMPINGS = (1e-3, 0.03, 1.0)
-HIGHEST_DEGREE = 4  # of a polynomial in the parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +44,10 @@ class Polynomial(Form):
     def ladders(self, runs: Runs) -> dict[str, Sequence[Any]]:
         """The paper's model, and one whose λ is given, has one λ for all terms."""
         one_value = self.name == "quadratic" or self.regularisation.value is not None
-        points = [run.conditions.parameters for run in runs]
-        chosen = self.dependence.is_default and self.name != "quadratic"
         return {
             "rank": [self.rank] if self.rank else ranks_for(runs, self.ranks),
             "damping": [None] if one_value else DAMPINGS,
-            "degree": range(1, highest_degree(points, HIGHEST_DEGREE) + 1) if chosen else [None],
+            "degree": [None] if self.name == "quadratic" else self.degrees(runs),
         }
 
     def term_sets(self, runs: Runs) -> list[tuple[str, ...]]:
@@ -65,14 +62,6 @@ class Polynomial(Form):
         if not driven and {"input", "input_state"} & set(sets[0]):
             raise PassedOver("its input terms have no input that varies")
         return list(map(in_order, sets))
-
-    def dependence_of(self, choice: Choice, runs: Runs) -> Dependence:
-        points = [run.conditions.parameters for run in runs]
-        if choice.get("degree"):
-            return polynomial(points, choice["degree"])
-        if self.dependence.is_default and not self.dependence.is_determined_by(points):
-            return polynomial(points, 1)  # some runs are left out
-        return self.dependence
 
     def solutions(
         self, regression: Regression, path: Sequence[Choice]

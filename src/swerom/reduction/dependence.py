@@ -27,6 +27,7 @@ Product: TypeAlias = tuple[Factor, ...]
 Function: TypeAlias = Product | Table
 
 ONE: Product = ()
+HIGHEST_DEGREE = 4  # that a criterion tries
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,15 @@ class Dependence:
             np.array([self.values(each, point) for point in points]) for each in lists if each
         )
         return all(np.linalg.matrix_rank(table) == table.shape[1] for table in tables)
+
+    def degrees(self, points: Sequence[Point]) -> Sequence[int | None]:
+        """Those that a criterion may choose from. None stands for the functions as they are."""
+        return range(1, highest_degree(points, HIGHEST_DEGREE) + 1) if self.is_default else [None]
+
+    def of_degree(self, degree: int | None, points: Sequence[Point]) -> "Dependence":
+        """For data at these points, which may be fewer than it was made for."""
+        too_few = self.is_default and not degree and not self.is_determined_by(points)
+        return polynomial(points, degree or 1) if degree or too_few else self
 
     def to_data(self) -> dict[str, Any]:
         def data(functions: Iterable[Function]) -> list[Any]:

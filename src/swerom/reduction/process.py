@@ -16,7 +16,7 @@ from swerom.arrays import Matrix, Vector
 
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
 NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
-MOST_POINTS = 200  # on which the likelihood is maximised
+MOST_POINTS = 100  # on which the likelihood is maximised
 
 
 @dataclass(frozen=True, eq=False)

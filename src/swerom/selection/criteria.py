@@ -23,7 +23,9 @@ ALL = slice(None)
 ROUND_OFF = 1e-26  # a mean squared misfit below this is as good as none
 
 SHARES = (0.7, 0.85)  # of each run, that the folds of a backtest learn from
-FOLDS, LEFT_OUT = 3, 0.2  # and the share of the parameter points that each leaves out
+EXCITED = 0.1  # the share of its variance that an input must keep, for its later part to teach
+FOLDS, LEFT_OUT = 3, 0.2  # and the share of the parameter points that each leaves out,
+MOST_LEFT_OUT = 16  # up to this many
 
 TRIAL_WINDOW = 1.5  # a replay must last for this many training windows,
 BOUND = 3.0  # and may stray this many times further from the data's mean than the data do
@@ -107,7 +109,7 @@ class Backtest(Criterion):
 
     def folds(self, examples: Examples) -> list[Fold]:
         folds, lengths = [], [len(run.times) for run in examples.runs]
-        if examples.runs[0].conditions.inputs:  # then no part of a run is more telling than another
+        if _stay_excited(examples.runs):  # then no part of a run is more telling than another
             cuts = list(enumerate(math.ceil((1 - SHARES[0]) * length) for length in lengths))
             seen = [(k, slice(cut, None)) for k, cut in cuts]
             folds.append(Fold(examples, seen, [Held(k, slice(cut)) for k, cut in cuts]))
@@ -141,7 +143,7 @@ class RunsLeftOut(Criterion):
             pick(distinct, key=lambda p: p[k]) for pick in (min, max) for k in range(len(places[0]))
         }
         inner = [place for place in distinct if place not in ends] or distinct
-        count = min(len(inner), FOLDS * max(1, round(LEFT_OUT * len(distinct))))
+        count = min(len(inner), FOLDS * np.clip(round(LEFT_OUT * len(distinct)), 1, MOST_LEFT_OUT))
         chosen = [inner[k] for k in np.linspace(0, len(inner) - 1, count).round().astype(int)]
         folds = []
         for left_out in (set(chosen[k::FOLDS]) for k in range(min(FOLDS, count))):
@@ -152,6 +154,15 @@ class RunsLeftOut(Criterion):
 
     def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
         return _lasts(dynamics, runs)
+
+
+def _stay_excited(runs: Runs) -> bool:
+    """Whether there are inputs, and they go on after the first part of the runs."""
+    if not runs[0].conditions.inputs:
+        return False
+    whole = [run.conditions.forcing(run.times) for run in runs]
+    late = [each[math.ceil((1 - SHARES[0]) * len(each)) :] for each in whole]
+    return bool((np.vstack(late).var(axis=0) >= EXCITED * np.vstack(whole).var(axis=0)).all())
 
 
 def _lasts(dynamics: Dynamics, runs: Runs, windows: float = 1) -> bool:

@@ -63,10 +63,8 @@ class Fold:
         if any(k == index for k, _ in self.seen):
             return past
         weights = self._starts.weights(run.conditions.parameters)
-        pairs = zip(weights, self.seen_of(runs), strict=True)
-        starts: Any = (
-            weight * other[: len(past.times)].states for weight, other in pairs if weight
-        )
+        pairs, count = zip(weights, self.seen, strict=True), len(past.times)
+        starts: Any = (w * runs[k][rows][:count].states for w, (k, rows) in pairs if w)
         return past._replace(states=sum(starts, 0 * past.states))
 
     @cached_property

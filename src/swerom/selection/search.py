@@ -54,13 +54,17 @@ def search(
     sample = folds[-1].seen_of(folds[-1].runs_for(form))
     offered, visited = form.candidates(sample), set()
     known: dict[Any, tuple[float, Choice, list[Trial]]] = {}
-    pending = offered.first
+    pending, reason = offered.first, PassedOver("it would have too many unknowns")
     while pending:
         for combination in pending:
             visited.add(_key(combination))
             choice = form.admitted(combination, sample)
             if choice is not None and _key(choice) not in known:
-                trials = tried(form, form.path(choice), criterion, folds)
+                try:
+                    trials = tried(form, form.path(choice), criterion, folds)
+                except PassedOver as fault:  # another candidate may still serve
+                    reason = fault
+                    continue
                 known[_key(choice)] = min(t.score for t in trials), combination, trials
         leaders = sorted(known.values(), key=lambda entry: entry[0])[:LEADERS]
         leaders = [entry for entry in leaders if entry[0] <= rival + math.log(HOPELESS)]
@@ -69,7 +73,7 @@ def search(
             if pending := [each for each in near if _key(each) not in visited]:
                 break
     if not known:
-        raise PassedOver("it would have too many unknowns")
+        raise reason
     return [trial for _, _, trials in known.values() for trial in trials]
 
 
