@@ -56,6 +56,7 @@ def prepare() -> None:
 
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 def logged(log: str) -> tuple[str | None, list[str]]:

@@ -4,13 +4,14 @@ import json
 import multiprocessing
 import os
 import shlex
+import signal
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from multiprocessing import forkserver
+from multiprocessing import forkserver, resource_tracker
 from pathlib import Path
 from threading import Lock
 from types import ModuleType
@@ -68,7 +69,12 @@ def _started(threads: int) -> ProcessPoolExecutor:
 
 @contextmanager
 def _starting(threads: int) -> Iterator[None]:
-    """A pool's process has our environment, and would run the program that started Snakemake."""
+    """A pool's process has our environment, and would run the program that started Snakemake.
+
+    It also has our blocked signals, so that Ctrl-C cannot reach it before it is prepared.
+    """
+    resource_tracker.ensure_running()  # which would unblock them
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     environment, program = dict(os.environ), sys.modules["__main__"]
     os.environ.update(thread_settings(threads), PYTHONSAFEPATH="1")  # not a user's own random.py
     sys.modules["__main__"] = ModuleType("__main__")
@@ -79,6 +85,7 @@ def _starting(threads: int) -> Iterator[None]:
         for name in os.environ.keys() - environment.keys():
             del os.environ[name]
         os.environ.update(environment)
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
 
 
 def _run(pool: ProcessPoolExecutor, threads: int, call: Call, log: str) -> list[str]:
