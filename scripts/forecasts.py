@@ -10,7 +10,7 @@ from swerom.experiments.cases import read_cases
 from swerom.experiments.fits import read_fit
 from swerom.experiments.trajectories import read_trajectories
 from swerom.forms import Dynamics, ending, misfit
-from swerom.forms.local import Equations
+from swerom.forms.local import LocalDynamics
 from swerom.reduction.projection import relative_error
 from swerom.storage.netcdf import create, put
 
@@ -36,7 +36,7 @@ def main(
         return misfit(run[trained:], states) if forecast else np.zeros(0)
 
     other = local = read_fit(model).dynamics
-    if isinstance(local, Equations):  # and not passed over
+    if isinstance(local, LocalDynamics):  # and not passed over
         other = replace(local, learned=replace(local.learned, scheme=other_scheme))
     misfits = [
         *(onward(fit.dynamics, case.whole) for fit in fits),

@@ -19,7 +19,7 @@ from swerom import limits
 from swerom.bundle import BENCHMARKS, ROOT
 from swerom.config.files import read_yaml
 from swerom.config.loading import _merged
-from swerom.config.schema import Experiment, Snapshots, Solver
+from swerom.config.schema import Experiment, SnapshotFiles, Solver
 from tests.project import checkout
 from tests.samples import TIMES, burgers
 
@@ -92,7 +92,7 @@ def test_each_equation_names_a_function_that_exists():
 
 def test_every_key_and_limit_is_in_the_manual():
     assert all(f"`{key}" in text("sweeps.md") for key in Experiment.model_fields)
-    assert all(key in text("your-data.md") for key in Snapshots.model_fields)
+    assert all(key in text("your-data.md") for key in SnapshotFiles.model_fields)
     assert all(
         f"`{key}`" in text("studies.md") + text("your-data.md") for key in Solver.model_fields
     )

@@ -27,7 +27,7 @@ class Regulariser(NamedTuple):
         return "tol" if self.relative else "λ"
 
 
-class Form(NamedTuple):
+class FormEntry(NamedTuple):
     kind: str  # a subclass of `forms.Form`
     label: str
     terms: tuple[str, ...] | None = None  # where the name fixes them
@@ -49,17 +49,21 @@ REGULARISERS = {
 }
 
 FORMS = {
-    "mean": Form("swerom.forms.baselines:Mean", "the mean", baseline=True, ranked=False),
-    "last": Form("swerom.forms.baselines:Last", "the last snapshot", baseline=True, ranked=False),
-    "linear": Form("swerom.forms.discrete:Discrete", "linear", ("constant", "linear")),
-    "quadratic": Form(
+    "mean": FormEntry("swerom.forms.baselines:Mean", "the mean", baseline=True, ranked=False),
+    "last": FormEntry(
+        "swerom.forms.baselines:Last", "the last snapshot", baseline=True, ranked=False
+    ),
+    "linear": FormEntry("swerom.forms.discrete:Discrete", "linear", ("constant", "linear")),
+    "quadratic": FormEntry(
         "swerom.forms.continuous:Continuous", "quadratic", ("constant", "linear", "quadratic")
     ),
-    "local": Form("swerom.forms.local:Local", "local", ranked=False, costly=True),
-    "continuous": Form("swerom.forms.continuous:Continuous", "continuous"),
-    "discrete": Form("swerom.forms.discrete:Discrete", "discrete"),
-    "interpolated": Form("swerom.forms.interpolated:Interpolated", "interpolated", continues=False),
-    "trend": Form("swerom.forms.trend:Trend", "trend"),
+    "local": FormEntry("swerom.forms.local:Local", "local", ranked=False, costly=True),
+    "continuous": FormEntry("swerom.forms.continuous:Continuous", "continuous"),
+    "discrete": FormEntry("swerom.forms.discrete:Discrete", "discrete"),
+    "interpolated": FormEntry(
+        "swerom.forms.interpolated:Interpolated", "interpolated", continues=False
+    ),
+    "trend": FormEntry("swerom.forms.trend:Trend", "trend"),
 }
 INTRUSIVE = "swerom.forms.continuous:Intrusive"
 BASELINES = [name for name, form in FORMS.items() if form.baseline]

@@ -8,6 +8,7 @@ import yaml
 
 from swerom.angles import parse_angle
 from swerom.bundle import PAPER_CONFIG, ROOT
+from swerom.config.checks import doubts
 from swerom.config.loading import load_config
 from swerom.config.schema import Config
 from swerom.exceptions import SweromError
@@ -109,9 +110,9 @@ def test_too_many_fits_are_refused(load):
 
 
 def test_too_few_latitudes_earn_a_warning(load):
-    assert not load().doubts()
-    assert "too few latitudes" in load(MINE.replace("pi/4", "pi/4, pi/3")).doubts()[0]
-    assert not load(MINE.replace("pi/4", "pi/6, pi/4, pi/3")).doubts()
+    assert not doubts(load())
+    assert "too few latitudes" in doubts(load(MINE.replace("pi/4", "pi/4, pi/3")))[0]
+    assert not doubts(load(MINE.replace("pi/4", "pi/6, pi/4, pi/3")))
 
 
 @pytest.mark.parametrize("text", ["5pi/24", "5*pi/24", "37.5deg", "37.5 °", "5 π / 24"])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from swerom import SweromError
-from swerom.plots.film import Film, followed, views_of
+from swerom.plots.excerpts import Excerpt, followed, views_of
 from swerom.storage.prediction import Deviation
 from tests.plots.samples import T, box, curvilinear, meshed, scattered, value
 from tests.readers.saving import read
@@ -70,7 +70,7 @@ def test_the_points_that_are_followed_lie_apart():
 
 def test_a_band_holds_nine_tenths_and_stays_above_the_floor():
     layout = read(np.outer(T, [1, 2]), times=T)[2]
-    film = Film(layout, T, views_of(layout, None))
-    film.record(np.ones((len(T), 2)))
-    bands = film.bands(Deviation(np.ones((len(T), 1)), np.array([1, 2])), np.array([0, -np.inf]))
+    excerpt = Excerpt(layout, T, views_of(layout, None))
+    excerpt.record(np.ones((len(T), 2)))
+    bands = excerpt.bands(Deviation(np.ones((len(T), 1)), np.array([1, 2])), np.array([0, -np.inf]))
     assert bands["state"][:, 0] == pytest.approx(np.array([[0, -2.29], [2.645, 4.29]]))

@@ -105,8 +105,8 @@ def forecasting(
         prediction = replace(
             prediction, extras=_backtest_curves(chosen), inputs=first.conditions.inputs
         )
-        with pictures.of_run(options.plot, chosen, prediction, options.level, first) as filmed:
-            yield chosen, filmed
+        with pictures.of_run(options.plot, chosen, prediction, options.level, first) as recorded:
+            yield chosen, recorded
     if model:
         chosen.save(model)
 

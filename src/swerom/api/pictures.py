@@ -15,7 +15,7 @@ from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
 from swerom.models.model import Model
 from swerom.models.scoring import Squares, along
-from swerom.plots.film import Film, followed, views_of
+from swerom.plots.excerpts import Excerpt, followed, views_of
 from swerom.reduction.conditions import Signal
 from swerom.storage.prediction import Prediction
 from swerom.storage.snapshots import Field, Layout
@@ -44,7 +44,7 @@ def of_fit(
     """The first trajectory beside the model's run."""
     times, trained = trajectory.times, model.records[0].times
     views = views_of(trajectory.layout, level)
-    data, run = Film(trajectory.layout, times, views), Film(trajectory.layout, times, views)
+    data, run = Excerpt(trajectory.layout, times, views), Excerpt(trajectory.layout, times, views)
     batches = model.space.decoded(along(model, model.space.project(trajectory), len(trained)))
     for states, truth in trajectory.paired(batches):
         lasting = ~np.isnan(states).all(axis=1)
@@ -68,24 +68,24 @@ def of_run(
         yield prediction
         return
     views = views_of(prediction.layout, level)
-    film = Film(prediction.layout, prediction.times, views)
+    excerpt = Excerpt(prediction.layout, prediction.times, views)
 
     def decode(coordinates: Matrix, out: Matrix) -> None:
         prediction.decode(coordinates, out)
-        film.record(out, ~np.isnan(out).all(axis=1))
+        excerpt.record(out, ~np.isnan(out).all(axis=1))
 
     yield replace(prediction, decode=decode)
-    films, now = {"model": film}, model.records[0].times[-1]
+    excerpts, now = {"model": excerpt}, model.records[0].times[-1]
     if data:
-        films, now = (
-            {"data": Film(data.layout, data.times, views), "forecast": film},
+        excerpts, now = (
+            {"data": Excerpt(data.layout, data.times, views), "forecast": excerpt},
             data.times[-1],
         )
         for batch in data.batches():
-            films["data"].record(batch)
-    bands = film.bands(prediction.deviation, prediction.floor) if prediction.deviation else {}
-    inputs = _inputs(prediction.inputs, np.concatenate([each.times for each in films.values()]))
-    _draw("run", path, films, bands, inputs, now, model.form, model.backtest)
+            excerpts["data"].record(batch)
+    bands = excerpt.bands(prediction.deviation, prediction.floor) if prediction.deviation else {}
+    inputs = _inputs(prediction.inputs, np.concatenate([each.times for each in excerpts.values()]))
+    _draw("run", path, excerpts, bands, inputs, now, model.form, model.backtest)
 
 
 def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Vector, Matrix]]:

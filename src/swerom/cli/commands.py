@@ -74,8 +74,8 @@ def run_predict(options: argparse.Namespace) -> None:
             "--plot draws one run. Leave it out, or give one value of each parameter."
         )
     pictures.require_level(options.plot, answer.layout, options.level)
-    with pictures.of_run(options.plot, model, answer, options.level) as filmed:
-        write(filmed)
+    with pictures.of_run(options.plot, model, answer, options.level) as recorded:
+        write(recorded)
     print(f"Saved {outputs}")
 
 

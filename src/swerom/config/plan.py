@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from swerom import limits
 from swerom.catalogue import FORMS, INTRUSIVE, REGULARISERS
+from swerom.config import checks
 from swerom.config.loading import Variant
 from swerom.config.schema import Config, Experiment, differing
 from swerom.config.sections import Reading
@@ -27,7 +28,7 @@ MODES = (100, limits.RANK)
 Choices = list[dict[str, Any]]
 
 
-class Case(NamedTuple):
+class PlannedRun(NamedTuple):
     """One trajectory."""
 
     label: str  # such as lat0.7854, nu0.1_wind2 or file1
@@ -57,7 +58,7 @@ class Plan:
             f"experiments.{n}.{d}"
             for n in names
             for v in self.variants[n]
-            for d in v.experiment.doubts()
+            for d in checks.doubts(v.experiment)
         )
         return list(dict.fromkeys(found))
 
@@ -116,7 +117,7 @@ class Plan:
 
     # Trajectories
 
-    def case(self, w: Any) -> Case:
+    def case(self, w: Any) -> PlannedRun:
         if w.case not in (cases := self._labelled(w.experiment)):
             raise SweromError(
                 f"{w.experiment} has no trajectory {w.case}. Give the config that has."
@@ -277,11 +278,11 @@ class Plan:
         cases = self.cases(w.experiment)
         return [{"case": case.label, "window": window} for case in cases if case.window == of]
 
-    def _length(self, name: str, case: Case) -> int:
+    def _length(self, name: str, case: PlannedRun) -> int:
         time = self.experiments[name].time
         return time.count(time.end if case.window == "train" else None)
 
-    def _cases(self, name: str) -> list[Case]:
+    def _cases(self, name: str) -> list[PlannedRun]:
         experiment = self.experiments[name]
         if files := experiment.snapshots:
             inputs = {
@@ -289,12 +290,12 @@ class Plan:
                 for window in ("train", "test")[: 1 + bool(files.test_files)]
             }
             return [
-                Case(f"file{k}", window, point, tuple(map(Given, run)), next(inputs[window]))
+                PlannedRun(f"file{k}", window, point, tuple(map(Given, run)), next(inputs[window]))
                 for k, (window, point, run) in enumerate(_runs(experiment), start=1)
             ]
         runs = [(window, point) for window, each in experiment.points.items() for point in each]
         labels = _labels([point for _, point in runs])
-        return [Case(label, *run) for label, run in zip(labels, runs, strict=True)]
+        return [PlannedRun(label, *run) for label, run in zip(labels, runs, strict=True)]
 
 
 def modes(w: Any) -> int:
@@ -321,11 +322,11 @@ def _labels(points: list[dict[str, float]]) -> list[str]:
     return [f"run{k + 1}" for k in range(len(points))]
 
 
-def _physics(e: Experiment, case: Case) -> dict[str, float]:
+def _physics(e: Experiment, case: PlannedRun) -> dict[str, float]:
     return {"delta": e.delta + 0.0, "orientation": e.orientation, **case.point}
 
 
-def _simulation(e: Experiment, case: Case) -> tuple[Any, ...]:
+def _simulation(e: Experiment, case: PlannedRun) -> tuple[Any, ...]:
     return e.flow, e.grid, e.bottom, e.time.step, *sorted(_physics(e, case).items())
 
 

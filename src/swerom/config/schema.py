@@ -1,7 +1,6 @@
 """What a config may say. `python -m swerom.config.schema` prints it as a JSON schema."""
 
 import json
-import math
 import re
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from swerom import limits
-from swerom.angles import checked_latitude
 from swerom.catalogue import FLOWS, FORMS, LABELS, REGULARISERS, SWEPT_FORMS, Flow
-from swerom.config import values
+from swerom.config import checks, values
 from swerom.config.points import halton
 from swerom.config.sections import (
     Bottom,
@@ -23,16 +21,12 @@ from swerom.config.sections import (
     Reading,
     Runs,
     Section,
-    Snapshots,
+    SnapshotFiles,
     Solver,
     Time,
-    nearest,
 )
-from swerom.users_code import arguments_of
 
 Point = dict[str, float]
-SCRIPTS = (".py", ".sh", ".jl", ".m", ".R", ".edp")
-PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equations themselves
 
 
 def _range_or_number(given: Any) -> Any:
@@ -89,7 +83,7 @@ class Experiment(Sweep):
     flow: values.FlowName | None = Field(
         default=None, description=f"{', '.join(FLOWS)} or file.py:function."
     )
-    snapshots: Snapshots | None = Field(
+    snapshots: SnapshotFiles | None = Field(
         default=None, description="Your own files, in place of a flow."
     )
     solver: Solver | None = Field(default=None, description="Or a command that makes them.")
@@ -150,11 +144,11 @@ class Experiment(Sweep):
         train, end = self.time.train, self.time.end
         if train is not None and end is not None and end < train:
             raise FaultAt("time.end", f"{end:g} lies before time.train, {train:g}. Raise it.")
-        self._check_points()
+        checks.check_points(self)
         if self.flow is None:
-            self._check_files()
+            checks.check_files(self)
         else:
-            self._check_flow()
+            checks.check_flow(self)
         if self.interpolated and not self.varying:  # type: ignore[attr-defined]
             raise FaultAt("interpolated", "needs runs at several values of a parameter.")
         return self
@@ -204,126 +198,6 @@ class Experiment(Sweep):
         """The parameters that differ between the training runs."""
         return differing(self.points["train"])
 
-    def _check_points(self) -> None:
-        ranged = [name for name, given in self.parameters.items() if isinstance(given, Range)]
-        if self.snapshots:
-            if self.parameters or self.runs:
-                raise FaultAt(
-                    "runs" if self.runs else "parameters", "for files, use snapshots.parameters."
-                )
-            return
-        several = self.latitudes and (len(self.latitudes.train) != 1 or self.latitudes.test)
-        if (several and self.runs) or (self.latitudes and "latitude" in self.parameters):
-            raise FaultAt("latitudes", "is short for one parameter. Use parameters.latitude.")
-        if ranged and not self.runs:
-            raise FaultAt("runs", "is required with a range. Write it like {train: 16, test: 4}.")
-        for window in ("train", "test") if self.runs else ():
-            given, points = getattr(self.runs, window), self.points[window]
-            if given and isinstance(given, int) and not ranged:
-                raise FaultAt(
-                    f"runs.{window}", "needs a range under parameters, or a list of points."
-                )
-            if window == "train" and not points:
-                raise FaultAt("runs.train", "is empty. Ask for at least one run.")
-            names = {*self.parameters, *self.points["train"][0]}
-            if any(point.keys() != names or "" in point for point in points):
-                wanted = ", ".join(sorted(names - {""})) or "its parameters"
-                raise FaultAt(
-                    f"runs.{window}", f"each point must name {wanted}, as in {{nu: 0.1}}."
-                )
-            if len({tuple(point.values()) for point in points}) < len(points):
-                raise FaultAt(f"runs.{window}", "holds a point twice.")
-        if self.solver:
-            known, used = [*self.points["train"][0], "output", "threads"], self.solver.placeholders
-            if clash := [name for name in known[:-2] if name in known[-2:]]:
-                raise FaultAt(
-                    f"parameters.{clash[0]}", "means something else in a command. Rename it."
-                )
-            if unknown := [name for name in used if name not in known]:
-                raise FaultAt(
-                    "solver.command",
-                    f"{{{unknown[0]}}} is no parameter. {nearest(unknown[0], known)}",
-                )
-            if unused := [name for name in self.varying if name not in used]:
-                raise FaultAt(
-                    "solver.command",
-                    f"lacks {{{unused[0]}}}, so the solver cannot know that value.",
-                )
-
-    def _check_files(self) -> None:
-        for key in ("grid", "delta", "orientation", "bottom", "latitudes"):
-            if key in self.model_fields_set and getattr(self, key) is not None:
-                raise FaultAt(key, "belongs to a flow, and means nothing for snapshots. Remove it.")
-        if "step" in self.time.model_fields_set:
-            raise FaultAt(
-                "time.step", "belongs to a flow. For files without times, set snapshots.dt."
-            )
-        if self.pod:
-            raise FaultAt("pod", "needs the equations, which snapshot files do not hold.")
-        if self.derivatives == "exact":
-            raise FaultAt("derivatives", "snapshot files hold no exact ones. Use spline.")
-
-    def _check_flow(self) -> None:
-        if not self.points["train"] or "latitude" not in self.points["train"][0]:
-            raise FaultAt("latitudes.train", "is required. Give one or more, such as pi/4.")
-        own = (
-            {"amplitude": True}
-            if self.flow in FLOWS
-            else dict([*arguments_of(str(self.flow)).items()][2:])
-        )
-        names, known = self.points["train"][0], dict.fromkeys([*PHYSICS, *own])
-        if unknown := [name for name in names if name not in known]:
-            raise FaultAt(
-                f"parameters.{unknown[0]}",
-                f"is no parameter of this flow. {nearest(unknown[0], known)}",
-            )
-        if lacking := [
-            n for n, default in own.items() if not default and n not in (*names, *PHYSICS)
-        ]:
-            raise FaultAt("parameters", f"lacks {lacking[0]}, which the flow has no default for.")
-        given = self.parameters.get("latitude")
-        ends = [given.low, given.high] if isinstance(given, Range) else []
-        for window, points in self.points.items():
-            try:
-                for latitude in [*ends, *(point["latitude"] for point in points)]:
-                    checked_latitude(latitude, self.start.geostrophic)
-            except ValueError as error:
-                key = f"latitudes.{window}" if self.latitudes else "parameters.latitude"
-                raise FaultAt(key, str(error)) from error
-        step = self.time.step
-        if self.time.train is None or self.time.train <= 0:
-            raise FaultAt("time.train", "is required, and must be above 0.")
-        for key, time in (("train", self.time.train), ("end", self.time.end or self.time.train)):
-            if time / step > limits.SNAPSHOTS:
-                raise FaultAt(f"time.{key}", f"is past the limit of {limits.SNAPSHOTS:,} steps.")
-            if not math.isclose(time / step, round(time / step), rel_tol=1e-10):
-                raise FaultAt(f"time.{key}", f"{time:g} is no multiple of the step, {step:g}.")
-
-        each = self.time.count(self.time.train)
-        count, rank = each * len(self.points["train"]), max(self.ranks)
-        if count > limits.SNAPSHOTS:
-            raise FaultAt(
-                "time.train",
-                f"gives {count:,} training snapshots, above the limit of"
-                f" {limits.SNAPSHOTS:,}. Lower it, or raise time.step.",
-            )
-        if rank > count:
-            raise FaultAt(
-                "ranks",
-                f"{rank} is more than the {count} training snapshots. Lower it, or raise"
-                " time.train.",
-            )
-        if rank > (size := 3 * self.grid**2):
-            raise FaultAt("ranks", f"{rank} is more than the {size} values in a state. Lower it.")
-        if self.derivatives not in (None, "exact") and each < limits.FEWEST_SNAPSHOTS:
-            raise FaultAt(
-                "derivatives",
-                f"needs {limits.FEWEST_SNAPSHOTS} snapshots per latitude, not {each}."
-                " Raise time.train.",
-            )
-        if self.stride >= each:
-            raise FaultAt("stride", f"{self.stride} leaves one of the {each} snapshots. Lower it.")
-
     def settings(self) -> dict[str, Any]:
         """For the record. A file is named without its folder, which is no part of a result."""
         unused = (
@@ -351,32 +225,6 @@ class Experiment(Sweep):
     @property
     def estimator(self) -> str:
         return self.derivatives or ("exact" if self.flow else "spline")
-
-    def doubts(self) -> list[str]:
-        """What is allowed, but probably not meant."""
-        if self.solver:
-            named = (Path(self.solver.folder, word) for word in self.solver.words)
-            scripts = [path for path in named if path.suffix in SCRIPTS and path.is_file()]
-            return [
-                f"solver.files: lacks {path.name}, so a change to that reruns nothing."
-                for path in scripts
-                if not any(
-                    path.resolve().is_relative_to(Path(p).resolve()) for p in self.solver.paths
-                )
-            ]
-        if self.latitudes is None:
-            return []
-        train, test = self.latitudes.train, self.latitudes.test
-        needed, distinct = 5 if self.bottom else 3, len(set(map(abs, train)))
-        doubts = []
-        if distinct < needed and len({*train, *test}) > 1:
-            doubts.append(
-                f"latitudes.train: too few latitudes to determine the parametric model: {distinct},"
-                f" where it needs {needed}. Errors at other latitudes will be large."
-            )
-        if set(train) & set(test):
-            doubts.append("latitudes.test: holds a training latitude, which flatters the error.")
-        return doubts
 
 
 def differing(points: list[Point]) -> list[str]:

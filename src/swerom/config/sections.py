@@ -126,7 +126,7 @@ class Reading(Section):
         return self
 
 
-class Snapshots(Reading):
+class SnapshotFiles(Reading):
     files: values.Files = Field(description="One training trajectory each.")
     test_files: values.Files = Field(default=(), description="Trajectories only to measure errors.")
     parameters: values.Parameters = Field(

@@ -23,7 +23,7 @@ from swerom.storage.snapshots import Field, Layout
 
 
 @dataclass(frozen=True, eq=False)
-class Equations(Dynamics):
+class LocalDynamics(Dynamics):
     gridded: Gridded
     learned: local.Equations
     functions: Dependence
@@ -81,7 +81,7 @@ class Equations(Dynamics):
 
 
 class Local(Form):
-    dynamics = Equations
+    dynamics = LocalDynamics
 
     def candidates(self, runs: Runs) -> Candidates:
         if self.rank or self.terms or self.regularisation != Regularisation():
@@ -92,7 +92,7 @@ class Local(Form):
     def price(self, choice: Choice, runs: Runs) -> float:
         return prices.PER_UNKNOWNS * math.log2(len(self.dependence_of(choice, runs).functions))
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Equations]:
+    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[LocalDynamics]:
         gridded, dependence = Gridded(runs[0].layout), self.dependence_of(path[0], runs)
         folded = [self._folded(gridded, run, dependence) for run in runs]
         try:
@@ -111,7 +111,7 @@ class Local(Form):
         ends = (f"At {_shown(point)}:\n{text(point)}" for point in (points[0], points[-1]))
         written = "\n".join(ends) if dependence.names else text(points[0])
         walls = local.conditions(learned, names, axes)
-        yield Equations(gridded, learned, dependence, f"{written}\n{walls}".strip())
+        yield LocalDynamics(gridded, learned, dependence, f"{written}\n{walls}".strip())
 
     def _folded(self, gridded: Gridded, run: Trajectory, dependence: Dependence) -> local.Run:
         coefficients = dependence(run.conditions.parameters)

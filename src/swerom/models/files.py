@@ -13,7 +13,7 @@ from swerom.models.parts import Expansion, Extent, Record, Spread
 from swerom.readers.formats import reading
 from swerom.reduction.conditions import Conditions
 from swerom.reduction.dependence import Dependence
-from swerom.storage.backtest import Backtest
+from swerom.storage.backtest import Ranking
 from swerom.storage.netcdf import Node, Settings, create, opened, put, put_all, settings_of
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def _get(node: Node, settings: Settings, build: Callable[..., "Model"]) -> "Mode
         records=tuple(records),
         summary=settings["summary"],
         extent=extent and Extent(np.array(extent[0]), *extent[1:]),
-        backtest=settings["backtest"] and Backtest.from_data(settings["backtest"]),
+        backtest=settings["backtest"] and Ranking.from_data(settings["backtest"]),
         spreads={
             name: Spread._make(node[name][part][...] for part in Spread._fields)
             for name in settings["spreads"]

@@ -23,7 +23,7 @@ from swerom.reduction.conditions import Conditions
 from swerom.reduction.dependence import ONE, Dependence, polynomial
 from swerom.reduction.tabulation import Table
 from swerom.shallow_water.dependence import flow_dependence
-from swerom.storage.backtest import Backtest
+from swerom.storage.backtest import Ranking
 from swerom.storage.netcdf import Node, Settings
 from swerom.storage.snapshots import get_snapshots
 
@@ -52,7 +52,7 @@ def parts(file: Node, given: Settings) -> dict[str, Any]:
         "records": records,
         "summary": settings["summary"],
         "extent": _extent(dynamics, records) if space.rank else None,
-        "backtest": settings["backtest"] and Backtest.from_data(settings["backtest"]),
+        "backtest": settings["backtest"] and Ranking.from_data(settings["backtest"]),
         "exact_start": flow and exact_start(flow, point, ["latitude"], file["bottom"][:], space),
     }
 

@@ -16,7 +16,7 @@ from swerom.forms import Dynamics
 from swerom.models import access, files
 from swerom.models.parts import Expansion, Extent, Record, Spread
 from swerom.models.prediction import Query, prediction
-from swerom.storage.backtest import Backtest
+from swerom.storage.backtest import Ranking
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +32,7 @@ class Model:
     records: tuple[Record, ...]  # one per training trajectory
     summary: Mapping[str, Any]  # the method, its value and the errors
     extent: Extent | None = None
-    backtest: Backtest | None = None
+    backtest: Ranking | None = None
     spreads: Mapping[str, Spread] = field(default_factory=dict)  # by the criterion that gave each
     exact_start: Expansion | None = None  # where the start is known at any parameters
     floor: Vector | None = None  # that no value goes below, (N,)

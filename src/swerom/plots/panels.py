@@ -16,7 +16,7 @@ from matplotlib.tri import Triangulation
 from swerom.arrays import Matrix, Vector
 from swerom.plots import style
 from swerom.plots.charts import Chart
-from swerom.plots.film import View
+from swerom.plots.excerpts import View
 from swerom.storage.calendars import as_dates
 from swerom.storage.places import axis_of, direction, is_longitude
 from swerom.storage.snapshots import Coordinate, Field, Layout
@@ -124,7 +124,7 @@ def maps(
 
 
 def line_axis(layout: Layout, view: View) -> Axis:
-    """Of the points of a line that a film keeps."""
+    """Of the points of a line that an excerpt keeps."""
     dim = view.field.dims[int(np.argmax(view.field.shape))]
     indices = np.unravel_index(view.entries, view.field.shape)[view.field.dims.index(dim)]
     axis = Axis.of(axis_of(layout, view.field, dim))

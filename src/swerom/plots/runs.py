@@ -16,8 +16,8 @@ from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.plots import panels, style
 from swerom.plots.charts import is_few, point_name
-from swerom.plots.film import Film, View, followed
-from swerom.storage.backtest import Backtest
+from swerom.plots.excerpts import Excerpt, View, followed
+from swerom.storage.backtest import Ranking
 from swerom.storage.snapshots import Field, Layout
 from swerom.storage.time_text import time_text
 
@@ -29,32 +29,32 @@ MODEL, SECOND = style.COLOURS["tikhonov"], style.COLOURS["tqr"]
 Input = tuple[Field, Vector, Matrix]  # its times, and its values at a few points
 
 
-class Row(NamedTuple):
+class Strip(NamedTuple):
     height: float
     draw: Callable[[SubFigure], object]
 
 
 def draw_fit(
-    path: Path, data: Film, model: Film, trained_to: float, errors: Mapping[str, Vector]
+    path: Path, data: Excerpt, model: Excerpt, trained_to: float, errors: Mapping[str, Vector]
 ) -> None:
     """Per field: data and model at the last time reached, or at some points over time."""
     layout, title, rows = data.layout, "", []
-    time, films = panels.time_axis(layout, data.times), {"data": data, "model": model}
+    time, excerpts = panels.time_axis(layout, data.times), {"data": data, "model": model}
     for view in data.views:
         if view.chart:
             part = "held out" if model.reached > trained_to else "trained on"
             title = (
                 f"Maps at time = {time_text(model.reached, layout.time_attrs)}, which was {part}"
             )
-            pair = {name: film.last(view) for name, film in films.items()}
+            pair = {name: excerpt.last(view) for name, excerpt in excerpts.items()}
             draw = partial(panels.maps, view=view, states=pair, error=True)
-            rows.append(Row(panels.map_height(view.chart, 3, WIDTH), draw))
+            rows.append(Strip(panels.map_height(view.chart, 3, WIDTH), draw))
         elif is_few(view.field):
-            rows.append(_curves(view, films, followed(view, data.history(view)), trained_to))
+            rows.append(_curves(view, excerpts, followed(view, data.history(view)), trained_to))
         else:
-            pair = {name: film.history(view) for name, film in films.items()}
+            pair = {name: excerpt.history(view) for name, excerpt in excerpts.items()}
             given: Any = {"field": view.field, "time": time, "line": panels.line_axis(layout, view)}
-            rows.append(Row(ROW, partial(panels.over_time, **given, histories=pair, error=True)))
+            rows.append(Strip(ROW, partial(panels.over_time, **given, histories=pair, error=True)))
 
     def draw_errors(figure: SubFigure) -> None:
         axes = figure.subplots(subplot_kw={"ylabel": "relative error", "yscale": "log"})
@@ -63,40 +63,40 @@ def draw_fit(
             axes.plot(time.values, np.maximum(error[data.rows], 1e-17), label=name, **look)
         _finish(axes, layout, data.times, trained_to, WIDTH)
 
-    _page(path, [*rows, Row(ROW, draw_errors)], title)
+    _page(path, [*rows, Strip(ROW, draw_errors)], title)
 
 
 def draw_run(
     path: Path,
-    films: Mapping[str, Film],
+    excerpts: Mapping[str, Excerpt],
     bands: Mapping[str, Matrix],
     inputs: Sequence[Input],
     now: float,
     form: str,
-    backtest: Backtest | None,
+    backtest: Ranking | None,
 ) -> None:
     """A model's run, after the data if there are any; its inputs; and the backtest's error."""
-    *_, run = films.values()
+    *_, run = excerpts.values()
     rows = []
     for view in run.views:
-        points = followed(view, np.vstack([film.history(view) for film in films.values()]))
+        points = followed(view, np.vstack([excerpt.history(view) for excerpt in excerpts.values()]))
         if view.chart:
-            height = panels.map_height(view.chart, len(films), WIDTH)
-            rows.append(Row(height, partial(_marked_maps, view, films, points)))
+            height = panels.map_height(view.chart, len(excerpts), WIDTH)
+            rows.append(Strip(height, partial(_marked_maps, view, excerpts, points)))
         elif not is_few(view.field):
-            rows.append(Row(ROW, partial(_marked_line, view, films, points, now)))
-        rows.append(_curves(view, films, points, now, bands.get(view.field.name)))
+            rows.append(Strip(ROW, partial(_marked_line, view, excerpts, points, now)))
+        rows.append(_curves(view, excerpts, points, now, bands.get(view.field.name)))
     if inputs:
-        rows.append(Row(0.8 * ROW, partial(_inputs, run.layout, inputs[:COLUMNS], now)))
+        rows.append(Strip(0.8 * ROW, partial(_inputs, run.layout, inputs[:COLUMNS], now)))
     if backtest:
         lead = run.times[-1] - now
         rows.append(
-            Row(ROW, lambda row: _backtest(row.subplots(), run.layout, form, backtest, lead))
+            Strip(ROW, lambda row: _backtest(row.subplots(), run.layout, form, backtest, lead))
         )
     _page(path, rows)
 
 
-def _page(path: Path, rows: list[Row], title: str = "") -> None:
+def _page(path: Path, rows: list[Strip], title: str = "") -> None:
     heights = [row.height for row in rows]
     heights[-1] += 0.3  # for the legend
     with style.drawing([str(path)], WIDTH, sum(heights) + 0.3 * bool(title), title) as figure:
@@ -115,12 +115,12 @@ def _page(path: Path, rows: list[Row], title: str = "") -> None:
 
 
 def _marked_maps(
-    view: View, films: Mapping[str, Film], points: list[int], figure: SubFigure
+    view: View, excerpts: Mapping[str, Excerpt], points: list[int], figure: SubFigure
 ) -> None:
     assert view.chart
     states = {
-        f"{name} at {time_text(film.reached, film.layout.time_attrs)}": film.last(view)
-        for name, film in films.items()
+        f"{name} at {time_text(excerpt.reached, excerpt.layout.time_attrs)}": excerpt.last(view)
+        for name, excerpt in excerpts.items()
     }
     for axes in panels.maps(figure, view, states):
         for letter, place in zip(LETTERS, view.chart.positions(view.entries[points]), strict=False):
@@ -128,11 +128,11 @@ def _marked_maps(
 
 
 def _marked_line(
-    view: View, films: Mapping[str, Film], points: list[int], now: float, figure: SubFigure
+    view: View, excerpts: Mapping[str, Excerpt], points: list[int], now: float, figure: SubFigure
 ) -> None:
-    layout, times = _layout_and_times(films)
+    layout, times = _layout_and_times(excerpts)
     time, line = panels.time_axis(layout, times), panels.line_axis(layout, view)
-    history = np.vstack([film.history(view) for film in films.values()])
+    history = np.vstack([excerpt.history(view) for excerpt in excerpts.values()])
     (axes,) = panels.over_time(figure, view.field, time, line, {"": history})
     if times[0] < now < times[-1]:
         axes.axvline(_moment(layout, now), color="white", lw=0.8, ls="--")
@@ -141,25 +141,25 @@ def _marked_line(
 
 
 def _curves(
-    view: View, films: Mapping[str, Film], points: list[int], now: float, band: Any = None
-) -> Row:
+    view: View, excerpts: Mapping[str, Excerpt], points: list[int], now: float, band: Any = None
+) -> Strip:
     """A panel for each point."""
-    (layout, times), field = _layout_and_times(films), view.field
+    (layout, times), field = _layout_and_times(excerpts), view.field
     lines, columns = math.ceil(len(points) / COLUMNS), min(len(points), COLUMNS)
-    compared = "data" in films and "model" in films
+    compared = "data" in excerpts and "model" in excerpts
 
     def draw(figure: SubFigure) -> None:
         for k, point in enumerate(points):
             axes = figure.add_subplot(lines, columns, k + 1)
-            for name, film in films.items():
-                time = panels.time_axis(layout, film.times).values
+            for name, excerpt in excerpts.items():
+                time = panels.time_axis(layout, excerpt.times).values
                 look: Any = {"color": style.INK if name == "data" else MODEL, "label": name}
                 look |= {"ls": "--"} if compared and name == "model" else {}
                 look |= {"marker": "o"} if len(time) == 1 else {}
-                axes.plot(time, film.history(view)[:, point], lw=1, **look)
+                axes.plot(time, excerpt.history(view)[:, point], lw=1, **look)
                 if compared and name == "data":  # a model that diverges must not flatten them
                     axes.set_ylim(axes.get_ylim())
-            if "forecast" in films:  # it goes on from the last snapshot
+            if "forecast" in excerpts:  # it goes on from the last snapshot
                 ends: Any = [np.array(axes.lines[k].get_xydata())[k - 1] for k in (0, 1)]
                 axes.plot(*np.transpose(ends), color=MODEL, lw=1)
             if band is not None:
@@ -171,7 +171,7 @@ def _curves(
             axes.set_ylabel(panels.name_of(field) if k % columns == 0 else "")
             _finish(axes, layout, times, now, WIDTH / columns)
 
-    return Row(lines * ROW, draw)
+    return Strip(lines * ROW, draw)
 
 
 def _wrapped(parts: list[str], width: int) -> str:
@@ -195,16 +195,16 @@ def _finish(axes: Axes, layout: Layout, times: Vector, now: float, inches: float
         style.mark_end_of_training(axes, _moment(layout, now))
 
 
-def _layout_and_times(films: Mapping[str, Film]) -> tuple[Layout, Vector]:
-    *_, run = films.values()
-    return run.layout, np.concatenate([film.times for film in films.values()])
+def _layout_and_times(excerpts: Mapping[str, Excerpt]) -> tuple[Layout, Vector]:
+    *_, run = excerpts.values()
+    return run.layout, np.concatenate([excerpt.times for excerpt in excerpts.values()])
 
 
 def _moment(layout: Layout, time: float) -> Any:
     return panels.time_axis(layout, np.array([time])).values[0]
 
 
-def _backtest(axes: Axes, layout: Layout, form: str, backtest: Backtest, lead: float) -> None:
+def _backtest(axes: Axes, layout: Layout, form: str, backtest: Ranking, lead: float) -> None:
     unit, length = panels.lead_unit(layout, backtest.leads[-1])
     leads, lead = np.array(backtest.leads) / length, lead / length
     looks = zip(BASELINES, (style.COLOURS["projection"], SECOND), (":", "--"), strict=True)

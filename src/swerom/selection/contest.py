@@ -17,7 +17,7 @@ from swerom.selection.averaging import averaged
 from swerom.selection.criteria import ROUND_OFF, Criterion, RunsLeftOut, Trial
 from swerom.selection.folds import Fold
 from swerom.selection.search import Selected, first_accepted, search
-from swerom.storage.backtest import Backtest, Row
+from swerom.storage.backtest import Ranking, Row
 
 log = logging.getLogger("swerom")
 
@@ -27,7 +27,7 @@ LARGE = 10**6  # values in all, from which a costly form is tried only if it cou
 class Outcome(NamedTuple):
     winner: Selected
     reserve: Selected | None  # for the queries that the winner's form cannot answer
-    table: Backtest
+    table: Ranking
     folds: Sequence[Fold]
 
 
@@ -134,7 +134,7 @@ def _table(
     reasons: dict[str, str],
     criterion: Criterion,
     folds: Sequence[Fold],
-) -> Backtest:
+) -> Ranking:
     """The best candidate that goes by each name. The first trial is the mean's."""
     shown = {trial.name: trial for trial in reversed(criterion.ranked(trials))} | {won.name: won}
     leads = [fold.leads(held) for fold in folds for held in fold.held]
@@ -155,4 +155,4 @@ def _table(
     rows = list(map(row, shown.values()))
     rows += [Row(name, {}, None, [], why) for name, why in reasons.items() if name not in tested]
     seconds = {name: trial.seconds for name, trial in shown.items() if name not in BASELINES}
-    return Backtest(np.sort(by_lead(leads)).tolist(), rows, criterion.label, seconds)
+    return Ranking(np.sort(by_lead(leads)).tolist(), rows, criterion.label, seconds)

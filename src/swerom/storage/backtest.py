@@ -18,7 +18,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Backtest:
+class Ranking:
     leads: Sequence[float]  # times since the last snapshot that a run was given
     rows: Sequence[Row]
     criterion: str = "backtest"
@@ -29,7 +29,7 @@ class Backtest:
         return [self.leads, self.rows, self.criterion]
 
     @classmethod
-    def from_data(cls, data: Sequence[Any]) -> "Backtest":
+    def from_data(cls, data: Sequence[Any]) -> "Ranking":
         leads, rows, *criterion = data
         return cls(leads, [Row(*row) for row in rows], *criterion)
 

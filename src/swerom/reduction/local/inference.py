@@ -21,7 +21,8 @@ STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual price of a term, in the 
 HOPELESS = 0.5  # the share of a field's rate left unexplained
 POOR = 0.01  # the share from which induced velocities, and further walls, are tried
 STILL = 0.01  # the share of points that never change, from which they may be unmarked land
-ASTRAY = 0.01  # of the motion: the error of a run that its equations' misfit cannot account for
+# Of the motion: the error of a run that its equations' misfit cannot account for.
+UNEXPLAINED_ERROR = 0.01
 
 
 def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equations:
@@ -80,7 +81,7 @@ def _infer_on(grid: Grid, runs: Sequence[Run], pairs: tuple[Pair, ...]) -> Rehea
     found = (_equations(grid, system, seen, pairs, search.best(s)) for s in STRICTNESS)
     best = rehearse(map(completed, _hopeful(found)), runs[0])
     misfit = best.equations.misfit
-    if grid.sides and best.error > 3 * best.noise + best.moved * (ASTRAY + 3 * misfit):
+    if grid.sides and best.error > 3 * best.noise + best.moved * (UNEXPLAINED_ERROR + 3 * misfit):
         raise NotLocal("equations fit inside, but no fixed value or gradient fits the walls")
     if best.error == math.inf:
         raise NotLocal("the equations that fit the rates do not follow the data")

@@ -14,7 +14,7 @@ import numpy as np
 from swerom.arrays import Array, Matrix, Vector
 from swerom.reduction.local.equations import Pair
 from swerom.reduction.local.phase import complex_terms
-from swerom.reduction.local.sparse import Fit, Regression
+from swerom.reduction.local.sparse import SparseFit, SparseProblem
 from swerom.reduction.local.system import System, Unknown
 from swerom.reduction.local.terms import Sum, families
 
@@ -34,7 +34,7 @@ class Problem(NamedTuple):
 
     fields: list[int]
     spread: Array  # from its unknowns to the system's, (fields, theirs, its own)
-    regression: Regression
+    regression: SparseProblem
     echo: Matrix | None
 
 
@@ -75,7 +75,7 @@ class Search:
                 scores[fields], solution[:, fields] = score, (problem.spread @ fit.solution).T
         return Candidate(float(scores.sum()), scheme, solution)
 
-    def _solve(self, problem: Problem, price: float) -> tuple[float, Fit]:
+    def _solve(self, problem: Problem, price: float) -> tuple[float, SparseFit]:
         if problem.echo is None:
             fit = problem.regression.select(price)
             return fit.residual - math.log(len(problem.fields)) + price * fit.cost, fit
@@ -104,7 +104,7 @@ def problems(
             return np.column_stack([np.concatenate(matrix[:, :count] @ spread), rates])
 
         intricacy = np.array([term.intricacy + function / 10 for term, function in like])
-        regression = Regression(stacked(rows), intricacy, families([term for term, _ in like]))
+        regression = SparseProblem(stacked(rows), intricacy, families([term for term, _ in like]))
         return Problem(fields, spread, regression, None if echoes is None else stacked(echoes))
 
     real = [problem([f], np.eye(count)[None], system.unknowns) for f in range(system.fields)]

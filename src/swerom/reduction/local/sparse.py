@@ -19,7 +19,7 @@ DETOURS = 8  # swaps that are tried for the sake of a drop that may follow
 Support = tuple[int, ...]
 
 
-class Fit(NamedTuple):
+class SparseFit(NamedTuple):
     residual: float  # the logarithm of its square
     cost: float  # about the number of columns
     solution: Vector
@@ -31,7 +31,7 @@ def triangle(matrix: Matrix) -> Matrix:
     return np.triu(factored[: matrix.shape[1]])
 
 
-class Regression:
+class SparseProblem:
     """Of a system [A y]. Each of the `subsets` of its columns starts a further path."""
 
     def __init__(self, system: Matrix, intricacy: Vector, subsets: Sequence[Indices] = ()) -> None:
@@ -47,10 +47,10 @@ class Regression:
         """No score is lower than this."""
         return float(2 * np.log(abs(self.target[-1]) * self.size))
 
-    def full(self) -> Fit:
-        return Fit(self.bound, self.costs.sum(), self._solve(tuple(range(len(self.norms)))))
+    def full(self) -> SparseFit:
+        return SparseFit(self.bound, self.costs.sum(), self._solve(tuple(range(len(self.norms)))))
 
-    def select(self, price: float) -> Fit:
+    def select(self, price: float) -> SparseFit:
         prices = price * self.costs
         stops = []
         for order, residuals in self._paths:
@@ -69,7 +69,9 @@ class Regression:
                     break
             else:
                 cost = float(self.costs[list(support)].sum())
-                return Fit(score - price * cost + 2 * np.log(self.size), cost, self._solve(support))
+                return SparseFit(
+                    score - price * cost + 2 * np.log(self.size), cost, self._solve(support)
+                )
 
     def _factor(self, support: Support) -> tuple[Matrix, Vector, float]:
         """R⁻¹, the solution and the squared residual."""

@@ -41,7 +41,7 @@ def views_of(layout: Layout, level: float | None) -> list[View]:
     return views
 
 
-class Film:
+class Excerpt:
     """Of the first few fields: some points at some times, and the last whole state."""
 
     def __init__(self, layout: Layout, times: Vector, views: list[View]) -> None:
