@@ -9,6 +9,7 @@ import swerom
 from benchmarks import walled_equations as walled
 from benchmarks.known_equations import KNOWN, solve, with_noise
 from benchmarks.local_domains import windy
+from benchmarks.race_data import front
 from swerom.cli import main
 from swerom.forms.gridded import Gridded
 from swerom.storage.snapshots import Field, Layout
@@ -141,3 +142,9 @@ def test_runs_left_out_choose_the_degree_of_the_coefficients():
     runs = [xr.DataArray(samples.burgers(x**3), axes, name="u") for x in values]
     model = swerom.fit(runs, parameters=values, form="local")
     assert samples.distance(model.predict(parameter=0.68).u, samples.burgers(0.68**3)) < 1e-6
+
+
+def test_scattered_points_can_obey_an_equation_without_derivatives():
+    times, states = front(np.random.default_rng(0))
+    result = swerom.forecast(states[:75], times[:75], until=1)
+    assert samples.distance(result.state, states[75:]) < 1e-7

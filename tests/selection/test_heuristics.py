@@ -92,9 +92,9 @@ def test_the_bands_hold_nine_tenths_of_the_truth():
 
 def test_a_form_that_is_far_behind_is_not_searched(monkeypatch):
     times, states = race_data.springs(np.random.default_rng(0))
-    tried, calls = search.tried, []
+    tried, calls = search._tried, []
     monkeypatch.setattr(
-        search, "tried", lambda form, *rest: calls.append(form.name) or tried(form, *rest)
+        search, "_tried", lambda form, *rest: calls.append(form.name) or tried(form, *rest)
     )
     swerom.fit(states, times, form="auto")
     assert calls.count("continuous") <= 2 < calls.count("discrete")
@@ -172,3 +172,17 @@ def test_an_input_that_dies_away_is_not_learned_from_its_tail():
     seen, truth = (scipy.signal.lfilter([0, 1], [1, -1.9, 0.999], pulse) for pulse in pulses)
     model = swerom.fit(seen, times, inputs=pulses[0])
     assert distance(model.predict(start=truth, inputs=pulses[1]).state, truth) < 1e-6
+
+
+def test_candidates_whose_basis_misses_too_much_are_skipped_at_no_loss(monkeypatch):
+    times, states = race_data.waves(np.random.default_rng(0), 200, 60)
+    tried, calls = search._tried, []
+    monkeypatch.setattr(search, "_tried", lambda *given: calls.append(1) or tried(*given))
+    quick, count = swerom.fit(states, times, form="discrete").summary, len(calls)
+    monkeypatch.setattr(search, "_least_score", lambda *given: -np.inf)
+    assert swerom.fit(states, times, form="discrete").summary == quick and len(calls) > 2 * count
+
+
+def test_a_costly_form_is_spared_where_another_is_exact():
+    times, states = race_data.rod(np.random.default_rng(0))
+    assert "already exact" in swerom.fit(states, times, form="auto").backtest.row("local").reason

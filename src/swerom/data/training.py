@@ -87,6 +87,14 @@ class Training:
         source = self if on_grid else self._compact
         return list(map(source.only(seen).space(rank).project, source.runs))
 
+    def space_from(self, seen: Parts, rank: int) -> Space:
+        """The space that the parts alone give. Our small copy spares them one of their own."""
+        part = self.only(seen)
+        if not rank or self._compact is self:
+            return part.space(rank)
+        guide = np.vstack([run.states for run in self._compact.only(seen).encoded(rank)])
+        return part._with_inputs(space_along(part.runs, part.scaling, rank, guide))
+
     @property
     def _basis_scaling(self) -> Scaling:
         return self.scaling if self.centred else self.scaling.uncentred()

@@ -27,6 +27,7 @@ MOST_DRIVEN_DELAYS = 32  # a run under new inputs needs so many snapshots to sta
 DIRECTIONS = (2, 4, 8, 16, 32)
 WIDEST = 512  # unknowns of one equation, per coefficient function
 FIRST_WIDTH = 64  # wider models are tried only while they gain
+NONLINEAR_RANK = 12  # of the first nonlinear candidate
 SPARSEST = 4  # steps per snapshot, past which resampling would invent most of the data
 MARGIN = 3  # snapshots or steps beyond those wanted, which steady an interpolation at its end
 
@@ -131,6 +132,11 @@ class Discrete(Polynomial):
             for delays in ladders["delays"][::2]
             if rank * delays <= FIRST_WIDTH or delays == 1
         ]
+        if (
+            len(sets) > 2
+        ):  # a linear model makes up for nonlinear terms by delays, and so hides them
+            rank = max(rank for rank in ranks if rank <= max(NONLINEAR_RANK, ranks[0]))
+            first.append({"rank": rank, "delays": 1, "terms": sets[2], "directions": 16, **usual})
         return Candidates(ladders, first, {"terms": sets})
 
     def admitted(self, choice: Choice, runs: Runs) -> Choice | None:

@@ -48,7 +48,7 @@ def _forecasts(
 ) -> Iterator[Forecast]:
     """On the grid. None of them blows up."""
     for fold in folds:
-        space = training.only(fold.seen).space(rank)
+        space = training.space_from(fold.seen, rank)
         runs = list(map(space.project, training.runs))
         dynamics = fit(fold.seen_of(runs))
         dynamics = dynamics.within(ball_for(runs)) if rank else dynamics

@@ -27,12 +27,18 @@ def spread_of(
     counts, sizes = np.maximum(1, np.add.reduceat(known, starts)), np.diff([*starts, layout.size])
     leads, places, squares, totals = [], [], [], []
     by_point, variance = np.zeros((2, layout.size))
+
+    def squared(differences: Matrix) -> Matrix:
+        differences /= scaling.scale
+        differences[:, ~known] = 0
+        return np.square(differences, differences)
+
     for lead, truth, run in forecasts:
         leads.append(lead)
         places.append(np.arange(len(lead)))
         for states, data in truth.paired(run):
             states = np.where(np.isfinite(states), states, scaling.offset)  # as good as no forecast
-            errors = np.nan_to_num((states - data) / scaling.scale) ** 2
+            errors = squared(states - data)
             squares.append(np.add.reduceat(errors, starts, axis=1) / counts)
             by_point += errors.sum(axis=0)
             totals.append(
@@ -40,9 +46,7 @@ def spread_of(
             )
     count = sum(len(run.times) for run in runs)
     for batch in (batch for run in runs for batch in run.batches()):
-        variance += (
-            np.nan_to_num(((batch - scaling.offset) / scaling.scale) ** 2).sum(axis=0) / count
-        )
+        variance += squared(batch - scaling.offset).sum(axis=0) / count
 
     def shares(values: Vector) -> Vector:
         means = np.repeat(np.add.reduceat(values, starts) / counts, sizes)

@@ -2,26 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from swerom.forms.average import Average
-from swerom.selection.criteria import Criterion, Trial
-from swerom.selection.folds import Fold
-from swerom.selection.search import tried
+from swerom.selection.criteria import Trial
 
-CLEAN = 0.01  # of the mean's error. A candidate below this stands alone
+CLEAN = 0.02  # of the mean's error. A candidate below this stands alone
 MEMBERS = 6
 CLOSE = 0.2  # a candidate whose error is higher by this share weighs 1/e as much
 STRENGTHS = ("cutoff", "damping")  # candidates that differ only in these count as one
 
 
-def averaged(
-    trials: Sequence[Trial], mean: Trial, criterion: Criterion, folds: Sequence[Fold]
-) -> Trial | None:
-    """The trial of the average of the best candidates, if the best has close rivals."""
+def averaged(ranking: Sequence[Trial], mean: Trial) -> Trial | None:
+    """The best trial with its form averaged with those of close rivals, if it has any."""
     distinct: dict[str, Trial] = {}
-    for trial in criterion.ranked(trials):
+    for trial in ranking:
         shape = [item for item in sorted(trial.choice.items()) if item[0] not in STRENGTHS]
         distinct.setdefault(repr([trial.form.name, shape]), trial)
     best, *others = distinct.values()
@@ -34,4 +31,4 @@ def averaged(
     form = Average(best.form.name, best.form.cadence, rank=best.form.rank, parts=parts)
     rank = max(trial.choice["rank"] for trial in members)
     choice = {**best.choice, "rank": rank, "members": len(members)}
-    return tried(form, [choice], criterion, folds)[0]
+    return replace(best, form=form, choice=choice)

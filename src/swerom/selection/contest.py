@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from swerom.storage.backtest import Ranking, Row
 
 log = logging.getLogger("swerom")
 
+EXACT = 1e-11  # of the variation: an error that a costly form cannot improve on
 LARGE = 10**6  # values in all, from which a costly form is tried only if it could gain
 
 
@@ -39,12 +40,8 @@ def contest(
     trials: list[Trial] = []
     for form in [*(form_named(name, cadence=forms[0].cadence) for name in BASELINES), *forms]:
         try:
-            if (
-                open
-                and FORMS[form.name].costly
-                and _only_noise_is_missed(trials, folds[-1], training)
-            ):
-                raise PassedOver("another form already misses only the noise")
+            if open and FORMS[form.name].costly:
+                _require_room_to_gain(min(trials, key=lambda t: t.loss), training)
             if bounded and not (form.is_ranked or form.name in BASELINES):
                 raise PassedOver("only a reduced model can be bounded")
             trials += _searched(form, criterion, folds, trials[len(BASELINES) :])
@@ -57,7 +54,7 @@ def contest(
     contenders = [trial for trial in models if trial.loss < bar or not open]
     winner = _first(contenders, criterion, training, reasons)
     alone = isinstance(criterion, RunsLeftOut) or training.runs[0].conditions.inputs or not open
-    if winner and not alone and (average := averaged(models, mean, criterion, folds)):
+    if winner and not alone and (average := averaged(criterion.ranked(models), mean)):
         trials.append(average)
         winner = _first([average], criterion, training, {}) or winner
     if winner is None and not open:
@@ -116,16 +113,18 @@ def _bar(mean: Trial, last: Trial, training: Training) -> tuple[Trial, float]:
     return (last if last.loss < bar else mean), min(bar, last.loss + math.log(0.9))
 
 
-def _only_noise_is_missed(trials: Iterable[Trial], fold: Fold, training: Training) -> bool:
-    """Whether the data are large, and a candidate forecasts them as well as their noise allows."""
+def _require_room_to_gain(best: Trial, training: Training) -> None:
+    """Unless the best candidate is exact; or the data are large, and it misses only their noise."""
+    if best.loss < math.log(EXACT):
+        raise PassedOver("another form is already exact")
     run = training.runs[0]
     values = run.layout.size * sum(len(each.times) for each in training.runs)
-    rough = np.diff(run[-min(24, batch_size(run.layout)) :].states, 6, axis=0)
-    if values < LARGE or run.conditions.parameters or not len(rough):
-        return False
-    noise = training.scaling.squares(rough).mean() / math.comb(12, 6)  # if it is white
-    misfit = min(trials, key=lambda trial: trial.loss).misfits[-1].mean()
-    return bool(0.8 * noise < misfit < 1.5 * noise)
+    if values < LARGE or run.conditions.parameters:
+        return
+    if len(rough := np.diff(run[-min(24, batch_size(run.layout)) :].states, 6, axis=0)):
+        noise = training.scaling.squares(rough).mean() / math.comb(12, 6)  # if it is white
+        if 0.8 * noise < best.misfits[-1].mean() < 1.5 * noise:
+            raise PassedOver("another form already misses only the noise")
 
 
 def _table(

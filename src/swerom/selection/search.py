@@ -1,9 +1,12 @@
 """From the candidates that a form offers to the model that a criterion finds best."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from swerom.data.training import Examples
 from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Runs
@@ -56,22 +59,25 @@ def search(
     known: dict[Any, tuple[float, Choice, list[Trial]]] = {}
     pending, reason = offered.first, PassedOver("it would have too many unknowns")
     while pending:
+        best = min([rival, *(score for score, _, _ in known.values())])
         for combination in pending:
             visited.add(_key(combination))
             choice = form.admitted(combination, sample)
-            if choice is not None and _key(choice) not in known:
+            if choice is None or _key(choice) in known:
+                continue
+            if not known or _least_score(form, choice, folds, sample) < best:
                 try:
-                    trials = tried(form, form.path(choice), criterion, folds)
+                    trials = _tried(form, form.path(choice), criterion, folds)
                 except PassedOver as fault:  # another candidate may still serve
                     reason = fault
                     continue
                 known[_key(choice)] = min(t.score for t in trials), combination, trials
         leaders = sorted(known.values(), key=lambda entry: entry[0])[:LEADERS]
         leaders = [entry for entry in leaders if entry[0] <= rival + math.log(HOPELESS)]
-        for steps in (_along_ladders, _across_sets):  # the second only once the first has settled
-            near = (each for _, leader, _ in leaders for each in steps(leader, offered))
-            if pending := [each for each in near if _key(each) not in visited]:
-                break
+        # One at a time, so that the search turns as soon as it has a new leader.
+        moves = itertools.product((_along_ladders, _across_sets), leaders)
+        near = (each for steps, (_, leader, _) in moves for each in steps(leader, offered))
+        pending = [*itertools.islice((each for each in near if _key(each) not in visited), 1)]
     if not known:
         raise reason
     return [trial for _, _, trials in known.values() for trial in trials]
@@ -92,7 +98,7 @@ def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Exam
     raise reason or Diverged("it diverges", trials)
 
 
-def tried(
+def _tried(
     form: Form, path: Sequence[Choice], criterion: Criterion, folds: Sequence[Fold]
 ) -> list[Trial]:
     """A trial of each variant of one candidate."""
@@ -110,6 +116,17 @@ def tried(
         Trial(form, choice, name, facts, found, price, seconds)
         for choice, found, (name, facts, seconds) in zip(path, misfits, last, strict=True)
     ]
+
+
+def _least_score(form: Form, choice: Choice, folds: Sequence[Fold], sample: Runs) -> float:
+    """No reduced model gets back what its basis drops."""
+    if not form.is_ranked:
+        return -math.inf
+    floors = []
+    for fold in folds:
+        runs = fold.runs_for(form, choice["rank"])
+        floors.append(np.concatenate([runs[held.run].outside[held.scored] for held in fold.held]))
+    return Trial(form, choice, "", {}, floors, form.price(choice, sample), 0).score
 
 
 def _along_ladders(choice: Choice, offered: Candidates) -> Iterator[Choice]:

@@ -20,6 +20,7 @@ FEWEST_POINTS = 12
 UNEVEN = 0.1  # of the spacing: how far rounding may have moved a coordinate
 MARGIN = 4  # points next to a wall, where the widest stencil would cross it
 COAST = (-1, 0)  # the side that land makes. The others are (axis, direction)
+UNRELATED = "neighbouring points are unrelated, as on a mesh or in noise"
 
 
 class NotLocal(SweromError):
@@ -40,6 +41,7 @@ class Grid:
     edges: tuple[str, ...]
     land: tuple[int, ...] = ()  # the flat distinct points at which land begins and ends, in turn
     origin: tuple[float, ...] = ()  # the coordinates of the first point, if they are known
+    scattered: bool = False  # neighbours are unrelated, so only terms without derivatives apply
 
     @cached_property
     def axes(self) -> tuple[int, ...]:
@@ -137,7 +139,9 @@ def find_grid(snapshots: Array, coordinates: Sequence[Vector | None] | None = No
     dry = _land(snapshots)
     lines = [lines_along(snapshots, axis) for axis in range(len(shape))]
     if any(map(_is_jumbled, lines)):
-        raise NotLocal("neighbouring points are unrelated, as on a mesh or in noise")
+        if np.isnan(snapshots).any():
+            raise NotLocal(UNRELATED)
+        return Grid(shape, spacing, ("periodic",) * len(shape), scattered=True)
     origin = tuple(0.0 if x is None or len(x) == 1 else float(x[0]) for x in given)
     origin = origin * any(x is not None for x in given)
     grid = _with_land(Grid(shape, spacing, tuple(map(edges_of, lines)), (), origin), dry)

@@ -10,7 +10,7 @@ from swerom.arrays import Array, Matrix, Vector
 from swerom.reduction.local.boundary import false_seams, with_walls
 from swerom.reduction.local.damping import with_damping
 from swerom.reduction.local.equations import Equations, Pair, Rate, Run
-from swerom.reduction.local.grid import Grid, NotLocal, walled
+from swerom.reduction.local.grid import UNRELATED, Grid, NotLocal, walled
 from swerom.reduction.local.rehearsal import EXACT, VARIETY, Rehearsed, best_walls, rehearse
 from swerom.reduction.local.search import STRICT, Candidate, Search, problems
 from swerom.reduction.local.survey import FEWEST_SNAPSHOTS, NOISY, Survey, survey
@@ -35,9 +35,13 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
     try:
         first = _infer_on(grid, runs, pairs)
     except NotLocal as reason:
+        if grid.scattered:
+            raise NotLocal(UNRELATED) from None
         if second := _between_walls(grid, grid.axes, runs, pairs):
             return second.equations
         raise NotLocal(f"{reason}{_hint(grid, runs[0].spread())}") from None
+    if grid.scattered:
+        return first.equations
     seams = false_seams(first.equations, runs) if first.error > EXACT else []
     poor = first.equations.misfit > POOR  # then the residual is large everywhere
     second = _between_walls(grid, seams or grid.axes * poor, runs, pairs)
@@ -104,9 +108,11 @@ def _system(grid: Grid, runs: Sequence[Run], seen: Survey) -> tuple[System, Cand
     terms = library(fields, dimensions)
     if runs[0].known:
         terms += known_terms(fields, dimensions, [each.is_uniform for each in runs[0].known])
+    if grid.scattered:
+        terms = [t for t in terms if not (any(t.orders) or t.has_slopes)]
     system = System(grid, runs, seen, terms)
     misfit, full = _weigh(system)
-    if misfit > POOR and grid.is_periodic_plane:
+    if misfit > POOR and grid.is_periodic_plane and not grid.scattered:
         wider = System(grid, runs, seen, terms + induced_terms(fields))
         less, fuller = _weigh(wider)
         if less < misfit / 2:
