@@ -215,3 +215,21 @@ def perform(input, output, params, wildcards, log):
 
 def named(values):
     return vars(values) if isinstance(values, SimpleNamespace) else dict(values.items())
+
+
+def perform_solver(input, output, params, wildcards, log, threads):
+    with reporting():
+        call = plan.call(wildcards, threads)
+        jobs.perform_solver(job_of(input, params, wildcards), named(output), log[0], keys, call)
+
+
+def with_references(action, tables, log):
+    """Freezes or verifies the table of each chosen experiment."""
+    lines = []
+    for name, table in zip(plan.chosen, tables):
+        (_, varied, experiment), *_ = plan.variants[name]
+        tolerance = [experiment.tolerance] if action is reference.verify else []
+        with reporting():
+            lines.append(action(table, experiment.reference, list(varied), *tolerance))
+    logger.warning("\n".join(lines))
+    write_text(log, "\n".join(lines) + "\n")

@@ -43,9 +43,7 @@ rule solve:
     params:
         solver=plan.solver,
     run:
-        with reporting():
-            job, call = job_of(input, params, wildcards), plan.call(wildcards, threads)
-            jobs.perform_solver(job, named(output), log[0], keys, call)
+        perform_solver(input, output, params, wildcards, log, threads)
 
 
 rule ingest:

@@ -112,28 +112,7 @@ rule animate:
         perform(input, output, params, wildcards, log)
 
 
-def referenced_tables(w):
-    """Each experiment of a study has its own table, and its own reference."""
-    for name in w.study.split(","):
-        if not plan.experiments[name].reference:
-            raise SweromError(
-                f"experiments.{name}.reference: is needed. Name a CSV file to keep in git."
-            )
-    each = lambda w: [{"study": name} for name in w.study.split(",")]
-    return made_by(rules.sweep_table, each=each, output="table")(w)
-
-
-def with_references(action, tables, log):
-    lines = []
-    for name, table in zip(plan.chosen, tables):
-        (_, varied, experiment), *_ = plan.variants[name]
-        tolerance = [experiment.tolerance] if action is reference.verify else []
-        with reporting():
-            lines.append(action(table, experiment.reference, list(varied), *tolerance))
-    logger.warning("\n".join(lines))
-    write_text(log, "\n".join(lines) + "\n")
-
-
+referenced_tables = made_by(rules.sweep_table, each=plan.referenced, output="table")
 sweep = together(made_by(rules.sweep_table), made_by(rules.plot_sweep, each=plan.axes), l_curves)
 diagnostics = together(
     made_by(rules.plot_history, kind="conservation"),

@@ -78,6 +78,15 @@ class Plan:
     def members(self, w: Any) -> Choices:
         return [{"experiment": variant.name} for variant in self.study(w)]
 
+    def referenced(self, w: Any) -> Choices:
+        """Each experiment of a study has its own table, and its own reference."""
+        names = w.study.split(",")
+        for name in (name for name in names if not self.experiments[name].reference):
+            raise SweromError(
+                f"experiments.{name}.reference: is needed. Name a CSV file to keep in git."
+            )
+        return [{"study": name} for name in names]
+
     def axes(self, w: Any) -> Choices:
         """What a study's errors are drawn against."""
         variants = self.study(w)
