@@ -112,7 +112,7 @@ def test_several_trajectories_make_one_model_that_starts_anywhere():
     model = swerom.fit(runs, TIMES, rank=16)
     for start in (U[0], U, U.T):
         assert distance(model.predict(start=start).state, U) < 2e-3
-    with pytest.raises(swerom.SweromError, match="no clear start"):
+    with pytest.raises(swerom.SweromError, match="no clear snapshot"):
         model.predict(start=U[0, :9])
 
 

@@ -1,15 +1,19 @@
 """Models that cannot blow up, and forecasts that say how wrong they are."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy.signal
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import swerom
+from benchmarks.race_data import predators
 from swerom.cli import main
+from swerom.forms.average import Averaged, Member
 from swerom.reduction.ball import Ball
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.recurrence import Directions, continued
@@ -51,7 +55,7 @@ def test_a_bound_changes_nothing_among_the_data_and_is_saved(tmp_path):
     )
     bounded = swerom.load(tmp_path / "m.nc")
     assert (bounded.predict(parameter=0.25).state == free.predict(parameter=0.25).state).all()
-    with pytest.warns(swerom.SweromWarning, match="outside"):
+    with pytest.warns(swerom.SweromWarning, match="outside|its bound"):
         with pytest.raises(swerom.SweromError, match="diverges"):
             free.predict(300, parameter=-1)
         assert abs(bounded.predict(300, parameter=-1).state).max() < 10
@@ -89,3 +93,40 @@ def test_the_error_to_expect_is_printed_by_variable_in_its_units(tmp_path, capsy
     stated = json.loads(result.attrs["settings"])["summary"]["expected_error"]["tide"]
     assert np.sqrt((result.tide_std**2).mean()) == pytest.approx(stated)
     assert result.tide_std.units == "m" and result.tide.ancillary_variables == "tide_std"
+
+
+RAIN = np.random.default_rng(0).uniform(0, 10, 400)
+
+
+def lake(rain):
+    return scipy.signal.lfilter([0.1], [1, -0.9], rain)
+
+
+@pytest.mark.parametrize("bounded", [None, True])
+def test_a_steady_or_a_stronger_input_may_take_the_state_far_from_its_data(bounded):
+    model = swerom.fit(lake(RAIN)[100:300], dt=1, inputs=RAIN[100:300], bounded=bounded)
+    steady = np.r_[RAIN[:140], np.full(260, 9.0)]
+    assert model.predict(start=lake(steady)[100:], inputs=steady[100:]).state[-1] == pytest.approx(
+        9
+    )
+    heavy = np.r_[RAIN[:300], 30 * RAIN[300:]]
+    with pytest.warns(swerom.SweromWarning, match="leaves the trained range"):
+        ours = swerom.forecast(lake(heavy)[:300], dt=1, inputs=heavy, until=399, bounded=bounded)
+    assert distance(ours.state, lake(heavy)[300:]) < 1e-8
+
+
+def test_a_stable_linear_model_needs_no_bound_and_one_that_is_held_back_says_so():
+    swing = np.c_[np.sin(STEPS / 5), 3 * np.sin(STEPS / 5 + 0.3)]
+    free, held = (swerom.fit(swing, STEPS, form="linear", bounded=b) for b in (None, True))
+    assert distance(free.predict(start=2 * swing).state, 2 * swing) < 1e-8
+    with pytest.warns(swerom.SweromWarning, match="reaches its bound at t = [23],"):
+        held.predict(start=2 * swing)
+
+
+def test_an_average_of_models_with_and_without_memory_replays_its_data():
+    times, states = predators(np.random.default_rng(0))
+    delayed, smooth = (swerom.fit(states, times, form=f, rank=2) for f in ("linear", "continuous"))
+    both = Averaged([Member(0.5, 2, each.dynamics) for each in (delayed, smooth)])
+    assert delayed.summary["delays"] > 1
+    mean = (delayed.predict().state + smooth.predict().state) / 2
+    assert np.allclose(replace(delayed, dynamics=both).predict().state, mean, atol=1e-8)

@@ -221,8 +221,9 @@ def test_a_costly_form_is_spared_only_where_noise_is_all_that_is_missed(monkeypa
     monkeypatch.setattr(contest, "LARGE", 0)
     x = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     wave = np.sin(x - 0.2 * STEPS[:, None])
+    pulse = np.exp(20 * (np.cos(x - 0.03 * STEPS[:, None]) - 1))  # it moves on to new ground
     noisy, clean = (
-        swerom.fit(labelled(wave + level * noise(100, 64)), form="auto") for level in (0.01, 0)
+        swerom.fit(labelled(data), form="auto") for data in (wave + 0.01 * noise(100, 64), pulse)
     )
     assert noisy.backtest.row("local").reason == "another form already misses only the noise"
     assert clean.backtest.row("local").error < 1e-3

@@ -239,3 +239,56 @@ def test_a_table_of_inputs_needs_no_times_of_its_own(names, tmp_path):
     for given in (pushes, tmp_path / "u.csv"):
         model = swerom.fit(level, TIMES, inputs=given, form="discrete")
         assert distance(model.predict(inputs=given).state, level) < 1e-8
+
+
+def test_a_function_drives_a_forecast_and_a_run_shorter_than_a_step(model):
+    ours = swerom.forecast(spring(WIND)[:300], TIMES[:300], inputs=WIND, until=TIMES[-1])
+    assert distance(ours.state, spring(WIND)[300:]) < 2e-3
+    assert len(model.predict(0.02, inputs=OTHER).time) == 2
+
+
+def test_a_start_that_other_inputs_drove_is_not_taken_in_silence():
+    model = swerom.fit(spring(WIND)[:, 0], TIMES, inputs=WIND(TIMES), form="discrete")
+    model.predict(inputs=WIND(TIMES))
+    with pytest.warns(swerom.SweromWarning, match="has memory.*Give a `start`"):
+        model.predict(inputs=OTHER(TIMES))
+    with pytest.raises(swerom.SweromError, match="gives input twice"):
+        model.predict(inputs=[WIND(TIMES), OTHER(TIMES)])
+
+
+def test_each_sample_goes_on_from_the_end_of_its_own_run():
+    runs = [spring(WIND, k) for k in (1, 2, 3)]
+    model = swerom.fit(
+        [run[:300] for run in runs], TIMES[:300], inputs=WIND, parameters=[1, 2, 3], form="discrete"
+    )
+    future = xr.DataArray(WIND(TIMES[300:]), {"time": TIMES[300:]})
+    ours = model.predict(parameter=[1, 3], inputs=future).state
+    assert (ours[1] == model.predict(parameter=3, inputs=future).state).all()
+    assert distance(ours[1], runs[2][300:]) < 0.02
+    with pytest.raises(swerom.SweromError, match="no run at these parameters ends there"):
+        model.predict(parameter=2.5, inputs=future)
+
+
+def test_weights_may_be_a_function_of_a_coordinate():
+    data = xr.DataArray(PULSE, {"time": TIMES, "x": NODES}, name="u")
+    one, other = (
+        swerom.fit(data, form="linear", rank=2, weights=w) for w in (1 + data.x, 1 + NODES)
+    )
+    assert one.summary == other.summary
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"holdout": None},
+        {"degree": 1.5},
+        {"dt": "a"},
+        {"form": 3},
+        {"bounded": "no"},
+        {"inputs": lambda t, x: t},
+        {"method": lambda a: a},
+    ],
+)
+def test_a_keyword_of_the_wrong_kind_is_named(wrong):
+    with pytest.raises(swerom.SweromError, match=r"must (be|take)"):
+        swerom.fit(spring(WIND), TIMES, **wrong)

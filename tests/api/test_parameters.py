@@ -66,6 +66,7 @@ def test_the_interpolated_form_says_what_it_cannot_do(interpolated):
         swerom.fit(drift(0.1, 1), TIMES, form="interpolated")
 
 
+@pytest.mark.filterwarnings("ignore:the model reaches its bound")
 def test_where_auto_takes_the_interpolated_form_the_next_best_goes_past_the_end(tmp_path):
     values = np.linspace(1, 2, 9)
     jumps = (
@@ -152,3 +153,12 @@ def test_the_error_of_three_runs_is_stated_from_a_model_that_two_determine():
     model = swerom.fit([burgers(nu) for nu in values], TIMES, parameters=values, rank=6)
     true = distance(model.predict(parameter=0.18).state, burgers(0.18))
     assert true / 2 < model.summary["unseen_error"] < 0.05
+
+
+def test_points_may_be_rows_or_dicts_and_modes_come_in_any_order(interpolated):
+    table = interpolated.predict(parameter=TEST[:2], reduced=True).z
+    assert (
+        interpolated.predict(parameter=TEST[:2].to_dict("records"), reduced=True).z == table
+    ).all()
+    assert (interpolated.predict(parameter=TEST.iloc[1], reduced=True).z == table[1]).all()
+    assert interpolated.decode(table[..., ::-1]).equals(interpolated.decode(table))

@@ -136,6 +136,7 @@ def test_a_bad_query_is_refused(model, query, message):
         model.predict(**query)
 
 
+@pytest.mark.filterwarnings("ignore:the model reaches its bound")
 def test_a_start_outside_the_basis_and_a_run_far_past_the_training_are_flagged(model):
     bump = 0.5 * (np.arange(48) == 20)
     with pytest.warns(swerom.SweromWarning, match="basis cannot represent it"):

@@ -34,7 +34,7 @@ def sales(random):
     return times, (level + np.sin(times * np.pi / 6) + random.normal(0, 0.2, 100))[:, None]
 
 
-def typical_error(make, seeds=range(10)):
+def typical_error(make, seeds=range(16)):
     return np.mean([forecast(make(np.random.default_rng(seed)))[2] for seed in seeds])
 
 

@@ -92,7 +92,9 @@ def fit(
     """
     given = dict(locals())
     driven = inputs is not None or np.size(periods if periods is not None else []) > 0
-    given["form"] = form or ("continuous" if terms else "auto" if driven else "quadratic")
+    given["form"] = form or (
+        "continuous" if terms is not None else "auto" if driven else "quadratic"
+    )
     options = Keywords(**given)
     pictures.require_format(plot)
     with options.read() as data:

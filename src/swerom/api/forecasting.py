@@ -1,7 +1,7 @@
 """From snapshots to what comes next, in one step."""
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -17,15 +17,17 @@ from swerom.api.learning import by_contest
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.cadence import Cadence
+from swerom.data.space import Run
 from swerom.exceptions import warn
-from swerom.forms import ending
+from swerom.forms import Dynamics, ending
 from swerom.models import schedule
+from swerom.models.contact import Contacts
 from swerom.models.driving import warn_if_untrained
 from swerom.models.model import Model
 from swerom.models.outlook import outlook
 from swerom.models.prediction import Query, described, shown, warn_if_untested
 from swerom.models.scoring import score
-from swerom.readers.inputs import require_cover
+from swerom.readers.inputs import extended, require_cover
 from swerom.selection.criteria import Backtest
 from swerom.storage.atomic import require_room
 from swerom.storage.netcdf import Settings
@@ -80,6 +82,8 @@ def forecasting(
             first.times, until, Cadence.of([first.times], first.layout.time_attrs)
         )
         require_room(out, 2 * len(future) * first.layout.size, "the forecast")
+        inputs = {name: extended(each, future) for name, each in first.conditions.inputs.items()}
+        first = replace(first, conditions=replace(first.conditions, inputs=inputs))
         require_cover(first.conditions.inputs, first.times[0], future[-1], first.layout.time_attrs)
         chosen = by_contest(data, options, Backtest())
         if options.holdout:
@@ -96,11 +100,10 @@ def forecasting(
         )
         warn_if_untested(chosen, leads, future)
         warn_if_untrained(chosen.space, chosen.records, first.conditions.inputs, future)
-        runs = chosen.dynamics.run(ending(chosen.dynamics, last), future, last.conditions)
         settings = described(chosen, first.conditions.parameters) | {
             "summary": {**chosen.summary, **outlook(chosen, leads, future)}
         }
-        runs = _watched(runs, future, first.layout.time_attrs)
+        runs = _watched(chosen.dynamics, last, future, first.layout.time_attrs)
         prediction = shown(chosen, Query(), future, runs, settings, ("backtest", leads))
         prediction = replace(
             prediction, extras=_backtest_curves(chosen), inputs=first.conditions.inputs
@@ -111,12 +114,13 @@ def forecasting(
         chosen.save(model)
 
 
-def _watched(runs: Iterable[Matrix], times: Vector, attrs: Settings) -> Iterator[Matrix]:
-    """What came before a divergence still stands."""
-    lost = []
-    for batch in runs:
+def _watched(dynamics: Dynamics, last: Run, times: Vector, attrs: Settings) -> Iterator[Matrix]:
+    """The run that goes on from the last snapshots. What came before a divergence still stands."""
+    lost, contacts = [], Contacts()
+    for batch in contacts.run(dynamics, ending(dynamics, last), times, last.conditions):
         lost.append(np.isnan(batch).all(axis=1))
         yield batch
+    contacts.tell(attrs)
     if (gone := np.concatenate(lost)).any():
         warn(f"the forecast diverges, and is NaN from t = {time_text(times[gone][0], attrs)} on.")
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -30,6 +30,16 @@ from swerom.readers.weights import read_weights
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence, varying
 from swerom.reduction.terms import survives_a_shift
+
+KINDS: dict[str, tuple[Any, str]] = {
+    "form": (Iterable, "a name or a list of names"),
+    "terms": (Iterable, "a list of names"),
+    "bounded": (bool | np.bool_, "True or False"),
+    "degree": (Integral, "a whole number"),
+    "tolerance": (Real, "a number"),
+    "holdout": (Real, "a fraction, such as 0.2"),
+    "dt": (Real, "a number"),
+}
 
 
 class Data(NamedTuple):
@@ -70,6 +80,10 @@ class Keywords:
 
     def __post_init__(self) -> None:
         rank, tolerance, value, method = self.rank, self.tolerance, self.value, self.method
+        for name, (kind, meaning) in KINDS.items():
+            given = getattr(self, name)
+            if not isinstance(given, kind) and (given is not None or name == "holdout"):
+                raise SweromError(f"`{name}` must be {meaning}, not {given!r}.")
         for name in self.form_names or [""]:
             if name not in FORM_CHOICES:
                 raise SweromError(f"`form` must be one of {', '.join(FORM_CHOICES)}, not {name!r}.")
@@ -101,7 +115,7 @@ class Keywords:
 
     @property
     def term_names(self) -> tuple[str, ...] | None:
-        return None if self.terms in (None, "auto") else term_names(self.terms)
+        return None if self.terms is None or str(self.terms) == "auto" else term_names(self.terms)
 
     def forms(self, data: Data, rank: int | None) -> list[Form]:
         runs, method = data.training.runs, self.method

@@ -69,7 +69,7 @@ def by_contest(data: Data, options: Keywords, criterion: Criterion) -> Model:
 
     def built(selected: Selected) -> Model:
         dynamics, space = selected.dynamics, training.space(selected.choice.get("rank", 0))
-        if space.rank and options.bounded is not False:
+        if space.rank and (not dynamics.is_stable if options.bounded is None else options.bounded):
             may_grow = options.bounded is None and isinstance(criterion, Backtest)
             growth = confirmed_growth(selected, outcome.folds[-2]) if may_grow else 0
             dynamics = dynamics.within(ball_for(selected.runs, growth))

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -41,8 +42,13 @@ def run_forecast(options: argparse.Namespace) -> None:
 
 
 def run_predict(options: argparse.Namespace) -> None:
-    if options.model is None and len(options.parameter or ()) > 1:  # it came after that flag
-        options.model = Path(options.parameter.pop())
+    for words in (options.parameter, options.at, options.times):
+        if (
+            options.model is None
+            and len(words or ()) > 1
+            and not re.search(r"=|^[-\d.,]+$", words[-1])
+        ):
+            options.model = Path(words.pop())  # it came after that flag
     if options.model is None:
         options.parser.error("the following arguments are required: model")
     read = [options.model, options.start, options.samples, *_input_files(options)]

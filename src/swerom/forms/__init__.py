@@ -74,6 +74,15 @@ class Dynamics(ABC):
         """The same, but unable to leave the ball."""
         return self
 
+    def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
+        """The ball that a run is kept in, if there is just one."""
+        return None
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether it is known not to blow up, even with no ball."""
+        return False
+
     def operators(self, point: Point) -> Labelled:
         """Its matrices at this parameter point, if it has any."""
         return {}

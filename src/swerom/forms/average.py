@@ -51,6 +51,10 @@ class Averaged(Dynamics):
 
         return replace(self, members=list(map(bounded, self.members)))
 
+    @property
+    def is_stable(self) -> bool:
+        return all(member.dynamics.is_stable for member in self.members)
+
     def operators(self, point: Point) -> Labelled:
         warn(
             f"this model is the average of {len(self.members)}, and these are the operators of the"

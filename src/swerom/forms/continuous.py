@@ -9,7 +9,7 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import Matrix, Vector
 from swerom.forms import Candidates, Choice, Form, Labelled, PassedOver, Past, Runs, prices
-from swerom.forms.polynomial import Polynomial, Sum
+from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
@@ -37,10 +37,19 @@ class Rate(Sum):
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         matrices = at(self.terms, self.functions(conditions.parameters))
-        clock = times if times[0] == past.times[-1] else np.r_[past.times[-1], times]
+        last = np.searchsorted(past.times, times[0], "right") - 1  # a replay begins inside its past
+        clock = times if times[0] == past.times[last] else np.r_[past.times[last], times]
         ball = self.ball_for(past, conditions)
-        states = integrate(matrices, past.states[-1], clock, self.scales, conditions.forcing, ball)
+        states = integrate(
+            matrices, past.states[last], clock, self.scales, conditions.forcing, ball
+        )
         yield states[-len(times) :]
+
+    @property
+    def is_stable(self) -> bool:
+        if (matrix := self.linear_part()) is None:
+            return False
+        return bool(np.linalg.eigvals(matrix).real.max() * self.scales.interval <= NEUTRAL)
 
     def operators(self, point: Point) -> Labelled:
         return self.labelled(point, next(iter(self.terms.values())).shape[1], "mode")

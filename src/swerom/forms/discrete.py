@@ -11,7 +11,7 @@ from swerom.arrays import Matrix, Vector
 from swerom.data.cadence import Cadence
 from swerom.data.training import TOP_RANK
 from swerom.forms import Candidates, Choice, Labelled, PassedOver, Past, Runs, prices
-from swerom.forms.polynomial import Polynomial, Sum
+from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.projection import Projection
@@ -53,6 +53,14 @@ class Recurrence(Sum):
         ball = self.ball_for(past, conditions)
         states = continued(matrices, self.directions, history[unused:], inputs, ball, step)
         yield resampled(ticks, np.vstack([history[:unused], states]), wanted)
+
+    @property
+    def is_stable(self) -> bool:
+        if (matrix := self.linear_part()) is None:
+            return False
+        rank, width = matrix.shape
+        companion = np.vstack([np.eye(width - rank, width, rank), matrix])
+        return bool(np.abs(np.linalg.eigvals(companion)).max() <= 1 + NEUTRAL)
 
     def needs(self, times: Vector) -> int:
         return self._covering(self.cadence.ticks(times, times[0]))

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from swerom.arrays import Matrix
 from swerom.catalogue import FORMS
 from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.reduction.ball import Ball
@@ -14,9 +15,10 @@ from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.least_squares import Dense, l_curve_point
 from swerom.reduction.regression import Regression
-from swerom.reduction.terms import TERMS, Operators, as_tensor, at, in_order
+from swerom.reduction.terms import TERMS, Operators, as_tensor, at, has_nonlinear, in_order
 from swerom.storage.netcdf import Settings
 
+NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any run
 NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
 DAMPINGS = (1e-3, 0.03, 1.0)
@@ -121,7 +123,17 @@ class Sum(Dynamics):
         return Dependence.from_data(settings["dependence"]), settings["regularisation"], ball
 
     def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
-        return self.ball and self.ball.for_run(past.states, conditions.strength)
+        """It depends on all later inputs, and not on how far the run goes."""
+        if not self.ball:
+            return None
+        ends = (each.times[-1] for each in conditions.inputs.values() if not each.is_fixed)
+        strength = conditions.strength(past.times[0], max(ends, default=past.times[0]))
+        return self.ball.for_run(past.states, strength)
+
+    def linear_part(self) -> Matrix | None:
+        """The linear operator, if the model is linear and has no parameters."""
+        plain = not has_nonlinear(self.terms) and not self.functions.names
+        return self.terms["linear"][0] if plain and "linear" in self.terms else None
 
     def labelled(self, point: Point, leading: int, axis: str) -> Labelled:
         """The operators without memory, with powers as symmetric tensors over `leading` entries."""

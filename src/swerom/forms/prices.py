@@ -19,6 +19,7 @@ def toll(runs: Runs) -> float:
 
 
 def of_size(rank: int, unknowns: int, runs: Runs) -> float:
+    size = PER_UNKNOWNS * math.log2(max(1, unknowns))
     if runs[0].conditions.inputs:
-        return PER_RANK * math.log2(max(1, rank / FREE_RANK))
-    return PER_UNKNOWNS * math.log2(unknowns)
+        return PER_RANK * math.log2(max(1, rank / FREE_RANK)) + size / 10  # which settles ties
+    return size

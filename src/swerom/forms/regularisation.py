@@ -42,7 +42,12 @@ class Regularisation:
         return (self._users(self.function, problem, value) for value in values)
 
     def _users(self, function: Callable[..., Any], problem: LeastSquares, value: float) -> Matrix:
-        solution = np.asarray(function(problem.columns(), problem.targets.copy(), value), float)
+        try:
+            solution = np.asarray(function(problem.columns(), problem.targets.copy(), value), float)
+        except TypeError as error:
+            raise SweromError(
+                f"the regulariser {self.method} must take (matrix, targets, value): {error}."
+            ) from error
         if solution.shape != (shape := (problem.shape[1], problem.targets.shape[1])):
             raise SweromError(
                 f"the regulariser {self.method} gives the shape {solution.shape}, but X in"

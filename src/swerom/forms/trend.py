@@ -39,8 +39,11 @@ class Drift(Dynamics):
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         known, states = past.times[-self.smoothing :], past.states[-self.smoothing :]
         line = states.mean(axis=0) + np.outer(times - known.mean(), self.slope)
-        ball = self.ball and self.ball.for_run(past.states, 0)
+        ball = self.ball_for(past, conditions)
         yield ball.confined(line, times - known[-1]) if ball else line
+
+    def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
+        return self.ball and self.ball.for_run(past.states, 0)
 
     def within(self, ball: Ball) -> Self:
         return replace(self, ball=ball)

@@ -55,11 +55,15 @@ def encode(model: "Model", snapshots: Any) -> xr.DataArray:
 
 def decode(model: "Model", z: Any) -> xr.Dataset:
     require_basis(model, "reduced state")
-    z = z["z"] if isinstance(z, xr.Dataset) else z
+    if isinstance(z, xr.Dataset):
+        if "z" not in z:
+            raise SweromError("the Dataset has no variable z. Get one with `reduced=True`.")
+        z = z["z"]
     if not isinstance(z, xr.DataArray):
         values = np.asarray(z, float)
         z = xr.DataArray(values, dims=("sample", "time", "mode")[-values.ndim :][: values.ndim])
     z = z.transpose(..., "mode") if "mode" in z.dims else z
+    z = z.sortby("mode") if "mode" in z.indexes else z
     if not 1 <= z.ndim <= 3 or z.shape[-1] != model.rank:
         raise SweromError(
             f"z needs a last axis of {model.rank} modes, but has the shape {z.shape}."

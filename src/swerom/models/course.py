@@ -1,7 +1,7 @@
 """Where a model's run starts, what drives it, and the times that it gives."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ from swerom.data.cadence import Cadence
 from swerom.exceptions import SweromError, warn
 from swerom.forms import Past
 from swerom.models import schedule
+from swerom.models.contact import Contacts
 from swerom.models.driving import Given, given_inputs, warn_if_untrained
 from swerom.models.parts import Record
 from swerom.readers.inputs import require_cover, sampled
@@ -38,6 +39,8 @@ class Course:
     given: Mapping[str, Signal]  # the inputs, as they were given
     inputs: Mapping[str, Signal]  # and all of them, as the model takes them
     restart: float | None  # where a training run ends, if the times go on past it from its data
+    goes_on: bool  # from the end of a training run, as its inputs are the future's
+    contacts: Contacts = field(default_factory=Contacts)
 
     def record_at(self, point: Point) -> Record | None:
         """The training run with these parameters, if there is one."""
@@ -45,8 +48,16 @@ class Course:
 
     def run(self, point: Point) -> Iterator[Matrix]:
         dynamics, record, times = self.model.dynamics, self.record_at(point), self.times
-        conditions = Conditions(point, self.inputs, self.model.space.periods)
-        parts = [(self.past or self._start(point, record), times)]
+        conditions, past = Conditions(point, self.inputs, self.model.space.periods), self.past
+        if self.goes_on:
+            if not record or record.end is None or record.times[-1] != self.clock[0]:
+                raise SweromError(
+                    "the inputs begin where the training runs end, but no run at these parameters"
+                    " ends there. Give inputs from the first time on, or a `start`."
+                )
+            past = Past(record.times[-len(record.end) :], record.end)
+            conditions = replace(conditions, inputs=_encoded(self.model, record, self.given, True))
+        parts = [(past or self._start(point, record), times)]
         if record and record.end is not None and record.times[-1] == self.restart:
             ending = Past(record.times[-len(record.end) :], record.end)
             parts = [
@@ -54,7 +65,7 @@ class Course:
                 (ending, times[times > record.times[-1]]),
             ]
         for past, wanted in parts:
-            yield from dynamics.run(past, wanted, conditions) if len(wanted) else ()
+            yield from self.contacts.run(dynamics, past, wanted, conditions) if len(wanted) else ()
 
     def leads(self, restarted: bool) -> Vector:
         """At each time, how long ago the run was last given a snapshot."""
@@ -96,11 +107,7 @@ def course_of(model: "Model", point: Point, query: "Query") -> Course:
         past = _given_start(model, query.start, schedule.shifted(clock, begins, cadence))
         clock = schedule.shifted(clock, past.times[0], cadence)
     elif record.end is not None and clock[0] < begins <= clock[-1] + 1.5 * cadence.step:
-        past, goes_on = (
-            Past(clock[-len(record.end) :], record.end),
-            True,
-        )  # the inputs are the future's
-        clock = clock[-1:]
+        clock, goes_on = clock[-1:], True
     given = {name: _on_clock(each, clock, cadence) for name, each in given.items()}
     ends = [s.times[-1] for s in given.values() if isinstance(s, Signal) and not s.is_fixed]
     usual = (
@@ -119,14 +126,25 @@ def course_of(model: "Model", point: Point, query: "Query") -> Course:
     inputs = _encoded(model, record, raw, goes_on)
     require_cover(inputs, clock[0], times[-1] if len(times) else clock[0], cadence.attrs)
     warn_if_untrained(model.space, model.records, raw, np.r_[clock[0], times])
-    as_trained = all(
-        np.allclose(
-            signal.at(record.times), record.conditions.inputs[name].at(record.times), equal_nan=True
-        )
+    restart = None
+    if past is None and not goes_on:
+        given_first = record.times[: len(record.start)]
+        if len(given_first) > 1 and not _as_trained(inputs, record, given_first):
+            warn(
+                f"this model has memory, so its first {len(given_first)} snapshots are those of"
+                " training, which other inputs drove. Give a `start` that goes with your inputs."
+            )
+        if record.end is not None and times[-1] > clock[-1]:
+            restart = clock[-1] if _as_trained(inputs, record, record.times) else None
+    return Course(model, cadence, clock, times, past, raw, inputs, restart, goes_on)
+
+
+def _as_trained(inputs: Mapping[str, Signal], record: Record, times: Vector) -> bool:
+    trained = record.conditions.inputs
+    return all(
+        np.allclose(signal.at(times), trained[name].at(times), equal_nan=True)
         for name, signal in inputs.items()
     )
-    restarts = past is None and record.end is not None and times[-1] > clock[-1] and as_trained
-    return Course(model, cadence, clock, times, past, raw, inputs, clock[-1] if restarts else None)
 
 
 def _on_clock(given: Given, clock: Vector, cadence: Cadence) -> Given:
@@ -143,7 +161,9 @@ def _sampled(
     if isinstance(given, Signal):
         return given
     layout = model.space.inputs[name].layout
-    clock = np.linspace(start, times[-1], 1 + SAMPLES * round((times[-1] - start) / cadence.step))
+    clock = np.linspace(
+        start, times[-1], 1 + SAMPLES * max(1, round((times[-1] - start) / cadence.step))
+    )
     values = sampled(given, clock).reshape(len(clock), -1)
     if values.shape[1] != layout.size:
         raise SweromError(

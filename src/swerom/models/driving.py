@@ -34,7 +34,10 @@ def given_inputs(space: Space, record: Record, given: Any, when: str) -> dict[st
     for name, source in allotted(given, 1)[0]:
         if name and name not in space.inputs:
             raise SweromError(f"the model has no input {name}. It has {', '.join(space.inputs)}.")
-        found |= _named(space, varying, source) if not name else {name: _read(space, name, source)}
+        new = _named(space, varying, source) if not name else {name: _read(space, name, source)}
+        if twice := sorted(new.keys() & found.keys()):
+            raise SweromError(f"`inputs` gives {twice[0]} twice. All runs of one call share it.")
+        found |= new
     if lacking := [name for name in varying if name not in found]:
         raise SweromError(
             f"the model needs the input {lacking[0]}, from t = {when} on. Give it in `inputs`."
@@ -47,14 +50,8 @@ def warn_if_untrained(
 ) -> None:
     """If an input leaves, between the first and the last of these times, its trained range."""
     for name, signal in raw.items():
-        own, inside = space.inputs[name], (times[0] <= signal.times) & (signal.times <= times[-1])
-        values = np.vstack([signal.at(times[[0, -1]]), signal.values[np.flatnonzero(inside)]])
-        seen = np.vstack(
-            [
-                r.conditions.inputs[name].at(r.times[[0, -1]] if signal.is_fixed else r.times)
-                for r in records
-            ]
-        )
+        own, values = space.inputs[name], signal.between(times[0], times[-1])
+        seen = np.vstack([r.conditions.inputs[name].between(*r.times[[0, -1]]) for r in records])
         if space.modes is not None and own.rank != own.layout.size:  # a field, by its modes
             reach, (encoded, dropped) = np.linalg.norm(seen, axis=1).max(), own.encode(values)
             if np.sqrt(dropped.max()) > FOREIGN * (reach or 1e-6):

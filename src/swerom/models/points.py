@@ -17,7 +17,17 @@ if TYPE_CHECKING:
 
 def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
     """Values by name, from a dict or a DataFrame; or bare values, if `names` leave no doubt."""
-    if isinstance(given, Mapping) or hasattr(given, "columns") or hasattr(given, "data_vars"):
+    if isinstance(given, list) and given and all(isinstance(row, Mapping) for row in given):
+        if any(row.keys() != given[0].keys() for row in given):
+            raise SweromError(f"each dict in `{keyword}` must name the same parameters.")
+        return {str(name): [row[name] for row in given] for name in given[0]}
+    is_row = hasattr(given, "iloc") and set(names) <= set(given.keys())
+    if (
+        is_row
+        or isinstance(given, Mapping)
+        or hasattr(given, "columns")
+        or hasattr(given, "data_vars")
+    ):
         return {str(name): given[name] for name in given.keys()}  # noqa: SIM118
     if len(names) > 1:
         raise SweromError(

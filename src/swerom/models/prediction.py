@@ -44,7 +44,12 @@ def prediction(model: "Model", query: Query) -> Prediction:
         if not model.reserve:
             raise SweromError(f"{limit}. Fit a model with `form=continuous` or `form=discrete`.")
         warn(f"{limit}, so the {model.reserve.form} model that came second answers.")
-        return prediction(model.reserve, query)
+        answer = prediction(model.reserve, query)
+        if not query.reduced:
+            return answer
+        turn = np.inner(model.reserve.space.modes, model.space.modes)  # type: ignore[arg-type]
+        layout = reduced_layout(model.space)  # so that `decode` takes it
+        return replace(answer, layout=layout, decode=lambda z, out: np.matmul(z, turn, out))
     points = (point_at(samples, k) for k in range(len(next(iter(samples.values()), [0]))))
     runs = _sampled(course, points) if many else _whole(course, next(points))
     unseen = many or course.record_at(point_at(samples, 0)) is None
@@ -151,6 +156,7 @@ def _whole(course: Course, point: Mapping[str, float]) -> Iterator[Matrix]:
             )
         done += len(batch)
         yield batch
+    course.contacts.tell(course.cadence.attrs)
 
 
 def _sampled(course: Course, points: Iterator[Mapping[str, float]]) -> Iterator[Matrix]:
@@ -164,6 +170,7 @@ def _sampled(course: Course, points: Iterator[Mapping[str, float]]) -> Iterator[
     for count, states in enumerate(_in_parallel(run, points, course.model.rank is not None), 1):
         lost += [count - 1] if np.isnan(states[-1]).all() else []
         yield states
+    course.contacts.tell(course.cadence.attrs)
     if lost:
         warn(
             f"{counted(len(lost), 'sample')} of {count:,} diverged, the first being sample"

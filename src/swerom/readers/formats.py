@@ -94,7 +94,8 @@ def open_source(item: Any, options: Options, stack: ExitStack) -> Source:
         with warnings.catch_warnings(action="ignore"):  # the libraries' remarks on metadata
             return _open_file(Path(item), options, stack)
     if isinstance(item, xr.DataArray):
-        item = item.to_dataset(name=NAMELESS if item.name is None else str(item.name))
+        nameless = item.name is None or item.name in item.coords  # as a function of one is
+        item = item.to_dataset(name=NAMELESS if nameless else str(item.name))
     if isinstance(item, xr.Dataset | xr.DataTree):
         return labelled.in_memory(item)
     if hasattr(getattr(item, "index", None), "to_timestamp"):  # pandas' months or quarters

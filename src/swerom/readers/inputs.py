@@ -64,10 +64,24 @@ def require_cover(inputs: Mapping[str, Signal], first: float, last: float, attrs
 
 def sampled(function: Callable[[float], Any], times: Vector) -> Any:
     """A function of time, at these times."""
-    values = np.array([function(time) for time in times.tolist()], float)
+    try:
+        values = np.array([function(time) for time in times.tolist()], float)
+    except TypeError as error:
+        raise SweromError(
+            f"an input's function must take a time and give numbers: {error}."
+        ) from error
     if not np.isfinite(values).all():
         raise SweromError("the function that gives an input has values that are not finite.")
     return values
+
+
+def extended(signal: Signal, later: Vector) -> Signal:
+    """With values at these later times too, if it came from a function."""
+    if not signal.function:
+        return signal
+    later = later[later > signal.times[-1]]
+    values = sampled(signal.function, later).reshape(len(later), signal.values.shape[1])
+    return replace(signal, times=np.r_[signal.times, later], values=np.r_[signal.values, values])
 
 
 def stored_array(item: Any, name: str) -> Stored | None:
@@ -105,7 +119,8 @@ def _signals(
         states = copy.states(slice(None))
     for field, span in copy.layout.spans():
         own = tuple(c for c in copy.layout.coordinates if c.dims and set(c.dims) <= set(field.dims))
-        yield field.name, Signal(times, states[:, span].copy(), Layout((field,), own, {}))
+        function = source if callable(source) else None
+        yield field.name, Signal(times, states[:, span].copy(), Layout((field,), own, {}), function)
 
 
 def has_times(source: Any) -> bool:

@@ -136,6 +136,6 @@ def _axes(field: Field, array: Stored, clock: Stored | None) -> list[int | None]
 
 def _unclear(field: Field) -> SweromError:
     return NoSnapshots(
-        f"holds no clear start for {field.name}, whose shape is {field.shape}."
+        f"holds no clear snapshot of {field.name}, whose shape is {field.shape}."
         " Save one snapshot of that shape under that name."
     )

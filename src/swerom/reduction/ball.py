@@ -47,6 +47,12 @@ class Ball(NamedTuple):
             shares = np.fmin(1, self.radius * np.exp(self.growth * leads) / distances)
         return states + (shares[:, None] - 1) * (states - self.centre)
 
+    def holds_back(self, states: Matrix, leads: Vector) -> Any:
+        """Which of these states lie on its surface."""
+        with np.errstate(over="ignore"):
+            radii = self.radius * np.exp(self.growth * leads)
+        return np.linalg.norm(states - self.centre, axis=1) >= (1 - 1e-9) * radii
+
     def to_data(self) -> dict[str, Any]:
         return self._asdict() | {"centre": self.centre.tolist()}
 

@@ -20,6 +20,7 @@ class Signal:
     times: Vector
     values: Matrix
     layout: Any = None  # what the values mean, as long as they are not reduced
+    function: Any = None  # of time, if they came from one. It can give later ones too
 
     @property
     def is_fixed(self) -> bool:
@@ -30,6 +31,11 @@ class Signal:
         if len(self.times) < 2 or not self.values.size:
             return np.tile(self.values[:1], (len(times), 1))
         return self._curve(np.clip(times, self.times[0], self.times[-1]))
+
+    def between(self, first: float, last: float) -> Matrix:
+        """Its values at these two times, and all that it has between them."""
+        inside = np.flatnonzero((first <= self.times) & (self.times <= last))
+        return np.vstack([self.at(np.array([first, last])), self.values[inside]])
 
     @cached_property
     def _curve(self) -> Any:
@@ -50,11 +56,10 @@ class Conditions:
         """How many values the inputs have at a time."""
         return sum(each.values.shape[1] for each in self.inputs.values()) + 2 * len(self.periods)
 
-    @cached_property
-    def strength(self) -> float:
-        """The largest norm that an input ever has."""
-        norms = (np.linalg.norm(signal.values, axis=1).max() for signal in self.inputs.values())
-        return float(max(norms, default=0))
+    def strength(self, first: float, last: float) -> float:
+        """The largest norm that an input has between these times."""
+        norms = (np.linalg.norm(each.between(first, last), axis=1) for each in self.inputs.values())
+        return float(max(map(np.max, norms), default=0))
 
     def shuffled(self) -> "Conditions":
         """With inputs of the same kind, that take another course: their halves are swapped."""

@@ -8,6 +8,7 @@ from swerom.selection.folds import Fold
 from swerom.selection.search import Selected
 
 REACH = 1.25  # its radius, over the furthest that the training data lie from their mean
+DRIVEN_REACH = 5  # a steady input takes a system much further than a changing one of its size
 CONFIRMED = 1.2  # how much worse a backtest must get inside the data's ball, for growth to count
 HEADROOM = 1.5  # the ball then grows this many times as fast as the data did
 
@@ -15,8 +16,9 @@ HEADROOM = 1.5  # the ball then grows this many times as fast as the data did
 def ball_for(runs: Runs, growth: float = 0) -> Ball:
     """For a model that was fitted on these runs, in its basis."""
     ball = Ball.around([run.states for run in runs])
-    strength = max(run.conditions.strength for run in runs)
-    return Ball(ball.centre, REACH * ball.radius, growth, strength)
+    strength = max(run.conditions.strength(*run.times[[0, -1]]) for run in runs)
+    reach = DRIVEN_REACH if runs[0].conditions.inputs else REACH
+    return Ball(ball.centre, reach * ball.radius, growth, strength)
 
 
 def confirmed_growth(selected: Selected, fold: Fold) -> float:
