@@ -48,3 +48,19 @@ def test_a_number_that_is_out_missing_or_diverged_is_named(verdict, old, new, me
 def test_a_small_change_passes_and_the_tolerance_is_obeyed(verdict):
     assert "All 6 numbers" in verdict("0.4,", "0.403,") == verdict("1e-05", "1e-06")
     assert "within 5%" in verdict("0.4,", "0.41,", tolerance=0.05)
+
+
+@pytest.mark.parametrize(
+    ("saved", "encoding"),
+    [
+        (lambda text: text.replace(",", ";").replace(".", ",").replace("e-05", "E-05"), "cp1252"),
+        (lambda text: text.replace("\n", ",\r\n") + ",,,,,,,,,\r\n\r\n", "utf-8-sig"),
+        (lambda text: text.replace(",", "\t"), "utf-16"),
+    ],
+)
+def test_a_reference_may_have_been_through_a_spreadsheet(verdict, tmp_path, saved, encoding):
+    reference = tmp_path / "frozen.csv"
+    reference.write_bytes(saved(reference.read_text()).encode(encoding))
+    assert "All 6 numbers" in verdict("", "")
+    with pytest.raises(SweromError, match="in 1 place"):
+        verdict("0.1,", "0.05,")

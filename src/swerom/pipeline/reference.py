@@ -1,11 +1,15 @@
 """A study's own check: its numbers, frozen in a file, and held to that later."""
 
+import csv
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from swerom.exceptions import SweromError, counted
+from swerom.readers.openers.cells import number_in
+from swerom.readers.openers.text import open_text
 from swerom.storage.tables import Row, read_table, write_table
 
 ERRORS = ("train_error", "test_error", "forecast_error")
@@ -24,11 +28,13 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
     """Fails, naming the numbers, if any is out, missing or newly diverged."""
     if not Path(reference).is_file():
         raise SweromError(f"{reference}: does not exist yet. The target freeze writes it.")
-    frozen, needed = read_table(reference), [*keys, "method", "value", "chosen_by", "rank", *ERRORS]
+    frozen, needed = _read(reference), [*keys, "method", "value", "chosen_by", "rank", *ERRORS]
     if lacking := [name for name in needed if not frozen or name not in frozen[0]]:
-        raise SweromError(f"{reference}: has no rows with a column {lacking[0]}. Run freeze again.")
+        raise SweromError(
+            f"{reference}: has no rows with a column {lacking[0]}. Is it this study's reference?"
+        )
     keys = list(frozen[0])[: list(frozen[0]).index("method")]
-    ours = {_name(row, keys): row for row in read_table(table)}
+    ours = {_name(row, keys): row for row in _read(table)}
     faults = [
         f"{_name(row, keys)}: {fault}"
         for row in frozen
@@ -43,6 +49,23 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
         len(ours) > len(frozen)
     )
     return f"All {counted(count, 'number')} of {reference} hold, within {100 * tolerance:g}%.{new}"
+
+
+def _read(path: str) -> list[Row]:
+    """As `freeze` wrote it, or as a spreadsheet saved it again."""
+    try:
+        with open_text(Path(path)) as file:
+            lines = [line for line in file if line.strip(",;\t \n") and not line.startswith("sep=")]
+    except SweromError:
+        raise SweromError(f"{path}: is not a table of text. Save it as CSV.") from None
+    after_method = re.search(r'method"?([,;\t])', "".join(lines[:1]))
+    rows = csv.DictReader(lines, delimiter=after_method[1] if after_method else ",", restval="")
+    return [{key: _value(cell.strip()) for key, cell in row.items() if key} for row in rows]
+
+
+def _value(cell: str) -> float | str:
+    number = number_in(cell or "nan")
+    return {"TRUE": "True", "FALSE": "False"}.get(cell, cell) if number is None else number
 
 
 def _name(row: Row, keys: Sequence[str]) -> str:
