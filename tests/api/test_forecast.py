@@ -14,7 +14,7 @@ from swerom.cli import main
 from swerom.data import compact, training
 from swerom.data.trajectory import Trajectory
 from swerom.readers.runs import open_runs
-from swerom.selection import contest
+from swerom.selection import contest, criteria
 from tests.samples import TIMES, burgers, distance
 
 STEPS = np.arange(100.0)
@@ -256,3 +256,21 @@ def test_a_model_that_lacks_a_part_is_called_damaged(tmp_path):
         file.renameVariable("start", "other")
     with pytest.raises(swerom.SweromError, match=r"damaged \(start not found"):
         swerom.load(path)
+
+
+def test_a_table_with_named_columns_is_forecast_to_a_table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = np.c_[STEPS, waves(STEPS)[:, :2]]
+    np.savetxt("log.csv", rows, delimiter=",", header="time,level,flow", comments="")
+    assert main("forecast log.csv --until 105 --out next.csv".split()) == 0
+    table = np.genfromtxt("next.csv", delimiter=",", names=True)
+    assert set(table.dtype.names) == {"time", "level", "flow", "level_std", "flow_std"}
+    assert np.allclose(np.c_[table["level"], table["flow"]], waves(table["time"])[:, :2])
+
+
+def test_a_long_record_is_judged_by_leads_that_a_model_can_reach(monkeypatch):
+    monkeypatch.setattr(criteria, "LONGEST", 200)
+    phase = np.cumsum(0.3 + 0.04 * noise(20_000))
+    record = np.c_[np.sin(phase), np.cos(phase)]
+    model = swerom.fit(record, dt=1, form="linear", rank=2)
+    assert model.backtest.row("linear").error < 0.5

@@ -23,6 +23,7 @@ ALL = slice(None)
 ROUND_OFF = 1e-26  # a mean squared misfit below this is as good as none
 
 SHARES = (0.7, 0.85)  # of each run, that the folds of a backtest learn from
+LONGEST = 10_000  # snapshots, whose rest a forecast covers. Over more, any model loses its phase
 EXCITED = 0.1  # the share of its variance that an input must keep, for its later part to teach
 FOLDS, LEFT_OUT = 3, 0.2  # and the share of the parameter points that each leaves out,
 MOST_LEFT_OUT = 16  # up to this many
@@ -113,8 +114,10 @@ class Backtest(Criterion):
             cuts = list(enumerate(math.ceil((1 - SHARES[0]) * length) for length in lengths))
             seen = [(k, slice(cut, None)) for k, cut in cuts]
             folds.append(Fold(examples, seen, [Held(k, slice(cut)) for k, cut in cuts]))
+        free = not self.replayed and not examples.runs[0].conditions.inputs
+        early = [max(0, length - LONGEST) if free else 0 for length in lengths]
         for share in SHARES:
-            cuts = list(enumerate(math.floor(share * length) for length in lengths))
+            cuts = [(k, n + math.floor(share * (lengths[k] - n))) for k, n in enumerate(early)]
             held = [Held(k, slice(cut, None), 0 if self.replayed else cut) for k, cut in cuts]
             folds.append(Fold(examples, [(k, slice(cut)) for k, cut in cuts], held))
         return folds

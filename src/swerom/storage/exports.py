@@ -46,6 +46,8 @@ def require_netcdf(path: Path | None, others: str = "") -> None:
 def write_csv(prediction: Prediction, path: Path) -> None:
     """A line for each sample, time and point, and a column for each variable."""
     data = prediction.dataset()
+    lone = [dim for dim, size in data.sizes.items() if size == 1 and dim not in data.coords]
+    data = data.squeeze([dim for dim in lone if str(dim).endswith("_point")])  # a table's columns
     names = [name for name in data.data_vars if "time" in data[name].dims]
     dims = list(dict.fromkeys(dim for name in names for dim in data[name].dims))
     if not any(len(data[name].dims) == len(dims) for name in names):
