@@ -33,4 +33,4 @@ def main(
     facts = {key: value for key, value in fit.dynamics.facts.items() if key == "passed_over"}
     settings = {**fit.settings, **facts, "cost": fit.dynamics.cost * len(cases[0].trained.times)}
     misfits = [misfit(run, replay(fit, run)) for run in runs]
-    write_score(errors, score(cases, misfits, settings, fit.value))
+    write_score(errors, score(cases, misfits, settings, fit.value, fit.dynamics.horizon))

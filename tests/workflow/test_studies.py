@@ -9,6 +9,8 @@ import yaml
 from PIL import Image
 
 import swerom
+from swerom.experiments.cases import Case, score
+from swerom.reduction.projection import Projection
 from swerom.storage.tables import column, read_table, where
 from tests.project import SMALL, SWEEP
 from tests.samples import distance
@@ -47,6 +49,14 @@ def configure(project, **changes):
     (folder / "my solver.py").write_text(SOLVER)
     config = {"experiment": "mine", "experiments": {"mine": STUDY | changes}}
     (folder / "study.yaml").write_text(yaml.safe_dump(config))
+
+
+def test_a_form_that_ends_with_its_runs_has_not_diverged():
+    times = np.arange(6.0)
+    run = Projection(times, np.ones((6, 1)), np.zeros(6), np.ones(6))
+    cases, misfits = [Case(False, run[:4], run)], [np.where(times < 4, 0.01, np.nan)]
+    assert np.isnan(score(cases, misfits, {}, horizon=3).diverged_at[0])
+    assert score(cases, misfits, {}).diverged_at[0] == 4
 
 
 def test_a_solver_runs_once_per_point_and_its_numbers_are_held_to(project):

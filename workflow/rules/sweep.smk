@@ -112,7 +112,8 @@ rule animate:
         perform(input, output, params, wildcards, log)
 
 
-referenced_tables = made_by(rules.sweep_table, each=plan.referenced, output="table")
+tables_of = lambda studies: made_by(rules.sweep_table, each=lambda _: studies, output="table")
+referenced_tables = lambda w: tables_of(plan.referenced(w))(w)
 sweep = together(made_by(rules.sweep_table), made_by(rules.plot_sweep, each=plan.axes), l_curves)
 diagnostics = together(
     made_by(rules.plot_history, kind="conservation"),

@@ -43,15 +43,26 @@ def read_training(rank: int, training: Sequence[str]) -> tuple[list[Projection],
 
 
 def score(
-    cases: Sequence[Case], misfits: Sequence[Vector], settings: Settings, value: float = math.nan
+    cases: Sequence[Case],
+    misfits: Sequence[Vector],
+    settings: Settings,
+    value: float = math.nan,
+    horizon: float = math.inf,
 ) -> Score:
-    """From the squared error of each snapshot, which is NaN once the model has diverged."""
+    """From the squared error of each snapshot, which is NaN once the model has diverged.
+
+    It is NaN past the model's `horizon` too, which is no fault.
+    """
 
     def sums(squares: Vector, case: Case) -> tuple[float, float]:
         trained = len(case.trained.times)
         return squares[:trained].sum(), squares[trained:].sum()
 
-    lost = [c.whole.times[np.isnan(misfit)] for c, misfit in zip(cases, misfits, strict=True)]
+    def unreached(squares: Vector, case: Case) -> Vector:
+        times = case.whole.times
+        return times[np.isnan(squares) & (times - times[0] <= horizon)]
+
+    lost = list(map(unreached, misfits, cases))
     return Score(
         settings,
         float(value),

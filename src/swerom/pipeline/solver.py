@@ -115,4 +115,6 @@ def _run(words: list[str], call: Call, work: Path, log: str) -> str:
 def _lack(output: Path) -> str:
     found = list(output.parent.glob(output.name)) or [output]
     files = [file for path in found for file in (path, *path.rglob("*")) if file.is_file()]
-    return "" if any(file.stat().st_size for file in files) else f"wrote no {output.name}"
+    if any(file.stat().st_size for file in files):
+        return ""
+    return f"wrote no {output.name}, the file that `solver.output` names"

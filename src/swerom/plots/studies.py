@@ -42,7 +42,7 @@ def error_over_parameters(paths: list[str], variants: Variants, title: str) -> l
         for row, line in zip(shown, panels, strict=True):
             label = style.method_label(row["method"], row["chosen_by"] or row["value"])
             line[len(line) // 2].set_title(
-                style.plain(", ".join([label, f"r = {row['rank']}", *_keys(row)]))
+                style.plain(", ".join([label, f"rank {row['rank']}", *_keys(row)]))
             )
             for axes, pair in zip(line, pairs, strict=True):
                 dots = _runs(axes, row, pair, scale)
@@ -75,6 +75,8 @@ def error_across_variants(paths: list[str], variants: Variants, title: str) -> l
                 look = {"color": style.colour(method), "mfc": "none", "ms": 7}
                 axes.plot(errors, places, marker, label=style.method_label(method, None), **look)
             axes.set(xscale="log", xlabel=f"least {name_of(kind)}")
+            low, high = axes.get_xlim()
+            axes.set_xlim(low / 2, high * 2)  # errors that are all alike would crowd the ticks
         panels[0].set_yticks(range(len(labels)), labels)
         panels[0].set_ylim(len(labels) - 0.5, -0.5)
         style.legend_below(figure, columns=4)
