@@ -51,14 +51,12 @@ def root(tmp_path):
 def test_a_page_runs(root, name):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "PYTHONPATH": str(root / "src")}
-    imports = ""
     for language, code in BLOCK.findall(text(name)):
         if named := re.match(r"# (\S+)\n", code):
             save(root / named[1], language, code)
             continue
-        if language == "python":  # a later snippet may use an earlier one's imports
-            command = [sys.executable, "-c", imports + code]
-            imports += "".join(re.findall(r"^import .*\n", code, re.MULTILINE))
+        if language == "python":
+            command = [sys.executable, "-c", code]
         else:
             assert language == "sh"
             lines = [line for line in code.splitlines() if not ELSEWHERE.search(line)]

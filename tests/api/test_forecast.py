@@ -272,5 +272,5 @@ def test_a_long_record_is_judged_by_leads_that_a_model_can_reach(monkeypatch):
     monkeypatch.setattr(criteria, "LONGEST", 200)
     phase = np.cumsum(0.3 + 0.04 * noise(20_000))
     record = np.c_[np.sin(phase), np.cos(phase)]
-    model = swerom.fit(record, dt=1, form="linear", rank=2)
+    model = swerom.fit(record, np.arange(20_000), form="linear", rank=2)
     assert model.backtest.row("linear").error < 0.5
