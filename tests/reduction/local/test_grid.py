@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import swerom
 from swerom.reduction.local.grid import COAST, Grid, NotLocal, find_grid
 from swerom.reduction.local.schemes import SCHEMES, Calculus, stencil
 
@@ -60,7 +61,6 @@ X = np.linspace(0, 2 * np.pi, 64, endpoint=False)
         (np.where(X > 5 + TIMES, np.nan, waves(X)), None, "gaps in the data move"),
         (np.where([X > 5, X > 5.1], np.nan, waves(X)), None, "staggered"),
         (np.where(np.arange(64) % 8, waves(X), np.nan), None, "too few points"),
-        (waves(np.random.default_rng(0).permutation(X)), None, "as on a mesh"),
         (waves(X[:8]), None, "8 points"),
         (np.ones((8, 1, 12, 12, 12)), None, "3 dimensions"),
         (np.ones((8, 7, 12)), None, "7 real fields"),
@@ -69,6 +69,14 @@ X = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 def test_other_grids_are_refused_with_the_reason(snapshots, coordinates, reason):
     with pytest.raises(NotLocal, match=reason):
         find_grid(snapshots, coordinates)
+
+
+def test_points_in_no_order_get_only_terms_without_derivatives():
+    x, times = np.random.default_rng(0).permutation(X), TIMES.ravel()
+    growth = 1 / (1 + np.exp(2 * np.sin(x) - times[:, None]))
+    assert swerom.fit(growth, times, form="local").equations == "state_t = state − state²"
+    with pytest.raises(swerom.SweromError, match="as on a mesh"):
+        swerom.fit(waves(x)[:, 0], times, form="local")
 
 
 def test_distinct_points_make_the_whole_grid_again():
