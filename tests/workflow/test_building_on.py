@@ -53,6 +53,7 @@ def test_a_log_says_how_to_repeat_its_job(finished, project):
     assert project.files() == finished.files()
 
 
+@pytest.mark.slow
 def test_the_manuals_module_follows_its_own_config(fresh):
     page = (ROOT / "docs/building-on.md").read_text(encoding="utf-8")
     (snakefile,) = re.findall(r"```python\n(# study/Snakefile\n.*?)```", page, re.DOTALL)

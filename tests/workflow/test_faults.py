@@ -98,6 +98,7 @@ def test_a_job_killed_just_after_its_file_was_written_does_not_hide_the_rest(fin
     assert project.files() == finished.files()
 
 
+@pytest.mark.slow
 def test_after_a_full_disk_the_same_command_finishes(finished, fresh):
     def limit():  # no file can grow past this, which is what a full disk is to its writer
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))

@@ -51,6 +51,7 @@ def test_auto_and_splines_read_no_test_latitude_and_nothing_past_training(projec
     assert all(after[key] > 10 * before[key] for key in ("test_error", "forecast_error"))
 
 
+@pytest.mark.slow
 def test_models_over_a_bottom_are_saved_and_diagnosed(project):
     latitudes = {"train": np.linspace(0.5, 1.1, 5).tolist(), "test": 0.7}
     bottom = {"file": "config/examples/seamount.nc"}
@@ -79,6 +80,7 @@ def test_models_over_a_bottom_are_saved_and_diagnosed(project):
     assert Image.open(project.results / "diagnostics/small/animation.gif").n_frames == 13
 
 
+@pytest.mark.slow
 def test_the_other_forms_are_swept_saved_and_diagnosed(project):
     time = {"train": 6, "end": 8}
     project.configure(grid=32, latitudes={"train": "pi/4"}, time=time, ranks=[4, 8])
@@ -120,6 +122,7 @@ def test_a_form_that_does_not_apply_says_why(project):
     assert row["status"].startswith("passed over: ") and f"local form was {row['status']}" in output
 
 
+@pytest.mark.slow
 def test_snapshot_files_are_swept_and_their_content_is_what_counts(project):
     def save(name, viscosity):
         data = xr.DataArray(burgers(viscosity), {"time": TIMES}, ("time", "x"), "u")

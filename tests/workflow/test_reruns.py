@@ -89,6 +89,7 @@ def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
     assert len(project.files("cache/small/runs/*/*_train-*")) == 2  # and those were not run again
 
 
+@pytest.mark.slow
 def test_the_paper_leaves_the_test_errors_that_it_does_not_show_to_a_sweep(project):
     ranks = {"experiments": {"adjustment_parametric": {"ranks": [4, 6, 8]}}}
     (project.root / "my.yaml").write_text(yaml.safe_dump(ranks))

@@ -60,6 +60,7 @@ def test_no_model_beats_the_projection_and_the_cube_is_the_table(finished):
         assert cube.train_error.sel(place) == row["train_error"]
 
 
+@pytest.mark.slow
 def test_two_clean_runs_give_the_same_bytes_whatever_the_cores(finished, fresh):
     fresh.run("all", *SWEEP, "--cores", "1")
     ours, theirs = fresh.files(), finished.files()

@@ -32,6 +32,7 @@ def meddled(project, path, other):
     (project.root / path).write_bytes(before)
 
 
+@pytest.mark.slow
 def test_data_swapped_after_planning_are_not_cached(project):
     for name, viscosity in (("a.nc", 0.2), ("b.nc", 0.3)):
         data = xr.DataArray(burgers(viscosity), {"time": TIMES}, ("time", "x"), "u")

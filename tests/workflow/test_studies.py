@@ -103,6 +103,7 @@ def test_runs_that_fail_hang_or_write_nothing_are_named_and_the_others_kept(proj
     assert [path.name[:4] for path in project.results.glob("runs/mine/*")] == ["a=1-"]
 
 
+@pytest.mark.slow
 def test_a_study_is_one_table_and_its_variants_share_their_work(project):
     project.configure(
         vary={"time.train": [3, 4], "stride": [1, 2]}, ranks=4, figure_size=[6, 9], style="ggplot"
@@ -139,6 +140,7 @@ def least_squares(matrix, targets, value):
 """
 
 
+@pytest.mark.slow
 def test_a_users_flow_and_regulariser_are_named_in_the_config_and_are_in_the_keys(project):
     (project.root / "own.py").write_text(OWN)
     (project.root / "helper.py").write_text("WIDTH = 2")
