@@ -10,7 +10,7 @@ import xarray as xr
 from swerom.exceptions import SweromError
 from swerom.shallow_water.grid import axis
 from swerom.storage import netcdf
-from swerom.storage.atomic import replacing
+from swerom.storage.atomic import keep_only, replacing
 from swerom.storage.bottom import read_bottom
 
 POINTS = axis(8, -5)
@@ -80,3 +80,11 @@ def test_no_stray_memory_reaches_a_cached_model(tmp_path):
         command = [sys.executable, "-c", WRITE_A_MODEL, tmp_path / stray]
         subprocess.run(command, env=settings, check=True)
     assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
+
+
+def test_clearing_a_folder_spares_a_file_that_is_being_written(tmp_path):
+    (tmp_path / "old_r1.png").touch()
+    with replacing(tmp_path / "new_r2.png") as partial:
+        partial.touch()
+        keep_only(["new_r2.png"], tmp_path, "*_r*.*")
+    assert [path.name for path in tmp_path.iterdir()] == ["new_r2.png"]

@@ -63,7 +63,7 @@ def keep_only(paths: Iterable[str], folder: Path, pattern: str) -> None:
     """Remove the other files of this pattern, and the folder if there is nothing to keep."""
     names = {Path(path).name for path in paths}
     for path in folder.glob(pattern):
-        if path.name not in names:
+        if path.name not in names and path.suffix != PARTIAL:  # another job may be writing it
             path.unlink()
     if not names:
         with suppress(OSError):
