@@ -36,7 +36,7 @@ def test_a_forecast_shows_its_level_points_bands_and_inputs(figures):
         x, y = mark.get_position()
         assert axes.get_title() == f"{mark.get_text()}: z = -5, x = {x:g}, y = {y:g}"
         assert axes.lines[0].get_ydata() == pytest.approx(data.u.sel(x=x, y=y, z=-5).values)
-        assert axes.collections[0].get_label() == "90% band"
+        assert axes.collections and "90% band" in axes.get_legend_handles_labels()[1]
 
 
 def test_tick_labels_do_not_collide(figures):

@@ -164,7 +164,9 @@ def _curves(
                 axes.plot(*np.transpose(ends), color=MODEL, lw=1)
             if band is not None:
                 low, high = band[..., point]
-                axes.fill_between(time, low, high, color=MODEL, alpha=0.25, lw=0, label="90% band")
+                axes.fill_between(time, low, high, color=MODEL, alpha=0.25, lw=0)
+                # Matplotlib 3.9 cannot show the band itself in another subfigure's legend.
+                axes.fill([], [], color=MODEL, alpha=0.25, lw=0, label="90% band")
             letter = "" if is_few(field) else f"{LETTERS[k]}: "
             place = point_name(layout, field, view.entries[point])
             axes.set_title(style.plain(letter + _wrapped(place, panels.LETTERS // columns)))

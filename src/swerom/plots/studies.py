@@ -59,6 +59,7 @@ def error_across_variants(paths: list[str], variants: Variants, title: str) -> l
     kinds, drawn = kinds_of([rows[0] for rows in variants.values()]), list[Row]()
     labels = [style.plain(", ".join(_keys(rows[0])) or title) for rows in variants.values()]
     with style.drawing(paths, 2.5 + 3.4 * len(kinds), 2 + 0.3 * len(variants), title) as figure:
+        figure.set_layout_engine("constrained", w_pad=0.12)
         panels = figure.subplots(1, len(kinds), squeeze=False, sharey=True)[0]
         for axes, kind in zip(panels, kinds, strict=True):
             best = [
@@ -75,8 +76,9 @@ def error_across_variants(paths: list[str], variants: Variants, title: str) -> l
                 look = {"color": style.colour(method), "mfc": "none", "ms": 7}
                 axes.plot(errors, places, marker, label=style.method_label(method, None), **look)
             axes.set(xscale="log", xlabel=f"least {name_of(kind)}")
-            low, high = axes.get_xlim()
-            axes.set_xlim(low / 2, high * 2)  # errors that are all alike would crowd the ticks
+            low, high = np.log10(axes.get_xlim())
+            axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+            axes.minorticks_off()  # their labels would collide
         panels[0].set_yticks(range(len(labels)), labels)
         panels[0].set_ylim(len(labels) - 0.5, -0.5)
         style.legend_below(figure, columns=4)
