@@ -16,6 +16,8 @@ from tests.project import SMOKE, checkout
 
 pytestmark = pytest.mark.slurm
 
+SLURM = ("--workflow-profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account")
+
 # The executor does not hand SLURM_CONF on to its jobs, so the file must be in its default place.
 CONF = Path("/etc/slurm/slurm.conf")
 SETTINGS = """\
@@ -66,10 +68,16 @@ def cluster(tmp_path):
 
 def test_slurm_gives_the_local_numbers_in_few_jobs(finished, cluster, tmp_path):
     project = checkout(tmp_path, name="checkout")  # the executor cannot quote spaces
-    without_accounting = ["--slurm-status-command", "squeue", "--slurm-no-account"]
-    project.run(*SMOKE, "--workflow-profile", "slurm", *without_accounting)
+    project.run(*SMOKE, *SLURM)
     assert project.files().items() <= finished.files().items()
     assert len(project.files("figures/*")) == 36 and project.files("report.html")
     jobs = (cluster / "jobs.txt").read_text().splitlines()
     assert all("JobState=COMPLETED" in job for job in jobs)
     assert 0 < len(jobs) < len(project.files("cache/**/*.nc")) / 2
+
+
+def test_a_users_solver_runs_on_slurm_and_its_numbers_hold(cluster, tmp_path):
+    project = checkout(tmp_path, name="checkout")
+    run = project.run("verify", "--configfile", "config/examples/plume/plume.yaml", *SLURM)
+    assert "All 18 numbers" in run.output
+    assert (cluster / "jobs.txt").read_text().count("JobState=COMPLETED") >= 20
