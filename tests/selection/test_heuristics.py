@@ -112,6 +112,7 @@ def test_a_model_that_beats_a_baseline_by_luck_is_not_taken(case, monkeypatch):
     assert taken < lucky()
 
 
+@pytest.mark.slow
 def test_a_driven_model_must_last_under_other_inputs(monkeypatch):
     seen = fitzhugh_nagumo(lambda t: 0.5 * irregular(2, 1, 12)(t))
     truth = fitzhugh_nagumo(lambda t: 0.4 * irregular(3, 1, 12)(t))

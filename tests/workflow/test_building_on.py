@@ -35,6 +35,7 @@ def test_plain_names_hold_the_current_result_and_take_no_room(project):
     assert project.open(folder / "basis.nc").singular_value[0] < 0.7 * basis.singular_value[0]
 
 
+@pytest.mark.slow
 def test_prune_frees_what_the_config_does_not_need(finished, project):
     project.sweep("ranks=5")
     sizes = {name: len(data) for name, data in project.files("cache/*/**/*.nc").items()}

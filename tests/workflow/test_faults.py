@@ -12,6 +12,8 @@ import pytest
 from swerom.storage.tables import where
 from tests.project import SWEEP
 
+pytestmark = pytest.mark.slow
+
 # Python turns Ctrl-C into an exception only if its own parent did not ignore it.
 INTERRUPTIBLE = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
 
@@ -98,7 +100,6 @@ def test_a_job_killed_just_after_its_file_was_written_does_not_hide_the_rest(fin
     assert project.files() == finished.files()
 
 
-@pytest.mark.slow
 def test_after_a_full_disk_the_same_command_finishes(finished, fresh):
     def limit():  # no file can grow past this, which is what a full disk is to its writer
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
