@@ -16,8 +16,8 @@ from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
 from swerom.models.flows import exact_start
 from swerom.models.parts import Expansion
+from swerom.points import varying
 from swerom.reduction.conditions import Point
-from swerom.reduction.dependence import varying
 from swerom.selection.criteria import ALL, RunsLeftOut
 from swerom.selection.folds import Fold, Held
 from swerom.storage.errors import Score, read_scores

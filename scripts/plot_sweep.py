@@ -3,8 +3,8 @@
 from typing import Any
 
 from swerom.plots import studies, style, sweeps
-from swerom.storage.errors import ERRORS, at_every_rank, read_errors
-from swerom.storage.studies import by_run, keys_of, shown
+from swerom.storage.errors import at_every_rank, read_errors
+from swerom.storage.studies import ERRORS, MODEL, by_run, keys_of, shown
 from swerom.storage.tables import Row, write_table
 
 
@@ -27,5 +27,5 @@ def main(
     draw |= {"parameters": studies.error_over_parameters, "variant": studies.error_across_variants}
     with style.wanted(**look):
         drawn = draw[axis]([png, pdf], each, study)
-    columns = [*keys, "method", "value", "chosen_by", "rank", *ERRORS]
+    columns = [*keys, *MODEL, *ERRORS]
     write_table(csv, *(by_run(drawn, keys) if axis == "parameters" else (columns, drawn)))

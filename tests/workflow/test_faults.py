@@ -18,6 +18,12 @@ pytestmark = pytest.mark.slow
 INTERRUPTIBLE = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
 
 
+def wait_for(path, process):
+    while not path.exists():
+        assert process.poll() is None
+        time.sleep(0.05)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -84,9 +90,7 @@ def test_no_process_outlives_snakemake(project):
     hang = "import os, time\nos.mkdir('hanging')\ntime.sleep(3000)\n"
     project.edit("scripts/fit.py", "def main(", hang + "def main(")
     process = project.start(*SWEEP, "--cores", "1")
-    while not (project.root / "hanging").exists():
-        assert process.poll() is None
-        time.sleep(0.05)
+    wait_for(project.root / "hanging", process)
     process.kill()
     process.communicate(timeout=600)  # they all hold the pipe, so it closes with the last
 
@@ -132,9 +136,7 @@ def test_prune_spares_a_sweep_that_is_running(project):
     wait = "import os, time\nos.mkdir('waiting')\nwhile os.path.exists('waiting'): time.sleep(.1)\n"
     project.edit("scripts/gather.py", "def main(", wait + "def main(")
     sweep = project.start(*SWEEP, "--config", "ranks=5")
-    while not (project.root / "waiting").exists():
-        assert sweep.poll() is None
-        time.sleep(0.05)
+    wait_for(project.root / "waiting", sweep)
     before = project.files("cache/**/*.nc")
     output = project.run("prune", *SWEEP[1:], fails=True).output
     assert "another run is at work" in output and project.files("cache/**/*.nc") == before

@@ -22,13 +22,14 @@ from swerom.exceptions import SweromError
 from swerom.forms import Form, form_named
 from swerom.forms.regularisation import Regularisation
 from swerom.models.points import columns_of, numbers, point_at
+from swerom.points import varying
 from swerom.readers.allotting import allotted, names_in
 from swerom.readers.inputs import read_inputs
 from swerom.readers.periods import read_periods
 from swerom.readers.runs import open_runs
 from swerom.readers.weights import read_weights
 from swerom.reduction.conditions import Conditions, Point
-from swerom.reduction.dependence import Dependence, varying
+from swerom.reduction.dependence import Dependence
 from swerom.reduction.terms import survives_a_shift
 
 KINDS: dict[str, tuple[Any, str]] = {

@@ -8,6 +8,7 @@ from swerom import limits
 from swerom.angles import checked_latitude
 from swerom.catalogue import FLOWS
 from swerom.config.sections import FaultAt, Range, nearest
+from swerom.points import count_distinct
 from swerom.users_code import arguments_of
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def check_points(experiment: "Experiment") -> None:
         if any(point.keys() != names or "" in point for point in points):
             wanted = ", ".join(sorted(names - {""})) or "its parameters"
             raise FaultAt(f"runs.{window}", f"each point must name {wanted}, as in {{nu: 0.1}}.")
-        if len({tuple(point.values()) for point in points}) < len(points):
+        if count_distinct(points) < len(points):
             raise FaultAt(f"runs.{window}", "holds a point twice.")
     if experiment.solver:
         known, used = (

@@ -12,12 +12,13 @@ from swerom import limits
 from swerom.catalogue import FORMS, INTRUSIVE, REGULARISERS
 from swerom.config import checks
 from swerom.config.loading import Variant
-from swerom.config.schema import Config, Experiment, differing
+from swerom.config.schema import Config, Experiment
 from swerom.config.sections import Reading
 from swerom.config.values import as_list
 from swerom.exceptions import SweromError
 from swerom.pipeline.arguments import Code, Given, Listed
 from swerom.pipeline.solver import Call
+from swerom.points import count_distinct, varying
 from swerom.readers.allotting import Source, allotted, is_name
 from swerom.replication.paper import EXPERIMENTS
 
@@ -94,7 +95,7 @@ class Plan:
         wanted = {
             "rank": True,
             "value": True,
-            "parameters": any(map(differing, points)),
+            "parameters": any(map(varying, points)),
             "variant": len(variants) > 1,
         }
         return [{"axis": axis} for axis, is_wanted in wanted.items() if is_wanted]
@@ -253,7 +254,7 @@ class Plan:
             return {"coefficients": files.coefficients, "degree": files.degree}
         # POD knows the equations, so one training latitude does not confine it to that one.
         points = experiment.points["train"] + experiment.points["test"] * intrusive
-        return {"varying": differing(points), "bottom": experiment.bottom is not None}
+        return {"varying": varying(points), "bottom": experiment.bottom is not None}
 
     def recipe(self, w: Any) -> dict[str, Any]:
         """What a fit needs besides its wildcards, with all the code that it finds by name."""
@@ -320,7 +321,7 @@ _code = cache(Code)
 
 def _labels(points: list[dict[str, float]]) -> list[str]:
     """With as many digits as tell them apart; or if that is too long, numbered."""
-    names, distinct = differing(points) or [*points[0]], len({tuple(p.values()) for p in points})
+    names, distinct = varying(points) or [*points[0]], count_distinct(points)
     for digits in range(4, 18):
         if names == ["latitude"]:
             labels = [f"lat{point['latitude']:.{digits}f}" for point in points]

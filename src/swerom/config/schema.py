@@ -25,6 +25,7 @@ from swerom.config.sections import (
     Solver,
     Time,
 )
+from swerom.points import varying
 
 Point = dict[str, float]
 
@@ -196,7 +197,7 @@ class Experiment(Sweep):
     @cached_property
     def varying(self) -> list[str]:
         """The parameters that differ between the training runs."""
-        return differing(self.points["train"])
+        return varying(self.points["train"])
 
     def settings(self) -> dict[str, Any]:
         """For the record. A file is named without its folder, which is no part of a result."""
@@ -225,10 +226,6 @@ class Experiment(Sweep):
     @property
     def estimator(self) -> str:
         return self.derivatives or ("exact" if self.flow else "spline")
-
-
-def differing(points: list[Point]) -> list[str]:
-    return [name for name in (points or [{}])[0] if len({point[name] for point in points}) > 1]
 
 
 class Config(Sweep):

@@ -6,6 +6,7 @@ from os.path import commonpath
 from pathlib import Path
 
 from swerom.replication.comparison import counts, failures
+from swerom.storage.studies import keys_in
 from swerom.storage.tables import read_table
 
 ERRORS = {"test_error": "test", "forecast_error": "forecast", "train_error": "training"}
@@ -39,7 +40,7 @@ def _verdicts(check: str) -> str:
 
 def _best(table: str) -> str:
     floor, *_ = rows = read_table(Path(table))
-    keys = list(floor)[: list(floor).index("method")]  # those that a study varies
+    keys = keys_in(floor)
     models = [row for row in rows if row["method"] != "projection"]
     kind = next(kind for kind in ERRORS if not math.isnan(floor[kind]))
     lead = f"{len(models)} models, {sum(row['status'] == 'diverged' for row in models)} diverged."

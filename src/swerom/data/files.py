@@ -23,7 +23,7 @@ from swerom.storage.netcdf import (
     put_array,
     settings_of,
 )
-from swerom.storage.snapshots import Field, Layout, get_snapshots, write_snapshots
+from swerom.storage.snapshots import Field, Layout, free_name, get_snapshots, write_snapshots
 
 ROOT = ("row", "column", "value")
 
@@ -136,10 +136,7 @@ def read_projection(path: str) -> tuple[Projection, Settings]:
 def own_names(layout: Layout) -> list[str]:
     """They give way to a user's variable or axis of the same name."""
     taken = {n for name, dims, *_ in (*layout.fields, *layout.coordinates) for n in (name, *dims)}
-    names = ["mode", "index", "singular_value", "offset"]
-    while taken.intersection(names):
-        names = [name + "_" * (name in taken) for name in names]
-    return names
+    return [free_name(name, taken) for name in ("mode", "index", "singular_value", "offset")]
 
 
 def _modes(node: Node, layout: Layout, rank: int | None) -> Matrix:

@@ -8,8 +8,9 @@ from typing import Any
 
 from swerom.angles import checked_latitude
 from swerom.exceptions import SweromError, warn
+from swerom.points import count_distinct, varying
 from swerom.reduction.conditions import Point
-from swerom.reduction.dependence import Dependence, highest_degree, polynomial, varying
+from swerom.reduction.dependence import Dependence, highest_degree, polynomial
 from swerom.reduction.tabulation import NODES, Box, Table
 from swerom.reduction.terms import TERMS
 from swerom.shallow_water.dependence import flow_dependence
@@ -37,7 +38,7 @@ def dependence_of(
     else:
         dependence = Dependence(_tables(coefficients, points))
     if not dependence.is_determined_by(points):
-        count = len({tuple(point.values()) for point in points})
+        count = count_distinct(points)
         warn(f"{count} parameter values are too few to determine the parametric model.")
     return dependence
 
@@ -45,7 +46,7 @@ def dependence_of(
 def _polynomial(points: Sequence[Point], degree: int | None) -> Dependence:
     if degree is None:
         return replace(polynomial(points, highest_degree(points, DEFAULT_DEGREE)), is_default=True)
-    if not 0 <= degree < (count := len({tuple(point.values()) for point in points})):
+    if not 0 <= degree < (count := count_distinct(points)):
         raise SweromError(f"{count} parameters allow `degree` 0 to {count - 1}.")
     return polynomial(points, degree)
 

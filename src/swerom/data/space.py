@@ -10,6 +10,7 @@ import numpy as np
 from swerom.arrays import Matrix, Vector, next_rows, slabs
 from swerom.data.scaling import Scaling
 from swerom.data.trajectory import Trajectory, batch_size
+from swerom.exceptions import SweromError
 from swerom.reduction.basis import PIECE, pod_basis, streamed_basis
 from swerom.reduction.conditions import Conditions, Signal
 from swerom.reduction.projection import Projection, joined, project
@@ -36,6 +37,10 @@ class Space:
     def truncated(self, rank: int) -> "Space":
         """Rank 0 stands for the full state."""
         return replace(self, modes=self.modes[:rank] if rank and self.modes is not None else None)
+
+    def require_values(self, states: Matrix, name: str) -> None:
+        if (np.isnan(states) & ~np.isnan(self.scaling.offset)).any():
+            raise SweromError(f"{name}: lacks values at points where the model needs them.")
 
     def encode(self, states: Matrix) -> tuple[Matrix, Vector]:
         """Coordinates, and the squared norms of what they leave out."""

@@ -16,8 +16,8 @@ from swerom.forms import Dynamics, Form, Runs, form_named
 from swerom.forms.absent import Absent
 from swerom.forms.files import dynamics_settings, get_dynamics
 from swerom.forms.regularisation import FINE_CUTOFFS, Regularisation
+from swerom.points import count_distinct, varying
 from swerom.reduction.ball import Ball
-from swerom.reduction.dependence import varying
 from swerom.reduction.terms import Operators
 from swerom.selection.criteria import Backtest, Criterion, RunsLeftOut, TrainingError
 from swerom.shallow_water.dependence import flow_dependence
@@ -67,7 +67,7 @@ class Request:
         points = [run.conditions.parameters for run in runs]
         if self.method in FORMS:
             return RunsLeftOut() if varying(points) else Backtest(replayed=True)
-        enough = len({tuple(point.values()) for point in points}) >= ENOUGH_POINTS
+        enough = count_distinct(points) >= ENOUGH_POINTS
         return RunsLeftOut() if enough else TrainingError()
 
 

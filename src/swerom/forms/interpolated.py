@@ -7,17 +7,16 @@ from typing import Self
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
+from swerom.data.cadence import SLACK
 from swerom.data.training import TOP_RANK
 from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import ranks_for
 from swerom.forms.regularisation import Regularisation
+from swerom.points import varying
 from swerom.reduction.conditions import Conditions
-from swerom.reduction.dependence import varying
 from swerom.reduction.process import Process
 from swerom.reduction.sampling import resampled
 from swerom.storage.netcdf import Node, Settings, put_all
-
-SLACK = 1e-6  # of a step: what round-off in the times may come to
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,14 +55,13 @@ class Course:
                     "the inputs begin where the training runs end, but no run at these parameters"
                     " ends there. Give inputs from the first time on, or a `start`."
                 )
-            past = Past(record.times[-len(record.end) :], record.end)
+            past = record.ending
             conditions = replace(conditions, inputs=_encoded(self.model, record, self.given, True))
         parts = [(past or self._start(point, record), times)]
         if record and record.end is not None and record.times[-1] == self.restart:
-            ending = Past(record.times[-len(record.end) :], record.end)
             parts = [
                 (parts[0][0], times[times <= record.times[-1]]),
-                (ending, times[times > record.times[-1]]),
+                (record.ending, times[times > record.times[-1]]),
             ]
         for past, wanted in parts:
             yield from self.contacts.run(dynamics, past, wanted, conditions) if len(wanted) else ()
@@ -211,6 +210,5 @@ def _given_start(model: "Model", start: Any, times: Vector) -> Past:
 
 
 def encoded_whole(model: "Model", states: Matrix, name: str) -> tuple[Matrix, Vector]:
-    if (np.isnan(states) & ~np.isnan(model.space.scaling.offset)).any():
-        raise SweromError(f"{name}: lacks values at points where the model needs them.")
+    model.space.require_values(states, name)
     return model.space.encode(states)

@@ -91,6 +91,5 @@ def _read(space: Space, name: str, source: Any) -> Given:
     layout = space.inputs[name].layout
     label = str(source) if isinstance(source, str | Path) else f"the input {name}"
     values, times = read_history(source, label, layout, limits.SNAPSHOTS)
-    if (np.isnan(values) & ~np.isnan(space.inputs[name].scaling.offset)).any():
-        raise SweromError(f"{label}: lacks values at points where the model needs them.")
+    space.inputs[name].require_values(values, label)
     return Signal(np.zeros(0) if times is None else times, values, layout)

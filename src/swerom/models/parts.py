@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.forms import Dynamics, Runs
+from swerom.forms import Dynamics, Past, Runs
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
@@ -24,6 +24,11 @@ class Record(NamedTuple):
     conditions: Conditions
     start: Matrix  # its first snapshots
     end: Matrix | None = None  # and its last, if a forecast is to go on from them
+
+    @property
+    def ending(self) -> Past:
+        assert self.end is not None
+        return Past(self.times[-len(self.end) :], self.end)
 
 
 def records_of(dynamics: Dynamics, runs: Runs, with_ends: bool) -> tuple[Record, ...]:

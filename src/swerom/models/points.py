@@ -8,8 +8,9 @@ import numpy as np
 from swerom.angles import checked_latitude, parse_parameter
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, some_of, warn
+from swerom.points import varying
 from swerom.reduction.conditions import Point
-from swerom.reduction.dependence import Factor, varying
+from swerom.reduction.dependence import Factor
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

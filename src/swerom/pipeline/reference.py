@@ -10,9 +10,9 @@ from typing import Any
 from swerom.exceptions import SweromError, counted
 from swerom.readers.openers.cells import number_in
 from swerom.readers.openers.text import open_text
+from swerom.storage.studies import ERRORS, MODEL, keys_in
 from swerom.storage.tables import Row, read_table, write_table
 
-ERRORS = ("train_error", "test_error", "forecast_error")
 ROUND_OFF = 1e-12  # errors that differ by less are the same, on any machine
 SHOWN = 10
 
@@ -20,7 +20,7 @@ SHOWN = 10
 def freeze(table: str, reference: str, keys: Sequence[str]) -> str:
     """`keys` are the columns of the keys that the study varies."""
     rows = read_table(table)
-    write_table(reference, [*keys, "method", "value", "chosen_by", "rank", *ERRORS, "status"], rows)
+    write_table(reference, [*keys, *MODEL, *ERRORS, "status"], rows)
     return f"Froze {counted(len(rows), 'row')} of {table} in {reference}."
 
 
@@ -28,12 +28,12 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
     """Fails, naming the numbers, if any is out, missing or newly diverged."""
     if not Path(reference).is_file():
         raise SweromError(f"{reference}: does not exist yet. The target freeze writes it.")
-    frozen, needed = _read(reference), [*keys, "method", "value", "chosen_by", "rank", *ERRORS]
+    frozen, needed = _read(reference), [*keys, *MODEL, *ERRORS]
     if lacking := [name for name in needed if not frozen or name not in frozen[0]]:
         raise SweromError(
             f"{reference}: has no rows with a column {lacking[0]}. Is it this study's reference?"
         )
-    keys = list(frozen[0])[: list(frozen[0]).index("method")]
+    keys = keys_in(frozen[0])
     ours = {_name(row, keys): row for row in _read(table)}
     faults = [
         f"{_name(row, keys)}: {fault}"

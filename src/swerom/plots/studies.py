@@ -11,7 +11,8 @@ from matplotlib.colors import LogNorm
 
 from swerom.plots import style
 from swerom.plots.sweeps import kinds_of, name_of
-from swerom.storage.errors import COLUMNS
+from swerom.points import varying
+from swerom.storage.studies import keys_in
 from swerom.storage.tables import Row, where
 
 MOST_MODELS, MOST_PAIRS = 4, 3
@@ -26,11 +27,11 @@ def error_over_parameters(paths: list[str], variants: Variants, title: str) -> l
     shown = sorted(shown, key=lambda row: np.nan_to_num(row[_unseen(best)], nan=math.inf))[
         :MOST_MODELS
     ]
-    names = _varied(shown[0]["points"])
+    names = varying(shown[0]["points"])
     pairs: Sequence[Sequence[str]] = list(itertools.combinations(names, 2))[:MOST_PAIRS] or [
         tuple(names)
     ]
-    shown = [row for row in shown if _varied(row["points"]) == names]
+    shown = [row for row in shown if varying(row["points"]) == names]
     errors = np.concatenate([row["trajectory_error"] for row in shown])
     scale = LogNorm(
         *(np.nanmin(errors[errors > 0]), np.nanmax(errors)) if (errors > 0).any() else (0.1, 1)
@@ -126,11 +127,5 @@ def _best(rows: Sequence[Row], kind: str) -> list[Row]:
     ]
 
 
-def _varied(points: Sequence[Mapping[str, float]]) -> list[str]:
-    return [name for name in points[0] if len({point[name] for point in points}) > 1]
-
-
 def _keys(row: Row) -> list[str]:
-    """Those of its variant, which come before a row's own columns."""
-    names = list(row)[: list(row).index(next(iter(COLUMNS)))]
-    return [f"{name} = {row[name]}" for name in names]
+    return [f"{name} = {row[name]}" for name in keys_in(row)]

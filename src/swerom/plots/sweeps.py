@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from swerom.catalogue import FORMS, LABELS
 from swerom.plots import style
 from swerom.plots.paper import l_curve
-from swerom.storage.errors import ERRORS
+from swerom.storage.studies import ERRORS
 from swerom.storage.tables import Row, column, where
 
 MOST_LINES = 5  # per method: that many are told apart in a legend

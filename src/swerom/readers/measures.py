@@ -9,7 +9,7 @@ import numpy as np
 from swerom.arrays import Array, Matrix, Vector
 from swerom.exceptions import SweromError
 from swerom.storage.references import referred_to
-from swerom.storage.snapshots import Coordinate, Field, Layout
+from swerom.storage.snapshots import Coordinate, Field, Layout, spread_over
 
 # Each kind of solid cell as tetrahedra, by VTK's number and order of corners.
 TETRAHEDRA = {
@@ -29,26 +29,22 @@ def measure_of(field: Field, layout: Layout) -> Vector | None:
     measures = [known[n] for n in referred_to(field.attrs, "cell_measures") if n in known]
     if measures := [c for c in measures if set(c.dims) <= set(field.dims)]:
         widest = max(measures, key=lambda c: len(c.dims))
-        return spread_over(field, widest.dims, widest.values)
+        return per_entry(field, widest.dims, widest.values)
     if "cell_nodes" in known:
         cells, nodes = known["cell_nodes"].values, known["node_coordinates"].values
         sizes = _cell_sizes(nodes, cells, known["cell_types"].values)
         shares = np.broadcast_to((sizes / (cells >= 0).sum(axis=1))[:, None], cells.shape)
         for values in (np.bincount(cells[cells >= 0], shares[cells >= 0], len(nodes)), sizes):
             if len(values) in field.shape:
-                return spread_over(field, [field.dims[field.shape.index(len(values))]], values)
+                return per_entry(field, [field.dims[field.shape.index(len(values))]], values)
     own = [c for c in known.values() if c.dims and set(c.dims) <= set(field.dims)]
-    factors = [spread_over(field, c.dims, f) for c in own if (f := _along(c)) is not None]
+    factors = [per_entry(field, c.dims, f) for c in own if (f := _along(c)) is not None]
     return math.prod(factors, start=np.ones(1)) if factors else None
 
 
-def spread_over(field: Field, dims: Sequence[str], values: Any) -> Vector:
+def per_entry(field: Field, dims: Sequence[str], values: Any) -> Vector:
     """Values on some of a field's axes, for each of its entries."""
-    ordered = np.transpose(values, np.argsort([field.dims.index(dim) for dim in dims]))
-    shape = [
-        length if dim in dims else 1 for dim, length in zip(field.dims, field.shape, strict=True)
-    ]
-    return np.broadcast_to(ordered.reshape(shape), field.shape).ravel().astype(float)
+    return spread_over(Coordinate("", tuple(dims), values, {}), field).ravel().astype(float)
 
 
 def _along(coordinate: Coordinate) -> Array | None:

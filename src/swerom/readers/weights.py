@@ -15,7 +15,7 @@ from swerom.exceptions import SweromError
 from swerom.readers.allotting import is_name
 from swerom.readers.formats import open_source, reading
 from swerom.readers.inputs import stored_array
-from swerom.readers.measures import measure_of, spread_over
+from swerom.readers.measures import measure_of, per_entry
 from swerom.readers.source import Options, Stored
 from swerom.storage.snapshots import Field, Snapshots
 
@@ -85,7 +85,7 @@ def _fitted(weights: Any, field: Field) -> Any:
             for d, n in zip(weights.dims, weights.shape, strict=True)
         )
     ):
-        return spread_over(field, weights.dims, weights.values())
+        return per_entry(field, weights.dims, weights.values())
     elif weights.shape == field.shape or (weights.is_vector and weights.size == size):
         return weights.values().ravel()
     elif weights.shape == (size, size):

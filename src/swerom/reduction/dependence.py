@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from swerom.arrays import Vector
+from swerom.points import varying
 from swerom.reduction.conditions import Point
 from swerom.reduction.tabulation import Table, centred
 from swerom.reduction.terms import TERMS, Coefficients
@@ -130,8 +131,3 @@ def highest_degree(points: Sequence[Point], most: int) -> int:
     degrees = (d for d in range(most, 1, -1) if polynomial(points, d).is_determined_by(points))
     sizes = [len(polynomial(points, d).shared) for d in range(next(degrees, 1) + 1)]
     return max(1, sizes.index(sizes[-1]))
-
-
-def varying(points: Sequence[Point]) -> list[str]:
-    """The names of the parameters that differ between these points."""
-    return [name for name in points[0] if len({point[name] for point in points}) > 1]

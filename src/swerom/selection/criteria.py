@@ -12,8 +12,8 @@ import numpy as np
 from swerom.arrays import Vector
 from swerom.data.training import Examples
 from swerom.forms import Choice, Dynamics, Form, Runs, beginning
+from swerom.points import varying
 from swerom.reduction.ball import Ball
-from swerom.reduction.dependence import varying
 from swerom.reduction.projection import Projection
 from swerom.reduction.terms import has_nonlinear
 from swerom.selection.folds import Fold, Held

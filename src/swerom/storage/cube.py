@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from swerom.catalogue import FORMS
-from swerom.storage.errors import COLUMNS, ERRORS, put_trajectories
+from swerom.storage.errors import COLUMNS, put_trajectories
 from swerom.storage.netcdf import Node, Settings, create, put
+from swerom.storage.studies import ERRORS
 from swerom.storage.tables import Row
 
 

@@ -26,7 +26,6 @@ COLUMNS = {
     "left_out_error": "relative error of training runs that were left out to choose the model",
     "cost": "multiplications in one run, at one step or one rate per snapshot",
 }
-ERRORS = ("train_error", "test_error", "forecast_error")
 BY_TRAJECTORY = {
     "trajectory_error": "relative error in the training window",
     "trajectory_forecast_error": "relative error past the training window",

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from swerom.storage.atomic import require_room
 from swerom.storage.conventions import conventional
 from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.netcdf import Settings, create, declare, header, put_array
-from swerom.storage.snapshots import COMPLEX_PART, Coordinate, Field, Layout
+from swerom.storage.snapshots import COMPLEX_PART, Coordinate, Field, Layout, free_name
 
 HEADER = {
     "Conventions": "CF-1.8",
@@ -116,10 +117,7 @@ class Prediction:
         """The coordinates, the fields with all their axes, their deviations, and the extras."""
         coordinates, plain = conventional(self.layout, self.times)
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
-
-        def free(name: str) -> str:  # ours give way to a user's names
-            return free(f"{name}_") if name in taken else name
-
+        free = partial(free_name, taken=taken)
         axes: tuple[str, ...] = ("time",)
         labels = " ".join(map(free, self.samples))
         if self.samples:

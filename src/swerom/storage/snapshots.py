@@ -4,7 +4,7 @@ A state is all fields, flattened and laid end to end. NaN marks points without d
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -32,6 +32,11 @@ class Coordinate(NamedTuple):
     dims: tuple[str, ...]
     values: Any
     attrs: Settings
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """A name of ours gives way to a user's variable or axis."""
+    return free_name(f"{name}_", taken) if name in taken else name
 
 
 def spread_over(coordinate: Coordinate, field: Field) -> Any:

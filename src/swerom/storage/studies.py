@@ -8,6 +8,8 @@ from swerom.storage.tables import Row
 
 Keys = Sequence[Sequence[Any]]  # of one variant: each key that is varied, with its value
 
+MODEL = ("method", "value", "chosen_by", "rank")  # the columns that tell models apart
+ERRORS = ("train_error", "test_error", "forecast_error")
 RUN_COLUMNS = {
     "trajectory_error": "error",
     "trajectory_forecast_error": "forecast_error",
@@ -19,6 +21,11 @@ def keys_of(variants: Iterable[Keys]) -> list[str]:
     return list(dict.fromkeys(key for keys in variants for key in shown(keys)))
 
 
+def keys_in(row: Row) -> list[str]:
+    """Those that its study varies, which come before a row's own columns."""
+    return list(row)[: list(row).index("method")]
+
+
 def shown(keys: Keys) -> dict[str, Any]:
     """As the cells of a table."""
     return {key: _cell(value) for key, value in keys}
@@ -26,7 +33,7 @@ def shown(keys: Keys) -> dict[str, Any]:
 
 def by_run(rows: Sequence[Row], keys: Sequence[str]) -> tuple[list[str], list[Row]]:
     """The columns and rows of a table with a row for each model and trajectory."""
-    own = [*keys, "method", "value", "chosen_by", "rank", "run", "set"]
+    own = [*keys, *MODEL, "run", "set"]
     taken = {*own, *RUN_COLUMNS.values()}
     names = {
         name: f"parameters.{name}" if name in taken else name

@@ -14,7 +14,7 @@ from swerom.storage.atomic import require_room
 from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.places import COMPONENT, Mesh, Site
 from swerom.storage.prediction import Prediction
-from swerom.storage.snapshots import Coordinate, Field, Layout, spread_over
+from swerom.storage.snapshots import Coordinate, Field, Layout, free_name, spread_over
 
 POLYHEDRON = 42
 
@@ -94,9 +94,7 @@ def _steps(prediction: Prediction, domain: Mesh | Grid) -> Iterator[tuple[float,
         for k, (field, span) in enumerate(layout.spans()):
             found += _attributes(field, state[span], domain)
             if deviation:
-                name = f"{field.name}_std"
-                while name in taken:
-                    name += "_"
+                name = free_name(f"{field.name}_std", taken)
                 values = deviation.curves[step, k] * deviation.pattern[span]
                 found += _attributes(field._replace(name=name), values, domain)
         yield float(prediction.times[step]), found
