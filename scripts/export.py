@@ -49,13 +49,8 @@ def main(
     def refit(seen: Runs) -> Dynamics:
         if len(seen) == count or fit.settings["method"] == "pod":
             return fit.dynamics
-        value = (
-            fit.value
-            if fit.settings["method"] not in ("continuous", "discrete", "linear")
-            else "none"
-        )
         request = Request(
-            fit.settings["method"], value, rank, "spline", fit.settings["stride"], recipe
+            fit.settings["method"], fit.value, rank, "spline", fit.settings["stride"], recipe
         )
         return next(request.form(runs, space.layout.time_attrs).fit(seen, [fit.settings["choice"]]))
 

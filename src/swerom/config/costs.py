@@ -1,7 +1,6 @@
 """What a job may take, for a cluster's scheduler and the check of the disk. Each errs high."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -19,9 +18,6 @@ class Cost(NamedTuple):
     memory: float = 0  # bytes, beyond the interpreter's
     flops: float = 0
     disk: float = 1e5  # bytes
-
-
-Estimate = Callable[[Size, Any], Cost]
 
 
 def size_of(plan: Plan, w: Any) -> Size:

@@ -99,7 +99,8 @@ def stored_array(item: Any, name: str) -> Stored | None:
 def _signals(
     source: Any, label: str, item: Any, run: Snapshots, options: Options
 ) -> Iterator[tuple[str, Signal]]:
-    if fixed := _fixed(source, item, run):
+    timeless = not (is_name(source) or callable(source) or has_times(source))
+    if (is_name(source) or timeless) and (fixed := _fixed(source, item, run)):
         yield fixed
         return
     with ExitStack() as stack:
@@ -107,7 +108,7 @@ def _signals(
             whole = replace(options, variables=(source,), aside=(), window=None, every=1)
             copy: Snapshots = working_copy(item, label, whole, stack)
             times = in_units_of(copy.times, copy.layout.time_attrs, run.layout.time_attrs)
-        elif callable(source) or not has_times(source):
+        elif callable(source) or timeless:
             copy, times = _beside(source, label, run, options, stack)
         else:
             copy = working_copy(source, label, Options(missing=options.missing, headed=True), stack)
@@ -172,7 +173,7 @@ def _fixed(source: Any, item: Any, run: Snapshots) -> tuple[str, Signal] | None:
         name, array = source, stored_array(item, source)
         if array is None and any(sign in source for sign in "./"):
             raise SweromError("is neither a file nor a variable of the snapshots.")
-    elif not callable(source) and not has_times(source):
+    else:
         with ExitStack() as stack:
             data = open_source(source, Options(dt=1, time_axis=0), stack).arrays
             found = [(n, a) for n, a in data.items() if a.is_numeric and not a.coordinate]
