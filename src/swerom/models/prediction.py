@@ -1,9 +1,6 @@
 """A model's answer to a query: its runs, and what is shown of them."""
 
-import itertools
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,6 +11,7 @@ from swerom.catalogue import BASELINES, FORMS
 from swerom.exceptions import SweromError, counted, warn
 from swerom.models.course import Course, course_of
 from swerom.models.points import point_at, samples_of
+from swerom.models.threads import in_parallel
 from swerom.models.views import probes, reduced_layout
 from swerom.storage.prediction import Deviation, Prediction, as_they_are
 from swerom.storage.time_text import time_text
@@ -167,7 +165,8 @@ def _sampled(course: Course, points: Iterator[Mapping[str, float]]) -> Iterator[
         return states * np.nan if np.isnan(states[-1]).all() else states
 
     lost, count = [], 0
-    for count, states in enumerate(_in_parallel(run, points, course.model.rank is not None), 1):
+    chunk = CHUNK if course.model.rank else 1  # whole fields take too much room
+    for count, states in enumerate(in_parallel(run, points, chunk), 1):
         lost += [count - 1] if np.isnan(states[-1]).all() else []
         yield states
     course.contacts.tell(course.cadence.attrs)
@@ -176,21 +175,3 @@ def _sampled(course: Course, points: Iterator[Mapping[str, float]]) -> Iterator[
             f"{counted(len(lost), 'sample')} of {count:,} diverged, the first being sample"
             f" {lost[0]}. They are NaN. A model fitted with `bounded=True` cannot diverge."
         )
-
-
-def _in_parallel(
-    work: Callable[[Any], Matrix], items: Iterator[Any], small: bool
-) -> Iterator[Matrix]:
-    """In order, and only a few results ahead: fewer still if they are not `small`."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    chunks = iter(lambda: list(itertools.islice(items, CHUNK if small else 1)), [])
-    with ThreadPoolExecutor(cores) as pool:
-        pending = []
-        for chunk in chunks:
-            pending.append(pool.submit(lambda chunk: list(map(work, chunk)), chunk))
-            if len(pending) > cores:
-                yield from pending.pop(0).result()
-        for rest in pending:
-            yield from rest.result()

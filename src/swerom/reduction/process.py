@@ -55,7 +55,10 @@ class Process:
         """Of the known values, for the value at this point."""
         place = self._placed(point[None])
         right = np.hstack([self._kernel(place), self._trend(place)])[0]
-        return scipy.linalg.lu_solve(self._system, right, check_finite=False)[: len(self.points)]
+        factors, pivots = self._system
+        # SciPy renumbers the pivots in place while it solves, and other threads use them too.
+        solution = scipy.linalg.lu_solve((factors, pivots.copy()), right, check_finite=False)
+        return solution[: len(self.points)]
 
     def unlikelihood(self, gram: Matrix) -> float:
         """−2 log of the likelihood per entry, of what the trend leaves, at the best variance."""

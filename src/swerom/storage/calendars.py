@@ -8,6 +8,7 @@ import itertools
 import re
 import warnings
 from datetime import timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import cftime
@@ -115,6 +116,7 @@ def calendar_of(attrs: Settings) -> str:
     return ALIASES.get(name, name)
 
 
+@lru_cache(maxsize=64)  # so the threads of a query never get to `catch_warnings`, which is unsafe
 def parse_date(text: str, calendar: str) -> cftime.datetime | None:
     """In UTC. cftime alone would pass over an hour or a zone that is spelled in another way."""
     if not (found := DATE.fullmatch(re.sub(r"^(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3", text.strip()))):
