@@ -44,12 +44,10 @@ def main(
     )
     try:
         with replacing(snapshots) as partial:
-            copy_snapshots(item, name, how, partial)
+            origin = copy_snapshots(item, name, how, partial)
             copy = on_disk(str(partial))
-            inputs, root = (
-                read_inputs(sources, item, copy, how),
-                read_weights(found(driving["weights"]), item, copy),
-            )
+            inputs = read_inputs(sources, copy, origin)
+            root = read_weights(found(driving["weights"]), copy, origin)
             with appending(partial) as file:
                 put_inputs(file, inputs)
                 put_root(file, root)

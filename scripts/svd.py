@@ -3,7 +3,6 @@
 from typing import Any
 
 from swerom.data.files import get_root, put_space
-from swerom.data.inputs import require_alike
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Training, require_enough
@@ -18,8 +17,7 @@ def main(
     runs = [run.between(None, until) for run in read_trajectories(snapshots)]
     origins = list(map(origin_of, snapshots))
     if scaling["scale"]:
-        require_enough(runs, names := [origin["source"] for origin in origins], rank=1)
-        require_alike([run.conditions.inputs for run in runs], names)
+        require_enough(runs, [origin["source"] for origin in origins], rank=1)
         with opened(snapshots[0]) as file:
             root, periods = (
                 get_root(file),

@@ -9,6 +9,7 @@ TRAINING_SNAPSHOTS = 20_000  # over all trajectories, of a state at least as lar
 SNAPSHOTS = 1_000_000  # of one simulation, prediction or training set
 STATE = 50_000_000  # values in one snapshot
 GAPS = 0.1  # the share of a variable's values that may be missing at some times only
+LONGEST_GAP = 4  # of an input's usual steps: over more than that, its values would be invented
 
 FEWEST_SNAPSHOTS = 8  # per trajectory, to estimate derivatives from
 

@@ -17,6 +17,7 @@ from swerom.api.learning import by_contest
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.cadence import Cadence
+from swerom.data.signals import require_cover
 from swerom.data.space import Run
 from swerom.exceptions import warn
 from swerom.forms import Dynamics, ending
@@ -27,7 +28,7 @@ from swerom.models.model import Model
 from swerom.models.outlook import outlook
 from swerom.models.prediction import Query, described, shown, warn_if_untested
 from swerom.models.scoring import score
-from swerom.readers.inputs import extended, require_cover
+from swerom.readers.inputs import extended
 from swerom.selection.criteria import Backtest
 from swerom.storage.atomic import require_room
 from swerom.storage.netcdf import Settings
@@ -84,7 +85,7 @@ def forecasting(
         require_room(out, 2 * len(future) * first.layout.size, "the forecast")
         inputs = {name: extended(each, future) for name, each in first.conditions.inputs.items()}
         first = replace(first, conditions=replace(first.conditions, inputs=inputs))
-        require_cover(first.conditions.inputs, first.times[0], future[-1], first.layout.time_attrs)
+        require_cover(inputs, np.r_[first.times, future], first.layout.time_attrs)
         chosen = by_contest(data, options, Backtest())
         if options.holdout:
             errors = score(chosen, data.trajectories).errors(bool(chosen.rank))

@@ -14,8 +14,8 @@ from swerom import limits
 from swerom.arrays import Vector
 from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
-from swerom.data.inputs import require_alike
 from swerom.data.parameters import dependence_of
+from swerom.data.together import inputs_like, layouts_of
 from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
@@ -24,11 +24,12 @@ from swerom.forms.regularisation import Regularisation
 from swerom.models.points import columns_of, numbers, point_at
 from swerom.points import varying
 from swerom.readers.allotting import allotted, names_in
+from swerom.readers.copying import WorkingCopy
 from swerom.readers.inputs import read_inputs
 from swerom.readers.periods import read_periods
 from swerom.readers.runs import open_runs
 from swerom.readers.weights import read_weights
-from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.conditions import Conditions, Point, Signal
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.terms import survives_a_shift
 
@@ -144,21 +145,26 @@ class Keywords:
         ):
             points, first = self._points(len(read)), read[0]
             dependence = dependence_of(points, self.coefficients, self.degree)
-            inputs = [
-                read_inputs(sources, run.item, run, run.options)
-                for run, sources in zip(read, allotted(self.inputs, len(read)), strict=True)
-            ]
-            require_alike(inputs, names)
+            inputs = self._inputs(read, names)
             whole = list(map(Trajectory, read, map(Conditions, points, inputs)))
             kept = [len(run.times) - math.ceil(self.holdout * len(run.times)) for run in whole]
             runs = [run[:count] for run, count in zip(whole, kept, strict=True)]
             require_enough(runs, names, self.rank or 1)
-            root = read_weights(self.weights, first.item, first)
+            root = read_weights(self.weights, first, first.origin)
             periods = read_periods(self.periods, first.layout.time_attrs)
             terms = self.term_names or ()
             terms = (*terms, "input") if terms and (inputs[0] or periods) else terms
             centred = not dependence.own and survives_a_shift(terms)
             yield Data(whole, names, Training(runs, centred, root, periods), dependence)
+
+    def _inputs(self, runs: Sequence[WorkingCopy], names: Sequence[str]) -> list[dict[str, Signal]]:
+        """Those of each run, paired with those of the first."""
+        allotments = zip(runs, allotted(self.inputs, len(runs)), strict=True)
+        inputs = [read_inputs(sources, run, run.origin) for run, sources in allotments]
+        return [
+            inputs_like(layouts_of(inputs[0]), own, name, names[0])
+            for own, name in zip(inputs, names, strict=True)
+        ]
 
     def _columns(self) -> dict[str, Vector]:
         """The values of each parameter."""

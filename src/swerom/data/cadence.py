@@ -62,7 +62,7 @@ class Cadence(NamedTuple):
 
     def later(self, times: Vector, origin: float, count: int) -> Vector:
         """The next steps after `origin`. On a calendar, they fall as `times` do."""
-        if self.months and (dates := as_dates(np.r_[times, origin], self.attrs)):
+        if self.months and count and (dates := as_dates(np.r_[times, origin], self.attrs)):
             unit = (dates[-2] - dates[0]).total_seconds() / (times[-1] - times[0])
             months = range(self.months, self.months * (count + 1), self.months)
             return origin + _continued(dates[:-1], dates[-1], months) / unit

@@ -1,6 +1,6 @@
 """An experiment's cached snapshots and basis."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,12 +10,12 @@ import numpy as np
 from swerom.data.files import get_inputs, get_space
 from swerom.data.inputs import input_spaces
 from swerom.data.space import Space
+from swerom.data.together import inputs_like, layouts_of, on_one_grid
 from swerom.data.trajectory import Trajectory
 from swerom.experiments.simulation import physics_of
 from swerom.reduction.conditions import Conditions, Point, Signal
 from swerom.shallow_water.equations import flat_tendency
 from swerom.storage.calendars import in_units_of
-from swerom.storage.grids import on_one_grid
 from swerom.storage.netcdf import Settings, opened, settings_of
 from swerom.storage.snapshots import Field, Layout, Snapshots, in_memory, on_disk
 
@@ -30,26 +30,27 @@ def read_trajectories(
     ]
     if not (names := [origin["source"] for origin in map(origin_of, paths) if "source" in origin]):
         return runs
-    first = [in_memory(like.layout, np.zeros(1), like.scaling.offset[None])] if like else []
-    files, names = (
-        [*first, *(run.snapshots for run in runs)],
-        ["the training files"] * len(first) + names,
-    )
-    same = on_one_grid(files, names)[len(first) :]
+    files = [run.snapshots for run in runs]
+    first = names[0]
+    inputs = layouts_of(runs[0].conditions.inputs)
+    if like:
+        first = "the training files"
+        mean = in_memory(like.layout, np.zeros(1), like.scaling.offset[None])
+        files = on_one_grid([mean, *files], [first, *names])[1:]
+        inputs = {name: space.layout for name, space in like.inputs.items()}
+    else:
+        files = on_one_grid(files, names)
     return [
-        _on_clock(run, snapshots, files[0].layout.time_attrs)
-        for run, snapshots in zip(runs, same, strict=True)
+        _with(run, snapshots, inputs_like(inputs, run.conditions.inputs, name, first))
+        for run, snapshots, name in zip(runs, files, names, strict=True)
     ]
 
 
-def _on_clock(run: Trajectory, snapshots: Snapshots, attrs: Settings) -> Trajectory:
-    """Its inputs follow its times into their new unit."""
-    own = run.layout.time_attrs
-    inputs = {
-        n: replace(s, times=in_units_of(s.times, own, attrs))
-        for n, s in run.conditions.inputs.items()
-    }
-    return replace(run, snapshots=snapshots, conditions=replace(run.conditions, inputs=inputs))
+def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -> Trajectory:
+    """The inputs follow the run's times into their new unit."""
+    units = run.layout.time_attrs, snapshots.layout.time_attrs
+    timed = {name: replace(s, times=in_units_of(s.times, *units)) for name, s in inputs.items()}
+    return replace(run, snapshots=snapshots, conditions=replace(run.conditions, inputs=timed))
 
 
 def grid_space(space: Space, run: Trajectory) -> Space:

@@ -10,13 +10,14 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.data.cadence import Cadence
+from swerom.data.signals import require_cover
 from swerom.exceptions import SweromError, warn
 from swerom.forms import Past
 from swerom.models import schedule
 from swerom.models.contact import Contacts
 from swerom.models.driving import Given, given_inputs, warn_if_untrained
 from swerom.models.parts import Record
-from swerom.readers.inputs import require_cover, sampled
+from swerom.readers.inputs import sampled
 from swerom.readers.start import read_history
 from swerom.reduction.conditions import Conditions, Point, Signal
 from swerom.reduction.runge_kutta import SAMPLES
@@ -123,7 +124,7 @@ def course_of(model: "Model", point: Point, query: "Query") -> Course:
         name: _sampled(each, name, model, clock[0], times, cadence) for name, each in given.items()
     }
     inputs = _encoded(model, record, raw, goes_on)
-    require_cover(inputs, clock[0], times[-1] if len(times) else clock[0], cadence.attrs)
+    require_cover(inputs, np.r_[clock[0], times], cadence.attrs)
     warn_if_untrained(model.space, model.records, raw, np.r_[clock[0], times])
     restart = None
     if past is None and not goes_on:

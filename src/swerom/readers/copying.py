@@ -16,7 +16,7 @@ from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.readers.census import Census, Part, census_of, pieces, renumbered, unmarked
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
-from swerom.readers.keeping import kept_rows
+from swerom.readers.keeping import Rows, kept_rows, rows_of
 from swerom.readers.outliers import blanked, outliers_in, told
 from swerom.readers.parts import Parts, is_listed, read_parts
 from swerom.readers.rounding import evened
@@ -39,11 +39,19 @@ IMAGINARY_NOISE = 1e-4  # of the largest real part
 SMALL_RUN = 2**20  # values, 8 MB: up to this, a copy in memory costs less than one in a file
 
 
+class Origin(NamedTuple):
+    """What a copy was made from. Whatever a user gives beside the snapshots goes with that."""
+
+    item: Any
+    options: Options
+    layout: Layout  # in its own order of points, and its own unit of time
+    rows: Rows
+    clock: str  # where its times came from, in words
+
+
 @dataclass(frozen=True, eq=False)
 class WorkingCopy(Snapshots):
-    clock: str = ""  # where its times came from, in words
-    item: Any = None  # what it is a copy of,
-    options: Options = Options()  # and how that was read  # noqa: RUF009
+    origin: Origin
 
 
 class Surveyed(NamedTuple):
@@ -52,13 +60,15 @@ class Surveyed(NamedTuple):
     census: Census
 
 
-def copy_snapshots(item: Any, name: str, options: Options, path: str | Path) -> None:
+def copy_snapshots(item: Any, name: str, options: Options, path: str | Path) -> Origin:
     """Write the run `item`, which messages call `name`, to `path`.
 
     It is a file, a folder, a pattern, a list of the run's files, or data in memory.
     """
     with ExitStack() as stack:
-        _to_file(read_parts(item, name, options, select, stack), name, path)
+        run = read_parts(item, name, options, select, stack)
+        layout, rows = _to_file(run, name, path)
+    return Origin(item, options, layout, rows, run.clock)
 
 
 def working_copy(item: Any, name: str, options: Options, stack: ExitStack) -> WorkingCopy:
@@ -66,27 +76,24 @@ def working_copy(item: Any, name: str, options: Options, stack: ExitStack) -> Wo
     with ExitStack() as sources:
         run = read_parts(item, name, options, select, sources)
         if _is_in_memory(item) or _values(run, name) <= SMALL_RUN:
-            return WorkingCopy(
-                **vars(write_run(run, name, in_memory)), clock=run.clock, item=item, options=options
-            )
-        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-")), "run.nc")
-        _to_file(run, name, path)
-    return WorkingCopy(
-        **vars(get_snapshots(stack.enter_context(opened(path)))),
-        clock=run.clock,
-        item=item,
-        options=options,
-    )
+            copy, rows = write_run(run, name, in_memory)
+        else:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="swerom-"))
+            path = Path(folder, "run.nc")
+            _, rows = _to_file(run, name, path)
+            copy = get_snapshots(stack.enter_context(opened(path)))
+    origin = Origin(item, options, copy.layout, rows, run.clock)
+    return WorkingCopy(copy.layout, copy.times, copy.arrays, origin)
 
 
 def write_run(
     run: Parts, name: str, allocate: Callable[[Layout, Vector], Snapshots], most: int | None = None
-) -> Snapshots:
-    """The run's first `most` snapshots, or all. Without times, they count from 0."""
+) -> tuple[Snapshots, Rows]:
+    """The run's first `most` snapshots, or all; and its rows. Without times, they count from 0."""
     times, inside, _ = _asked_for(run, name, most)
     surveyed = _surveyed(run, name, inside)
     with reading(name):
-        rows, repairs = kept_rows(run, times, inside, [s.census for s in surveyed])
+        rows, stale, repairs = kept_rows(run, times, inside, [s.census for s in surveyed])
         rows = rows[:most]
         outputs = [
             (s, *output) for s in surveyed for output in _real_fields(s.field, s.census, rows)
@@ -97,15 +104,18 @@ def write_run(
                 "holds a complex variable, and also its parts. Choose with `variables`."
             )
     places = np.full(run.length, -1)
-    places[rows], times = np.arange(len(rows)), evened(times[rows])
+    places[rows] = np.arange(len(rows))
+    written = np.where(stale, np.nan, times)
+    times = evened(times[rows])
+    written[rows] = times
     copy, mended = allocate(layout, times), np.zeros(2, int)
     for (given, parts, census), field, take in outputs:
         gaps = _copy(renumbered(parts, places), take, copy.arrays[field.name])
-        if "none" not in run.options.marks[1]:
+        if "none" not in run.options.marks[1] and not run.options.verbatim:
             ends = (census.low, census.high) if take is _real else census.imaginary * [[-1], [1]]
             repairs += _without_outliers(copy, field, gaps, *(end[rows] for end in ends))
         try:
-            counts = mend(copy.arrays[field.name], given, gaps, times)
+            counts = mend(copy.arrays[field.name], given, gaps, times, run.options.verbatim)
         except SweromError as error:
             raise SweromError(f"{name}: {error}") from error
         mended += counts if take is _real else 0
@@ -115,7 +125,7 @@ def write_run(
         repairs.append(f"masked {counted(mended[1], 'point')}, missing at most of the times.")
     for repair in repairs:
         warn(f"{name}: {repair}")
-    return copy
+    return copy, rows_of(run, written)
 
 
 def _without_outliers(
@@ -161,11 +171,12 @@ def _surveyed(run: Parts, name: str, inside: NDArray[np.bool_]) -> list[Surveyed
     return found
 
 
-def _to_file(run: Parts, name: str, path: str | Path) -> None:
+def _to_file(run: Parts, name: str, path: str | Path) -> tuple[Layout, Rows]:
     needed = 8 * _values(run, name)
     require_space(path, needed, f"{name}: a working copy", "Free some, or set TMPDIR.")
     with create(path, "snapshots", {"source": name}) as file:
-        write_run(run, name, partial(declare_snapshots, file))
+        copy, rows = write_run(run, name, partial(declare_snapshots, file))
+    return copy.layout, rows
 
 
 def _values(run: Parts, name: str) -> int:

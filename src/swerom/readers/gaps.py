@@ -11,7 +11,9 @@ from swerom.exceptions import SweromError
 from swerom.storage.snapshots import Field
 
 
-def mend(variable: Any, field: Field, gaps: NDArray[Any], times: Vector) -> tuple[int, int]:
+def mend(
+    variable: Any, field: Field, gaps: NDArray[Any], times: Vector, verbatim: bool
+) -> tuple[int, int]:
     """Fill a field in its file, given how often each point is missing.
 
     A point that is missing more often than not is masked throughout. Returns the numbers of
@@ -29,14 +31,30 @@ def mend(variable: Any, field: Field, gaps: NDArray[Any], times: Vector) -> tupl
             f" missing in {gaps[point]} of {count} snapshots. Fill the gaps, or choose other"
             " `variables`, or a `window=FROM..TO` in which the same points are missing throughout."
         )
+    fill = bridged if verbatim else filled
+    left = 0
     for slab in slabs(gaps.shape, BLOCK_VALUES // (8 * count)):
         if moving[slab].any():
             block = np.array(variable[(slice(None), *slab)])
-            columns, chosen = block.reshape(count, -1), np.ravel(moving[slab])
-            columns[:, chosen] = filled(columns[:, chosen], times)
+            columns = block.reshape(count, -1)
+            chosen = np.ravel((moving & ~rare)[slab])
+            columns[:, chosen] = fill(columns[:, chosen], times)
             columns[:, np.ravel(rare[slab])] = np.nan
+            left += int(np.isnan(columns[:, chosen]).sum())
             variable[(slice(None), *slab)] = block
-    return int(gaps[moving & ~rare].sum()), int(rare.sum())
+    return int(gaps[moving & ~rare].sum() - left), int(rare.sum())
+
+
+def bridged(values: Matrix, times: Vector) -> Matrix:
+    """Columns with a line across each short gap. So no value lies beyond its neighbours."""
+    result = values.copy()
+    for column in result.T:
+        known = np.flatnonzero(~np.isnan(column))
+        between = np.setdiff1d(np.arange(known[0], known[-1]), known)
+        steps = np.diff(known)[np.searchsorted(known, between) - 1]
+        short = between[steps <= limits.LONGEST_GAP]
+        column[short] = np.interp(times[short], times[known], column[known])
+    return result
 
 
 def filled(values: Matrix, times: Vector) -> Matrix:

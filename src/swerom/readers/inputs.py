@@ -1,65 +1,56 @@
 """Known inputs, read as snapshots are, and put on the clock of the run that they drive."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from swerom.arrays import Vector
-from swerom.data.cadence import Cadence
-from swerom.exceptions import SweromError
+from swerom.arrays import Matrix, Vector
+from swerom.data.signals import require_cover, signal_of
+from swerom.data.together import signal_like
+from swerom.exceptions import SweromError, warn
 from swerom.readers.allotting import Source, is_name
 from swerom.readers.clocks import find_clock
-from swerom.readers.copying import working_copy
+from swerom.readers.copying import Origin, working_copy
+from swerom.readers.fixed import ONE_STATE, NotOneArray, Timeless, read_timeless, variable_of
 from swerom.readers.formats import open_source, reading
-from swerom.readers.listing import files_of
-from swerom.readers.source import NAMELESS, Options, Stored
+from swerom.readers.openers.spreadsheets import over_points
+from swerom.readers.outliers import outliers_in, pointed_out
+from swerom.readers.source import NAMELESS, Options
 from swerom.reduction.conditions import Signal
+from swerom.storage.alignment import Mismatch, labels_of
 from swerom.storage.calendars import in_units_of, reckoning
 from swerom.storage.snapshots import Field, Layout, Snapshots
-from swerom.storage.time_text import time_text
 
 UNNAMED = "input"
 BY_ROW = Options(dt=1, time_axis="first", headed=True)
 
 
-def read_inputs(
-    sources: Sequence[Source], item: Any, run: Snapshots, options: Options
-) -> dict[str, Signal]:
-    """The inputs of the snapshots `run`, which were read from `item` with these options."""
+def read_inputs(sources: Sequence[Source], run: Snapshots, origin: Origin) -> dict[str, Signal]:
+    """The inputs of the snapshots `run`, in its unit of time."""
+    attrs = run.layout.time_attrs
     inputs: dict[str, Signal] = {}
     for given, source in sources:
         label = f"the input {source if isinstance(source, str | Path) else given}".strip()
         with reading(label):
-            found = list(_signals(source, label, item, run, options))
+            found = list(_signals(source, label, run, origin))
         for own, signal in found:
             name = given or (UNNAMED if own == NAMELESS else own)
-            name += f"_{own}" * (bool(given) and len(found) > 1)
+            if given and len(found) > 1:
+                name += f"_{own}"
             if name in inputs:
                 raise SweromError(f"two inputs are called {name}. Give each a name of its own.")
             (field,) = signal.layout.fields
-            layout = replace(signal.layout, fields=(field._replace(name=name),))
-            inputs[name] = replace(signal, layout=replace(layout, time_attrs=run.layout.time_attrs))
-    require_cover(inputs, run.times[0], run.times[-1], run.layout.time_attrs)
+            layout = replace(signal.layout, fields=(field._replace(name=name),), time_attrs=attrs)
+            inputs[name] = _along_the_grid(replace(signal, layout=layout), origin.layout)
+            if "none" not in origin.options.marks[1]:
+                _point_out_outliers(inputs[name])
+    require_cover(inputs, run.times, attrs)
     return dict(sorted(inputs.items()))
-
-
-def require_cover(inputs: Mapping[str, Signal], first: float, last: float, attrs: Any) -> None:
-    """An input is never extrapolated."""
-    for name, signal in inputs.items():
-        slack = 1e-6 * np.diff(signal.times).min(initial=last - first)
-        if signal.is_fixed or signal.times[0] - slack <= first <= last <= signal.times[-1] + slack:
-            continue
-        late = signal.times[0] - slack > first
-        has, needed = (signal.times[0], first) if late else (signal.times[-1], last)
-        raise SweromError(
-            f"the input {name} {'begins' if late else 'ends'} at t = {time_text(has, attrs)}, but"
-            f" is needed {'from' if late else 'until'} t = {time_text(needed, attrs)}. Give more of"
-            " it, or ask for fewer times."
-        )
 
 
 def sampled(function: Callable[[float], Any], times: Vector) -> Any:
@@ -84,117 +75,137 @@ def extended(signal: Signal, later: Vector) -> Signal:
     return replace(signal, times=np.r_[signal.times, later], values=np.r_[signal.values, values])
 
 
-def stored_array(item: Any, name: str) -> Stored | None:
-    """A variable of a run's first file, or of its data in memory."""
-    first = item[0] if isinstance(item, list | tuple) else item
-    first = (
-        files_of(first)[0] if isinstance(first, str | Path) and not Path(first).is_file() else first
-    )
-    with ExitStack() as stack:
-        source = open_source(first, Options(), stack)
-        array = source.arrays.get(source.find(name))
-        return array and Stored.of(array.values(), dims=array.dims, attrs=array.attrs)
-
-
-def _signals(
-    source: Any, label: str, item: Any, run: Snapshots, options: Options
-) -> Iterator[tuple[str, Signal]]:
-    timeless = not (is_name(source) or callable(source) or has_times(source))
-    if (is_name(source) or timeless) and (fixed := _fixed(source, item, run)):
-        yield fixed
-        return
-    with ExitStack() as stack:
-        if is_name(source):
-            whole = replace(options, variables=(source,), aside=(), window=None, every=1)
-            copy: Snapshots = working_copy(item, label, whole, stack)
-            times = in_units_of(copy.times, copy.layout.time_attrs, run.layout.time_attrs)
-        elif callable(source) or timeless:
-            copy, times = _beside(source, label, run, options, stack)
-        else:
-            copy = working_copy(source, label, Options(missing=options.missing, headed=True), stack)
-            if reckoning(copy.layout.time_attrs) and not reckoning(run.layout.time_attrs):
-                raise SweromError(
-                    "has dates, but the snapshots have none. Give both the same clock."
-                )
-            times = in_units_of(copy.times, copy.layout.time_attrs, run.layout.time_attrs)
-        states = copy.states(slice(None))
-    for field, span in copy.layout.spans():
-        own = tuple(c for c in copy.layout.coordinates if c.dims and set(c.dims) <= set(field.dims))
-        function = source if callable(source) else None
-        yield field.name, Signal(times, states[:, span].copy(), Layout((field,), own, {}), function)
-
-
 def has_times(source: Any) -> bool:
     if isinstance(source, str | Path) and not Path(source).is_file():
         return True  # a folder or a pattern
     with ExitStack() as stack:
+        source = over_points(source)
         try:
             return bool(find_clock(open_source(source, Options(), stack), Options()))
         except SweromError:  # a table without times, unless its first column could be those
+            if any(a.coordinate for a in open_source(source, ONE_STATE, stack).arrays.values()):
+                return False  # it has a row for each place
             first = next(iter(open_source(source, BY_ROW, stack).arrays.values())).values()
             if (np.diff(first.reshape(len(first), -1)[:, 0]) >= 0).all():
                 raise
             return False
 
 
-def _beside(
-    source: Any, label: str, run: Snapshots, options: Options, stack: ExitStack
-) -> tuple[Snapshots, Vector]:
-    """A value for each snapshot; and any more, for the steps after the last."""
-    values = sampled(source, run.times) if callable(source) else source
-    if not callable(source) and (options.window or options.every > 1):
-        if options.dt is None and (options.time is None or is_name(options.time)):
-            raise SweromError("has no times, which `window` and `every` need. Give it some.")
-        copy = working_copy(
-            values,
-            label,
-            replace(options, variables=(), aside=(), window=None, every=1, headed=True),
-            stack,
-        )
-        return copy, copy.times
-    shape = np.shape(values) if isinstance(values, np.ndarray) else ()
-    last = len(shape) > 1 and shape[0] != len(run.times) and shape[-1] == len(run.times)
-    axis = ("last" if last else "first") if shape else None
-    copy = working_copy(
-        values, label, Options(dt=1, time_axis=axis, missing=options.missing, headed=True), stack
-    )
-    if (more := int(copy.times[-1]) + 1 - len(run.times)) < 0:
-        raise SweromError(
-            f"has no times, and only {len(copy.times)} values for {len(run.times)} snapshots."
-        )
-    later = Cadence.of([run.times], run.layout.time_attrs).later(run.times, run.times[-1], more)
-    return copy, np.r_[run.times, later][copy.times.astype(int)]
+def _signals(
+    source: Any, label: str, run: Snapshots, origin: Origin
+) -> Iterator[tuple[str, Signal]]:
+    timeless = not (is_name(source) or callable(source) or has_times(source))
+    if (is_name(source) or timeless) and (fixed := _fixed(source, origin)):
+        yield fixed
+        return
+    options = Options(missing=origin.options.missing, headed=True, verbatim=True)
+    attrs = run.layout.time_attrs
+    with ExitStack() as stack:
+        if callable(source):
+            values = sampled(source, run.times)
+            copy = working_copy(values, label, replace(options, dt=1, time_axis="first"), stack)
+            times = run.times[copy.times.astype(int)]
+        elif timeless:
+            by_row = replace(options, dt=1, time_axis=_time_axis(source, origin))
+            copy = working_copy(source, label, by_row, stack)
+            rows = origin.rows.times_of(len(copy.origin.rows.times), origin.layout.time_attrs)
+            times = in_units_of(rows[copy.times.astype(int)], origin.layout.time_attrs, attrs)
+        else:
+            if is_name(source):
+                whole = replace(origin.options, aside=(), window=None, every=1, verbatim=True)
+                copy = working_copy(origin.item, label, replace(whole, variables=(source,)), stack)
+            else:
+                copy = working_copy(source, label, options, stack)
+            if reckoning(copy.layout.time_attrs) and not reckoning(attrs):
+                raise SweromError(
+                    "has dates, but the snapshots have none. Give both the same clock."
+                )
+            times = in_units_of(copy.times, copy.layout.time_attrs, attrs)
+        states = copy.states(slice(None))
+    for field, span in copy.layout.spans():
+        signal = signal_of(times, states[:, span], _layout_of(field, copy.layout))
+        yield field.name, replace(signal, function=source if callable(source) else None)
 
 
-def _fixed(source: Any, item: Any, run: Snapshots) -> tuple[str, Signal] | None:
+def _time_axis(source: Any, origin: Origin) -> str | None:
+    """An array has time first, unless only its last axis has a value for each snapshot."""
+    if not isinstance(source, np.ndarray):
+        return None
+    count = len(origin.rows.times)
+    return "last" if source.shape[0] != count == source.shape[-1] else "first"
+
+
+def _layout_of(field: Field, layout: Layout) -> Layout:
+    """Of one field, with the labels of its points."""
+    return Layout((field,), tuple(labels_of(layout, field).values()), {})
+
+
+def _fixed(source: Any, origin: Origin) -> tuple[str, Signal] | None:
     """A field on the grid of the snapshots, or one number, that has no time."""
-    name, array = NAMELESS, None
+    array = None
     if is_name(source):
-        name, array = source, stored_array(item, source)
-        if array is None and any(sign in source for sign in "./"):
+        array = variable_of(origin, source)
+        if array is None and _is_a_path(source):
             raise SweromError("is neither a file nor a variable of the snapshots.")
     else:
-        with ExitStack() as stack:
-            data = open_source(source, Options(dt=1, time_axis=0), stack).arrays
-            found = [(n, a) for n, a in data.items() if a.is_numeric and not a.coordinate]
-            if len(found) == 1:
-                ((name, one),) = found
-                array = Stored.of(one.values(), dims=one.dims, attrs=one.attrs)
-    if array is None:
+        with suppress(NotOneArray):
+            array = read_timeless(source)
+    if array is None or not (field := _field_under(array, origin)):
         return None
-    attrs = {key: value for key, value in array.attrs.items() if key in ("units", "long_name")}
-    for field in [Field(name, (), (), {}), *run.layout.fields]:
-        named = array.dims is not None and set(array.dims) == set(field.dims)
-        values = (
-            array.transposed([array.dims.index(d) for d in field.dims]).values()
-            if named and array.dims
-            else array.values()
-        )
-        if values.shape == field.shape:
-            if not named and values.shape == run.times.shape:
+    name = source if is_name(source) else array.name
+    try:
+        values: Matrix = array.over(field, origin.layout).reshape(1, -1)
+    except Mismatch as error:
+        raise SweromError(f"is not on the grid of the snapshots: {error}.") from error
+    attrs = {key: text for key, text in array.field.attrs.items() if key in ("units", "long_name")}
+    layout = _layout_of(field._replace(name=name, attrs=attrs), origin.layout)
+    return name, Signal(np.zeros(0), values, layout)
+
+
+def _is_a_path(name: str) -> bool:
+    return "." in name or "/" in name
+
+
+def _field_under(array: Timeless, origin: Origin) -> Field | None:
+    """The field on whose points an array lies. None if it is a series."""
+    if not array.values.shape:
+        return Field(array.name, (), (), {})
+    for field in origin.layout.fields:
+        as_many = array.is_labelled and array.values.size == math.prod(field.shape)
+        if array.has_axes_of(field) or as_many:
+            return field
+        if array.values.shape == field.shape:
+            if field.shape == origin.rows.times.shape:
                 raise SweromError(
                     "could be a series or a fixed field. Give it as an xarray object."
                 )
-            layout = Layout((Field(name, field.dims, field.shape, attrs),), (), {})
-            return name, Signal(np.zeros(0), values.astype(float).reshape(1, -1), layout)
+            return field
     return None
+
+
+def _along_the_grid(signal: Signal, grid: Layout) -> Signal:
+    """In the order of the snapshots' points, if it lies on them. It may have a grid of its own."""
+    (own,) = signal.layout.fields
+    for field in grid.fields if labels_of(signal.layout, own) else ():
+        dims = tuple(dim for dim in field.dims if dim in own.dims) or field.dims
+        shape = tuple(field.shape[field.dims.index(dim)] for dim in dims)
+        layout = _layout_of(own._replace(dims=dims, shape=shape), grid)
+        if layout.coordinates:
+            with suppress(Mismatch):
+                return signal_like(replace(layout, time_attrs=signal.layout.time_attrs), signal)
+    return signal
+
+
+def _point_out_outliers(signal: Signal) -> None:
+    """A pulse is what many inputs are for, so it stays. But a faulty reading looks the same."""
+    (field,) = signal.layout.fields
+    values = signal.values.reshape(-1, *field.shape)
+    lows = np.fmin.reduce(signal.values, axis=1)
+    highs = np.fmax.reduce(signal.values, axis=1)
+    if len(places := outliers_in(values, lows, highs)):
+        far = values[tuple(places.T)].tolist()
+        listed = pointed_out(field, places, far, signal.times, signal.layout.time_attrs)
+        warn(
+            f"the input {field.name} has values far beyond its others, which are used as given:"
+            f" {listed}. If they mark gaps, list them in `missing`. If not, give `missing=none`."
+        )

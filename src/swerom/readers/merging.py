@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import Indices, Vector
+from swerom.arrays import Array, Indices, Vector
 from swerom.exceptions import SweromError, counted, warn
 from swerom.readers.census import Part
 from swerom.readers.layouts import legal
 from swerom.readers.listing import NUMBER
 from swerom.readers.rounding import evened
-from swerom.readers.source import NAMELESS, Stored
-from swerom.storage.grids import difference, same_values
-from swerom.storage.snapshots import Coordinate, Layout
+from swerom.readers.source import NAMELESS, Slab, Stored
+from swerom.storage.alignment import Mismatch, paired, reordered
+from swerom.storage.grids import same_values
+from swerom.storage.snapshots import Coordinate, Field, Layout
 
 ONE_RUN = 'Name the files of one run with a quoted pattern, such as "out_*.nc".'
 
@@ -47,7 +48,8 @@ def by_variable(files: list[File]) -> list[list[File]]:
             )
         return [[_named(file, held) for file in group] for held, group in groups.items()]
     for file in files[1:]:
-        ours, theirs = ", ".join(_fields(file)), ", ".join(_fields(files[0]))
+        ours = ", ".join(sorted(_fields(file)))
+        theirs = ", ".join(sorted(_fields(files[0])))
         if not named_alike(ours, theirs):
             raise SweromError(
                 f"{file.name}: does not go with {files[0].name}: it holds {ours}, not {theirs}, and"
@@ -59,12 +61,8 @@ def by_variable(files: list[File]) -> list[list[File]]:
 def merged(groups: list[list[File]], unit: float) -> tuple[Layout, list[list[Part]], Vector | None]:
     """The layout, the parts of each field, and the times, which are those of the first group."""
     times, parts = _times(groups[0], unit), []
+    groups = [[_like(group[0], file) for file in group] for group in groups]
     for group in groups:
-        for file in group[1:]:
-            if fault := difference(file.layout, group[0].layout):
-                raise SweromError(
-                    f"{file.name}: does not go with {group[0].name}: {fault}. {ONE_RUN}"
-                )
         rows = np.arange(sum(file.length for file in group))
         if (
             group is not groups[0]
@@ -83,6 +81,32 @@ def merged(groups: list[list[File]], unit: float) -> tuple[Layout, list[list[Par
             for k in range(len(group[0].arrays))
         ]
     return _side_by_side([group[0] for group in groups]), parts, times
+
+
+def _like(first: File, file: File) -> File:
+    """With its variables and its points in the order of the first."""
+    try:
+        pairs = paired(file.layout, first.layout)
+    except Mismatch as error:
+        raise SweromError(
+            f"{file.name}: does not go with {first.name}: {error}. {ONE_RUN}"
+        ) from error
+    own = dict(zip(_fields(file), file.arrays, strict=True))
+    arrays = [
+        _reordered(own[given.name], field, entries)
+        for field, (given, entries) in zip(first.layout.fields, pairs, strict=True)
+    ]
+    return file._replace(layout=first.layout, arrays=arrays)
+
+
+def _reordered(array: Stored, field: Field, entries: Indices | None) -> Stored:
+    if entries is None and array.shape[1:] == field.shape:
+        return array
+
+    def read(slab: Slab) -> Array:
+        return reordered(array.values(), field, entries)[slab]
+
+    return Stored((array.shape[0], *field.shape), array.dtype, read)
 
 
 def named_alike(name: str, other: str) -> bool:

@@ -45,16 +45,24 @@ def blanked(variable: Any, places: Indices, gaps: NDArray[Any]) -> list[float]:
 
 
 def told(field: Field, places: Indices, values: list[float], times: Vector, attrs: Settings) -> str:
+    return (
+        f"treated {counted(len(places), 'isolated outlier')} in {field.name} as missing:"
+        f" {pointed_out(field, places, values, times, attrs)}. To keep such values, give"
+        " `missing=none`."
+    )
+
+
+def pointed_out(
+    field: Field, places: Indices, values: list[float], times: Vector, attrs: Settings
+) -> str:
     named = []
     for (row, *point), value in zip(places[:NAMED], values, strict=False):
         axes = zip(field.dims, point, field.shape, strict=True)
         where = "".join(f", {dim}[{at}]" for dim, at, length in axes if length > 1)
         named.append(f"{value:.7g} at time {time_text(times[row], attrs)}{where}")
-    more = f"; and {len(places) - NAMED:,} more" * (len(places) > NAMED)
-    return (
-        f"treated {counted(len(places), 'isolated outlier')} in {field.name} as missing:"
-        f" {'; '.join(named)}{more}. To keep such values, give `missing=none`."
-    )
+    if len(places) > NAMED:
+        named.append(f"and {len(places) - NAMED:,} more")
+    return "; ".join(named)
 
 
 def _in_field(variable: Any, lows: Vector, highs: Vector) -> Indices:

@@ -26,7 +26,7 @@ from swerom.readers.selection import Selection
 from swerom.readers.source import NoSnapshots, NoVariable, Options, Source
 from swerom.readers.times import Times, read_times
 from swerom.storage.calendars import in_units_of, reckoning
-from swerom.storage.grids import difference
+from swerom.storage.grids import same_values
 from swerom.storage.snapshots import Layout
 
 Selector = Callable[[Source, Options], Selection]
@@ -47,7 +47,7 @@ class Parts(NamedTuple):
 def read_parts(item: Any, name: str, options: Options, select: Selector, stack: ExitStack) -> Parts:
     """All that `item` holds, as it was written. It can be read as long as the stack is open."""
     with reading(name):
-        members = _members(item, options)
+        members = members_in(item, options)
     if len(members) == 1:
         with reading(name):
             found = _selected(open_source(members[0], options, stack), name, options, select)
@@ -78,7 +78,7 @@ def is_listed(item: Any) -> bool:
     return isinstance(item, list | tuple) and bool(item) and all(isinstance(i, kinds) for i in item)
 
 
-def _members(item: Any, options: Options) -> list[Any]:
+def members_in(item: Any, options: Options) -> list[Any]:
     paths = item if is_listed(item) else [item]
     if not all(isinstance(path, str | Path) for path in paths):
         return list(paths)
@@ -136,7 +136,8 @@ def _shared(layout: Layout, files: list[File]) -> Layout:
     """Thousands of files must not each keep a copy of one mesh."""
     for known in (file.layout for file in files[-1:] + files[:1]):
         alike = [c[:2] for c in layout.coordinates] == [c[:2] for c in known.coordinates]
-        if alike and not difference(layout, known):
+        pairs = zip(layout.coordinates, known.coordinates, strict=False)
+        if alike and all(same_values(a.values, b.values) for a, b in pairs if a.dims):
             return replace(layout, coordinates=known.coordinates)
     return layout
 

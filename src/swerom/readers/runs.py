@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from swerom import limits
+from swerom.data.together import on_one_grid
 from swerom.exceptions import SweromError, some_of
 from swerom.readers.clocks import find_clock
 from swerom.readers.copying import WorkingCopy, working_copy
@@ -21,7 +22,7 @@ from swerom.readers.parts import is_listed
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.readers.summary import describe
-from swerom.storage.grids import difference, on_one_grid
+from swerom.storage.alignment import Mismatch, paired
 from swerom.storage.snapshots import Layout
 
 log = logging.getLogger("swerom")
@@ -50,7 +51,8 @@ def open_runs(
         raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
     chosen = (variables,) if isinstance(variables, str) else tuple(variables)
     options = [
-        Options(chosen, clock, dt, time_axis, missing, window, every, aside) for clock in clocks
+        Options(chosen, clock, dt, time_axis, missing, window, every, aside=aside)
+        for clock in clocks
     ] * len(items)
     if len(clocks) == 1 and not apart and are_steps(items, options[0]):
         items = [items]
@@ -58,14 +60,11 @@ def open_runs(
     with ExitStack() as stack:
         copies = [working_copy(*run, stack) for run in zip(items, names, options, strict=False)]
         runs = [
-            replace(
-                copy,
-                times=same.times,
-                layout=replace(copy.layout, time_attrs=copies[0].layout.time_attrs),
-            )
+            WorkingCopy(same.layout, same.times, same.arrays, copy.origin)
             for copy, same in zip(copies, on_one_grid(copies, names), strict=True)
         ]
-        log.info("Read %s", describe(runs, " and ".join(dict.fromkeys(c.clock for c in copies))))
+        clocks = dict.fromkeys(run.origin.clock for run in runs)
+        log.info("Read %s", describe(runs, " and ".join(clocks)))
         yield runs, names
 
 
@@ -86,7 +85,15 @@ def are_steps(paths: Sequence[Any], options: Options) -> bool:
     if first.clock:  # a lone number named t may also be the end of a whole trajectory
         whole = None if options.dt is None and options.time is None else _tried(paths[0], options)
         return not whole or whole.length == 1 or not whole.layout.fields[0].shape
-    return not difference(second.layout, first.layout) and _is_space(first.layout, len(paths))
+    return _are_alike(second.layout, first.layout) and _is_space(first.layout, len(paths))
+
+
+def _are_alike(layout: Layout, first: Layout) -> bool:
+    try:
+        paired(layout, first)
+    except Mismatch:
+        return False
+    return True
 
 
 def _are_variables(paths: Sequence[Any], options: Options) -> bool:

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -127,10 +128,12 @@ class Options:
     missing: Any = ()  # further marks of a gap, numbers or words
     window: Any = None  # "FROM..TO", or a pair; either end may be left out
     every: int = 1
+    reader: Callable[[Path], object] | None = None  # a user's own, in place of ours
     aside: tuple[str, ...] = ()  # variables that are inputs, and so no part of the state
     stepwise: bool = False  # the file may hold a single snapshot, as one of many does
     partial: bool = False  # the file may hold only some of the variables
     headed: bool = False  # a table's columns keep their whole headings as names, as inputs do
+    verbatim: bool = False  # an input or a start: it keeps its outliers, and its long gaps
 
     def __post_init__(self) -> None:
         if self.time is not None and self.dt is not None:

@@ -1,6 +1,7 @@
-"""The states that a prediction starts from: the model's layout says which arrays they are."""
+"""Snapshots that a model is given, such as its start: its layout says which arrays they are."""
 
-from contextlib import ExitStack, suppress
+import math
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,68 +13,77 @@ from swerom.exceptions import SweromError
 from swerom.readers.clocks import find_clock, is_time_axis
 from swerom.readers.copying import write_run
 from swerom.readers.formats import reading
-from swerom.readers.layouts import legal
+from swerom.readers.layouts import layout_of, legal
+from swerom.readers.openers.spreadsheets import over_points
 from swerom.readers.parts import Parts, read_parts
 from swerom.readers.selection import Selection
-from swerom.readers.source import NoSnapshots, Options, Source, Stored, base_name
-from swerom.storage.calendars import in_units_of
-from swerom.storage.grids import FIXED_FIELD, same_values
+from swerom.readers.source import NAMELESS, NoSnapshots, Options, Source, Stored, base_name
+from swerom.storage.alignment import Mismatch, aligned
 from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, in_memory
 
 
-def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matrix, Vector | None]:
-    """The first `count` snapshots in `item`, or fewer, and their times if it has any."""
+def read_history(
+    item: Any, name: str, layout: Layout, count: int, options: Options | None = None
+) -> tuple[Matrix, Vector | None]:
+    """The first `count` snapshots in `item`, or fewer, and their times if it has any.
+
+    Without times, their rows tell when they are. So an empty row keeps its place, and is NaN.
+    """
     with ExitStack() as stack:
-        run = _parts(item, name, layout, stack)
-        copy = write_run(run, name, in_memory, count)
-        with reading(name):
-            times = in_units_of(copy.times, run.layout.time_attrs, layout.time_attrs)
-        in_order = replace(copy, layout=layout)  # a file per variable may come in any order
-        return in_order.states(slice(None)), None if run.times is None else times
+        run = _parts(over_points(item), name, layout, options or Options(), stack)
+        copy, _ = write_run(run, name, in_memory, count)
+    with reading(name):
+        try:
+            copy = aligned(copy, layout)
+        except Mismatch as error:
+            raise SweromError(f"does not go with the model: {error}.") from error
+    if run.times is not None:
+        return copy.states(slice(None)), copy.times
+    states = np.full((int(copy.times[-1]) + 1, layout.size), np.nan)
+    states[copy.times.astype(int)] = copy.states(slice(None))
+    return states[:count], None
 
 
-def _parts(item: Any, name: str, layout: Layout, stack: ExitStack) -> Parts:
-    select = partial(_select, layout)
-    options = Options(tuple(field.name for field in layout.fields), stepwise=True)
-    try:
-        return read_parts(item, name, options, select, stack)
-    except SweromError:
-        # The first column of a bare table passes for times, but may belong to the state.
-        with suppress(SweromError):
-            untimed = replace(options, dt=1)
-            run = read_parts(item, name, untimed, partial(select, timed=False), stack)
-            return run._replace(times=None)
-        raise
+def _parts(item: Any, name: str, layout: Layout, options: Options, stack: ExitStack) -> Parts:
+    """With their own times; or else without, as a table has a row for each time or each point."""
+    names = [field.name for field in layout.fields]
+    if len(names) == 1:
+        names.append(NAMELESS)  # all the columns of a table
+    timed = replace(options, variables=tuple(names), stepwise=True, verbatim=True)
+    by_point = replace(timed, dt=1)
+    by_row = replace(timed, dt=1, time_axis="first")
+    faults = []
+    for each in (timed, by_point, by_row):
+        try:
+            run = read_parts(item, name, each, partial(_select, layout), stack)
+            return run if each is timed else run._replace(times=None)
+        except SweromError as error:
+            faults.append(error)
+    raise faults[0]
 
 
-def _select(layout: Layout, source: Source, options: Options, timed: bool = True) -> Selection:
-    for known, dims, values, attrs in layout.coordinates:
-        given = source.arrays.get(source.find(known)) if dims and FIXED_FIELD not in attrs else None
-        if (
-            given
-            and given.is_numeric == (values.dtype.kind in "iuf")
-            and not same_values(given.values().ravel(), values.ravel())
-        ):
-            raise SweromError(f"is not on the model's grid: its {known} has other values.")
+def _select(layout: Layout, source: Source, options: Options) -> Selection:
     found = {field.name: _name_of(field, layout, source) for field in layout.fields}
-    fields = tuple(field for field in layout.fields if found[field.name])
+    fields = [field for field in layout.fields if found[field.name]]
     lacking = [field for field in layout.fields if not found[field.name]]
     if lacking and not (fields and options.partial):
-        raise _unclear(lacking[0])
+        raise _unclear(lacking[0], source)
     names = [found[field.name] for field in fields]
     # Of clocks that disagree, any tells when a start is.
-    clock = source.arrays.get(find_clock(source, replace(options, dt=1), names))
-    if clock and not timed:
+    clock_name = find_clock(source, replace(options, dt=1), names)
+    clock = source.arrays.get(clock_name)
+    if clock and options.dt:
         raise SweromError("has times of its own.")
-    arrays = [
-        _array(field, name, source.arrays[name], clock)
-        for field, name in zip(fields, names, strict=True)
-    ]
+    arrays = [_snapshots(field, found[field.name], source, clock) for field in fields]
     if len({array.shape[0] for array in arrays}) > 1:
         raise SweromError(f"{source.listed(names)} have different numbers of snapshots.")
+    own = layout_of(dict(zip(names, arrays, strict=True)), source, clock_name, single=True)
+    # One complex array gives two fields.
+    by_array = dict(zip(dict.fromkeys(names), own.fields, strict=True))
+    renamed = [by_array[found[field.name]]._replace(name=field.name) for field in fields]
     fitting = clock if clock and clock.size == arrays[0].shape[0] else None
     absent = frozenset(field.name for field in lacking)
-    return Selection(Layout(fields, (), {}), fitting, arrays, lacking=absent)
+    return Selection(Layout(tuple(renamed), own.coordinates, {}), fitting, arrays, lacking=absent)
 
 
 def _name_of(field: Field, layout: Layout, source: Source) -> str:
@@ -92,50 +102,44 @@ def _name_of(field: Field, layout: Layout, source: Source) -> str:
     ]
     if len(layout.quantities()) == 1:
         clock = find_clock(source, Options(dt=1, stepwise=True))
-        ways.append([name for name in fitting if base_name(name) not in taken and name != clock])
+        others = [name for name in fitting if base_name(name) not in taken and name != clock]
+        ways += [[name for name in others if name != NAMELESS], others]
     found = next(filter(None, ways), [])
     return found[0] if len(found) == 1 else ""
 
 
-def _array(field: Field, name: str, array: Stored, clock: Stored | None) -> Stored:
-    """Real, with time first, and in the field's shape."""
-    units = {str(attrs["units"]) for attrs in (field.attrs, array.attrs) if "units" in attrs}
-    if len(units) > 1:
-        raise SweromError(f"{name} is in {array.attrs['units']}, not {field.attrs['units']}.")
-    array = _aligned(field, array)
+def _snapshots(field: Field, name: str, source: Source, clock: Stored | None) -> Stored:
+    """Real, and with time first."""
+    array = source.arrays[name]
     if len(axes := _axes(field, array, clock)) != 1:
-        raise _unclear(field)
-    first = array.time_first(axes[0])
-    if first.shape[1:] != field.shape:  # they differ in axes of length one
-        first = Stored.of(first.values().reshape(-1, *field.shape))
+        raise _unclear(field, source)
     imaginary = field.attrs.get(COMPLEX_PART) == "imag" and legal(base_name(name)) != field.name
+    first = array.time_first(axes[0])
     return first.mapped(lambda v: np.where(np.isnan(v), np.nan, v.imag if imaginary else v.real))
-
-
-def _aligned(field: Field, array: Stored) -> Stored:
-    """With its axes in the field's order, if it names them."""
-    dims = list(map(legal, array.dims or ()))
-    if not dims or not set(field.dims) <= set(dims):
-        return array
-    rest = [k for k, dim in enumerate(dims) if dim not in field.dims]
-    return array.transposed(rest + list(map(dims.index, field.dims)))
 
 
 def _axes(field: Field, array: Stored, clock: Stored | None) -> list[int | None]:
     """Which axis could be time; None if the array is a single snapshot."""
-    array = _aligned(field, array)
-    shape, dims, wanted = array.shape, array.dims or (), [n for n in field.shape if n > 1]
-    if [n for n in shape if n > 1] == wanted and array.size:
+    dims = [legal(dim) if dim else "" for dim in array.dims or ()]
+
+    def fits(time: int | None) -> bool:
+        lengths = [n for k, n in enumerate(array.shape) if k != time and n > 1]
+        wanted = [n for n in field.shape if n > 1]
+        # Axes with names may come in any order, and a grid may come as a list of its points.
+        return math.prod(lengths) == math.prod(wanted) if any(dims) else lengths == wanted
+
+    axes = [k for k in range(len(array.shape)) if fits(k)]
+    if named := [k for k in axes if dims and is_time_axis(dims[k])]:
+        return list(named)
+    if array.size and fits(None) and not any(map(is_time_axis, dims)):
         return [None]
-    fits = [
-        k for k in range(len(shape)) if [n for n in shape[:k] + shape[k + 1 :] if n > 1] == wanted
-    ]
-    named = [k for k in fits if dims and (is_time_axis(dims[k]) or dims[k] not in field.dims)]
-    return list(named or [k for k in fits if clock and shape[k] == clock.size] or fits)
+    foreign = [k for k in axes if dims and dims[k] not in field.dims]
+    timed = [k for k in axes if clock and array.shape[k] == clock.size]
+    return list(foreign or timed or axes)
 
 
-def _unclear(field: Field) -> SweromError:
+def _unclear(field: Field, source: Source) -> SweromError:
     return NoSnapshots(
-        f"holds no clear snapshot of {field.name}, whose shape is {field.shape}."
+        f"holds no clear snapshot of {field.name}, whose shape is {field.shape}. {source.holds()}"
         " Save one snapshot of that shape under that name."
     )

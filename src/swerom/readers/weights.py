@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +12,18 @@ import scipy.sparse.linalg
 
 from swerom.exceptions import SweromError
 from swerom.readers.allotting import is_name
-from swerom.readers.formats import open_source, reading
-from swerom.readers.inputs import stored_array
-from swerom.readers.measures import measure_of, per_entry
-from swerom.readers.source import Options, Stored
-from swerom.storage.snapshots import Field, Snapshots
+from swerom.readers.copying import Origin
+from swerom.readers.fixed import Timeless, read_timeless, variable_of
+from swerom.readers.formats import reading
+from swerom.readers.measures import measure_of
+from swerom.storage.alignment import Mismatch
+from swerom.storage.snapshots import Field, Layout, Snapshots
 
 LIGHTEST = 1e-12  # of the largest weight. A point of none, such as a pole, still has to be decoded
 
 
-def read_weights(given: Any, item: Any, run: Snapshots) -> Any:
-    """R for the snapshots `run`, which were read from `item`; None if no weights are given."""
+def read_weights(given: Any, run: Snapshots, origin: Origin) -> Any:
+    """R for the snapshots `run`; None if no weights are given."""
     if given is None:
         return None
     layout, missing = run.layout, np.isnan(run.states(slice(1))[0])
@@ -39,59 +39,51 @@ def read_weights(given: Any, item: Any, run: Snapshots) -> Any:
                     " or `weights=FILE`."
                 )
         else:
-            shared = None if each else _loaded(given, item)
+            shared = None if each else _loaded(given, origin)
             found = [
-                _fitted(_loaded(each.get(f.name), item) if each else shared, f)
+                _fitted(_loaded(each.get(f.name), origin) if each else shared, f, layout)
                 for f in layout.fields
             ]
         pairs = zip(found, layout.spans(), strict=True)
         return scipy.sparse.block_diag([_root(w, missing[span]) for w, (_, span) in pairs], "csr")
 
 
-def _loaded(given: Any, item: Any) -> Any:
-    """A sparse matrix, or an array with the names of its axes."""
+def _loaded(given: Any, origin: Origin) -> Any:
+    """A sparse matrix, or an array with its labels."""
     if given is None or scipy.sparse.issparse(given):
         return given
     if is_name(given):
-        if (array := stored_array(item, given)) is None:
-            raise SweromError("is neither a file, a variable of the snapshots, nor auto.")
+        if (array := variable_of(origin, given)) is None:
+            raise SweromError(
+                "is neither a file, a variable of the snapshots without time, nor auto."
+            )
         return array
     if isinstance(given, str | Path):
         if Path(given).suffix.lower() in (".mtx", ".mm"):
-            return scipy.sparse.csr_array(scipy.io.mmread(given))
+            matrix = scipy.sparse.csr_array(scipy.io.mmread(given))
+            return read_timeless(matrix.toarray()) if 1 in matrix.shape else matrix
         if Path(given).suffix.lower() == ".npz" and "format" in np.load(given):
             return scipy.sparse.load_npz(given)
-    with ExitStack() as stack:
-        source = open_source(given, Options(dt=1), stack)
-        names = [name for name, a in source.arrays.items() if a.is_numeric and not a.coordinate]
-        if len(names) != 1:
-            raise SweromError(f"must be just one array. {source.holds()}")
-        return Stored.of(source.arrays[names[0]].values(), dims=source.arrays[names[0]].dims)
+    return read_timeless(given)
 
 
-def _fitted(weights: Any, field: Field) -> Any:
+def _fitted(weights: Any, field: Field, layout: Layout) -> Any:
     """A vector or a matrix over the field's entries. A variable of one value needs none."""
-    size = math.prod(field.shape)
-    if weights is None or (size == 1 and math.prod(weights.shape) > 1):
+    if weights is None:
         return None
-    if scipy.sparse.issparse(weights):
-        if weights.shape == (size, size):
-            return weights
-    elif (
-        weights.dims
-        and set(weights.dims) <= set(field.dims)
-        and all(
-            n == field.shape[field.dims.index(d)]
-            for d, n in zip(weights.dims, weights.shape, strict=True)
-        )
-    ):
-        return per_entry(field, weights.dims, weights.values())
-    elif weights.shape == field.shape or (weights.is_vector and weights.size == size):
-        return weights.values().ravel()
-    elif weights.shape == (size, size):
-        return scipy.sparse.csr_array(weights.values())
+    size = math.prod(field.shape)
+    values = weights.values if isinstance(weights, Timeless) else weights
+    if size == 1 and math.prod(values.shape) > 1:
+        return None
+    if values.shape == (size, size) and size > 1:
+        return scipy.sparse.csr_array(values)
+    if isinstance(weights, Timeless) and (values.size == size or weights.has_axes_of(field)):
+        try:
+            return weights.over(field, layout).ravel()
+        except Mismatch as error:
+            raise SweromError(f"are not on the grid of {field.name}: {error}.") from error
     raise SweromError(
-        f"have the shape {weights.shape}, but {field.name} needs {field.shape}, or a matrix of"
+        f"have the shape {values.shape}, but {field.name} needs {field.shape}, or a matrix of"
         f" {size} × {size}."
     )
 

@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from swerom.exceptions import SweromError
+from swerom.readers.openers.cells import is_time
 from swerom.readers.openers.headings import claim, split
-from swerom.readers.openers.tables import open_sheet, open_table
+from swerom.readers.openers.long_tables import place_name
+from swerom.readers.openers.tables import headings_of, open_sheet, open_table
 from swerom.readers.openers.text import Line, Sheet
 from swerom.readers.source import NAMELESS, Options, Source, Stored
 
@@ -64,12 +67,38 @@ def open_frame(frame: Any, options: Options, stack: ExitStack) -> Source:
     if _is_plain_array(frame, options):
         by_row = frame.ndim == 2 and all(isinstance(label, str) for label in frame.columns)
         dims = ("time", "") if by_row and options.dt and options.time_axis is None else None
-        return Source({NAMELESS: Stored.of(frame.to_numpy(float), dims=dims)})
+        headings = headings_of(_names_of_points(frame, options))
+        return Source({NAMELESS: Stored.of(frame.to_numpy(float), dims=dims), **headings})
     path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "table.csv")
     timed = frame.index.dtype.kind in "Mm"
     named = frame.rename_axis("time") if timed and frame.index.name is None else frame
     named.to_csv(path, index=any(named.index.names) or named.index.dtype.kind != "i")
     return open_table(path, options, stack)
+
+
+def over_points(item: Any) -> Any:
+    """One state, if pandas holds it with its points along the index. Anything else stays."""
+    if not hasattr(item, "to_csv") or not len(item):
+        return item
+    index = item.index
+    names = [name for name in index.names if isinstance(name, str)]
+    if item.ndim == 1 and isinstance(index[0], str) and not is_time(index[0]):
+        return item.to_frame().T.reset_index(drop=True).rename_axis(columns=None)  # a table's row
+    placed = bool(names) and index.dtype.kind not in "Mm" and all(map(place_name, names))
+    if placed and item.ndim == 1:
+        return item.to_xarray()
+    if placed and isinstance(item.columns.name, str):
+        return xr.DataArray(item)
+    return item
+
+
+def _names_of_points(frame: Any, options: Options) -> list[str]:
+    """The words along the columns of a DataFrame; or along its index, if time runs across."""
+    axes = [frame.columns, frame.index] if frame.ndim == 2 else []
+    if options.time_axis in ("last", 1, -1):
+        axes = axes[1:]
+    words = (list(axis) for axis in axes if all(isinstance(label, str) for label in axis))
+    return next((names for names in words if not any(map(is_time, names[:1]))), [])
 
 
 def _is_plain_array(frame: Any, options: Options) -> bool:

@@ -62,9 +62,9 @@ def _meaning(table: Table, options: Options) -> Source:
         return series
     if not timed and columns == 1:
         values = times_in(table.keys) if rows > 1 else table.sound().values()
-        return Source({NAMELESS: Stored.of(values)})
-    if not timed and rows == 1:
-        return Source({NAMELESS: table.sound()})
+        return Source({NAMELESS: Stored.of(values, attrs=units_in("".join(header)))})
+    if not timed and rows == 1 and not (named and options.time_axis is not None):
+        return Source({NAMELESS: table.sound(), **headings_of(header if named else [])})
     one_step = options.stepwise and options.time_axis is None and (placed or bool(options.dt))
     if named and not timed and (one_step or "Points:0" in header):
         return by_point(table)
@@ -75,6 +75,11 @@ def _meaning(table: Table, options: Options) -> Source:
             return Source(on_points(fields, {"x": values[:, 0]}, "point"), snapshot=True)
         return Source({NAMELESS: table.sound()})
     return _across(table, options) if _runs_across(table, options) else _down(table, options)
+
+
+def headings_of(columns: Sequence[str]) -> dict[str, Stored]:
+    """For a table that is read as one plain array, so that its columns can still be told apart."""
+    return {"column": _labels(list(columns), "dim_0")} if len(columns) > 1 else {}
 
 
 def _by_month(table: Table) -> Source | None:

@@ -1,0 +1,258 @@
+"""Pairing data with what a model expects: by their labels, or not at all.
+
+Variables are paired by name, axes by name, and points by their coordinates, names or headings.
+Only what has no label on one side is paired by position. Starts, inputs, fixed fields, weights,
+the files of a run and the runs of a fit all pass through here.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy  # which loads `spatial` only when it is used
+from numpy.typing import NDArray
+
+from swerom.arrays import BLOCK_VALUES, Array, Indices, Vector
+from swerom.exceptions import SweromError, some_of
+from swerom.storage.calendars import in_units_of
+from swerom.storage.grids import FIXED_FIELD, SAME_PLACE, same_values
+from swerom.storage.places import mesh_coordinates
+from swerom.storage.snapshots import Coordinate, Field, Layout, Snapshots, spread_over
+
+# An attribute of a variable that goes by a number, as Exodus's vals_nod_var1 does.
+STANDS_FOR = "stands_for"
+
+
+class Mismatch(SweromError):
+    """Why data cannot be paired, such as "u is in cm, not m". The caller says which data."""
+
+
+class Pair(NamedTuple):
+    """Where the values of an expected field are."""
+
+    given: Field
+    entries: Indices | None  # its flat index for each expected point; None if they are in order
+
+
+def aligned(run: Snapshots, expected: Layout) -> Snapshots:
+    """The run with the variables, the order of points and the unit of time that are expected."""
+    pairs = paired(run.layout, expected)
+    times = in_units_of(run.times, run.layout.time_attrs, expected.time_attrs)
+    arrays = {}
+    in_order = True
+    for field, (given, entries) in zip(expected.fields, pairs, strict=True):
+        arrays[field.name] = run.arrays[given.name]
+        if entries is not None or given.shape != field.shape:
+            arrays[field.name] = _Reordered(run.arrays[given.name], len(times), field, entries)
+            in_order = False
+    layout = _with_fixed_fields(expected, run.layout) if in_order else expected
+    return Snapshots(layout, times, arrays)
+
+
+def paired(given: Layout, expected: Layout) -> list[Pair]:
+    """For each expected field. A lone variable may go by any name."""
+    by_name = {field.name: field for field in given.fields}
+    if len(given.fields) == len(expected.fields) == 1:
+        by_name = {expected.fields[0].name: given.fields[0]}
+    if by_name.keys() != {field.name for field in expected.fields}:
+        raise Mismatch(f"it has {_listed(given.fields)}, not {_listed(expected.fields)}")
+    pairs = []
+    for field in expected.fields:
+        own = by_name[field.name]
+        _require_one_quantity(own, field)
+        pairs.append(Pair(own, _entries(own, given, field, expected)))
+    return pairs
+
+
+def reordered(values: Array, field: Field, entries: Indices | None) -> Array:
+    """Snapshots of a given field, with time first, as those of the expected `field`."""
+    rows = values.reshape(len(values), math.prod(field.shape))
+    if entries is not None:
+        rows = rows[:, entries]
+    return rows.reshape(len(rows), *field.shape)
+
+
+def labels_of(layout: Layout, field: Field) -> dict[str, Coordinate]:
+    """What tells a field's points apart, by name. A fixed field may differ between runs."""
+    labels = {each.name: each for each in mesh_coordinates(layout, field)}
+    for each in layout.coordinates:
+        if each.dims and set(each.dims) <= set(field.dims) and FIXED_FIELD not in each.attrs:
+            labels[each.name] = each
+    return labels
+
+
+def is_text(label: Coordinate) -> bool:
+    return np.asarray(label.values).dtype.kind in "OSU"
+
+
+def as_words(values: NDArray[Any]) -> NDArray[np.str_]:
+    """Names as they compare, whether a file held them as text or as padded bytes."""
+    cells = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values.flat)
+    return np.array([cell.partition("\0")[0].strip() for cell in cells]).reshape(values.shape)
+
+
+def _require_one_quantity(given: Field, expected: Field) -> None:
+    for key, verb in (("units", "is in"), (STANDS_FOR, "stands for")):
+        if key in given.attrs and key in expected.attrs:
+            ours = str(given.attrs[key]).strip()
+            theirs = str(expected.attrs[key]).strip()
+            if ours != theirs:
+                raise Mismatch(f"{given.name} {verb} {ours}, not {theirs}")
+
+
+def _entries(given: Field, layout: Layout, expected: Field, grid: Layout) -> Indices | None:
+    """The given point for each expected one, or None if they come in the same order."""
+    if math.prod(given.shape) != math.prod(expected.shape):
+        raise _other_shape(given, expected)
+    if math.prod(given.shape) == 1:
+        return None
+    labels = _shared_labels(given, labels_of(layout, given), expected, labels_of(grid, expected))
+    if all(_are_in_step(own, given, other, expected) for own, other in labels):
+        return None
+    ours, theirs = [], []
+    for own, other in labels:
+        own_places, places = _on_one_scale(own, other)
+        ours.append(spread_over(own._replace(values=own_places), given).ravel())
+        theirs.append(spread_over(other._replace(values=places), expected).ravel())
+    distances, entries = scipy.spatial.KDTree(np.transpose(ours)).query(
+        np.transpose(theirs), p=np.inf
+    )
+    names = some_of([own.name for own, _ in labels])
+    if distances.max() > SAME_PLACE:
+        raise Mismatch(f"its points have other combinations of {names}")
+    if len(np.unique(entries)) < len(entries):
+        raise Mismatch(f"its points come in another order, and {names} cannot tell them all apart")
+    return entries
+
+
+def _shared_labels(
+    given: Field, ours: dict[str, Coordinate], expected: Field, theirs: dict[str, Coordinate]
+) -> list[tuple[Coordinate, Coordinate]]:
+    """Labels that mean the same. They cover every axis: one that has none gets its indices."""
+    ours = {name: _plain(label) for name, label in ours.items()}
+    theirs = {name: _plain(label) for name, label in theirs.items()}
+    shared = [
+        (own, theirs[name])
+        for name, own in ours.items()
+        if name in theirs and is_text(own) == is_text(theirs[name])
+    ]
+    rest = _axes_without(given, [own for own, _ in shared])
+    others = _axes_without(expected, [other for _, other in shared])
+    # Axes of one name go together, and the others in their order.
+    named = [dim for dim in rest if dim in others]
+    unnamed = [dim for dim in rest if dim not in named]
+    other_unnamed = [dim for dim in others if dim not in named]
+    if [rest[dim] for dim in named + unnamed] != [others[dim] for dim in named + other_unnamed]:
+        raise _other_shape(given, expected)
+    for dim, other in zip(named + unnamed, named + other_unnamed, strict=True):
+        own_labels = [label for label in ours.values() if label.dims == (dim,)]
+        labels = [label for label in theirs.values() if label.dims == (other,)]
+        indices = Coordinate(dim, (dim,), np.arange(rest[dim]), {})
+        shared.append(_twins(own_labels, labels) or (indices, indices._replace(dims=(other,))))
+    return shared
+
+
+def _plain(label: Coordinate) -> Coordinate:
+    """Station "3" in one file is station 3 in another."""
+    if not is_text(label):
+        return label
+    words = as_words(label.values)
+    try:
+        return label._replace(values=words.astype(float))
+    except ValueError:
+        return label._replace(values=words)
+
+
+def _axes_without(field: Field, labels: Sequence[Coordinate]) -> dict[str, int]:
+    """The lengths of those that none of these labels runs along. One point makes no axis."""
+    labelled = {dim for label in labels for dim in label.dims}
+    axes = zip(field.dims, field.shape, strict=True)
+    return {dim: length for dim, length in axes if dim not in labelled and length > 1}
+
+
+def _twins(
+    ours: Sequence[Coordinate], theirs: Sequence[Coordinate]
+) -> tuple[Coordinate, Coordinate] | None:
+    """Two labels of an axis that differ only in their names, as `lat` and `latitude` may."""
+    mismatch = None
+    for own, other in itertools.product(ours, theirs):
+        if is_text(own) == is_text(other):
+            try:
+                _on_one_scale(own, other)
+                return own, other
+            except Mismatch as error:
+                mismatch = mismatch or error
+    if mismatch:
+        raise mismatch
+    return None
+
+
+def _are_in_step(own: Coordinate, given: Field, other: Coordinate, expected: Field) -> bool:
+    """Whether two labels agree at each point, as the fields are stored."""
+    if _place_in(given, own) != _place_in(expected, other):
+        return False
+    return same_values(np.ravel(own.values), np.ravel(other.values))
+
+
+def _place_in(field: Field, label: Coordinate) -> list[tuple[int, int]]:
+    """The length of each of the label's axes, and its stride through the field."""
+    axes = (field.dims.index(dim) for dim in label.dims)
+    return [(field.shape[k], math.prod(field.shape[k + 1 :])) for k in axes if field.shape[k] > 1]
+
+
+def _on_one_scale(own: Coordinate, other: Coordinate) -> tuple[Array, Array]:
+    """Both as numbers, which lie within SAME_PLACE of each other where they mean one place."""
+    if is_text(own):
+        known = np.unique(other.values)
+        if strange := np.setdiff1d(own.values, known).tolist():
+            lacking = np.setdiff1d(known, own.values).tolist() or known.tolist()
+            raise Mismatch(f"it has {some_of(strange)} in place of {some_of(lacking)}")
+        return np.searchsorted(known, own.values) * 1.0, np.searchsorted(known, other.values) * 1.0
+    size = np.nanmax(np.abs(other.values)) or 1
+    # A missing coordinate is a place of its own, beyond all others.
+    ours, theirs = (np.nan_to_num(np.divide(c.values, size), nan=2) for c in (own, other))
+    if not _are_among(ours.ravel(), theirs.ravel()):
+        raise Mismatch(f"its coordinate {own.name} has other values")
+    return ours, theirs
+
+
+def _are_among(values: Vector, known: Vector) -> bool:
+    distances, _ = scipy.spatial.KDTree(np.unique(known)[:, None]).query(values[:, None])
+    return bool(distances.max() <= SAME_PLACE)
+
+
+def _with_fixed_fields(expected: Layout, given: Layout) -> Layout:
+    """Each run keeps its own bed."""
+    own = {c.name: c for c in given.coordinates if FIXED_FIELD in c.attrs}
+    return replace(expected, coordinates=tuple(own.get(c.name, c) for c in expected.coordinates))
+
+
+def _other_shape(given: Field, expected: Field) -> Mismatch:
+    return Mismatch(f"it has {_listed([given])}, not {_listed([expected])}")
+
+
+def _listed(fields: Sequence[Field]) -> str:
+    return ", ".join(f"{field.name} {field.shape}" for field in fields)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reordered:
+    """A field's array in another order. It is read a few snapshots at a time, as ever."""
+
+    array: Any  # in memory, or a variable of a file
+    length: int
+    field: Field
+    entries: Indices | None
+
+    def __getitem__(self, part: slice | tuple[slice, ...]) -> Array:
+        window, *slab = part if isinstance(part, tuple) else (part,)
+        rows = range(self.length)[window]
+        step = max(1, BLOCK_VALUES // math.prod(self.field.shape))
+        blocks = []
+        for first in range(rows.start, max(rows.stop, rows.start + 1), step):
+            values = self.array[first : min(first + step, rows.stop)]
+            blocks.append(reordered(values, self.field, self.entries)[:, *slab].copy())
+        return np.concatenate(blocks)
