@@ -11,7 +11,7 @@ from swerom.reduction.ball import confine
 from swerom.reduction.terms import TERMS, Matrices
 
 UNSIGNED: Any = np.uintp  # such indices spare the compiler a test
-SAMPLES = 4  # of the inputs, per interval between snapshots. A cubic runs through the nearest four
+SAMPLES = 4  # of the inputs, per interval between snapshots. A cubic runs through four of these
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
 FREE_STEPS, STEPS_PER_INTERVAL = 2000, 200
 LOOSER = 100  # than the Taylor series' tolerance, as the error that is estimated is that of order 4
@@ -31,8 +31,11 @@ TABLEAU = np.array(
 
 
 def input_clock(end: float) -> Vector:
-    """When `march` needs the inputs of a run from 0 to `end`, in intervals."""
-    return np.linspace(0, end, max(4, math.ceil(SAMPLES * end - 1e-6) + 1))
+    """When `march` needs the inputs of a run from 0 to `end`, in intervals.
+
+    They fill whole intervals, so that a state does not depend on how much further the run goes.
+    """
+    return np.arange(SAMPLES * max(1, math.ceil(end - 1e-6)) + 1) / SAMPLES
 
 
 def march(
@@ -82,7 +85,7 @@ def _march(
                 time += h * TABLEAU[stage - 1, s]
                 for i in range(r):
                     y[1 + i] += h * TABLEAU[stage - 1, s] * rates[s, i]
-            _interpolate(inputs, time / times[-1] * (len(inputs) - 1), y[1 + r :])
+            _interpolate(inputs, SAMPLES * time, y[1 + r :])
             multiply(y, factors, monomials)
             for i in range(r):
                 rate = 0.0
@@ -121,8 +124,14 @@ def multiply(y: Vector, factors: Indices, monomials: Vector) -> None:
 
 @kernel
 def _interpolate(samples: Matrix, place: float, values: Vector) -> None:
-    first = min(max(int(place) - 1, 0), len(samples) - 4)
+    """By the samples of one interval alone, and never beyond the two on either side."""
+    before = min(int(place), len(samples) - 2)
+    interval = before - before % SAMPLES
+    first = min(max(before - 1, interval), interval + SAMPLES - 3)
     a, b, c, d = place - first, place - first - 1, place - first - 2, place - first - 3
     for i in range(len(values)):
         inner = a * d * (c * samples[first + 1, i] - b * samples[first + 2, i]) / 2
-        values[i] = inner + b * c * (a * samples[first + 3, i] - d * samples[first, i]) / 6
+        cubic = inner + b * c * (a * samples[first + 3, i] - d * samples[first, i]) / 6
+        low = min(samples[before, i], samples[before + 1, i])
+        high = max(samples[before, i], samples[before + 1, i])
+        values[i] = min(max(cubic, low), high)
