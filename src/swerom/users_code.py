@@ -1,4 +1,4 @@
-"""A user's own function, which a config names as `file.py:function`."""
+"""A user's own function, which a config or a flag names as `file.py:function`."""
 
 import ast
 import pkgutil

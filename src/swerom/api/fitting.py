@@ -43,6 +43,7 @@ def fit(
     missing: Any = (),
     window: Any = None,
     every: int = 1,
+    reader: Callable[[Path], object] | str | None = None,
     plot: str | Path | None = None,
     level: float | None = None,
 ) -> Model:
@@ -81,6 +82,8 @@ def fit(
         The fraction of each trajectory, at its end, that is kept back to test the forecast.
     variables, time_axis, missing, window, every
         What to read, and how, where the input leaves doubt.
+    reader : function, or "file.py:function"
+        Your own reader of the snapshots. Given a path, it returns an xarray or pandas object.
     plot : path
         A file for a picture of the data, the model and the error.
     level : float

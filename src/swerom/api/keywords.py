@@ -77,6 +77,7 @@ class Keywords:
     missing: Any
     window: Any
     every: int
+    reader: Any
     plot: Any
     level: Any
 
@@ -139,7 +140,8 @@ class Keywords:
     def read(self) -> Iterator[Data]:
         how = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
         apart = any(np.size(values) > 1 for values in self._columns().values())
-        with open_runs(self.snapshots, self.times, *how, apart, names_in(self.inputs)) as (
+        aside = names_in(self.inputs)
+        with open_runs(self.snapshots, self.times, *how, apart, aside, self.reader) as (
             read,
             names,
         ):

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import xarray as xr
 
 from swerom.exceptions import SweromError, SweromWarning
 from swerom.readers.access import accessible, unpacked, zipped_kind
+from swerom.readers.foreign import OWN_READER, require_known
 from swerom.readers.indexes import Member
 from swerom.readers.listing import kind_by_name, kind_of
 from swerom.readers.openers import (
@@ -85,6 +87,11 @@ def reading(name: object) -> Iterator[None]:
 
 def open_source(item: Any, options: Options, stack: ExitStack) -> Source:
     """Files stay open as long as the stack does."""
+    if options.reader:
+        path = item.paths[0] if isinstance(item, Member) else item
+        if not isinstance(path, str | Path):
+            raise SweromError("is no file or folder, so there is nothing for `reader` to read.")
+        return open_source(options.reader(Path(path)), replace(options, reader=None), stack)
     if isinstance(item, Member):
         if len(item.paths) > 1 or (item.time is not None and _is_vtk(item.paths[0])):
             return vtk.open_pieces(item.paths, item.time)
@@ -134,6 +141,8 @@ def _open_file(path: Path, options: Options, stack: ExitStack) -> Source:
 
 def _kind(path: Path) -> str:
     kind, named = kind_of(path), kind_by_name(path)
+    if kind == "text":
+        require_known(path)
     if kind == "pickle":
         raise SweromError(numpy_files.PICKLED)
     if kind != "zarr" and not path.stat().st_size:
@@ -152,7 +161,7 @@ def _kind(path: Path) -> str:
         return "text"  # as MATLAB's save -ascii writes it, or a logger that calls it .xls
     if named not in ("matlab", "grib", "vtk", "xdmf"):  # these may begin with something else
         raise SweromError(
-            f"does not start like a {path.suffix} file. It is in no format that swerom reads, or"
-            " has lost its beginning."
+            f"does not start like a {path.suffix} file. It has lost its beginning, or is in no"
+            f" format that swerom reads. {OWN_READER}"
         )
     return named

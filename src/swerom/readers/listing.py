@@ -71,6 +71,17 @@ def members_of(run: Sequence[str | Path], but: str | Path | None = None) -> list
     return members
 
 
+def matches_of(run: str | Path) -> list[Path]:
+    """For a user's own reader: a file or a folder as it is, or all that a pattern matches."""
+    if os.path.exists(run):  # noqa: PTH110
+        return [Path(run)]
+    if not re.search(r"[*?[]", str(run)):
+        raise SweromError(f"{run}: No such file or directory.")
+    if not (found := _matching(Path(run))):
+        raise SweromError(f"{run}: matches no file.")
+    return sorted(found, key=natural)
+
+
 def is_one_file(path: str | Path) -> bool:
     """Not a folder, a pattern or an index. A Zarr store counts as a file."""
     path = Path(path)
@@ -112,14 +123,7 @@ def _named(run: str | Path) -> list[Path]:
         elif path.exists():
             return [path]
         elif re.search(r"[*?[]", str(run)):
-            # Brackets may be part of a name, and a folder that exists is no pattern.
-            base = next(folder for folder in path.parents if folder.is_dir())
-            rest = str(path.relative_to(base))
-            matches = (glob.glob(p, root_dir=base, recursive=True) for p in (_plain(rest), rest))  # noqa: PTH207
-            found, lack = (
-                [base / name for name in next(filter(None, matches), [])],
-                "matches no file",
-            )
+            found, lack = _matching(path), "matches no file"
         else:
             found, lack = [], "No such file or directory"
         found = [file for file in found if file.is_file() or _is_store(file)]
@@ -129,6 +133,14 @@ def _named(run: str | Path) -> list[Path]:
     if not found:
         raise SweromError(f"{run}: {lack}.")
     return found
+
+
+def _matching(pattern: Path) -> list[Path]:
+    """Brackets may be part of a name, and a folder that exists is no pattern."""
+    base = next(folder for folder in pattern.parents if folder.is_dir())
+    rest = str(pattern.relative_to(base))
+    matches = (glob.glob(p, root_dir=base, recursive=True) for p in (_plain(rest), rest))  # noqa: PTH207
+    return [base / name for name in next(filter(None, matches), [])]
 
 
 def _is_data(path: Path) -> bool:

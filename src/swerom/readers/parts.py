@@ -16,9 +16,10 @@ from swerom.arrays import Vector
 from swerom.exceptions import SweromError, warn
 from swerom.readers.census import Part
 from swerom.readers.clocks import given_clock
+from swerom.readers.foreign import require_known
 from swerom.readers.formats import open_source, reading
 from swerom.readers.indexes import Member
-from swerom.readers.listing import NUMBER, members_of
+from swerom.readers.listing import NUMBER, matches_of, members_of
 from swerom.readers.marks import without_given
 from swerom.readers.merging import File, by_variable, merged
 from swerom.readers.rounding import evened
@@ -82,6 +83,10 @@ def members_in(item: Any, options: Options) -> list[Any]:
     paths = item if is_listed(item) else [item]
     if not all(isinstance(path, str | Path) for path in paths):
         return list(paths)
+    if options.reader:
+        return [Member((path,)) for each in paths for path in matches_of(each)]
+    for path in paths:
+        require_known(Path(path))
     clock = options.time if isinstance(options.time, str | Path) else None
     return members_of(paths, but=clock)
 

@@ -1,6 +1,7 @@
 """From what a user names to open, checked runs on one grid."""
 
 import logging
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -18,6 +19,7 @@ from swerom.readers.copying import WorkingCopy, working_copy
 from swerom.readers.formats import open_source, reading
 from swerom.readers.listing import is_one_file
 from swerom.readers.merging import named_alike
+from swerom.readers.own_reader import reader_of
 from swerom.readers.parts import is_listed
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
@@ -40,6 +42,7 @@ def open_runs(
     every: int = 1,
     apart: bool = False,
     aside: tuple[str, ...] = (),
+    reader: Any = None,
 ) -> Iterator[tuple[list[WorkingCopy], list[str]]]:
     """A working copy of each trajectory, and what messages call it.
 
@@ -50,10 +53,8 @@ def open_runs(
     if len(clocks) not in (1, len(items)):
         raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
     chosen = (variables,) if isinstance(variables, str) else tuple(variables)
-    options = [
-        Options(chosen, clock, dt, time_axis, missing, window, every, aside=aside)
-        for clock in clocks
-    ] * len(items)
+    shared = Options(chosen, None, dt, time_axis, missing, window, every, reader_of(reader), aside)
+    options = [replace(shared, time=clock) for clock in clocks] * len(items)
     if len(clocks) == 1 and not apart and are_steps(items, options[0]):
         items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]
@@ -71,7 +72,8 @@ def open_runs(
 def are_steps(paths: Sequence[Any], options: Options) -> bool:
     """Whether listed files are one run, each holding one snapshot or a variable of its own."""
     files = [path for path in paths[:2] if isinstance(path, str | Path)]
-    if len(paths) < 2 or not is_listed(paths) or not all(map(is_one_file, files)):
+    is_whole = os.path.exists if options.reader else is_one_file
+    if len(paths) < 2 or not is_listed(paths) or not all(map(is_whole, files)):
         return False
     if _are_variables(paths, options):
         return True

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from swerom.exceptions import SweromError
+from swerom.readers.foreign import IF_NO_TABLE
 from swerom.readers.openers.cells import is_gap, is_time, is_value
 from swerom.readers.openers.headings import UNIT, Claim, bare, claim, column_named, split
 from swerom.readers.openers.stamps import date_parts
@@ -22,7 +23,7 @@ def preamble_of(sample: list[Line], clock: str, spaced: bool) -> Preamble:
     starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:]))
     if (first := next(starts, None)) is None:
         seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
-        raise SweromError("holds no rows of numbers." + "".join(seen[-1:]))
+        raise SweromError(f"holds no rows of numbers.{''.join(seen[-1:])} {IF_NO_TABLE}")
     rows = [cells for n, cells in sample[first:] if n > 0 and any(map(is_value, cells[:2]))]
     width, above = max(map(filled, [sample[first].cells, *rows])), sample[:first]
     header = _names([cells for _, cells in above if filled(cells) >= max(2, width - 1)], clock)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError, counted
+from swerom.readers.foreign import IF_NO_TABLE
 from swerom.readers.openers.cells import (
     NUMERAL,
     is_gap,
@@ -138,7 +139,7 @@ def _whole(lines: Iterable[Line], width: int) -> Iterator[Line]:
         if len(line.cells) != width and (len(line.cells) < width or filled(line.cells) > width):
             raise SweromError(
                 f"line {line.number} has {len(line.cells)} cells, but other rows have {width}."
-                " Is the file truncated, or that line no data?"
+                f" Is the file truncated, or that line no data? {IF_NO_TABLE}"
             )
         yield line
 

@@ -10,6 +10,7 @@ from typing import IO, NamedTuple
 
 from swerom.exceptions import SweromError
 from swerom.readers.dates import MONTH, is_date
+from swerom.readers.foreign import OWN_READER
 
 COMMENT = re.compile(r"^(?!#[^\s#]+[!?]|#N/A|#NV|##+[,;\t])[#%]+")  # but not a sheet's #REF!
 VECTOR = re.compile(r"\(\s*[-+.\d][-+.\deE]*\s+[-+.\d]")  # as in (1.5 0 0)
@@ -38,7 +39,7 @@ def open_text(path: Path) -> IO[str]:
     if re.search(r"\0|\A\W*<(\?xml|!DOCTYPE)", head[:4096].decode(encoding, errors="ignore")):
         raise SweromError(
             "is in no format that swerom reads: NetCDF, HDF5, Zarr, GRIB, VTK, XDMF, MATLAB, NumPy,"
-            " a spreadsheet or a table of text."
+            f" a spreadsheet or a table of text. {OWN_READER}"
         )
     return path.open(encoding=encoding, errors="replace")
 
