@@ -26,7 +26,8 @@ from swerom.models.contact import Contacts
 from swerom.models.driving import warn_if_untrained
 from swerom.models.model import Model
 from swerom.models.outlook import outlook
-from swerom.models.prediction import Query, described, shown, warn_if_untested
+from swerom.models.planning import Query
+from swerom.models.prediction import Errors, described, shown, warn_if_untested
 from swerom.models.scoring import score
 from swerom.readers.inputs import extended
 from swerom.selection.criteria import Backtest
@@ -105,7 +106,7 @@ def forecasting(
             "summary": {**chosen.summary, **outlook(chosen, leads, future)}
         }
         runs = _watched(chosen.dynamics, last, future, first.layout.time_attrs)
-        prediction = shown(chosen, Query(), future, runs, settings, ("backtest", leads))
+        prediction = shown(chosen, Query(), future, runs, settings, [Errors("backtest", leads)])
         prediction = replace(
             prediction, extras=_backtest_curves(chosen), inputs=first.conditions.inputs
         )

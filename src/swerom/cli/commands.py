@@ -17,7 +17,8 @@ from swerom.cli.outputs import protect
 from swerom.exceptions import SweromError
 from swerom.models import outlook
 from swerom.models.model import Model, load
-from swerom.models.prediction import Query, prediction
+from swerom.models.planning import Query
+from swerom.models.prediction import prediction
 from swerom.storage.exports import require_netcdf, writer_for
 
 
@@ -73,6 +74,8 @@ def run_predict(options: argparse.Namespace) -> None:
             times,
             at,
             options.reduced,
+            options.missing,
+            options.reader,
         ),
     )
     if options.plot and answer.samples:

@@ -54,6 +54,14 @@ def parser_of_commands() -> argparse.ArgumentParser:
         command.set_defaults(parser=command)
         about = "where the picture cuts a 3-D field (default: at its surface)"
         command.add_argument("--level", type=float, metavar="Z", help=about)
+        about = "further marks of a gap; or none"
+        command.add_argument(
+            "--missing", nargs="+", action="extend", default=[], metavar="VALUE", help=about
+        )
+        about = (
+            f"your own function, which reads the {'start' if command is predict else 'snapshots'}"
+        )
+        command.add_argument("--reader", metavar="FILE.py:FUNCTION", help=about)
         command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
     return parser
 
@@ -69,7 +77,6 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add("--time", dest="times", action="append", metavar="NAME|FILE", help=about)
     add("--dt", type=float, metavar="STEP", help="the step between snapshots, in place of --time")
     add("--time-axis", type=_axis, metavar="first|last|N", help="if the shape leaves doubt")
-    several("--missing", default=[], metavar="VALUE", help="further marks of a gap; or none")
     add("--window", metavar="FROM..TO", help="only these times; either end may be left out")
     add("--every", type=int, default=1, metavar="N", help="only every N-th snapshot")
     add("--rank", type=int, metavar="R", help="the number of modes")

@@ -28,14 +28,28 @@ class Starts:
         return self._curve(np.array([point[name] for name in self._names])).ravel()
 
     @cached_property
+    def follow_from_parameters(self) -> bool:
+        """They do not if two runs at the same parameters start from different states."""
+        first: dict[tuple[float, ...], Vector] = {}
+        for point, state in zip(self.points, self.states, strict=True):
+            if not self._agree(np.array([state, first.setdefault(tuple(point.values()), state)])):
+                return False
+        return True
+
+    def _agree(self, states: Matrix) -> bool:
+        return bool(np.nanmax(np.ptp(states, axis=0)) <= self._round_off)
+
+    @cached_property
+    def _round_off(self) -> float:
+        return 1e-12 * float(np.nanmax(np.abs(self.states)))
+
+    @cached_property
     def _names(self) -> list[str]:
         return varying(self.points)
 
     @cached_property
     def _are_alike(self) -> bool:
-        return bool(
-            np.nanmax(np.ptp(self.states, axis=0)) <= 1e-12 * np.nanmax(np.abs(self.states))
-        )
+        return self._agree(self.states)
 
     @cached_property
     def _curve(self) -> Any:

@@ -12,9 +12,9 @@ from swerom import limits
 from swerom.data.files import own_names
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
-from swerom.models.course import encoded_whole
+from swerom.models.planning import Query
 from swerom.models.points import point_at, samples_of
-from swerom.models.prediction import Query, require_basis, shown
+from swerom.models.prediction import require_basis, shown
 from swerom.readers.start import read_history
 from swerom.storage.prediction import Prediction, as_they_are
 
@@ -47,7 +47,8 @@ def encode(model: "Model", snapshots: Any) -> xr.DataArray:
     require_basis(model, "reduced state")
     name = str(snapshots) if isinstance(snapshots, str | Path) else "snapshots"
     states, times = read_history(snapshots, name, model.space.layout, limits.SNAPSHOTS)
-    runs = [encoded_whole(model, states, name)[0]]
+    model.space.require_values(states, name)
+    runs = [model.space.encode(states)[0]]
     clock = np.arange(float(len(states))) if times is None else times
     z = shown(model, Query(reduced=True), clock, runs, {}).dataset()["z"]
     return z.drop_vars("time") if times is None else z

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from swerom.arrays import Array, Vector
+from swerom.arrays import Array, Matrix, Vector
 from swerom.data.trajectory import Trajectory
 from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, spread_over
@@ -32,6 +32,16 @@ def floor_of(runs: Sequence[Trajectory]) -> Vector | None:
             if touched and _share(runs, span, near) >= RESTING * moving.mean():
                 floor[span] = np.fmax(floor[span], np.minimum(level, lows[span]))
     return floor if np.isfinite(floor).any() else None
+
+
+def floor_under(start: Matrix, floor: Vector, layout: Layout) -> Vector:
+    """A variable that starts below its floor is not of the kind that rests on it, and has none."""
+    floor = floor.copy()
+    for _, span in layout.spans():
+        size = np.nan_to_num(np.abs(start[:, span])).max()
+        if (start[:, span] < floor[span] - ROUND_OFF * size).any():
+            floor[span] = -np.inf
+    return floor
 
 
 def _levels(field: Field, layouts: Sequence[Layout]) -> Iterator[Array]:

@@ -1,6 +1,6 @@
 """A model: a space, a fitted form, and what was learned about its error."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swerom.arrays import Vector
+from swerom.arrays import Array, Vector
 from swerom.data.space import Space
 from swerom.data.starts import Starts
 from swerom.forms import Dynamics
 from swerom.models import access, files
 from swerom.models.parts import Expansion, Extent, Record, Spread
-from swerom.models.prediction import Query, prediction
+from swerom.models.planning import Query
+from swerom.models.prediction import prediction
 from swerom.storage.backtest import Ranking
 
 
@@ -63,6 +64,11 @@ class Model:
         points = [record.conditions.parameters for record in self.records]
         return Starts(points, np.array([record.start[0] for record in self.records]))
 
+    @cached_property
+    def known_starts(self) -> Array:
+        """The first snapshots of each training run, (runs, memory, coordinates)."""
+        return np.array([record.start for record in self.records])
+
     def __repr__(self) -> str:
         facts = {"form": self.form, "rank": self.rank, **self.summary}
         return f"Model({', '.join(f'{key}={value!r}' for key, value in facts.items())})"
@@ -77,6 +83,8 @@ class Model:
         times: Any = None,
         at: Mapping[str, Any] | None = None,
         reduced: bool = False,
+        missing: Any = (),
+        reader: Callable[[Path], object] | str | None = None,
     ) -> xr.Dataset:
         """Run the model, by default over its training window and from its first snapshot.
 
@@ -86,7 +94,7 @@ class Model:
         ----------
         until : number or date
             The last time, in the units of the data.
-        parameter : number, dict, list or DataFrame
+        parameter : number, dict, list, DataFrame or file
             A value, or one for each parameter by name. Lists of values give many runs, along a
             leading dimension `sample`. By default, that of the first trajectory.
         start : array, xarray object or file
@@ -99,13 +107,15 @@ class Model:
             Lists of coordinates, by name. Only the nearest points are given, along `probe`.
         reduced : bool
             Give the reduced state `z`, over `time` and `mode`, in place of the fields.
+        missing, reader
+            As for `fit`. `missing` holds for the start and the inputs, and `reader` for the start.
 
         Returns
         -------
         xarray.Dataset
             Each variable over `time` and its grid; and `NAME_std`, where the error is known.
         """
-        query = Query(until, parameter, start, inputs, times, at, reduced)
+        query = Query(until, parameter, start, inputs, times, at, reduced, missing, reader)
         return prediction(self, query).dataset()
 
     def encode(self, snapshots: Any) -> xr.DataArray:

@@ -58,9 +58,12 @@ class Fold:
         return times[held.scored] - times[max(0, held.known - 1)]
 
     def _beginning(self, dynamics: Dynamics, runs: Runs, index: int) -> Past:
-        """A run that is left out starts as a prediction at its parameters would."""
+        """A run that is left out starts as a prediction at its parameters would.
+
+        Where those do not settle the start, a user has to give one. So the run has its own.
+        """
         past = beginning(dynamics, run := runs[index])
-        if any(k == index for k, _ in self.seen):
+        if any(k == index for k, _ in self.seen) or not self._all_starts.follow_from_parameters:
             return past
         weights = self._starts.weights(run.conditions.parameters)
         pairs, count = zip(weights, self.seen, strict=True), len(past.times)
@@ -69,6 +72,13 @@ class Fold:
 
     @cached_property
     def _starts(self) -> Starts:
-        seen = self.seen_of(self.examples.runs)
-        points = [run.conditions.parameters for run in seen]
-        return Starts(points, np.vstack([run[:1].states for run in seen]))
+        return _starts_of(self.seen_of(self.examples.runs))
+
+    @cached_property
+    def _all_starts(self) -> Starts:
+        return _starts_of(self.examples.runs)
+
+
+def _starts_of(runs: Runs) -> Starts:
+    points = [run.conditions.parameters for run in runs]
+    return Starts(points, np.vstack([run[:1].states for run in runs]))
