@@ -4,28 +4,27 @@ import numpy as np
 import scipy  # which loads `spatial` only when it is used
 
 from swerom.arrays import Indices, Matrix
+from swerom.storage import shapes
 from swerom.storage.places import Mesh
 
-POLYGONS = (5, 7, 9)
-# The corners of each face, for VTK's tetrahedron, hexahedron, wedge and pyramid.
-FACES = {
-    10: "013 123 203 021",
-    12: "0473 1265 0154 3762 0321 4567",
-    13: "012 354 0341 1452 2530",
-    14: "0321 014 124 234 304",
-}
+POLYGONS = (shapes.TRIANGLE, shapes.POLYGON, shapes.QUAD)
 STRETCHED = 2.5  # times the usual edge at its corners: a longer edge spans a hole or a bay
 
 
 def visible(mesh: Mesh, height: float | None) -> tuple[Indices, Indices]:
     """Triangles, the topmost last, and the cell of each. Cells above the height are cut away."""
-    kept = np.ones(len(mesh.types), bool)
+    kept = np.ones(len(mesh.types), bool) & ~mesh.hidden
     if height is not None:
         heights = mesh.points[mesh.nodes, 2]
         lowest = np.where(mesh.nodes < 0, np.inf, heights).min(axis=1)
-        kept = lowest < height if height > lowest.min() else lowest == lowest.min()
-    flat = np.flatnonzero(kept & np.isin(mesh.types, POLYGONS))
-    parts = [_fans(mesh.nodes[flat], flat), _upward(mesh, *_fans(*_boundary(mesh, kept)))]
+        kept &= lowest < height if height > lowest.min() else lowest == lowest.min()
+    types = np.where(kept, mesh.types, 0)
+    parts = [_upward(mesh, *_fans(*_boundary(mesh, types)))]
+    for kind, rows, nodes in shapes.alike(mesh.nodes, types):
+        if kind in POLYGONS:
+            parts.append(_fans(nodes, rows))
+        elif shapes.linear_type(kind) in POLYGONS:
+            parts.append(_split(mesh.points, nodes, rows, shapes.SHAPES[shapes.linear_type(kind)]))
     triangles, cells = (np.concatenate(each) for each in zip(*parts, strict=True))
     order = np.argsort(mesh.points[triangles, 2:].sum(axis=(1, 2)), kind="stable")
     return triangles[order], cells[order]
@@ -49,13 +48,13 @@ def triangulated(points: Matrix, height: float | None) -> Indices:
     return triangles[longest <= STRETCHED * usual[triangles].max(axis=1)]
 
 
-def _boundary(mesh: Mesh, kept: Indices) -> tuple[Indices, Indices]:
-    """The faces that belong to only one of the kept solids, and that cell."""
+def _boundary(mesh: Mesh, types: Indices) -> tuple[Indices, Indices]:
+    """The faces that belong to only one solid, and that cell. A cell of type 0 is none."""
     faces, cells = [np.zeros((0, 4), int)], [np.zeros(0, int)]
-    for kind, listed in FACES.items():
-        own = np.flatnonzero(kept & (mesh.types == kind))
-        for face in listed.split() if len(own) else ():
-            corners = mesh.nodes[own][:, list(map(int, face))]
+    for kind, own, nodes in shapes.alike(mesh.nodes, types):
+        shape = shapes.SHAPES.get(shapes.linear_type(kind))
+        for face in shape.faces if shape else ():
+            corners = nodes[:, face]
             faces.append(np.pad(corners, ((0, 0), (0, 4 - len(face))), constant_values=-1))
             cells.append(own)
     every = np.vstack(faces)
@@ -71,6 +70,20 @@ def _upward(mesh: Mesh, triangles: Indices, cells: Indices) -> tuple[Indices, In
     normals = np.cross(b - a, c - a)
     up = normals[:, 2] * np.vecdot(normals, a - mesh.centres[cells]) > 0
     return triangles[up], cells[up]
+
+
+def _split(
+    points: Matrix, nodes: Indices, cells: Indices, shape: shapes.Shape
+) -> tuple[Indices, Indices]:
+    """Triangles through all nodes of flat cells of one kind. The first is the pattern for all."""
+    first = points[nodes[0]] - points[nodes[0]].mean(axis=0)
+    in_plane = np.linalg.svd(first, full_matrices=False).U[:, :2]  # which undoes any stretching
+    pattern = scipy.spatial.Delaunay(in_plane).simplices
+    inner = shape.orders.get(len(first), 1) - 1
+    for k, ends in enumerate(shape.edges):  # a triangle along a hollow edge lies outside the cell
+        edge = np.r_[ends, shape.corners + k * inner + np.arange(inner)]
+        pattern = pattern[~np.isin(pattern, edge).all(axis=1)]
+    return nodes[:, pattern].reshape(-1, 3), np.repeat(cells, len(pattern))
 
 
 def _fans(polygons: Indices, cells: Indices) -> tuple[Indices, Indices]:

@@ -1,48 +1,29 @@
 """The nodes and cells of a mesh, in one convention for all containers.
 
     node_coordinates  (mesh_node, mesh_axis)    x, y and perhaps z
-    cell_nodes        (mesh_cell, mesh_corner)  each cell's corners, from 0, padded with -1
-    cell_types        (mesh_cell,)              VTK's numbers, whose order the corners follow
+    cell_nodes        (mesh_cell, mesh_corner)  each cell's nodes, from 0, padded with -1
+    cell_types        (mesh_cell,)              VTK's numbers, whose order the nodes follow
+    hidden_cells      (mesh_cell,)              1 for a blanked cell; only if there are such
 
-Node k is entry k of a flattened field on the points, and cell k of one in the cells.
+Node k is entry k of a flattened field on the points, and cell k of one in the cells. The attribute
+`along` of the first two names the dimensions of such a field.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from swerom.readers.source import Stored
+from swerom.storage.places import ALONG, HIDDEN, angle_unit, direction
+from swerom.storage.shapes import HEXAHEDRON, PIXEL, POLYGON, QUAD, SHAPES, TRIANGLE, VOXEL
 from swerom.storage.snapshots import Coordinate
 
 DIMS = {
     "node_coordinates": ("mesh_node", "mesh_axis"),
     "cell_nodes": ("mesh_cell", "mesh_corner"),
     "cell_types": ("mesh_cell",),
-}
-VERTEX, LINE, TRIANGLE, POLYGON, PIXEL, QUAD, TETRA, VOXEL, HEXAHEDRON = (
-    1,
-    3,
-    5,
-    7,
-    8,
-    9,
-    10,
-    11,
-    12,
-)
-WEDGE, PYRAMID, POLYHEDRON = 13, 14, 42
-CORNERS = {LINE: 2, TRIANGLE: 3, QUAD: 4, TETRA: 4, HEXAHEDRON: 8, WEDGE: 6, PYRAMID: 5}
-# The cells of higher order, whose first nodes are the corners of these.
-CURVED = {
-    LINE: (21, 35, 68, 75),
-    TRIANGLE: (22, 34, 69, 76),
-    QUAD: (23, 28, 30, 70, 77),
-    TETRA: (24, 71, 78),
-    HEXAHEDRON: (25, 29, 33, 72, 79),
-    WEDGE: (26, 31, 32, 73, 80),
-    PYRAMID: (27, 37, 74, 81),
 }
 CONNECTIVITY = ("volumes", "nv", "element", "elements", "triangles", "tri", "faces")
 
@@ -57,25 +38,40 @@ def cells_of(nodes: NDArray[Any], counts: NDArray[Any], types: NDArray[Any]) -> 
     counts, types = counts.astype(int), types.astype(np.int32)
     padded = np.full((len(counts), counts.max(initial=1)), -1, np.int32)
     padded[np.arange(padded.shape[1]) < counts[:, None]] = nodes
-    for plain, curved in CURVED.items():
-        if (chosen := np.isin(types, curved)).any():
-            padded[chosen, CORNERS[plain] :], types[chosen] = -1, plain
     for upright, plain in ((PIXEL, QUAD), (VOXEL, HEXAHEDRON)):  # their corners run in a Z
         if (chosen := types == upright).any():
-            order = [0, 1, 3, 2, 4, 5, 7, 6][: CORNERS[plain]]
+            order = [0, 1, 3, 2, 4, 5, 7, 6][: SHAPES[plain].corners]
             padded[chosen, : len(order)], types[chosen] = padded[chosen][:, order], plain
-    return Cells(padded[:, : (padded >= 0).sum(axis=1).max(initial=1)], types)
+    return Cells(padded, types)
 
 
-def stored(points: NDArray[Any], cells: Cells) -> dict[str, Stored]:
-    arrays = zip(DIMS.items(), (points, *cells), strict=True)
-    return {name: Stored.of(a, dims=dims, coordinate=True) for (name, dims), a in arrays}
+def stored(
+    points: NDArray[Any],
+    cells: Cells,
+    node_dims: Sequence[str],
+    cell_dims: Sequence[str],
+    units: str = "",
+) -> dict[str, Stored]:
+    """With the dimensions of fields on the nodes and in the cells, and the units of angles."""
+    of_nodes = {ALONG: ",".join(node_dims), "units": units}
+    of_cells = {ALONG: ",".join(cell_dims)}
+    arrays = {}
+    for name, values, given in zip(DIMS, (points, *cells), (of_nodes, of_cells, {}), strict=True):
+        attrs = {key: value for key, value in given.items() if value}
+        arrays[name] = Stored.of(values, dims=DIMS[name], attrs=attrs, coordinate=True)
+    return arrays
 
 
 def geometry_in(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> list[Coordinate]:
     """That of a mesh file; or of a NetCDF file with a mesh along one of these dimensions."""
-    arrays = arrays if DIMS.keys() <= arrays.keys() else _surface(arrays, sizes)
-    return [Coordinate(name, DIMS[name], arrays[name].values(), {}) for name in DIMS if arrays]
+    if not DIMS.keys() <= arrays.keys():
+        arrays = _surface(arrays, sizes)
+    found = []
+    for name, dims in (*DIMS.items(), (HIDDEN, DIMS["cell_types"])):
+        if array := arrays.get(name):
+            attrs = {key: str(array.attrs[key]) for key in (ALONG, "units") if key in array.attrs}
+            found.append(Coordinate(name, dims, array.values(), attrs))
+    return found
 
 
 def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str, Stored]:
@@ -96,10 +92,21 @@ def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str
             # UGRID names the faces' dimension if it comes last. Elsewhere it is the longer one.
             last = (table.dims or ("",))[-1]
             turned = mesh.get("face_dimension") == last if mesh else table.shape[0] < table.shape[1]
-            table, points = table.transposed() if turned else table, np.c_[x.values(), y.values()]
+            if turned:
+                table = table.transposed()
+            points, units = _nodes(
+                [Coordinate(n, (), arrays[n].values(), arrays[n].attrs) for n in axes]
+            )
             if np.ptp(points) and (cells := _polygons(table, len(points))):
-                return stored(points, cells)
+                return stored(points, cells, x.dims or (), (table.dims or ())[:1], units)
     return {}
+
+
+def _nodes(axes: list[Coordinate]) -> tuple[NDArray[Any], str]:
+    """x and y in that order, and their unit if they are longitude and latitude."""
+    if list(map(direction, axes)) == ["y", "x"]:
+        axes = axes[::-1]
+    return np.column_stack([axis.values for axis in axes]), angle_unit(axes[1])
 
 
 def _polygons(table: Stored, count: int) -> Cells | None:

@@ -24,12 +24,12 @@ def steps_of(index: Path) -> list[Member]:
     try:
         if index.suffix.lower() == ".pvd":
             nodes = _xml(index).iter("DataSet")
-            entries = [(n.attrib["file"], n.get("timestep"), n.get("part")) for n in nodes]
+            entries = [(n.attrib["file"], n.get("timestep"), _piece(n)) for n in nodes]
         else:
             files = json.loads(index.read_bytes())["files"]
-            entries = [(file["name"], file["time"], None) for file in files]
+            entries = [(file["name"], file["time"], "") for file in files]
         # A restarted run lists a time again, and the later entry wins.
-        steps: dict[float | None, dict[str | None, Path]] = {}
+        steps: dict[float | None, dict[str, Path]] = {}
         for name, time, part in entries:
             key = None if time is None else float(time)
             steps.setdefault(key, {})[name if key is None else part] = _beside(index, name)
@@ -41,6 +41,11 @@ def steps_of(index: Path) -> list[Member]:
         raise SweromError(f"{index}: lists no files.")
     untimed = [Member((path,)) for path in steps.pop(None, {}).values()]
     return [Member(tuple(parts.values()), time) for time, parts in steps.items()] + untimed
+
+
+def _piece(entry: ElementTree.Element) -> str:
+    """What tells apart the entries of a collection that share a time."""
+    return repr([entry.get("group", ""), entry.get("name", ""), entry.get("part", "0")])
 
 
 def pieces_of(path: Path) -> list[Path]:

@@ -1,7 +1,7 @@
 """The names, axes and coordinates of the chosen arrays."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,15 @@ from swerom.readers.source import (
     composed,
 )
 from swerom.storage.grids import FIXED_FIELD
-from swerom.storage.references import REFERENCES, referred_to
+from swerom.storage.places import COMPONENT, is_topology
+from swerom.storage.references import MESH_PARTS, REFERENCES, referred_to
 from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 
 # These describe how the input was stored, and would be false of a prediction.
 DROPPED = {"missing_value", "scale_factor", "add_offset", "coordinates"}
 DROPPED |= {"valid_range", "valid_min", "valid_max", "actual_range", "time", "t"}
 DROPPED |= {"flag_values", "flag_masks", "flag_meanings"}
+PADDING = np.int32(-1)
 
 
 def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str, single: bool) -> Layout:
@@ -47,7 +49,10 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str, single: 
         dims = tuple(map(legal, dims))
         if len(set(dims)) < len(dims):
             dims = tuple(f"{dim}_{k}" if dims.count(dim) > 1 else dim for k, dim in enumerate(dims))
-        if any(sizes.get(dim, n) != n for dim, n in zip(dims, shape, strict=True)):
+        clashing = {dim for dim, n in zip(dims, shape, strict=True) if sizes.get(dim, n) != n}
+        if clashing == {COMPONENT}:  # a tensor beside a vector lies at the same points
+            dims = tuple(f"{label}_{dim}" if dim == COMPONENT else dim for dim in dims)
+        elif clashing:
             dims = tuple(f"{label}_{dim}" for dim in dims)
         sizes.update(zip(dims, shape, strict=True))
         fields.append(Field(label, dims, shape, {"long_name": label} | _attrs(array)))
@@ -61,10 +66,15 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str, single: 
     rest_of = {n: a for n, a in others.items() if legal(n) not in taken and not single}
     placed += [c for name, array in rest_of.items() if (c := _fixed_field(name, array, fields))]
     helpers = _helpers([*fields, *placed], others, sizes, source.arrays.get(clock))
+    ugrid = _ugrid(fields, others, source.arrays.get(clock))
+    helpers |= {c.name: c for c in ugrid if is_topology(c)}
     placed = [coordinate for coordinate in placed if coordinate.name not in helpers]
     linked = tuple(_linked(field, placed) for field in fields)
+    kept = (*placed, *helpers.values())
+    taken = {coordinate.name for coordinate in kept}
+    ugrid = [coordinate for coordinate in ugrid if coordinate.name not in taken]
     mesh = geometry_in(others, sizes)
-    return Layout(linked, (*placed, *helpers.values(), *mesh), _time_bounds(source, clock))
+    return Layout(linked, (*kept, *ugrid, *mesh), _time_bounds(source, clock))
 
 
 def legal(name: str) -> str:
@@ -149,6 +159,40 @@ def _helpers(
                     values = _native(array) if array.is_numeric else np.zeros(array.shape, "i4")
                     found[name] = Coordinate(legal(name), dims, values, _attrs(array))
     return found
+
+
+def _ugrid(
+    fields: Sequence[Field], others: Mapping[str, Stored], clock: Stored | None
+) -> list[Coordinate]:
+    """The topologies that the fields name, each with those of its parts that are fixed in time."""
+    moving = set((clock and clock.dims) or ())
+    fixed = {n: a for n, a in others.items() if a.dims is not None and not moving & set(a.dims)}
+    found: dict[str, Coordinate] = {}
+    for name in sorted({str(field.attrs.get("mesh")) for field in fields} & fixed.keys()):
+        attrs = _attrs(fixed[name]) | {"cf_role": "mesh_topology"}
+        for key in [key for key in attrs if key.endswith(MESH_PARTS)]:
+            parts = referred_to(attrs, key)
+            if fixed.keys() >= set(parts):
+                found |= {part: _mesh_part(part, fixed[part], key) for part in parts}
+            else:
+                del attrs[key]
+        found[name] = Coordinate(name, (), np.zeros((), np.int32), attrs)
+    return list(found.values())
+
+
+def _mesh_part(name: str, array: Stored, role: str) -> Coordinate:
+    """A table of indices is whole numbers again, though its padding was read as NaN."""
+    values = _native(array)
+    attrs = _attrs(array)
+    if role.endswith("_connectivity"):
+        padding = ~(values >= int(attrs.get("start_index", 0)))
+        values = np.where(padding, PADDING, values).astype(np.int32)
+        attrs["cf_role"] = role
+        if "start_index" in attrs:
+            attrs["start_index"] = np.int32(attrs["start_index"])
+        if padding.any():
+            attrs["_FillValue"] = PADDING
+    return Coordinate(name, tuple(map(legal, array.dims or ())), values, attrs)
 
 
 def _time_bounds(source: Source, clock: str) -> dict[str, float]:

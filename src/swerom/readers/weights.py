@@ -33,11 +33,6 @@ def read_weights(given: Any, item: Any, run: Snapshots) -> Any:
             raise SweromError(f"name {unknown.pop()}, which is no variable of the snapshots.")
         if isinstance(given, str) and given.lower() == "auto":
             found = [measure_of(field, layout) for field in layout.fields]
-            if all(weights is None for weights in found):
-                raise SweromError(
-                    "find no cell measures, latitudes, mesh or axes to go by. Give `weights=NAME`"
-                    " or `weights=FILE`."
-                )
         else:
             shared = None if each else _loaded(given, item)
             found = [

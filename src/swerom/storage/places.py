@@ -9,30 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Matrix
+from swerom.storage.shapes import corners_of
 from swerom.storage.snapshots import Coordinate, Field, Layout
 
 MESH = ("node_coordinates", "cell_nodes", "cell_types")
+HIDDEN = "hidden_cells"
+ALONG = "along"  # of a mesh's nodes or cells: the dimensions of a field that lies there
+END_TO_END = "end_to_end"  # of an axis whose first and last points lie on the boundary
 COMPONENT = "component"  # the dimension of a vector
 NAMES = {
-    "x": r"(cell_|nav_|geo|[xtu])?(x|lon|long|longitude)(_\w+|[ctuv])?",
-    "y": r"(cell_|nav_|geo|[xtu])?(y|lat|latitude)(_\w+|[ctuv])?|yy",
+    "x": r"(cell_|nav_|geo|[xtu])?(x|lon|long|longitude)(_\w+|[ctuv])?|\w*_lon(gitude)?|rlon",
+    "y": r"(cell_|nav_|geo|[xtu])?(y|lat|latitude)(_\w+|[ctuv])?|\w*_lat(itude)?|rlat|yy",
     "z": r"(cell_)?z(_\w+|[clptw])?|\w*(depth|height|altitude|lev|level|layer)[stuvw]?|sig(ma|lay)"
     r"|s_(rho|w)|pressure|isobaric\w*|bottom_top\w*",
 }
-
-
-class Mesh(NamedTuple):
-    points: Matrix  # (nodes, 2 or 3)
-    nodes: NDArray[Any]  # of each cell, padded with -1
-    types: NDArray[Any]  # VTK's
-
-    @property
-    def centres(self) -> Matrix:
-        used = self.nodes >= 0
-        total = sum(
-            self.points[k] * on[:, None] for k, on in zip(self.nodes.T, used.T, strict=True)
-        )
-        return total / used.sum(axis=1, keepdims=True).clip(1)
+ANGLES = re.compile(r"(\w*_|geo|[crtux])?(lon|long|longitude|lat|latitude)(_\w+|[ctuv])?")
+IN_CELLS = re.compile("cell|face|ele|volume")
+ON_NODES = re.compile("node|point|vert")
 
 
 class Site(NamedTuple):
@@ -40,23 +33,71 @@ class Site(NamedTuple):
     in_cells: bool
 
 
+class Mesh(NamedTuple):
+    points: Matrix  # (nodes, 2 or 3)
+    nodes: NDArray[Any]  # of each cell, padded with -1
+    types: NDArray[Any]  # VTK's
+    hidden: NDArray[np.bool_] | np.bool_ = np.False_  # whether each cell is blanked
+    sites: tuple[Site, ...] = ()  # as far as its reader knew them
+    angles: str = ""  # their unit, if the points are longitudes and latitudes
+
+    @property
+    def centres(self) -> Matrix:
+        corners = corners_of(self.nodes, self.types)
+        used = corners >= 0
+        total = sum(self.points[k] * on[:, None] for k, on in zip(corners.T, used.T, strict=True))
+        return total / used.sum(axis=1, keepdims=True).clip(1)
+
+
 def mesh_of(layout: Layout) -> Mesh | None:
-    known = {c.name: np.asarray(c.values) for c in layout.coordinates}
-    if MESH[0] not in known:
+    known = {coordinate.name: coordinate for coordinate in layout.coordinates}
+    if not known.keys() >= set(MESH):
         return None
-    points = known[MESH[0]].astype(float)
-    vertices = np.arange(len(points))[:, None], np.ones(len(points), int)
-    return Mesh(points, *map(known.get, MESH[1:], vertices))
+    points, nodes, types = (known[name] for name in MESH)
+    sites = tuple(
+        Site(tuple(part.attrs[ALONG].split(",")), part is nodes)
+        for part in (points, nodes)
+        if ALONG in part.attrs
+    )
+    mesh = Mesh(points.values.astype(float), nodes.values, types.values)
+    if HIDDEN in known:
+        mesh = mesh._replace(hidden=known[HIDDEN].values != 0)
+    if points.attrs.get("units") in ("degree", "radian"):
+        mesh = mesh._replace(angles=points.attrs["units"])
+    return mesh._replace(sites=sites)
+
+
+def is_topology(coordinate: Coordinate) -> bool:
+    """Whether it says how a mesh's nodes are joined, and not where anything lies."""
+    role = str(coordinate.attrs.get("cf_role"))
+    return coordinate.name in (*MESH[1:], HIDDEN) or role.endswith(("_topology", "_connectivity"))
+
+
+def sites_of(field: Field, mesh: Mesh) -> list[Site]:
+    """Where on the mesh a field may lie. There are several only if nothing but counts tells."""
+    sizes = dict(zip(field.dims, field.shape, strict=True))
+
+    def fits(site: Site) -> bool:
+        count = math.prod(sizes.get(dim, 0) for dim in site.dims)
+        return count == len(mesh.nodes if site.in_cells else mesh.points)
+
+    if named := list(filter(fits, mesh.sites)):
+        return named
+    unnamed = sorted({False, True} - {site.in_cells for site in mesh.sites})
+    spans = itertools.combinations(range(len(field.dims) + 1), 2)
+    runs = [field.dims[start:stop] for start, stop in spans]
+    found = list(filter(fits, (Site(dims, in_cells) for in_cells in unnamed for dims in runs)))
+    return list(filter(_is_named_so, found))[:1] or found
+
+
+def _is_named_so(site: Site) -> bool:
+    words = IN_CELLS if site.in_cells else ON_NODES
+    return any(words.search(dim.lower()) for dim in site.dims)
 
 
 def site_of(field: Field, mesh: Mesh) -> Site | None:
     """None for a field that is not on the mesh."""
-    cells_first = any(re.search("cell|face|ele|volume", dim) for dim in field.dims)
-    for in_cells in (cells_first, not cells_first):
-        for start, stop in itertools.combinations(range(len(field.dims) + 1), 2):
-            if math.prod(field.shape[start:stop]) == len(mesh.nodes if in_cells else mesh.points):
-                return Site(field.dims[start:stop], in_cells)
-    return None
+    return next(iter(sites_of(field, mesh)), None)
 
 
 def mesh_coordinates(layout: Layout, field: Field) -> list[Coordinate]:
@@ -115,9 +156,20 @@ def direction(coordinate: Coordinate) -> str:
     return next((k for name in names for k in NAMES if re.fullmatch(NAMES[k], name)), "")
 
 
+def angle_unit(coordinate: Coordinate) -> str:
+    """Degree or radian for a longitude or a latitude. Empty for a length."""
+    units = str(coordinate.attrs.get("units", "")).lower()
+    names = coordinate.name.lower(), str(coordinate.attrs.get("standard_name"))
+    is_named = any(map(ANGLES.fullmatch, names))
+    if units.startswith("deg") or (is_named and not units):
+        return "degree"
+    if is_named and units.startswith("rad"):
+        return "radian"
+    return ""
+
+
 def is_longitude(axis: Coordinate) -> bool:
-    degrees = str(axis.attrs.get("units", "")).startswith("degree") or "lon" in axis.name.lower()
-    return degrees and direction(axis) == "x"
+    return angle_unit(axis) == "degree" and direction(axis) == "x"
 
 
 def is_numeric(coordinate: Coordinate) -> bool:

@@ -17,6 +17,7 @@ from swerom.storage.conventions import conventional
 from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.netcdf import Settings, create, declare, header, put_array
 from swerom.storage.snapshots import COMPLEX_PART, Coordinate, Field, Layout, free_name
+from swerom.storage.ugrid import described, names_in
 
 HEADER = {
     "Conventions": "CF-1.8",
@@ -104,9 +105,14 @@ class Prediction:
     @property
     def _header(self) -> dict[str, str]:
         """A mesh and fixed fields are named as coordinates, so that xarray takes none for data."""
-        kept = (c for c in self.layout.coordinates if c.dims)
-        names = [c.name for c in kept if c.dims[0].startswith("mesh_") or FIXED_FIELD in c.attrs]
-        return HEADER | ({"coordinates": " ".join(names)} if names else {})
+        ugrid = names_in(described(self.layout))
+        names = [c.name for c in self.layout.coordinates if c.name in ugrid or _is_fixed(c)]
+        attrs = dict(HEADER)
+        if names:
+            attrs["coordinates"] = " ".join(names)
+        if ugrid:
+            attrs["Conventions"] += " UGRID-1.0"
+        return attrs
 
     def _deviation(self, index: int, rows: slice) -> Matrix:
         assert self.deviation
@@ -115,7 +121,7 @@ class Prediction:
 
     def _described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
         """The coordinates, the fields with all their axes, their deviations, and the extras."""
-        coordinates, plain = conventional(self.layout, self.times)
+        coordinates, plain = conventional(described(self.layout), self.times)
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
         free = partial(free_name, taken=taken)
         axes: tuple[str, ...] = ("time",)
@@ -144,8 +150,13 @@ def as_they_are(coordinates: Matrix, out: Matrix) -> None:
     out[:] = coordinates
 
 
+def _is_fixed(coordinate: Coordinate) -> bool:
+    dims = coordinate.dims
+    return bool(dims) and (dims[0].startswith("mesh_") or FIXED_FIELD in coordinate.attrs)
+
+
 def _error_of(field: Field, name: str) -> Field:
-    kept = ("units", "coordinates", "grid_mapping", "_FillValue")
+    kept = ("units", "coordinates", "grid_mapping", "mesh", "location", "_FillValue")
     attrs = {key: value for key, value in field.attrs.items() if key in kept}
     if len(str(field.attrs.get("standard_name", "")).split()) == 1:
         attrs["standard_name"] = f"{field.attrs['standard_name']} standard_error"
@@ -160,7 +171,7 @@ def _decoded(raw: xr.Dataset) -> xr.Dataset:
         options: Any = {"decode_timedelta": False, "decode_coords": "all", "mask_and_scale": False}
         data = xr.decode_cf(raw, **options).load()
     for variable in data.variables.values():
-        if "_FillValue" in variable.attrs:  # it is NaN, so there is nothing to mask
+        if "_FillValue" in variable.attrs:  # it is NaN, or the padding of a mesh's table
             variable.encoding["_FillValue"] = variable.attrs.pop("_FillValue")
     for name in [str(name) for name in data if data[name].attrs.get(COMPLEX_PART) == "real"]:
         stem = name.removesuffix("_real")

@@ -2,6 +2,8 @@
 
 from swerom.storage.netcdf import Settings
 
+# UGRID adds `mesh`, which names a topology. That names its parts, under keys with these endings.
+MESH_PARTS = ("_coordinates", "_connectivity", "_shape_type")
 REFERENCES = ("coordinates", "bounds", "grid_mapping", "cell_measures", "formula_terms")
 
 

@@ -1,6 +1,5 @@
 """Values on the points and in the cells of a mesh, whichever format they came in."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +14,8 @@ from swerom.readers import geometry
 from swerom.readers.geometry import Cells
 from swerom.readers.points import Columns, on_points
 from swerom.readers.source import Slab, Source, Stored
+from swerom.storage import shapes
+from swerom.storage.places import COMPONENT, END_TO_END, HIDDEN
 
 BOOKKEEPING = re.compile(r"vtk[A-Z]|(cell|patch|proc)ID$")
 NOTHING: Columns = MappingProxyType({})
@@ -28,15 +29,18 @@ class Mesh(NamedTuple):
     at_points: Columns = NOTHING
     in_cells: Columns = NOTHING
     scalars: Columns = NOTHING  # of the whole, such as its time
+    axes: Sequence[NDArray[Any]] = ()  # x, y and z of a rectilinear grid
+    hidden: NDArray[np.bool_] | None = None  # whether each cell is blanked, if any is
 
 
 def unstructured(points: NDArray[Any], cells: Cells) -> Mesh:
-    total, known = np.zeros((len(cells.nodes), points.shape[1]), points.dtype), cells.nodes >= 0
-    for corner, used in zip(cells.nodes.T, known.T, strict=True):
+    corners = shapes.corners_of(*cells)
+    known = corners >= 0
+    total = np.zeros((len(corners), points.shape[1]), points.dtype)
+    for corner, used in zip(corners.T, known.T, strict=True):
         total[used] += points[corner[used]]
-    return Mesh(
-        points, total / known.sum(axis=1, keepdims=True).clip(1).astype(points.dtype), cells
-    )
+    counts = known.sum(axis=1, keepdims=True).clip(1)
+    return Mesh(points, total / counts.astype(points.dtype), cells)
 
 
 def structured(points: NDArray[Any], shape: Sequence[int]) -> Mesh:
@@ -48,7 +52,7 @@ def structured(points: NDArray[Any], shape: Sequence[int]) -> Mesh:
         for step in steps[: 2**numbers.ndim]
     ]
     nodes = np.stack(corners, axis=-1).reshape(-1, len(corners)).astype(np.int32)
-    kind = (geometry.VERTEX, geometry.LINE, geometry.QUAD, geometry.HEXAHEDRON)[numbers.ndim]
+    kind = (shapes.VERTEX, shapes.LINE, shapes.QUAD, shapes.HEXAHEDRON)[numbers.ndim]
     return unstructured(points, Cells(nodes, np.full(len(nodes), kind, np.int32)))
 
 
@@ -59,21 +63,33 @@ def rectilinear(axes: Sequence[NDArray[Any]]) -> Mesh:
         np.stack(np.meshgrid(*each[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(axes))
         for each in (axes, middles)
     )
-    return Mesh(points, centres, None)
+    return Mesh(points, centres, None, axes=axes)
 
 
-def arrays_of(pieces: Sequence[Mesh]) -> dict[str, Stored]:
-    """Of one snapshot. Its pieces are laid end to end."""
-    pieces = [piece for piece in pieces if len(piece.points)] or pieces
-    points, centres = np.vstack([p.points for p in pieces]), np.vstack([p.centres for p in pieces])
-    at_points = _joined([piece.at_points for piece in pieces], len(points))
-    in_cells = _joined([piece.in_cells for piece in pieces], len(centres))
-    arrays = on_points(at_points, _places(points, ""), "point") if at_points else {}
+def arrays_of(mesh: Mesh) -> dict[str, Stored]:
+    """Of one snapshot."""
+    at_points = _variables(mesh.at_points)
+    in_cells = _variables(mesh.in_cells)
+    in_cells = {f"cell_{n}" if n in at_points else n: values for n, values in in_cells.items()}
+    prefix = "cell_" if at_points else ""
+    arrays: dict[str, Stored] = {}
+    if at_points:
+        arrays |= on_points(at_points, _places(mesh.points, ""), "point")
     if in_cells:
-        named = {"cell_" * (name in at_points) + name: v for name, v in in_cells.items()}
-        arrays |= on_points(named, _places(centres, "cell_" * bool(at_points)), "cell")
-    if cells := _cells(pieces):
-        arrays |= geometry.stored(points, cells)
+        arrays |= on_points(in_cells, _places(mesh.centres, prefix), "cell")
+    node_dims = _dims(arrays, at_points)
+    cell_dims = _dims(arrays, in_cells)
+    if mesh.cells and mesh.cells.nodes.size:
+        arrays |= geometry.stored(mesh.points, mesh.cells, node_dims, cell_dims)
+    if mesh.hidden is not None:
+        arrays[HIDDEN] = Stored.of(
+            mesh.hidden.astype(np.int32), dims=("mesh_cell",), coordinate=True
+        )
+    for name, edges in zip("xyz", mesh.axes, strict=False):
+        if name in node_dims:
+            arrays[name] = replace(arrays[name], attrs={END_TO_END: 1})
+        if prefix + name in cell_dims:
+            arrays |= _bounded(prefix + name, arrays[prefix + name], edges)
     return arrays
 
 
@@ -113,31 +129,22 @@ def over_time(
     return Source(arrays, whole=True, clock="time")
 
 
-def _joined(pieces: Sequence[Columns], count: int) -> Columns:
-    """The variables that all pieces have."""
-    names = [n for n in pieces[0] if not BOOKKEEPING.match(n) and all(n in p for p in pieces)]
-    joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in names}
-    for name, values in joined.items():
-        if len(values) != count:
-            raise ValueError(f"{name} has {len(values)} values, not {count}")
-    return joined
+def _variables(columns: Columns) -> Columns:
+    return {name: values for name, values in columns.items() if not BOOKKEEPING.match(name)}
 
 
-def _cells(pieces: Sequence[Mesh]) -> Cells | None:
-    cells = [piece.cells for piece in pieces if piece.cells]
-    if len(cells) < len(pieces) or not any(math.prod(each.nodes.shape) for each in cells):
-        return None
-    starts = np.cumsum([0, *(len(piece.points) for piece in pieces)], dtype=np.int32)
-    width = max(each.nodes.shape[1] for each in cells)
-    nodes = [
-        np.pad(
-            np.where(own < 0, own, own + start),
-            ((0, 0), (0, width - own.shape[1])),
-            constant_values=-1,
-        )
-        for (own, _), start in zip(cells, starts, strict=False)
-    ]
-    return Cells(np.vstack(nodes), np.concatenate([each.types for each in cells]))
+def _dims(arrays: Mapping[str, Stored], names: Columns) -> list[str]:
+    """Those that run through the points of these variables, which all share them."""
+    return [dim for name in list(names)[:1] for dim in arrays[name].dims or () if dim != COMPONENT]
+
+
+def _bounded(name: str, centres: Stored, edges: NDArray[Any]) -> dict[str, Stored]:
+    """An axis of cells with CF's bounds, since the centres do not tell where the edges are."""
+    bounds = np.column_stack([edges[:-1], edges[1:]])
+    return {
+        name: replace(centres, attrs={"bounds": f"{name}_bounds"}),
+        f"{name}_bounds": Stored.of(bounds, dims=(name, "bound"), coordinate=True),
+    }
 
 
 def _places(points: NDArray[Any], prefix: str) -> Columns:

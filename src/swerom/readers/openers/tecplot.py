@@ -13,10 +13,12 @@ from swerom.exceptions import SweromError
 from swerom.readers import geometry
 from swerom.readers.openers import meshes
 from swerom.readers.openers.headings import Claim, bare, claim, identifier, split, units_in
+from swerom.readers.openers.pieces import whole
 from swerom.readers.openers.spreadsheets import sheet_from
 from swerom.readers.openers.tables import open_sheet
 from swerom.readers.openers.text import open_text
 from swerom.readers.source import NoSnapshots, Options, Source
+from swerom.storage import shapes
 
 RECORD = re.compile(
     r"(?im)^[ \t]*(VARIABLES|ZONE|TITLE|FILETYPE|TEXT|GEOMETRY|CUSTOMLABELS|\w+AUXDATA)\b"
@@ -26,16 +28,17 @@ SETTING = re.compile(
 )
 NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 ELEMENTS = {
-    "LINESEG": geometry.LINE,
-    "TRIANGLE": geometry.TRIANGLE,
-    "QUADRILATERAL": geometry.QUAD,
-    "TETRAHEDRON": geometry.TETRA,
-    "BRICK": geometry.HEXAHEDRON,
+    "LINESEG": shapes.LINE,
+    "TRIANGLE": shapes.TRIANGLE,
+    "QUADRILATERAL": shapes.QUAD,
+    "TETRAHEDRON": shapes.TETRA,
+    "BRICK": shapes.HEXAHEDRON,
 }
 
 
 class Zone(NamedTuple):
     time: float | None
+    titled: float | None  # the time in its title
     columns: list[NDArray[Any]]  # of each variable
     centred: set[int]  # the variables that lie in the cells
     shape: tuple[int, ...]  # K, J, I
@@ -55,7 +58,7 @@ def open_tecplot(path: Path, options: Options, stack: ExitStack) -> Source:
     if len(names) < len(labels):
         names = {f"{identifier(label)}_{k + 1}": k for k, label in enumerate(labels)}
     fields = {n: k for n, k in names.items() if k not in axes and claim(labels[k]) <= Claim.WEAK}
-    first = meshes.arrays_of([_mesh(zone, axes, fields) for zone in steps[0]])
+    first = meshes.arrays_of(whole([_mesh(zone, axes, fields) for zone in steps[0]]))
     for name, k in [*fields.items(), *zip("xyz", axes, strict=False)]:
         if name in first:
             first[name] = replace(first[name], attrs=units_in(labels[k]), label=labels[k])
@@ -76,19 +79,25 @@ def _read(path: Path) -> tuple[list[str], list[Zone]]:
             found = re.findall(r""""([^"]*)"|'([^']*)'|([^\s,="'\\]+)""", heading)
             labels = ["".join(groups).strip() for groups in found]
         if keyword.upper() in ("VARIABLES", "ZONE") and text.strip():
-            zones.append(_zone(text, len(labels), zones))
+            zones.append(_zone(text, labels, zones))
     if not zones:
         raise NoSnapshots("names Tecplot variables, but holds no values.")
+    if not any(zone.time for zone in zones):  # Tecplot gives static zones a SOLUTIONTIME of 0
+        zones = [z if z.titled is None else z._replace(time=z.titled) for z in zones]
     return labels, zones
 
 
-def _zone(text: str, count: int, before: list[Zone]) -> Zone:
+def _zone(text: str, labels: list[str], before: list[Zone]) -> Zone:
     settings, at = {}, 0
     while setting := SETTING.match(text, at):
         settings[setting[1].upper()], at = setting[2].strip("\"'").upper(), setting.end()
     text = text[at:].replace(",", " ").strip()
-    numbers, columns = _numbers(text), _shared(settings, before)
-    own, centred = [k for k in range(count) if k not in columns], _centred(settings)
+    text = _written_out(text)
+    numbers = np.array(text.split(), float)
+    columns = _shared(settings, before)
+    passive = _listed(settings.get("PASSIVEVARLIST", ""))
+    own = [k for k in range(len(labels)) if k not in columns and k not in passive]
+    centred = _centred(settings)
     element = settings.get("ET") or settings.get("ZONETYPE", "ORDERED").removeprefix("FE")
     if element not in (*ELEMENTS, "ORDERED"):
         raise SweromError(f"has a zone of the type {element}, which swerom does not read.")
@@ -106,20 +115,40 @@ def _zone(text: str, count: int, before: list[Zone]) -> Zone:
             f"zone {len(before) + 1} has {len(numbers):,} numbers, but its header calls for"
             f" {sum(sizes):,}. Is the file truncated?"
         )
-    # Versions of Tecplot differ in their default, but a point's values are on one line.
     packing = settings.get("DATAPACKING") or settings.get("F")
-    if "POINT" in packing if packing else len(text.partition("\n")[0].split()) == len(own):
+    if not packing and not centred:
+        packing = _packing(text, len(own), len(values))
+    if packing and "POINT" in packing:
         values = values.reshape(-1, len(own)).T.ravel()
     columns |= dict(zip(own, np.split(values, np.cumsum(sizes)[:-1]), strict=True))
+    for k in passive:  # such a variable has no values in this zone, and such an axis is flat
+        fill = 0 if _axis(labels[k]) in ("x", "y", "z") else np.nan
+        columns[k] = np.full(cells if k in centred else np.prod(shape), fill, float)
     lent = before[int(settings.get("CONNECTIVITYSHAREZONE", 0)) - 1].cells if before else None
     mesh = None if element == "ORDERED" else _cells(rest, cells, ELEMENTS[element]) or lent
-    return Zone(_time(settings), [columns[k] for k in range(count)], centred, shape, mesh)
+    ordered = [columns[k] for k in range(len(labels))]
+    return Zone(*_times(settings), ordered, centred, shape, mesh)
 
 
-def _numbers(text: str) -> NDArray[Any]:
-    """3*0.5 is 0.5 three times."""
+def _written_out(text: str) -> str:
+    """3*0.5 is 0.5 three times, and 1D3 is 1e3."""
     text = re.sub(r"(\d+)\*(\S+)", lambda m: f"{m[2]} " * int(m[1]), text) if "*" in text else text
-    return np.array(text.replace("D", "e").replace("d", "e").split(), float)
+    return text.replace("D", "e").replace("d", "e")
+
+
+def _packing(text: str, variables: int, count: int) -> str:
+    """By the lines of the first `count` numbers. Versions of Tecplot differ in their default."""
+    ends = np.unique(np.cumsum([0, *(len(line.split()) for line in text.splitlines())]))
+    ends = ends[ends <= count]
+    lengths = np.diff(ends)
+    if (lengths == variables).all():
+        return "POINT"
+    if (lengths == 1).all() or not np.isin(np.arange(0, count, variables), ends).all():
+        return "BLOCK"
+    raise SweromError(
+        "has a zone that does not say how its values are packed, and whose lines fit both ways."
+        " Add DATAPACKING=POINT or DATAPACKING=BLOCK to each ZONE."
+    )
 
 
 def _shared(settings: dict[str, str], before: list[Zone]) -> dict[int, NDArray[Any]]:
@@ -146,14 +175,17 @@ def _listed(text: str) -> list[int]:
 def _cells(listing: NDArray[Any], count: int, kind: int) -> geometry.Cells | None:
     if not len(listing):
         return None
-    nodes = listing.reshape(count, geometry.CORNERS[kind]).astype(np.int32) - 1
+    nodes = listing.reshape(count, shapes.SHAPES[kind].corners).astype(np.int32) - 1
     return geometry.Cells(nodes, np.full(count, kind, np.int32))
 
 
-def _time(settings: dict[str, str]) -> float | None:
-    titled = re.search(rf"\b(?:T\s*=|TIME\s*[=:]?)\s*({NUMBER})", settings.get("T", ""))
-    text = settings.get("SOLUTIONTIME") or settings.get("TIME") or (titled and titled[1])
-    return float(text.replace("D", "E")) if text else None
+def _times(settings: dict[str, str]) -> tuple[float | None, float | None]:
+    """The zone's time, and that in its title, which stands in if there is no other."""
+    found = re.search(rf"\b(?:T\s*=|TIME\s*[=:]?)\s*({NUMBER})", settings.get("T", ""))
+    titled = float(found[1]) if found else None
+    if text := settings.get("SOLUTIONTIME") or settings.get("TIME"):
+        return float(text.replace("D", "E")), titled
+    return titled, titled
 
 
 def _steps(zones: list[Zone], axes: list[int]) -> tuple[list[float | None], list[list[Zone]]]:

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from swerom.readers.indexes import pieces_of
+from swerom.readers.indexes import WHOLES, pieces_of
 from swerom.readers.openers.meshes import Mesh, arrays_of, at_time
+from swerom.readers.openers.pieces import whole
 from swerom.readers.openers.vtk_legacy import read_legacy
-from swerom.readers.openers.vtk_xml import read_xml
+from swerom.readers.openers.vtk_xml import field_data, read_xml
 from swerom.readers.source import Options, Source, Stored
 
 
@@ -20,14 +21,17 @@ def open_vtk(path: Path, options: Options, stack: ExitStack) -> Source:
 
 
 def open_pieces(paths: Sequence[Path], time: float | None) -> Source:
-    """The time is that of an index, or else the mesh's own."""
+    """The time is that of an index, or else that in the list of pieces, or else the mesh's own."""
     meshes = [mesh for path in paths for piece in pieces_of(path) for mesh in _read(piece)]
+    about = dict(meshes[0].scalars)
+    if paths[0].suffix.lower() in WHOLES:
+        about |= field_data(paths[0].read_bytes())
     scalars = {
         name: Stored.of(value.reshape(()), dims=())
-        for name, value in meshes[0].scalars.items()
+        for name, value in about.items()
         if value.size == 1
     }
-    source = Source(scalars | arrays_of(meshes), snapshot=True)
+    source = Source(scalars | arrays_of(whole(meshes)), snapshot=True)
     return source if time is None else at_time(source, time)
 
 

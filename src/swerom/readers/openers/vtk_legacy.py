@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
-from swerom.readers.geometry import POLYGON, POLYHEDRON, Cells, cells_of
+from swerom.readers.geometry import Cells, cells_of
 from swerom.readers.openers.meshes import Mesh, rectilinear, structured, unstructured
+from swerom.storage.shapes import POLYGON, POLYHEDRON
 
 TYPES = {"char": "i1", "signed_char": "i1", "short": "i2", "int": "i4", "long": "i8"}
 TYPES |= {f"unsigned_{name}": code.replace("i", "u") for name, code in TYPES.items()}
@@ -167,14 +168,21 @@ def _cells(shape: dict[str, Any]) -> Cells:
     return cells_of(nodes, counts, types)
 
 
+def _indices(shape: dict[str, Any]) -> list[NDArray[Any]]:
+    """Along x, y and z."""
+    if "EXTENT" in shape:
+        return [np.arange(first, last + 1) for first, last in shape["EXTENT"].reshape(3, 2)]
+    return [np.arange(length) for length in shape["DIMENSIONS"]]
+
+
 def _mesh(shape: dict[str, Any]) -> Mesh:
     kind = shape["DATASET"]
     if kind == "RECTILINEAR_GRID":
         return rectilinear([shape[f"{axis}_COORDINATES"] for axis in "XYZ"])
     if kind == "STRUCTURED_GRID":
-        return structured(shape["POINTS"], shape["DIMENSIONS"].astype(int)[::-1])
+        return structured(shape["POINTS"], [len(axis) for axis in _indices(shape)[::-1]])
     if kind == "STRUCTURED_POINTS":
         spacing = shape.get("SPACING", shape.get("ASPECT_RATIO", np.ones(3)))
-        axes = zip(shape.get("ORIGIN", np.zeros(3)), spacing, shape["DIMENSIONS"], strict=True)
-        return rectilinear([origin + step * np.arange(length) for origin, step, length in axes])
+        axes = zip(shape.get("ORIGIN", np.zeros(3)), spacing, _indices(shape), strict=True)
+        return rectilinear([origin + step * indices for origin, step, indices in axes])
     return unstructured(shape["POINTS"], _cells(shape))

@@ -14,10 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
-from swerom.readers.geometry import POLYGON, cells_of
+from swerom.readers.geometry import Cells, cells_of
 from swerom.readers.openers.meshes import Mesh, rectilinear, structured, unstructured
+from swerom.storage import shapes
 
-POLYDATA = {"Verts": 2, "Lines": 4, "Polys": POLYGON, "Strips": 6}  # in the order of their data
+POLYDATA = {
+    "Verts": 2,
+    "Lines": 4,
+    "Polys": shapes.POLYGON,
+    "Strips": 6,
+}  # in the order of their data
+RENUMBERED = (2, 1)  # the version that gave Lagrange hexahedra their present order of nodes
 NUMERIC = re.compile(r"(U?Int|Float)\d+")
 
 
@@ -27,6 +34,7 @@ class Encoding(NamedTuple):
     compressor: str
     appended: memoryview
     raw: bool  # the appended data are not in base64
+    version: tuple[int, ...]  # of the format
 
 
 def read_xml(content: bytes) -> list[Mesh]:
@@ -46,6 +54,12 @@ def read_xml(content: bytes) -> list[Mesh]:
     ]
 
 
+def field_data(content: bytes) -> dict[str, NDArray[Any]]:
+    """What a list of pieces says of the whole, such as its time."""
+    root, encoding = _parsed(content)
+    return _named(root.find(".//FieldData"), encoding)
+
+
 def _parsed(content: bytes) -> tuple[Element, Encoding]:
     """Raw appended data are no XML, so they are cut off first."""
     appended, raw = memoryview(b""), False
@@ -57,7 +71,8 @@ def _parsed(content: bytes) -> tuple[Element, Encoding]:
     root = ElementTree.fromstring(content.lstrip())
     order: Literal["<", ">"] = ">" if root.get("byte_order") == "BigEndian" else "<"
     header = np.dtype(root.get("header_type", "UInt32").lower()).newbyteorder(order)
-    return root, Encoding(order, header, root.get("compressor", ""), appended, raw)
+    version = tuple(map(int, re.findall(r"\d+", root.get("version", ""))))
+    return root, Encoding(order, header, root.get("compressor", ""), appended, raw, version)
 
 
 def _named(parent: Element | None, encoding: Encoding) -> dict[str, NDArray[Any]]:
@@ -152,7 +167,22 @@ def _unstructured(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
             counts.append(np.diff(ends, prepend=0))
             types.append(lists["types"] if tag == "Cells" else np.full(len(ends), POLYDATA[tag]))
     cells = cells_of(*map(np.concatenate, (nodes, counts, types)))
+    if encoding.version < RENUMBERED:
+        cells = _renumbered(cells)
     return unstructured(_points(piece, encoding), cells)
+
+
+def _renumbered(cells: Cells) -> Cells:
+    """In old files, the last two edges of a Lagrange hexahedron come the other way round."""
+    nodes = cells.nodes.copy()
+    shape = shapes.SHAPES[shapes.HEXAHEDRON]
+    for kind, rows, own in shapes.alike(*cells):
+        if kind == shapes.LAGRANGE_HEXAHEDRON:
+            per_edge = shape.orders.get(own.shape[1], 1) - 1
+            stop = shape.corners + len(shape.edges) * per_edge
+            last_two = slice(stop - 2 * per_edge, stop)
+            nodes[rows, last_two] = np.roll(own[:, last_two], per_edge, axis=1)
+    return cells._replace(nodes=nodes)
 
 
 def _indices(piece: Element) -> list[NDArray[Any]]:
@@ -165,8 +195,10 @@ def _image(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
     defaults = {"Origin": "0 0 0", "Spacing": "1 1 1", "Direction": "1 0 0 0 1 0 0 0 1"}
     origin, spacing, turn = (np.array(grid.get(k, v).split(), float) for k, v in defaults.items())
     axes = [step * indices for step, indices in zip(spacing, _indices(piece), strict=True)]
-    points, centres = (origin + places @ turn.reshape(3, 3).T for places in rectilinear(axes)[:2])
-    return Mesh(points, centres, None)
+    if (turn == np.eye(3).ravel()).all():
+        return rectilinear([start + axis for start, axis in zip(origin, axes, strict=True)])
+    points = origin + rectilinear(axes).points @ turn.reshape(3, 3).T
+    return structured(points, [len(axis) for axis in axes[::-1]])
 
 
 def _rectilinear(grid: Element, piece: Element, encoding: Encoding) -> Mesh:

@@ -7,38 +7,23 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError, some_of
-from swerom.readers import geometry as shapes
 from swerom.readers.access import accessible
+from swerom.readers.geometry import Cells, cells_of
 from swerom.readers.indexes import selected, xdmf_tree
 from swerom.readers.openers import meshes
 from swerom.readers.openers.hdf5 import open_h5
+from swerom.readers.openers.pieces import GHOSTS, picker, whole
 from swerom.readers.source import NoSnapshots, Options, Source, folded
+from swerom.storage.shapes import XDMF
 
-# XDMF's number for each kind of cell, VTK's, and how many nodes it has unless it says so.
-CELLS = {
-    "polyvertex": (1, 2, 0),
-    "polyline": (2, 4, 0),
-    "polygon": (3, shapes.POLYGON, 0),
-    "triangle": (4, shapes.TRIANGLE, 3),
-    "quadrilateral": (5, shapes.QUAD, 4),
-    "tetrahedron": (6, shapes.TETRA, 4),
-    "pyramid": (7, shapes.PYRAMID, 5),
-    "wedge": (8, shapes.WEDGE, 6),
-    "hexahedron": (9, shapes.HEXAHEDRON, 8),
-    "edge_3": (34, 21, 3),
-    "quadrilateral_9": (35, 28, 9),
-    "triangle_6": (36, 22, 6),
-    "quadrilateral_8": (37, 23, 8),
-    "tetrahedron_10": (38, 24, 10),
-    "hexahedron_20": (48, 25, 20),
-    "hexahedron_27": (50, 29, 27),
-}
+# For each of XDMF's kinds of cell: its number, VTK's, and how many nodes it has unless it says so.
+CELLS = {name: (number, kind, count) for kind, (name, number, count) in XDMF.items()}
 Place = tuple[int, ...]  # of a grid among the pieces of a step
 
 
@@ -62,11 +47,11 @@ class Items:
         if reference := item.get("Reference"):
             return self.values(selected(self.root, text if reference == "XML" else reference)[0])
         if kind == "hyperslab":
-            choice, whole = item.findall("DataItem")
+            choice, source = item.findall("DataItem")
             starts, strides, counts = self.values(choice).reshape(3, -1).astype(int)
             slab = tuple(map(slice, starts, starts + strides * counts, strides))
-            data = self._dataset(whole) if _is_hdf(whole) else self.values(whole)
-            return (data if data.ndim == len(slab) else np.reshape(data, _shape(whole)))[slab]
+            data = self._dataset(source) if _is_hdf(source) else self.values(source)
+            return (data if data.ndim == len(slab) else np.reshape(data, _shape(source)))[slab]
         if kind == "function" and re.fullmatch(
             r"JOIN\([$\d, ]+\)", item.get("Function", "").strip()
         ):
@@ -101,29 +86,49 @@ def open_xdmf(path: Path, options: Options, stack: ExitStack) -> Source:
     times, steps = _steps(root, items)
     names = list(dict.fromkeys(name for step in steps for name in step))
     # What is given once, such as the marks of a boundary, is no part of a series.
+    ghosts = [name for name in names if name in GHOSTS]
     names = [n for n in names if sum(n in step for step in steps) >= min(2, len(steps))]
+    names = [name for name in names if name not in GHOSTS]
     if not names:
         raise NoSnapshots("holds a mesh, but no values on it.")
     names.sort(key=lambda name: folded(name) not in map(folded, options.variables))
     leading = [list(step[names[0]].values()) for step in steps if names[0] in step]
-    pieces, last = ([_mesh(p.grid, items) for p in step] for step in (leading[0], leading[-1]))
-    if not all(np.array_equal(a.points, b.points) for a, b in zip(pieces, last, strict=False)):
-        raise SweromError(meshes.MOVES)
+    pieces = _fixed_mesh([[piece.grid for piece in step] for step in leading], items)
     unread = {}
-    for name in names:
+    for name in (*names, *ghosts):
         own = list(next(step[name] for step in steps if name in step).values())
         if placed := _placed(name, own, pieces, items):
             pieces = placed
         else:
             unread[name] = "on another mesh"
 
+    pick = picker(pieces)
+
     def load(k: int, name: str) -> NDArray[Any] | None:
         parts = [items.of(piece.attribute)[-1].ravel() for piece in steps[k].get(name, {}).values()]
-        return np.concatenate(parts) if parts else None
+        return pick(name, np.concatenate(parts)) if parts else None
 
     left = f"left out {some_of(list(unread))}, on another mesh. Choose with `variables`."
-    source = meshes.over_time(meshes.arrays_of(pieces), load, times)
+    source = meshes.over_time(meshes.arrays_of(whole(pieces)), load, times)
     return replace(source, unread=unread, repairs=[left] * bool(unread and not options.variables))
+
+
+def _fixed_mesh(steps: list[list[Element]], items: Items) -> list[meshes.Mesh]:
+    """The pieces of the first step. Every step is compared, since a mesh may move and come back."""
+    distinct = {}  # steps that refer to the same numbers are read once
+    for grids in steps:
+        parts = [_part(grid, tag, items) for grid in grids for tag in ("Topology", "Geometry")]
+        distinct[b"".join(map(tostring, parts))] = grids
+    each = ([_mesh(grid, items) for grid in grids] for grids in distinct.values())
+    first = next(each)
+    for pieces in each:
+        if len(pieces) != len(first) or not all(map(_is_same, pieces, first)):
+            raise SweromError(meshes.MOVES)
+    return first
+
+
+def _is_same(mesh: meshes.Mesh, other: meshes.Mesh) -> bool:
+    return np.array_equal(mesh.points, other.points) and np.array_equal(mesh.centres, other.centres)
 
 
 def _steps(
@@ -205,7 +210,7 @@ def _mesh(grid: Element, items: Items) -> meshes.Mesh:
     return meshes.unstructured(points, _cells(kind, topology, len(points), items))
 
 
-def _cells(kind: str, topology: Element, count: int, items: Items) -> shapes.Cells:
+def _cells(kind: str, topology: Element, count: int, items: Items) -> Cells:
     listing = next(iter(items.of(topology)), np.arange(count)).astype(int)
     base = int(topology.get("BaseOffset", 0))
     if kind == "mixed":
@@ -214,10 +219,10 @@ def _cells(kind: str, topology: Element, count: int, items: Items) -> shapes.Cel
         raise SweromError(f"has cells of the type {kind}, which swerom does not read.")
     size = CELLS[kind][2] or int(topology.get("NodesPerElement", [1, *listing.shape[1:]][-1]))
     each = np.ones(listing.size // size, int)
-    return shapes.cells_of(listing.ravel() - base, size * each, CELLS[kind][1] * each)
+    return cells_of(listing.ravel() - base, size * each, CELLS[kind][1] * each)
 
 
-def _mixed(listing: list[int], base: int) -> shapes.Cells:
+def _mixed(listing: list[int], base: int) -> Cells:
     """Each cell is its kind, its number of nodes if that is not fixed, and its nodes."""
     kinds = {number: rest for number, *rest in CELLS.values()}
     nodes, counts, types, at = list[int](), [], [], 0
@@ -229,7 +234,7 @@ def _mixed(listing: list[int], base: int) -> shapes.Cells:
         nodes += listing[at : (at := at + size)]
         counts.append(size)
         types.append(kind)
-    return shapes.cells_of(np.array(nodes) - base, np.array(counts), np.array(types))
+    return cells_of(np.array(nodes) - base, np.array(counts), np.array(types))
 
 
 def _part(grid: Element, tag: str, items: Items) -> Element:

@@ -14,6 +14,7 @@ from swerom.storage.atomic import PARTIAL, replacing
 from swerom.storage.paraview.scene import Attribute, Grid, scene_of
 from swerom.storage.places import Mesh
 from swerom.storage.prediction import Prediction
+from swerom.storage.shapes import LAGRANGE_HEXAHEDRON
 
 STEP = re.compile(r"step_\d+\.vt[urs]")
 HEADER = {"version": "1.0", "byte_order": "LittleEndian", "header_type": "UInt64"}
@@ -35,6 +36,7 @@ def write_pvd(prediction: Prediction, path: Path) -> None:
     require_own(folder := steps_folder(path))
     domain, fixed, steps = scene_of(prediction, path)
     kind, size, shared = _described(domain)
+    header = _header(domain)
     root = Element("VTKFile", HEADER, type="Collection")
     collection, digits = SubElement(root, "Collection"), len(str(len(prediction.times)))
     with (
@@ -44,12 +46,19 @@ def write_pvd(prediction: Prediction, path: Path) -> None:
         (new := Path(scratch, "new")).mkdir()
         for step, (time, attributes) in enumerate(steps):
             name = f"step_{step:0{digits}}.vt{kind[0].lower()}"
-            _save(_step(kind, size, shared, [*attributes, *fixed]), new / name)
+            _save(_step(header, kind, size, shared, [*attributes, *fixed]), new / name)
             SubElement(collection, "DataSet", timestep=repr(time), file=f"{folder.name}/{name}")
         _save(root, index)
         if folder.exists():
             folder.rename(Path(scratch, "old"))
         new.rename(folder)
+
+
+def _header(domain: Mesh | Grid) -> dict[str, str]:
+    """VTK renumbers the Lagrange hexahedra of an older version, and meshio reads no newer one."""
+    if isinstance(domain, Mesh) and LAGRANGE_HEXAHEDRON in domain.types:
+        return HEADER | {"version": "2.2"}
+    return HEADER
 
 
 def _described(domain: Mesh | Grid) -> tuple[str, dict[str, str], list[Element]]:
@@ -68,8 +77,14 @@ def _described(domain: Mesh | Grid) -> tuple[str, dict[str, str], list[Element]]
     return "StructuredGrid", size, [_group("Points", {"points": domain.points})]
 
 
-def _step(kind: str, size: dict[str, str], shared: list[Element], data: list[Attribute]) -> Element:
-    root = Element("VTKFile", HEADER, type=kind)
+def _step(
+    header: dict[str, str],
+    kind: str,
+    size: dict[str, str],
+    shared: list[Element],
+    data: list[Attribute],
+) -> Element:
+    root = Element("VTKFile", header, type=kind)
     whole = {"WholeExtent": size["Extent"]} if "Extent" in size else {}
     piece = SubElement(SubElement(root, kind, whole), "Piece", size)
     for tag, in_cells in (("PointData", False), ("CellData", True)):

@@ -14,9 +14,8 @@ from swerom.storage.atomic import require_room
 from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.places import COMPONENT, Mesh, Site
 from swerom.storage.prediction import Prediction
+from swerom.storage.shapes import POLYHEDRON
 from swerom.storage.snapshots import Coordinate, Field, Layout, free_name, spread_over
-
-POLYHEDRON = 42
 
 
 class Grid(NamedTuple):

@@ -8,13 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.exceptions import SweromError
+from swerom.storage import shapes
 from swerom.storage.atomic import replacing
 from swerom.storage.paraview.scene import Attribute, Grid, scene_of
 from swerom.storage.places import Mesh
 from swerom.storage.prediction import Prediction
 
-# XDMF's number for each of VTK's kinds of cell. After 1, 2 and 3 comes the number of nodes.
-KINDS = {1: 1, 2: 1, 3: 2, 4: 2, 7: 3, 5: 4, 9: 5, 10: 6, 14: 7, 13: 8, 12: 9}
+# XDMF's number for a cell, by its linear type and its number of nodes.
+FIXED = {(shapes.linear_type(kind), n): number for kind, (_, number, n) in shapes.XDMF.items() if n}
+# And for the types whose cells each give their number of nodes.
+COUNTED = {
+    shapes.VERTEX: 1,
+    shapes.POLYVERTEX: 1,
+    shapes.LINE: 2,
+    shapes.POLYLINE: 2,
+    shapes.POLYGON: 3,
+}
 
 
 def heavy_file(path: Path) -> Path:
@@ -26,8 +35,10 @@ def write_xdmf(prediction: Prediction, path: Path) -> None:
     import h5py  # noqa: PLC0415
 
     domain, fixed, steps = scene_of(prediction, path)
-    if isinstance(domain, Mesh) and (odd := set(domain.types.tolist()) - set(KINDS)):
-        raise SweromError(f"{path}: XDMF has no cells of VTK's type {min(odd)}. Write a .pvd file.")
+    if isinstance(domain, Mesh) and len(odd := domain.types[_numbers(domain) == 0]):
+        raise SweromError(
+            f"{path}: XDMF has no cells like these of VTK's type {odd[0]}. Write a .pvd file."
+        )
     root, heavy = Element("Xdmf", Version="3.0"), heavy_file(path)
     series = SubElement(
         SubElement(root, "Domain"), "Grid", GridType="Collection", CollectionType="Temporal"
@@ -79,9 +90,23 @@ class Items:
         return element
 
 
+def _numbers(mesh: Mesh) -> NDArray[Any]:
+    """XDMF's number for each cell, or 0 if it has none."""
+    numbers = np.zeros(len(mesh.types), int)
+    for kind, rows, nodes in shapes.alike(mesh.nodes, mesh.types):
+        linear = shapes.linear_type(kind)
+        if kind in shapes.BEZIER:
+            continue
+        if (linear, nodes.shape[1]) in FIXED:
+            numbers[rows] = FIXED[linear, nodes.shape[1]]
+        elif kind == linear or nodes.shape[1] == 2:  # a Lagrange line may have only its ends
+            numbers[rows] = COUNTED.get(linear, 0)
+    return numbers
+
+
 def _mixed(mesh: Mesh) -> NDArray[Any]:
-    kinds = np.vectorize(KINDS.get)(mesh.types)
-    counts = np.where(kinds <= 3, (mesh.nodes >= 0).sum(axis=1), -1)
+    kinds = _numbers(mesh)
+    counts = np.where(np.isin(kinds, list(COUNTED.values())), (mesh.nodes >= 0).sum(axis=1), -1)
     table = np.column_stack([kinds, counts, mesh.nodes])
     return table[table >= 0]
 
