@@ -10,8 +10,9 @@ import numpy as np
 from swerom.arrays import Indices, Vector
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, warn
-from swerom.storage.places import MESH, mesh_coordinates
+from swerom.storage.places import HIDDEN, MESH, mesh_coordinates
 from swerom.storage.snapshots import Coordinate, Field, Layout
+from swerom.storage.ugrid import names_in
 
 LONGITUDES = ("lon", "longitude")
 
@@ -53,7 +54,8 @@ def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
         fields.append(field)
         entries.append(indices.ravel())
         found |= {dim: index for dim, index in nearest.items() if dim not in found}
-    kept = {c.name: c for c in layout.coordinates if c.name not in MESH}
+    mesh = {*MESH, HIDDEN, *names_in(layout)} - known.keys()
+    kept = {c.name: c for c in layout.coordinates if c.name not in mesh}
     kept |= {n: known[n] for n in places if n not in kept and known[n].dims != (n,)}
     coordinates = [c for each in kept.values() if (c := _at(each, found))]
     labels = [c.name for c in coordinates if c.dims == ("probe",)]
