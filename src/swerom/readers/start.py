@@ -18,7 +18,8 @@ from swerom.readers.selection import Selection
 from swerom.readers.source import NoSnapshots, Options, Source, Stored, base_name
 from swerom.storage.calendars import in_units_of
 from swerom.storage.grids import FIXED_FIELD, same_values
-from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, in_memory
+from swerom.storage.places import is_topology
+from swerom.storage.snapshots import COMPLEX_PART, Coordinate, Field, Layout, in_memory
 
 
 def read_history(item: Any, name: str, layout: Layout, count: int) -> tuple[Matrix, Vector | None]:
@@ -48,6 +49,8 @@ def _parts(item: Any, name: str, layout: Layout, stack: ExitStack) -> Parts:
 
 def _select(layout: Layout, source: Source, options: Options, timed: bool = True) -> Selection:
     for known, dims, values, attrs in layout.coordinates:
+        if is_topology(Coordinate(known, dims, values, attrs)):
+            continue  # the places are compared, and older models kept only a cell's corners
         given = source.arrays.get(source.find(known)) if dims and FIXED_FIELD not in attrs else None
         if (
             given
