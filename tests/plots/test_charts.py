@@ -7,6 +7,7 @@ from swerom import SweromError
 from swerom.plots.excerpts import Excerpt, followed, views_of
 from swerom.storage.prediction import Deviation
 from tests.plots.samples import T, box, curvilinear, meshed, scattered, value
+from tests.readers.meshing import lattice, series
 from tests.readers.saving import read
 
 
@@ -74,3 +75,29 @@ def test_a_band_holds_nine_tenths_and_stays_above_the_floor():
     excerpt.record(np.ones((len(T), 2)))
     bands = excerpt.bands(Deviation(np.ones((len(T), 1)), np.array([1, 2])), np.array([0, -np.inf]))
     assert bands["state"][:, 0] == pytest.approx(np.array([[0, -2.29], [2.645, 4.29]]))
+
+
+def test_a_map_of_quadratic_cells_shows_all_their_nodes(tmp_path):
+    points, cells = lattice(22, [0, 1, 3], [0, 2, 3])
+    chart = shown(series(tmp_path, points, cells, 22), variables="u")[0]
+    a, b, c = points[chart.triangles.T]
+    assert len(chart.shown) == len(points)
+    assert np.abs(np.cross(b - a, c - a)).sum() / 2 == pytest.approx(9)
+
+
+def test_a_map_follows_a_hollow_edge(tmp_path):
+    points, cells = lattice(28, [0, 2], [0, 3, 6])
+    points[:, 1] += points[:, 0] * (2 - points[:, 0]) / 2
+    a, b, c = points[shown(series(tmp_path, points, cells, 28), variables="u")[0].triangles.T]
+    assert np.abs(np.cross(b - a, c - a)).sum() / 2 == pytest.approx(12)
+
+
+def test_a_map_of_quadratic_solids_shows_their_top(tmp_path):
+    points, cells = lattice(25, [0, 1, 3], [0, 2, 3], [0, 1])
+    chart = shown(series(tmp_path, points, cells, 25), variables="u")[0]
+    assert len(chart.shown) == 9 and (points[chart.shown, 2] == 1).all()
+
+
+def test_a_map_leaves_out_blanked_cells(tmp_path):
+    run = series(tmp_path, *lattice(9, range(6), range(3)), 9, cell_ghosts=[0] * 8 + [32] * 2)
+    assert shown(run, variables="u")[1][:, 0].max() == 4
