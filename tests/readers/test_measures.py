@@ -270,6 +270,13 @@ def test_a_cubic_lagrange_cell_has_the_weights_of_the_trapezoidal_rule(tmp_path)
     assert auto_weights(series(tmp_path, points, [np.arange(16)], 70)) == approx(shares(truth))
 
 
+def test_a_curved_line_is_as_long_as_the_way_through_its_middle(tmp_path):
+    """A cubic one on the parabola through (0, 0), (12, 9) and (24, 0), and a straight one."""
+    points = np.array([[0, 0, 0], [24, 0, 0], [8, 8, 0], [16, 8, 0], [34, 0, 0]])
+    run = series(tmp_path, points, [[0, 1, 2, 3], [1, 4]], [35, 4])
+    assert auto_weights(run, "c") == approx(shares([2 * 15, 10]))
+
+
 def test_the_printed_error_sees_the_nodes_between_the_corners(tmp_path):
     points, cells = lattice(28, [0, 1, 2], [0, 1, 2])
     truth = np.where(points[:, :2] % 2 == 0, 1, 2).prod(axis=1)

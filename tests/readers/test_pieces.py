@@ -45,7 +45,8 @@ def halves(time):
     return [vtu(*lattice(9, x, Y), 9, time) for x in (X[:3], X[2:])]
 
 
-def test_ghost_cells_and_their_points_are_dropped(tmp_path):
+@pytest.mark.parametrize("marks", ["vtkGhostType", "vtkGhostLevels"])
+def test_ghost_cells_and_their_points_are_dropped(marks, tmp_path):
     """The first piece owns the points up to x = 3, and each has a layer of the other's cells."""
 
     def pieces(time):
@@ -54,7 +55,7 @@ def test_ghost_cells_and_their_points_are_dropped(tmp_path):
         points, cells = lattice(9, X[1:], Y)
         yield vtu(points, cells, 9, time, 1 * (points[:, 0] <= 3), [1, 0, 0])
 
-    run = collection(tmp_path, pieces)
+    run = collection(tmp_path, lambda t: [p.replace("vtkGhostType", marks) for p in pieces(t)])
     assert_is_whole(run)
     widths = dict(zip(X, [1, 3, 3, 5, 4], strict=True))
     truth = [widths[x] for x in values_and_places(run, "u")[1][:, 0]]
