@@ -6,15 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from swerom.arrays import Indices, Vector
+from swerom.arrays import Array, Indices
 from swerom.data.space import Space
-from swerom.exceptions import SweromError, warn
-from swerom.storage.places import HIDDEN, MESH, mesh_coordinates
+from swerom.exceptions import SweromError, some_of, warn
+from swerom.storage.alignment import as_words, is_text
+from swerom.storage.places import HIDDEN, MESH, is_longitude, mesh_coordinates
 from swerom.storage.snapshots import Coordinate, Field, Layout
 from swerom.storage.ugrid import names_in
 
-LONGITUDES = ("lon", "longitude")
+Cells = NDArray[np.object_]
 
 
 def reduced_layout(space: Space) -> Layout:
@@ -29,7 +31,8 @@ def reduced_layout(space: Space) -> Layout:
 
 def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
     """The points nearest to those asked for, along an axis `probe`, and their entries."""
-    layout, places = space.layout, _places(at)
+    layout = space.layout
+    places = _places(at)
     axes = {field.name: _axes(layout, field) for field in layout.fields}
     known = {name: axis for own in [*axes.values()][::-1] for name, axis in own.items()}
     if unknown := [name for name in places if name not in known]:
@@ -63,17 +66,16 @@ def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
     return replace(layout, fields=tuple(fields), coordinates=tuple(coordinates)), np.hstack(entries)
 
 
-def _places(at: Any) -> dict[str, Vector]:
+def _places(at: Any) -> dict[str, Cells]:
+    """What is asked of each coordinate: numbers, or the names of stations and columns."""
     try:
-        values = [np.atleast_1d(np.asarray(at[name], float)) for name in at]
+        values = [np.atleast_1d(np.asarray(at[name], object)) for name in at]
         places = dict(zip(map(str, at), np.broadcast_arrays(*values), strict=True))
     except (TypeError, ValueError, LookupError):
         places = {}
-    if not places or not all(
-        v.ndim == 1 and v.size and np.isfinite(v).all() for v in places.values()
-    ):
+    if not places or not all(v.ndim == 1 and v.size for v in places.values()):
         raise SweromError(
-            "`at` needs equally many numbers for each coordinate that it names, such as x and y."
+            "`at` needs equally many values for each coordinate that it names, such as x and y."
         )
     return places
 
@@ -82,37 +84,58 @@ def _axes(layout: Layout, field: Field) -> dict[str, Coordinate]:
     """What locates a field's points: its coordinates, or else its mesh's, or else its indices."""
     sizes = zip(field.dims, field.shape, strict=True)
     indices = [Coordinate(dim, (dim,), np.arange(length), {}) for dim, length in sizes]
-    own = [
-        c
-        for c in layout.coordinates
-        if c.dims and np.asarray(c.values).dtype.kind in "iuf" and set(c.dims) <= set(field.dims)
-    ]
+    own = [c for c in layout.coordinates if c.dims and set(c.dims) <= set(field.dims)]
     return {c.name: c for c in (*indices, *mesh_coordinates(layout, field), *own)}
 
 
-def _nearest(axes: Mapping[str, Coordinate], places: Mapping[str, Vector]) -> dict[str, Indices]:
+def _nearest(axes: Mapping[str, Coordinate], places: Mapping[str, Cells]) -> dict[str, Indices]:
     """An index along each dimension. Coordinates that share one, as on a mesh, count together."""
     found: dict[str, Indices] = {}
     for dims in dict.fromkeys(axis.dims for axis in axes.values()):
         together = [axis for axis in axes.values() if axis.dims == dims]
         indices = []
         for probe in range(len(places[together[0].name])):
-            offsets = [_offset(axis, places[axis.name][probe]) for axis in together]
+            offsets = [_offsets(axis, places[axis.name][probe]) for axis in together]
             indices.append(np.nanargmin(sum(offset**2 for offset in offsets)))
         found |= dict(zip(dims, np.unravel_index(indices, together[0].values.shape), strict=True))
     return found
 
 
-def _offset(axis: Coordinate, place: float) -> Vector:
+def _offsets(axis: Coordinate, asked: object) -> Array:
+    """How far each point lies from a place along this coordinate."""
+    if is_text(axis):
+        return np.where(_named(axis, str(asked).strip()), 0, np.inf)
+    if not np.isfinite(place := _number(asked)):
+        raise SweromError(f"`at`: {axis.name} needs a number, not {asked!r}.")
     values = np.asarray(axis.values, float)
     offsets = values - place
-    if axis.name.lower() in LONGITUDES or "east" in str(axis.attrs.get("units", "")).lower():
+    if is_longitude(axis):
         offsets = (offsets + 180) % 360 - 180
     low, high = np.nanmin(values), np.nanmax(values)
     cell = (high - low) / max(1, math.ceil(len(np.unique(values)) ** 0.5) - 1)  # at most
     if np.nanmin(np.abs(offsets)) > cell and not low <= place <= high:
         warn(f"the probe at {axis.name} = {place:g} lies outside the grid, {low:g} to {high:g}.")
     return offsets
+
+
+def _named(axis: Coordinate, name: str) -> NDArray[np.bool_]:
+    """Which points have this name. Where no name is a number, a number counts them from 0."""
+    names = as_words(axis.values)
+    numbers = np.vectorize(_number)(names)
+    if np.isnan(numbers).all():
+        numbers = np.arange(names.size).reshape(names.shape)
+    for found in (names == name, numbers == _number(name)):
+        if found.any():
+            return found
+    known = some_of(names.ravel().tolist(), 8)
+    raise SweromError(f"`at`: the model has no {axis.name} {name}. It has {known}.")
+
+
+def _number(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return math.nan
 
 
 def _at(coordinate: Coordinate, found: Mapping[str, Indices]) -> Coordinate | None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
+from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector, slabs
 from swerom.storage.atomic import require_room
 from swerom.storage.conventions import conventional
 from swerom.storage.grids import FIXED_FIELD
@@ -43,7 +43,8 @@ class Prediction:
     decode: Callable[[Matrix, Matrix], object]  # writes their states into its second argument
     settings: Settings
     samples: Mapping[str, Vector] = field(default_factory=dict)  # their parameters, if several
-    deviation: Deviation | None = None
+    deviations: Sequence[Deviation] = ()  # most samples share one
+    deviation_of: Indices | None = None  # which of them each sample has
     extras: Sequence[Coordinate] = ()
     inputs: Mapping[str, Any] = field(default_factory=dict)  # that drive it, for its picture
     floor: Vector | None = None  # that `decode` keeps to, and its picture's bands too
@@ -52,6 +53,11 @@ class Prediction:
     def shape(self) -> tuple[int, ...]:
         """The axes before those of a field: `sample`, if there are several, and `time`."""
         return *{len(values) for values in self.samples.values()}, len(self.times)
+
+    @property
+    def deviation(self) -> Deviation | None:
+        """That of a single run, if its error is known."""
+        return next(iter(self.deviations), None)
 
     def batches(self) -> Iterator[Matrix]:
         """The states, a few at a time."""
@@ -68,7 +74,7 @@ class Prediction:
             self.decode(run, rows[done : (done := done + len(run))])
         coordinates, fields, deviations, extras = self._described()
         arrays = [states[..., span] for _, span in self.layout.spans()]
-        arrays += [self._deviation(k, slice(None)) for k in range(len(deviations))]
+        arrays += [self._whole_deviation(k) for k in range(len(deviations))]
         variables = {name: (dims, values, attrs) for name, dims, values, attrs in coordinates}
         for (name, dims, shape, attrs), array in zip([*fields, *deviations], arrays, strict=True):
             values = array.reshape(*array.shape[:-1], *shape[len(self.shape) :])
@@ -97,7 +103,8 @@ class Prediction:
                 sample, first = divmod(done, len(self.times))
                 rows, done = slice(first, first + len(batch)), done + len(batch)
                 parts = [batch[:, span] for _, span in self.layout.spans()]
-                parts += [self._deviation(k, rows) for k in range(len(deviations))]
+                kind = 0 if self.deviation_of is None else self.deviation_of[sample]
+                parts += [self._deviation(kind, k, rows) for k in range(len(deviations))]
                 for variable, part in zip(variables, parts, strict=True):
                     values = part.reshape(len(part), *variable.shape[len(self.shape) :])
                     variable[(sample, rows) if self.samples else rows] = values
@@ -114,9 +121,13 @@ class Prediction:
             attrs["Conventions"] += " UGRID-1.0"
         return attrs
 
-    def _deviation(self, index: int, rows: slice) -> Matrix:
-        assert self.deviation
-        curves, pattern = self.deviation
+    def _whole_deviation(self, index: int) -> Array:
+        """Of one field. It has an axis of samples only if theirs differ."""
+        kinds = [self._deviation(k, index, slice(None)) for k in range(len(self.deviations))]
+        return kinds[0] if len(kinds) == 1 else np.array(kinds)[self.deviation_of]
+
+    def _deviation(self, kind: int, index: int, rows: slice) -> Matrix:
+        curves, pattern = self.deviations[kind]
         return curves[rows, index, None] * pattern[self.layout.spans()[index][1]]
 
     def _described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
@@ -125,12 +136,14 @@ class Prediction:
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
         free = partial(free_name, taken=taken)
         axes: tuple[str, ...] = ("time",)
-        labels = " ".join(map(free, self.samples))
+        names = {name: free(name) for name in self.samples}
+        taken.update(names.values())  # a parameter may itself be called sample
+        labels = " ".join(names.values())
         if self.samples:
             axes, numbers = (free("sample"), "time"), np.arange(self.shape[0], dtype="i4")
             coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
         for name, values in self.samples.items():
-            coordinates.append(Coordinate(free(name), axes[:1], values, {"long_name": name}))
+            coordinates.append(Coordinate(names[name], axes[:1], values, {"long_name": name}))
         extras = [c._replace(name=free(c.name), dims=tuple(map(free, c.dims))) for c in self.extras]
         fields, deviations = [], []
         for name, dims, shape, given in plain:

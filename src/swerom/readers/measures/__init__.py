@@ -7,12 +7,11 @@ or list components. Anything else is refused, since a wrong weight would show in
 
 import math
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
-from swerom.arrays import Array, Vector
+from swerom.arrays import Vector
 from swerom.exceptions import SweromError
 from swerom.readers.measures.axes import widths_along
 from swerom.readers.measures.cells import mesh_sizes
