@@ -1,5 +1,6 @@
 """What xarray reads: NetCDF, Zarr and GRIB; and its own objects."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -13,7 +14,8 @@ import xarray as xr
 from swerom.exceptions import SweromError
 from swerom.readers.conventions import decoded, time_attributes, with_fill
 from swerom.readers.groups import by_valid_time, stacked
-from swerom.readers.source import NAMELESS, Options, Source, Stored
+from swerom.readers.openers import exodus
+from swerom.readers.source import NAMELESS, TIME_NAMES, Options, Source, Stored
 from swerom.storage.classic import require_whole
 from swerom.storage.references import REFERENCES, referred_to
 
@@ -25,7 +27,8 @@ def open_netcdf(path: Path, options: Options, stack: ExitStack) -> Source:
     groups = xr.open_groups(
         path.absolute(), engine="netcdf4", mask_and_scale=False, auto_complex=True, **RAW
     )
-    return _source(groups, options, stack, {}, netcdf=True)
+    source = _source(groups, options, stack, {}, netcdf=True)
+    return exodus.named(source, options) if exodus.CLOCK in source.arrays else source
 
 
 def open_zarr(path: Path, options: Options, stack: ExitStack) -> Source:
@@ -89,7 +92,7 @@ def _arrays(
     keys = ("bounds", "climatology", "grid_mapping", "cell_measures")
     helpers = {name for attrs in described.values() for k in keys for name in referred_to(attrs, k)}
     for name, variable in dataset.variables.items():
-        placed = name in dataset.coords or name in helpers
+        placed = name in dataset.coords or name in helpers or _names_points(str(name), variable)
         array = replace(_lazy(variable), attrs=described[name], coordinate=placed)
         was_netcdf = netcdf or "contiguous" in variable.encoding or "source" in variable.encoding
         if (path := f"{group}/{name}".lstrip("/")) in zarrs:
@@ -97,6 +100,14 @@ def _arrays(
         yield path, decoded(array, was_netcdf, variable.encoding)
     attrs = {key: value for key, value in dataset.attrs.items() if key not in described}
     yield from time_attributes(group, attrs).items()
+
+
+def _names_points(name: str, variable: xr.Variable) -> bool:
+    """As the names or the numbers of stations do, which few files declare as coordinates."""
+    if variable.ndim != 1 or variable.dims[0] in TIME_NAMES:
+        return False
+    is_id = str(variable.attrs.get("cf_role")).endswith("_id") or re.search(r"(?i)(^|_)id$", name)
+    return variable.dtype.kind in "OSU" or bool(is_id)
 
 
 def _with_zarr_fill(array: Stored, node: Any) -> Stored:
