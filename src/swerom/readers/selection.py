@@ -181,6 +181,13 @@ def _time_axis(name: str, source: Source, clock: Stored | None, options: Options
                 f" time can only be axis {' or '.join(map(str, axes))}."
             )
         axes = fitting
+    elif not clock and array.dims:
+        axes = [k for k in axes if array.dims[k].lower() not in SPACE_NAMES]
+        if not axes:
+            raise SweromError(
+                f"{source.listed([name])} has only axes in space, and so is a single state. If one"
+                " of them stands for time, give `time_axis`."
+            )
     if len(axes) > 1 and not clock:
         # An axis is in space if a coordinate fits it, or if it is one side of a square grid.
         others = {base_name(n).lower(): a for n, a in source.arrays.items() if n != name}

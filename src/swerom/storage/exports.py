@@ -12,11 +12,7 @@ from swerom.storage.paraview.xdmf import heavy_file, write_xdmf
 from swerom.storage.prediction import Prediction
 from swerom.storage.tables import as_text
 
-# Such a name promises another format than NetCDF.
-FOREIGN = ".csv .dat .grb .grb2 .grib .grib2 .gz .jpg .json .mat .npy .npz .parquet .pdf .pkl .plt"
-FOREIGN += (
-    " .png .pvd .svg .tsv .txt .vti .vtk .vtp .vtr .vts .vtu .xdmf .xls .xlsx .xmf .zarr .zip"
-)
+NETCDF = ("", ".nc", ".nc4", ".cdf", ".netcdf", ".h5", ".hdf5")  # NetCDF 4 is a kind of HDF5
 
 
 def companion_of(path: Path) -> Path | None:
@@ -37,7 +33,8 @@ def writer_for(path: Path) -> Callable[[Prediction], None]:
 
 
 def require_netcdf(path: Path | None, others: str = "") -> None:
-    if path and path.suffix.lower() in FOREIGN.split():
+    """Any other ending promises another format. What follows the point in nu_0.5 is none."""
+    if path and path.suffix.lower() not in NETCDF and not path.suffix[1:].isdigit():
         raise SweromError(
             f"{path}: cannot be written as {path.suffix}. End the name in .nc{others}."
         )

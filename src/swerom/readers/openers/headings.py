@@ -12,6 +12,7 @@ from swerom.storage.calendars import length_of
 TIME_WORDS = {"time", "date", "datetime", "timestamp", "elapsed", "epoch", "flowtime", "simtime"}
 TIME_WORDS |= {"zeit", "datum", "temps", "tiempo", "fecha", "tempo", "tijd", "tid"}
 COUNTS = {"iter", "iters", "iteration", "iterations", "timestep", "nstep", "istep", "unnamed"}
+ROW_NUMBER = re.compile(r"step|record|index|cycle|sample|row|no\.?|(\w+_)?id")
 COMPUTER = {"wall", "walltime", "cpu", "cputime", "execution"}
 SYMBOL = (
     r"[nµμumcdhkMG]?(m|s|g|K|Pa|N|J|Wh?|V|A|Hz|bar|mol|[Ll]|rad|S)|h|hr|min|sec|d|days?|yr|deg\w*"
@@ -96,6 +97,11 @@ def is_bookkeeping(label: str) -> bool:
         or {"time", "step"} <= words
         or (words & COMPUTER and "time" in label.lower())
     )
+
+
+def is_counter(label: str) -> bool:
+    """Whether it may number the rows, as `Inner_Iter`, `No.` and `eval_id` do."""
+    return is_bookkeeping(label) or bool(ROW_NUMBER.fullmatch(bare(label)))
 
 
 def stems_in(labels: Mapping[int, str]) -> dict[str, list[int]]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from swerom.arrays import Indices
 from swerom.exceptions import SweromError
+from swerom.readers.measures.axes import LENGTHS
 from swerom.readers.openers.cells import times_in
 from swerom.readers.openers.headings import bare, identifier, split, units_in
 from swerom.readers.openers.rows import Table
@@ -30,6 +31,12 @@ def place_name(label: str) -> str:
         return "xyz"[int(axis[1])]
     name = re.sub(r"[-_ ]?coord(inate)?$", "", bare(label))
     return name if name in LABELS else ""
+
+
+def is_position(label: str) -> bool:
+    """By its name, or by a unit of length."""
+    named = place_name(label) not in ("", "id") or bare(label) in ("r", "radius", "distance")
+    return named or bool(LENGTHS.fullmatch(split(label)[1].lower()))
 
 
 def by_point(table: Table) -> Source:

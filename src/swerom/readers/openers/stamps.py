@@ -12,7 +12,15 @@ from swerom.arrays import Vector
 from swerom.exceptions import SweromError
 from swerom.readers.dates import CLOCK, is_date
 from swerom.readers.openers.cells import is_gap, is_time, is_value, number_in, times_in
-from swerom.readers.openers.headings import Claim, bare, claim, column_named, is_bookkeeping, split
+from swerom.readers.openers.headings import (
+    Claim,
+    bare,
+    claim,
+    column_named,
+    is_bookkeeping,
+    is_counter,
+    split,
+)
 from swerom.readers.source import Options
 
 PARTS = (
@@ -170,18 +178,8 @@ def _jitter(times: Vector) -> float:
 
 
 def _counts(label: str, cells: list[str]) -> bool:
-    numbers = bare(label) in (
-        "step",
-        "record",
-        "index",
-        "cycle",
-        "sample",
-        "row",
-        "no",
-        "no.",
-        "id",
-    )
-    return is_bookkeeping(label) or (numbers and bool((np.diff(_seconds(cells)) > 0).all()))
+    rises = is_counter(label) and bool((np.diff(_seconds(cells)) > 0).all())
+    return is_bookkeeping(label) or rises
 
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:

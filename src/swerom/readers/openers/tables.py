@@ -22,18 +22,21 @@ from swerom.readers.openers.headings import (
     claim,
     column_named,
     identifier,
+    is_counter,
     split,
     stems_in,
     units_in,
     variables_in,
 )
-from swerom.readers.openers.long_tables import by_point, by_time_and_point, place_name
+from swerom.readers.openers.long_tables import by_point, by_time_and_point, is_position, place_name
 from swerom.readers.openers.rows import Table, read_table
 from swerom.readers.openers.text import Sheet, sheet_of
 from swerom.readers.points import on_points
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options, Slab, Source, Stored, folded
+from swerom.storage.calendars import length_of
 
 COUNTERS = {"step", "timestep", "iteration", "year", "day", "hour"}  # times, if a table is long
+EVEN = 0.01  # of their mean: how much steps may differ that were printed with few digits
 ROW_NUMBERS = {"", "#", "index", "step"}
 
 
@@ -127,9 +130,9 @@ def _down(table: Table, options: Options) -> Source:
     arrays, clock = {}, ""
     if table.clock or not given:
         times = _times(table.keys, heading)
-        if not table.clock and times.is_numeric and not _is_even(times.values()):
+        if not table.clock and times.is_numeric and (doubt := _no_clock(times.values(), header)):
             raise SweromError(
-                "has no column named time, and its first column is not evenly spaced. Name the"
+                f"has no column named time, and its first column {doubt}. Name the"
                 " time column in a header, or give `times=NAME`, `times=FILE` or `dt=STEP`."
             )
         arrays[clock := table.clock or identifier(split(heading)[0]) or "column 1"] = times
@@ -229,9 +232,18 @@ def _labels(cells: list[str], dim: str) -> Stored:
     return Stored.of(np.array(cells if None in numbers else numbers), dims=(dim,), coordinate=True)
 
 
-def _is_even(times: NDArray[Any]) -> bool:
-    steps = np.diff(times)
-    return bool(len(steps) and steps.min() > 0 and np.ptp(steps) <= 0.01 * steps.mean())
+def _no_clock(values: NDArray[Any], header: Sequence[str]) -> str:
+    """What speaks against taking a first column for the time, which does not claim to be it."""
+    steps = np.diff(values)
+    if not (len(steps) and steps.min() > 0 and np.ptp(steps) <= EVEN * steps.mean()):
+        return "is not evenly spaced"
+    if not header or any(any(length_of(word)) for word in split(header[0])):
+        return ""  # nothing else can tell; or it is headed by a unit of time, such as month
+    if is_position(header[0]):
+        return f"{header[0]} holds positions"
+    if is_counter(header[0]) or np.array_equal(values, np.arange(len(values)) + (values[0] == 1)):
+        return f"{header[0]} only counts".strip()
+    return ""
 
 
 def _which_axis(cause: str) -> str:
