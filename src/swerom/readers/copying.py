@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from swerom.arrays import Indices, Vector
 from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.readers.census import Census, Part, census_of, pieces, renumbered, unmarked
+from swerom.readers.doubts import wraps
 from swerom.readers.formats import reading
 from swerom.readers.gaps import mend
 from swerom.readers.keeping import Rows, kept_rows, rows_of
@@ -115,10 +116,13 @@ def write_run(
             ends = (census.low, census.high) if take is _real else census.imaginary * [[-1], [1]]
             repairs += _without_outliers(copy, field, gaps, *(end[rows] for end in ends))
         try:
-            counts = mend(copy.arrays[field.name], given, gaps, times, run.options.verbatim)
+            *counts, dry = mend(copy.arrays[field.name], given, gaps, times, run.options.verbatim)
         except SweromError as error:
             raise SweromError(f"{name}: {error}") from error
-        mended += counts if take is _real else 0
+        if take is _real:
+            mended += counts
+            jumps = wraps(copy.arrays[field.name], field, census.low[rows], census.high[rows])
+            repairs += filter(None, [dry, jumps])
     if mended[0]:
         repairs.append(f"filled {counted(mended[0], 'missing value')} by interpolation in time.")
     if mended[1]:

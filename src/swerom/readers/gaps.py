@@ -1,6 +1,6 @@
 """Values that are missing at some times only."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,20 +8,27 @@ from numpy.typing import NDArray
 from swerom import limits
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
 from swerom.exceptions import SweromError
+from swerom.readers.doubts import falls_dry
 from swerom.storage.snapshots import Field
 
 
-def mend(
-    variable: Any, field: Field, gaps: NDArray[Any], times: Vector, verbatim: bool
-) -> tuple[int, int]:
+class Mended(NamedTuple):
+    filled: int  # values
+    masked: int  # points
+    doubt: str  # for the user, if filling them is not right
+
+
+def mend(variable: Any, field: Field, gaps: NDArray[Any], times: Vector, verbatim: bool) -> Mended:
     """Fill a field in its file, given how often each point is missing.
 
-    A point that is missing more often than not is masked throughout. Returns the numbers of
-    filled values and of such points.
+    A point that is missing more often than not is masked throughout.
     """
     count = len(times)
     moving, rare = (gaps > 0) & (gaps < count), (2 * gaps > count) & (gaps < count)
     share = gaps[moving].sum() / max(1, count * np.count_nonzero(gaps < count))
+    dry = falls_dry(variable, field, moving) if moving.any() else ""
+    if share > limits.GAPS and dry:
+        raise SweromError(f"{dry} They are {share:.1%} of its values, too many to fill.")
     if share > limits.GAPS:
         point = np.unravel_index(np.argmax(gaps * moving), gaps.shape)
         place = ", ".join(f"{dim}[{at}]" for dim, at in zip(field.dims, point, strict=True))
@@ -42,7 +49,7 @@ def mend(
             columns[:, np.ravel(rare[slab])] = np.nan
             left += int(np.isnan(columns[:, chosen]).sum())
             variable[(slice(None), *slab)] = block
-    return int(gaps[moving & ~rare].sum() - left), int(rare.sum())
+    return Mended(int(gaps[moving & ~rare].sum() - left), int(rare.sum()), dry)
 
 
 def bridged(values: Matrix, times: Vector) -> Matrix:
