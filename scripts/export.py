@@ -55,7 +55,7 @@ def main(
         return next(request.form(runs, space.layout.time_attrs).fit(seen, [fit.settings["choice"]]))
 
     if varying([run.conditions.parameters for run in runs]):
-        folds = RunsLeftOut().folds(training)
+        folds = RunsLeftOut(in_given_order=True).folds(training)
         if every[count:]:
             training = replace(training, runs=[replace(run, tendency=None) for run in every])
             held = [Held(k, ALL) for k in range(count, len(every))]

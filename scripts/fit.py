@@ -59,7 +59,7 @@ def main(
         choice, dynamics, trials = {}, Absent(str(reason)), []
 
     def error(trial: Trial) -> float:
-        held = [runs[each.run] for fold in criterion.folds(examples) for each in fold.held]
+        held = [runs[k][rows] for fold in criterion.folds(examples) for k, rows, _ in fold.held]
         return _relative(trial, held)
 
     asked = "auto" if method in FORMS and "value" in dynamics.facts else value

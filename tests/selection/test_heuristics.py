@@ -162,7 +162,9 @@ def test_a_weight_for_each_group_of_terms_beats_one_for_all(winds, monkeypatch):
 
 
 def test_the_test_of_a_candidate_does_not_grow_with_the_number_of_runs():
-    runs = [SimpleNamespace(conditions=Conditions({"nu": k})) for k in range(1000)]
+    runs = [
+        SimpleNamespace(conditions=Conditions({"nu": k}), times=np.arange(2)) for k in range(1000)
+    ]
     folds = RunsLeftOut().folds(SimpleNamespace(runs=runs))
     assert [(len(fold.seen), len(fold.held)) for fold in folds] == [(984, 16)] * 3
 

@@ -64,8 +64,8 @@ def fit(
         The number of modes, or the projection error that sets it.
     terms : list of str
         Of "constant", "linear", "quadratic", "cubic", "input" and "input_state".
-    parameters : list, dict of lists, or DataFrame
-        A value of each parameter for each trajectory.
+    parameters : list, dict of lists, DataFrame or file
+        A value of each parameter for each trajectory. A column `file` says which is whose.
     inputs : name of a variable, array, xarray or pandas object, file, or a dict of them by name
         Known quantities that drive the system. A list gives one per trajectory.
     periods : list of numbers, or of texts such as "12.42h" and "1y"

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import Vector
+from swerom.api.points import Parameters
 from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
 from swerom.data.parameters import dependence_of
+from swerom.data.peers import Usual, compared
 from swerom.data.together import inputs_like, layouts_of
 from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
 from swerom.forms import Form, form_named
 from swerom.forms.regularisation import Regularisation
-from swerom.models.points import columns_of, numbers, point_at
 from swerom.points import varying
 from swerom.readers.allotting import allotted, names_in
 from swerom.readers.copying import WorkingCopy
@@ -29,7 +29,7 @@ from swerom.readers.inputs import read_inputs
 from swerom.readers.periods import read_periods
 from swerom.readers.runs import open_runs
 from swerom.readers.weights import read_weights
-from swerom.reduction.conditions import Conditions, Point, Signal
+from swerom.reduction.conditions import Conditions, Signal
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.terms import survives_a_shift
 
@@ -139,16 +139,17 @@ class Keywords:
     @contextmanager
     def read(self) -> Iterator[Data]:
         how = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
-        apart = any(np.size(values) > 1 for values in self._columns().values())
-        aside = names_in(self.inputs)
-        with open_runs(self.snapshots, self.times, *how, apart, aside, self.reader) as (
-            read,
-            names,
-        ):
-            points, first = self._points(len(read)), read[0]
+        unnamed = "latitude" if self.coefficients == "latitude" else "parameter"
+        parameters = Parameters.of(self.parameters, unnamed)
+        more = parameters.are_several, names_in(self.inputs), self.reader
+        with open_runs(self.snapshots, self.times, *how, *more) as (read, names):
+            first = read[0]
+            points = parameters.points([run.origin.item for run in read])
             dependence = dependence_of(points, self.coefficients, self.degree)
             inputs = self._inputs(read, names)
             whole = list(map(Trajectory, read, map(Conditions, points, inputs)))
+            keeps_zeros = "none" in first.origin.options.marks[1]
+            whole = compared(whole, names, Usual.of(whole, keeps_zeros))
             kept = [len(run.times) - math.ceil(self.holdout * len(run.times)) for run in whole]
             runs = [run[:count] for run, count in zip(whole, kept, strict=True)]
             require_enough(runs, names, self.rank or 1)
@@ -167,20 +168,3 @@ class Keywords:
             inputs_like(layouts_of(inputs[0]), own, name, names[0])
             for own, name in zip(inputs, names, strict=True)
         ]
-
-    def _columns(self) -> dict[str, Vector]:
-        """The values of each parameter."""
-        name = "latitude" if self.coefficients == "latitude" else "parameter"
-        given = {} if self.parameters is None else columns_of(self.parameters, [name], "parameters")
-        return {name: numbers(values, name).ravel() for name, values in given.items()}
-
-    def _points(self, count: int) -> list[Point]:
-        columns = self._columns()
-        for name, values in columns.items():
-            if len(values) != count:
-                which = f" of {name}" * (name != "parameter")
-                raise SweromError(
-                    f"`parameters` needs one value{which} per trajectory: {count},"
-                    f" not {len(values)}."
-                )
-        return [point_at(columns, k) for k in range(count)]

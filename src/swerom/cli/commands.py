@@ -4,7 +4,7 @@ import argparse
 import inspect
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from swerom.models import outlook
 from swerom.models.model import Model, load
 from swerom.models.planning import Query
 from swerom.models.prediction import prediction
+from swerom.readers.designs import table_in
 from swerom.storage.exports import require_netcdf, writer_for
 
 
@@ -52,17 +53,14 @@ def run_predict(options: argparse.Namespace) -> None:
             options.model = Path(words.pop())  # it came after that flag
     if options.model is None:
         options.parser.error("the following arguments are required: model")
-    read = [options.model, options.start, options.samples, *_input_files(options)]
+    tables = _table_files([options.samples, *(options.parameter or ())])
+    read = [options.model, options.start, *tables, *_input_files(options)]
     outputs, write = protect([*filter(None, read)], options, "out", "plot"), writer_for(options.out)
     pictures.require_format(options.plot)
     if options.samples and options.parameter:
         raise SweromError("give --parameter or --samples, not both.")
     model = load(options.model)
-    parameter = (
-        values.table(options.samples)
-        if options.samples
-        else values.parameters(options.parameter, False)
-    )
+    parameter = _table(options.samples) or values.parameters(options.parameter, False)
     times, at = values.listed(options.times), values.probes(options.at)
     answer = prediction(
         model,
@@ -89,8 +87,17 @@ def run_predict(options: argparse.Namespace) -> None:
 
 
 def _read(options: argparse.Namespace) -> list[Any]:
-    given = [*(options.times or []), *(options.parameters or []), *filter(None, [options.weights])]
-    return [*options.files, *given, *_input_files(options)]
+    given = [*(options.times or []), *filter(None, [options.weights])]
+    return [*options.files, *given, *_table_files(options.parameters or ()), *_input_files(options)]
+
+
+def _table(word: str | None) -> str | Path | None:
+    """What names no table is a path all the same, so that it is missed as a file."""
+    return word if word is None or table_in(word) else Path(word)
+
+
+def _table_files(words: Iterable[object]) -> list[Path]:
+    return [path for path, _ in filter(None, map(table_in, words))]
 
 
 def _input_files(options: argparse.Namespace) -> list[str]:

@@ -41,7 +41,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     add("--out", required=True, type=Path, help="the file to write: .nc, .csv, .xdmf or .pvd")
     several = functools.partial(add, nargs="+", action="extend")
     several("--parameter", metavar="[NAME=]VALUE,…", help="such as 5pi/24, or nu=0.1 wind=2")
-    add("--samples", type=Path, metavar="FILE", help="a table of parameters, with a run per line")
+    add("--samples", metavar="FILE[:NAME,…]", help="a table of parameters, with a run per line")
     several("--times", metavar="TIME", help="the times to give, in place of the data's step")
     several("--at", metavar="x=1,y=4", help="give only the points nearest to these")
     several("--input", dest="inputs", metavar="[NAME=]FILE", help="what drives the model")
@@ -82,7 +82,7 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add("--rank", type=int, metavar="R", help="the number of modes")
     add("--tolerance", type=float, metavar="E", help="the projection error that sets the rank")
     several("--terms", metavar="TERM", help=f"some of {', '.join(TERM_NAMES)}")
-    about = "a value per file; or NAME=VALUE,VALUE… for each parameter; or a table"
+    about = "a value per file; or NAME=VALUE,VALUE… for each parameter; or a table, FILE[:NAME,…]"
     several("--parameter", dest="parameters", metavar="VALUE", help=about)
     about = "what drives the system: a variable, a file, or NAME=FILE"
     several("--input", dest="inputs", metavar="NAME|FILE", help=about)

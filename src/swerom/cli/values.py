@@ -1,15 +1,11 @@
 """What flags such as `--parameter nu=0.1,0.2` and `--at x=1,y=4` say."""
 
-import csv
-import io
-import json
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from swerom.angles import parse_parameter
 from swerom.exceptions import SweromError
+from swerom.readers.designs import table_in
 
 
 def listed(words: Sequence[str] | None) -> list[str] | None:
@@ -21,8 +17,8 @@ def parameters(words: Sequence[str] | None, lists: bool) -> Any:
     """Bare values, NAME=VALUE,… for each, or a table. A lone value is no list unless `lists`."""
     if not words:
         return None
-    if len(words) == 1 and Path(words[0]).is_file():
-        return table(Path(words[0]))
+    if len(words) == 1 and table_in(words[0]):
+        return words[0]
     named: dict[str, list[str]] = {}
     name = ""
     for part in listed(words) or ():
@@ -62,43 +58,3 @@ def probes(words: Sequence[str] | None) -> dict[str, list[str]] | None:
     return {
         name: [x for point in points for n, _, x in point if n.strip() == name] for name in names
     }
-
-
-def table(path: Path) -> dict[str, list[float]]:
-    """A column per parameter, under its name, as a spreadsheet saves it."""
-    data = path.read_bytes()
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    lines = [
-        (k, line)
-        for k, line in enumerate(text.splitlines(), 1)
-        if re.search(r"^(?!#|sep=).*[^\s,;]", line)
-    ]
-    if len(lines) < 2:
-        raise SweromError(f"{path}: needs a line of names, and below it a line for each run.")
-    delimiter = next((mark for mark in "\t;," if mark in lines[0][1]), " ")
-    reader = csv.reader(
-        io.StringIO("\n".join(line.strip(" ") for _, line in lines)),
-        delimiter=delimiter,
-        skipinitialspace=True,
-    )
-    names, *rows = ([cell.strip() for cell in row] for row in reader)
-    columns: dict[str, list[float]] = {name: [] for name in names if name}  # an index has none
-    if len(columns) < sum(map(bool, names)) or any(
-        re.fullmatch(r"[-+.,\d]+(e.*)?", name) for name in columns
-    ):
-        raise SweromError(f"{path}: its first line must name each parameter, once.")
-    for (number, _), row in zip(lines[1:], rows, strict=True):
-        try:
-            if any(row[len(names) :]) or len(row) < len("\0".join(names).rstrip("\0").split("\0")):
-                raise SweromError(f"has {len(row)} values for {len(columns)} names.")
-            for name, cell in zip(names, row, strict=False):
-                if name:
-                    columns[name].append(
-                        parse_parameter(cell.replace(",", ".") if delimiter != "," else cell)
-                    )
-        except SweromError as error:
-            raise SweromError(f"{path}, line {number}: {error}") from error
-    return columns

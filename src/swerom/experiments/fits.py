@@ -65,10 +65,11 @@ class Request:
 
     def criterion(self, runs: Runs) -> Criterion:
         points = [run.conditions.parameters for run in runs]
+        left_out = RunsLeftOut(in_given_order=True)
         if self.method in FORMS:
-            return RunsLeftOut() if varying(points) else Backtest(replayed=True)
+            return left_out if varying(points) else Backtest(replayed=True)
         enough = count_distinct(points) >= ENOUGH_POINTS
-        return RunsLeftOut() if enough else TrainingError()
+        return left_out if enough else TrainingError()
 
 
 @dataclass(frozen=True, eq=False)

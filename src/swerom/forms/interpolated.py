@@ -1,13 +1,15 @@
 """The reduced runs themselves, interpolated over the parameters. It has no dynamics to blow up."""
 
+import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Array, Matrix, Vector
+from swerom.arrays import Array, Indices, Matrix, Vector
 from swerom.data.cadence import SLACK
+from swerom.data.peers import reach_of
 from swerom.data.training import TOP_RANK
 from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import ranks_for
@@ -85,12 +87,29 @@ class Interpolated(Form):
         return prices.toll(runs)
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Interpolant]:
-        """At the times of the shortest run."""
+        """At the times of the longest run."""
         clocks = [run.times - run.times[0] for run in runs]
-        elapsed = min(clocks, key=lambda clock: (clock[-1], -len(clock)))
-        pairs = zip(clocks, runs, strict=True)
-        states = np.array([resampled(clock, run.states, elapsed) for clock, run in pairs])
+        elapsed = max(clocks, key=lambda clock: (clock[-1], len(clock), clock.tobytes()))
+        lengths = np.searchsorted(elapsed, list(map(reach_of, clocks)), "right")
+        states = np.zeros((len(runs), len(elapsed), runs[0].states.shape[1]))
+        for own, clock, run, length in zip(states, clocks, runs, lengths, strict=True):
+            own[:length] = resampled(clock, run.states, elapsed[:length])
         names = varying([run.conditions.parameters for run in runs])
         points = np.array([[run.conditions.parameters[name] for name in names] for run in runs])
+        if lengths.min() < len(elapsed):
+            states = _completed(points, states, lengths)
         process = Process.through(points, states.reshape(len(runs), -1))
         yield Interpolant(names, process, elapsed, states)
+
+
+def _completed(points: Matrix, states: Array, lengths: Indices) -> Array:
+    """A run that ends early goes on as the others say, so a time rests on those that reach it."""
+    states = states.copy()
+    process = Process.through(points, states[:, : lengths.min()].reshape(len(points), -1))
+    for first, stop in itertools.pairwise(np.unique(lengths)):
+        lasting = lengths >= stop
+        others = replace(process, points=points[lasting])
+        for k in np.flatnonzero(~lasting):
+            weights = others.weights(points[k])
+            states[k, first:stop] = np.tensordot(weights, states[lasting, first:stop], 1)
+    return states

@@ -9,6 +9,7 @@ from swerom.angles import checked_latitude, parse_parameter
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, some_of, warn
 from swerom.points import varying
+from swerom.readers.designs import FILE, read_design, table_in
 from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import Factor
 
@@ -17,7 +18,11 @@ if TYPE_CHECKING:
 
 
 def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
-    """Values by name, from a dict or a DataFrame; or bare values, if `names` leave no doubt."""
+    """Values by name, from a dict, a DataFrame or a file; or bare, if `names` leave no doubt."""
+    if table := table_in(given):
+        return dict(read_design(*table, known=names))
+    if hasattr(given, "iloc") and given.index.name == FILE:
+        given = given.reset_index(**({"name": given.name or names[0]} if given.ndim == 1 else {}))
     if isinstance(given, list) and given and all(isinstance(row, Mapping) for row in given):
         if any(row.keys() != given[0].keys() for row in given):
             raise SweromError(f"each dict in `{keyword}` must name the same parameters.")
@@ -52,6 +57,8 @@ def samples_of(model: "Model", given: Any) -> tuple[dict[str, Vector], bool]:
     trained = [record.conditions.parameters for record in model.records]
     free = [n for n in trained[0] if n in varying(trained) or n in model.dynamics.dependence.names]
     columns = {} if given is None else columns_of(given, free or [*trained[0], ""][:1], "parameter")
+    if FILE not in trained[0]:
+        columns.pop(FILE, None)  # the table of the training runs serves here too
     if len(trained[0]) == len(columns) == 1 and "parameter" in {*trained[0], *columns}:
         columns = dict(zip(trained[0], columns.values(), strict=True))  # it had no name
     if unknown := [name for name in columns if name not in trained[0]]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.peers import outlasts_most, usual_duration
 from swerom.exceptions import SweromError, counted, warn
@@ -62,17 +62,17 @@ def prediction(model: "Model", query: Query) -> Prediction:
             yield Sample(courses[course], point_at(columns, k), record)
 
     runs = _sampled(model, samples()) if many else _whole(next(samples()))
-    # Samples on one course have the same error bars, unless only some of them were trained on.
-    kinds = np.unique(np.c_[which, trained], axis=0)
-    errors = [_errors(courses[course], bool(known), query, many) for course, known in kinds]
-    leads = max((courses[c].leads(bool(known)) for c, known in kinds), key=lambda own: own[-1])
+    # A sample's error bars depend on its course, and on whether it was trained on.
+    kinds, kind_of = np.unique(np.c_[which, trained], axis=0, return_inverse=True)
+    errors, errors_of = _distinct([_errors(courses[c], bool(t), query, many) for c, t in kinds])
+    leads = max((courses[c].leads(bool(t)) for c, t in kinds), key=lambda own: own[-1])
     warn_if_untested(model, leads, times)
     _warn_if_few_runs_last(model, leads[-1], all(trained))
     settings = described(model, None if many else point_at(columns, 0))
     floored = replace(model, floor=_floor(planner, courses[0]))
-    answer = shown(floored, query, times, runs, settings, [each for each in errors if each])
+    answer = shown(floored, query, times, runs, settings, errors)
     if many:
-        answer = replace(answer, samples=columns)
+        answer = replace(answer, samples=columns, deviation_of=errors_of[kind_of.ravel()])
     return replace(answer, inputs=courses[0].given)
 
 
@@ -107,9 +107,7 @@ def shown(
         if floor is not None:
             np.maximum(out, floor, out=out)
 
-    return Prediction(
-        layout, times, runs, decode, settings, deviation=next(iter(deviations), None), floor=floor
-    )
+    return Prediction(layout, times, runs, decode, settings, deviations=deviations, floor=floor)
 
 
 def described(model: "Model", point: Mapping[str, float] | None) -> dict[str, Any]:
@@ -157,6 +155,14 @@ def _errors(course: Course, trained: bool, query: Query, many: bool) -> Errors |
         return None
     criterion = "runs left out" if "runs left out" in spreads else "backtest"
     return Errors(criterion, course.leads(trained))
+
+
+def _distinct(each: Sequence[Errors | None]) -> tuple[list[Errors], Indices]:
+    """The different ones, and which of them each is. Equal error bars are stored once."""
+    known = list(filter(None, each))
+    keys = [(errors.criterion, errors.leads.tobytes()) for errors in known]
+    distinct = dict(zip(keys, known, strict=True))
+    return list(distinct.values()), np.array(list(map(list(distinct).index, keys)), np.intp)
 
 
 def _floor(planner: Planner, course: Course) -> Vector | None:

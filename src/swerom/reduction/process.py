@@ -12,7 +12,7 @@ import numpy as np
 import scipy  # which loads `optimize` only when it is used
 import scipy.linalg
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector
 
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
 NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
@@ -31,7 +31,8 @@ class Process:
     @classmethod
     def through(cls, points: Matrix, values: Matrix) -> "Process":
         """The likeliest for these values, which have a row per point."""
-        some, centred = points[:MOST_POINTS], values[:MOST_POINTS] - values.mean(axis=0)
+        chosen = _some_of(points)
+        some, centred = points[chosen], values[chosen] - values.mean(axis=0)
         gram, count = centred @ centred.T, points.shape[1]
         wide = tuple(bool(0 < 2 * low < high) for low, high in zip(*_span(points), strict=True))
         bounds = np.log([LENGTHS] * count + [NUGGETS])
@@ -103,6 +104,14 @@ class Process:
 
     def _trend(self, places: Matrix) -> Matrix:
         return np.c_[np.ones(len(places)), places[:, : places.shape[1] * self._has_slopes]]
+
+
+def _some_of(points: Matrix) -> Indices:
+    """Spread through them, in whatever order they come."""
+    if len(points) <= MOST_POINTS:
+        return np.arange(len(points))
+    order = np.lexsort(points.T)
+    return order[np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int)]
 
 
 def _span(points: Matrix) -> tuple[Vector, Vector]:

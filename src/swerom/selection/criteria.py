@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from swerom.arrays import Vector
+from swerom.data.cadence import SLACK
 from swerom.data.training import Examples
 from swerom.forms import Choice, Dynamics, Form, Runs, beginning
 from swerom.points import varying
@@ -131,15 +132,19 @@ class Backtest(Criterion):
         return not self.replayed or _lasts(dynamics, runs, TRIAL_WINDOW)
 
 
+@dataclass(frozen=True)
 class RunsLeftOut(Criterion):
     """Whole runs are predicted from those at other parameters."""
+
+    # The order of a study's parameters is part of its design. That of a table's columns is not.
+    in_given_order: bool = False
 
     label = "runs left out"
 
     def folds(self, examples: Examples) -> list[Fold]:
         """Those at the ends of a parameter's range stay in, or extrapolation would be tested."""
         points = [run.conditions.parameters for run in examples.runs]
-        names = varying(points)
+        names = varying(points) if self.in_given_order else sorted(varying(points))
         places = [tuple(point[name] for name in names) for point in points]
         distinct = sorted(set(places))
         ends = {
@@ -148,10 +153,16 @@ class RunsLeftOut(Criterion):
         inner = [place for place in distinct if place not in ends] or distinct
         count = min(len(inner), FOLDS * np.clip(round(LEFT_OUT * len(distinct)), 1, MOST_LEFT_OUT))
         chosen = [inner[k] for k in np.linspace(0, len(inner) - 1, count).round().astype(int)]
+        durations = [run.times - run.times[0] for run in examples.runs]
         folds = []
         for left_out in (set(chosen[k::FOLDS]) for k in range(min(FOLDS, count))):
             seen = [(k, ALL) for k, place in enumerate(places) if place not in left_out]
-            held = [Held(k, ALL) for k, place in enumerate(places) if place in left_out]
+            longest = max(durations[k][-1] for k, _ in seen)  # nothing is known of later times
+            held = [
+                Held(k, slice(np.searchsorted(durations[k], (1 + SLACK) * longest, "right")))
+                for k, place in enumerate(places)
+                if place in left_out
+            ]
             folds.append(Fold(examples, seen, held))
         return folds
 

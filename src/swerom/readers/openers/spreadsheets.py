@@ -21,7 +21,7 @@ from swerom.readers.source import NAMELESS, Options, Source, Stored
 
 def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
     """The sheet that holds a table. Of several, variables named `sheet/name` choose one."""
-    sheets, sources, faults = _sheets(path), {}, []
+    sheets, sources, faults = sheets_of(path), {}, []
     named = [s for s in sheets if any(name.startswith(f"{s}/") for name in options.variables)]
     for sheet in named or sheets:
         own = tuple(name.removeprefix(f"{sheet}/") for name in options.variables)
@@ -50,7 +50,7 @@ def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
     return replace(source, arrays=arrays, clock=source.clock and f"{named[0]}/{source.clock}")
 
 
-def _sheets(path: Path) -> dict[str, list[Any]]:
+def sheets_of(path: Path) -> dict[str, list[Any]]:
     import python_calamine as calamine  # noqa: PLC0415
 
     try:

@@ -1,0 +1,50 @@
+"""The parameters of each training run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from swerom.arrays import Vector
+from swerom.exceptions import SweromError
+from swerom.models.points import columns_of, numbers, point_at
+from swerom.readers.designs import FILE, table_in
+from swerom.readers.pairing import rows_for, warn_of_shell_order
+from swerom.reduction.conditions import Point
+
+
+class Parameters(NamedTuple):
+    columns: dict[str, Vector]  # the values of each
+    files: list[str]  # that each row belongs to, if it says
+    folder: Path  # from which their paths count
+
+    @classmethod
+    def of(cls, given: Any, unnamed: str) -> "Parameters":
+        """`unnamed` is the name that bare values get."""
+        columns = {} if given is None else columns_of(given, [unnamed], "parameters")
+        files = []
+        if FILE in columns and all(isinstance(cell, str | Path) for cell in columns[FILE]):
+            files = list(map(str, columns.pop(FILE)))
+        values = {name: numbers(column, name).ravel() for name, column in columns.items()}
+        table = table_in(given)
+        return cls(values, files, table[0].parent if table else Path())
+
+    @property
+    def are_several(self) -> bool:
+        return any(len(values) > 1 for values in self.columns.values())
+
+    def points(self, runs: Sequence[object]) -> list[Point]:
+        """One for each run, which is a file, a folder, or data in memory."""
+        count = len(self.files or runs)
+        for name, values in self.columns.items():
+            if len(values) != count:
+                which = "" if name == "parameter" else f" of {name}"
+                raise SweromError(
+                    f"`parameters` needs one value{which} per trajectory: {count},"
+                    f" not {len(values)}."
+                )
+        rows: Sequence[int] = range(count)
+        if self.files:
+            rows = rows_for(runs, self.files, self.folder)
+        elif self.columns:
+            warn_of_shell_order(runs)
+        return [point_at(self.columns, row) for row in rows]
