@@ -64,3 +64,76 @@ def test_a_reference_may_have_been_through_a_spreadsheet(verdict, tmp_path, save
     assert "All 6 numbers" in verdict("", "")
     with pytest.raises(SweromError, match="in 1 place"):
         verdict("0.1,", "0.05,")
+
+
+@pytest.fixture
+def files(tmp_path):
+    return tmp_path / "errors.csv", tmp_path / "frozen.csv"
+
+
+def test_a_small_error_is_held_to_the_same_tolerance_down_to_round_off(files):
+    table, _ = files
+    table.write_text(TABLE.replace("0.1,0.2", "2e-10,3e-15"))
+    freeze(*files, ["grid"])
+    table.write_text(TABLE.replace("0.1,0.2", "2e-10,9e-15"))
+    assert "All 6 numbers" in verify(*files, ["grid"], 0.01)
+    table.write_text(TABLE.replace("0.1,0.2", "2.1e-10,3e-15"))
+    with pytest.raises(SweromError, match=r"train_error is 2.1e-10, and was 2e-10 \(\+5.0%"):
+        verify(*files, ["grid"], 0.01)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("20240101", "20240102"),
+        ("9007199254740992", "9007199254740993"),
+        ("0.12345671", "0.12345672"),
+        ("solve 1 2", "solve 1 3"),
+        ("sh -c 'a; b'", "sh -c 'a; c'"),
+    ],
+)
+def test_each_varied_value_has_its_own_row(files, first, second):
+    table, _ = files
+    table.write_text(TABLE.replace("32,", f"{first},").replace("48,", f"{second},"))
+    freeze(*files, ["grid"])
+    assert "All 6 numbers" in verify(*files, ["grid"], 0.01)
+    table.write_text(table.read_text().replace(",0.2,", ",0.4,"))
+    with pytest.raises(SweromError, match=f"in 1 place:\n  grid={first} tikhonov"):
+        verify(*files, ["grid"], 0.01)
+
+
+def test_a_row_keeps_its_name_when_a_spreadsheet_saves_15_digits(files):
+    table, reference = files
+    table.write_text(TABLE.replace("32,", "0.30000000000000004,"))
+    freeze(*files, ["grid"])
+    reference.write_text(reference.read_text().replace("0.30000000000000004", "0.3"))
+    assert "All 6 numbers" in verify(*files, ["grid"], 0.01)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("32,", "48.0,", "lines 2 and 3 are both grid=48 tikhonov 0.01 rank 5"),
+        ("0.3,0.4,,ok", "0.3", "line 3: has 6 cells, but the header has 9"),
+        ("forecast_error", "test_error", "has two columns test_error"),
+        ("0.4,", "inf,", "test_error is 0.4, and was inf"),
+        ("48,tikhonov,0.01,,5,0.3", "#48,tikhonov,0.01,,5,0.9", "train_error is 0.3, and was 0.9"),
+    ],
+)
+def test_no_row_of_a_reference_is_passed_over(verdict, files, old, new, message):
+    _, reference = files
+    reference.write_text(reference.read_text().replace(old, new))
+    with pytest.raises(SweromError, match=message):
+        verdict("", "")
+
+
+def test_rows_that_the_reference_lacks_are_counted(verdict):
+    assert "It lacks 1 row" in verdict("32,", "16,tikhonov,0.01,5,0.1,0.2,,ok,,\n32,")
+
+
+def test_rows_of_one_name_are_not_frozen(files):
+    table, reference = files
+    table.write_text(TABLE.replace("32,", "48,"))
+    with pytest.raises(SweromError, match="lines 2 and 3 are both"):
+        freeze(*files, ["grid"])
+    assert not reference.exists()
