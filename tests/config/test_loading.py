@@ -148,6 +148,7 @@ experiments:
         ("{nu} ", "{nu} > ", "without a shell"),
         ("{nu} ", "{nu ", "solver.command: cannot be read"),
         ("'}", "', files: gone.py}", "solver.files: there is no file gone.py"),
+        ("'}", "', shared: gone.msh}", "solver.shared: there is no file gone.msh"),
         ("'}", "', output: ../run.nc}", "solver.output: must be a name inside"),
         ("'}", "', time_limit: soon}", "solver.time_limit: 'soon' cannot be read"),
         ("to: 1", "to: 0.1", "parameters.nu.to: the range from 0.1 to 0.1 is empty"),

@@ -2,6 +2,7 @@
 #
 #   made_by(rules.X, …)   an input: the output of X, for this job's wildcards or for others
 #   snapshots_of(…)       the same for a trajectory, from rule simulate or rule ingest
+#   run_of                the same for a run of a user's solver
 #   given(…)              an input that no rule makes
 #   if_changed("X")       an input of X, whose outputs have fixed names. It remakes them
 #   perform(…)            runs params.script in a warm worker
@@ -29,6 +30,8 @@ from swerom.pipeline.arguments import Code
 from swerom.pipeline.keys import KEY, Job, Keys, choices, paths_in, wildcards_of
 from swerom.pipeline.records import is_current, unprotect
 from swerom.pipeline.recovery import NOW
+from swerom.pipeline.runs import MARK
+from swerom.pipeline.runs.upgrade import earlier_run, with_key
 from swerom.pipeline.sharing import Places, is_whole
 from swerom.pipeline.workers import Workers
 from swerom.replication import paper
@@ -111,6 +114,20 @@ def snapshots_of(one=None, each=None):
     return files
 
 
+def run_of(wildcards):
+    """`made_by` for rule solve. It first takes over a run that an earlier release has cached."""
+    known = {name: getattr(wildcards, name) for name in wildcards_of(rules.solve)}
+    with refusing():
+        key = keys.of_rule(rules.solve, known)
+        call = plan.call(wildcards)
+        run = earlier_run(call.settings, call.reach) if IS_PLANNING else None
+    if run and not with_key(run, key).exists():
+        if not IS_DRY:
+            run = run.rename(with_key(run, key))
+        places.note(str(run / MARK), key)
+    return made_by(rules.solve)(wildcards)
+
+
 def outputs_of(maker, known, length=0):
     names = sorted(wildcards_of(maker))
     return _outputs_of(maker, tuple((name, str(known[name])) for name in names), length)
@@ -143,6 +160,8 @@ def cached(path, key):
     ):
         logger.warning(f"warning: {path} is not as it was written, and will be rebuilt.")
         damaged[path] = unprotect(path) if IS_DRY else Path(path).unlink()
+    elif IS_DELETING and path.startswith("results/runs/") and Path(path).exists():
+        path = f"results/../{path}"  # no rule matches that, so it is no job's output
     elif is_forced():
         unprotect(path)
     elif may_skip_inputs() and Path(path).exists() and is_plain_folder():
@@ -219,8 +238,9 @@ def named(values):
 
 def perform_solver(input, output, params, wildcards, log, threads):
     with reporting():
-        call = plan.call(wildcards, threads)
-        jobs.perform_solver(job_of(input, params, wildcards), named(output), log[0], keys, call)
+        job = job_of(input, params, wildcards)
+        call = plan.call(wildcards)._replace(threads=threads)
+        jobs.perform_solver(job, named(output), log[0], keys, call, lifeline)
 
 
 def with_references(action, tables, log):

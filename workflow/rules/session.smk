@@ -12,12 +12,17 @@ from swerom.console.results import results
 from swerom.pipeline.pruning import prune, prune_runs
 from swerom.pipeline.records import remember_digests
 from swerom.pipeline.recovery import claim_folder, require_alone
+from swerom.pipeline.runs import MARK, RUNS
+from swerom.pipeline.runs.lifeline import Lifeline
 from swerom.pipeline.workers import warm_up
 from swerom.storage.atomic import require_space, write_text
 
 IS_MODULE = __name__ is not None
 IS_PLANNING = workflow.is_main_process  # and not a job on a cluster
 IS_DRY = workflow.output_settings.dryrun
+# No setting tells of this flag, which may be cut short.
+IS_DELETING = any(word.startswith("--delete-a") for word in sys.argv)
+lifeline = Lifeline()
 asked, targets = {}, {}
 
 
@@ -151,12 +156,21 @@ if IS_PLANNING and not IS_MODULE:
     with suppress(ValueError):  # a program may run Snakemake in another thread
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, interrupted)
+lifeline.cut_on_signals()
+if IS_PLANNING:
+    lifeline.lead()
+else:
+    lifeline.follow()
 shown = workflow.output_settings
 if IS_PLANNING and not (IS_MODULE or IS_DRY or shown.verbose or shown.printshellcmds):
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":  # a logger plugin would have taken its place
             handler.addFilter(digest := Digest(last_lines))
             atexit.register(digest.close)
+if IS_DELETING and any(RUNS.glob(f"*/*/{MARK}")):
+    logger.warning(
+        f"warning: --delete-all-output spares the runs of your solver. To repeat them, delete {RUNS}/."
+    )
 
 
 onstart:

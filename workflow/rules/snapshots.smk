@@ -41,7 +41,7 @@ rule solve:
         runtime=lambda w: 2 + math.ceil((solver(w).time_limit or 86400) / 60),
         disk_mb=0,
     params:
-        solver=plan.solver,
+        solver=lambda w: plan.call(w).settings,
     run:
         perform_solver(input, output, params, wildcards, log, threads)
 
@@ -49,7 +49,7 @@ rule solve:
 rule ingest:
     """A user's run, checked and copied into our layout."""
     input:
-        solved=only_if(solver, made_by(rules.solve)),
+        solved=only_if(solver, run_of),
     output:
         snapshots="results/cache/{experiment}/snapshots/{case}_read-{key}.nc",
     log:

@@ -1,7 +1,6 @@
 """What an experiment's keys must satisfy together."""
 
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from swerom import limits
@@ -14,7 +13,6 @@ from swerom.users_code import arguments_of
 if TYPE_CHECKING:
     from swerom.config.schema import Experiment
 
-SCRIPTS = (".py", ".sh", ".jl", ".m", ".R", ".edp")
 PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equations themselves
 
 
@@ -145,14 +143,11 @@ def check_flow(experiment: "Experiment") -> None:
 def doubts(experiment: "Experiment") -> list[str]:
     """What is allowed, but probably not meant."""
     if experiment.solver:
-        named = (Path(experiment.solver.folder, word) for word in experiment.solver.words)
-        scripts = [path for path in named if path.suffix in SCRIPTS and path.is_file()]
+        reach = experiment.solver.call(experiment.points["train"][0]).reach
         return [
-            f"solver.files: lacks {path.name}, so a change to that reruns nothing."
-            for path in scripts
-            if not any(
-                path.resolve().is_relative_to(Path(p).resolve()) for p in experiment.solver.paths
-            )
+            f"solver.command: the folder {folder} is used in place, and a change in it reruns"
+            " nothing. If the solver reads it, list it in solver.files or solver.shared."
+            for folder in reach.folders_in_place
         ]
     if experiment.latitudes is None:
         return []

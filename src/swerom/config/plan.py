@@ -16,7 +16,7 @@ from swerom.config.schema import Config, Experiment
 from swerom.config.sections import Reading
 from swerom.config.values import as_list
 from swerom.exceptions import SweromError
-from swerom.pipeline.arguments import Code, Given, Listed
+from swerom.pipeline.arguments import Code, Given
 from swerom.pipeline.solver import Call
 from swerom.points import count_distinct, varying
 from swerom.readers.allotting import Source, allotted, is_name
@@ -49,7 +49,8 @@ class Plan:
         for name in EXPERIMENTS:
             if self.experiments[name].flow is None:
                 raise SweromError(f"experiments.{name}: is the paper's. Give yours another name.")
-        self.cases, self.given, self._listed = cache(self._cases), cache(Given), cache(Listed)
+        self.cases = cache(self._cases)
+        self.given = cache(Given)
         self._labelled = cache(lambda name: {case.label: case for case in self.cases(name)})
         self._owners = cache(self._find_owners)
 
@@ -215,30 +216,10 @@ class Plan:
             "weights": found(files.weights),
         }
 
-    def solver(self, w: Any) -> dict[str, Any]:
-        """All that a run's key holds."""
+    def call(self, w: Any) -> Call:
         solver = self.of(w).solver
         assert solver
-        files = list(map(self._listed, sorted(solver.paths)))
-        return {
-            "command": solver.words,
-            "point": self.case(w).point,
-            "files": files,
-            "output": solver.output,
-        }
-
-    def call(self, w: Any, threads: int) -> Call:
-        solver, point = self.of(w).solver, self.case(w).point
-        assert solver
-        return Call(
-            solver.words,
-            point,
-            solver.folder,
-            solver.paths,
-            solver.output,
-            threads,
-            solver.time_limit,
-        )
+        return solver.call(self.case(w).point)
 
     # Models
 

@@ -212,7 +212,7 @@ class Experiment(Sweep):
         sections += filter(None, map(settings.get, ("snapshots", "solver", "bottom")))
         for section in sections:
             section.pop("folder", None)
-            for key in section.keys() & {"file", "time_file", "files", "test_files"}:
+            for key in section.keys() & {"file", "time_file", "files", "test_files", "shared"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
             for key in section.keys() & {"flow", "function", "inputs", "test_inputs", "weights"}:
                 section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))

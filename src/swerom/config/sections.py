@@ -5,13 +5,14 @@ import math
 import re
 import shlex
 import string
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from swerom.config import values
+from swerom.pipeline.solver import Call
 from swerom.readers.allotting import Source, allotted
 
 
@@ -167,7 +168,10 @@ class Solver(Reading):
     folder: str = Field(
         default=".", description="Where its paths count from; by default its config's."
     )
-    files: values.Paths = Field(default=(), description="Their content is in each run's key.")
+    files: values.Paths = Field(default=(), description="Each run gets its own copies.")
+    shared: values.Paths = Field(
+        default=(), description="Large and only read: one copy for all runs."
+    )
     output: str = Field(default="run.nc", description="The file or folder that it writes.")
     time_limit: values.Seconds | None = Field(
         default=None, description="Per run, such as 90s or 2h."
@@ -179,9 +183,17 @@ class Solver(Reading):
     def words(self) -> list[str]:
         return shlex.split(self.command) if isinstance(self.command, str) else list(self.command)
 
-    @property
-    def paths(self) -> list[str]:
-        return [str(Path(self.folder, file)) for file in self.files]
+    def call(self, point: Mapping[str, float]) -> Call:
+        return Call(
+            command=self.words,
+            point=point,
+            folder=self.folder,
+            files=self.files,
+            output=self.output,
+            threads=self.threads,
+            time_limit=self.time_limit,
+            shared=self.shared,
+        )
 
     @property
     def placeholders(self) -> list[str]:
@@ -206,8 +218,10 @@ class Solver(Reading):
             raise FaultAt(
                 "command", f"runs without a shell, so {signs[0]} means nothing. Put it in a script."
             )
-        if lost := [path for path in self.paths if not Path(path).exists()]:
-            raise FaultAt("files", f"there is no file {lost[0]}.")
+        for key in ("files", "shared"):
+            for path in (Path(self.folder, name) for name in getattr(self, key)):
+                if not path.exists():
+                    raise FaultAt(key, f"there is no file {path}.")
         if (
             not Path(self.output).parts
             or Path(self.output).is_absolute()

@@ -40,7 +40,7 @@ class Given:
 
     @cached_property
     def files(self) -> list[Path]:
-        return self._listed()
+        return files_of(self.text)
 
     @cached_property
     def size(self) -> int:
@@ -50,16 +50,5 @@ class Given:
         return Path(self.text).name, [(path.name, file_digest(path)) for path in self.files]
 
     def require_same_files(self) -> None:
-        if self._listed() != self.files:
+        if files_of(self.text) != self.files:
             raise changed(self.text)
-
-    def _listed(self) -> list[Path]:
-        return files_of(self.text)
-
-
-class Listed(Given):
-    """A solver's file or folder, whatever it holds."""
-
-    def _listed(self) -> list[Path]:
-        paths = [Path(self.text), *sorted(Path(self.text).rglob("*"))]
-        return [path for path in paths if path.is_file() and "__pycache__" not in path.parts]

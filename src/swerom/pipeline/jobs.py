@@ -10,6 +10,7 @@ from swerom.pipeline import records
 from swerom.pipeline.arguments import Given
 from swerom.pipeline.fingerprint import changed, file_digest, states
 from swerom.pipeline.keys import Job, Keys, paths_in
+from swerom.pipeline.runs.lifeline import Lifeline
 from swerom.pipeline.solver import Call, solve
 from swerom.pipeline.workers import Workers
 from swerom.storage.atomic import remove_partial
@@ -41,10 +42,11 @@ def perform(
     return warnings
 
 
-def perform_solver(job: Job, outputs: Mapping[str, Any], log: str, keys: Keys, call: Call) -> None:
-    _, paths, sources = _checked(job, outputs, keys)
-    with _unchanged(job, sources, paths):
-        solve(call, paths[0], log)
+def perform_solver(
+    job: Job, outputs: Mapping[str, Any], log: str, keys: Keys, call: Call, lifeline: Lifeline
+) -> None:
+    _, (mark,), _ = _checked(job, outputs, keys)
+    solve(call, mark, log, lifeline)
 
 
 def _checked(job: Job, outputs: Mapping[str, Any], keys: Keys) -> tuple[str, list[str], set[Path]]:

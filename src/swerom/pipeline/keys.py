@@ -17,6 +17,7 @@ from swerom.bundle import ROOT
 from swerom.exceptions import SweromError
 from swerom.pipeline.arguments import Code, Given
 from swerom.pipeline.fingerprint import code_digest, dependencies, digest, file_digest
+from swerom.pipeline.runs.reach import Reach
 
 KEY = "[0-9a-f]{12}"
 CACHED = re.compile(rf".*-({KEY})\.nc")
@@ -41,8 +42,8 @@ class Job(NamedTuple):
         """A user's solver has no script: our code must not rerun it."""
         return [self.script] if "script" in self.params else []
 
-    def named(self) -> list[Code | Given]:
-        found: list[Code | Given] = []
+    def named(self) -> list[Code | Given | Reach]:
+        found: list[Code | Given | Reach] = []
         json.dumps(self.params, default=found.append)
         return found
 

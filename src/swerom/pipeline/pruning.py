@@ -7,13 +7,14 @@ from pathlib import Path
 
 from swerom.exceptions import counted
 from swerom.pipeline.records import RECORDS, record_of
-from swerom.pipeline.solver import MARK, RUNS
+from swerom.pipeline.runs import MARK, RUNS
 
 
 def prune_runs(needed: Iterable[str], delete: bool) -> str:
     """The runs of users' solvers that nothing needs. Each may have cost hours."""
     kept = {Path(path).resolve() for path in needed}
-    unused = [mark.parent for mark in RUNS.glob(f"*/*/{MARK}") if mark.resolve() not in kept]
+    folders = filter(Path.is_dir, RUNS.glob("*/*"))  # those of killed runs too, which have no mark
+    unused = [folder for folder in folders if (folder / MARK).resolve() not in kept]
     for folder in unused if delete else ():
         shutil.rmtree(folder)
     runs = f"{counted(len(unused), 'run')} of solvers that the config does not need"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from swerom.pipeline.keys import KEY
 from swerom.pipeline.records import is_current
-from swerom.pipeline.solver import MARK, RUNS
+from swerom.pipeline.runs import MARK, RUNS
 
 NAMED = re.compile(rf".*?(?:_n(\d+))?-({KEY})(?:\.nc|/{MARK})")  # a length, if it has one; the key
 
@@ -30,6 +30,10 @@ class Places:
                 return str(Path(other).absolute())
         return self._planned.setdefault((key, own_length), path)
 
+    def note(self, path: str, key: str) -> None:
+        """A result that has this key, though the folders did not show that when planning began."""
+        self._existing[key].append((path, 0))
+
     @cached_property
     def _existing(self) -> dict[str, list[tuple[str, int]]]:
         found = defaultdict(list)
@@ -41,4 +45,7 @@ class Places:
 
 def is_whole(path: str, key: str) -> bool:
     """A solver's run is precious: it stands even if the cache, with our records, is deleted."""
-    return Path(path).name == MARK or is_current(path, key)
+    mark = Path(path)
+    if mark.name != MARK:
+        return is_current(path, key)
+    return mark.exists() and any(file != mark and file.is_file() for file in mark.parent.rglob("*"))

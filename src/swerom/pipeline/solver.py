@@ -1,25 +1,39 @@
-"""A user's solver at one parameter point: in a folder of its own, and never through a shell."""
+"""A user's solver at one parameter point: on copies of its files, and never through a shell."""
 
 import json
+import math
 import os
 import re
 import shlex
 import shutil
 import subprocess
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, some_of
+from swerom.pipeline.fingerprint import changed, states
+from swerom.pipeline.runs import supervisor
+from swerom.pipeline.runs.command import filled, paths_named, values_of
+from swerom.pipeline.runs.lifeline import Lifeline
+from swerom.pipeline.runs.locks import locked
+from swerom.pipeline.runs.reach import Reach
+from swerom.pipeline.runs.workspace import Workspace
 from swerom.pipeline.workers import thread_settings
-from swerom.storage.atomic import PARTIAL
+from swerom.storage.atomic import write_text
 
-RUNS = Path("results/runs")
-MARK = "swerom.json"  # in a run's folder, once the run is whole
+# How much of a failed run's log its error shows. A log may have gigabytes.
 LAST_LINES = 10
+LINE_LENGTH = 300
+LAST_BYTES = 2**16
+MISSING = re.compile(
+    r"no such file|no module named|not found|not exist|can(not|'t) (open|find)", re.I
+)
+
+_reach = cache(Reach)  # most points of a study read the same files
 
 
 class Call(NamedTuple):
@@ -30,91 +44,129 @@ class Call(NamedTuple):
     output: str
     threads: int
     time_limit: float | None  # in seconds
+    shared: Sequence[str] = ()
+
+    @property
+    def reach(self) -> Reach:
+        named = paths_named(self.command, values_of(self.point, self.threads))
+        return _reach(self.folder, tuple(self.files), tuple(self.shared), named, self.output)
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """All that a run's key holds."""
+        return {
+            "command": self.command,
+            "point": self.point,
+            "files": self.reach,
+            "output": self.output,
+        }
 
 
-def solve(call: Call, mark: str, log: str) -> None:
-    """The run's folder gets its name only once the solver has succeeded."""
-    final = Path(mark).parent.absolute()
-    work = final.with_name(f".{final.name}.{os.getpid()}{PARTIAL}")
+def solve(call: Call, mark: str, log: str, lifeline: Lifeline | None = None) -> None:
+    """The mark is written last. A run that fails leaves nothing but its log."""
+    run = Path(mark).parent
     try:
-        work.mkdir(parents=True)
-        links, words = _links(call, work), _words(call, work)
-        if fault := _run(words, call, work, log) or _lack(work / call.output):
-            point = ", ".join(f"{name} = {value:g}" for name, value in call.point.items())
-            end = Path(log).read_text(errors="replace").splitlines()[1:][-LAST_LINES:]
-            told = f"The end of {log}:" if end else f"It printed nothing: see {log}."
-            lead = f"the solver{f' at {point}' * bool(point)} {fault}. {told}"
-            raise SweromError("\n    ".join([lead, *(line[-300:] for line in end)]))
-        for link in links:
-            link.unlink(missing_ok=True)
-        (work / MARK).write_text(json.dumps({"command": call.command, "parameters": call.point}))
-        shutil.rmtree(final, ignore_errors=True)
-        work.rename(final)
+        with locked(run):  # a cluster may still be at work on it, for a workflow that was killed
+            if not Path(mark).exists():
+                with _emptied(run), _originals_unchanged(call.reach):
+                    _solve(call, Workspace(run.resolve(), call.reach), log, lifeline or Lifeline())
+                record = {"command": call.command, "parameters": call.point, "key_form": 2}
+                write_text(mark, json.dumps(record))
     except OSError as error:
-        raise SweromError(f"{error.filename or final}: {error.strerror}.") from error
-    finally:
-        shutil.rmtree(work, ignore_errors=True)
-        with suppress(OSError):
-            final.rmdir()  # if it is empty
+        raise SweromError(f"{error.filename or run}: {error.strerror}.") from error
 
 
-def _links(call: Call, work: Path) -> list[Path]:
-    """The listed files, and what the command names, are found from the run's folder too."""
-    home, links = Path(call.folder).absolute(), []
-    named = [part for word in call.command[1:] for part in (word, word.partition("=")[2]) if part]
-    for name in [*(os.path.relpath(file, home) for file in call.files), *named]:
-        source, link = home / name, work / name
-        inside = not os.path.isabs(name) and ".." not in Path(name).parts  # noqa: PTH117
-        if inside and name != call.output and os.path.exists(source) and not link.exists():  # noqa: PTH110
-            link.parent.mkdir(parents=True, exist_ok=True)
-            link.symlink_to(source)
-            links.append(link)
-    return links
+def _solve(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> None:
+    stamps = workspace.fill()
+    fault = _run(call, workspace, log, lifeline)
+    if spoiled := workspace.spoiled():
+        raise SweromError(
+            f"{_title(call)} is not kept: this run or another wrote to {some_of(spoiled)}, which"
+            " all runs share. Your own file is unchanged. Move it from solver.shared to"
+            " solver.files."
+        )
+    if not fault and not any(file.stat().st_size for file in workspace.written(stamps)):
+        fault = f"wrote no {workspace.output.name}, the file that `solver.output` names"
+    if fault:
+        raise SweromError(_report(call, fault, log))
+    workspace.tidy(stamps)
 
 
-def _words(call: Call, work: Path) -> list[str]:
-    values = {name: f"{value:.15g}" for name, value in call.point.items()}
-    values |= {"output": str(work / call.output), "threads": str(call.threads)}
-
-    def placed(text: str) -> str:
-        path = Path(call.folder, text).absolute()
-        is_path = re.search(r"[./]", text) and text != call.output and os.path.exists(path)  # noqa: PTH110
-        return str(path) if is_path else text
-
-    words = []
-    for word in call.command:
-        flag, equals, rest = (text := word.format_map(values)).partition("=")
-        words.append(flag + equals + placed(rest) if rest else placed(text))
-    return words
+@contextmanager
+def _emptied(run: Path) -> Iterator[None]:
+    """Before a run, since one that was killed leaves its files; and after one that fails."""
+    shutil.rmtree(run, ignore_errors=True)
+    try:
+        yield
+    except BaseException:
+        shutil.rmtree(run, ignore_errors=True)
+        raise
 
 
-def _run(words: list[str], call: Call, work: Path, log: str) -> str:
+@contextmanager
+def _originals_unchanged(reach: Reach) -> Iterator[None]:
+    """A solver may hold an absolute path of its own, and a user may edit while it runs."""
+
+    def look() -> dict[Path, tuple[int, ...]]:
+        reach.require_same_files()
+        return states(reach.files)
+
+    advice = "If the solver wrote there by an absolute path, make that path relative first."
+    reach.content()  # the digests that `states` holds the files to
+    before = look()
+    try:
+        yield
+    finally:  # also after a failure, which the change would explain
+        try:
+            if written := [path for path, state in look().items() if state != before[path]]:
+                raise changed(written[0])
+        except SweromError as error:
+            raise SweromError(f"{error} {advice}") from error
+
+
+def _run(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> str:
     """What went wrong, if anything."""
-    environment = os.environ | thread_settings(call.threads)
+    values = values_of(call.point, call.threads) | {"output": str(workspace.output)}
+    words = filled(call.command, values, workspace.place)
+    environment = os.environ | thread_settings(call.threads) | {"PWD": str(workspace.folder)}
     environment.pop("PYTHONSAFEPATH", None)  # ours: a script must find the modules beside it
     with Path(log).open("w", errors="backslashreplace") as file:
         print(shlex.join(words), file=file, flush=True)
-        streams = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": subprocess.STDOUT}
-        try:
-            process = psutil.Popen(words, cwd=work, env=environment, **streams)
-        except OSError as error:
-            return f"cannot be started ({words[0]}: {error.strerror})"
-        try:
-            code = int(process.wait(call.time_limit))
-        except psutil.TimeoutExpired:
-            for each in [*process.children(recursive=True), process]:
-                with suppress(psutil.Error):
-                    each.kill()
-            process.wait()
-            return f"was stopped at its time limit of {call.time_limit:g} s"
-    if code:
-        return f"failed with exit code {code}" if code > 0 else f"was killed by signal {-code}"
-    return ""
+        done = subprocess.run(
+            [sys.executable, "-P", supervisor.__file__, str(call.time_limit or math.inf), *words],
+            cwd=workspace.folder,
+            env=environment,
+            stdin=lifeline.end,
+            stdout=subprocess.PIPE,
+            stderr=file,
+            start_new_session=True,  # it must survive a signal to the workflow's whole group
+        )
+    if done.returncode:
+        return "lost the process that watched over it"
+    return os.fsdecode(done.stdout)
 
 
-def _lack(output: Path) -> str:
-    found = list(output.parent.glob(output.name)) or [output]
-    files = [file for path in found for file in (path, *path.rglob("*")) if file.is_file()]
-    if any(file.stat().st_size for file in files):
-        return ""
-    return f"wrote no {output.name}, the file that `solver.output` names"
+def _title(call: Call) -> str:
+    point = ", ".join(f"{name} = {value:g}" for name, value in call.point.items())
+    return f"the solver at {point}" if point else "the solver"
+
+
+def _report(call: Call, fault: str, log: str) -> str:
+    lead = f"{_title(call)} {fault}."
+    end = _last_lines(log)
+    if not end:
+        return f"{lead} It printed nothing: see {log}."
+    report = "\n    ".join([f"{lead} The end of {log}:", *end])
+    if MISSING.search("\n".join(end)):
+        report += (
+            "\n  A run has only copies of some files. If it lacks one, add it to solver.files."
+        )
+    return report
+
+
+def _last_lines(log: str) -> list[str]:
+    with Path(log).open("rb") as file:
+        file.readline()  # the command
+        file.seek(max(file.tell(), Path(log).stat().st_size - LAST_BYTES))
+        lines = file.read(LAST_BYTES).decode(errors="replace").splitlines()
+    return [line[-LINE_LENGTH:] for line in lines[-LAST_LINES:]]

@@ -6,12 +6,13 @@ import os
 import shlex
 import signal
 import sys
+import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from multiprocessing import forkserver, resource_tracker
+from multiprocessing import forkserver, resource_tracker, util
 from pathlib import Path
 from threading import Lock
 from types import ModuleType
@@ -21,6 +22,8 @@ from swerom.exceptions import SweromError
 from swerom.pipeline import worker
 
 LIBRARIES = ["netCDF4", "scipy.linalg", "numba", "matplotlib.figure"]
+# A socket's path has at most 103 bytes on macOS, of which multiprocessing adds up to 36.
+LONGEST_TMPDIR = 67
 
 Call = dict[str, Any]
 
@@ -73,6 +76,7 @@ def _starting(threads: int) -> Iterator[None]:
 
     It also has our blocked signals, so that Ctrl-C cannot reach it before it is prepared.
     """
+    _make_folder_for_socket()
     resource_tracker.ensure_running()  # which would unblock them
     blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     environment, program = dict(os.environ), sys.modules["__main__"]
@@ -86,6 +90,17 @@ def _starting(threads: int) -> Iterator[None]:
             del os.environ[name]
         os.environ.update(environment)
         signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
+def _make_folder_for_socket() -> None:
+    """The fork server listens in the folder that multiprocessing makes once, under TMPDIR."""
+    usual = tempfile.gettempdir()
+    if len(os.fsencode(usual)) > LONGEST_TMPDIR:
+        tempfile.tempdir = "/tmp"
+        try:
+            util.get_temp_dir()
+        finally:
+            tempfile.tempdir = usual
 
 
 def _run(pool: ProcessPoolExecutor, threads: int, call: Call, log: str) -> list[str]:

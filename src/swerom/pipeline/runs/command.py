@@ -1,0 +1,62 @@
+"""A solver's command: which of its words may be paths, and what they become in a run."""
+
+import re
+import string
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+LETTER = re.compile(r"[^\W\d_]")
+
+Values = Mapping[str, str]  # of the placeholders
+
+
+def values_of(point: Mapping[str, float], threads: int) -> dict[str, str]:
+    values = {name: f"{value:.15g}" for name, value in point.items()}
+    return values | {"threads": str(threads)}
+
+
+def paths_named(command: Sequence[str], values: Values) -> tuple[str, ...]:
+    """Every text in the command that could name a file or folder, whether or not one exists."""
+    program, *arguments = command
+    if _looks_like_path(program):  # or else it is looked for on the PATH
+        arguments.insert(0, program)
+    return tuple(path for word in arguments for _, path in _readings(word, values))
+
+
+def filled(command: Sequence[str], values: Values, place: Callable[[str], str | None]) -> list[str]:
+    """The words of one run. `place` gives where that run finds a path, or None for other text."""
+
+    def fill(word: str) -> str:
+        for flag, path in _readings(word, values):
+            if _looks_like_path(path) and (found := place(path)):
+                return flag + found
+        return word.format_map(values)
+
+    return [fill(word) for word in command]
+
+
+def _readings(word: str, values: Values) -> Iterator[tuple[str, str]]:
+    """A word as a flag and a path: `a/b` has no flag, and `--mesh=a/b` may be read both ways."""
+    flag, equals, rest = word.partition("=")
+    if "output" in _placeholders(word) or _is_value(rest or word, values):
+        return
+    yield "", word.format_map(values)
+    if rest:
+        yield flag.format_map(values) + equals, rest.format_map(values)
+
+
+def _is_value(text: str, values: Values) -> bool:
+    """`{nu}` and `1e{power}` are values, but `mesh{n}.msh` is a name."""
+    if not _placeholders(text):
+        return not text
+    result = text.format_map(values)
+    return not LETTER.search(NUMBER.sub("", result))
+
+
+def _looks_like_path(text: str) -> bool:
+    """A plain word or a number may mean something else, even if a file has that name."""
+    return ("/" in text or "." in text) and not NUMBER.fullmatch(text)
+
+
+def _placeholders(text: str) -> list[str]:
+    return [name for _, name, _, _ in string.Formatter().parse(text) if name]

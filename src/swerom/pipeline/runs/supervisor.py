@@ -1,0 +1,110 @@
+"""A process that stands between the workflow and a solver, and ends all that the solver started.
+
+    python supervisor.py SECONDS PROGRAM [ARGUMENT...]
+
+It stops the solver once its own standard input can be read, which is so when the workflow has
+died. It prints what went wrong, if anything. The solver prints to its standard error.
+"""
+
+import ctypes
+import os
+import select
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from threading import Event
+
+import psutil
+
+PAUSE = 0.02  # seconds between two looks at the solver
+GRACE = 2  # seconds from SIGTERM to SIGKILL, in which mpirun can stop its ranks on other nodes
+PR_SET_CHILD_SUBREAPER = 36  # from <linux/prctl.h>
+
+
+def supervise(words: list[str], time_limit: float) -> str:
+    stopped = Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopped.set())
+    if sys.platform == "linux":  # orphans become our children, even those that left the session
+        ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    try:
+        solver = subprocess.Popen(
+            words, stdin=subprocess.DEVNULL, stdout=sys.stderr, start_new_session=True
+        )
+    except OSError as error:
+        return f"cannot be started ({words[0]}: {error.strerror})"
+    try:
+        return _wait(solver.pid, time_limit, stopped)
+    finally:
+        _end_all(solver.pid)
+
+
+def _wait(solver: int, time_limit: float, stopped: Event) -> str:
+    deadline = time.monotonic() + time_limit
+    while time.monotonic() < deadline:
+        abandoned, _, _ = select.select([sys.stdin], [], [], PAUSE)
+        code = _reap().get(solver)
+        if abandoned or stopped.is_set():  # even an exit with 0 may be an answer to that signal
+            return "was stopped with the workflow"
+        if code is not None:
+            return _fault(code)
+    return f"was stopped at its time limit of {time_limit:g} s"
+
+
+def _fault(code: int) -> str:
+    if code < 0:
+        return f"was killed by signal {-code}"
+    if code > 0:
+        return f"failed with exit code {code}"
+    return ""
+
+
+def _reap() -> dict[int, int]:
+    """The exit codes of the children that have ended, by their process ids."""
+    codes = {}
+    with suppress(ChildProcessError):
+        while True:
+            pid, status = os.waitpid(-1, os.WNOHANG)
+            if not pid:
+                break
+            codes[pid] = os.waitstatus_to_exitcode(status)
+    return codes
+
+
+def _end_all(session: int) -> None:
+    """Again and again, since a process may start another as it goes."""
+    deadline = time.monotonic() + GRACE
+    asked: set[psutil.Process] = set()
+    beyond_us: set[psutil.Process] = set()  # another user's, as under sudo
+    while left := _survivors(session) - beyond_us:
+        for process in left:
+            try:
+                if time.monotonic() > deadline:
+                    process.kill()
+                elif process not in asked:
+                    process.terminate()
+            except psutil.Error:
+                beyond_us.add(process)
+        asked |= left
+        time.sleep(PAUSE)
+    _reap()
+
+
+def _survivors(session: int) -> set[psutil.Process]:
+    """Our descendants; and the solver's session, by which macOS knows its orphans."""
+    descendants = set(psutil.Process().children(recursive=True))
+    found = set()
+    for process in psutil.process_iter():
+        with suppress(OSError, psutil.Error):
+            is_ours = process in descendants or os.getsid(process.pid) == session
+            if is_ours and process.status() != psutil.STATUS_ZOMBIE:
+                found.add(process)
+    return found
+
+
+if __name__ == "__main__":
+    fault = supervise(sys.argv[2:], float(sys.argv[1]))
+    with suppress(BrokenPipeError):  # the workflow has died
+        os.write(sys.stdout.fileno(), os.fsencode(fault))
