@@ -17,8 +17,10 @@ from pathlib import Path
 from helper import tens
 
 here = Path(__file__).parent
-hundreds = int((here / "hundreds.txt").read_text())
-(here / "notes.txt").write_text("overwritten")
+hundreds = int((here / "tables" / "hundreds.txt").read_text())
+notes = "notes.txt"
+(here / notes).write_text((here / notes).read_text() + ", overwritten")
+Path("case").mkdir()
 rows = (f"{t},{hundreds + tens + int(sys.argv[1]) + t},{t * t}\\n" for t in range(8))
 Path(sys.argv[2]).write_text("time,u,v\\n" + "".join(rows))
 """
@@ -41,7 +43,7 @@ def test_each_run_has_its_own_copies_and_an_edit_to_any_of_them_repeats_it(study
             "solver.py": PYTHON,
             "helper.py": "from deeper import tens",
             "deeper/__init__.py": "tens = 10",
-            "hundreds.txt": "100",
+            "tables/hundreds.txt": "100",
             "notes.txt": "mine",
             "../tools/far.sh": script(
                 'write $(($(cat "${2#*=}" "$(dirname "$0")/../data/sign") + $1)) run.csv\n'
@@ -167,24 +169,45 @@ def test_a_value_stays_a_value_and_the_paths_that_an_output_holds_stay_valid(stu
 def test_programs_that_need_their_surroundings_run_in_place(study, tmp_path):
     venv.create(study.root / "env", symlinks=True)
     (site,) = study.root.glob("env/lib/*/site-packages")
-    study.write({"solver.py": PYTHON, site / "helper.py": "tens = 10", "hundreds.txt": "100"})
+    study.write(
+        {"solver.py": PYTHON, site / "helper.py": "tens = 10", "tables/hundreds.txt": "100"}
+    )
     study.write({"s.sh": script('[ -f "$(dirname "$3")/library" ]; write "$1" "$2"')})
-    study.write({"build/library": ""})
+    launcher = script('write "$(cat "$(dirname "$0")/../share/first")" run.csv')
+    study.write({"notes.txt": ""})
+    study.write({"build/library": "", "../app/bin/solve": launcher, "../app/share/first": "9"})
     shutil.copy("/bin/sh", study.root / "build/shell")
     (tmp_path / "scratch").mkdir()
+    beside_program = 'echo spoiled > "$(dirname "$0")/library"; . ./s.sh'
     study.solvers(
         python={"command": "env/bin/python solver.py {n} {output}"},
         compiled={"command": f"build/shell s.sh {{n}} {{output}} build/shell {tmp_path}/scratch"},
+        launcher={"command": f"{tmp_path}/app/bin/solve"},
+        listed={
+            "command": [
+                "build/shell",
+                "-c",
+                beside_program,
+                "build/shell",
+                "{n}",
+                "{output}",
+                "build/shell",
+            ],
+            "files": ["build", "s.sh"],
+        },
     )
     assert f"the folder {tmp_path}/scratch is used in place" in study.snapshots().output
-    assert (study.first("python"), study.first("compiled")) == (112, 2)
+    names = ("python", "compiled", "launcher", "listed")
+    assert [study.first(name) for name in names] == [112, 2, 9, 2]
+    assert (study.root / "build/library").read_text() == ""
 
     (study.root / "env/bin/python").unlink()
     study.write({"env/bin/python": "#!/bin/false\nan upgrade"})
     with (study.root / "build/shell").open("ab") as file:
         file.write(b"rebuilt")
-    assert study.snapshots().ran["solve"] == 1
-    assert len(study.runs("compiled")) == 2
+    study.write({"../app/bin/solve": f"{launcher}# edited"})
+    study.snapshots()
+    assert [len(study.runs(name)) for name in names] == [1, 2, 2, 2]
 
 
 @pytest.mark.slow
@@ -215,8 +238,13 @@ def test_a_write_by_an_absolute_path_or_a_lacking_file_is_an_error_with_a_way_ou
 
 @pytest.mark.slow
 def test_a_shared_mesh_is_one_copy_and_a_run_that_writes_to_it_spoils_no_other(study):
-    body = """
-    if [ "$1" = 4 ]; then chmod u+w case/mesh; echo 99 > case/mesh; rm case/mesh; fi
+    body = f"""
+    wait_for() {{ until [ -e "{study.root}/results/$1" ]; do sleep 0.05; done; }}
+    if [ "$1" = 6 ]; then touch '{study.root}/results/began'; wait_for wrote; fi
+    if [ "$1" = 4 ]; then
+      wait_for began; chmod u+w case/mesh; echo 99 > case/mesh; rm case/mesh
+      touch '{study.root}/results/wrote'
+    fi
     ls -i case/mesh > inode || true
     touch case/new
     write $(($(cat case/mesh || echo 0) + $1)) run.csv"""
@@ -228,10 +256,11 @@ def test_a_shared_mesh_is_one_copy_and_a_run_that_writes_to_it_spoils_no_other(s
     assert inode != (study.root / "case/mesh").stat().st_ino
     assert not list(study.results.glob("runs/**/mesh"))
 
-    study.solvers(points=(2, 3, 4), e=solver)
+    study.solvers(points=(2, 3, 4, 6), e=solver | {"time_limit": "2min"})
     before = study.own_files()
-    output = study.snapshots(fails=True).output
-    assert "n = 4 is not kept: this run or another wrote to case/mesh" in output
+    output = study.snapshots("--cores", "2", fails=True).output
+    for n in (4, 6):
+        assert f"n = {n} is not kept: this run or another wrote to case/mesh" in output
     assert study.own_files() == before and len(study.runs("e")) == 2
     study.solvers(points=(2, 3, 5), e=solver)
     study.snapshots()

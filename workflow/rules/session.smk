@@ -104,7 +104,7 @@ def prune_cache(log):
                 files(SimpleNamespace(study=study))
     summary = prune(Path(rules.svd.output.basis).parents[2], keys.of_file)
     logger.warning(summary := summary + prune_runs(keys.of_file, plan.config.prune_runs))
-    write_text(log, summary + "\n")
+    write_text(log, f"{summary}\n")
 
 
 def last_lines(failed):

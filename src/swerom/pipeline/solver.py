@@ -20,7 +20,7 @@ from swerom.pipeline.runs import supervisor
 from swerom.pipeline.runs.command import filled, paths_named, values_of
 from swerom.pipeline.runs.lifeline import Lifeline
 from swerom.pipeline.runs.locks import locked
-from swerom.pipeline.runs.reach import Reach
+from swerom.pipeline.runs.reach import Reach, leads_somewhere
 from swerom.pipeline.runs.workspace import Workspace
 from swerom.pipeline.workers import thread_settings
 from swerom.storage.atomic import write_text
@@ -48,7 +48,8 @@ class Call(NamedTuple):
 
     @property
     def reach(self) -> Reach:
-        named = paths_named(self.command, values_of(self.point, self.threads))
+        texts = paths_named(self.command, values_of(self.point, self.threads))
+        named = tuple(text for text in texts if leads_somewhere(text, self.folder))
         return _reach(self.folder, tuple(self.files), tuple(self.shared), named, self.output)
 
     @property

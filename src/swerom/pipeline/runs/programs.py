@@ -12,7 +12,8 @@ SYSTEM = ("/bin", "/usr", "/opt", "/nix", "/Applications", "/Library")
 IMPORT = re.compile(r"(?:^|[;:])[ \t]*(?:from +(\w+)|import +([\w., ]+))", re.MULTILINE)
 # How a script reaches the folder that it lies in: in Python, a shell, Julia and MATLAB.
 OWN_FOLDER = re.compile(r"__file__|sys\.path\[0\]|\$\{?0|BASH_SOURCE|@__DIR__|include\(|mfilename")
-FILE_NAME = re.compile(r"""(?<=["'/])[\w.+-]+""")
+FILE_NAME = re.compile(r"""(?<=["'/])\.?\w[\w.+-]*""")  # in quotes, or after a slash
+ASSIGNED = re.compile(r"^\s*(\w+) *=")
 
 
 def is_compiled(path: Path) -> bool:
@@ -34,38 +35,61 @@ def is_in_system(path: Path) -> bool:
 
 
 def needed_beside(script: Path) -> list[Path]:
-    """The modules that a script imports from its folder, and the files there that it names.
+    """The modules that a script imports from its folder, and what else it names there.
 
     These are followed in turn. If the script is a link, its folder is also that of its target.
     """
-    folders = [script.parent, script.resolve().parent]
+    folders = dict.fromkeys([script.parent, script.resolve().parent])
     found: dict[str, Path] = {}
+    modules: set[str] = set()
     pending = [script]
     while pending:
         text = _text_of(pending.pop())
+        new_modules = sorted(_imported(text) - modules)
+        modules.update(new_modules)
         for folder in folders:
-            for path in [*_imported(text, folder), *_named(text, folder)]:
+            imported = [path for name in new_modules for path in _module(name, folder)]
+            for path in [*imported, *_named(text, folder)]:
                 if path.name not in found:
                     found[path.name] = path
-                    pending += [path, *sorted(path.rglob("*.py"))]
+                    pending.append(path)
+            pending += [file for package in imported for file in sorted(package.rglob("*.py"))]
     return list(found.values())
 
 
-def _imported(text: str, folder: Path) -> Iterator[Path]:
+def _imported(text: str) -> set[str]:
     """By a pattern, since the script may be for a Python whose syntax ours cannot parse."""
-    for package, modules in IMPORT.findall(text):
-        for name in re.findall(r"(?:^|,) *(\w+)", package or modules):
-            yield from folder.glob(f"{name}.py")
-            yield from sorted(folder.glob(f"{name}.*so"))
-            if any((folder / name).rglob("*.py")):
-                yield folder / name
+    lists = (package or modules for package, modules in IMPORT.findall(text))
+    return {name for names in lists for name in re.findall(r"(?:^|,) *(\w+)", names)}
+
+
+def _module(name: str, folder: Path) -> Iterator[Path]:
+    yield from folder.glob(f"{name}.py")
+    yield from sorted(folder.glob(f"{name}.*so"))
+    if any((folder / name).rglob("*.py")):
+        yield folder / name
 
 
 def _named(text: str, folder: Path) -> Iterator[Path]:
-    """Only files: a folder that a script names is as likely to be one that it makes."""
-    if OWN_FOLDER.search(text):
-        paths = (folder / name for name in sorted(set(FILE_NAME.findall(text))))
-        yield from filter(os.path.isfile, paths)
+    """A folder must be named together with the script's own, or it may be one that it makes."""
+    if not (anchored := _lines_with_own_folder(text)):
+        return
+    for part, is_wanted in ((text, os.path.isfile), ("\n".join(anchored), os.path.isdir)):
+        names = sorted(set(FILE_NAME.findall(part)))
+        yield from filter(is_wanted, (folder / name for name in names))
+
+
+def _lines_with_own_folder(text: str) -> list[str]:
+    """Those that look for it, and those that use a variable which was set from it."""
+    lines = []
+    variables: set[str] = set()
+    for line in text.splitlines():
+        if OWN_FOLDER.search(line):
+            variables.update(ASSIGNED.findall(line))
+            lines.append(line)
+        elif variables.intersection(re.findall(r"\w+", line)):
+            lines.append(line)
+    return lines
 
 
 def _text_of(path: Path) -> str:

@@ -19,12 +19,17 @@ OURS = ("results", ".snakemake")  # in the working folder; they change with ever
 Sources = dict[Path, Path]  # by name, the user's file or folder
 
 
+def leads_somewhere(text: str, folder: str) -> bool:
+    """Whether a text in the command names something in the solver's folder, or leaves it."""
+    return os.path.normpath(text).startswith(("/", "..")) or os.path.exists(Path(folder, text))  # noqa: PTH110
+
+
 @dataclass(frozen=True)
 class Reach:
     folder: str  # the solver's, from which its paths count
     listed: tuple[str, ...]
     shared: tuple[str, ...]
-    named: tuple[str, ...]  # what may be paths in the command
+    named: tuple[str, ...]  # the paths in the command
     output: str
 
     @cached_property
