@@ -318,6 +318,8 @@ def test_runs_of_the_earlier_release_are_kept_unless_they_may_be_stale(study):
     as_the_earlier_release_left_it(study)
     assert study.snapshots().ran["solve"] == 4
     assert [name for name in EARLIER if study.first(name) == 77] == ["plain", "folder"]
+    # Later releases must find this one in their turn.
+    assert [run.name for run in study.runs("folder")] == ["n=2-d033b97e83e0"]
 
 
 @pytest.mark.slow
