@@ -1,0 +1,107 @@
+"""What kind of program a file is, and which of its neighbours a script needs."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+SCRIPTS = (".py", ".sh", ".bash", ".jl", ".m", ".R", ".edp")
+COMPILED = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")  # how they begin: Linux, macOS
+SYSTEM = ("/bin", "/usr", "/opt", "/nix", "/Applications", "/Library")
+
+IMPORT = re.compile(r"(?:^|[;:])[ \t]*(?:from +(\w+)|import +([\w., ]+))", re.MULTILINE)
+# How a script reaches the folder that it lies in: in Python, a shell, Julia and MATLAB.
+OWN_FOLDER = re.compile(r"__file__|sys\.path\[0\]|\$\{?0|BASH_SOURCE|@__DIR__|include\(|mfilename")
+FILE_NAME = re.compile(r"""(?<=["'/])\.?\w[\w.+-]*""")  # in quotes, or after a slash
+ASSIGNED = re.compile(r"^\s*(\w+) *=")
+
+
+def is_compiled(path: Path) -> bool:
+    return is_program(path) and _head(path) in COMPILED
+
+
+def is_program(path: Path) -> bool:
+    """On some file systems every file is executable, so its first bytes must agree."""
+    return os.access(path, os.X_OK) and _head(path).startswith((b"#!", *COMPILED))
+
+
+def is_in_python_environment(path: Path) -> bool:
+    interpreters = (path.parent / name for name in ("python", "python3"))
+    return path.parent.name == "bin" and any(map(Path.is_file, interpreters))
+
+
+def is_in_system(path: Path) -> bool:
+    return any(map(path.is_relative_to, SYSTEM))
+
+
+def needed_beside(script: Path) -> list[Path]:
+    """The modules that a script imports from its folder, and what else it names there.
+
+    These are followed in turn. If the script is a link, its folder is also that of its target.
+    """
+    folders = dict.fromkeys([script.parent, script.resolve().parent])
+    found: dict[str, Path] = {}
+    modules: set[str] = set()
+    pending = [script]
+    while pending:
+        text = _text_of(pending.pop())
+        new_modules = sorted(_imported(text) - modules)
+        modules.update(new_modules)
+        for folder in folders:
+            imported = [path for name in new_modules for path in _module(name, folder)]
+            for path in [*imported, *_named(text, folder)]:
+                if path.name not in found:
+                    found[path.name] = path
+                    pending.append(path)
+            pending += [file for package in imported for file in sorted(package.rglob("*.py"))]
+    return list(found.values())
+
+
+def _imported(text: str) -> set[str]:
+    """By a pattern, since the script may be for a Python whose syntax ours cannot parse."""
+    lists = (package or modules for package, modules in IMPORT.findall(text))
+    return {name for names in lists for name in re.findall(r"(?:^|,) *(\w+)", names)}
+
+
+def _module(name: str, folder: Path) -> Iterator[Path]:
+    yield from folder.glob(f"{name}.py")
+    yield from sorted(folder.glob(f"{name}.*so"))
+    if any((folder / name).rglob("*.py")):
+        yield folder / name
+
+
+def _named(text: str, folder: Path) -> Iterator[Path]:
+    """A folder must be named together with the script's own, or it may be one that it makes."""
+    if not (anchored := _lines_with_own_folder(text)):
+        return
+    for part, is_wanted in ((text, os.path.isfile), ("\n".join(anchored), os.path.isdir)):
+        names = sorted(set(FILE_NAME.findall(part)))
+        yield from filter(is_wanted, (folder / name for name in names))
+
+
+def _lines_with_own_folder(text: str) -> list[str]:
+    """Those that look for it, and those that use a variable which was set from it."""
+    lines = []
+    variables: set[str] = set()
+    for line in text.splitlines():
+        if OWN_FOLDER.search(line):
+            variables.update(ASSIGNED.findall(line))
+            lines.append(line)
+        elif variables.intersection(re.findall(r"\w+", line)):
+            lines.append(line)
+    return lines
+
+
+def _text_of(path: Path) -> str:
+    """Empty for what is no script."""
+    head = _head(path)
+    if head.startswith(b"#!") or (head and path.suffix in SCRIPTS):
+        return path.read_text(encoding="utf-8-sig", errors="replace")
+    return ""
+
+
+def _head(path: Path) -> bytes:
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):  # noqa: PTH113
+        return b""
+    with path.open("rb") as file:
+        return file.read(4)
