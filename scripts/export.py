@@ -10,7 +10,7 @@ from swerom.data.training import Training
 from swerom.exceptions import SweromError, warn
 from swerom.experiments.fits import Request, read_fit
 from swerom.experiments.simulation import physics_of
-from swerom.experiments.trajectories import grid_space, origin_of, read_basis, read_trajectories
+from swerom.experiments.trajectories import grid_space, origin_of, read_basis, read_for
 from swerom.forms import Dynamics, Runs
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
@@ -39,7 +39,7 @@ def main(
     fit, (score,) = read_fit(operators, bounded), read_scores(errors)
     summary, count, rank = _summary(score, saved), int(sum(~score.test)), fit.settings["rank"]
     space = read_basis(basis, rank)
-    every = [run.between(None, until) for run in read_trajectories(snapshots, points, like=space)]
+    every = [run.between(None, until) for run in read_for(basis, snapshots, points)]
     space = space if rank else grid_space(space, every[0])
     training = Training([replace(run, tendency=None) for run in every[:count]], given=space)
     start = _exact_start(snapshots[0], [run.conditions.parameters for run in every], space)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from swerom.catalogue import FORMS
+from swerom.data.peers import Usual, without_padding
 from swerom.data.training import Examples, Projected, Training
 from swerom.exceptions import warn
 from swerom.experiments.cases import read_training
@@ -39,6 +40,8 @@ def main(
         examples = Projected(runs)
     else:
         whole = read_trajectories(snapshots, on_grid["points"])
+        usual = Usual.of(whole, on_grid.get("keeps_zeros", True))
+        whole = [without_padding(run, usual) for run in whole]
         examples = Training([run.between(None, on_grid["until"]) for run in whole])
         runs, time_attrs = [], whole[0].layout.time_attrs
     request = Request(method, value, rank, derivatives, stride, recipe)

@@ -1,6 +1,7 @@
 """A user's run, checked and copied into our layout."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from swerom.exceptions import SweromError, respelled
 from swerom.readers.allotting import names_in
 from swerom.readers.copying import copy_snapshots
 from swerom.readers.inputs import read_inputs
+from swerom.readers.own_reader import reader_of
 from swerom.readers.source import Options
 from swerom.readers.weights import read_weights
 from swerom.storage.atomic import replacing
@@ -38,11 +40,10 @@ def main(
         return str(own) if own and own.exists() else given
 
     sources = [(label, found(given)) for label, given in driving["inputs"]]
-    item, how = (
-        run if len(run) > 1 else run[0],
-        Options(**options, aside=names_in([s for _, s in sources])),
-    )
+    item = run if len(run) > 1 else run[0]
     try:
+        aside = names_in([source for _, source in sources])
+        how = replace(Options(**options), reader=reader_of(options["reader"]), aside=aside)
         with replacing(snapshots) as partial:
             origin = copy_snapshots(item, name, how, partial)
             copy = on_disk(str(partial))

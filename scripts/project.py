@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from swerom.data.files import write_projection
-from swerom.experiments.trajectories import origin_of, read_basis, read_trajectories
+from swerom.experiments.trajectories import origin_of, read_basis, read_for
 from swerom.reduction.projection import Projection
 
 
@@ -17,7 +17,7 @@ def main(
     point: list[Any],
 ) -> None:
     space = read_basis(basis)
-    (run,) = read_trajectories([snapshots], [point], like=space)
+    (run,) = read_for(basis, [snapshots], [point], warns=window == "test")
     projected = space.project(
         (run if window == "train" else replace(run, tendency=None)).between(*span)
     )

@@ -4,7 +4,7 @@ from swerom.data.space import Run
 from swerom.experiments.cases import read_cases, score
 from swerom.experiments.fits import read_fit
 from swerom.experiments.rebuilding import replay
-from swerom.experiments.trajectories import grid_space, read_basis, read_trajectories
+from swerom.experiments.trajectories import grid_space, read_basis, read_for
 from swerom.forms import misfit
 from swerom.storage.errors import write_score
 
@@ -25,7 +25,7 @@ def main(
     runs: list[Run] = [case.whole for case in cases]
     if not fit.settings["rank"]:
         space, points = read_basis(basis, 0), [run.conditions.parameters for run in runs]
-        whole = read_trajectories(snapshots, points, like=space)
+        whole = read_for(basis, snapshots, points)
         space = grid_space(space, whole[0])
         runs = [
             space.project(each[: len(run.times)]) for each, run in zip(whole, runs, strict=True)

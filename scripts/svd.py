@@ -3,6 +3,7 @@
 from typing import Any
 
 from swerom.data.files import get_root, put_space
+from swerom.data.peers import Usual, compared
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Training, require_enough
@@ -12,10 +13,20 @@ from swerom.storage.netcdf import create, opened
 
 
 def main(
-    snapshots: list[str], basis: str, modes: int, until: float | None, scaling: dict[str, Any]
+    snapshots: list[str],
+    basis: str,
+    modes: int,
+    until: float | None,
+    scaling: dict[str, Any],
+    comparison: dict[str, Any],
 ) -> None:
-    runs = [run.between(None, until) for run in read_trajectories(snapshots)]
+    runs = read_trajectories(snapshots, comparison.get("points", ()))
     origins = list(map(origin_of, snapshots))
+    settings = {"modes": modes, "until": until, **scaling, "snapshots": origins}
+    if comparison:
+        settings["usual"] = usual = Usual.of(runs, comparison["keeps_zeros"])
+        runs = compared(runs, [origin["source"] for origin in origins], usual)
+    runs = [run.between(None, until) for run in runs]
     if scaling["scale"]:
         require_enough(runs, [origin["source"] for origin in origins], rank=1)
         with opened(snapshots[0]) as file:
@@ -26,6 +37,5 @@ def main(
         space = Training(runs, scaling["centre"], root, periods).exact_space(modes)
     else:
         space = space_of(runs, Scaling.plain(runs[0].layout.size), modes)
-    settings = {"modes": modes, "until": until, **scaling, "snapshots": origins}
     with create(basis, "basis", settings) as file:
         put_space(file, space)

@@ -17,6 +17,7 @@ rule svd:
         script="scripts/svd.py",
         until=lambda w: plan.of(w).time.train,
         scaling=plan.scaling,
+        comparison=plan.comparison,
         blas_threads=blas_threads,
     run:
         perform(input, output, params, wildcards, log)

@@ -16,7 +16,7 @@ from swerom.config.schema import Config, Experiment
 from swerom.config.sections import Reading
 from swerom.config.values import as_list
 from swerom.exceptions import SweromError
-from swerom.pipeline.arguments import Code, Given
+from swerom.pipeline.arguments import Code, Given, Whole
 from swerom.pipeline.solver import Call
 from swerom.points import count_distinct, varying
 from swerom.readers.allotting import Source, allotted, is_name
@@ -200,7 +200,15 @@ class Plan:
         files = self.of(w).reading
         assert files
         time = self.given(files.time_file) if files.time_file else files.time
-        return _options(files) | {"time": time}
+        return _options(files) | {"time": time, "reader": files.reader and _code(files.reader)}
+
+    def comparison(self, w: Any) -> dict[str, Any]:
+        """What holding a user's runs against each other needs. Our own simulations need none."""
+        files = self.of(w).reading
+        if not files:
+            return {}
+        keeps_zeros = "none" in [str(mark).strip().lower() for mark in files.missing]
+        return {"points": self.points(self.training)(w), "keeps_zeros": keeps_zeros}
 
     def driving(self, w: Any) -> dict[str, Any]:
         """A run's inputs and weights: files, or names."""
@@ -254,7 +262,8 @@ class Plan:
 
     def on_grid(self, w: Any) -> dict[str, Any]:
         """What a form without a basis needs, which the projections would have told it."""
-        return {"points": self.points(self.training)(w), "until": self.of(w).time.train}
+        known = {"points": self.points(self.training)(w), "until": self.of(w).time.train}
+        return known | self.comparison(w)
 
     def _find_owners(self, names: tuple[str, ...]) -> dict[Any, dict[str, Any]]:
         owners: dict[Any, dict[str, Any]] = {}
@@ -276,12 +285,13 @@ class Plan:
     def _cases(self, name: str) -> list[PlannedRun]:
         experiment = self.experiments[name]
         if files := experiment.snapshots:
+            kind = Whole if files.reader else Given
             inputs = {
                 window: iter(files.inputs_of(window))
                 for window in ("train", "test")[: 1 + bool(files.test_files)]
             }
             return [
-                PlannedRun(f"file{k}", window, point, tuple(map(Given, run)), next(inputs[window]))
+                PlannedRun(f"file{k}", window, point, tuple(map(kind, run)), next(inputs[window]))
                 for k, (window, point, run) in enumerate(_runs(experiment), start=1)
             ]
         runs = [(window, point) for window, each in experiment.points.items() for point in each]
@@ -341,7 +351,8 @@ def _runs(experiment: Experiment) -> Iterator[tuple[str, dict[str, float], Seque
 
 def _are_steps(paths: Sequence[str], files: Reading) -> bool:
     """The one question that planning cannot answer without the numerical libraries."""
+    from swerom.readers.own_reader import reader_of  # noqa: PLC0415
     from swerom.readers.runs import are_steps  # noqa: PLC0415
     from swerom.readers.source import Options  # noqa: PLC0415
 
-    return are_steps(paths, Options(**_options(files)))
+    return are_steps(paths, Options(**_options(files), reader=reader_of(files.reader)))

@@ -214,7 +214,8 @@ class Experiment(Sweep):
             section.pop("folder", None)
             for key in section.keys() & {"file", "time_file", "files", "test_files", "shared"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
-            for key in section.keys() & {"flow", "function", "inputs", "test_inputs", "weights"}:
+            named = {"flow", "function", "reader", "inputs", "test_inputs", "weights"}
+            for key in section.keys() & named:
                 section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))
         if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:
             for key in ("parameters", "test_parameters"):

@@ -111,6 +111,9 @@ class Reading(Section):
     missing: values.Marks = Field(default=(), description="Further marks of a gap.")
     window: str | None = Field(default=None, description="FROM..TO: only these times are read.")
     every: int = Field(default=1, ge=1, description="Only every N-th snapshot is read.")
+    reader: values.Function | None = Field(
+        default=None, description="file.py:function, from a path to an xarray or pandas object."
+    )
 
     inputs: values.Inputs = Field(
         default=None, description="Variables or files that drive the runs."

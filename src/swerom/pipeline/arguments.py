@@ -1,12 +1,13 @@
 """Params that stand for more than their text, so that a key must look behind them."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from swerom.exceptions import SweromError
 from swerom.pipeline.fingerprint import changed, code_digest, dependencies, file_digest, source
-from swerom.readers.listing import files_of
+from swerom.readers.listing import files_of, matches_of
 from swerom.users_code import is_users
 
 
@@ -40,7 +41,7 @@ class Given:
 
     @cached_property
     def files(self) -> list[Path]:
-        return files_of(self.text)
+        return self._listed()
 
     @cached_property
     def size(self) -> int:
@@ -50,5 +51,25 @@ class Given:
         return Path(self.text).name, [(path.name, file_digest(path)) for path in self.files]
 
     def require_same_files(self) -> None:
-        if files_of(self.text) != self.files:
+        if self._listed() != self.files:
             raise changed(self.text)
+
+    def _listed(self) -> list[Path]:
+        return files_of(self.text)
+
+
+class Whole(Given):
+    """What a user's reader is given. It may read any file in a folder, and tell them by path."""
+
+    def content(self) -> object:
+        top = os.path.commonpath(matches_of(self.text))
+        files = [(os.path.relpath(path, top), file_digest(path)) for path in self.files]
+        return Path(self.text).name, files
+
+    def _listed(self) -> list[Path]:
+        found: list[Path] = []
+        for match in matches_of(self.text):
+            walk = os.walk(match, followlinks=True)
+            inside = sorted(Path(folder, name) for folder, _, names in walk for name in names)
+            found += filter(Path.is_file, [match, *inside])
+        return found

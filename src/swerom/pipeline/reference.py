@@ -91,9 +91,7 @@ def _lines(path: str) -> list[Line]:
         raise SweromError(f"{path}: is not a table of text. Save it as CSV.") from None
     if lines and sheet.delimiter != "," and ",method," in "".join(lines[0].cells):
         # A varied value, such as a command, holds what the readers took for the delimiter.
-        rows = read_table(path)
-        table = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
-        return [Line(number, cells) for number, cells in enumerate(table, start=1)]
+        return list(sheet_of(Path(path), ",").lines())
     return lines
 
 

@@ -44,11 +44,12 @@ def open_text(path: Path) -> IO[str]:
     return path.open(encoding=encoding, errors="replace")
 
 
-def sheet_of(path: Path) -> Sheet:
+def sheet_of(path: Path, delimiter: str = "") -> Sheet:
+    """Its rows of numbers tell the delimiter, unless that is known."""
     sample = [line for _, line in itertools.islice(_filled(path), SAMPLE)]
     rows = [line for line in sample if not COMMENT.match(line)]
     rows = ([row for row in rows if re.match(r"\W*\d", row)] or rows)[-5:]  # not a closing note
-    delimiter = _delimiter(rows)
+    delimiter = delimiter or _delimiter(rows)
     width = len(_spaced(rows[-1], 0)) if rows and delimiter == " " else 0
 
     def lines() -> Iterator[Line]:
