@@ -30,11 +30,8 @@ class Signal:
         """Callers see to it that the input covers their run. Past an end, it is held."""
         if len(self.times) < 2 or not self.values.size:
             return np.tile(self.values[:1], (len(times), 1))
-        times = np.clip(times, self.times[0], self.times[-1])
-        after = np.clip(np.searchsorted(self.times, times), 1, len(self.times) - 1)
-        # No value lies beyond its two neighbours, so rain is never negative.
-        neighbours = self.values[[after - 1, after]]
-        return np.clip(self._curve(times), neighbours.min(axis=0), neighbours.max(axis=0))
+        masked = 0 * self.values[0]  # NaN at points without data
+        return self._curve(np.clip(times, self.times[0], self.times[-1])) + masked
 
     def between(self, first: float, last: float) -> Matrix:
         """Its values at these two times, and all that it has between them."""
@@ -43,11 +40,8 @@ class Signal:
 
     @cached_property
     def _curve(self) -> Any:
-        """Akima's is local and, unlike a spline, does not ring after a step."""
-        values = np.nan_to_num(self.values)  # a masked point gets its NaN from its neighbours
-        if len(self.times) == 2:
-            return scipy.interpolate.make_interp_spline(self.times, values, k=1)
-        return scipy.interpolate.Akima1DInterpolator(self.times, values, method="makima")
+        """A monotone cubic never goes beyond its two neighbours, so rain is never negative."""
+        return scipy.interpolate.PchipInterpolator(self.times, np.nan_to_num(self.values))
 
 
 @dataclass(frozen=True, eq=False)

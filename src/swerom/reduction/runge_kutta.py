@@ -15,6 +15,7 @@ SAMPLES = 4  # of the inputs, per interval between snapshots. A cubic runs throu
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
 FREE_STEPS, STEPS_PER_INTERVAL = 2000, 200
 LOOSER = 100  # than the Taylor series' tolerance, as the error that is estimated is that of order 4
+SAME_TIME = 1e-9  # of an interval: the round-off in a clock
 
 # Row s makes stage s + 1. The sixth makes the step, and the last its error.
 TABLEAU = np.array(
@@ -35,7 +36,7 @@ def input_clock(end: float) -> Vector:
 
     They fill whole intervals, so that a state does not depend on how much further the run goes.
     """
-    return np.arange(SAMPLES * max(1, math.ceil(end - 1e-6)) + 1) / SAMPLES
+    return np.arange(SAMPLES * max(1, math.ceil(end - SAME_TIME)) + 1) / SAMPLES
 
 
 def march(
@@ -73,46 +74,78 @@ def _march(
     monomials: Vector,
     rates: Matrix,
 ) -> None:
-    """y is [1, z, u] at a stage. Steps end on the times, and span no more than one interval."""
-    r, now, step, done, steps = len(z), 0.0, 0.25, 1, 0
-    while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now + done:
-        h, steps = min(step, times[done] - now), steps + 1
-        for stage in range(7):
-            time = now
-            for i in range(r):
-                y[1 + i] = z[i]
-            for s in range(stage):
-                time += h * TABLEAU[stage - 1, s]
-                for i in range(r):
-                    y[1 + i] += h * TABLEAU[stage - 1, s] * rates[s, i]
-            _interpolate(inputs, SAMPLES * time, y[1 + r :])
-            multiply(y, factors, monomials)
-            for i in range(r):
-                rate = 0.0
-                for j in range(len(monomials)):
-                    rate += operators[i, j] * monomials[j]
-                rates[stage, i] = rate
+    """Steps end on whole intervals, where inputs have their corners, and not on the times.
 
-        square = 0.0
-        for i in range(r):
-            error = 0.0
-            for s in range(7):
-                error += h * TABLEAU[6, s] * rates[s, i]
-            square += error * error
+    A time within a step is reached by a side step. So no state depends on the other times.
+    """
+    model = operators, factors, inputs, y, monomials, rates
+    r = len(z)
+    now, step, done, steps = 0.0, 0.25, 1, 0
+    later = np.empty(r)
+    while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
+        steps += 1
+        end = min(now + step, np.floor(now) + 1)
+        square = _step(*model, z, now, end - now, later)
         room = 0.9 * (tolerance**2 / square) ** 0.1
         if not square <= tolerance**2:
-            step = h * (room if room > 0.1 else 0.1)
+            step = (end - now) * (room if room > 0.1 else 0.1)
             continue
-        reached = h == times[done] - now
-        now, step = now + h, min(1.0, max(step * reached, h * min(room, 5.0)))
-        for i in range(r):
-            z[i] = y[1 + i]
-        if not confine(z, now, centre, radius, growth) <= bound * bound:
+        while done < len(times) and times[done] < end - SAME_TIME:
+            _step(*model, z, now, times[done] - now, states[done])
+            confine(states[done], times[done], centre, radius, growth)
+            done += 1
+        if not confine(later, end, centre, radius, growth) <= bound * bound:
             return
-        if reached:
+        while done < len(times) and times[done] <= end + SAME_TIME:
             for i in range(r):
-                states[done, i] = z[i]
-            now, done = times[done], done + 1
+                states[done, i] = later[i]
+            done += 1
+        wanted = step if end < now + step else 0.0  # a step that was cut short says little
+        step = min(1.0, max(wanted, (end - now) * min(room, 5.0)))
+        now = end
+        for i in range(r):
+            z[i] = later[i]
+
+
+@kernel
+def _step(
+    operators: Matrix,
+    factors: Indices,
+    inputs: Matrix,
+    y: Vector,
+    monomials: Vector,
+    rates: Matrix,
+    z: Vector,
+    now: float,
+    h: float,
+    later: Vector,
+) -> float:
+    """From z to the state h `later`. Returns its squared error. y is [1, z, u] at a stage."""
+    r = len(z)
+    for stage in range(7):
+        time = now
+        for i in range(r):
+            y[1 + i] = z[i]
+        for s in range(stage):
+            time += h * TABLEAU[stage - 1, s]
+            for i in range(r):
+                y[1 + i] += h * TABLEAU[stage - 1, s] * rates[s, i]
+        _interpolate(inputs, SAMPLES * time, y[1 + r :])
+        multiply(y, factors, monomials)
+        for i in range(r):
+            rate = 0.0
+            for j in range(len(monomials)):
+                rate += operators[i, j] * monomials[j]
+            rates[stage, i] = rate
+
+    square = 0.0
+    for i in range(r):
+        later[i] = y[1 + i]
+        error = 0.0
+        for s in range(7):
+            error += h * TABLEAU[6, s] * rates[s, i]
+        square += error * error
+    return square
 
 
 @kernel
@@ -124,14 +157,11 @@ def multiply(y: Vector, factors: Indices, monomials: Vector) -> None:
 
 @kernel
 def _interpolate(samples: Matrix, place: float, values: Vector) -> None:
-    """By the samples of one interval alone, and never beyond the two on either side."""
+    """By the samples of one interval alone. An input that is a cubic there comes out exactly."""
     before = min(int(place), len(samples) - 2)
     interval = before - before % SAMPLES
     first = min(max(before - 1, interval), interval + SAMPLES - 3)
     a, b, c, d = place - first, place - first - 1, place - first - 2, place - first - 3
     for i in range(len(values)):
         inner = a * d * (c * samples[first + 1, i] - b * samples[first + 2, i]) / 2
-        cubic = inner + b * c * (a * samples[first + 3, i] - d * samples[first, i]) / 6
-        low = min(samples[before, i], samples[before + 1, i])
-        high = max(samples[before, i], samples[before + 1, i])
-        values[i] = min(max(cubic, low), high)
+        values[i] = inner + b * c * (a * samples[first + 3, i] - d * samples[first, i]) / 6
