@@ -98,8 +98,12 @@ def read_score(path: str | Path) -> Score:
 
 def read_scores(paths: Sequence[str]) -> list[Score]:
     """One per model: consecutive runs of the same model are joined."""
+
+    def model(score: Score) -> Settings:
+        return {**score.settings, "cost": None}  # which depends on how long a run is
+
     scores = []
-    for _, runs in groupby(map(read_score, paths), key=lambda score: score.settings):
+    for _, runs in groupby(map(read_score, paths), key=model):
         settings, values, points, *columns = zip(*runs, strict=True)
         scores.append(
             Score(settings[0], values[0], [*chain(*points)], *map(np.concatenate, columns))
