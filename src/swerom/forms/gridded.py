@@ -12,6 +12,7 @@ from swerom.forms import PassedOver
 from swerom.reduction.conditions import Conditions, Signal
 from swerom.reduction.local import Known
 from swerom.reduction.local.grid import MOST_FIELDS
+from swerom.storage.grids import same_values
 from swerom.storage.snapshots import Field, Layout
 
 
@@ -97,7 +98,7 @@ class Gridded:
         expected = [
             n if dim in lengths or not named else 1 for dim, n in zip(dims, self.shape, strict=True)
         ]
-        if shape != expected:
+        if shape != expected or _lies_elsewhere(signal.layout, self.layout):
             raise PassedOver(f"the input {name} is neither on the grid nor one number per time")
 
         def at(times: Vector) -> Array:
@@ -135,6 +136,14 @@ def _is_staggered(layout: Layout, first: Field, second: Field) -> bool:
             if np.allclose(np.abs(shift), 0.5, atol=0.25):
                 return True
     return False
+
+
+def _lies_elsewhere(layout: Layout, grid: Layout) -> bool:
+    """An input on the grid's points has been put in their order, so any other has other points."""
+    known = {c.name: c.values for c in grid.coordinates}
+    return any(
+        c.name in known and not same_values(c.values, known[c.name]) for c in layout.coordinates
+    )
 
 
 def _is_turned(dims: tuple[str, ...], others: tuple[str, ...]) -> bool:

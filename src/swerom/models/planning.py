@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.catalogue import FORMS
 from swerom.data.cadence import SLACK, Cadence
 from swerom.data.signals import require_cover
 from swerom.exceptions import SweromError, warn
@@ -183,8 +184,8 @@ class Planner:
                 )
             # The last snapshots hold only under the inputs that led to them.
             before = inputs if not begins_late else _without_fixed(inputs)
-            goes_on = record.end is not None and end > clock[-1]
-            if goes_on and driving.as_trained(before, record, clock[-1]):
+            can_go_on = record.end is not None and FORMS[self.model.form].continues
+            if can_go_on and end > clock[-1] and driving.as_trained(before, record, clock[-1]):
                 restart = clock[-1]
         return Course(self.model, clock, times, past, given, inputs, restart, begins_late)
 

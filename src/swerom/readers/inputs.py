@@ -85,7 +85,8 @@ def has_times(source: Any) -> bool:
         except SweromError:  # a table without times, unless its first column could be those
             if any(a.coordinate for a in open_source(source, ONE_STATE, stack).arrays.values()):
                 return False  # it has a row for each place
-            first = next(iter(open_source(source, BY_ROW, stack).arrays.values())).values()
+            arrays = open_source(source, BY_ROW, stack).arrays.values()
+            first = next(array for array in arrays if not array.coordinate).values()
             if (np.diff(first.reshape(len(first), -1)[:, 0]) >= 0).all():
                 raise
             return False

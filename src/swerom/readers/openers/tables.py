@@ -237,10 +237,10 @@ def _no_clock(values: NDArray[Any], header: Sequence[str]) -> str:
     steps = np.diff(values)
     if not (len(steps) and steps.min() > 0 and np.ptp(steps) <= EVEN * steps.mean()):
         return "is not evenly spaced"
+    if header and is_position(header[0]):
+        return f"{header[0]} holds positions"
     if not header or any(any(length_of(word)) for word in split(header[0])):
         return ""  # nothing else can tell; or it is headed by a unit of time, such as month
-    if is_position(header[0]):
-        return f"{header[0]} holds positions"
     if is_counter(header[0]) or np.array_equal(values, np.arange(len(values)) + (values[0] == 1)):
         return f"{header[0]} only counts".strip()
     return ""

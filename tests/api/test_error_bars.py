@@ -1,0 +1,77 @@
+"""Error bars and choices rest on data that the model has not seen, in the ways that the manual says."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import swerom
+from tests.samples import RING, STEPS, TIMES, burgers, distance, wave
+
+pytestmark = pytest.mark.filterwarnings("ignore::swerom.SweromWarning")
+
+T = np.arange(200.0)
+
+
+def on_the_ring(values):
+    return xr.DataArray(values, {"time": T[: len(values)], "x": RING}, name="u")
+
+
+def test_bars_are_widest_where_the_errors_are():
+    """The wave varies alike everywhere, so only the measured errors can tell the two halves apart."""
+    noise = np.random.default_rng(0).normal(size=(200, 16)) * np.repeat([0.002, 0.1], 8)
+    data = on_the_ring(np.sin(RING - T[:, None] / 3) + noise)
+    bars = swerom.forecast(data, until=220, form="linear", rank=2).u_std.mean("time")
+    assert bars[8:].min() > 1.4 * bars[:8].max()
+    assert 0.07 < bars[8:].mean() < 0.13
+
+
+def test_bars_are_wider_where_the_data_vary_more():
+    signal = np.sin(RING - T[:, None] / 3) * np.repeat([0.1, 1], 8)
+    data = on_the_ring(signal + np.random.default_rng(0).normal(0, 0.01, (200, 16)))
+    bars = swerom.forecast(data, until=220, form="linear", rank=2).u_std.mean("time")
+    assert bars[8:].min() > 1.2 * bars[:8].max()
+
+
+def test_bars_go_on_growing_past_the_tested_lead_as_the_errors_do():
+    """The wave speeds up a little, which a linear model of one delay cannot know."""
+    times = np.arange(400.0)
+    truth = np.sin(RING - (times / 3 + 2e-6 * times**2)[:, None])
+    ours = swerom.forecast(on_the_ring(truth[:200]), until=399, terms="linear", form="continuous")
+    tested = int(ours.lead[-1])
+    bars = ours.u_std.mean("x").values
+    errors = np.sqrt(np.mean((ours.u.values - truth[200:]) ** 2, axis=1))
+    assert tested < 70 and bars[-1] > 2 * bars[tested]
+    assert errors[-1] / 3 < bars[-1] < 3 * errors[-1]
+
+
+def test_the_basis_of_a_test_has_not_seen_what_it_is_tested_on():
+    """One pattern fades and another grows. The first part of the data hardly shows the second."""
+    fading = np.outer(np.exp(-T[:100] / 20), np.sin(RING))
+    growing = np.outer(20 * np.exp((T[:100] - 100) / 3), np.cos(RING))
+    ours = swerom.forecast(on_the_ring(fading + growing), until=110, form="linear", rank=1)
+    missed = np.sqrt(np.mean(growing[-1] ** 2))
+    assert ours.backtest_error.max() > 0.9 * ours.backtest_error_of_mean.max()
+    assert ours.u_std[-1].mean() > missed / 4
+
+
+def test_the_ends_of_a_range_are_never_left_out():
+    """So of three runs it is the middle one, which two runs predict as their mean."""
+    runs = [wave(nu).values for nu in (0.3, 0.4, 0.5)]
+    model = swerom.fit(runs, STEPS, parameters=[0.3, 0.4, 0.5], form="interpolated")
+    expected = distance((runs[0] + runs[2]) / 2, runs[1])
+    assert model.summary["unseen_error"] == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("form", "error"), [("quadratic", "training_error"), ("linear", "backtest_error")]
+)
+def test_of_values_that_tie_the_strongest_is_chosen(form, error):
+    """A truncated SVD gives the very same model for all tolerances that cut nothing."""
+
+    def summary(value):
+        options = {"form": form, "rank": 2, "method": "tsvd", "value": value}
+        return swerom.fit(burgers(), TIMES, **options).summary
+
+    chosen = summary("auto")
+    assert summary(chosen["value"] / 1e3)[error] == pytest.approx(chosen[error], rel=1e-5)
+    assert summary(min(1, 100 * chosen["value"]))[error] > 1.001 * chosen[error]

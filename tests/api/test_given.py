@@ -1,0 +1,154 @@
+"""What a user gives is used as given."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import swerom
+from swerom.cli import main
+from tests.samples import DAYS, distance, lake, rain_of
+
+RAIN = rain_of()
+ONE_MODE = {"form": "linear", "rank": 1}
+
+
+@pytest.fixture(scope="module")
+def model():
+    return swerom.fit(lake(RAIN)[:200], inputs=RAIN, **ONE_MODE)
+
+
+def level_of(result):
+    return result.state.squeeze().to_series()
+
+
+def assert_is(result, truth):
+    assert distance(level_of(result), truth[result.time.values].values) < 1e-10
+
+
+@pytest.mark.parametrize("first", [0, 100, 170])
+def test_inputs_that_differ_inside_the_training_window_are_obeyed(model, first):
+    drought = RAIN.where(DAYS[170] > DAYS, 0)
+    assert_is(model.predict(inputs=drought[first:]), lake(drought))
+    assert_is(model.predict(inputs=drought[first:190]), lake(drought))
+
+
+def test_inputs_that_agree_there_go_on_from_the_last_snapshot():
+    """Only the last snapshots know of the flood, so a run from the first one misses it."""
+    flooded = lake(RAIN) + lake(RAIN * 0 + 50 * (DAYS[195] == DAYS))
+    model = swerom.fit(flooded[:200], inputs=RAIN, missing="none", **ONE_MODE)
+    for given in (RAIN[200:], RAIN[170:], RAIN[170:].round(5), RAIN):
+        ours = level_of(model.predict(inputs=given))[DAYS[200]]
+        assert abs(ours - flooded.iloc[200]) < 0.2 < abs(ours - lake(RAIN).iloc[200])
+
+
+def test_each_sample_goes_on_from_its_own_run_whatever_the_others_are():
+    keeps = [0.5, 0.6, 0.7, 0.8, 0.9]
+    rains = [rain_of(seed).where(DAYS[0] < DAYS, 0) for seed in range(5)]
+    runs = [lake(rain, k) + k ** np.arange(300) for k, rain in zip(keeps, rains, strict=True)]
+    training = [run[:120] for run in runs]
+    model = swerom.fit(training, parameters={"k": keeps}, inputs=rains, **ONE_MODE)
+    truth = lake(rains[0], 0.7) + 0.7 ** np.arange(300)
+    for values in ([0.5, 0.7], [0.7, 0.5]):
+        many = model.predict(parameter={"k": values}, inputs=rains[0])
+        assert_is(many.isel(sample=values.index(0.7)), truth)
+
+
+@pytest.mark.filterwarnings("ignore:.*dropped 60 empty")
+@pytest.mark.parametrize(
+    "holed",
+    [RAIN.drop(DAYS[220:280]), RAIN.mask(DAYS.isin(DAYS[220:280])), RAIN.drop(DAYS[220:224])],
+)
+def test_a_hole_in_an_input_is_refused_if_a_run_needs_it(model, holed):
+    hole = "rain has no values between t = 2024-08-07 and t = 2024-"
+    with pytest.raises(swerom.SweromError, match=hole):
+        swerom.forecast(lake(RAIN)[:200], inputs=holed, until=DAYS[-1], **ONE_MODE)
+    with pytest.raises(swerom.SweromError, match=hole):
+        swerom.fit(lake(RAIN), inputs=holed, **ONE_MODE)
+    with pytest.raises(swerom.SweromError, match=hole):
+        model.predict(inputs=holed, times=[DAYS[-1]])
+    assert_is(model.predict(inputs=holed, until=DAYS[219]), lake(RAIN))
+
+
+def test_a_long_gap_in_one_of_several_columns_is_a_hole_too():
+    table = pd.DataFrame({"rain": RAIN.mask(DAYS.isin(DAYS[220:240])), "snow": rain_of(1)})
+    with pytest.raises(swerom.SweromError, match="rain has no values between t = 2024-08-07"):
+        swerom.fit(lake(RAIN + table.snow), inputs=table)
+
+
+def test_a_short_gap_is_bridged_by_a_line_and_keeps_its_row(model):
+    wet = RAIN.copy()
+    wet.iloc[219:224] = [9, 7, 5, 3, 1]
+    for given in (wet.mask(DAYS.isin(DAYS[220:223])), wet.mask(DAYS.isin(DAYS[220:223])).values):
+        with pytest.warns(swerom.SweromWarning, match="filled 3 missing values"):
+            assert_is(model.predict(inputs=given), lake(wet))
+
+
+def test_coarse_or_uneven_steps_are_no_holes(model):
+    ramp = pd.Series(np.linspace(1, 9, 300), DAYS, name="rain")
+    start = lake(ramp)[:1]
+    for given in (ramp[::23], ramp.iloc[[0, 1, 2, 3, 150, 299]]):
+        assert_is(model.predict(inputs=given, start=start), lake(ramp))
+    hourly = ramp.resample("h").interpolate()
+    assert_is(model.predict(inputs=hourly.drop(hourly.index[25:45]), start=start), lake(ramp))
+
+
+def test_an_input_stays_within_its_neighbours():
+    """A bucket that only fills can never fall, nor fill on a dry day."""
+    times = np.arange(200) / 10
+    flow = xr.DataArray(1 + np.sin(times), {"time": times})
+    model = swerom.fit(times - np.cos(times), times, inputs=flow, terms="constant,input", rank=1)
+    showers = xr.DataArray(np.tile([0, 0, 2, 0.1, 0, 1.5, 0, 0.2], 2), {"time": np.arange(16.0)})
+    gains = model.predict(inputs=showers, until=15).state.diff("time").values.reshape(15, 10)
+    ends = 0.1 * np.c_[showers[:-1], showers[1:]]
+    assert (gains.min(axis=1) >= ends.min(axis=1) - 1e-6).all()
+    assert (gains.max(axis=1) <= ends.max(axis=1) + 1e-6).all()
+
+
+CALM = pd.Series(1 + 0.1 * np.sin(np.arange(300) / 5), DAYS, name="rain")
+PULSE = CALM.mask(DAYS[100] == DAYS, 9.5)
+
+
+def test_a_pulse_in_an_input_stays(model):
+    assert_is(model.predict(inputs=PULSE, start=lake(PULSE)[:1]), lake(PULSE))
+    with pytest.warns(swerom.SweromWarning, match="used as given: 9.5 at time 2024-04-10"):
+        fitted = swerom.fit(lake(PULSE), inputs=PULSE, **ONE_MODE)
+    assert fitted.summary["training_error"] < 1e-10
+    swerom.fit(lake(PULSE), inputs=PULSE, missing="none", **ONE_MODE)
+
+
+@pytest.mark.filterwarnings("ignore:the input rain leaves", "ignore:.*filled 1 missing")
+def test_marks_in_a_query_can_be_named_or_turned_off(model, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    storm = RAIN.mask(DAYS[250] == DAYS, 9999)
+    with pytest.warns(swerom.SweromWarning, match="9999 in rain for marks.*`missing=none`"):
+        assert level_of(model.predict(inputs=storm)).max() < 10
+    assert_is(model.predict(inputs=storm, missing="none"), lake(storm))
+    bridged = storm.replace(9999, np.nan).interpolate()
+    assert_is(model.predict(inputs=storm.replace(9999, 44), missing=44), lake(bridged))
+    model.save("m.nc")
+    storm.to_csv("storm.csv")
+    assert main("predict m.nc --input storm.csv --missing none --out p.nc".split()) == 0
+    assert_is(xr.load_dataset("p.nc"), lake(storm))
+
+
+@pytest.mark.filterwarnings("ignore:the input rain leaves", "ignore:start is unlike")
+def test_a_floor_clips_neither_a_start_below_it_nor_an_input_of_another_sign():
+    showers = RAIN.where(np.arange(300) % 50 < 10, 0)
+    model = swerom.fit(lake(showers, 0.5), inputs=showers, **ONE_MODE)
+    assert model.floor == 0
+    start = pd.Series([-0.5], DAYS[:1], name="level")
+    truth = lake(showers, 0.5) + (-0.5 - 0.1 * showers.iloc[0]) * 0.5 ** np.arange(300)
+    assert_is(model.predict(start=start, inputs=showers), truth)
+    pumped = showers.mask(showers == 0, -1)
+    assert_is(model.predict(inputs=pumped), lake(pumped, 0.5))
+    assert level_of(model.predict(inputs=2 * showers, start=lake(2 * showers)[:1])).min() >= 0
+
+
+def test_an_input_field_may_have_land():
+    land = np.array([[1, np.nan, 1], [2, 1, np.nan]])
+    field = xr.DataArray(
+        RAIN.values[:, None, None] * land, {"time": DAYS.values}, ("time", "y", "x")
+    )
+    model = swerom.fit(lake(RAIN), inputs={"rain": field}, **ONE_MODE)
+    assert_is(model.predict(inputs=field), lake(RAIN))
