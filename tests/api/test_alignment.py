@@ -74,8 +74,8 @@ def test_a_large_run_is_reordered_block_by_block(monkeypatch):
 @pytest.mark.parametrize(
     ("other", "cause"),
     [
-        (NAMES[:-1].tolist() + ["st99"], "it has st99 in place of st15"),
-        (NAMES[:-1].tolist() + ["st00"], "other combinations of"),
+        ([*NAMES[:-1], "st99"], "it has st99 in place of st15"),
+        ([*NAMES[:-1], "st00"], "other combinations of"),
     ],
 )
 def test_other_stations_are_refused(other, cause):
@@ -173,7 +173,7 @@ def test_weights_go_by_their_coordinates(given):
 
 
 def test_weights_on_other_points_are_refused():
-    with pytest.raises(swerom.SweromError, match="weights: are not on the grid of u.*x has other"):
+    with pytest.raises(swerom.SweromError, match=r"weights: are not on the grid of u.*x has other"):
         swerom.fit(wave(0.1), weights=xr.DataArray(np.exp(X), {"x": X + 1}))
 
 

@@ -1,4 +1,4 @@
-"""Error bars and choices rest on data that the model has not seen, in the ways that the manual says."""
+"""Error bars and choices rest on data that the model has not seen."""
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ def on_the_ring(values):
 
 
 def test_bars_are_widest_where_the_errors_are():
-    """The wave varies alike everywhere, so only the measured errors can tell the two halves apart."""
+    """The wave varies alike everywhere, so only the measured errors tell the halves apart."""
     noise = np.random.default_rng(0).normal(size=(200, 16)) * np.repeat([0.002, 0.1], 8)
     data = on_the_ring(np.sin(RING - T[:, None] / 3) + noise)
     bars = swerom.forecast(data, until=220, form="linear", rank=2).u_std.mean("time")

@@ -17,10 +17,11 @@ TIMES = np.linspace(0, 2, 21)
 
 # A fault here corrupts memory, so it gets a process of its own.
 CROWD = """
-import os, numpy as np, swerom
+import os, numpy as np, swerom, swerom.reduction.process
+swerom.reduction.process.MOST_POINTS = 24  # for a quick fit
 os.sched_getaffinity = lambda _: range(8)
 random, times = np.random.default_rng(0), np.linspace(0, 2, 9)
-points = random.uniform(0.1, 0.5, (96, 2))
+points = random.uniform(0.1, 0.5, (160, 2))
 runs = [(1 + b) * np.exp(-a * np.outer(times, [1, 4, 9])) for a, b in points]
 model = swerom.fit(runs, times, parameters=dict(zip("ab", points.T)), form="interpolated")
 a, b = random.uniform(0.15, 0.45, (2, 4000))

@@ -21,7 +21,7 @@ def predicted(data):
     times, states, layout = read(data)
     curves = np.outer(times, np.ones(len(layout.fields)))
     deviation = Deviation(curves, np.ones(layout.size))
-    return Prediction(layout, times, np.split(states, 2), as_they_are, {}, {}, deviation)
+    return Prediction(layout, times, np.split(states, 2), as_they_are, {}, {}, [deviation])
 
 
 @SUFFIXES
