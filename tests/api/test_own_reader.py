@@ -1,5 +1,6 @@
 """Any format is a few lines of a user's code, and what we do not read is refused by its name."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -164,25 +165,26 @@ def test_a_step_does_not_turn_an_axis_in_space_into_time():
     ("unit", "turn", "warns"),
     [("degree", 360, True), ("", 360, True), ("rad", 2 * np.pi, True), ("degC", 360, False)],
 )
-def test_a_direction_that_passes_north_is_named(unit, turn, warns, recwarn):
-    angle = turn * ((0.98 + 0.07 * np.sin(np.arange(60) / 4)) % 1)
-    for values, jumps in ((angle, warns), (turn * (0.5 + 0.49 * np.sin(np.arange(60) / 4)), False)):
-        recwarn.clear()
-        data = xr.DataArray(values, {"time": np.arange(60)}, name="mwd", attrs={"units": unit})
-        swerom.fit(data, form="linear")
-        assert any("mwd seems to be a direction" in str(w.message) for w in recwarn) == jumps
+def test_a_direction_that_passes_north_is_named(unit, turn, warns):
+    swing = np.sin(np.arange(60) / 4)
+    for turns, jumps in (((0.98 + 0.07 * swing) % 1, warns), (0.5 + 0.49 * swing, False)):
+        data = xr.DataArray(turn * turns, {"time": np.arange(60)}, attrs={"units": unit})
+        assert ("seems to be a direction" in warnings_of(data)) == jumps
 
 
-def test_nodes_that_fall_dry_are_named_and_gaps_by_chance_are_not(recwarn):
-    tide = xr.DataArray(
-        np.sin(np.arange(120)[:, None] / 3 - RING / 9), {"time": np.arange(120)}, ("time", "node")
-    )
+def test_nodes_that_fall_dry_are_named_and_gaps_by_chance_are_not():
+    times = np.arange(120)
+    tide = xr.DataArray(np.sin(times[:, None] / 3 - RING / 9), {"time": times}, ("time", "node"))
     with pytest.raises(swerom.SweromError, match=r"nodes that fall dry.*too many to fill"):
         swerom.fit(tide.where(tide > -0.5))
-    chance = np.random.default_rng(0).random(tide.shape) > 0.05
-    once = xr.ones_like(tide, bool)
-    once[14, 0] = False
-    for wet, is_dry in ((tide > np.linspace(-5, -0.3, 16), True), (chance, False), (once, False)):
-        recwarn.clear()
-        swerom.fit(tide.where(wet), form="linear")
-        assert any("nodes that fall dry" in str(w.message) for w in recwarn) == is_dry
+    assert "nodes that fall dry" in warnings_of(tide.where(tide > np.linspace(-5, -0.3, 16)))
+    by_chance = np.random.default_rng(0).random(tide.shape) > 0.05
+    for wet in (by_chance, tide > tide.min()):
+        told = warnings_of(tide.where(wet))
+        assert "filled" in told and "dry" not in told
+
+
+def warnings_of(data):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        swerom.fit(data, form="linear")
+    return " ".join(str(each.message) for each in caught)

@@ -226,3 +226,13 @@ def test_nor_does_their_order_in_a_query(seed):
     if case.samples is not None:
         mixed["parameter"] = dict(reversed(query["parameter"].items()))
     assert_close(model.predict(**mixed), model.predict(**query), 0)
+
+
+def test_nor_do_the_columns_of_a_design_decide_which_runs_are_left_out():
+    design = pd.DataFrame(np.random.default_rng(0).uniform(0.1, 0.5, (12, 2)), columns=["b", "a"])
+    runs = [np.exp(-np.outer(CLOCKS[0][:10], [a, a + b])) for b, a in design.values]
+    one, other = (
+        swerom.fit(runs, CLOCKS[0][:10], parameters=table, form="linear", value=1e-6).summary
+        for table in (design, design[["a", "b"]])
+    )
+    assert one["unseen_error"] == pytest.approx(other["unseen_error"], rel=1e-6)
