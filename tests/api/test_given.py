@@ -126,6 +126,8 @@ def test_marks_in_a_query_can_be_named_or_turned_off(model, tmp_path, monkeypatc
     assert_is(model.predict(inputs=storm, missing="none"), lake(storm))
     bridged = storm.replace(9999, np.nan).interpolate()
     assert_is(model.predict(inputs=storm.replace(9999, 44), missing=44), lake(bridged))
+    marked = lake(RAIN).mask(DAYS[250] == DAYS, 9999)
+    assert model.decode(model.encode(marked, missing="none")).state.max() == pytest.approx(9999)
     model.save("m.nc")
     storm.to_csv("storm.csv")
     assert main("predict m.nc --input storm.csv --missing none --out p.nc".split()) == 0

@@ -24,10 +24,11 @@ from swerom.forms import Dynamics, ending
 from swerom.models import schedule
 from swerom.models.contact import Contacts
 from swerom.models.driving import warn_if_untrained
+from swerom.models.error_bars import Errors
 from swerom.models.model import Model
 from swerom.models.outlook import outlook
 from swerom.models.planning import Query
-from swerom.models.prediction import Errors, described, shown, warn_if_untested
+from swerom.models.prediction import described, shown, warn_if_untested
 from swerom.models.scoring import score
 from swerom.readers.inputs import extended
 from swerom.selection.criteria import Backtest

@@ -15,6 +15,7 @@ from swerom.exceptions import SweromError
 from swerom.models.planning import Query
 from swerom.models.points import point_at, samples_of
 from swerom.models.prediction import require_basis, shown
+from swerom.readers.source import Options
 from swerom.readers.start import read_history
 from swerom.storage.prediction import Prediction, as_they_are
 
@@ -43,10 +44,11 @@ def basis(model: "Model") -> xr.Dataset:
     )
 
 
-def encode(model: "Model", snapshots: Any) -> xr.DataArray:
+def encode(model: "Model", snapshots: Any, missing: Any) -> xr.DataArray:
     require_basis(model, "reduced state")
     name = str(snapshots) if isinstance(snapshots, str | Path) else "snapshots"
-    states, times = read_history(snapshots, name, model.space.layout, limits.SNAPSHOTS)
+    options = Options(missing=missing)
+    states, times = read_history(snapshots, name, model.space.layout, limits.SNAPSHOTS, options)
     model.space.require_values(states, name)
     runs = [model.space.encode(states)[0]]
     clock = np.arange(float(len(states))) if times is None else times

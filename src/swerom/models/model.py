@@ -118,9 +118,9 @@ class Model:
         query = Query(until, parameter, start, inputs, times, at, reduced, missing, reader)
         return prediction(self, query).dataset()
 
-    def encode(self, snapshots: Any) -> xr.DataArray:
+    def encode(self, snapshots: Any, *, missing: Any = ()) -> xr.DataArray:
         """The reduced states of snapshots, given as `start` is, over `time` and `mode`."""
-        return access.encode(self, snapshots)
+        return access.encode(self, snapshots, missing)
 
     def decode(self, z: Any) -> xr.Dataset:
         """The fields of reduced states, whose last axis is that of the modes."""

@@ -2,25 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swerom.arrays import Indices, Matrix, Vector
+from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.peers import outlasts_most, usual_duration
-from swerom.exceptions import SweromError, counted, warn
-from swerom.models.contact import Contacts
+from swerom.exceptions import SweromError, warn
 from swerom.models.course import Course
 from swerom.models.driving import takes_a_new_sign
+from swerom.models.error_bars import Errors, errors_of_samples, is_backtested
 from swerom.models.floors import floor_under
 from swerom.models.following import following, representatives
-from swerom.models.parts import Record
 from swerom.models.planning import Planner, Query
 from swerom.models.points import point_at, samples_of
-from swerom.models.threads import in_parallel
+from swerom.models.running import Sample, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
-from swerom.reduction.conditions import Point
 from swerom.storage.prediction import Deviation, Prediction, as_they_are
 from swerom.storage.time_text import time_text
 
@@ -28,20 +26,6 @@ if TYPE_CHECKING:
     from swerom.models.model import Model
 
 UNTESTED = 2  # times the lead that was tested, or else the training window, a run earns a warning
-CHUNK = 16  # samples that a thread takes at a time
-
-
-class Sample(NamedTuple):
-    course: Course
-    point: Point
-    record: Record | None  # the training run at that point
-
-
-class Errors(NamedTuple):
-    """Which of a model's measured errors hold for a run."""
-
-    criterion: str
-    leads: Vector
 
 
 def prediction(model: "Model", query: Query) -> Prediction:
@@ -61,18 +45,19 @@ def prediction(model: "Model", query: Query) -> Prediction:
             record = model.records[followed[k]] if trained[k] else None
             yield Sample(courses[course], point_at(columns, k), record)
 
-    runs = _sampled(model, samples()) if many else _whole(next(samples()))
-    # A sample's error bars depend on its course, and on whether it was trained on.
-    kinds, kind_of = np.unique(np.c_[which, trained], axis=0, return_inverse=True)
-    errors, errors_of = _distinct([_errors(courses[c], bool(t), query, many) for c, t in kinds])
-    leads = max((courses[c].leads(bool(t)) for c, t in kinds), key=lambda own: own[-1])
+    runs = many_runs(model, samples()) if many else single_run(next(samples()))
+    is_replay = query.start is None and query.inputs is None
+    errors, errors_of = errors_of_samples(courses, which, trained, is_replay)
+    leads = max((each.leads for each in errors), key=lambda own: own[-1])
+    if not many and trained[0] and not is_backtested(courses[0], True, is_replay):
+        errors = []  # no test has measured a run at the very parameters of training
     warn_if_untested(model, leads, times)
     _warn_if_few_runs_last(model, leads[-1], all(trained))
     settings = described(model, None if many else point_at(columns, 0))
     floored = replace(model, floor=_floor(planner, courses[0]))
     answer = shown(floored, query, times, runs, settings, errors)
     if many:
-        answer = replace(answer, samples=columns, deviation_of=errors_of[kind_of.ravel()])
+        answer = replace(answer, samples=columns, deviation_of=errors_of)
     return replace(answer, inputs=courses[0].given)
 
 
@@ -144,27 +129,6 @@ def warn_if_untested(model: "Model", leads: Vector, times: Vector) -> None:
         )
 
 
-def _errors(course: Course, trained: bool, query: Query, many: bool) -> Errors | None:
-    """A training run that is merely replayed has none. Among many, it gets those of the others."""
-    spreads = course.model.spreads
-    driven = query.start is not None or query.inputs is not None
-    tested = trained and (driven or course.restart is not None) and "backtest" in spreads
-    if tested:
-        return Errors("backtest", course.leads(trained))
-    if trained and not many:
-        return None
-    criterion = "runs left out" if "runs left out" in spreads else "backtest"
-    return Errors(criterion, course.leads(trained))
-
-
-def _distinct(each: Sequence[Errors | None]) -> tuple[list[Errors], Indices]:
-    """The different ones, and which of them each is. Equal error bars are stored once."""
-    known = list(filter(None, each))
-    keys = [(errors.criterion, errors.leads.tobytes()) for errors in known]
-    distinct = dict(zip(keys, known, strict=True))
-    return list(distinct.values()), np.array(list(map(list(distinct).index, keys)), np.intp)
-
-
 def _floor(planner: Planner, course: Course) -> Vector | None:
     """The model's floor holds for runs like those of training, and so not for every query."""
     model = planner.model
@@ -213,47 +177,3 @@ def _warn_if_few_runs_last(model: "Model", lead: float, trained: bool) -> None:
     if not trained and not FORMS[model.form].continues and outlasts_most(lead, clocks):
         end = time_text(clocks[0][0] + usual_duration(clocks), model.space.layout.time_attrs)
         warn(f"most training runs have ended by t = {end}, so later values rest on the few others.")
-
-
-def _whole(sample: Sample) -> Iterator[Matrix]:
-    """One run, which must not diverge."""
-    course, point, record = sample
-    attrs = course.model.space.layout.time_attrs
-    contacts = Contacts()
-    done = 0
-    for batch in course.run(point, record, contacts):
-        if (lost := np.isnan(batch).all(axis=1)).any():
-            when = time_text(course.times[done + np.argmax(lost)], attrs)
-            raise SweromError(
-                f"the model diverges before t = {when}. Predict to an earlier time, or fit it again"
-                " with `bounded=True`, a longer training window or a lower rank."
-            )
-        done += len(batch)
-        yield batch
-    contacts.tell(attrs)
-
-
-def _sampled(model: "Model", samples: Iterator[Sample]) -> Iterator[Matrix]:
-    """Many runs, side by side. One that diverges is NaN throughout."""
-
-    def run(sample: Sample) -> tuple[Matrix, Contacts]:
-        own = Contacts()
-        return np.vstack([*sample.course.run(sample.point, sample.record, own)]), own
-
-    chunk = CHUNK if model.rank else 1  # whole fields take too much room
-    contacts = Contacts()
-    lost = []
-    count = 0
-    for states, own in in_parallel(run, samples, chunk):
-        contacts.times.extend(own.times)
-        if np.isnan(states[-1]).all():
-            lost.append(count)
-            states[:] = np.nan
-        count += 1
-        yield states
-    contacts.tell(model.space.layout.time_attrs)
-    if lost:
-        warn(
-            f"{counted(len(lost), 'sample')} of {count:,} diverged, the first being sample"
-            f" {lost[0]}. They are NaN. A model fitted with `bounded=True` cannot diverge."
-        )
