@@ -37,4 +37,4 @@ def test_one_pairs_the_points_of_its_fixed_field():
     """It was `swerom.fit(heated(SOURCE), inputs=SOURCE, form="local")`."""
     model = swerom.load(DATA / "model_format_3_source.nc")
     assert distance(model.predict().u, heated(SOURCE).values) < 1e-5
-    assert distance(model.predict(inputs=2 * SOURCE[::-1]).u, heated(2 * SOURCE).values) < 1e-5
+    assert distance(model.predict(inputs=SOURCE[::-1] / 2).u, heated(SOURCE / 2).values) < 1e-5
