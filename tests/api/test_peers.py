@@ -37,7 +37,7 @@ def test_so_is_one_that_turns_to_nan():
 
 def test_runs_of_any_lengths_are_interpolated_as_far_as_they_reach():
     runs = [wave(nu)[: 41 - 3 * k] for k, nu in enumerate(NUS[:8])]
-    with pytest.warns(swerom.SweromWarning, match="4 runs ended before the others"):
+    with pytest.warns(swerom.SweromWarning, match="7 runs ended before the others"):
         model = swerom.fit(runs, parameters=NUS[:8], form="interpolated")
     assert distance(model.predict(parameter=0.16, until=2).u, wave(0.16).values[:21]) < 1e-4
     with pytest.warns(swerom.SweromWarning, match="most training runs have ended by t = 3.1"):
@@ -67,6 +67,36 @@ def test_zeros_are_data_where_most_runs_end_in_them():
     runs = [np.maximum(0, 1 - np.outer(STEPS, [1 + nu, 2])) for nu in NUS]
     model = swerom.fit(runs, STEPS, parameters=NUS, form="interpolated")
     assert len(model.predict(parameter=0.16).time) == 41
+
+
+@pytest.mark.parametrize("spread", [0, 1, 2])
+@pytest.mark.filterwarnings("ignore:.*dropped 5 empty")
+def test_a_run_ends_where_nan_begins_to_spread(spread):
+    broken = wave(NUS[5]).copy()
+    for k in range(5):
+        broken[36 + k, : 1 + spread * k if spread else 9] = np.nan
+    with pytest.warns(swerom.SweromWarning, match=r"ended before.*snapshots\[5\] at t = 3.5"):
+        assert error_at(fitted(broken), 0.16) < 1e-4
+
+
+def test_zeros_that_may_be_data_are_named_and_kept():
+    with pytest.warns(swerom.SweromWarning, match=r"end in zeros: u of snapshots\[5\]\."):
+        fitted(0 * wave(0.1))
+    runs = [wave(nu) * (4.5 - 5 * nu > STEPS)[:, None] for nu in NUS]
+    with pytest.warns(swerom.SweromWarning, match=r"end in zeros: u of snapshots\[3\] and 8 more"):
+        swerom.fit(runs, parameters=NUS, form="interpolated")
+    swerom.fit(runs, parameters=NUS, form="interpolated", missing="none")
+    runs = [wave(nu).to_dataset().assign(h=wave(nu) + 1) for nu in NUS]
+    runs[2].u[20:] = 0
+    with pytest.warns(swerom.SweromWarning, match=r"end in zeros: u of snapshots\[2\]\."):
+        swerom.fit(runs, parameters=NUS, form="interpolated")
+
+
+@pytest.mark.filterwarnings("ignore:.*does not clearly beat")
+def test_a_record_may_end_in_zeros():
+    runs = [wave(0.1)[:length] for length in (41, 30, 20)]
+    runs[0] = runs[0] * (STEPS < 3.45)[:, None]
+    swerom.fit(runs, form="linear", rank=4)
 
 
 def test_a_run_that_equals_another_in_spite_of_its_parameters_is_named():

@@ -1,7 +1,6 @@
 """Runs held against each other. One that is unlike the rest has often failed without a word."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,36 +9,58 @@ from numpy.typing import NDArray
 
 from swerom.arrays import Vector
 from swerom.data.trajectory import Trajectory
-from swerom.exceptions import counted, some_of, warn
+from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.points import varying
 from swerom.storage.time_text import time_text
 
 NEARLY = 0.9  # of a step, so that a run which lacks just its last snapshot falls short
+SAMPLED = 8  # snapshots. Runs that agree to the last bit in that many are equal
 
 
 class Usual(NamedTuple):
-    """What at least half of the runs do."""
+    """What the runs of a fit are like."""
 
     duration: float | None  # None if they are records of any length
-    ends_in_zeros: bool  # if not, zeros at the end of a run are padding
+    keeps_zeros: bool  # if not, snapshots of zeros at the end of a run are padding
+    fading: Sequence[str]  # the variables whose zeros at the end are no surprise
 
     @classmethod
     def of(cls, runs: Sequence[Trajectory], keeps_zeros: bool) -> "Usual":
-        """Runs are meant to last equally long if they have parameters, or if most of them do."""
-        clocks = [run.times for run in runs]
-        duration = usual_duration(clocks)
-        alike = np.isclose([times[-1] - times[0] for times in clocks], duration)
-        is_meant = varying([run.conditions.parameters for run in runs]) or alike.mean() > 0.5
-        ends_in_zeros = np.mean(list(map(_ends_in_zeros, runs))) > 0.5
-        return cls(duration if is_meant else None, bool(keeps_zeros or ends_in_zeros))
+        duration = _meant_duration(runs)
+        names = [name for name, _ in runs[0].layout.quantities()]
+        if keeps_zeros or duration is None:
+            return cls(duration, True, names)
+        zeros = list(map(_zero_at_end, runs))
+        mostly_zeros = np.mean([zero == names for zero in zeros]) > 0.5
+        fading = [name for name in names if all(name in zero for zero in zeros)]
+        return cls(duration, bool(mostly_zeros), fading)
 
 
-def compared(runs: Sequence[Trajectory], names: Sequence[str], usual: Usual) -> list[Trajectory]:
+class Sample(NamedTuple):
+    """Enough of a run to know it again."""
+
+    name: str
+    point: dict[str, float]
+    digest: str
+
+    @classmethod
+    def of(cls, run: Trajectory, name: str) -> "Sample":
+        digest = hashlib.sha256()
+        for k in np.linspace(0, len(run.times) - 1, SAMPLED, dtype=int):
+            digest.update(run[k : k + 1].states.tobytes())
+        return cls(name, dict(run.conditions.parameters), digest.hexdigest()[:16])
+
+
+def compared(
+    runs: Sequence[Trajectory], names: Sequence[str], usual: Usual, others: Sequence[Sample] = ()
+) -> list[Trajectory]:
     """The runs without their padding. A warning names each that stands out."""
     kept = [without_padding(run, usual) for run in runs]
-    short = []
+    short, zeros = [], []
     for run, whole, name in zip(kept, runs, names, strict=True):
         end = time_text(run.times[-1], run.layout.time_attrs)
+        if usual.duration and len(run.times) == 1:
+            raise SweromError(f"{name}: holds nothing after its start, at t = {end}. Leave it out.")
         if len(run.times) < len(whole.times):
             warn(
                 f"{name}: is all zeros after t = {end}, unlike the other runs, and is taken to have"
@@ -47,18 +68,27 @@ def compared(runs: Sequence[Trajectory], names: Sequence[str], usual: Usual) -> 
             )
         elif usual.duration and reach_of(run.times) < usual.duration:
             short.append(f"{name} at t = {end}")
+        odd = [variable for variable in _zero_at_end(run) if variable not in usual.fading]
+        if odd:
+            zeros.append(f"{some_of(odd)} of {name}")
     if short:
         warn(
             f"{counted(len(short), 'run')} ended before the others: {some_of(short, 8)}. What there"
             " is of a run is used, so leave out any that went wrong."
         )
-    _warn_of_twins(kept, names)
+    if zeros:
+        warn(
+            f"unlike other runs, these end in zeros: {some_of(zeros, 8)}. They are used as they"
+            " are, so leave out any that went wrong. If none did, give `missing=none`."
+        )
+    if varying([*(other.point for other in others), *(r.conditions.parameters for r in runs)]):
+        _warn_of_twins(list(map(Sample.of, kept, names)), others)
     return kept
 
 
 def without_padding(run: Trajectory, usual: Usual) -> Trajectory:
     """A solver that dies leaves the rest of its array as it was made: with zeros."""
-    if usual.ends_in_zeros or not _ends_in_zeros(run):
+    if usual.keeps_zeros or np.nan_to_num(run[-1:].states).any():
         return run
     filled = np.concatenate([np.nan_to_num(batch).any(axis=1) for batch in run.batches()])
     return run[: np.flatnonzero(filled)[-1] + 1] if filled.any() else run
@@ -83,33 +113,31 @@ def reach_of(times: Vector) -> float:
     return float(times[-1] - times[0] + NEARLY * np.diff(times).max(initial=0))
 
 
-def _ends_in_zeros(run: Trajectory) -> bool:
-    return not np.nan_to_num(run[-1:].states).any()
+def _meant_duration(runs: Sequence[Trajectory]) -> float | None:
+    """Runs are meant to last equally long if most of them do, or if they have parameters."""
+    durations = [float(run.times[-1] - run.times[0]) for run in runs]
+    usual = usual_duration([run.times for run in runs])
+    if np.isclose(durations, usual).mean() > 0.5:
+        return usual
+    return max(durations) if varying([run.conditions.parameters for run in runs]) else None
 
 
-def _warn_of_twins(runs: Sequence[Trajectory], names: Sequence[str]) -> None:
+def _zero_at_end(run: Trajectory) -> list[str]:
+    """The variables that are zero everywhere in the last snapshot."""
+    (last,) = np.nan_to_num(run[-1:].states)
+    return [name for name, span in run.layout.quantities() if not last[span].any()]
+
+
+def _warn_of_twins(samples: Sequence[Sample], others: Sequence[Sample]) -> None:
     """Equal runs at different parameters mean that the parameters never reached the solver."""
-    endings = [_digest(run[-1:]) for run in runs]
-    counts = Counter(endings)
-    groups: dict[bytes, list[int]] = {}
-    for k, run in enumerate(runs):
-        if counts[endings[k]] > 1:  # only then is it read whole
-            groups.setdefault(_digest(run), []).append(k)
+    firsts = {other.digest: other for other in reversed(others)}
     twins = []
-    for first, *others in groups.values():
-        point = runs[first].conditions.parameters
-        for k in others:
-            if differing := varying([point, runs[k].conditions.parameters]):
-                twins.append(f"{names[k]} equals {names[first]}, at another {differing[0]}")
+    for sample in samples:
+        first = firsts.setdefault(sample.digest, sample)
+        if differing := varying([first.point, sample.point]):
+            twins.append(f"{sample.name} equals {first.name}, at another {differing[0]}")
     if twins:
         warn(
             f"{some_of(twins, 1)}. Does the solver use that parameter, and write each run to a file"
             " of its own?"
         )
-
-
-def _digest(run: Trajectory) -> bytes:
-    digest = hashlib.sha256()
-    for batch in run.batches():
-        digest.update(np.ascontiguousarray(batch).data)
-    return digest.digest()

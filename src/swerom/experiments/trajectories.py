@@ -9,7 +9,7 @@ import numpy as np
 
 from swerom.data.files import get_inputs, get_space
 from swerom.data.inputs import input_spaces
-from swerom.data.peers import Usual, compared, without_padding
+from swerom.data.peers import Sample, Usual, compared, without_padding
 from swerom.data.space import Space
 from swerom.data.together import inputs_like, layouts_of, on_one_grid
 from swerom.data.trajectory import Trajectory
@@ -51,13 +51,14 @@ def read_for(
     basis: str, paths: Sequence[str], points: Sequence[Any], warns: bool = False
 ) -> list[Trajectory]:
     """As the runs behind that basis were read: on their grid, and without padding."""
-    known = origin_of(basis).get("usual")
-    if not known:
+    known = origin_of(basis)
+    if "usual" not in known:
         return read_trajectories(paths, points)
-    runs = read_trajectories(paths, points, like=read_basis(basis, 0))
-    if warns:
-        return compared(runs, [origin_of(path)["source"] for path in paths], Usual(*known))
-    return [without_padding(run, Usual(*known)) for run in runs]
+    runs, usual = read_trajectories(paths, points, read_basis(basis, 0)), Usual(*known["usual"])
+    if not warns:
+        return [without_padding(run, usual) for run in runs]
+    names = [origin_of(path)["source"] for path in paths]
+    return compared(runs, names, usual, [Sample(*sample) for sample in known["samples"]])
 
 
 def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -> Trajectory:

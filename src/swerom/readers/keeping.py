@@ -74,9 +74,7 @@ def kept_rows(
     stale[places] = False
     if not len(fields) and (known[:, places] == 0).mean(axis=1).max() <= limits.GAPS:
         rows = places
-    last, before = fields[:, rows[-1]], fields[:, rows[:-1]]
-    if len(rows) > 1 and (last < (1 - limits.GAPS) * before.min(axis=1)).any():
-        rows = rows[:-1]  # the run ended while it wrote this one
+    rows = rows[: min(map(_sound_count, fields[:, rows]), default=len(rows))]
     total = int(inside.sum())
     empty = total - repeated - len(rows)
     repairs = {
@@ -87,6 +85,19 @@ def kept_rows(
     # A lost snapshot keeps its place in the count, so that the others stay evenly spaced.
     rows = rows[np.isin(rows, places[:: run.options.every])]
     return rows, stale, [repair for repair, count in repairs.items() if count]
+
+
+def _sound_count(known: Indices) -> int:
+    """Of a field's snapshots, those before the run broke off in mid-write, or NaN began to spread.
+
+    If that is less than half of them, the gaps are no mere ending, and count like any others.
+    """
+    fewest = np.minimum.accumulate(known)
+    is_last_level = (known[1:] == known[-1]) & (known[1:] < known[0])
+    is_failing = (known[1:] < fewest[:-1]) | is_last_level
+    count = 1 + len(np.trim_zeros(~is_failing, "b"))
+    has_broken = known[-1] < (1 - limits.GAPS) * fewest[count - 1]
+    return count if has_broken and 2 * count >= len(known) else len(known)
 
 
 def _left_at_zero(times: Vector, files: Indices, censuses: list[Census]) -> NDArray[np.bool_]:
