@@ -278,6 +278,78 @@ def test_delete_all_output_spares_the_runs_and_says_so(study, flags):
     assert "solve" not in ran and ran["ingest"] == 1
 
 
+SETTINGS = """\
+import sys
+from pathlib import Path
+
+files = [Path(__file__).parent.parent / "settings.ini", Path(__file__).with_suffix(".ini")]
+first = sum(int(file.read_text()) for file in files if file.exists())
+rows = (f"{t},{first + t},{t * t}\\n" for t in range(8))
+Path(sys.argv[1]).write_text("time,u,v\\n" + "".join(rows))
+"""
+
+
+@pytest.mark.slow
+def test_files_that_are_reached_in_roundabout_ways_are_copied_and_in_the_key(study, tmp_path):
+    study.root = tmp_path / "project"
+    allrun = script('cd "${0%/*}"; sed -i "s/N/$1/" ./deck; write "$(cat ./deck)" "$2"')
+    study.write({"src/s.py": SETTINGS, "settings.ini": "10", "src/s.ini": "1"})
+    study.write({"../case/Allrun": allrun, "../case/deck": "1N", "deck": "1N"})
+    study.write({"s.sh": script('write "$(cat "${1#*:}/first")" run.csv'), "b/first": "10"})
+    study.write({"bin/python": "#!/bin/false\n", "bin/solve": script("write 10 run.csv")})
+    line = f"sed -i s/N/{{n}}/ {study.root}/deck; sh ./write.sh $(cat {study.root}/deck)"
+    study.write({"write.sh": script("write $1 run.csv")})
+    study.solvers(
+        settings={"command": [sys.executable, "src/s.py", "{output}"]},
+        foreign={"command": f"{tmp_path}/case/Allrun {{n}} {{output}}"},
+        line={"command": ["sh", "-c", line]},
+        search={"command": f"sh s.sh {study.root}/a:{study.root}/b"},
+        own={"command": "bin/solve"},
+    )
+    names = ("settings", "foreign", "line", "search", "own")
+    before = study.own_files()
+    study.snapshots()
+    assert [study.first(name) for name in names] == [11, 12, 12, 10, 10]
+    assert study.own_files() == before
+    study.write({"settings.ini": "20", "../case/deck": "2N", "deck": "2N", "b/first": "20"})
+    study.edit("bin/solve", "write 10", "write 20")
+    study.snapshots()
+    assert [study.first(name) for name in names] == [21, 22, 22, 20, 20]
+
+
+@pytest.mark.slow
+def test_a_case_folder_may_be_the_output_and_an_editor_may_open_its_files(study):
+    body = f"touch '{study.root}/case/.deck.swp'; write $(cat case/deck) case/run.csv"
+    study.write({"s.sh": script(body), "case/deck": "7"})
+    study.solvers(e={"command": "sh s.sh", "files": "case", "output": "case"})
+    study.snapshots()
+    assert study.first("e") == 7 and "solve" not in study.snapshots().ran
+
+
+@pytest.mark.slow
+def test_a_run_is_repeated_when_asked_and_only_then(study):
+    study.write({"s.sh": script('write "$1" run.csv')})
+    study.solvers(points=(2, 3), e={"command": "sh s.sh {n}"})
+    study.snapshots()
+    shutil.rmtree(study.runs("e")[0])
+    shutil.rmtree(study.results / "cache")
+    assert study.snapshots().ran["solve"] == 1
+    study.solvers(points=(2, 3), renamed={"command": "sh s.sh {n}"})
+    assert "solve" not in study.snapshots("--forcerun", "ingest").ran
+    assert study.snapshots("--forcerun", "solve").ran["solve"] == 2
+
+
+@pytest.mark.slow
+def test_freeze_replaces_nothing_but_a_reference(study):
+    study.write({"s.sh": script("write 1 run.csv")})
+    study.solvers(e={"command": "sh s.sh", "files": "."})
+    study.edit("study.yaml", "ranks: 1", "ranks: 1\n    reference: s.sh")
+    before = study.own_files()
+    output = " ".join(study.run("freeze", fails=True).output.split())
+    assert "s.sh: is no reference" in output and "each freeze repeats every run" in output
+    assert study.own_files() == before
+
+
 EARLIER_FILES = {
     "s.sh": script('write "$1" run.csv'),
     "case/a/x": "1",

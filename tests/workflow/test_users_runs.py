@@ -83,3 +83,25 @@ def test_a_test_runs_inputs_go_by_their_headings(study):
     study.run("sweep")
     (row,) = (row for row in study.table("e") if row["method"] == "discrete")
     assert max(row["train_error"], row["test_error"]) < 1e-9
+
+
+@pytest.mark.slow
+def test_a_test_run_is_held_against_the_training_runs(study):
+    save(study, "test", wave(NUS[0]))
+    assert "test equals run0, at another" in " ".join(study.run("sweep").output.split())
+    save(study, "test", wave(0.22) * (STEPS == 0)[:, None])
+    assert "test: holds nothing after its start" in study.run("sweep", fails=True).output
+
+
+@pytest.mark.slow
+def test_the_files_that_go_with_a_readers_file_count_in_the_key(study):
+    study.write(
+        {"mine.py": READER.replace('folder / "fields/u.npz"', 'folder.with_suffix(".npz")')}
+    )
+    study.write({"a.meta": ""})
+    experiment = {"snapshots": {"files": "a.meta", "reader": "mine.py:read"}, "ranks": 2}
+    config = {"experiment": "e", "experiments": {"e": experiment | {"linear": True}}}
+    study.write({"study.yaml": yaml.safe_dump(config)})
+    for name in ("run0", "run4"):
+        (study.root / name / "fields/u.npz").rename(study.root / "a.npz")
+        assert study.snapshots().ran["ingest"] == 1

@@ -140,9 +140,7 @@ def _outputs_of(maker, pairs, length):
     def path(pattern):
         if "{key}" in pattern:
             planned = pattern.format(key=key, **dict(pairs))
-            return cached(
-                places.of(planned, length, reuse=not is_forced() and is_plain_folder()), key
-            )
+            return cached(places.of(planned, length, reuse=may_borrow(maker)), key)
         keys.of_file[fixed := pattern.format(**dict(pairs))] = key
         return fixed
 

@@ -54,6 +54,14 @@ def is_forced():
     return bool(settings.forcerun or settings.forceall or settings.forcetargets)
 
 
+def may_borrow(maker):
+    """Whether another experiment's file will do. Forcing a later rule repeats no solver's run."""
+    settings = workflow.dag_settings
+    is_asked = settings.forceall or any(str(name).endswith("solve") for name in settings.forcerun)
+    is_spared = maker is rules.solve and not is_asked
+    return is_plain_folder() and (is_spared or not is_forced())
+
+
 def may_skip_inputs():
     """Not for a picture or a report of the DAG, nor where a change of inputs would rerun a job."""
     triggers = {str(trigger).lower() for trigger in workflow.dag_settings.rerun_triggers}
@@ -169,7 +177,8 @@ if IS_PLANNING and not (IS_MODULE or IS_DRY or shown.verbose or shown.printshell
             atexit.register(digest.close)
 if IS_DELETING and any(RUNS.glob(f"*/*/{MARK}")):
     logger.warning(
-        f"warning: --delete-all-output spares the runs of your solver. To repeat them, delete {RUNS}/."
+        "warning: --delete-all-output spares the runs of your solver. To repeat them, delete"
+        f" {RUNS}/ and results/cache/."
     )
 
 

@@ -1,12 +1,14 @@
 """What an experiment's keys must satisfy together."""
 
 import math
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from swerom import limits
 from swerom.angles import checked_latitude
 from swerom.catalogue import FLOWS
 from swerom.config.sections import FaultAt, Range, nearest
+from swerom.pipeline.runs.reach import Reach
 from swerom.points import count_distinct
 from swerom.users_code import arguments_of
 
@@ -144,11 +146,7 @@ def doubts(experiment: "Experiment") -> list[str]:
     """What is allowed, but probably not meant."""
     if experiment.solver:
         reach = experiment.solver.call(experiment.points["train"][0]).reach
-        return [
-            f"solver.command: the folder {folder} is used in place, and a change in it reruns"
-            " nothing. If the solver reads it, list it in solver.files or solver.shared."
-            for folder in reach.folders_in_place
-        ]
+        return _solver_doubts(reach, experiment.reference)
     if experiment.latitudes is None:
         return []
     train, test = experiment.latitudes.train, experiment.latitudes.test
@@ -161,4 +159,18 @@ def doubts(experiment: "Experiment") -> list[str]:
         )
     if set(train) & set(test):
         doubts.append("latitudes.test: holds a training latitude, which flatters the error.")
+    return doubts
+
+
+def _solver_doubts(reach: Reach, reference: str | None) -> list[str]:
+    doubts = [
+        f"solver.command: the folder {folder} is used in place, and a change in it reruns"
+        " nothing. If the solver reads it, list it in solver.files or solver.shared."
+        for folder in reach.folders_in_place
+    ]
+    if reference and reach.is_declared(Path(reference).resolve()):
+        doubts.append(
+            "solver.files: holds the reference, so each freeze repeats every run. List only what"
+            " the solver reads."
+        )
     return doubts

@@ -1,5 +1,6 @@
 """Params that stand for more than their text, so that a key must look behind them."""
 
+import glob
 import os
 from dataclasses import dataclass
 from functools import cached_property
@@ -59,7 +60,10 @@ class Given:
 
 
 class Whole(Given):
-    """What a user's reader is given. It may read any file in a folder, and tell them by path."""
+    """What a user's reader is given. It may read any file in a folder, and tell them by path.
+
+    Beside a file it may read those with other endings, as `a.data` goes with `a.meta`.
+    """
 
     def content(self) -> object:
         top = os.path.commonpath(matches_of(self.text))
@@ -71,5 +75,6 @@ class Whole(Given):
         for match in matches_of(self.text):
             walk = os.walk(match, followlinks=True)
             inside = sorted(Path(folder, name) for folder, _, names in walk for name in names)
-            found += filter(Path.is_file, [match, *inside])
-        return found
+            beside = sorted(match.parent.glob(f"{glob.escape(match.stem)}.*"))
+            found += filter(Path.is_file, [match, *(inside or beside)])
+        return list(dict.fromkeys(found))

@@ -21,6 +21,11 @@ Rows = dict[int, Cells]  # by line number
 def freeze(table: str, reference: str, keys: Sequence[str]) -> str:
     """`keys` are the columns of the keys that the study varies."""
     _by_name(table, _read(table), keys)  # refuses rows that `verify` could not tell apart
+    if not _may_be_replaced(reference):
+        raise SweromError(
+            f"{reference}: is no reference, and freeze would replace it. Give `reference` another"
+            " name, or delete that file."
+        )
     rows = read_table(table)
     write_table(reference, [*keys, *MODEL, *ERRORS, "status"], rows)
     return f"Froze {counted(len(rows), 'row')} of {table} in {reference}."
@@ -56,6 +61,15 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
     if unchecked := ours.keys() - frozen.keys():
         verdict += f" It lacks {counted(len(unchecked), 'row')} of the study."
     return verdict
+
+
+def _may_be_replaced(path: str) -> bool:
+    if not Path(path).is_file() or not Path(path).stat().st_size:
+        return True
+    try:
+        return any({*MODEL} <= {*line.cells} for line in _lines(path))
+    except SweromError:
+        return False
 
 
 def _read(path: str) -> Rows:

@@ -1,11 +1,15 @@
 """A solver's command: which of its words may be paths, and what they become in a run."""
 
 import re
+import shlex
 import string
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 LETTER = re.compile(r"[^\W\d_]")
+# What lies between the paths of one word, as in a search path or a line for `sh -c`.
+SEPARATOR = re.compile(r"""([\s:;'"()<>|&]+)""")
+SEVERAL = re.compile(SEPARATOR.pattern + "/")
 
 Values = Mapping[str, str]  # of the placeholders
 
@@ -20,7 +24,10 @@ def paths_named(command: Sequence[str], values: Values) -> tuple[str, ...]:
     program, *arguments = command
     if _looks_like_path(program):  # or else it is looked for on the PATH
         arguments.insert(0, program)
-    return tuple(path for word in arguments for _, path in _readings(word, values))
+    whole = [path for word in arguments for _, path in _readings(word, values)]
+    pieces = [piece for word in arguments for piece in SEPARATOR.split(word)]
+    inner = [path for piece in pieces for _, path in _readings(piece, values)]
+    return tuple(dict.fromkeys([*whole, *filter(_is_path_in_text, inner)]))
 
 
 def filled(command: Sequence[str], values: Values, place: Callable[[str], str | None]) -> list[str]:
@@ -30,7 +37,14 @@ def filled(command: Sequence[str], values: Values, place: Callable[[str], str | 
         for flag, path in _readings(word, values):
             if _looks_like_path(path) and (found := place(path)):
                 return flag + found
-        return word.format_map(values)
+        return "".join(map(fill_piece, SEPARATOR.split(word)))
+
+    def fill_piece(piece: str) -> str:
+        for flag, path in _readings(piece, values):
+            found = _is_path_in_text(path) and place(path)
+            if found and shlex.quote(found) == found:  # or else a shell might split it
+                return flag + found
+        return piece.format_map(values)
 
     return [fill(word) for word in command]
 
@@ -38,7 +52,7 @@ def filled(command: Sequence[str], values: Values, place: Callable[[str], str | 
 def _readings(word: str, values: Values) -> Iterator[tuple[str, str]]:
     """A word as a flag and a path: `a/b` has no flag, and `--mesh=a/b` may be read both ways."""
     flag, equals, rest = word.partition("=")
-    if "output" in _placeholders(word) or _is_value(rest or word, values):
+    if "output" in _placeholders(word) or _is_value(rest or word, values) or SEVERAL.search(word):
         return
     yield "", word.format_map(values)
     if rest:
@@ -56,6 +70,11 @@ def _is_value(text: str, values: Values) -> bool:
 def _looks_like_path(text: str) -> bool:
     """A plain word or a number may mean something else, even if a file has that name."""
     return ("/" in text or "." in text) and not NUMBER.fullmatch(text)
+
+
+def _is_path_in_text(text: str) -> bool:
+    """Among other words, `.` and `/` are more often a shell's or a formula's."""
+    return _looks_like_path(text) and bool(LETTER.search(text))
 
 
 def _placeholders(text: str) -> list[str]:

@@ -25,17 +25,21 @@ def is_program(path: Path) -> bool:
     return os.access(path, os.X_OK) and _head(path).startswith((b"#!", *COMPILED))
 
 
+def is_launcher(path: Path) -> bool:
+    """A program of an installed package. It finds the rest of that package from where it lies."""
+    return path.parent.name == "bin" and is_program(path)
+
+
 def is_in_python_environment(path: Path) -> bool:
-    interpreters = (path.parent / name for name in ("python", "python3"))
-    return path.parent.name == "bin" and any(map(Path.is_file, interpreters))
+    return path.parent.name == "bin" and any(path.parent.parent.glob("lib*/python3*"))
 
 
 def is_in_system(path: Path) -> bool:
     return any(map(path.is_relative_to, SYSTEM))
 
 
-def needed_beside(script: Path) -> list[Path]:
-    """The modules that a script imports from its folder, and what else it names there.
+def needed_by(script: Path, project: Path) -> dict[str, Path]:
+    """What a script imports or names, by its path from the script's folder.
 
     These are followed in turn. If the script is a link, its folder is also that of its target.
     """
@@ -44,17 +48,19 @@ def needed_beside(script: Path) -> list[Path]:
     modules: set[str] = set()
     pending = [script]
     while pending:
-        text = _text_of(pending.pop())
+        file = pending.pop()
+        text = _text_of(file)
         new_modules = sorted(_imported(text) - modules)
         modules.update(new_modules)
         for folder in folders:
             imported = [path for name in new_modules for path in _module(name, folder)]
-            for path in [*imported, *_named(text, folder)]:
-                if path.name not in found:
-                    found[path.name] = path
+            above = [parent for parent in folder.parents if parent.is_relative_to(project)]
+            for path in [*imported, *_named(text, file.stem, [folder, *above])]:
+                if (name := os.path.relpath(path, folder)) not in found:
+                    found[name] = path
                     pending.append(path)
             pending += [file for package in imported for file in sorted(package.rglob("*.py"))]
-    return list(found.values())
+    return found
 
 
 def _imported(text: str) -> set[str]:
@@ -70,13 +76,14 @@ def _module(name: str, folder: Path) -> Iterator[Path]:
         yield folder / name
 
 
-def _named(text: str, folder: Path) -> Iterator[Path]:
+def _named(text: str, stem: str, folders: list[Path]) -> Iterator[Path]:
     """A folder must be named together with the script's own, or it may be one that it makes."""
     if not (anchored := _lines_with_own_folder(text)):
         return
     for part, is_wanted in ((text, os.path.isfile), ("\n".join(anchored), os.path.isdir)):
         names = sorted(set(FILE_NAME.findall(part)))
-        yield from filter(is_wanted, (folder / name for name in names))
+        names += [stem + ending for ending in names if ending.startswith(".")]  # `with_suffix`
+        yield from filter(is_wanted, (folder / name for folder in folders for name in names))
 
 
 def _lines_with_own_folder(text: str) -> list[str]:

@@ -15,6 +15,8 @@ from swerom.pipeline.fingerprint import changed, file_digest
 from swerom.pipeline.runs import MARK, programs
 
 OURS = ("results", ".snakemake")  # in the working folder; they change with every job
+# What Python, editors and file managers leave in a folder, also while a run is under way.
+LITTER = ("__pycache__", ".*.sw?", "*~", ".#*", "#*#", ".~lock.*", ".DS_Store")
 
 Sources = dict[Path, Path]  # by name, the user's file or folder
 
@@ -82,6 +84,9 @@ class Reach:
     def source(self, name: Path) -> Path:
         return Path(os.path.normpath(self.home / name))
 
+    def is_declared(self, path: Path) -> bool:
+        return any(map(path.is_relative_to, self._declared))
+
     def is_shared(self, name: Path) -> bool:
         return any(map(self.source(name).is_relative_to, self._shared))
 
@@ -92,8 +97,8 @@ class Reach:
             return True
         if programs.is_compiled(source):  # it may load libraries from beside it
             return not any(folder in source.parents for folder in self._declared)
-        if self._is_foreign(name):  # such as a scratch folder, or a package's launcher
-            return programs.is_program(source) or not os.path.isfile(source)  # noqa: PTH113
+        if self._is_foreign(name):  # such as a scratch folder
+            return programs.is_launcher(source) or not os.path.isfile(source)  # noqa: PTH113
         return False
 
     @cached_property
@@ -108,10 +113,15 @@ class Reach:
     def _declared(self) -> list[Path]:
         return [self.source(self.name_of(text)) for text in (*self.listed, *self.shared)]
 
+    @cached_property
+    def _project(self) -> Path:
+        """The working folder, unless the solver's lies elsewhere."""
+        return Path.cwd() if self.home.is_relative_to(Path.cwd()) else self.home
+
     def _is_foreign(self, name: Path) -> bool:
         """Given by an absolute path, and neither in the project nor listed."""
-        inside = (Path.cwd(), *self._declared)
-        return name.is_absolute() and not any(map(name.is_relative_to, inside))
+        is_inside = name.is_relative_to(Path.cwd()) or self.is_declared(name)
+        return name.is_absolute() and not is_inside
 
     def _is_installed(self, name: Path) -> bool:
         """Like a program on the PATH, it is no part of the key: an upgrade repeats no run."""
@@ -130,9 +140,14 @@ class Reach:
                 names.append(name)
         roots = {name: self.source(name) for name in names}
         for name, source in list(roots.items()):
-            for path in programs.needed_beside(source):
-                roots.setdefault(name.parent / path.name, path)
+            for relative, path in programs.needed_by(source, self._project).items():
+                roots.setdefault(self.name_of(name.parent / relative), path)
         return roots
+
+    def _is_old_result(self, name: Path) -> bool:
+        """It must not pass for the run's. But a solver may write into a folder that it is given."""
+        is_case = self.source(name) in self._declared and self.source(name).is_dir()
+        return name in (Path(self.output), Path(MARK)) and not is_case
 
     def _walked(self) -> Sources:
         try:
@@ -143,11 +158,11 @@ class Reach:
     def _walk(
         self, name: Path, source: Path, above: tuple[Path, ...]
     ) -> Iterator[tuple[Path, Path]]:
-        if name in (Path(self.output), Path(MARK)):  # an old result must not pass for the run's
+        if self._is_old_result(name) or (above and any(map(name.match, LITTER))):
             return
         if os.path.isfile(source):  # noqa: PTH113
             yield name, source
-        elif os.path.isdir(source) and name.name != "__pycache__":  # noqa: PTH112
+        elif os.path.isdir(source):  # noqa: PTH112
             real = source.resolve()
             loops = any(folder.is_relative_to(real) for folder in above)
             if loops or real in [Path(ours).resolve() for ours in OURS]:
