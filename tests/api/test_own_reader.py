@@ -136,6 +136,8 @@ def test_a_format_that_we_do_not_read_is_refused_by_name_with_the_way_out(make, 
     ("heading", "first", "cause"),
     [
         ("x", RING, "x holds positions"),
+        ("offset_km", RING, "offset_km holds positions"),
+        ("x/c", RING, "x/c holds positions"),
         ("s (mm)", RING, r"s \(mm\) holds positions"),
         ("eval_id", 1 + np.arange(16), "eval_id only counts"),
         ("n", np.arange(16), "n only counts"),

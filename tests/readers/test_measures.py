@@ -55,6 +55,16 @@ def test_a_globe_with_its_poles_and_any_order_of_longitudes(lon):
     assert auto_weights(data) == approx(shares(truth))
 
 
+def test_a_region_across_the_prime_meridian_has_no_cell_that_spans_the_rest():
+    assert auto_weights(field({"lon": 5}, lon=[0.0, 10, 20, 340, 350])) == approx(shares([1] * 5))
+
+
+def test_a_cell_area_counts_although_no_attribute_names_it():
+    area = ("y", "x"), AREAS, {"standard_name": "cell_area"}
+    data = field({"y": 3, "x": 4}, y=[0.0, 1, 2], x=[0.0, 1, 2, 3], area=area)
+    assert auto_weights(data) == approx(shares(AREAS))
+
+
 def test_a_meridian_that_is_there_twice_counts_once():
     data = field({"lon": 4}, lon=[0, 120, 240, 360])
     assert auto_weights(data) == approx(shares([1, 2, 2, 1]))
@@ -326,7 +336,23 @@ MESH = {
     "cell_nodes": (("mesh_cell", "mesh_corner"), [[0, 1, 2]] * 3),
     "cell_types": ("mesh_cell", [5] * 3),
 }
+PLANE = {"y": [0.0, 1, 2], "x": [0.0, 1, 2, 3]}
+ACROSS, ALONG = np.meshgrid(PLANE["x"], PLANE["y"])
 UNKNOWN = {
+    "its cell measure A is not in": field({"y": 3, "x": 4}, {"cell_measures": "area: A"}, **PLANE),
+    "its bounds ze are not there": field({"z": 5}, z=("z", DEPTHS, {"edges": "ze"})),
+    "its coordinate rho holds no": field(
+        {"rho": 5}, rho=("rho", DEPTHS, METRES | {"long_name": "Radius"})
+    ),
+    "its projection mercator may": field(
+        {"y": 3, "x": 4}, **PLANE, crs=((), 0, {"grid_mapping_name": "mercator"})
+    ),
+    "bent along z": field(
+        {"j": 3, "i": 4}, x=(("j", "i"), ACROSS), y=(("j", "i"), ALONG), z=(("j", "i"), AREAS)
+    ),
+    "heights depth that vary": field(
+        {"z": 3, "x": 4}, z=PLANE["y"], x=PLANE["x"], depth=(("z", "x"), AREAS)
+    ),
     "along i, it has no": field({"i": 3}),
     "coordinate station holds no": field({"station": 3, "x": 2}, station=[3, 7, 99], x=[0, 0.5]),
     "coordinate x holds no": field({"x": 3}, x=[1, 2, 3]),

@@ -16,11 +16,13 @@ from swerom.exceptions import SweromError
 from swerom.readers.measures.axes import widths_along
 from swerom.readers.measures.cells import mesh_sizes
 from swerom.readers.measures.curvilinear import sizes_between_centres, sizes_within_bounds
+from swerom.storage.places import angle_unit, axis_of
 from swerom.storage.references import referred_to
 from swerom.storage.snapshots import Coordinate, Field, Layout, spread_over
 
 # Along such a dimension, all entries lie at one place and count alike.
 AT_ONE_PLACE = re.compile(r"(\w+_)?(components?|comp|members?|realization|ensemble|species)")
+MEASURES = ("cell_area", "cell_volume", "ocean_volume")  # CF's standard names
 
 
 def measure_of(field: Field, layout: Layout) -> Vector:
@@ -45,8 +47,9 @@ def _factors(field: Field, layout: Layout) -> list[Coordinate]:
         return _with_axes(joint or sizes_between_centres(field, layout), field, layout)
     # An area can be worked out again, but not from centres alone. A volume may be cut by the bed.
     lacks_volume = "volume" in absent and _dims_left(field, joint)
+    on_globe = any(angle_unit(axis_of(layout, field, dim)) for dim in field.dims)
     with suppress(SweromError):
-        if not lacks_volume and (joint or not sizes_between_centres(field, layout)):
+        if not lacks_volume and (joint or (on_globe and not sizes_between_centres(field, layout))):
             return _with_axes(joint, field, layout)
     names = " and ".join(absent.values())
     raise SweromError(f"its cell measure {names} is not in the file, or changes in time")
@@ -59,6 +62,8 @@ def _cell_measures(field: Field, layout: Layout) -> tuple[Coordinate | None, dic
     kinds = re.findall(r"(\w+):", str(field.attrs.get("cell_measures", "")))
     absent = {kind: name for kind, name in zip(kinds, names, strict=False) if name not in known}
     present = [known[name] for name in names if name in known]
+    if not names:
+        present = [c for c in known.values() if str(c.attrs.get("standard_name")) in MEASURES]
     return max(present, key=lambda measure: len(measure.dims), default=None), absent
 
 

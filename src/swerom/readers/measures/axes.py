@@ -21,6 +21,7 @@ PRESSURES = re.compile(r"[hk]?pa|mb|(m|milli|d|deci)?bars?")
 HEIGHTS = re.compile(r"(cell_)?z\w?|depth|height|altitude|pressure")
 PARAMETRIC = re.compile(r"(atmosphere|ocean)_\w+_coordinate\w*")  # CF's sigma and hybrid levels
 RADII = ("r", "radius")  # nothing tells whether they are those of rings or of shells
+NO_POSITIONS = re.compile(r"\b(radius|radial|sigma)\b", re.IGNORECASE)  # in a long name
 # The widest step over the narrowest, up to which centres tell the edges. Gaussian grids have 1.01.
 EVEN = 1.1
 
@@ -33,6 +34,9 @@ def widths_along(dim: str, field: Field, layout: Layout) -> Coordinate:
         is_thickness = str(each.attrs.get("standard_name")) == "cell_thickness"
         if is_thickness and (is_vertical or each.dims == (dim,)):
             return each
+    for each in own if is_vertical else ():
+        if len(each.dims) > 1 and direction(each) == "z":
+            raise SweromError(f"its levels {dim} lie at heights {each.name} that vary")
     axis = _positions(dim, [c for c in own if c.dims == (dim,) and is_numeric(c)])
     unit = angle_unit(axis) if direction(axis) in ("x", "y") else ""
     if not unit and direction(axis) != "z":
@@ -67,6 +71,8 @@ def _is_position(coordinate: Coordinate) -> bool:
     is_parametric = PARAMETRIC.fullmatch(str(coordinate.attrs.get("standard_name")))
     if is_parametric or "formula_terms" in coordinate.attrs or name in RADII:
         return False
+    if NO_POSITIONS.search(str(coordinate.attrs.get("long_name"))):
+        return False
     if LENGTHS.fullmatch(units) or PRESSURES.fullmatch(units):
         return coordinate.dims == (coordinate.name,) or bool(direction(coordinate))
     if angle_unit(coordinate):
@@ -97,17 +103,16 @@ def _bounds_halfway(axis: Coordinate, unit: str) -> Matrix:
     """Halfway between neighbours. The outer ones are as far out, unless the axis ends there."""
     values = in_radians(axis.values, unit)
     is_longitude = bool(unit) and direction(axis) == "x"
-    if is_longitude and not _is_monotonic(values):
+    if is_longitude and (not _is_monotonic(values) or np.abs(np.diff(values)).max() > np.pi):
         values = _eastward(values)
     order = np.argsort(values)
     points = values[order]
     steps = np.diff(points)
     if not steps.all():
         raise SweromError(f"its coordinate {axis.name} has a value twice")
-    if "bounds" in axis.attrs and steps.max() > EVEN * steps.min():
-        raise SweromError(
-            f"{axis.name} is uneven, and its bounds {axis.attrs['bounds']} are not there"
-        )
+    bounds = axis.attrs.get("bounds") or axis.attrs.get("edges")
+    if bounds and steps.max() > EVEN * steps.min():
+        raise SweromError(f"{axis.name} is uneven, and its bounds {bounds} are not there")
     edges = np.r_[points[0], points[:-1] + steps / 2, points[-1]]
     closes = is_longitude and np.isclose(steps.sum(), 2 * np.pi)  # one meridian is there twice
     if END_TO_END not in axis.attrs and not closes:

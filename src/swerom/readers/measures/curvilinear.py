@@ -14,6 +14,7 @@ from swerom.readers.measures.sphere import (
     spherical_areas,
     unit_vectors,
 )
+from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.places import angle_unit, axis_of, direction, mapped_coordinates
 from swerom.storage.snapshots import Coordinate, Field, Layout
 
@@ -48,6 +49,8 @@ def sizes_between_centres(field: Field, layout: Layout) -> Coordinate | None:
     dims = axes[0].dims if axes else grid.dims
     if _has_exact_axes(field, layout, dims):
         return None
+    if any(np.ptp(extra.values) and FIXED_FIELD not in extra.attrs for extra in axes[len(dims) :]):
+        raise SweromError(f"its points lie on a sheet that is bent along {axes[-1].name}")
     axes = axes[: len(dims)]
     if len(axes) < len(dims) or (latitude and not angle_unit(axes[1])):
         raise SweromError(f"{grid.name} and the coordinates beside it do not place every point")

@@ -60,11 +60,14 @@ def spherical_areas(longitudes: Matrix, latitudes: Matrix) -> Vector:
 
 
 def projection_of(field: Field, layout: Layout) -> str:
-    """CF's name for it, or else that of its variable. Empty if the field names none."""
+    """CF's name for it, or else that of its variable. Empty if the file holds none."""
     known = {c.name: c.attrs for c in layout.coordinates}
     for name in referred_to(field.attrs, "grid_mapping"):
         return str(known.get(name, {}).get("grid_mapping_name", name))
-    return ""
+    unclaimed = (
+        attrs["grid_mapping_name"] for attrs in known.values() if "grid_mapping_name" in attrs
+    )
+    return str(next(unclaimed, "")).removeprefix("latitude_longitude")
 
 
 def require_true_areas(field: Field, layout: Layout) -> None:

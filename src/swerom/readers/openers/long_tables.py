@@ -19,6 +19,7 @@ from swerom.readers.source import SPACE_NAMES, Source, Stored
 
 LABELS = SPACE_NAMES | {"point", "node", "cell", "station", "site", "sensor", "probe", "id"}
 LABELS |= {"arc_length", "level", "height", "position"}
+POSITIONS = {"x", "y", "z", "r", "radius", "distance", "pos", "chainage", "elevation", "depth"}
 QUANTITIES = {"variable", "var", "field", "quantity"}  # of a column that says what a value is
 BOOKKEEPING = re.compile(
     r"|index|unnamed: 0|timestep|(point|cell) (id|type)|nodenumber|cellnumber|vtk\w+", re.IGNORECASE
@@ -35,8 +36,9 @@ def place_name(label: str) -> str:
 
 def is_position(label: str) -> bool:
     """By its name, or by a unit of length."""
-    named = place_name(label) not in ("", "id") or bare(label) in ("r", "radius", "distance")
-    return named or bool(LENGTHS.fullmatch(split(label)[1].lower()))
+    words = re.split(r"[_ /]", bare(label))
+    named = place_name(label) not in ("", "id") or words[0] in POSITIONS
+    return named or any(map(LENGTHS.fullmatch, [split(label)[1].lower(), *words[1:][-1:]]))
 
 
 def by_point(table: Table) -> Source:
