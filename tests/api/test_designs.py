@@ -146,3 +146,42 @@ def test_an_output_with_an_unknown_ending_is_refused(command, capsys):
     assert main([*command.split(), "--out", "m.onnx"]) == 1 and not Path("m.onnx").exists()
     assert "cannot be written as .onnx" in capsys.readouterr().err
     assert main([*command.split(), "--out", "nu_0.5"]) == 0
+
+
+BACKWARDS = pd.Series(NUS, FILES, name="nu")[::-1]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        BACKWARDS,
+        BACKWARDS.to_frame(),
+        BACKWARDS.rename_axis("Filename").reset_index(),
+        BACKWARDS.rename_axis("file").to_frame().to_xarray(),
+    ],
+)
+def test_rows_that_bear_the_names_of_the_files_go_by_them(table):
+    model = swerom.fit(FILES, parameters=table, form="interpolated")
+    assert distance(model.predict(parameter=0.08).u, wave(0.08).values) < 1e-4
+
+
+@pytest.mark.parametrize(("heading", "chosen"), [("", ""), ("path", ""), ("run", ":nu")])
+def test_so_do_those_of_a_file_under_any_heading(heading, chosen):
+    BACKWARDS.rename_axis(heading).to_csv("named.csv")
+    assert error_of(FILES, f"named.csv{chosen}") < 1e-4
+
+
+def test_other_names_of_rows_leave_them_in_their_order():
+    assert error_of(FILES, pd.DataFrame({"nu": NUS}, list("abcdefghijkl"))) < 1e-4
+
+
+def test_a_counter_out_of_order_is_no_parameter_and_says_how_rows_are_paired():
+    pd.DataFrame({"run": range(12, 0, -1), "nu": NUS}).to_csv("counted.csv", index=False)
+    with pytest.warns(swerom.SweromWarning, match="rows go in the table's order"):
+        assert error_of(FILES, "counted.csv") < 1e-4
+
+
+def test_a_total_is_no_sample():
+    table = written("case,nu\na,0.1\nb,0.15\nTotal,0.25\n")
+    with pytest.warns(swerom.SweromWarning, match="has 2 rows, and skips.*line 4"):
+        assert swerom.load("model.nc").predict(parameter=f"{table}:nu").sizes["sample"] == 2

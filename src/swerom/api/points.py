@@ -4,17 +4,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError
 from swerom.models.points import columns_of, numbers, point_at
-from swerom.readers.designs import FILE, table_in
-from swerom.readers.pairing import rows_for, warn_of_shell_order
+from swerom.readers.designs import FILE, LABEL, table_in
+from swerom.readers.pairing import names_any, rows_for, warn_of_shell_order
 from swerom.reduction.conditions import Point
 
 
 class Parameters(NamedTuple):
     columns: dict[str, Vector]  # the values of each
     files: list[str]  # that each row belongs to, if it says
+    labels: list[str]  # of the rows. If they name the files, they pair them too
     folder: Path  # from which their paths count
 
     @classmethod
@@ -22,11 +25,14 @@ class Parameters(NamedTuple):
         """`unnamed` is the name that bare values get."""
         columns = {} if given is None else columns_of(given, [unnamed], "parameters")
         files = []
-        if FILE in columns and all(isinstance(cell, str | Path) for cell in columns[FILE]):
-            files = list(map(str, columns.pop(FILE)))
+        if FILE in columns and all(
+            isinstance(cell, str | Path) for cell in np.ravel(columns[FILE])
+        ):
+            files = list(map(str, np.ravel(columns.pop(FILE))))
+        labels = list(map(str, columns.pop(LABEL, [])))
         values = {name: numbers(column, name).ravel() for name, column in columns.items()}
         table = table_in(given)
-        return cls(values, files, table[0].parent if table else Path())
+        return cls(values, files, labels, table[0].parent if table else Path())
 
     @property
     def are_several(self) -> bool:
@@ -34,6 +40,9 @@ class Parameters(NamedTuple):
 
     def points(self, runs: Sequence[object]) -> list[Point]:
         """One for each run, which is a file, a folder, or data in memory."""
+        if not self.files and names_any(self.labels, runs, self.folder):
+            columns = {name: values for name, values in self.columns.items() if name != FILE}
+            return self._replace(columns=columns, files=self.labels).points(runs)
         count = len(self.files or runs)
         for name, values in self.columns.items():
             if len(values) != count:

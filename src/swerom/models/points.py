@@ -1,6 +1,7 @@
 """The parameters that a query asks for."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from swerom.angles import checked_latitude, parse_parameter
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, some_of, warn
 from swerom.points import varying
-from swerom.readers.designs import FILE, read_design, table_in
+from swerom.readers.designs import FILE, FILE_HEADINGS, LABEL, read_design, table_in, with_file_key
 from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import Factor
 
@@ -18,11 +19,34 @@ if TYPE_CHECKING:
 
 
 def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
-    """Values by name, from a dict, a DataFrame or a file; or bare, if `names` leave no doubt."""
+    """Values by name, from a dict, a DataFrame or a file; or bare, if `names` leave no doubt.
+
+    The rows' own names, if they have such, come under FILE or LABEL.
+    """
     if table := table_in(given):
         return dict(read_design(*table, known=names))
-    if hasattr(given, "iloc") and given.index.name == FILE:
-        given = given.reset_index(**({"name": given.name or names[0]} if given.ndim == 1 else {}))
+    columns = with_file_key(_columns_in(given, names, keyword), _is_text)
+    for index in _indexes_of(given):
+        if _is_text(index) and list(index) != list(columns):
+            is_file = FILE_HEADINGS.fullmatch(str(index.name))
+            columns.setdefault(FILE if is_file else LABEL, list(index))
+    return columns
+
+
+def _indexes_of(given: Any) -> list[Any]:
+    """Along the rows of an xarray or pandas object."""
+    if hasattr(given, "indexes"):
+        return list(given.indexes.values())
+    return [given.index] if hasattr(given, "iloc") else []
+
+
+def _is_text(column: Any) -> bool:
+    return all(isinstance(cell, str | Path) for cell in np.ravel(column))
+
+
+def _columns_in(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
+    if hasattr(given, "iloc") and given.ndim == 1 and given.index.name == FILE:
+        return {str(given.name or names[0]): given}
     if isinstance(given, list) and given and all(isinstance(row, Mapping) for row in given):
         if any(row.keys() != given[0].keys() for row in given):
             raise SweromError(f"each dict in `{keyword}` must name the same parameters.")
@@ -57,6 +81,7 @@ def samples_of(model: "Model", given: Any) -> tuple[dict[str, Vector], bool]:
     trained = [record.conditions.parameters for record in model.records]
     free = [n for n in trained[0] if n in varying(trained) or n in model.dynamics.dependence.names]
     columns = {} if given is None else columns_of(given, free or [*trained[0], ""][:1], "parameter")
+    columns.pop(LABEL, None)
     if FILE not in trained[0]:
         columns.pop(FILE, None)  # the table of the training runs serves here too
     if len(trained[0]) == len(columns) == 1 and "parameter" in {*trained[0], *columns}:

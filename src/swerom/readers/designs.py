@@ -2,10 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-
-import numpy as np
+from typing import TypeVar
 
 from swerom.angles import parse_parameter
 from swerom.exceptions import SweromError, counted, some_of, warn
@@ -19,7 +18,11 @@ from swerom.readers.openers.spreadsheets import sheet_from, sheets_of
 from swerom.readers.openers.text import Line, Sheet, open_text, sheet_of
 
 FILE = "file"  # the column that says which run a row belongs to
+FILE_HEADINGS = re.compile(r"file([ _]?name)?|path|folder", re.IGNORECASE)
+LABEL = "(label)"  # a column that is no parameter, and may turn out to name the files
+TOTAL = re.compile(r"(grand )?total|sum", re.IGNORECASE)  # but a run may be called min or mean
 
+T = TypeVar("T")
 Design = dict[str, list[float] | list[str]]
 
 
@@ -41,7 +44,10 @@ def read_design(path: Path, chosen: Sequence[str] = (), known: Collection[str] =
         sheet, skipped = _sheet(path)
         header, rows = _header_and_rows(list(sheet.lines()), sheet.delimiter)
         places = _places(header, chosen)
+    rows = [row for row in rows if not TOTAL.fullmatch(row.cells[0])] or rows
     _warn_of_skipped(path, header, rows, skipped)
+    texts = {k: [cells[k] for _, cells in rows] for k in range(filled(header.cells))}
+    places = with_file_key(places, lambda k: not all(map(is_value, texts[k])))
     numeric = [k for name, k in places.items() if name != FILE]
     notation = notation_of(([cells[k] for k in numeric] for _, cells in rows), sheet.delimiter)
     if notation.doubt:
@@ -54,9 +60,24 @@ def read_design(path: Path, chosen: Sequence[str] = (), known: Collection[str] =
             design[name] = [_number(path, row, k, notation.decimal) for row in rows]
     for name in [name for name in design if not chosen and name not in known]:
         if len(design.keys() - {FILE}) > 1 and _counts(name, design[name]):
-            warn(f"{path}: {name} only counts the rows, and is taken for no parameter.")
+            doubt = f"{path}: {name} only counts the rows, and is taken for no parameter."
+            if FILE not in design and design[name] != sorted(design[name]):
+                doubt += " The rows go in the table's order, unless it has a column named file."
+            warn(doubt)
             del design[name]
-    return design
+    rest = [texts[k] for k in texts if k not in numeric and not _is_index(texts[k])]
+    return design | ({LABEL: rest[0]} if rest else {})
+
+
+def with_file_key(columns: Mapping[str, T], is_text: Callable[[T], bool]) -> dict[str, T]:
+    """A column of text that is headed `File` or `path` is the column `file`."""
+    names = [n for n, column in columns.items() if FILE_HEADINGS.fullmatch(n) and is_text(column)]
+    own = names[0] if names and FILE not in columns else FILE
+    return {FILE if name == own else name: column for name, column in columns.items()}
+
+
+def _is_index(cells: Sequence[str]) -> bool:
+    return sorted(cells) == sorted(map(str, range(len(cells))))
 
 
 def _sheet(path: Path) -> tuple[Sheet, dict[int, str]]:
@@ -153,6 +174,6 @@ def _number(path: Path, row: Line, column: int, decimal: str) -> float:
 
 
 def _counts(name: str, values: Sequence[object]) -> bool:
-    numbers = np.arange(len(values))
     named = is_counter(name) or name.lower() in ("run", "case")
-    return named and any(np.array_equal(np.array(values), numbers + first) for first in (0, 1))
+    counts = ({*range(first, first + len(values))} for first in (0, 1))
+    return named and set(values) in counts

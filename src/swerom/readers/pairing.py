@@ -11,11 +11,7 @@ from swerom.readers.listing import natural
 
 def rows_for(files: Sequence[object], listed: Sequence[str], folder: Path) -> list[int]:
     """The row that names each file: by its path from the table's `folder`, or by its end."""
-    rows_of = defaultdict(list)
-    for row, text in enumerate(listed):
-        name = Path(text.replace("\\", "/"))  # as Windows writes it
-        for spelling in {(folder / name).resolve(), name}:
-            rows_of[spelling].append(row)
+    rows_of = _rows_by_spelling(listed, folder)
     owners: dict[int, object] = {}
     found = []
     for file in files:
@@ -39,6 +35,12 @@ def rows_for(files: Sequence[object], listed: Sequence[str], folder: Path) -> li
     return found
 
 
+def names_any(listed: Sequence[str], files: Sequence[object], folder: Path) -> bool:
+    rows_of = _rows_by_spelling(listed, folder)
+    paths = [file for file in files if isinstance(file, str | Path)]
+    return any(spelling in rows_of for file in paths for spelling in _spellings(file))
+
+
 def warn_of_shell_order(files: Sequence[object]) -> None:
     """A shell lists run_10 before run_2, and a table rarely does."""
     names = [str(file) for file in files if isinstance(file, str | Path)]
@@ -52,6 +54,15 @@ def warn_of_shell_order(files: Sequence[object]) -> None:
             " are paired with the files in that order. To pair them by name, give a table with a"
             " column named file."
         )
+
+
+def _rows_by_spelling(listed: Sequence[str], folder: Path) -> dict[Path, list[int]]:
+    rows_of = defaultdict(list)
+    for row, text in enumerate(listed):
+        name = Path(text.replace("\\", "/"))  # as Windows writes it
+        for spelling in {(folder / name).resolve(), name}:
+            rows_of[spelling].append(row)
+    return rows_of
 
 
 def _spellings(file: object) -> list[Path]:
