@@ -250,3 +250,66 @@ def test_probes_go_by_their_labels(axis, asked, index):
     assert distance(model.predict(at={"x": asked}).u, wave(0.1).values[:, index]) < 1e-9
     with pytest.raises(swerom.SweromError, match=r"`at`: .*(no x nowhere|needs a number)"):
         model.predict(at={"x": "nowhere"})
+
+
+@pytest.mark.parametrize("x", [5.6e6 + 0.25 * np.arange(16), 11447650 + 2 * np.arange(16)])
+def test_points_that_differ_only_in_their_eighth_digit_are_told_apart(x):
+    run = wave(0.1).assign_coords(x=x)
+    model = swerom.fit([run, (run * 2 - 2)[:, ::-1]], form="linear", rank=4)
+    assert distance(model.predict(start=run[:10, SHUFFLED]).u, run.values) < 1e-3
+    for step in range(4):
+        run[10 * step :][:10, :: (-1) ** step].to_netcdf(f"part{step}.nc")
+    assert swerom.fit("part*.nc", form="linear", rank=4).summary["projection_error"] < 1e-10
+    with pytest.raises(swerom.SweromError, match="other values"):
+        model.predict(start=run[:1].assign_coords(x=x + 1))
+
+
+def test_axes_of_other_names_go_by_their_direction():
+    places = {"time": T, "lat": np.arange(4.0), "lon": np.arange(4.0)}
+    run = xr.DataArray(wave(0.1).values.reshape(-1, 4, 4), places, name="u")
+    model = swerom.fit(run, form="linear", rank=4)
+    start = run[:10].rename(lat="latitude", lon="longitude").transpose("time", "longitude", ...)
+    assert distance(model.predict(start=start).u, run.values) < 1e-3
+
+
+def test_an_index_under_another_name_is_no_label():
+    model = swerom.fit(wave(0.1), form="linear", rank=4)
+    start = wave(0.1)[:10].rename(x="node").assign_coords(node=np.arange(16))
+    assert distance(model.predict(start=start).u, wave(0.1).values) < 1e-3
+
+
+def test_names_are_not_paired_with_numbers():
+    model = swerom.fit(wave(0.1), form="linear", rank=4)
+    with pytest.raises(swerom.SweromError, match="x has other values"):
+        model.predict(start=wave(0.1)[:1].assign_coords(x=NAMES))
+
+
+@pytest.mark.filterwarnings("ignore:.*does not clearly beat")
+def test_a_series_and_a_mass_matrix_go_by_their_labels():
+    def error(weights):
+        model = swerom.fit(wave(0.1), form="linear", rank=2, weights=weights)
+        return model.summary["projection_error"]
+
+    sizes = np.arange(1.0, 17) ** 3
+    mass = xr.DataArray(np.diag(sizes), {"x": X, "other": X}, name="mass")
+    assert error(pd.Series(sizes, X)[::-1]) == pytest.approx(error(sizes), rel=1e-9)
+    assert error(mass[SHUFFLED, ::-1]) == pytest.approx(error(sizes), rel=1e-9)
+    assert error(sizes[::-1]) != pytest.approx(error(sizes), rel=1e-3)
+
+
+def test_a_frame_of_reduced_states_goes_by_its_modes():
+    model = swerom.fit(wave(0.1), form="linear", rank=4)
+    z = model.encode(wave(0.1)).to_pandas().iloc[:, ::-1]
+    assert distance(model.decode(z).u, wave(0.1).values) < 1e-10
+
+
+def test_times_in_minutes_are_paired_with_times_in_seconds():
+    rain = rain_of().to_xarray().rename(date="time")
+    level = rain.copy(data=lake(rain_of())).rename("level")
+    minutes, seconds = (
+        ("time", np.arange(300.0) * n, {"units": u}) for n, u in [(1, "min"), (60, "s")]
+    )
+    model = swerom.fit(
+        level.assign_coords(time=minutes), inputs=rain.assign_coords(time=seconds), **ONE_MODE
+    )
+    assert model.summary["training_error"] < 1e-10

@@ -7,7 +7,7 @@ import xarray as xr
 
 import swerom
 from swerom.cli import main
-from tests.samples import DAYS, distance, lake, rain_of
+from tests.samples import DAYS, RING, STEPS, distance, lake, rain_of, wave
 
 RAIN = rain_of()
 ONE_MODE = {"form": "linear", "rank": 1}
@@ -154,3 +154,45 @@ def test_an_input_field_may_have_land():
     )
     model = swerom.fit(lake(RAIN), inputs={"rain": field}, **ONE_MODE)
     assert_is(model.predict(inputs=field), lake(RAIN))
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day"])
+def test_an_input_on_another_calendar_goes_by_its_dates(calendar):
+    months = {"start": "1990-01-01", "periods": 300, "freq": "MS"}
+    rain = RAIN.set_axis(pd.date_range(**months, name="date"))
+    times = xr.date_range(**months, calendar=calendar, use_cftime=True)
+    other = xr.DataArray(rain.values, {"time": times}, name="rain")
+    model = swerom.fit(lake(rain)[:200], inputs=other, **ONE_MODE)
+    assert_is(model.predict(inputs=other), lake(rain))
+
+
+def test_many_holes_are_holes_all_the_same(model):
+    with pytest.raises(swerom.SweromError, match="no values between t = 2024-01-05 and"):
+        model.predict(inputs=RAIN[np.arange(300) % 40 < 5])
+
+
+def test_a_table_of_ramps_has_no_holes(model):
+    corners = RAIN[np.arange(300) % 40 < 3]
+    assert len(model.predict(inputs=corners).time) == 283
+
+
+def test_a_pulse_that_comes_twice_is_kept():
+    rain = RAIN.mask(np.isin(np.arange(300), [50, 120]), 150)
+    with pytest.warns(swerom.SweromWarning, match="2 values of 150.*taken as data|used as given"):
+        model = swerom.fit(lake(rain), inputs=rain, **ONE_MODE)
+    assert model.summary["training_error"] < 1e-10
+
+
+def test_what_a_function_gives_goes_by_its_labels():
+    gauges = xr.DataArray(np.c_[RAIN, rain_of(1)], {"time": DAYS.values, "gauge": ["a", "b"]})
+    level = lake(RAIN + 3 * rain_of(1))
+    model = swerom.fit(level, inputs={"rain": gauges}, **ONE_MODE)
+    assert_is(model.predict(inputs=lambda t: gauges[round(t)].to_pandas()[::-1]), level)
+
+
+@pytest.mark.filterwarnings("ignore:this model has memory")
+def test_a_result_holds_the_bed_that_was_given():
+    beds = [xr.DataArray(np.sin(RING + k), {"x": RING}) for k in range(3)]
+    runs = [xr.Dataset({"u": wave(0.1) + STEPS[:, None] * b.values, "bed": b}) for b in beds]
+    model = swerom.fit(runs, inputs="bed", form="linear", rank=4)
+    assert distance(model.predict(inputs={"bed": beds[2][::-1]}).bed, beds[2].values) == 0

@@ -12,6 +12,8 @@ from swerom.storage.netcdf import Settings
 from swerom.storage.snapshots import Layout
 from swerom.storage.time_text import time_text
 
+USUAL_STEPS = 0.75  # their share. A table of ramps has a long step in three, and no hole
+
 
 def signal_of(times: Vector, values: Matrix, layout: Layout) -> Signal:
     """In the order of time, and without the rows that lack a time or a value."""
@@ -53,7 +55,7 @@ def _require_no_hole(name: str, known: Vector, times: Vector, attrs: Settings) -
     if len(known) < 2:
         return
     steps = np.diff(known)
-    usual = np.quantile(steps, 1 - limits.GAPS, method="higher")
+    usual = np.quantile(steps, USUAL_STEPS, method="higher")
     inside = np.searchsorted(times, known[1:]) - np.searchsorted(times, known[:-1], "right")
     # Half a step more allows for round-off, and for months of different lengths.
     holes = (steps > (limits.LONGEST_GAP + 0.5) * usual) & (inside >= limits.LONGEST_GAP)

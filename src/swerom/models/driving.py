@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector
 from swerom.data.cadence import SLACK, Cadence
 from swerom.data.signals import signal_of
 from swerom.data.space import Space
@@ -81,7 +81,20 @@ def as_signal(given: Given, layout: Layout, start: float, end: float, cadence: C
             f"the function for the input {layout.fields[0].name} gives {values[0].size} values,"
             f" not {layout.size}."
         )
-    return Signal(np.unique(clock), values.reshape(len(values), -1), layout, given)
+    values = values.reshape(len(values), -1)
+    if (order := _order_in(given(start), layout)) is None:
+        return Signal(np.unique(clock), values, layout, given)
+    return Signal(np.unique(clock), values[:, order], layout, lambda t: np.ravel(given(t))[order])
+
+
+def _order_in(value: Any, layout: Layout) -> Indices | None:
+    """Where a pandas or xarray object holds each of an input's points. None for a bare array."""
+    if not hasattr(value, "to_numpy") or layout.size == 1:
+        return None
+    counted = 0 * value + np.arange(layout.size).reshape(value.shape)
+    name = f"the function for the input {layout.fields[0].name}"
+    (order,), _ = read_history(counted, name, layout, 1, Options(missing="none"))
+    return order.astype(np.intp)
 
 
 def encoded(
@@ -182,7 +195,7 @@ def _read(space: Space, name: str, source: Any, options: Options) -> Given:
         return source
     layout = _on_the_grid(space.inputs[name].layout, space.layout)
     label = str(source) if isinstance(source, str | Path) else f"the input {name}"
-    values, times = read_history(source, label, layout, limits.SNAPSHOTS, options)
+    values, times = read_history(source, label, layout, limits.SNAPSHOTS, options, by_date=True)
     # What is missing at some times only is a hole, which matters only if a run needs it.
     space.inputs[name].require_values(np.fmax.reduce(values, keepdims=True), label)
     values[:, np.isnan(space.inputs[name].scaling.offset)] = np.nan

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 from swerom.arrays import BLOCK_VALUES, Indices, Vector
 from swerom.exceptions import counted
 from swerom.readers.formats import reading
-from swerom.readers.marks import Mark, marks_by_point, marks_in, suspicious, without_marks
+from swerom.readers.marks import (
+    Mark,
+    marks_by_point,
+    marks_in,
+    may_be_a_pulse,
+    suspicious,
+    without_marks,
+)
 from swerom.readers.source import Slab, Stored
 
 COLUMNS = 64  # up to so many points may be the columns of a log
@@ -66,7 +73,9 @@ def census_of(parts: list[Part], total: int) -> Census:
     return Census(known, low, high, imaginary)
 
 
-def unmarked(parts: list[Part], census: Census, name: str) -> tuple[list[Part], Census, list[str]]:
+def unmarked(
+    parts: list[Part], census: Census, name: str, verbatim: bool
+) -> tuple[list[Part], Census, list[str]]:
     """The field with NaN for its undeclared marks of a gap, its new census, and what to tell."""
     total, shape, marks = len(census.known), parts[0].array.shape[1:], []
     if census.imaginary.any():
@@ -78,6 +87,8 @@ def unmarked(parts: list[Part], census: Census, name: str) -> tuple[list[Part], 
         for when, where, piece in pieces(_without(parts, marks)):
             values[(slice(None), *where)][when] = piece.real
         marks += [mark for mark in marks_by_point(values.reshape(total, -1)) if mark.sure]
+    if verbatim:
+        marks = [mark._replace(sure=False) if may_be_a_pulse(mark) else mark for mark in marks]
     if any(mark.sure for mark in marks):
         parts = _without(parts, marks)
         census = census_of(parts, total)

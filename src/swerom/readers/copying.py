@@ -161,7 +161,7 @@ def _surveyed(run: Parts, name: str, inside: NDArray[np.bool_]) -> list[Surveyed
         parts = renumbered(parts, np.where(inside, np.arange(run.length), -1))
         census = census_of(parts, run.length)
         if "none" not in run.options.marks[1]:
-            parts, census, doubts = unmarked(parts, census, field.name)
+            parts, census, doubts = unmarked(parts, census, field.name, run.options.verbatim)
             for doubt in doubts:
                 warn(f"{name}: {doubt}")
         if census.known.any():

@@ -58,11 +58,24 @@ class Timeless(NamedTuple):
             values = aligned(own, expected).states(slice(1))
         return spread_over(Coordinate("", dims, values.reshape(shape), {}), field)
 
+    def matrix_over(self, field: Field, layout: Layout) -> Array:
+        """A matrix with a row and a column for each point. One labelled axis stands for both."""
+        orders = []
+        for dim in self.field.dims if len(field.dims) == 1 else ():
+            line = Field(self.name, (dim,), field.shape, {})
+            labels = tuple(c for c in self.layout.coordinates if c.dims == (dim,))
+            if labels:
+                counted = Timeless(
+                    "", Layout((line,), labels, {}), np.arange(len(self.values), dtype=float)
+                )
+                orders.append(counted.over(field, layout).astype(np.intp))
+        return self.values[np.ix_(orders[0], orders[-1])] if orders else self.values
+
 
 def read_timeless(item: Any) -> Timeless:
     """The one array in a file, or in data in memory."""
     with ExitStack() as stack:
-        source = open_source(over_points(item), ONE_STATE, stack)
+        source = open_source(over_points(item, is_state=True), ONE_STATE, stack)
         names = [name for name, a in source.arrays.items() if a.is_numeric and not a.coordinate]
         if len(names) > 1:
             names = [name for name in names if name.lower() not in SPACE_NAMES]

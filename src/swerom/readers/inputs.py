@@ -121,7 +121,7 @@ def _signals(
                 raise SweromError(
                     "has dates, but the snapshots have none. Give both the same clock."
                 )
-            times = in_units_of(copy.times, copy.layout.time_attrs, attrs)
+            times = in_units_of(copy.times, copy.layout.time_attrs, attrs, by_date=True)
         states = copy.states(slice(None))
     for field, span in copy.layout.spans():
         signal = signal_of(times, states[:, span], _layout_of(field, copy.layout))

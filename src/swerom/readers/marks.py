@@ -20,6 +20,7 @@ from swerom.readers.source import Slab, Stored
 NINES = [(10**digits - 1) / 10**part for digits in range(2, 8) for part in range(digits - 1)]
 OTHERS = [777, 888, 6999, 7777, 7999, 8888, 88888, 32767, 32768, 65535, 2**31]
 CUSTOMARY = np.array([*NINES, *OTHERS, *np.negative([*NINES, *OTHERS, 9.9, 9.99, 9.999])], "f4")
+ABSURD = 1e20  # no pulse is that strong
 LEAST = 99  # a smaller number is a mark only if its sign is impossible too
 
 
@@ -82,6 +83,11 @@ def marks_by_point(values: NDArray[Any]) -> list[Mark]:
     return found
 
 
+def may_be_a_pulse(mark: Mark) -> bool:
+    """In an input, a dose may well be given twice."""
+    return 0 < mark.value < ABSURD and not _is_customary(np.array(mark.value))
+
+
 def without_marks(array: Stored, marks: Sequence[Mark]) -> Stored:
     """With NaN in their place. Time is its first axis."""
 
@@ -127,7 +133,7 @@ def _verdict(value: float, count: int, brief: bool, others: Others) -> bool | No
     if count == 1 and float(f"{value:.4g}") != float(f"{value:.7g}"):  # as in a run that blew up
         return None
     if low == high or sparse:  # pulses
-        return (abs(value) >= 1e20 and distance > 1000 * span) or None
+        return (abs(value) >= ABSURD and distance > 1000 * span) or None
     if abs(value) < LEAST:
         return value < 0 < low if count > 1 and distance > 10 * span else None
     if distance > 1000 * span:

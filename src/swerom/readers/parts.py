@@ -27,7 +27,6 @@ from swerom.readers.selection import Selection
 from swerom.readers.source import NoSnapshots, NoVariable, Options, Source
 from swerom.readers.times import Times, read_times
 from swerom.storage.calendars import in_units_of, reckoning
-from swerom.storage.grids import same_values
 from swerom.storage.snapshots import Layout
 
 Selector = Callable[[Source, Options], Selection]
@@ -142,7 +141,7 @@ def _shared(layout: Layout, files: list[File]) -> Layout:
     for known in (file.layout for file in files[-1:] + files[:1]):
         alike = [c[:2] for c in layout.coordinates] == [c[:2] for c in known.coordinates]
         pairs = zip(layout.coordinates, known.coordinates, strict=False)
-        if alike and all(same_values(a.values, b.values) for a, b in pairs if a.dims):
+        if alike and all(np.array_equal(a.values, b.values) for a, b in pairs if a.dims):
             return replace(layout, coordinates=known.coordinates)
     return layout
 

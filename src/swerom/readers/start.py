@@ -23,18 +23,25 @@ from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, in_memory
 
 
 def read_history(
-    item: Any, name: str, layout: Layout, count: int, options: Options | None = None
+    item: Any,
+    name: str,
+    layout: Layout,
+    count: int,
+    options: Options | None = None,
+    by_date: bool = False,
 ) -> tuple[Matrix, Vector | None]:
     """The first `count` snapshots in `item`, or fewer, and their times if it has any.
 
     Without times, their rows tell when they are. So an empty row keeps its place, and is NaN.
     """
     with ExitStack() as stack:
-        run = _parts(over_points(item), name, layout, options or Options(), stack)
+        run = _parts(
+            over_points(item, is_state=layout.size > 1), name, layout, options or Options(), stack
+        )
         copy, _ = write_run(run, name, in_memory, count)
     with reading(name):
         try:
-            copy = aligned(copy, layout)
+            copy = aligned(copy, layout, by_date)
         except Mismatch as error:
             raise SweromError(f"does not go with the model: {error}.") from error
     if run.times is not None:

@@ -29,6 +29,7 @@ def read_weights(given: Any, run: Snapshots, origin: Origin) -> Any:
     layout, missing = run.layout, np.isnan(run.states(slice(1))[0])
     each = given if isinstance(given, Mapping) and not hasattr(given, "data_vars") else None
     with reading(f"the weights {given if isinstance(given, str | Path) else ''}".strip()):
+        each = each and _by_field(each, layout)
         if each and (unknown := each.keys() - {field.name for field in layout.fields}):
             raise SweromError(f"name {unknown.pop()}, which is no variable of the snapshots.")
         if isinstance(given, str) and given.lower() == "auto":
@@ -41,6 +42,15 @@ def read_weights(given: Any, run: Snapshots, origin: Origin) -> Any:
             ]
         pairs = zip(found, layout.spans(), strict=True)
         return scipy.sparse.block_diag([_root(w, missing[span]) for w, (_, span) in pairs], "csr")
+
+
+def _by_field(each: Mapping[str, Any], layout: Layout) -> dict[str, Any]:
+    """The weights of a complex u are those of both its parts."""
+    found = dict(each)
+    for name, _ in layout.quantities():
+        if name in found and all(name != field.name for field in layout.fields):
+            found |= dict.fromkeys([f"{name}_real", f"{name}_imag"], found.pop(name))
+    return found
 
 
 def _loaded(given: Any, origin: Origin) -> Any:
@@ -70,13 +80,16 @@ def _fitted(weights: Any, field: Field, layout: Layout) -> Any:
     values = weights.values if isinstance(weights, Timeless) else weights
     if size == 1 and math.prod(values.shape) > 1:
         return None
-    if values.shape == (size, size) and size > 1:
-        return scipy.sparse.csr_array(values)
-    if isinstance(weights, Timeless) and (values.size == size or weights.has_axes_of(field)):
-        try:
+    try:
+        if values.shape == (size, size) and size > 1:
+            is_dense = isinstance(weights, Timeless)
+            return scipy.sparse.csr_array(
+                weights.matrix_over(field, layout) if is_dense else values
+            )
+        if isinstance(weights, Timeless) and (values.size == size or weights.has_axes_of(field)):
             return weights.over(field, layout).ravel()
-        except Mismatch as error:
-            raise SweromError(f"are not on the grid of {field.name}: {error}.") from error
+    except Mismatch as error:
+        raise SweromError(f"are not on the grid of {field.name}: {error}.") from error
     raise SweromError(
         f"have the shape {values.shape}, but {field.name} needs {field.shape}, or a matrix of"
         f" {size} × {size}."

@@ -8,6 +8,7 @@ the files of a run and the runs of a fit all pass through here.
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,11 +16,11 @@ import numpy as np
 import scipy  # which loads `spatial` only when it is used
 from numpy.typing import NDArray
 
-from swerom.arrays import BLOCK_VALUES, Array, Indices, Vector
+from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector
 from swerom.exceptions import SweromError, some_of
 from swerom.storage.calendars import in_units_of
-from swerom.storage.grids import FIXED_FIELD, SAME_PLACE, same_values
-from swerom.storage.places import mesh_coordinates
+from swerom.storage.grids import FIXED_FIELD, SAME_PLACE
+from swerom.storage.places import direction, mesh_coordinates
 from swerom.storage.snapshots import Coordinate, Field, Layout, Snapshots, spread_over
 
 # An attribute of a variable that goes by a number, as Exodus's vals_nod_var1 does.
@@ -37,10 +38,10 @@ class Pair(NamedTuple):
     entries: Indices | None  # its flat index for each expected point; None if they are in order
 
 
-def aligned(run: Snapshots, expected: Layout) -> Snapshots:
+def aligned(run: Snapshots, expected: Layout, by_date: bool = False) -> Snapshots:
     """The run with the variables, the order of points and the unit of time that are expected."""
     pairs = paired(run.layout, expected)
-    times = in_units_of(run.times, run.layout.time_attrs, expected.time_attrs)
+    times = in_units_of(run.times, run.layout.time_attrs, expected.time_attrs, by_date)
     arrays = {}
     in_order = True
     for field, (given, entries) in zip(expected.fields, pairs, strict=True):
@@ -117,15 +118,22 @@ def _entries(given: Field, layout: Layout, expected: Field, grid: Layout) -> Ind
         own_places, places = _on_one_scale(own, other)
         ours.append(spread_over(own._replace(values=own_places), given).ravel())
         theirs.append(spread_over(other._replace(values=places), expected).ravel())
-    distances, entries = scipy.spatial.KDTree(np.transpose(ours)).query(
-        np.transpose(theirs), p=np.inf
-    )
     names = some_of([own.name for own, _ in labels])
+    return _nearest(np.transpose(ours), np.transpose(theirs), names)
+
+
+def _nearest(ours: Matrix, theirs: Matrix, names: str) -> Indices | None:
+    """Our point at each of theirs. Far from the origin, neighbours too are within SAME_PLACE."""
+    distances, entries = scipy.spatial.KDTree(ours).query(theirs, p=np.inf)
     if distances.max() > SAME_PLACE:
         raise Mismatch(f"its points have other combinations of {names}")
-    if len(np.unique(entries)) < len(entries):
-        raise Mismatch(f"its points come in another order, and {names} cannot tell them all apart")
-    return entries
+    if len(np.unique(entries)) == len(entries):
+        return None if (np.diff(entries) > 0).all() else entries
+    if all(len(np.unique(points, axis=0)) == len(points) for points in (ours, theirs)):
+        raise Mismatch(f"its points lie at other values of {names}")
+    if np.abs(ours - theirs).max() <= SAME_PLACE:  # some coincide, but all come in step
+        return None
+    raise Mismatch(f"its points come in another order, and {names} cannot tell them all apart")
 
 
 def _shared_labels(
@@ -134,6 +142,10 @@ def _shared_labels(
     """Labels that mean the same. They cover every axis: one that has none gets its indices."""
     ours = {name: _plain(label) for name, label in ours.items()}
     theirs = {name: _plain(label) for name, label in theirs.items()}
+    for name in ours.keys() & theirs.keys():
+        words, numbers = sorted((ours[name], theirs[name]), key=is_text, reverse=True)
+        if is_text(words) and not is_text(numbers) and not _is_index(numbers):
+            raise Mismatch(f"its coordinate {name} has other values")
     shared = [
         (own, theirs[name])
         for name, own in ours.items()
@@ -141,10 +153,15 @@ def _shared_labels(
     ]
     rest = _axes_without(given, [own for own, _ in shared])
     others = _axes_without(expected, [other for _, other in shared])
-    # Axes of one name go together, and the others in their order.
+    # Axes of one name go together, then those of one direction, and the others in their order.
     named = [dim for dim in rest if dim in others]
     unnamed = [dim for dim in rest if dim not in named]
     other_unnamed = [dim for dim in others if dim not in named]
+    ways = {dim: _direction(dim, ours) for dim in unnamed}
+    other_ways = {dim: _direction(dim, theirs) for dim in other_unnamed}
+    if sorted(ways.values()) == sorted(other_ways.values()):
+        unnamed.sort(key=ways.__getitem__)
+        other_unnamed.sort(key=other_ways.__getitem__)
     if [rest[dim] for dim in named + unnamed] != [others[dim] for dim in named + other_unnamed]:
         raise _other_shape(given, expected)
     for dim, other in zip(named + unnamed, named + other_unnamed, strict=True):
@@ -155,15 +172,19 @@ def _shared_labels(
     return shared
 
 
+def _direction(dim: str, labels: dict[str, Coordinate]) -> str:
+    return direction(labels.get(dim) or Coordinate(dim, (dim,), np.zeros(0), {}))
+
+
 def _plain(label: Coordinate) -> Coordinate:
     """Station "3" in one file is station 3 in another."""
     if not is_text(label):
         return label
     words = as_words(label.values)
-    try:
-        return label._replace(values=words.astype(float))
-    except ValueError:
-        return label._replace(values=words)
+    for kind in (np.int64, np.float64):
+        with suppress(ValueError, OverflowError):
+            return label._replace(values=words.astype(kind))
+    return label._replace(values=words)
 
 
 def _axes_without(field: Field, labels: Sequence[Coordinate]) -> dict[str, int]:
@@ -184,17 +205,23 @@ def _twins(
                 _on_one_scale(own, other)
                 return own, other
             except Mismatch as error:
-                mismatch = mismatch or error
+                if not _is_index(own) and not _is_index(other):
+                    mismatch = mismatch or error
     if mismatch:
         raise mismatch
     return None
+
+
+def _is_index(label: Coordinate) -> bool:
+    """It only counts the points, and so says nothing against another label."""
+    return label.values.dtype.kind in "iu" and (label.values == np.arange(label.values.size)).all()
 
 
 def _are_in_step(own: Coordinate, given: Field, other: Coordinate, expected: Field) -> bool:
     """Whether two labels agree at each point, as the fields are stored."""
     if _place_in(given, own) != _place_in(expected, other):
         return False
-    return same_values(np.ravel(own.values), np.ravel(other.values))
+    return np.array_equal(np.ravel(own.values), np.ravel(other.values), equal_nan=not is_text(own))
 
 
 def _place_in(field: Field, label: Coordinate) -> list[tuple[int, int]]:
@@ -211,12 +238,19 @@ def _on_one_scale(own: Coordinate, other: Coordinate) -> tuple[Array, Array]:
             lacking = np.setdiff1d(known, own.values).tolist() or known.tolist()
             raise Mismatch(f"it has {some_of(strange)} in place of {some_of(lacking)}")
         return np.searchsorted(known, own.values) * 1.0, np.searchsorted(known, other.values) * 1.0
+    if _are_numbers_of_things(own, other) and not np.isin(own.values, other.values).all():
+        raise Mismatch(f"its coordinate {own.name} has other values")
     size = np.nanmax(np.abs(other.values)) or 1
     # A missing coordinate is a place of its own, beyond all others.
     ours, theirs = (np.nan_to_num(np.divide(c.values, size), nan=2) for c in (own, other))
     if not _are_among(ours.ravel(), theirs.ravel()):
         raise Mismatch(f"its coordinate {own.name} has other values")
     return ours, theirs
+
+
+def _are_numbers_of_things(*labels: Coordinate) -> bool:
+    """Gauge 11447650 is not nearly gauge 11447651."""
+    return all(np.asarray(label.values).dtype.kind in "iu" for label in labels)
 
 
 def _are_among(values: Vector, known: Vector) -> bool:

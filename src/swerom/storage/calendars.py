@@ -7,6 +7,7 @@ is one of the calendar: 1.5 months after 1 January is halfway through February.
 import itertools
 import re
 import warnings
+from contextlib import suppress
 from datetime import timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -140,25 +141,25 @@ def with_plain_epoch(attrs: Settings) -> Settings:
     return {**attrs, "units": f"{units.split()[0]} since {dated.epoch.isoformat(' ')}"}
 
 
-def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
+def in_units_of(times: Vector, given: Settings, attrs: Settings, by_date: bool = False) -> Vector:
     """The instants that `given` describes, counted as `attrs` counts them.
 
-    On another calendar the first keeps its date, and the others their distance from it.
+    On another calendar the first keeps its date, and the others their distance from it, so that a
+    run keeps its step. `by_date`, each keeps its date, and is NaN if that calendar lacks it.
     """
     units = [str(described.get("units", "")) for described in (given, attrs)]
     if not all(units) or (units[0] == units[1] and calendar_of(given) == calendar_of(attrs)):
         return times
     ours, theirs = reckoning(given), reckoning(attrs)
     if not ours or not theirs:
-        if units[0] == units[1] or length_of(units[0]) == length_of(units[1]) != (0, 0):
-            return times
-        raise SweromError(
-            f"its times are in {units[0]!r}, but the others in {units[1]!r}. Convert them."
-        )
+        return times * _ratio(*units)
     converted, known = times.astype(float), np.isfinite(times)
     if not known.any():
         return converted
     try:
+        if by_date and ours.epoch.calendar != theirs.epoch.calendar:
+            converted[known] = _by_date(ours.dates(times[known]), theirs)
+            return converted
         if ours.months:  # every calendar has the same months
             ours = ours._replace(epoch=_on_calendar_of(ours.epoch, theirs.epoch))
         elif theirs.months:
@@ -170,6 +171,26 @@ def in_units_of(times: Vector, given: Settings, attrs: Settings) -> Vector:
     except OverflowError as error:
         raise SweromError(f"its times are too large to be {units[0]}.") from error
     return converted
+
+
+def _ratio(unit: str, other: str) -> float:
+    """How many of the other go into one, for times that are no dates."""
+    if unit == other:
+        return 1
+    for ours, theirs in zip(length_of(unit), length_of(other), strict=True):
+        if ours and theirs:
+            return ours / theirs
+    raise SweromError(f"its times are in {unit!r}, but the others in {other!r}. Convert them.")
+
+
+def _by_date(dates: list[cftime.datetime], theirs: Reckoning) -> Vector:
+    elapsed = np.full(len(dates), np.nan)
+    for k, date in enumerate(dates):
+        with suppress(SweromError):
+            elapsed[k] = (_on_calendar_of(date, theirs.epoch) - theirs.epoch).total_seconds()
+    known = ~np.isnan(elapsed)
+    elapsed[known] = theirs.counted(elapsed[known])
+    return elapsed
 
 
 def _on_calendar_of(date: cftime.datetime, other: cftime.datetime) -> cftime.datetime:

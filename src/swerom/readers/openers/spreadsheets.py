@@ -76,14 +76,19 @@ def open_frame(frame: Any, options: Options, stack: ExitStack) -> Source:
     return open_table(path, options, stack)
 
 
-def over_points(item: Any) -> Any:
-    """One state, if pandas holds it with its points along the index. Anything else stays."""
+def over_points(item: Any, is_state: bool = False) -> Any:
+    """One state, if pandas holds it with its points along the index. Anything else stays.
+
+    Fractions in an index without a name are times, unless the caller knows that it `is_state`.
+    """
     if not hasattr(item, "to_csv") or not len(item):
         return item
     index = item.index
     names = [name for name in index.names if isinstance(name, str)]
     if item.ndim == 1 and isinstance(index[0], str) and not is_time(index[0]):
         return item.to_frame().T.reset_index(drop=True).rename_axis(columns=None)  # a table's row
+    if is_state and item.ndim == 1 and not names and index.dtype.kind == "f":
+        return item.rename_axis("point").to_xarray()
     placed = bool(names) and index.dtype.kind not in "Mm" and all(map(place_name, names))
     if placed and item.ndim == 1:
         return item.to_xarray()
