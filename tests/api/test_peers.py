@@ -124,3 +124,10 @@ def test_samples_whose_runs_start_at_different_times_need_times_that_all_have():
         model.predict(parameter=NUS[:4])
     many = model.predict(parameter=NUS[:4], times=STEPS[3:]).u
     assert distance(many, [wave(nu)[3:] for nu in NUS[:4]]) < 1e-4
+
+
+@pytest.mark.filterwarnings("ignore:.*(clearly beat|goes astray)")
+def test_the_interpolated_form_says_that_it_cannot_tell_two_starts_apart():
+    with pytest.warns(swerom.SweromWarning, match="have different starts"):
+        runs = [*map(wave, NUS), wave(NUS[3], 0.9)]
+        swerom.fit(runs, parameters=[*NUS, NUS[3]], form="interpolated")

@@ -196,4 +196,18 @@ def test_an_output_may_have_any_name_that_the_system_allows(saved):
 
 
 def test_no_value_goes_below_a_floor(model):
-    assert replace(model, floor=np.zeros(48)).predict().u.min() == 0 > model.predict().u.min()
+    floored, own = replace(model, floor=np.zeros(48)), model.predict().u
+    with pytest.warns(swerom.SweromWarning, match="far below.*`floor=False`"):
+        assert floored.predict().u.min() == 0 > own.min()
+    assert floored.predict(floor=False).u.equals(own)
+    assert floored.decode(model.encode(own), floor=False).u.min() < 0
+    slightly = float(own.min()) + 0.05
+    assert replace(model, floor=np.full(48, slightly)).predict().u.min() == slightly
+
+
+def test_the_command_can_do_without_the_floor(model, saved, capsys):
+    replace(model, floor=np.zeros(48)).save("floored.nc")
+    assert main(["predict", "floored.nc", "--out", "a.nc"]) == 0
+    assert "give --no-floor." in capsys.readouterr().err
+    assert main(["predict", "floored.nc", "--out", "b.nc", "--no-floor"]) == 0
+    assert xr.load_dataset("a.nc").u.min() == 0 > xr.load_dataset("b.nc").u.min()

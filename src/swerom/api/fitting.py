@@ -113,6 +113,11 @@ def fit(
             _judge(errors, some_of(data.names), model.rank, automatic=value == "auto")
         elif not errors["training_error_of_variation"] < 1.5:
             warn("from the first snapshots, the model goes astray. It serves from the last ones.")
+        if model.form == "interpolated" and not model.starts.follow_from_parameters:
+            warn(
+                "runs at the same parameters have different starts, and the interpolated form"
+                " gives their mean. To tell them apart, fit with `form=continuous`."
+            )
         if plot:
             pictures.of_fit(plot, model, data.trajectories[0], squares, level)
     return replace(model, summary={**model.summary, **errors})

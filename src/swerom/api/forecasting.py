@@ -39,7 +39,9 @@ from swerom.storage.snapshots import Coordinate
 from swerom.storage.time_text import time_text, unit_of
 
 
-def forecast(snapshots: Any, times: Any = None, *, until: Any, **keywords: Any) -> xr.Dataset:
+def forecast(
+    snapshots: Any, times: Any = None, *, until: Any, floor: bool = True, **keywords: Any
+) -> xr.Dataset:
     """Continue the snapshots at their own step, with the model that forecasts them best.
 
     Of several trajectories, all train the model, and the first is continued.
@@ -50,6 +52,8 @@ def forecast(snapshots: Any, times: Any = None, *, until: Any, **keywords: Any) 
         As for `fit`.
     until : number or date
         The last time, in the units of the data.
+    floor : bool
+        As for `Model.predict`.
     model : path
         A file to save the model in.
     **keywords
@@ -61,13 +65,19 @@ def forecast(snapshots: Any, times: Any = None, *, until: Any, **keywords: Any) 
         Each variable over `time` and its grid, with `NAME_std`, the standard deviation of its
         error; and `backtest_error` over `lead`.
     """
-    with forecasting(snapshots, times, until, None, **keywords) as (_, prediction):
+    with forecasting(snapshots, times, until, None, floor=floor, **keywords) as (_, prediction):
         return prediction.dataset()
 
 
 @contextmanager
 def forecasting(
-    snapshots: Any, times: Any, until: Any, out: Path | None, model: Any = None, **keywords: Any
+    snapshots: Any,
+    times: Any,
+    until: Any,
+    out: Path | None,
+    model: Any = None,
+    floor: bool = True,
+    **keywords: Any,
 ) -> Iterator[tuple[Model, Prediction]]:
     """The model and its forecast, which goes to the file `out` or else into memory.
 
@@ -107,7 +117,9 @@ def forecasting(
             "summary": {**chosen.summary, **outlook(chosen, leads, future)}
         }
         runs = _watched(chosen.dynamics, last, future, first.layout.time_attrs)
-        prediction = shown(chosen, Query(), future, runs, settings, [Errors("backtest", leads)])
+        prediction = shown(
+            chosen, Query(floor=floor), future, runs, settings, [Errors("backtest", leads)]
+        )
         prediction = replace(
             prediction, extras=_backtest_curves(chosen), inputs=first.conditions.inputs
         )

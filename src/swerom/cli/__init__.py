@@ -4,6 +4,7 @@ import functools
 import io
 import logging
 import pkgutil
+import re
 import signal
 import sys
 import warnings
@@ -24,7 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     @functools.cache  # each message once
     def tell(kind: str, message: str) -> None:
-        print(f"{kind}: {respelled(message.replace('=True`', '`'), flags, ' ')}", file=sys.stderr)
+        switched = re.sub(r"=(True|False)`", "`", message)  # such a flag takes no value
+        print(f"{kind}: {respelled(switched, flags, ' ')}", file=sys.stderr)
 
     logging.basicConfig(format="%(message)s")
     logging.getLogger("swerom").setLevel(logging.INFO)

@@ -36,7 +36,7 @@ def run_forecast(options: argparse.Namespace) -> None:
     write, keywords = writer_for(options.out), _keywords(options)
     require_netcdf(options.model)
     keywords |= {"until": options.until, "out": options.out, "model": options.model}
-    with forecasting(options.files, **keywords) as (model, forecast):
+    with forecasting(options.files, floor=options.floor, **keywords) as (model, forecast):
         write(forecast)
     units = {field.name: str(field.attrs.get("units", "")) for field in forecast.layout.fields}
     expected = outlook.table(forecast.settings["summary"], units)
@@ -74,6 +74,7 @@ def run_predict(options: argparse.Namespace) -> None:
             options.reduced,
             options.missing,
             options.reader,
+            options.floor,
         ),
     )
     if options.plot and answer.samples:

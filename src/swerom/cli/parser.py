@@ -50,6 +50,9 @@ def parser_of_commands() -> argparse.ArgumentParser:
     add("--start", type=Path, metavar="FILE", help="start from this file's first snapshots")
     add("--plot", type=Path, metavar="FILE", help="save a picture of the prediction")
 
+    for command in (forecast, predict):
+        about = "do not raise values to a level that the training data rest on"
+        command.add_argument("--no-floor", dest="floor", action="store_false", help=about)
     for command in (forecast, fit, predict):  # argparse would take -1e-3 and -pi/4 for flags
         command.set_defaults(parser=command)
         about = "where the picture cuts a 3-D field (default: at its surface)"

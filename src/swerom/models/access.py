@@ -15,6 +15,7 @@ from swerom.exceptions import SweromError
 from swerom.models.planning import Query
 from swerom.models.points import point_at, samples_of
 from swerom.models.prediction import require_basis, shown
+from swerom.readers.own_reader import reader_of
 from swerom.readers.source import Options
 from swerom.readers.start import read_history
 from swerom.storage.prediction import Prediction, as_they_are
@@ -44,10 +45,10 @@ def basis(model: "Model") -> xr.Dataset:
     )
 
 
-def encode(model: "Model", snapshots: Any, missing: Any) -> xr.DataArray:
+def encode(model: "Model", snapshots: Any, missing: Any, reader: object) -> xr.DataArray:
     require_basis(model, "reduced state")
     name = str(snapshots) if isinstance(snapshots, str | Path) else "snapshots"
-    options = Options(missing=missing)
+    options = Options(missing=missing, reader=reader_of(reader))
     states, times = read_history(snapshots, name, model.space.layout, limits.SNAPSHOTS, options)
     model.space.require_values(states, name)
     runs = [model.space.encode(states)[0]]
@@ -56,12 +57,14 @@ def encode(model: "Model", snapshots: Any, missing: Any) -> xr.DataArray:
     return z.drop_vars("time") if times is None else z
 
 
-def decode(model: "Model", z: Any) -> xr.Dataset:
+def decode(model: "Model", z: Any, floor: bool) -> xr.Dataset:
     require_basis(model, "reduced state")
     if isinstance(z, xr.Dataset):
         if "z" not in z:
             raise SweromError("the Dataset has no variable z. Get one with `reduced=True`.")
         z = z["z"]
+    if "mode" in [axis.name for axis in getattr(z, "axes", ())]:  # as `to_pandas` leaves it
+        z = xr.DataArray(z)
     if not isinstance(z, xr.DataArray):
         values = np.asarray(z, float)
         z = xr.DataArray(values, dims=("sample", "time", "mode")[-values.ndim :][: values.ndim])
@@ -72,7 +75,7 @@ def decode(model: "Model", z: Any) -> xr.Dataset:
             f"z needs a last axis of {model.rank} modes, but has the shape {z.shape}."
         )
     rows = z.values.reshape(-1, z.shape[-1])
-    flat = shown(model, Query(), np.arange(float(len(rows))), [rows], {}).dataset()
+    flat = shown(model, Query(floor=floor), np.arange(float(len(rows))), [rows], {}).dataset()
     data = flat.drop_dims("time").drop_attrs(deep=False)
     for name, array in flat.data_vars.items():
         if "time" in array.dims:

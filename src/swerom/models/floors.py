@@ -1,11 +1,14 @@
 """A floor that the data rest on and never cross: zero for rain or a tracer, the bed for water."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
+from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
+from swerom.exceptions import warn
 from swerom.storage.grids import FIXED_FIELD
 from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, spread_over
 
@@ -32,6 +35,43 @@ def floor_of(runs: Sequence[Trajectory]) -> Vector | None:
             if touched and _share(runs, span, near) >= RESTING * moving.mean():
                 floor[span] = np.fmax(floor[span], np.minimum(level, lows[span]))
     return floor if np.isfinite(floor).any() else None
+
+
+@dataclass
+class Lift:
+    """Raises states to a floor, in place. It warns once if that is more than mending ripples."""
+
+    floor: Vector
+    far_below: Vector
+    has_warned: bool = False
+
+    def __call__(self, states: Matrix) -> None:
+        if not self.has_warned and (states < self.far_below).any():
+            self.has_warned = True
+            warn(
+                "the model goes far below a level that the training data rest on, and its values"
+                " are raised to that. For its own values, give `floor=False`."
+            )
+        np.maximum(states, self.floor, out=states)
+
+
+def variation_of(space: Space) -> Vector:
+    """For each entry, the root mean square of its variable's variation in training."""
+    variation = np.empty(space.layout.size)
+    for _, span in space.layout.spans():
+        ones = np.zeros((1, space.layout.size))
+        ones[:, span] = 1
+        variation[span] = space.scaling.squares(ones) ** -0.5
+    return variation
+
+
+def only_zeros(floor: Vector, layout: Layout) -> Vector:
+    """Without the floors that are fixed fields."""
+    floor = floor.copy()
+    for _, span in layout.spans():
+        if np.nan_to_num(floor[span], neginf=0).any():
+            floor[span] = -np.inf
+    return floor
 
 
 def floor_under(start: Matrix, floor: Vector, layout: Layout) -> Vector:

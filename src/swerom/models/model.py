@@ -85,6 +85,7 @@ class Model:
         reduced: bool = False,
         missing: Any = (),
         reader: Callable[[Path], object] | str | None = None,
+        floor: bool = True,
     ) -> xr.Dataset:
         """Run the model, by default over its training window and from its first snapshot.
 
@@ -109,22 +110,30 @@ class Model:
             Give the reduced state `z`, over `time` and `mode`, in place of the fields.
         missing, reader
             As for `fit`. `missing` holds for the start and the inputs, and `reader` for the start.
+        floor : bool
+            Raise values to a level that the training data rest on, such as zero for rain.
 
         Returns
         -------
         xarray.Dataset
             Each variable over `time` and its grid; and `NAME_std`, where the error is known.
         """
-        query = Query(until, parameter, start, inputs, times, at, reduced, missing, reader)
+        query = Query(until, parameter, start, inputs, times, at, reduced, missing, reader, floor)
         return prediction(self, query).dataset()
 
-    def encode(self, snapshots: Any, *, missing: Any = ()) -> xr.DataArray:
+    def encode(
+        self,
+        snapshots: Any,
+        *,
+        missing: Any = (),
+        reader: Callable[[Path], object] | str | None = None,
+    ) -> xr.DataArray:
         """The reduced states of snapshots, given as `start` is, over `time` and `mode`."""
-        return access.encode(self, snapshots, missing)
+        return access.encode(self, snapshots, missing, reader)
 
-    def decode(self, z: Any) -> xr.Dataset:
+    def decode(self, z: Any, *, floor: bool = True) -> xr.Dataset:
         """The fields of reduced states, whose last axis is that of the modes."""
-        return access.decode(self, z)
+        return access.decode(self, z, floor)
 
     def operators(self, parameter: Any = None) -> xr.Dataset:
         """Each term's operator at these parameters; by default, those of the first trajectory.

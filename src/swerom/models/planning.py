@@ -46,6 +46,7 @@ class Query(NamedTuple):
     reduced: bool = False
     missing: Any = ()
     reader: Any = None
+    floor: bool = True
 
 
 class Outset(NamedTuple):

@@ -13,7 +13,7 @@ from swerom.exceptions import SweromError, warn
 from swerom.models.course import Course
 from swerom.models.driving import takes_a_new_sign
 from swerom.models.error_bars import Errors, errors_of_samples, is_backtested
-from swerom.models.floors import floor_under
+from swerom.models.floors import Lift, floor_under, only_zeros, variation_of
 from swerom.models.following import following, representatives
 from swerom.models.planning import Planner, Query
 from swerom.models.points import point_at, samples_of
@@ -55,7 +55,7 @@ def prediction(model: "Model", query: Query) -> Prediction:
     _warn_if_few_runs_last(model, leads[-1], all(trained))
     settings = described(model, None if many else point_at(columns, 0))
     floored = replace(model, floor=_floor(planner, courses[0]))
-    answer = shown(floored, query, times, runs, settings, errors)
+    answer = shown(_on_given_fields(floored, courses[0]), query, times, runs, settings, errors)
     if many:
         answer = replace(answer, samples=columns, deviation_of=errors_of)
     return replace(answer, inputs=courses[0].given)
@@ -85,12 +85,13 @@ def shown(
             spread = model.spreads[criterion]
             curves = spread.at(leads, grows=not space.inputs)
             deviations.append(Deviation(curves[:, columns], spread.pattern[entries]))
-    floor = None if model.floor is None else model.floor[entries]
+    floor = model.floor[entries] if model.floor is not None and query.floor else None
+    lift = None if floor is None else Lift(floor, floor - variation_of(space)[entries])
 
     def decode(coordinates: Matrix, out: Matrix) -> None:
         space.decode(coordinates, entries, out)
-        if floor is not None:
-            np.maximum(out, floor, out=out)
+        if lift:
+            lift(out)
 
     return Prediction(layout, times, runs, decode, settings, deviations=deviations, floor=floor)
 
@@ -138,6 +139,23 @@ def _floor(planner: Planner, course: Course) -> Vector | None:
         return model.floor
     start, _ = planner.read_start(len(course.past.times))
     return floor_under(start, model.floor, model.space.layout)
+
+
+def _on_given_fields(model: "Model", course: Course) -> "Model":
+    """A bed that a query gives takes the place of that of training, which was perhaps the floor."""
+    layout = model.space.layout
+    new = {}
+    for own in layout.coordinates:
+        given = course.given.get(own.name)
+        if given and given.is_fixed and given.layout.fields[0].dims == own.dims:
+            values = given.values.reshape(own.values.shape)
+            if not np.array_equal(values, own.values, equal_nan=True):
+                new[own.name] = own._replace(values=values)
+    if not new:
+        return model
+    layout = replace(layout, coordinates=tuple(new.get(c.name, c) for c in layout.coordinates))
+    floor = None if model.floor is None else only_zeros(model.floor, layout)
+    return replace(model, space=replace(model.space, layout=layout), floor=floor)
 
 
 def _limit(model: "Model", courses: Sequence[Course], query: Query) -> str:
