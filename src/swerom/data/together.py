@@ -7,7 +7,8 @@ import numpy as np
 
 from swerom.exceptions import SweromError
 from swerom.reduction.conditions import Signal
-from swerom.storage.alignment import Mismatch, aligned
+from swerom.storage.alignment import aligned
+from swerom.storage.labels import Mismatch
 from swerom.storage.snapshots import Layout, Snapshots, in_memory
 
 

@@ -23,7 +23,7 @@ from swerom.readers.source import Options
 from swerom.readers.start import read_history
 from swerom.reduction.conditions import Signal
 from swerom.reduction.runge_kutta import SAMPLES
-from swerom.storage.alignment import labels_of
+from swerom.storage.labels import labels_of
 from swerom.storage.snapshots import Layout
 
 BEYOND = 0.05  # of an input's trained range: how far it may leave that without a warning

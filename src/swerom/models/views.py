@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from swerom.arrays import Array, Indices
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.storage.alignment import as_words, is_text
+from swerom.storage.labels import as_words, is_text
 from swerom.storage.places import HIDDEN, MESH, is_longitude, mesh_coordinates
 from swerom.storage.snapshots import Coordinate, Field, Layout
 from swerom.storage.ugrid import names_in

@@ -16,7 +16,8 @@ from swerom.readers.layouts import layout_of
 from swerom.readers.openers.spreadsheets import over_points
 from swerom.readers.parts import members_in
 from swerom.readers.source import SPACE_NAMES, Options, Source, Stored
-from swerom.storage.alignment import aligned, labels_of
+from swerom.storage.alignment import aligned
+from swerom.storage.labels import labels_of
 from swerom.storage.snapshots import Coordinate, Field, Layout, in_memory, spread_over
 
 ONE_STATE = Options(dt=1, stepwise=True, headed=True)

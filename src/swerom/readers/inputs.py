@@ -22,8 +22,8 @@ from swerom.readers.openers.spreadsheets import over_points
 from swerom.readers.outliers import outliers_in, pointed_out
 from swerom.readers.source import NAMELESS, Options
 from swerom.reduction.conditions import Signal
-from swerom.storage.alignment import Mismatch, labels_of
 from swerom.storage.calendars import in_units_of, reckoning
+from swerom.storage.labels import Mismatch, labels_of
 from swerom.storage.snapshots import Field, Layout, Snapshots
 
 UNNAMED = "input"

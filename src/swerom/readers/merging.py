@@ -16,8 +16,9 @@ from swerom.readers.layouts import legal
 from swerom.readers.listing import NUMBER
 from swerom.readers.rounding import evened
 from swerom.readers.source import NAMELESS, Slab, Stored
-from swerom.storage.alignment import Mismatch, paired, reordered
+from swerom.storage.alignment import paired, reordered
 from swerom.storage.grids import same_values
+from swerom.storage.labels import Mismatch
 from swerom.storage.snapshots import Coordinate, Field, Layout
 
 ONE_RUN = 'Name the files of one run with a quoted pattern, such as "out_*.nc".'

@@ -24,7 +24,8 @@ from swerom.readers.parts import is_listed
 from swerom.readers.selection import Selection, select
 from swerom.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.readers.summary import describe
-from swerom.storage.alignment import Mismatch, paired
+from swerom.storage.alignment import paired
+from swerom.storage.labels import Mismatch
 from swerom.storage.snapshots import Layout
 
 log = logging.getLogger("swerom")

@@ -18,7 +18,8 @@ from swerom.readers.openers.spreadsheets import over_points
 from swerom.readers.parts import Parts, read_parts
 from swerom.readers.selection import Selection
 from swerom.readers.source import NAMELESS, NoSnapshots, Options, Source, Stored, base_name
-from swerom.storage.alignment import Mismatch, aligned
+from swerom.storage.alignment import aligned
+from swerom.storage.labels import Mismatch
 from swerom.storage.snapshots import COMPLEX_PART, Field, Layout, in_memory
 
 

@@ -16,7 +16,7 @@ from swerom.readers.copying import Origin
 from swerom.readers.fixed import Timeless, read_timeless, variable_of
 from swerom.readers.formats import reading
 from swerom.readers.measures import measure_of
-from swerom.storage.alignment import Mismatch
+from swerom.storage.labels import Mismatch
 from swerom.storage.snapshots import Field, Layout, Snapshots
 
 LIGHTEST = 1e-12  # of the largest weight. A point of none, such as a pole, still has to be decoded

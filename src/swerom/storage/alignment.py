@@ -5,30 +5,32 @@ Only what has no label on one side is paired by position. Starts, inputs, fixed 
 the files of a run and the runs of a fit all pass through here.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy  # which loads `spatial` only when it is used
-from numpy.typing import NDArray
 
-from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector
-from swerom.exceptions import SweromError, some_of
+from swerom.arrays import BLOCK_VALUES, Array, Indices
+from swerom.exceptions import some_of
 from swerom.storage.calendars import in_units_of
-from swerom.storage.grids import FIXED_FIELD, SAME_PLACE
-from swerom.storage.places import direction, mesh_coordinates
+from swerom.storage.grids import FIXED_FIELD
+from swerom.storage.labels import (
+    Mismatch,
+    comparable,
+    is_index,
+    is_text,
+    labels_of,
+    nearest_points,
+    on_one_scale,
+    twins,
+)
+from swerom.storage.places import direction
 from swerom.storage.snapshots import Coordinate, Field, Layout, Snapshots, spread_over
 
 # An attribute of a variable that goes by a number, as Exodus's vals_nod_var1 does.
 STANDS_FOR = "stands_for"
-
-
-class Mismatch(SweromError):
-    """Why data cannot be paired, such as "u is in cm, not m". The caller says which data."""
 
 
 class Pair(NamedTuple):
@@ -76,25 +78,6 @@ def reordered(values: Array, field: Field, entries: Indices | None) -> Array:
     return rows.reshape(len(rows), *field.shape)
 
 
-def labels_of(layout: Layout, field: Field) -> dict[str, Coordinate]:
-    """What tells a field's points apart, by name. A fixed field may differ between runs."""
-    labels = {each.name: each for each in mesh_coordinates(layout, field)}
-    for each in layout.coordinates:
-        if each.dims and set(each.dims) <= set(field.dims) and FIXED_FIELD not in each.attrs:
-            labels[each.name] = each
-    return labels
-
-
-def is_text(label: Coordinate) -> bool:
-    return np.asarray(label.values).dtype.kind in "OSU"
-
-
-def as_words(values: NDArray[Any]) -> NDArray[np.str_]:
-    """Names as they compare, whether a file held them as text or as padded bytes."""
-    cells = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values.flat)
-    return np.array([cell.partition("\0")[0].strip() for cell in cells]).reshape(values.shape)
-
-
 def _require_one_quantity(given: Field, expected: Field) -> None:
     for key, verb in (("units", "is in"), (STANDS_FOR, "stands for")):
         if key in given.attrs and key in expected.attrs:
@@ -115,36 +98,22 @@ def _entries(given: Field, layout: Layout, expected: Field, grid: Layout) -> Ind
         return None
     ours, theirs = [], []
     for own, other in labels:
-        own_places, places = _on_one_scale(own, other)
+        own_places, places = on_one_scale(own, other)
         ours.append(spread_over(own._replace(values=own_places), given).ravel())
         theirs.append(spread_over(other._replace(values=places), expected).ravel())
     names = some_of([own.name for own, _ in labels])
-    return _nearest(np.transpose(ours), np.transpose(theirs), names)
-
-
-def _nearest(ours: Matrix, theirs: Matrix, names: str) -> Indices | None:
-    """Our point at each of theirs. Far from the origin, neighbours too are within SAME_PLACE."""
-    distances, entries = scipy.spatial.KDTree(ours).query(theirs, p=np.inf)
-    if distances.max() > SAME_PLACE:
-        raise Mismatch(f"its points have other combinations of {names}")
-    if len(np.unique(entries)) == len(entries):
-        return None if (np.diff(entries) > 0).all() else entries
-    if all(len(np.unique(points, axis=0)) == len(points) for points in (ours, theirs)):
-        raise Mismatch(f"its points lie at other values of {names}")
-    if np.abs(ours - theirs).max() <= SAME_PLACE:  # some coincide, but all come in step
-        return None
-    raise Mismatch(f"its points come in another order, and {names} cannot tell them all apart")
+    return nearest_points(np.transpose(ours), np.transpose(theirs), names)
 
 
 def _shared_labels(
     given: Field, ours: dict[str, Coordinate], expected: Field, theirs: dict[str, Coordinate]
 ) -> list[tuple[Coordinate, Coordinate]]:
     """Labels that mean the same. They cover every axis: one that has none gets its indices."""
-    ours = {name: _plain(label) for name, label in ours.items()}
-    theirs = {name: _plain(label) for name, label in theirs.items()}
+    ours = {name: comparable(label) for name, label in ours.items()}
+    theirs = {name: comparable(label) for name, label in theirs.items()}
     for name in ours.keys() & theirs.keys():
         words, numbers = sorted((ours[name], theirs[name]), key=is_text, reverse=True)
-        if is_text(words) and not is_text(numbers) and not _is_index(numbers):
+        if is_text(words) and not is_text(numbers) and not is_index(numbers):
             raise Mismatch(f"its coordinate {name} has other values")
     shared = [
         (own, theirs[name])
@@ -168,7 +137,7 @@ def _shared_labels(
         own_labels = [label for label in ours.values() if label.dims == (dim,)]
         labels = [label for label in theirs.values() if label.dims == (other,)]
         indices = Coordinate(dim, (dim,), np.arange(rest[dim]), {})
-        shared.append(_twins(own_labels, labels) or (indices, indices._replace(dims=(other,))))
+        shared.append(twins(own_labels, labels) or (indices, indices._replace(dims=(other,))))
     return shared
 
 
@@ -176,45 +145,11 @@ def _direction(dim: str, labels: dict[str, Coordinate]) -> str:
     return direction(labels.get(dim) or Coordinate(dim, (dim,), np.zeros(0), {}))
 
 
-def _plain(label: Coordinate) -> Coordinate:
-    """Station "3" in one file is station 3 in another."""
-    if not is_text(label):
-        return label
-    words = as_words(label.values)
-    for kind in (np.int64, np.float64):
-        with suppress(ValueError, OverflowError):
-            return label._replace(values=words.astype(kind))
-    return label._replace(values=words)
-
-
 def _axes_without(field: Field, labels: Sequence[Coordinate]) -> dict[str, int]:
     """The lengths of those that none of these labels runs along. One point makes no axis."""
     labelled = {dim for label in labels for dim in label.dims}
     axes = zip(field.dims, field.shape, strict=True)
     return {dim: length for dim, length in axes if dim not in labelled and length > 1}
-
-
-def _twins(
-    ours: Sequence[Coordinate], theirs: Sequence[Coordinate]
-) -> tuple[Coordinate, Coordinate] | None:
-    """Two labels of an axis that differ only in their names, as `lat` and `latitude` may."""
-    mismatch = None
-    for own, other in itertools.product(ours, theirs):
-        if is_text(own) == is_text(other):
-            try:
-                _on_one_scale(own, other)
-                return own, other
-            except Mismatch as error:
-                if not _is_index(own) and not _is_index(other):
-                    mismatch = mismatch or error
-    if mismatch:
-        raise mismatch
-    return None
-
-
-def _is_index(label: Coordinate) -> bool:
-    """It only counts the points, and so says nothing against another label."""
-    return label.values.dtype.kind in "iu" and (label.values == np.arange(label.values.size)).all()
 
 
 def _are_in_step(own: Coordinate, given: Field, other: Coordinate, expected: Field) -> bool:
@@ -228,34 +163,6 @@ def _place_in(field: Field, label: Coordinate) -> list[tuple[int, int]]:
     """The length of each of the label's axes, and its stride through the field."""
     axes = (field.dims.index(dim) for dim in label.dims)
     return [(field.shape[k], math.prod(field.shape[k + 1 :])) for k in axes if field.shape[k] > 1]
-
-
-def _on_one_scale(own: Coordinate, other: Coordinate) -> tuple[Array, Array]:
-    """Both as numbers, which lie within SAME_PLACE of each other where they mean one place."""
-    if is_text(own):
-        known = np.unique(other.values)
-        if strange := np.setdiff1d(own.values, known).tolist():
-            lacking = np.setdiff1d(known, own.values).tolist() or known.tolist()
-            raise Mismatch(f"it has {some_of(strange)} in place of {some_of(lacking)}")
-        return np.searchsorted(known, own.values) * 1.0, np.searchsorted(known, other.values) * 1.0
-    if _are_numbers_of_things(own, other) and not np.isin(own.values, other.values).all():
-        raise Mismatch(f"its coordinate {own.name} has other values")
-    size = np.nanmax(np.abs(other.values)) or 1
-    # A missing coordinate is a place of its own, beyond all others.
-    ours, theirs = (np.nan_to_num(np.divide(c.values, size), nan=2) for c in (own, other))
-    if not _are_among(ours.ravel(), theirs.ravel()):
-        raise Mismatch(f"its coordinate {own.name} has other values")
-    return ours, theirs
-
-
-def _are_numbers_of_things(*labels: Coordinate) -> bool:
-    """Gauge 11447650 is not nearly gauge 11447651."""
-    return all(np.asarray(label.values).dtype.kind in "iu" for label in labels)
-
-
-def _are_among(values: Vector, known: Vector) -> bool:
-    distances, _ = scipy.spatial.KDTree(np.unique(known)[:, None]).query(values[:, None])
-    return bool(distances.max() <= SAME_PLACE)
 
 
 def _with_fixed_fields(expected: Layout, given: Layout) -> Layout:

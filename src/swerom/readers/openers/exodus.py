@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from swerom.readers.source import Options, Source, Stored
-from swerom.storage.alignment import STANDS_FOR, as_words
+from swerom.storage.alignment import STANDS_FOR
+from swerom.storage.labels import as_words
 
 CLOCK = "time_whole"
 PLACES = ("coordx", "coordy", "coordz")
