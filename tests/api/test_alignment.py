@@ -313,3 +313,10 @@ def test_times_in_minutes_are_paired_with_times_in_seconds():
         level.assign_coords(time=minutes), inputs=rain.assign_coords(time=seconds), **ONE_MODE
     )
     assert model.summary["training_error"] < 1e-10
+
+
+def test_a_gauge_is_not_taken_for_the_one_with_the_next_number():
+    ids = 11447650 + 5 * np.arange(16)
+    model = swerom.fit(wave(0.1).assign_coords(x=ids), form="linear", rank=4)
+    with pytest.raises(swerom.SweromError, match="x has other values"):
+        model.predict(start=wave(0.1).assign_coords(x=(ids + 1).astype(str)))

@@ -1,5 +1,7 @@
 """What a user gives is used as given."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -195,4 +197,7 @@ def test_a_result_holds_the_bed_that_was_given():
     beds = [xr.DataArray(np.sin(RING + k), {"x": RING}) for k in range(3)]
     runs = [xr.Dataset({"u": wave(0.1) + STEPS[:, None] * b.values, "bed": b}) for b in beds]
     model = swerom.fit(runs, inputs="bed", form="linear", rank=4)
-    assert distance(model.predict(inputs={"bed": beds[2][::-1]}).bed, beds[2].values) == 0
+    result = model.predict(inputs={"bed": beds[2][::-1]})
+    assert distance(result.bed, beds[2].values) == 0
+    on_its_bed = replace(model, floor=beds[0].values + 5)
+    assert on_its_bed.predict(inputs={"bed": beds[2]}).u.equals(result.u)

@@ -131,3 +131,10 @@ def test_the_interpolated_form_says_that_it_cannot_tell_two_starts_apart():
     with pytest.warns(swerom.SweromWarning, match="have different starts"):
         runs = [*map(wave, NUS), wave(NUS[3], 0.9)]
         swerom.fit(runs, parameters=[*NUS, NUS[3]], form="interpolated")
+
+
+def test_points_that_are_lost_early_are_gaps_and_end_no_run():
+    broken = wave(NUS[5]).copy()
+    broken[15:, :9] = np.nan
+    with pytest.raises(swerom.SweromError, match="Fill the gaps"):
+        fitted(broken)

@@ -318,6 +318,14 @@ def test_files_that_are_reached_in_roundabout_ways_are_copied_and_in_the_key(stu
 
 
 @pytest.mark.slow
+def test_a_space_in_the_projects_path_does_not_split_a_shell_line(study):
+    study.write({"s.sh": script("write $1 run.csv")})
+    study.solvers(e={"command": ["sh", "-c", "sh ./s.sh {n}"]})
+    study.snapshots()
+    assert study.first("e") == 2
+
+
+@pytest.mark.slow
 def test_a_case_folder_may_be_the_output_and_an_editor_may_open_its_files(study):
     body = f"touch '{study.root}/case/.deck.swp'; write $(cat case/deck) case/run.csv"
     study.write({"s.sh": script(body), "case/deck": "7"})
