@@ -42,7 +42,7 @@ def test_nothing_outlives_a_time_limit_or_a_solver_that_ends(study, pids, monkey
     temporary = study.root / ("a long name " * 12)  # too long for a socket
     temporary.mkdir()
     monkeypatch.setenv("TMPDIR", str(temporary))
-    last_words = "trap 'sleep 0.2; echo tidied up; exit' TERM\n"
+    last_words = "trap 'sleep 0.2 && echo tidied up; exit' TERM\n"
     study.write(
         {
             "hangs.sh": script(f"{last_words}{brood(pids)}set +e; wait"),

@@ -74,22 +74,29 @@ def _reap() -> dict[int, int]:
 
 
 def _end_all(session: int) -> None:
-    """Again and again, since a process may start another as it goes."""
+    """Parents are asked first, so that a script hears of it before its children end.
+
+    What it then starts to tidy up is left alone, until the time of grace is over.
+    """
     deadline = time.monotonic() + GRACE
-    asked: set[psutil.Process] = set()
+    for process in sorted(_survivors(session), key=_birth):
+        with suppress(psutil.Error):
+            process.terminate()
     beyond_us: set[psutil.Process] = set()  # another user's, as under sudo
     while left := _survivors(session) - beyond_us:
-        for process in left:
+        for process in left if time.monotonic() > deadline else ():
             try:
-                if time.monotonic() > deadline:
-                    process.kill()
-                elif process not in asked:
-                    process.terminate()
+                process.kill()
             except psutil.Error:
                 beyond_us.add(process)
-        asked |= left
         time.sleep(PAUSE)
     _reap()
+
+
+def _birth(process: psutil.Process) -> tuple[float, int]:
+    with suppress(psutil.Error):
+        return process.create_time(), process.pid
+    return 0, process.pid  # it has just ended
 
 
 def _survivors(session: int) -> set[psutil.Process]:
