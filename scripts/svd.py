@@ -3,7 +3,7 @@
 from typing import Any
 
 from swerom.data.files import get_root, put_space
-from swerom.data.peers import Sample, Usual, compared
+from swerom.data.peers import Signature, Usual, compared
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Training, require_enough
@@ -27,7 +27,7 @@ def main(
         settings["usual"] = usual = Usual.of(runs, comparison["keeps_zeros"])
         names = [origin["source"] for origin in origins]
         runs = compared(runs, names, usual)
-        settings["samples"] = list(map(Sample.of, runs, names))
+        settings["signatures"] = list(map(Signature.of, runs, names))
     runs = [run.between(None, until) for run in runs]
     if scaling["scale"]:
         require_enough(runs, [origin["source"] for origin in origins], rank=1)

@@ -36,7 +36,7 @@ class Usual(NamedTuple):
         return cls(duration, bool(mostly_zeros), fading)
 
 
-class Sample(NamedTuple):
+class Signature(NamedTuple):
     """Enough of a run to know it again."""
 
     name: str
@@ -44,7 +44,7 @@ class Sample(NamedTuple):
     digest: str
 
     @classmethod
-    def of(cls, run: Trajectory, name: str) -> "Sample":
+    def of(cls, run: Trajectory, name: str) -> "Signature":
         digest = hashlib.sha256()
         for k in np.linspace(0, len(run.times) - 1, SAMPLED, dtype=int):
             digest.update(run[k : k + 1].states.tobytes())
@@ -52,7 +52,7 @@ class Sample(NamedTuple):
 
 
 def compared(
-    runs: Sequence[Trajectory], names: Sequence[str], usual: Usual, others: Sequence[Sample] = ()
+    runs: Sequence[Trajectory], names: Sequence[str], usual: Usual, others: Sequence[Signature] = ()
 ) -> list[Trajectory]:
     """The runs without their padding. A warning names each that stands out."""
     kept = [without_padding(run, usual) for run in runs]
@@ -82,7 +82,7 @@ def compared(
             " are, so leave out any that went wrong. If none did, give `missing=none`."
         )
     if varying([*(other.point for other in others), *(r.conditions.parameters for r in runs)]):
-        _warn_of_twins(list(map(Sample.of, kept, names)), others)
+        _warn_of_twins(list(map(Signature.of, kept, names)), others)
     return kept
 
 
@@ -128,14 +128,14 @@ def _zero_at_end(run: Trajectory) -> list[str]:
     return [name for name, span in run.layout.quantities() if not last[span].any()]
 
 
-def _warn_of_twins(samples: Sequence[Sample], others: Sequence[Sample]) -> None:
+def _warn_of_twins(signatures: Sequence[Signature], others: Sequence[Signature]) -> None:
     """Equal runs at different parameters mean that the parameters never reached the solver."""
     firsts = {other.digest: other for other in reversed(others)}
     twins = []
-    for sample in samples:
-        first = firsts.setdefault(sample.digest, sample)
-        if differing := varying([first.point, sample.point]):
-            twins.append(f"{sample.name} equals {first.name}, at another {differing[0]}")
+    for signature in signatures:
+        first = firsts.setdefault(signature.digest, signature)
+        if differing := varying([first.point, signature.point]):
+            twins.append(f"{signature.name} equals {first.name}, at another {differing[0]}")
     if twins:
         warn(
             f"{some_of(twins, 1)}. Does the solver use that parameter, and write each run to a file"

@@ -9,7 +9,7 @@ import numpy as np
 
 from swerom.data.files import get_inputs, get_space
 from swerom.data.inputs import input_spaces
-from swerom.data.peers import Sample, Usual, compared, without_padding
+from swerom.data.peers import Signature, Usual, compared, without_padding
 from swerom.data.space import Space
 from swerom.data.together import inputs_like, layouts_of, on_one_grid
 from swerom.data.trajectory import Trajectory
@@ -58,7 +58,7 @@ def read_for(
     if not warns:
         return [without_padding(run, usual) for run in runs]
     names = [origin_of(path)["source"] for path in paths]
-    return compared(runs, names, usual, [Sample(*sample) for sample in known["samples"]])
+    return compared(runs, names, usual, [Signature(*each) for each in known["signatures"]])
 
 
 def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -> Trajectory:
