@@ -70,6 +70,7 @@ rule implicit_svd:
         script="scripts/svd.py",
         until=None,
         scaling=plan.scaling,
+        comparison=plan.comparison,
     run:
         perform(input, output, params, wildcards, log)
 
