@@ -7,7 +7,8 @@ import sys
 import psutil
 import pytest
 
-from tests.workflow.solvers import Study, eventually, living, script
+from tests.project import Project
+from tests.workflow.solvers import SWEROM, Study, eventually, living, script
 
 INTERRUPTIBLE = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
 
@@ -92,9 +93,13 @@ def test_only_the_end_of_a_log_is_read(study):
     """The log has a hole of 2 GB, which takes no room on disk."""
     code = "import os; os.lseek(1, 2**31, 0); os.write(1, b'\\nlast words'); exit(3)"
     study.solvers(e={"command": [sys.executable, "-c", code]})
-    process = study.start("snapshots")
-    output = process.stdout.read()
-    _, _, usage = os.wait4(process.pid, 0)
+    # A process inherits its parent's peak of memory, so a small one stands between.
+    measure = (
+        "import resource, subprocess, sys; subprocess.run([sys.executable, *sys.argv[1:]]);"
+        " print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    arguments = ("snapshots", "--configfile", "study.yaml")
+    output = Project(study.root).run(*arguments, command=("-c", measure, *SWEROM)).output
     unit = 1 if psutil.MACOS else 1024
     assert "exit code 3" in output and "\n    last words" in output
-    assert usage.ru_maxrss * unit < 2**30
+    assert int(output.split()[-1]) * unit < 2**30
