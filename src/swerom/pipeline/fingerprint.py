@@ -4,7 +4,7 @@ import ast
 import hashlib
 import importlib.metadata
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -39,6 +39,22 @@ def states(paths: Iterable[Path]) -> dict[Path, State]:
                 raise changed(path)
             _seen[path] = state, file_digest(path)
     return found
+
+
+def watched(files: Collection[Path], relist: Callable[[], None]) -> Callable[[], None]:
+    """A check that fails once one of the files is written to. `relist` fails if any come or go."""
+
+    def look() -> dict[Path, State]:
+        relist()
+        return states(files)
+
+    before = look()
+
+    def require_unchanged() -> None:
+        if written := [path for path, state in look().items() if state != before[path]]:
+            raise changed(written[0])
+
+    return require_unchanged
 
 
 def changed(path: str | Path) -> SweromError:

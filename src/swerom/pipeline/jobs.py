@@ -8,7 +8,7 @@ from typing import Any
 from swerom.exceptions import SweromError
 from swerom.pipeline import records
 from swerom.pipeline.arguments import Given
-from swerom.pipeline.fingerprint import changed, file_digest, states
+from swerom.pipeline.fingerprint import file_digest, watched
 from swerom.pipeline.keys import Job, Keys, paths_in
 from swerom.pipeline.runs.lifeline import Lifeline
 from swerom.pipeline.solver import Call, solve
@@ -61,19 +61,17 @@ def _checked(job: Job, outputs: Mapping[str, Any], keys: Keys) -> tuple[str, lis
 def _unchanged(job: Job, sources: set[Path], outputs: list[str]) -> Iterator[None]:
     """Data or code that is edited after planning must not be cached under the planned key."""
 
-    def look() -> dict[Path, Any]:
+    def relist() -> None:
         for given in job.named():
             if isinstance(given, Given):
                 given.require_same_files()
-        return states(sources)
 
-    before = look()
+    require_unchanged = watched(sources, relist)
     try:
         yield
     finally:  # also after a failure, which the edit would explain
         try:
-            if written := [path for path, state in look().items() if state != before[path]]:
-                raise changed(written[0])
+            require_unchanged()
         except SweromError:
             for path in outputs:
                 Path(path).unlink(missing_ok=True)

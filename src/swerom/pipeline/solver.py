@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swerom.exceptions import SweromError, some_of
-from swerom.pipeline.fingerprint import changed, states
+from swerom.pipeline.fingerprint import watched
 from swerom.pipeline.runs import supervisor
 from swerom.pipeline.runs.command import filled, paths_named, values_of
 from swerom.pipeline.runs.lifeline import Lifeline
@@ -44,7 +44,7 @@ class Call(NamedTuple):
     output: str
     threads: int
     time_limit: float | None  # in seconds
-    shared: Sequence[str] = ()
+    shared: Sequence[str]
 
     @property
     def reach(self) -> Reach:
@@ -63,14 +63,14 @@ class Call(NamedTuple):
         }
 
 
-def solve(call: Call, mark: str, log: str, lifeline: Lifeline | None = None) -> None:
+def solve(call: Call, mark: str, log: str, lifeline: Lifeline) -> None:
     """The mark is written last. A run that fails leaves nothing but its log."""
     run = Path(mark).parent
     try:
         with locked(run):  # a cluster may still be at work on it, for a workflow that was killed
             if not Path(mark).exists():
                 with _emptied(run), _originals_unchanged(call.reach):
-                    _solve(call, Workspace(run.resolve(), call.reach), log, lifeline or Lifeline())
+                    _solve(call, Workspace(run.resolve(), call.reach), log, lifeline)
                 record = {"command": call.command, "parameters": call.point, "key_form": 2}
                 write_text(mark, json.dumps(record))
     except OSError as error:
@@ -107,20 +107,14 @@ def _emptied(run: Path) -> Iterator[None]:
 @contextmanager
 def _originals_unchanged(reach: Reach) -> Iterator[None]:
     """A solver may hold an absolute path of its own, and a user may edit while it runs."""
-
-    def look() -> dict[Path, tuple[int, ...]]:
-        reach.require_same_files()
-        return states(reach.files)
-
     advice = "If the solver wrote there by an absolute path, make that path relative first."
-    reach.content()  # the digests that `states` holds the files to
-    before = look()
+    reach.content()  # the digests that the files are held to
+    require_unchanged = watched(reach.files, reach.require_same_files)
     try:
         yield
     finally:  # also after a failure, which the change would explain
         try:
-            if written := [path for path, state in look().items() if state != before[path]]:
-                raise changed(written[0])
+            require_unchanged()
         except SweromError as error:
             raise SweromError(f"{error} {advice}") from error
 
