@@ -68,8 +68,7 @@ def compared(
             )
         elif usual.duration and reach_of(run.times) < usual.duration:
             short.append(f"{name} at t = {end}")
-        odd = [variable for variable in _zero_at_end(run) if variable not in usual.fading]
-        if odd:
+        if odd := _odd_zeros(run, usual):
             zeros.append(f"{some_of(odd)} of {name}")
     if short:
         warn(
@@ -120,6 +119,12 @@ def _meant_duration(runs: Sequence[Trajectory]) -> float | None:
     if np.isclose(durations, usual).mean() > 0.5:
         return usual
     return max(durations) if varying([run.conditions.parameters for run in runs]) else None
+
+
+def _odd_zeros(run: Trajectory, usual: Usual) -> list[str]:
+    if len(usual.fading) == len(run.layout.quantities()):  # so nothing need be read
+        return []
+    return [name for name in _zero_at_end(run) if name not in usual.fading]
 
 
 def _zero_at_end(run: Trajectory) -> list[str]:

@@ -74,8 +74,8 @@ def as_signal(given: Given, layout: Layout, start: float, end: float, cadence: C
     if isinstance(given, Signal):
         return given
     count = max(1, math.ceil(SAMPLES * (end - start) / cadence.step - SLACK))
-    clock = np.r_[start + np.arange(count) * cadence.step / SAMPLES, end]
-    values = sampled(given, np.unique(clock))
+    clock = np.unique(np.r_[start + np.arange(count) * cadence.step / SAMPLES, end])
+    values = sampled(given, clock)
     if values[0].size != layout.size:
         raise SweromError(
             f"the function for the input {layout.fields[0].name} gives {values[0].size} values,"
@@ -83,8 +83,8 @@ def as_signal(given: Given, layout: Layout, start: float, end: float, cadence: C
         )
     values = values.reshape(len(values), -1)
     if (order := _order_in(given(start), layout)) is None:
-        return Signal(np.unique(clock), values, layout, given)
-    return Signal(np.unique(clock), values[:, order], layout, lambda t: np.ravel(given(t))[order])
+        return Signal(clock, values, layout, given)
+    return Signal(clock, values[:, order], layout, lambda t: np.ravel(given(t))[order])
 
 
 def _order_in(value: Any, layout: Layout) -> Indices | None:

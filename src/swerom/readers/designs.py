@@ -54,8 +54,8 @@ def read_design(path: Path, chosen: Sequence[str] = (), known: Collection[str] =
         warn(f"{path}: {notation.doubt}")
     design: Design = {}
     for name, k in places.items():
-        if name == FILE and not all(is_value(cells[k]) for _, cells in rows):
-            design[name] = [cells[k] for _, cells in rows]
+        if name == FILE and not all(map(is_value, texts[k])):
+            design[name] = texts[k]
         else:
             design[name] = [_number(path, row, k, notation.decimal) for row in rows]
     for name in [name for name in design if not chosen and name not in known]:

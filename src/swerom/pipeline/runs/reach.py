@@ -146,8 +146,9 @@ class Reach:
 
     def _is_old_result(self, name: Path) -> bool:
         """It must not pass for the run's. But a solver may write into a folder that it is given."""
-        is_case = self.source(name) in self._declared and self.source(name).is_dir()
-        return name in (Path(self.output), Path(MARK)) and not is_case
+        if name not in (Path(self.output), Path(MARK)):
+            return False
+        return not (self.source(name) in self._declared and self.source(name).is_dir())
 
     def _walked(self) -> Sources:
         try:
