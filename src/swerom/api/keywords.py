@@ -148,7 +148,7 @@ class Keywords:
             dependence = dependence_of(points, self.coefficients, self.degree)
             inputs = self._inputs(read, names)
             whole = list(map(Trajectory, read, map(Conditions, points, inputs)))
-            keeps_zeros = "none" in first.origin.options.marks[1]
+            keeps_zeros = first.origin.options.takes_all_as_data
             whole = compared(whole, names, Usual.of(whole, keeps_zeros))
             kept = [len(run.times) - math.ceil(self.holdout * len(run.times)) for run in whole]
             runs = [run[:count] for run, count in zip(whole, kept, strict=True)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError
-from swerom.models.points import columns_of, numbers, point_at
+from swerom.models.points import columns_of, holds_text, numbers, point_at
 from swerom.readers.designs import FILE, LABEL, table_in
 from swerom.readers.pairing import names_any, rows_for, warn_of_shell_order
 from swerom.reduction.conditions import Point
@@ -25,9 +25,7 @@ class Parameters(NamedTuple):
         """`unnamed` is the name that bare values get."""
         columns = {} if given is None else columns_of(given, [unnamed], "parameters")
         files = []
-        if FILE in columns and all(
-            isinstance(cell, str | Path) for cell in np.ravel(columns[FILE])
-        ):
+        if FILE in columns and holds_text(columns[FILE]):
             files = list(map(str, np.ravel(columns.pop(FILE))))
         labels = list(map(str, columns.pop(LABEL, [])))
         values = {name: numbers(column, name).ravel() for name, column in columns.items()}

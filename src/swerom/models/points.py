@@ -25,9 +25,9 @@ def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
     """
     if table := table_in(given):
         return dict(read_design(*table, known=names))
-    columns = with_file_key(_columns_in(given, names, keyword), _is_text)
+    columns = with_file_key(_columns_in(given, names, keyword), holds_text)
     for index in _indexes_of(given):
-        if _is_text(index) and list(index) != list(columns):
+        if holds_text(index) and list(index) != list(columns):
             is_file = FILE_HEADINGS.fullmatch(str(index.name))
             columns.setdefault(FILE if is_file else LABEL, list(index))
     return columns
@@ -40,7 +40,7 @@ def _indexes_of(given: Any) -> list[Any]:
     return [given.index] if hasattr(given, "iloc") else []
 
 
-def _is_text(column: Any) -> bool:
+def holds_text(column: Any) -> bool:
     return all(isinstance(cell, str | Path) for cell in np.ravel(column))
 
 

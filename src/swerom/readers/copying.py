@@ -112,7 +112,7 @@ def write_run(
     copy, mended = allocate(layout, times), np.zeros(2, int)
     for (given, parts, census), field, take in outputs:
         gaps = _copy(renumbered(parts, places), take, copy.arrays[field.name])
-        if "none" not in run.options.marks[1] and not run.options.verbatim:
+        if not run.options.takes_all_as_data and not run.options.verbatim:
             ends = (census.low, census.high) if take is _real else census.imaginary * [[-1], [1]]
             repairs += _without_outliers(copy, field, gaps, *(end[rows] for end in ends))
         try:
@@ -160,7 +160,7 @@ def _surveyed(run: Parts, name: str, inside: NDArray[np.bool_]) -> list[Surveyed
     for field, parts in zip(run.layout.fields, run.parts, strict=True):
         parts = renumbered(parts, np.where(inside, np.arange(run.length), -1))
         census = census_of(parts, run.length)
-        if "none" not in run.options.marks[1]:
+        if not run.options.takes_all_as_data:
             parts, census, doubts = unmarked(parts, census, field.name, run.options.verbatim)
             for doubt in doubts:
                 warn(f"{name}: {doubt}")

@@ -47,7 +47,7 @@ def read_inputs(sources: Sequence[Source], run: Snapshots, origin: Origin) -> di
             (field,) = signal.layout.fields
             layout = replace(signal.layout, fields=(field._replace(name=name),), time_attrs=attrs)
             inputs[name] = _along_the_grid(replace(signal, layout=layout), origin.layout)
-            if "none" not in origin.options.marks[1]:
+            if not origin.options.takes_all_as_data:
                 _point_out_outliers(inputs[name])
     require_cover(inputs, run.times, attrs)
     return dict(sorted(inputs.items()))

@@ -19,7 +19,7 @@ from swerom.readers.source import (
     composed,
 )
 from swerom.storage.grids import FIXED_FIELD
-from swerom.storage.places import COMPONENT, is_topology
+from swerom.storage.places import COMPONENT, is_monotonic, is_topology
 from swerom.storage.references import MESH_PARTS, REFERENCES, referred_to
 from swerom.storage.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 
@@ -90,17 +90,14 @@ def _name_axes(shape: tuple[int, ...], others: Mapping[str, Stored]) -> tuple[st
             n for n, a in others.items() if a.is_vector and a.size == length > 1 and a.is_numeric
         ]
         spatial = [name for name in fits if name.lower() in SPACE_NAMES]
-        fits = spatial or [name for name in fits if _is_monotonic(others[name])]
+        fits = spatial or [
+            name for name in fits if is_monotonic(others[name].values().real.ravel())
+        ]
         dims.append(fits[0] if len(fits) == 1 and shape.count(length) == 1 else f"dim_{axis}")
         # Equal axes may go by either name, and y usually comes first.
         if len(spatial) == shape.count(length) > 1 and _are_equal([others[n] for n in spatial]):
             dims[-1] = sorted(spatial)[::-1][shape[:axis].count(length)]
     return tuple(dims)
-
-
-def _is_monotonic(array: Stored) -> bool:
-    steps = np.diff(np.real(array.values()).ravel().astype(float))
-    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _are_equal(arrays: list[Stored]) -> bool:

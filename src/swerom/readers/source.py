@@ -172,6 +172,11 @@ class Options:
                 raise SweromError(f"`missing` takes numbers and words, not {mark!r}.") from error
         return numbers, words
 
+    @property
+    def takes_all_as_data(self) -> bool:
+        """`missing=none`: no value is suspected of being a mark, an outlier or padding."""
+        return "none" in self.marks[1]
+
 
 @dataclass(frozen=True)
 class Source:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.arrays import Matrix
+from swerom.arrays import Matrix, Vector
 from swerom.storage.shapes import corners_of
 from swerom.storage.snapshots import Coordinate, Field, Layout
 
@@ -136,11 +136,16 @@ def axis_of(layout: Layout, field: Field, dim: str) -> Coordinate:
     """The coordinate of a dimension; or its indices, unless it has numbers that rise or fall."""
     for each in layout.coordinates:
         if each.dims == (dim,) == (each.name,) and is_numeric(each):
-            steps = np.diff(values := np.asarray(each.values, float))
-            if (steps > 0).all() or (steps < 0).all():
+            values = np.asarray(each.values, float)
+            if is_monotonic(values):
                 return each._replace(values=values)
     indices = np.arange(field.shape[field.dims.index(dim)], dtype=float)
     return Coordinate(dim, (dim,), indices, {"units": "index"})
+
+
+def is_monotonic(values: Vector) -> bool:
+    steps = np.diff(values.astype(float))
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def direction(coordinate: Coordinate) -> str:

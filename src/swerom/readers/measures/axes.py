@@ -12,7 +12,14 @@ from swerom.readers.measures.sphere import (
     require_true_areas,
     shortest,
 )
-from swerom.storage.places import END_TO_END, angle_unit, axis_of, direction, is_numeric
+from swerom.storage.places import (
+    END_TO_END,
+    angle_unit,
+    axis_of,
+    direction,
+    is_monotonic,
+    is_numeric,
+)
 from swerom.storage.snapshots import Coordinate, Field, Layout
 
 LENGTHS = re.compile(r"[nuµmck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet")
@@ -55,7 +62,7 @@ def _positions(dim: str, coordinates: list[Coordinate]) -> Coordinate:
     """The dimension's own coordinate; or another, if the points lie in order along one line."""
     found = list(filter(_is_position, coordinates))
     is_line = len({direction(c) for c in found}) == 1
-    found = [c for c in found if c.name == dim or (is_line and _is_monotonic(c.values))]
+    found = [c for c in found if c.name == dim or (is_line and is_monotonic(c.values))]
     if found:
         return max(found, key=lambda c: ("units" in c.attrs, c.name == dim))
     if any(c.name == dim for c in coordinates):
@@ -86,11 +93,6 @@ def _is_index(values: Vector) -> bool:
     return values.dtype.kind in "iu" and bool((np.diff(np.sort(values)) == 1).all())
 
 
-def _is_monotonic(values: Vector) -> bool:
-    steps = np.diff(values.astype(float))
-    return bool((steps > 0).all() or (steps < 0).all())
-
-
 def _bounds(axis: Coordinate, unit: str, layout: Layout) -> Matrix:
     """CF's if there are such, (points, 2). Angles are in radians."""
     for each in layout.coordinates:
@@ -103,7 +105,7 @@ def _bounds_halfway(axis: Coordinate, unit: str) -> Matrix:
     """Halfway between neighbours. The outer ones are as far out, unless the axis ends there."""
     values = in_radians(axis.values, unit)
     is_longitude = bool(unit) and direction(axis) == "x"
-    if is_longitude and (not _is_monotonic(values) or np.abs(np.diff(values)).max() > np.pi):
+    if is_longitude and (not is_monotonic(values) or np.abs(np.diff(values)).max() > np.pi):
         values = _eastward(values)
     order = np.argsort(values)
     points = values[order]
