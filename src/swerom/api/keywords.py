@@ -77,7 +77,7 @@ class Keywords:
     missing: Any
     window: Any
     every: int
-    reader: Any
+    reader: object
     plot: Any
     level: Any
 

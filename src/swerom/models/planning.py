@@ -45,7 +45,7 @@ class Query(NamedTuple):
     at: Mapping[str, Any] | None = None
     reduced: bool = False
     missing: Any = ()
-    reader: Any = None
+    reader: object = None
     floor: bool = True
 
 

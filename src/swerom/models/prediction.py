@@ -17,7 +17,7 @@ from swerom.models.floors import Lift, floor_under, only_zeros, variation_of
 from swerom.models.following import following, representatives
 from swerom.models.planning import Planner, Query
 from swerom.models.points import point_at, samples_of
-from swerom.models.running import Sample, many_runs, single_run
+from swerom.models.running import PlannedSample, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
 from swerom.storage.prediction import Deviation, Prediction, as_they_are
 from swerom.storage.time_text import time_text
@@ -40,10 +40,10 @@ def prediction(model: "Model", query: Query) -> Prediction:
     if query.start is None and not trained.all():
         _warn_of_several_starts(model)
 
-    def samples() -> Iterator[Sample]:
+    def samples() -> Iterator[PlannedSample]:
         for k, course in enumerate(which):
             record = model.records[followed[k]] if trained[k] else None
-            yield Sample(courses[course], point_at(columns, k), record)
+            yield PlannedSample(courses[course], point_at(columns, k), record)
 
     runs = many_runs(model, samples()) if many else single_run(next(samples()))
     is_replay = query.start is None and query.inputs is None

@@ -20,13 +20,13 @@ if TYPE_CHECKING:
 CHUNK = 16  # samples that a thread takes at a time
 
 
-class Sample(NamedTuple):
+class PlannedSample(NamedTuple):
     course: Course
     point: Point
     record: Record | None  # the training run at that point
 
 
-def single_run(sample: Sample) -> Iterator[Matrix]:
+def single_run(sample: PlannedSample) -> Iterator[Matrix]:
     course, point, record = sample
     attrs = course.model.space.layout.time_attrs
     contacts = Contacts()
@@ -43,10 +43,10 @@ def single_run(sample: Sample) -> Iterator[Matrix]:
     contacts.tell(attrs)
 
 
-def many_runs(model: "Model", samples: Iterator[Sample]) -> Iterator[Matrix]:
+def many_runs(model: "Model", samples: Iterator[PlannedSample]) -> Iterator[Matrix]:
     """One that diverges is NaN throughout."""
 
-    def run(sample: Sample) -> tuple[Matrix, Contacts]:
+    def run(sample: PlannedSample) -> tuple[Matrix, Contacts]:
         own = Contacts()
         return np.vstack([*sample.course.run(sample.point, sample.record, own)]), own
 

@@ -43,7 +43,7 @@ def open_runs(
     every: int = 1,
     apart: bool = False,
     aside: tuple[str, ...] = (),
-    reader: Any = None,
+    reader: object = None,
 ) -> Iterator[tuple[list[WorkingCopy], list[str]]]:
     """A working copy of each trajectory, and what messages call it.
 

@@ -122,23 +122,28 @@ def _shared_labels(
     ]
     rest = _axes_without(given, [own for own, _ in shared])
     others = _axes_without(expected, [other for _, other in shared])
-    # Axes of one name go together, then those of one direction, and the others in their order.
-    named = [dim for dim in rest if dim in others]
-    unnamed = [dim for dim in rest if dim not in named]
-    other_unnamed = [dim for dim in others if dim not in named]
-    ways = {dim: _direction(dim, ours) for dim in unnamed}
-    other_ways = {dim: _direction(dim, theirs) for dim in other_unnamed}
-    if sorted(ways.values()) == sorted(other_ways.values()):
-        unnamed.sort(key=ways.__getitem__)
-        other_unnamed.sort(key=other_ways.__getitem__)
-    if [rest[dim] for dim in named + unnamed] != [others[dim] for dim in named + other_unnamed]:
+    ways = {dim: _direction(dim, ours) for dim in rest}
+    other_ways = {dim: _direction(dim, theirs) for dim in others}
+    axes = _paired_axes(ways, other_ways)
+    if len(rest) != len(others) or any(rest[dim] != others[other] for dim, other in axes):
         raise _other_shape(given, expected)
-    for dim, other in zip(named + unnamed, named + other_unnamed, strict=True):
+    for dim, other in axes:
         own_labels = [label for label in ours.values() if label.dims == (dim,)]
         labels = [label for label in theirs.values() if label.dims == (other,)]
         indices = Coordinate(dim, (dim,), np.arange(rest[dim]), {})
         shared.append(twins(own_labels, labels) or (indices, indices._replace(dims=(other,))))
     return shared
+
+
+def _paired_axes(ours: dict[str, str], theirs: dict[str, str]) -> list[tuple[str, str]]:
+    """Given the direction of each: by name, then by direction, and the others in their order."""
+    named = [dim for dim in ours if dim in theirs]
+    rest = [dim for dim in ours if dim not in named]
+    others = [dim for dim in theirs if dim not in named]
+    if sorted(ours[dim] for dim in rest) == sorted(theirs[dim] for dim in others):
+        rest.sort(key=ours.__getitem__)
+        others.sort(key=theirs.__getitem__)
+    return list(zip(named + rest, named + others, strict=False))
 
 
 def _direction(dim: str, labels: dict[str, Coordinate]) -> str:
