@@ -320,3 +320,21 @@ def test_a_gauge_is_not_taken_for_the_one_with_the_next_number():
     model = swerom.fit(wave(0.1).assign_coords(x=ids), form="linear", rank=4)
     with pytest.raises(swerom.SweromError, match="x has other values"):
         model.predict(start=wave(0.1).assign_coords(x=(ids + 1).astype(str)))
+
+
+def test_encode_takes_a_reader():
+    model = swerom.fit(wave(0.1), form="linear", rank=4)
+    wave(0.1).values.tofile("run.bin")
+    z = model.encode(
+        "run.bin", reader=lambda p: wave(0.1).copy(data=np.fromfile(p).reshape(41, 16))
+    )
+    assert distance(model.decode(z).u, wave(0.1).values) < 1e-10
+
+
+def test_the_weights_of_a_complex_variable_hold_for_both_its_parts():
+    run = wave(0.1) + 1j * wave(0.2)
+    sizes = np.arange(1.0, 17) ** 3
+    by_name, for_all = (
+        swerom.fit(run, form="linear", rank=4, weights=w) for w in ({"u": sizes}, sizes)
+    )
+    assert by_name.basis.equals(for_all.basis)

@@ -201,3 +201,22 @@ def test_a_result_holds_the_bed_that_was_given():
     assert distance(result.bed, beds[2].values) == 0
     on_its_bed = replace(model, floor=beds[0].values + 5)
     assert on_its_bed.predict(inputs={"bed": beds[2]}).u.equals(result.u)
+
+
+def test_dates_that_the_snapshots_calendar_lacks_are_left_out():
+    days = xr.date_range("2024-01-01", periods=299, calendar="noleap", use_cftime=True)
+    rain = RAIN.drop(pd.Timestamp("2024-02-29"))
+    level = xr.DataArray(lake(rain).values, {"time": days}, name="level")
+    assert swerom.fit(level, inputs=RAIN, **ONE_MODE).summary["training_error"] < 1e-10
+
+
+@pytest.mark.filterwarnings("ignore::swerom.SweromWarning")
+def test_a_forecast_can_do_without_the_floor(tmp_path):
+    tide = np.maximum(0, np.sin(RING - np.arange(120)[:, None] / 3))
+    xr.DataArray(tide, {"time": np.arange(120.0), "x": RING}, name="h").to_netcdf(tmp_path / "h.nc")
+    options = {"until": 150, "form": "linear", "rank": 3}
+    assert swerom.forecast(tmp_path / "h.nc", **options).h.min() == 0
+    assert swerom.forecast(tmp_path / "h.nc", floor=False, **options).h.min() < 0
+    flags = ["--until", "150", "--form", "linear", "--rank", "3", "--no-floor"]
+    assert main(["forecast", str(tmp_path / "h.nc"), *flags, "--out", str(tmp_path / "f.nc")]) == 0
+    assert xr.load_dataset(tmp_path / "f.nc").h.min() < 0

@@ -59,8 +59,9 @@ def test_a_region_across_the_prime_meridian_has_no_cell_that_spans_the_rest():
     assert auto_weights(field({"lon": 5}, lon=[0.0, 10, 20, 340, 350])) == approx(shares([1] * 5))
 
 
-def test_a_cell_area_counts_although_no_attribute_names_it():
-    area = ("y", "x"), AREAS, {"standard_name": "cell_area"}
+@pytest.mark.parametrize("name", ["cell_area", "cell_volume", "ocean_volume"])
+def test_a_cell_measure_counts_although_no_attribute_names_it(name):
+    area = ("y", "x"), AREAS, {"standard_name": name}
     data = field({"y": 3, "x": 4}, y=[0.0, 1, 2], x=[0.0, 1, 2, 3], area=area)
     assert auto_weights(data) == approx(shares(AREAS))
 
