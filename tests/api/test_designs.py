@@ -156,6 +156,7 @@ BACKWARDS = pd.Series(NUS, FILES, name="nu")[::-1]
     [
         BACKWARDS,
         BACKWARDS.to_frame(),
+        {"nu": BACKWARDS},
         BACKWARDS.rename_axis("Filename").reset_index(),
         BACKWARDS.rename_axis("file").to_frame().to_xarray(),
     ],
@@ -185,3 +186,18 @@ def test_a_total_is_no_sample():
     table = written("case,nu\na,0.1\nb,0.15\nTotal,0.25\n")
     with pytest.warns(swerom.SweromWarning, match="has 2 rows, and skips.*line 4"):
         assert swerom.load("model.nc").predict(parameter=f"{table}:nu").sizes["sample"] == 2
+
+
+def test_a_row_may_bear_the_name_of_a_files_folder():
+    for k, nu in enumerate(NUS):
+        Path(f"c{k}").mkdir()
+        wave(nu).to_netcdf(f"c{k}/out.nc")
+    table = pd.DataFrame({"nu": NUS}, [f"c{k}" for k in range(12)])[::-1]
+    assert error_of([f"c{k}/out.nc" for k in range(12)], table) < 1e-4
+
+
+def test_labels_that_cannot_pair_the_rows_are_not_passed_over():
+    with pytest.warns(swerom.SweromWarning, match="named after files.*in their order"):
+        assert error_of(list(map(wave, NUS)), BACKWARDS[::-1].to_frame()) < 1e-4
+    with pytest.raises(swerom.SweromError, match="several labels"):
+        error_of(FILES, {"nu": BACKWARDS, "wind": BACKWARDS[::-1]})

@@ -1,5 +1,6 @@
 """The parameters of each training run."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, warn
 from swerom.models.points import columns_of, holds_text, numbers, point_at
 from swerom.readers.designs import FILE, LABEL, table_in
 from swerom.readers.pairing import names_any, rows_for, warn_of_shell_order
@@ -54,4 +55,9 @@ class Parameters(NamedTuple):
             rows = rows_for(runs, self.files, self.folder)
         elif self.columns:
             warn_of_shell_order(runs)
+            if any(os.path.isfile(self.folder / label) for label in self.labels):  # noqa: PTH113
+                warn(
+                    "the rows of `parameters` are named after files, but the snapshots are not"
+                    " given as those. They are paired in their order."
+                )
         return [point_at(self.columns, row) for row in rows]

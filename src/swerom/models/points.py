@@ -26,15 +26,19 @@ def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
     if table := table_in(given):
         return dict(read_design(*table, known=names))
     columns = with_file_key(_columns_in(given, names, keyword), holds_text)
-    for index in _indexes_of(given):
-        if holds_text(index) and list(index) != list(columns):
-            is_file = FILE_HEADINGS.fullmatch(str(index.name))
-            columns.setdefault(FILE if is_file else LABEL, list(index))
+    indexes = [i for i in _indexes_of(given) if holds_text(i) and list(i) != list(columns)]
+    for index in indexes:
+        if list(index) != list(indexes[0]):
+            raise SweromError(f"the rows of `{keyword}` have several labels. Give one DataFrame.")
+        is_file = FILE_HEADINGS.fullmatch(str(index.name))
+        columns.setdefault(FILE if is_file else LABEL, list(index))
     return columns
 
 
 def _indexes_of(given: Any) -> list[Any]:
-    """Along the rows of an xarray or pandas object."""
+    """Along the rows of an xarray or pandas object, or of those in a dict."""
+    if isinstance(given, dict):
+        return [index for column in given.values() for index in _indexes_of(column)]
     if hasattr(given, "indexes"):
         return list(given.indexes.values())
     return [given.index] if hasattr(given, "iloc") else []

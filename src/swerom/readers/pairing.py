@@ -66,7 +66,7 @@ def _rows_by_spelling(listed: Sequence[str], folder: Path) -> dict[Path, list[in
 
 
 def _spellings(file: object) -> list[Path]:
-    """The ways in which a table may name it, the most exact first."""
+    """The ways in which a table may name it, the most exact first, and last by its folder."""
     if not isinstance(file, str | Path):
         raise SweromError(
             "`parameters` has a column named file, but the snapshots are not one file or folder"
@@ -74,4 +74,5 @@ def _spellings(file: object) -> list[Path]:
         )
     path = Path(file).absolute()
     ends = [Path(*path.parts[first:]) for first in range(len(path.parts))]
-    return [path.resolve(), Path(file), *ends, *(end.with_suffix("") for end in ends)]
+    stems = (end.with_suffix("") for end in ends)
+    return [path.resolve(), Path(file), *ends, *stems, Path(path.parent.name)]
