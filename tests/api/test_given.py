@@ -220,3 +220,32 @@ def test_a_forecast_can_do_without_the_floor(tmp_path):
     flags = ["--until", "150", "--form", "linear", "--rank", "3", "--no-floor"]
     assert main(["forecast", str(tmp_path / "h.nc"), *flags, "--out", str(tmp_path / "f.nc")]) == 0
     assert xr.load_dataset(tmp_path / "f.nc").h.min() < 0
+
+
+def test_a_model_keeps_the_labels_of_the_function_that_it_was_fitted_with():
+    gauges = pd.DataFrame({"a": RAIN, "b": rain_of(1)})
+    level = lake(gauges.a + 3 * gauges.b)
+    model = swerom.fit(level, inputs=lambda t: gauges.iloc[round(t)], **ONE_MODE)
+    assert_is(model.predict(inputs=gauges[["b", "a"]]), level)
+    assert_is(model.predict(inputs=lambda t: gauges.iloc[round(t), ::-1]), level)
+
+
+@pytest.mark.filterwarnings("ignore::swerom.SweromWarning")
+def test_a_field_from_a_function_keeps_its_order_past_the_last_snapshot():
+    wind = xr.DataArray(np.outer(RAIN, 1 + RING), {"time": np.arange(300.0), "x": RING})
+    heat = wind.copy(data=np.outer(lake(RAIN), 1 + RING)).rename("heat")
+    result = swerom.forecast(
+        heat[:200], inputs=lambda t: wind[round(t), ::-1], until=250, **ONE_MODE
+    )
+    assert distance(result.heat, heat[200:251].values) < 1e-10
+
+
+@pytest.mark.filterwarnings("ignore::swerom.SweromWarning")
+def test_a_bed_that_never_varied_is_saved_and_keeps_its_floor_in_single_precision(tmp_path):
+    bed = xr.DataArray(2 + np.sin(RING) / 3, {"x": RING})
+    run = xr.Dataset({"h": np.maximum(wave(0.1), bed), "bed": bed})
+    model = swerom.fit(run, inputs="bed", form="discrete", terms="constant,linear", rank=3)
+    model.save(tmp_path / "m.nc")
+    result = swerom.load(tmp_path / "m.nc").predict(inputs={"bed": bed.astype("f4")})
+    assert distance(result.h, model.predict().h.values) < 1e-10
+    assert (result.h - bed).min() == 0 > (model.predict(floor=False).h - bed).min()

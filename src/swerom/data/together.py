@@ -55,7 +55,11 @@ def layouts_of(inputs: Mapping[str, Signal]) -> dict[str, Layout]:
 
 
 def signal_like(layout: Layout, signal: Signal) -> Signal:
-    """With its values in that order. Its times stay as they are."""
+    """With its values in that order, also those that its function gives. Its times stay."""
     untimed = replace(signal.layout, time_attrs={})
-    rows = aligned(in_memory(untimed, np.zeros(len(signal.values)), signal.values), layout)
-    return replace(signal, values=rows.states(slice(None)), layout=layout)
+    counted = in_memory(untimed, np.zeros(1), np.arange(untimed.size, dtype=float)[None])
+    order = aligned(counted, layout).states(slice(None))[0].astype(np.intp)
+    paired = replace(signal, values=signal.values.take(order, axis=1), layout=layout)
+    if own := signal.function:
+        return replace(paired, function=lambda time: np.ravel(own(time))[order])
+    return paired

@@ -19,6 +19,7 @@ from swerom.models.planning import Planner, Query
 from swerom.models.points import point_at, samples_of
 from swerom.models.running import PlannedSample, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
+from swerom.storage.grids import same_values
 from swerom.storage.prediction import Deviation, Prediction, as_they_are
 from swerom.storage.time_text import time_text
 
@@ -149,7 +150,7 @@ def _on_given_fields(model: "Model", course: Course) -> "Model":
         given = course.given.get(own.name)
         if given and given.is_fixed and given.layout.fields[0].dims == own.dims:
             values = given.values.reshape(own.values.shape)
-            if not np.array_equal(values, own.values, equal_nan=True):
+            if not same_values(values, own.values):
                 new[own.name] = own._replace(values=values)
     if not new:
         return model

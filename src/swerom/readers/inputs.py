@@ -125,7 +125,21 @@ def _signals(
         states = copy.states(slice(None))
     for field, span in copy.layout.spans():
         signal = signal_of(times, states[:, span], _layout_of(field, copy.layout))
-        yield field.name, replace(signal, function=source if callable(source) else None)
+        if callable(source):
+            signal = replace(
+                signal, function=source, layout=_labelled(signal.layout, source(times[0]))
+            )
+        yield field.name, signal
+
+
+def _labelled(layout: Layout, value: object) -> Layout:
+    """With the labels of what a function gives, if that is a pandas or xarray object."""
+    if hasattr(value, "to_numpy") and layout.size > 1:
+        with suppress(NotOneArray):
+            array = read_timeless(value)
+            if array.is_labelled and array.values.size == layout.size:
+                return _layout_of(array.field, array.layout)
+    return layout
 
 
 def _time_axis(source: Any, origin: Origin) -> str | None:

@@ -154,5 +154,6 @@ def write_snapshots(node: Node, layout: Layout, times: Vector, batches: Iterable
     done = 0
     for batch in batches:
         for field, span in layout.spans():
-            node[field.name][done : done + len(batch)] = batch[:, span].reshape(-1, *field.shape)
+            values = batch[:, span].reshape(len(batch), *field.shape)
+            node[field.name][done : done + len(batch)] = values
         done += len(batch)
