@@ -15,17 +15,18 @@ from scipy.linalg.lapack import dtpqrt
 from benchmarks import plain, plain_paper
 from benchmarks.plain import Array
 from benchmarks.records import Record, race
-from swerom.reduction import local, taylor
+from swerom.forms import local
+from swerom.paper.replication.paper import L_CURVE_VALUES
+from swerom.paper.shallow_water import simulation
+from swerom.paper.shallow_water.dependence import flow_dependence
+from swerom.paper.shallow_water.equations import Physics, expand, flat_tendency
+from swerom.reduction import taylor
 from swerom.reduction.basis import PANEL, pod_basis
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.pivoted import tqr
 from swerom.reduction.regression import Regression
 from swerom.reduction.spectral import tikhonov
 from swerom.reduction.terms import TERMS, Operands, at
-from swerom.replication.paper import L_CURVE_VALUES
-from swerom.shallow_water import simulation
-from swerom.shallow_water.dependence import flow_dependence
-from swerom.shallow_water.equations import Physics, expand, flat_tendency
 
 TIMES = np.linspace(0, 80, 801)
 TOLERANCES = [10 ** (-k / 2) for k in range(26, 11, -1)]  # for a baseline, tightest first

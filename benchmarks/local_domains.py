@@ -18,10 +18,10 @@ from benchmarks.local_trial import error, learn, spelt_alike
 from benchmarks.records import print_head, print_row
 from benchmarks.walled_equations import BASIN, WALLED, Walled, dataset, solve, wind
 from swerom.arrays import Array, Matrix
-from swerom.reduction import local
-from swerom.shallow_water import flows, grid
-from swerom.shallow_water.equations import Physics
-from swerom.shallow_water.simulation import simulate
+from swerom.forms import local
+from swerom.paper.shallow_water import flows, grid
+from swerom.paper.shallow_water.equations import Physics
+from swerom.paper.shallow_water.simulation import simulate
 
 NOISE, SEEDS = 0.01, 5
 TIMES = np.linspace(0, 80, 801)

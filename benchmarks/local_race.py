@@ -23,12 +23,12 @@ from benchmarks.local_trial import error, learn, spelt_alike
 from benchmarks.records import print_head, print_row
 from swerom.arrays import Array, Vector
 from swerom.catalogue import FLOWS
-from swerom.forms.gridded import Gridded
-from swerom.readers.runs import open_runs
-from swerom.reduction import local
-from swerom.shallow_water import flows, grid
-from swerom.shallow_water.equations import Physics
-from swerom.shallow_water.simulation import simulate
+from swerom.files.readers.runs import open_runs
+from swerom.forms import local
+from swerom.forms.local.gridded import Gridded
+from swerom.paper.shallow_water import flows, grid
+from swerom.paper.shallow_water.equations import Physics
+from swerom.paper.shallow_water.simulation import simulate
 
 NOISE, SEEDS = 0.01, 5
 LATITUDE, DELTA, POINTS = math.pi / 4, 0.145, 100

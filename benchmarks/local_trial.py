@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from swerom.arrays import Array, Vector
-from swerom.reduction import local
+from swerom.forms import local
 
 
 def learn(

@@ -26,7 +26,7 @@ from benchmarks.race_data import CASES, Case, ripples, waves
 from benchmarks.race_peers import PEERS
 from benchmarks.records import print_head, print_row
 from swerom.arrays import Matrix
-from swerom.readers.runs import open_runs
+from swerom.files.readers.runs import open_runs
 
 PATIENCE = 60  # CPU seconds, after which a peer has failed
 TIMED = ("BOPDMD, rank 10", "opinf, rank 6", "BOPDMD, rank 20", "opinf, rank 12")

@@ -15,10 +15,10 @@ from benchmarks import workflow
 from benchmarks.plain import Array
 from benchmarks.records import print_head, print_row
 from swerom.catalogue import FLOWS
-from swerom.shallow_water import flows, grid
-from swerom.shallow_water.equations import Physics
-from swerom.shallow_water.simulation import simulate
-from swerom.storage.tables import read_table, where
+from swerom.files.tables import read_table, where
+from swerom.paper.shallow_water import flows, grid
+from swerom.paper.shallow_water.equations import Physics
+from swerom.paper.shallow_water.simulation import simulate
 
 RANGES = {"latitude": (np.pi / 6, np.pi / 3), "delta": (0, 0.3), "amplitude": (0.5, 1.2)}
 GRID, ENDS = 48, {"adjustment": 10, "shear": 30}

@@ -19,8 +19,8 @@ from statistics import median
 
 from benchmarks.records import Record, race
 from swerom.bundle import ROOT
-from swerom.pipeline.worker import call_in
-from swerom.pipeline.workers import Workers
+from swerom.workflow.worker import call_in
+from swerom.workflow.workers import Workers
 
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 STAGES = ("simulate", "svd", "project", "fit", "run")

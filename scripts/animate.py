@@ -1,7 +1,7 @@
 """The maps as a film."""
 
+from swerom.files.netcdf import read
 from swerom.plots.fields import animation
-from swerom.storage.netcdf import read
 
 
 def main(fields: str, film: str) -> None:

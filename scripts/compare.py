@@ -1,8 +1,8 @@
 """Each published number beside ours."""
 
-from swerom.replication.comparison import COLUMNS, compare
-from swerom.replication.paper import TABLES
-from swerom.storage.tables import read_table, write_table
+from swerom.files.tables import read_table, write_table
+from swerom.paper.replication.comparison import COLUMNS, compare
+from swerom.paper.replication.paper import TABLES
 
 
 def main(ours: list[str], published: list[str], table: str) -> None:

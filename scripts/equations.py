@@ -1,13 +1,13 @@
 """The local equations learned from each flow, beside the true ones."""
 
-from swerom.experiments.fits import read_fit
-from swerom.experiments.simulation import physics_of
-from swerom.forms.local import LocalDynamics
-from swerom.reduction import local
-from swerom.replication.beyond import FIELDS, side_by_side, true_terms
-from swerom.replication.paper import FORECASTS
-from swerom.storage.netcdf import opened
-from swerom.storage.tables import write_table
+from swerom.files.netcdf import opened
+from swerom.files.tables import write_table
+from swerom.forms import local
+from swerom.forms.local.form import LocalDynamics
+from swerom.paper.replication.beyond import FIELDS, side_by_side, true_terms
+from swerom.paper.replication.paper import FORECASTS
+from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.simulation import physics_of
 
 
 def main(models: list[str], snapshots: str, table: str) -> None:

@@ -8,20 +8,20 @@ from swerom.catalogue import FLOWS
 from swerom.data.space import Space
 from swerom.data.training import Training
 from swerom.exceptions import SweromError, warn
-from swerom.experiments.fits import Request, read_fit
-from swerom.experiments.simulation import physics_of
-from swerom.experiments.trajectories import grid_space, origin_of, read_basis, read_for
+from swerom.files.errors import Score, read_scores
+from swerom.files.netcdf import opened
 from swerom.forms import Dynamics, Runs
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
 from swerom.models.flows import exact_start
 from swerom.models.parts import Expansion
-from swerom.points import varying
 from swerom.reduction.conditions import Point
+from swerom.reduction.points import varying
 from swerom.selection.criteria import ALL, RunsLeftOut
 from swerom.selection.folds import Fold, Held
-from swerom.storage.errors import Score, read_scores
-from swerom.storage.netcdf import opened
+from swerom.workflow.experiments.fits import Request, read_fit
+from swerom.workflow.experiments.simulation import physics_of
+from swerom.workflow.experiments.trajectories import grid_space, origin_of, read_basis, read_for
 
 
 def main(

@@ -1,9 +1,9 @@
 """The automatic λ against the paper's."""
 
+from swerom.files.errors import read_errors
+from swerom.files.tables import write_table
+from swerom.paper.replication.extensions import auto_rows
 from swerom.plots import extensions
-from swerom.replication.extensions import auto_rows
-from swerom.storage.errors import read_errors
-from swerom.storage.tables import write_table
 
 COLUMNS = ("experiment", "rank", "value", "status", "unseen", "auto_error", "fixed_error", "ratio")
 

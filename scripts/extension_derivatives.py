@@ -1,9 +1,9 @@
 """Estimated derivatives against the solver's tendencies."""
 
+from swerom.files.errors import read_errors
+from swerom.files.tables import write_table
+from swerom.paper.replication.extensions import derivative_rows
 from swerom.plots import extensions
-from swerom.replication.extensions import derivative_rows
-from swerom.storage.errors import read_errors
-from swerom.storage.tables import write_table
 
 
 def main(errors: list[str], csv: str, png: str, pdf: str) -> None:

@@ -1,9 +1,9 @@
 """Every form's error on unseen data, beside the paper's methods."""
 
+from swerom.files.errors import at_every_rank, read_errors, read_score
+from swerom.files.tables import write_table
+from swerom.paper.replication.beyond import against_the_paper
 from swerom.plots import beyond
-from swerom.replication.beyond import against_the_paper
-from swerom.storage.errors import at_every_rank, read_errors, read_score
-from swerom.storage.tables import write_table
 
 COLUMNS = ("experiment", "method", "rank", "status", "unseen", "error", "best_of_paper", "gain")
 

@@ -1,8 +1,8 @@
 """The long runs of the paper's models, in one table."""
 
-from swerom.replication.extensions import long_row
-from swerom.storage.netcdf import read
-from swerom.storage.tables import write_table
+from swerom.files.netcdf import read
+from swerom.files.tables import write_table
+from swerom.paper.replication.extensions import long_row
 
 
 def main(runs: list[str], csv: str) -> None:

@@ -1,8 +1,8 @@
 """The local model and the paper's, on imperfect snapshots."""
 
+from swerom.files.netcdf import read
+from swerom.files.tables import write_table
 from swerom.plots import beyond
-from swerom.storage.netcdf import read
-from swerom.storage.tables import write_table
 
 
 def main(errors: list[str], csv: str, png: str, pdf: str) -> None:

@@ -1,10 +1,10 @@
 """The published tails of the singular values, between those of two solvers."""
 
+from swerom.files.tables import read_table, write_table
+from swerom.paper.replication.excused import TAILS
+from swerom.paper.replication.extensions import tail_rows
+from swerom.paper.replication.numbers import spectrum
 from swerom.plots import extensions
-from swerom.replication.excused import TAILS
-from swerom.replication.extensions import tail_rows
-from swerom.replication.numbers import spectrum
-from swerom.storage.tables import read_table, write_table
 
 COLUMNS = ("figure", "experiment", "index", "published", "ours", "implicit")
 

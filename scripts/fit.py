@@ -9,15 +9,15 @@ from swerom.catalogue import FORMS
 from swerom.data.peers import Usual, without_padding
 from swerom.data.training import Examples, Projected, Training
 from swerom.exceptions import warn
-from swerom.experiments.cases import read_training
-from swerom.experiments.fits import Fit, Request, write_fit
-from swerom.experiments.trajectories import read_trajectories
 from swerom.forms import Dynamics, PassedOver
 from swerom.forms.absent import Absent
 from swerom.reduction.projection import Projection, relative_error
 from swerom.selection.bounds import ball_for
 from swerom.selection.criteria import RunsLeftOut, Trial
 from swerom.selection.search import Diverged, select
+from swerom.workflow.experiments.cases import read_training
+from swerom.workflow.experiments.fits import Fit, Request, write_fit
+from swerom.workflow.experiments.trajectories import read_trajectories
 
 
 def main(

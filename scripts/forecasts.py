@@ -6,13 +6,13 @@ import numpy as np
 
 from swerom.arrays import Vector
 from swerom.data.space import Run
-from swerom.experiments.cases import read_cases
-from swerom.experiments.fits import read_fit
-from swerom.experiments.trajectories import read_trajectories
+from swerom.files.netcdf import create, put
 from swerom.forms import Dynamics, ending, misfit
-from swerom.forms.local import LocalDynamics
+from swerom.forms.local.form import LocalDynamics
 from swerom.reduction.projection import relative_error
-from swerom.storage.netcdf import create, put
+from swerom.workflow.experiments.cases import read_cases
+from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.trajectories import read_trajectories
 
 
 def main(

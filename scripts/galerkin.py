@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.experiments.simulation import physics_of
-from swerom.experiments.trajectories import read_basis
+from swerom.files.netcdf import create, opened
+from swerom.files.operators import put_operators
+from swerom.paper.shallow_water.dependence import flow_dependence
+from swerom.paper.shallow_water.equations import flat_tendency
 from swerom.reduction.conditions import Point
 from swerom.reduction.galerkin import project_equations
-from swerom.shallow_water.dependence import flow_dependence
-from swerom.shallow_water.equations import flat_tendency
-from swerom.storage.netcdf import create, opened
-from swerom.storage.operators import put_operators
+from swerom.workflow.experiments.simulation import physics_of
+from swerom.workflow.experiments.trajectories import read_basis
 
 
 def main(basis: str, snapshots: str, operators: str, dependence: dict[str, Any]) -> None:

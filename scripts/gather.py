@@ -1,7 +1,7 @@
 """The errors of many models in one file, led by the projection errors."""
 
-from swerom.experiments.cases import read_cases, score
-from swerom.storage.errors import read_scores, write_errors
+from swerom.files.errors import read_scores, write_errors
+from swerom.workflow.experiments.cases import read_cases, score
 
 
 def main(

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from swerom.arrays import Matrix
-from swerom.experiments.cases import read_cases
-from swerom.experiments.fits import read_fit
-from swerom.experiments.rebuilding import put_models, rebuilt
-from swerom.experiments.simulation import physics_of
-from swerom.experiments.trajectories import read_basis, read_trajectories
-from swerom.shallow_water.diagnostics import energy, mass
-from swerom.storage.netcdf import create, opened, put
+from swerom.files.netcdf import create, opened, put
+from swerom.paper.shallow_water.diagnostics import energy, mass
+from swerom.workflow.experiments.cases import read_cases
+from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.rebuilding import put_models, rebuilt
+from swerom.workflow.experiments.simulation import physics_of
+from swerom.workflow.experiments.trajectories import read_basis, read_trajectories
 
 
 def main(

@@ -7,15 +7,15 @@ from typing import Any
 
 from swerom.data.files import put_inputs, put_root
 from swerom.exceptions import SweromError, respelled
-from swerom.readers.allotting import names_in
-from swerom.readers.copying import copy_snapshots
-from swerom.readers.inputs import read_inputs
-from swerom.readers.own_reader import reader_of
-from swerom.readers.source import Options
-from swerom.readers.weights import read_weights
-from swerom.storage.atomic import replacing
-from swerom.storage.netcdf import appending
-from swerom.storage.snapshots import on_disk
+from swerom.files.atomic import replacing
+from swerom.files.netcdf import appending
+from swerom.files.readers.allotting import names_in
+from swerom.files.readers.copying import copy_snapshots
+from swerom.files.readers.inputs import read_inputs
+from swerom.files.readers.own_reader import reader_of
+from swerom.files.readers.source import Options
+from swerom.files.readers.weights import read_weights
+from swerom.files.snapshots import on_disk
 
 
 def main(

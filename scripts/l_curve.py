@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from swerom.experiments.cases import read_training
-from swerom.experiments.fits import Request, put_l_curve
+from swerom.files.netcdf import create
 from swerom.forms.continuous import Continuous
 from swerom.reduction.least_squares import l_curve_point
-from swerom.storage.netcdf import create
+from swerom.workflow.experiments.cases import read_training
+from swerom.workflow.experiments.fits import Request, put_l_curve
 
 
 def main(

@@ -1,6 +1,6 @@
 """A second, plain name for a cached file."""
 
-from swerom.storage.atomic import link
+from swerom.files.atomic import link
 
 
 def main(cached: str, plain: str) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from swerom.storage.atomic import keep_only, write_text
+from swerom.files.atomic import keep_only, write_text
 
 
 def main(files: list[str], listing: str) -> None:

@@ -1,9 +1,9 @@
 """One model's run far past its data, as it is and bounded."""
 
-from swerom.experiments.cases import read_cases
-from swerom.experiments.fits import read_fit
-from swerom.experiments.horizons import MEANINGS, long_run
-from swerom.storage.netcdf import create, put
+from swerom.files.netcdf import create, put
+from swerom.workflow.experiments.cases import read_cases
+from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.horizons import MEANINGS, long_run
 
 FREE_WINDOWS = 100  # these cost little, as most models fail early
 

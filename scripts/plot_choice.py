@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from swerom.files.netcdf import read
+from swerom.files.tables import write_table
 from swerom.plots import style
 from swerom.plots.sweeps import chosen_l_curve
-from swerom.storage.netcdf import read
-from swerom.storage.tables import write_table
 
 COLUMNS = {"candidate": "value", "training_error": "error"}
 COLUMNS |= {name: name for name in ("residual_norm_squared", "operator_norm_squared")}

@@ -1,9 +1,9 @@
 """Error against rank, ours over the published points."""
 
+from swerom.files.tables import read_table, where
+from swerom.paper.replication import numbers
+from swerom.paper.replication.paper import EXPERIMENTS
 from swerom.plots import paper
-from swerom.replication import numbers
-from swerom.replication.paper import EXPERIMENTS
-from swerom.storage.tables import read_table, where
 
 
 def main(errors: str, published: str, png: str, pdf: str, experiment: str) -> None:

@@ -1,8 +1,8 @@
 """Maps of the full model, the reduced ones and their errors."""
 
+from swerom.files.netcdf import read
+from swerom.paper.replication.paper import EXPERIMENTS
 from swerom.plots.fields import comparison
-from swerom.replication.paper import EXPERIMENTS
-from swerom.storage.netcdf import read
 
 
 def main(fields: str, png: str, pdf: str, experiment: str, kind: str) -> None:

@@ -1,8 +1,8 @@
 """Error against time, for the paper's models and the local one."""
 
+from swerom.files.netcdf import read
+from swerom.paper.replication.paper import EXPERIMENTS, REPORTED
 from swerom.plots.beyond import errors_in_time
-from swerom.replication.paper import EXPERIMENTS, REPORTED
-from swerom.storage.netcdf import read
 
 
 def main(errors: str, png: str, pdf: str) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from swerom.files.netcdf import read
+from swerom.files.tables import write_table
 from swerom.plots import style
 from swerom.plots.history import conservation, error_against_time
-from swerom.storage.netcdf import read
-from swerom.storage.tables import write_table
 
 NUMBERS = {
     "conservation": ("mass", "mass_drift", "energy", "energy_drift"),

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from swerom.files.tables import read_table
+from swerom.paper.replication import numbers
+from swerom.paper.replication.paper import EXPERIMENTS
 from swerom.plots import paper
-from swerom.replication import numbers
-from swerom.replication.paper import EXPERIMENTS
-from swerom.storage.tables import read_table
 
 
 def main(

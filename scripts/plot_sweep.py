@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from swerom.files.errors import at_every_rank, read_errors
+from swerom.files.studies import ERRORS, MODEL, by_run, keys_of, shown
+from swerom.files.tables import Row, write_table
 from swerom.plots import studies, style, sweeps
-from swerom.storage.errors import at_every_rank, read_errors
-from swerom.storage.studies import ERRORS, MODEL, by_run, keys_of, shown
-from swerom.storage.tables import Row, write_table
 
 
 def main(

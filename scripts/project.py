@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from swerom.data.files import write_projection
-from swerom.experiments.trajectories import origin_of, read_basis, read_for
 from swerom.reduction.projection import Projection
+from swerom.workflow.experiments.trajectories import origin_of, read_basis, read_for
 
 
 def main(

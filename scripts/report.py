@@ -4,14 +4,14 @@ import json
 from pathlib import Path
 from typing import Any
 
-from swerom.replication import claims
-from swerom.replication.extensions import derivative_rows, long_row
-from swerom.replication.paper import EXPERIMENTS
-from swerom.replication.report import inline, render
-from swerom.storage.atomic import write_text
-from swerom.storage.errors import read_errors, read_score
-from swerom.storage.netcdf import read
-from swerom.storage.tables import read_table
+from swerom.files.atomic import write_text
+from swerom.files.errors import read_errors, read_score
+from swerom.files.netcdf import read
+from swerom.files.tables import read_table
+from swerom.paper.replication import claims
+from swerom.paper.replication.extensions import derivative_rows, long_row
+from swerom.paper.replication.paper import EXPERIMENTS
+from swerom.paper.replication.report import inline, render
 
 
 def main(

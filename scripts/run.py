@@ -1,12 +1,12 @@
 """One model, run along some trajectories of its experiment."""
 
 from swerom.data.space import Run
-from swerom.experiments.cases import read_cases, score
-from swerom.experiments.fits import read_fit
-from swerom.experiments.rebuilding import replay
-from swerom.experiments.trajectories import grid_space, read_basis, read_for
+from swerom.files.errors import write_score
 from swerom.forms import misfit
-from swerom.storage.errors import write_score
+from swerom.workflow.experiments.cases import read_cases, score
+from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.rebuilding import replay
+from swerom.workflow.experiments.trajectories import grid_space, read_basis, read_for
 
 
 def main(

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from swerom.exceptions import SweromError
-from swerom.experiments.simulation import write_simulation
-from swerom.shallow_water.equations import Physics
-from swerom.shallow_water.flows import initial_state
-from swerom.shallow_water.grid import axis
-from swerom.storage.bottom import read_bottom
-from swerom.users_code import function_named
+from swerom.files.bottom import read_bottom
+from swerom.files.users_code import function_named
+from swerom.paper.shallow_water.equations import Physics
+from swerom.paper.shallow_water.flows import initial_state
+from swerom.paper.shallow_water.grid import axis
+from swerom.workflow.experiments.simulation import write_simulation
 
 
 def main(

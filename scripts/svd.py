@@ -7,9 +7,9 @@ from swerom.data.peers import Signature, Usual, compared
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Training, require_enough
-from swerom.experiments.trajectories import origin_of, read_trajectories
-from swerom.readers.periods import read_periods
-from swerom.storage.netcdf import create, opened
+from swerom.files.netcdf import create, opened
+from swerom.files.readers.periods import read_periods
+from swerom.workflow.experiments.trajectories import origin_of, read_trajectories
 
 
 def main(

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from swerom.exceptions import warn
-from swerom.storage.atomic import keep_only
-from swerom.storage.cube import write_cube
-from swerom.storage.errors import COLUMNS, at_every_rank, read_errors
-from swerom.storage.studies import by_run, keys_of, shown
-from swerom.storage.tables import Row, where, write_table
+from swerom.files.atomic import keep_only
+from swerom.files.cube import write_cube
+from swerom.files.errors import COLUMNS, at_every_rank, read_errors
+from swerom.files.studies import by_run, keys_of, shown
+from swerom.files.tables import Row, where, write_table
 
 
 def main(

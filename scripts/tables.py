@@ -1,9 +1,9 @@
 """Our numbers in the form of the published ones, and Tables 1 to 4."""
 
-from swerom.replication import numbers, tables
-from swerom.replication.paper import EXPERIMENTS, TABLES, figure_of
-from swerom.storage.atomic import write_text
-from swerom.storage.tables import Row, write_table
+from swerom.files.atomic import write_text
+from swerom.files.tables import Row, write_table
+from swerom.paper.replication import numbers, tables
+from swerom.paper.replication.paper import EXPERIMENTS, TABLES, figure_of
 
 
 def main(

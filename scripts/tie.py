@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from swerom.experiments.cases import read_cases, read_training, score
-from swerom.experiments.fits import Fit, Request
-from swerom.experiments.rebuilding import replay
+from swerom.files.errors import write_score
 from swerom.forms import misfit
 from swerom.forms.continuous import Continuous, Rate
 from swerom.reduction import pivoted
 from swerom.reduction.integration import Scales
-from swerom.storage.errors import write_score
+from swerom.workflow.experiments.cases import read_cases, read_training, score
+from swerom.workflow.experiments.fits import Fit, Request
+from swerom.workflow.experiments.rebuilding import replay
 
 
 def main(

@@ -1,8 +1,8 @@
 """Fail, and name the numbers, if any is out."""
 
-from swerom.replication.comparison import counts, require_agreement
-from swerom.storage.atomic import write_text
-from swerom.storage.tables import read_table
+from swerom.files.atomic import write_text
+from swerom.files.tables import read_table
+from swerom.paper.replication.comparison import counts, require_agreement
 
 
 def main(table: str, passed: str) -> None:

@@ -15,7 +15,7 @@ import xarray as xr
 import yaml
 
 from swerom.bundle import ROOT
-from swerom.storage.tables import read_table
+from swerom.files.tables import read_table
 
 SMOKE = ("--configfile", "config/smoke.yaml")
 SWEEP = ("sweep", "--configfile", "config/smoke.yaml", "my.yaml")

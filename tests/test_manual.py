@@ -17,9 +17,10 @@ import swerom
 from benchmarks.__main__ import filled
 from swerom import limits
 from swerom.bundle import BENCHMARKS, ROOT
-from swerom.config.files import read_yaml
-from swerom.config.loading import _merged
-from swerom.config.schema import Experiment, SnapshotFiles, Solver
+from swerom.workflow.config.files import read_yaml
+from swerom.workflow.config.loading import _merged
+from swerom.workflow.config.schema import Experiment
+from swerom.workflow.config.sections import SnapshotFiles, Solver
 from tests.project import checkout
 from tests.samples import TIMES, burgers
 
@@ -84,7 +85,7 @@ def test_links_lead_somewhere(name):
 
 
 def test_each_equation_names_a_function_that_exists():
-    names = re.findall(r"`((?:shallow_water|reduction)\.[\w.]+)`", text("method.md"))
+    names = re.findall(r"`((?:paper|reduction)\.[\w.]+)`", text("method.md"))
     assert len(names) > 10 and all(pkgutil.resolve_name(f"swerom.{name}") for name in names)
 
 

@@ -9,7 +9,7 @@ import venv
 import pytest
 
 from swerom.bundle import ROOT
-from swerom.storage.tables import read_table
+from swerom.files.tables import read_table
 from tests.project import checkout
 
 pytestmark = pytest.mark.slow

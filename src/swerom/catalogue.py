@@ -38,8 +38,10 @@ class FormEntry(NamedTuple):
 
 
 FLOWS = {
-    "adjustment": Flow("swerom.shallow_water.flows:adjustment", -5.0, "height"),
-    "shear": Flow("swerom.shallow_water.flows:shear", 0.0, "potential_vorticity", geostrophic=True),
+    "adjustment": Flow("swerom.paper.shallow_water.flows:adjustment", -5.0, "height"),
+    "shear": Flow(
+        "swerom.paper.shallow_water.flows:shear", 0.0, "potential_vorticity", geostrophic=True
+    ),
 }
 
 REGULARISERS = {
@@ -57,7 +59,7 @@ FORMS = {
     "quadratic": FormEntry(
         "swerom.forms.continuous:Continuous", "quadratic", ("constant", "linear", "quadratic")
     ),
-    "local": FormEntry("swerom.forms.local:Local", "local", ranked=False, costly=True),
+    "local": FormEntry("swerom.forms.local.form:Local", "local", ranked=False, costly=True),
     "continuous": FormEntry("swerom.forms.continuous:Continuous", "continuous"),
     "discrete": FormEntry("swerom.forms.discrete:Discrete", "discrete"),
     "interpolated": FormEntry(

@@ -156,6 +156,6 @@ def test_a_model_of_format_1_still_predicts():
 
 
 def test_arrays_in_memory_never_touch_the_disk(monkeypatch):
-    monkeypatch.setattr("swerom.readers.copying.SMALL_RUN", 0)
+    monkeypatch.setattr("swerom.files.readers.copying.SMALL_RUN", 0)
     monkeypatch.setattr("tempfile.tempdir", "/no/such/folder")
     assert swerom.fit(xr.DataArray(U, {"time": TIMES}, ("time", "x")), rank=4).rank == 4

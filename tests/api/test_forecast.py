@@ -13,7 +13,7 @@ from benchmarks import race_data
 from swerom.cli import main
 from swerom.data import compact, training
 from swerom.data.trajectory import Trajectory
-from swerom.readers.runs import open_runs
+from swerom.files.readers.runs import open_runs
 from swerom.selection import contest, criteria
 from tests.samples import TIMES, burgers, distance
 

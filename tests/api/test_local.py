@@ -11,8 +11,8 @@ from benchmarks.known_equations import KNOWN, solve, with_noise
 from benchmarks.local_domains import windy
 from benchmarks.race_data import front
 from swerom.cli import main
-from swerom.forms.gridded import Gridded
-from swerom.storage.snapshots import Field, Layout
+from swerom.files.snapshots import Field, Layout
+from swerom.forms.local.gridded import Gridded
 from tests import samples
 
 BURGERS = KNOWN["Burgers"]._replace(shape=(96,), end=3, snapshots=61, steps=3)

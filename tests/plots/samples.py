@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from swerom.readers.geometry import DIMS
-from swerom.readers.openers.meshes import structured
+from swerom.files.readers.geometry import DIMS
+from swerom.files.readers.openers.meshes import structured
 
 T = np.arange(20.0)
 X, Y = np.arange(5.0), np.arange(4.0)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from swerom import SweromError
+from swerom.files.prediction import Deviation
 from swerom.plots.excerpts import Excerpt, followed, views_of
-from swerom.storage.prediction import Deviation
+from tests.files.readers.meshing import lattice, series
+from tests.files.readers.saving import read
 from tests.plots.samples import T, box, curvilinear, meshed, scattered, value
-from tests.readers.meshing import lattice, series
-from tests.readers.saving import read
 
 
 def shown(data, level=None, **options):

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from benchmarks import plain
+from swerom.paper.shallow_water.dependence import flow_dependence
+from swerom.paper.shallow_water.equations import Physics, flat_tendency
 from swerom.reduction import derivatives, integration
 from swerom.reduction.ball import Ball
 from swerom.reduction.galerkin import project_equations
 from swerom.reduction.integration import Scales
 from swerom.reduction.recurrence import Directions, continued
 from swerom.reduction.terms import TERMS, Operands, as_tensor, at, truncated
-from swerom.shallow_water.dependence import flow_dependence
-from swerom.shallow_water.equations import Physics, flat_tendency
 from tests.samples import distance
 
 

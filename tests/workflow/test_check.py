@@ -5,10 +5,10 @@ import yaml
 
 from swerom.bundle import PUBLISHED
 from swerom.exceptions import SweromError
-from swerom.replication.comparison import compare, counts, require_agreement
-from swerom.replication.numbers import spectrum
-from swerom.replication.paper import TABLES
-from swerom.storage.tables import read_table, where
+from swerom.files.tables import read_table, where
+from swerom.paper.replication.comparison import compare, counts, require_agreement
+from swerom.paper.replication.numbers import spectrum
+from swerom.paper.replication.paper import TABLES
 
 NAME = "adjustment_parametric"
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import pytest
 
-from swerom.storage.tables import where
+from swerom.files.tables import where
 from tests.project import SWEEP
 
 pytestmark = pytest.mark.slow

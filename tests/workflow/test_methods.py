@@ -10,8 +10,8 @@ from PIL import Image
 
 import swerom
 from swerom.bundle import ROOT
-from swerom.pipeline import records
-from swerom.storage.tables import column, where
+from swerom.files.tables import column, where
+from swerom.workflow import records
 from tests.project import SMALL, SWEEP
 from tests.samples import TIMES, burgers, distance
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 
-from swerom.storage.tables import column, where
+from swerom.files.tables import column, where
 from tests.project import SMALL, SMOKE, SWEEP
 from tests.samples import distance
 
@@ -34,7 +34,7 @@ def test_nothing_reruns_when_nothing_that_matters_changed(project):
     git("add", "src", "scripts", "workflow", "config")
     git("commit", "-qm", "first")
     git("switch", "-qc", "other")
-    project.edit("src/swerom/shallow_water/equations.py", "self.delta *", "-self.delta *")
+    project.edit("src/swerom/paper/shallow_water/equations.py", "self.delta *", "-self.delta *")
     git("commit", "-qam", "second")
     git("switch", "-q", "main")
     for part in ("src", "scripts", "workflow", "config"):
@@ -131,7 +131,7 @@ def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
             "return 0.9 * np.vstack(self.responses)",
             FITS,
         ),
-        ("shallow_water/equations.py", "self.delta *", "2 * self.delta *", EVERYTHING),
+        ("paper/shallow_water/equations.py", "self.delta *", "2 * self.delta *", EVERYTHING),
     ],
 )
 def test_changed_code_reruns_what_uses_it(project, module, old, new, expected):

@@ -10,7 +10,7 @@ import netCDF4
 import pytest
 
 from swerom.bundle import PUBLISHED
-from swerom.storage.tables import column, read_table, where
+from swerom.files.tables import column, read_table, where
 from tests.project import SMOKE, SWEEP
 
 

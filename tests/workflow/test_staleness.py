@@ -7,7 +7,7 @@ import netCDF4
 import pytest
 import xarray as xr
 
-from swerom.storage.tables import column
+from swerom.files.tables import column
 from tests.project import SWEEP
 from tests.samples import TIMES, burgers
 

@@ -9,9 +9,9 @@ import yaml
 from PIL import Image
 
 import swerom
-from swerom.experiments.cases import Case, score
+from swerom.files.tables import column, read_table, where
 from swerom.reduction.projection import Projection
-from swerom.storage.tables import column, read_table, where
+from swerom.workflow.experiments.cases import Case, score
 from tests.project import SMALL, SWEEP
 from tests.samples import distance
 
@@ -77,7 +77,7 @@ def test_a_solver_runs_once_per_point_and_its_numbers_are_held_to(project):
 
     # More runs leave the others, and the test point, as they are. Our own code reruns no solver.
     configure(project, runs={"train": 7, "test": 1})
-    project.edit("src/swerom/storage/atomic.py", "PARTIAL =", "# edited\nPARTIAL =")
+    project.edit("src/swerom/files/atomic.py", "PARTIAL =", "# edited\nPARTIAL =")
     run = project.run("verify", *CONFIG, fails=True)
     assert run.ran["solve"] == 2 and "continuous auto rank 2: train_error is " in run.output
     (again,) = where(

@@ -112,7 +112,7 @@ rule refine:
     params:
         **simulation,
         script="scripts/simulate.py",
-        solver=Code("swerom.shallow_water.simulation:simulate"),
+        solver=Code("swerom.paper.shallow_water.simulation:simulate"),
         refinement=2,
     run:
         perform(input, output, params, wildcards, log)

@@ -20,23 +20,23 @@ from snakemake.utils import min_version
 
 from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
 from swerom.catalogue import FORMS, REGULARISERS, SWEPT_FORMS
-from swerom.config import costs
-from swerom.config.loading import load_config
-from swerom.config.plan import Plan, modes
-from swerom.config.selections import DERIVATIVES, Selections
+from swerom.workflow.config import costs
+from swerom.workflow.config.loading import load_config
+from swerom.workflow.config.plan import Plan, modes
+from swerom.workflow.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
-from swerom.pipeline import jobs, reference
-from swerom.pipeline.arguments import Code
-from swerom.pipeline.keys import KEY, Job, Keys, choices, paths_in, wildcards_of
-from swerom.pipeline.records import is_current, unprotect
-from swerom.pipeline.recovery import NOW
-from swerom.pipeline.runs import MARK
-from swerom.pipeline.runs.upgrade import earlier_run, with_key
-from swerom.pipeline.sharing import Places, is_whole
-from swerom.pipeline.workers import Workers
-from swerom.replication import paper
-from swerom.replication.excused import TAILS
-from swerom.replication.provenance import provenance
+from swerom.workflow import jobs, reference
+from swerom.workflow.arguments import Code
+from swerom.workflow.keys import KEY, Job, Keys, choices, paths_in, wildcards_of
+from swerom.workflow.records import is_current, unprotect
+from swerom.workflow.recovery import NOW
+from swerom.workflow.runs import MARK
+from swerom.workflow.runs.upgrade import earlier_run, with_key
+from swerom.workflow.sharing import Places, is_whole
+from swerom.workflow.workers import Workers
+from swerom.paper.replication import paper
+from swerom.paper.replication.excused import TAILS
+from swerom.paper.replication.provenance import provenance
 
 min_version("9.27")
 

@@ -51,7 +51,7 @@ rule implicit:
     params:
         **simulation,
         script="scripts/simulate.py",
-        solver=Code("swerom.shallow_water.implicit:simulate"),
+        solver=Code("swerom.paper.shallow_water.implicit:simulate"),
     run:
         perform(input, output, params, wildcards, log)
 

@@ -7,15 +7,15 @@ import signal
 import sys
 from contextlib import contextmanager, suppress
 
-from swerom.console.digest import Digest
-from swerom.console.results import results
-from swerom.pipeline.pruning import prune, prune_runs
-from swerom.pipeline.records import remember_digests
-from swerom.pipeline.recovery import claim_folder, require_alone
-from swerom.pipeline.runs import MARK, RUNS
-from swerom.pipeline.runs.lifeline import Lifeline
-from swerom.pipeline.workers import warm_up
-from swerom.storage.atomic import require_space, write_text
+from swerom.workflow.console.digest import Digest
+from swerom.workflow.console.results import results
+from swerom.workflow.pruning import prune, prune_runs
+from swerom.workflow.records import remember_digests
+from swerom.workflow.recovery import claim_folder, require_alone
+from swerom.workflow.runs import MARK, RUNS
+from swerom.workflow.runs.lifeline import Lifeline
+from swerom.workflow.workers import warm_up
+from swerom.files.atomic import require_space, write_text
 
 IS_MODULE = __name__ is not None
 IS_PLANNING = workflow.is_main_process  # and not a job on a cluster

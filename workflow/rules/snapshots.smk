@@ -23,7 +23,7 @@ rule simulate:
     params:
         **simulation,
         script="scripts/simulate.py",
-        solver=Code("swerom.shallow_water.simulation:simulate"),
+        solver=Code("swerom.paper.shallow_water.simulation:simulate"),
     run:
         perform(input, output, params, wildcards, log)
 

@@ -20,6 +20,12 @@ from swerom.data.cadence import Cadence
 from swerom.data.signals import require_cover
 from swerom.data.space import Run
 from swerom.exceptions import warn
+from swerom.files.atomic import require_room
+from swerom.files.netcdf import Settings
+from swerom.files.prediction import Prediction
+from swerom.files.readers.inputs import extended
+from swerom.files.snapshots import Coordinate
+from swerom.files.time_text import time_text, unit_of
 from swerom.forms import Dynamics, ending
 from swerom.models import schedule
 from swerom.models.contact import Contacts
@@ -30,13 +36,7 @@ from swerom.models.outlook import outlook
 from swerom.models.planning import Query
 from swerom.models.prediction import described, shown, warn_if_untested
 from swerom.models.scoring import score
-from swerom.readers.inputs import extended
 from swerom.selection.criteria import Backtest
-from swerom.storage.atomic import require_room
-from swerom.storage.netcdf import Settings
-from swerom.storage.prediction import Prediction
-from swerom.storage.snapshots import Coordinate
-from swerom.storage.time_text import time_text, unit_of
 
 
 def forecast(

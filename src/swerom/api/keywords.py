@@ -20,17 +20,17 @@ from swerom.data.together import inputs_like, layouts_of
 from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
+from swerom.files.readers.allotting import allotted, names_in
+from swerom.files.readers.copying import WorkingCopy
+from swerom.files.readers.inputs import read_inputs
+from swerom.files.readers.periods import read_periods
+from swerom.files.readers.runs import open_runs
+from swerom.files.readers.weights import read_weights
 from swerom.forms import Form, form_named
 from swerom.forms.regularisation import Regularisation
-from swerom.points import varying
-from swerom.readers.allotting import allotted, names_in
-from swerom.readers.copying import WorkingCopy
-from swerom.readers.inputs import read_inputs
-from swerom.readers.periods import read_periods
-from swerom.readers.runs import open_runs
-from swerom.readers.weights import read_weights
 from swerom.reduction.conditions import Conditions, Signal
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.points import varying
 from swerom.reduction.terms import survives_a_shift
 
 KINDS: dict[str, tuple[Any, str]] = {

@@ -14,8 +14,8 @@ from swerom.forms.regularisation import FINE_CUTOFFS
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
 from swerom.models.model import Model
-from swerom.points import varying
 from swerom.reduction.basis import rank_for
+from swerom.reduction.points import varying
 from swerom.selection.bounds import ball_for, confirmed_growth
 from swerom.selection.contest import contest
 from swerom.selection.criteria import Backtest, Criterion, RunsLeftOut, TrainingError

@@ -13,12 +13,12 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
+from swerom.files.prediction import Prediction
+from swerom.files.snapshots import Field, Layout
 from swerom.models.model import Model
 from swerom.models.scoring import Squares, along
 from swerom.plots.excerpts import Excerpt, followed, views_of
 from swerom.reduction.conditions import Signal
-from swerom.storage.prediction import Prediction
-from swerom.storage.snapshots import Field, Layout
 
 
 def require_format(path: str | Path | None) -> None:

@@ -9,9 +9,9 @@ import numpy as np
 
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, warn
+from swerom.files.readers.designs import FILE, LABEL, table_in
+from swerom.files.readers.pairing import names_any, rows_for, warn_of_shell_order
 from swerom.models.points import columns_of, holds_text, numbers, point_at
-from swerom.readers.designs import FILE, LABEL, table_in
-from swerom.readers.pairing import names_any, rows_for, warn_of_shell_order
 from swerom.reduction.conditions import Point
 
 

@@ -17,7 +17,7 @@ from swerom.exceptions import SweromError, SweromWarning, respelled
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["run"]:  # all its arguments, --help too, are Snakemake's
-        pkgutil.resolve_name("swerom.pipeline.launch:launch")(arguments[1:])
+        pkgutil.resolve_name("swerom.workflow.launch:launch")(arguments[1:])
     options = parser_of_commands().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name need not be text
         sys.stdout.reconfigure(errors="backslashreplace")

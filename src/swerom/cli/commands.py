@@ -15,12 +15,12 @@ from swerom.catalogue import FORMS, REGULARISERS
 from swerom.cli import values
 from swerom.cli.outputs import protect
 from swerom.exceptions import SweromError
+from swerom.files.exports import require_netcdf, writer_for
+from swerom.files.readers.designs import table_in
 from swerom.models import outlook
 from swerom.models.model import Model, load
 from swerom.models.planning import Query
 from swerom.models.prediction import prediction
-from swerom.readers.designs import table_in
-from swerom.storage.exports import require_netcdf, writer_for
 
 
 def run_fit(options: argparse.Namespace) -> None:

@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from swerom.exceptions import SweromError
-from swerom.readers.listing import files_of
-from swerom.storage.exports import companion_of
-from swerom.storage.netcdf import is_ours
+from swerom.files.exports import companion_of
+from swerom.files.netcdf import is_ours
+from swerom.files.readers.listing import files_of
 
 
 def protect(inputs: Sequence[str | Path], options: argparse.Namespace, *flags: str) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from swerom.exceptions import SweromError
-from swerom.readers.designs import table_in
+from swerom.files.readers.designs import table_in
 
 
 def listed(words: Sequence[str] | None) -> list[str] | None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.exceptions import SweromError
-from swerom.storage.calendars import as_dates
-from swerom.storage.netcdf import Settings
+from swerom.files.calendars import as_dates
+from swerom.files.netcdf import Settings
 
 DAY = 86400
 SLACK = 1e-6  # of a step: what round-off in the times may come to

@@ -13,8 +13,8 @@ from swerom.arrays import BLOCK_VALUES, Matrix
 from swerom.data.scaling import Scaling
 from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
+from swerom.files.snapshots import Field, Layout, in_memory
 from swerom.reduction.basis import extended_triangle, pod_basis
-from swerom.storage.snapshots import Field, Layout, in_memory
 
 FEW = 800  # snapshots. The cost of the QR is quadratic in them
 OVERSAMPLING = 16

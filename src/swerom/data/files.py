@@ -10,9 +10,7 @@ import scipy  # which loads `sparse` only when it is used
 from swerom.arrays import Matrix
 from swerom.data.scaling import Scaling
 from swerom.data.space import Space
-from swerom.reduction.conditions import Conditions, Signal
-from swerom.reduction.projection import Projection
-from swerom.storage.netcdf import (
+from swerom.files.netcdf import (
     Node,
     Settings,
     arrays_of,
@@ -23,7 +21,9 @@ from swerom.storage.netcdf import (
     put_array,
     settings_of,
 )
-from swerom.storage.snapshots import Field, Layout, free_name, get_snapshots, write_snapshots
+from swerom.files.snapshots import Field, Layout, free_name, get_snapshots, write_snapshots
+from swerom.reduction.conditions import Conditions, Signal
+from swerom.reduction.projection import Projection
 
 ROOT = ("row", "column", "value")
 

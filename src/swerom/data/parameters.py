@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from swerom.angles import checked_latitude
 from swerom.exceptions import SweromError, warn
-from swerom.points import count_distinct, varying
+from swerom.files.angles import checked_latitude
+from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import Dependence, highest_degree, polynomial
+from swerom.reduction.points import count_distinct, varying
 from swerom.reduction.tabulation import NODES, Box, Table
 from swerom.reduction.terms import TERMS
-from swerom.shallow_water.dependence import flow_dependence
 
 DEFAULT_DEGREE = 2
 BEYOND = 0.1  # of the trained range: how far a function of several parameters is stored past it

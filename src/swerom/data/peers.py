@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from swerom.arrays import Vector
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, counted, some_of, warn
-from swerom.points import varying
-from swerom.storage.time_text import time_text
+from swerom.files.time_text import time_text
+from swerom.reduction.points import varying
 
 NEARLY = 0.9  # of a step, so that a run which lacks just its last snapshot falls short
 SAMPLED = 8  # snapshots. Runs that agree to the last bit in that many are equal

@@ -7,10 +7,10 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import Matrix, Vector
 from swerom.exceptions import SweromError
+from swerom.files.netcdf import Settings
+from swerom.files.snapshots import Layout
+from swerom.files.time_text import time_text
 from swerom.reduction.conditions import Signal
-from swerom.storage.netcdf import Settings
-from swerom.storage.snapshots import Layout
-from swerom.storage.time_text import time_text
 
 USUAL_STEPS = 0.75  # their share. A table of ramps has a long step in three, and no hole
 

@@ -11,10 +11,10 @@ from swerom.arrays import Matrix, Vector, next_rows, slabs
 from swerom.data.scaling import Scaling
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
+from swerom.files.snapshots import Layout
 from swerom.reduction.basis import PIECE, pod_basis, streamed_basis
 from swerom.reduction.conditions import Conditions, Signal
 from swerom.reduction.projection import Projection, joined, project
-from swerom.storage.snapshots import Layout
 
 Run: TypeAlias = Trajectory | Projection  # a trajectory in the coordinates of some space
 

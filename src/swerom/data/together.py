@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from swerom.exceptions import SweromError
+from swerom.files.alignment import aligned
+from swerom.files.labels import Mismatch
+from swerom.files.snapshots import Layout, Snapshots, in_memory
 from swerom.reduction.conditions import Signal
-from swerom.storage.alignment import aligned
-from swerom.storage.labels import Mismatch
-from swerom.storage.snapshots import Layout, Snapshots, in_memory
 
 
 def on_one_grid(runs: Sequence[Snapshots], names: Sequence[str]) -> list[Snapshots]:

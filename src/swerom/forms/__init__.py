@@ -17,11 +17,11 @@ from swerom.arrays import Array, Matrix, Vector
 from swerom.catalogue import FORMS
 from swerom.data.cadence import Cadence
 from swerom.exceptions import SweromError
+from swerom.files.netcdf import Node, Settings
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
-from swerom.storage.netcdf import Node, Settings
 
 Choice: TypeAlias = Mapping[str, Any]  # one candidate, such as its rank; the same on every fold
 Runs: TypeAlias = Sequence[Any]  # projections, or for a form without a basis, trajectories

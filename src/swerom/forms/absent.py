@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.files.netcdf import Node, Settings
 from swerom.forms import Dynamics, Past
 from swerom.reduction.conditions import Conditions
-from swerom.storage.netcdf import Node, Settings
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.exceptions import warn
+from swerom.files.netcdf import Node, Settings
 from swerom.forms import Choice, Dynamics, Form, Labelled, Past, Runs, kind_of
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
-from swerom.storage.netcdf import Node, Settings
 
 
 class Member(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
+from swerom.files.netcdf import Node, Settings, put
 from swerom.forms import Choice, Dynamics, Form, Past, Runs
 from swerom.reduction.conditions import Conditions
-from swerom.storage.netcdf import Node, Settings, put
 
 
 @dataclass(frozen=True, eq=False)

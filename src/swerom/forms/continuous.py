@@ -8,6 +8,8 @@ import numpy as np
 
 from swerom import limits
 from swerom.arrays import Matrix, Vector
+from swerom.files.netcdf import Node, Settings
+from swerom.files.operators import get_operators, put_operators
 from swerom.forms import Candidates, Choice, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
 from swerom.reduction.conditions import Conditions, Point
@@ -16,8 +18,6 @@ from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.projection import Projection
 from swerom.reduction.regression import Regression
 from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, truncated
-from swerom.storage.netcdf import Node, Settings
-from swerom.storage.operators import get_operators, put_operators
 
 FIRST_RANKS = 12  # higher ones are tried only while they gain
 WIDEST, WIDEST_CUBIC = 3000, 1500  # unknowns of one equation, in a candidate nobody asked for

@@ -10,6 +10,8 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.cadence import Cadence
 from swerom.data.training import TOP_RANK
+from swerom.files.netcdf import Node, Settings, put
+from swerom.files.operators import get_operators, put_operators
 from swerom.forms import Candidates, Choice, Labelled, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
 from swerom.reduction.conditions import Conditions, Point
@@ -19,8 +21,6 @@ from swerom.reduction.recurrence import Directions, continued, delayed
 from swerom.reduction.regression import Regression
 from swerom.reduction.sampling import resampled
 from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, survives_a_shift
-from swerom.storage.netcdf import Node, Settings, put
-from swerom.storage.operators import get_operators, put_operators
 
 DELAYS = (1, 2, 4, 8, 16, 32, 64, 128)
 MOST_DRIVEN_DELAYS = 32  # a run under new inputs needs so many snapshots to start from

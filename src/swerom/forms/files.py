@@ -2,9 +2,9 @@
 
 from swerom.catalogue import FORMS
 from swerom.exceptions import SweromError
+from swerom.files.netcdf import Node, Settings
 from swerom.forms import Dynamics, kind_of
 from swerom.forms.average import Averaged
-from swerom.storage.netcdf import Node, Settings
 
 
 def dynamics_settings(dynamics: Dynamics) -> Settings:

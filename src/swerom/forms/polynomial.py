@@ -9,6 +9,7 @@ import numpy as np
 
 from swerom.arrays import Matrix
 from swerom.catalogue import FORMS
+from swerom.files.netcdf import Settings
 from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
@@ -16,7 +17,6 @@ from swerom.reduction.dependence import Dependence
 from swerom.reduction.least_squares import Dense, l_curve_point
 from swerom.reduction.regression import Regression
 from swerom.reduction.terms import TERMS, Operators, as_tensor, at, has_nonlinear, in_order
-from swerom.storage.netcdf import Settings
 
 NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any run
 NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off

@@ -8,6 +8,7 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.data.training import TOP_RANK
+from swerom.files.netcdf import Node, Settings, put
 from swerom.forms import (
     Candidates,
     Choice,
@@ -23,7 +24,6 @@ from swerom.forms.polynomial import ranks_for
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions, Point
-from swerom.storage.netcdf import Node, Settings, put
 
 SHARES = (0.0, 0.03, 0.1, 0.3, 1.0)  # of a run, that the level is the mean of
 

@@ -12,13 +12,13 @@ from swerom import limits
 from swerom.data.files import own_names
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
+from swerom.files.prediction import Prediction, as_they_are
+from swerom.files.readers.own_reader import reader_of
+from swerom.files.readers.source import Options
+from swerom.files.readers.start import read_history
 from swerom.models.planning import Query
 from swerom.models.points import point_at, samples_of
 from swerom.models.prediction import require_basis, shown
-from swerom.readers.own_reader import reader_of
-from swerom.readers.source import Options
-from swerom.readers.start import read_history
-from swerom.storage.prediction import Prediction, as_they_are
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

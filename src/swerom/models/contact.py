@@ -7,10 +7,10 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.exceptions import warn
+from swerom.files.netcdf import Settings
+from swerom.files.time_text import time_text
 from swerom.forms import Dynamics, Past
 from swerom.reduction.conditions import Conditions
-from swerom.storage.netcdf import Settings
-from swerom.storage.time_text import time_text
 
 
 @dataclass(frozen=True)

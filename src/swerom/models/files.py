@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from swerom.data.files import get_inputs, get_space, put_inputs, put_space
+from swerom.files.backtest import Ranking
+from swerom.files.netcdf import Node, Settings, create, opened, put, put_all, settings_of
+from swerom.files.readers.formats import reading
 from swerom.forms.files import dynamics_settings, get_dynamics
 from swerom.models import migration
 from swerom.models.parts import Expansion, Extent, Record, Spread
-from swerom.readers.formats import reading
 from swerom.reduction.conditions import Conditions
 from swerom.reduction.dependence import Dependence
-from swerom.storage.backtest import Ranking
-from swerom.storage.netcdf import Node, Settings, create, opened, put, put_all, settings_of
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

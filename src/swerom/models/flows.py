@@ -10,10 +10,10 @@ from swerom.arrays import Matrix
 from swerom.catalogue import FLOWS
 from swerom.data.space import Space
 from swerom.models.parts import Expansion
+from swerom.paper.shallow_water.dependence import only
+from swerom.paper.shallow_water.flows import start_of
 from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import ONE, Dependence, Factor
-from swerom.shallow_water.dependence import only
-from swerom.shallow_water.flows import start_of
 
 AMPLITUDE = Factor("power", "amplitude")
 

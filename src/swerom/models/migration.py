@@ -13,19 +13,19 @@ from swerom.catalogue import FLOWS
 from swerom.data.scaling import Scaling
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
+from swerom.files.backtest import Ranking
+from swerom.files.netcdf import Node, Settings
+from swerom.files.snapshots import get_snapshots
 from swerom.forms import Dynamics, Past
 from swerom.forms.baselines import Constant
 from swerom.forms.files import get_dynamics
 from swerom.models.flows import exact_start
 from swerom.models.parts import Extent, Record
+from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.ball import Ball
 from swerom.reduction.conditions import Conditions
 from swerom.reduction.dependence import ONE, Dependence, polynomial
 from swerom.reduction.tabulation import Table
-from swerom.shallow_water.dependence import flow_dependence
-from swerom.storage.backtest import Ranking
-from swerom.storage.netcdf import Node, Settings
-from swerom.storage.snapshots import get_snapshots
 
 
 def parts(file: Node, given: Settings) -> dict[str, Any]:

@@ -17,16 +17,16 @@ from swerom.catalogue import FORMS
 from swerom.data.cadence import SLACK, Cadence
 from swerom.data.signals import require_cover
 from swerom.exceptions import SweromError, warn
+from swerom.files.readers.own_reader import reader_of
+from swerom.files.readers.source import Options
+from swerom.files.readers.start import read_history
+from swerom.files.time_text import time_text
 from swerom.forms import Past
 from swerom.models import driving, schedule
 from swerom.models.course import Course
 from swerom.models.driving import Given
 from swerom.models.parts import Record
-from swerom.readers.own_reader import reader_of
-from swerom.readers.source import Options
-from swerom.readers.start import read_history
 from swerom.reduction.conditions import Signal
-from swerom.storage.time_text import time_text
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

@@ -6,13 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swerom.angles import checked_latitude, parse_parameter
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.points import varying
-from swerom.readers.designs import FILE, FILE_HEADINGS, LABEL, read_design, table_in, with_file_key
+from swerom.files.angles import checked_latitude, parse_parameter
+from swerom.files.readers.designs import (
+    FILE,
+    FILE_HEADINGS,
+    LABEL,
+    read_design,
+    table_in,
+    with_file_key,
+)
 from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import Factor
+from swerom.reduction.points import varying
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

@@ -10,6 +10,9 @@ from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.peers import outlasts_most, usual_duration
 from swerom.exceptions import SweromError, warn
+from swerom.files.grids import same_values
+from swerom.files.prediction import Deviation, Prediction, as_they_are
+from swerom.files.time_text import time_text
 from swerom.models.course import Course
 from swerom.models.driving import takes_a_new_sign
 from swerom.models.error_bars import Errors, errors_of_samples, is_backtested
@@ -19,9 +22,6 @@ from swerom.models.planning import Planner, Query
 from swerom.models.points import point_at, samples_of
 from swerom.models.running import PlannedSample, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
-from swerom.storage.grids import same_values
-from swerom.storage.prediction import Deviation, Prediction, as_they_are
-from swerom.storage.time_text import time_text
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

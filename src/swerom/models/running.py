@@ -7,12 +7,12 @@ import numpy as np
 
 from swerom.arrays import Matrix
 from swerom.exceptions import SweromError, counted, warn
+from swerom.files.time_text import time_text
 from swerom.models.contact import Contacts
 from swerom.models.course import Course
 from swerom.models.parts import Record
 from swerom.models.threads import in_parallel
 from swerom.reduction.conditions import Point
-from swerom.storage.time_text import time_text
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

@@ -8,9 +8,9 @@ from swerom import limits
 from swerom.arrays import Vector
 from swerom.data.cadence import Cadence
 from swerom.exceptions import SweromError
-from swerom.readers.times import parse_time
-from swerom.storage.calendars import reckoning
-from swerom.storage.time_text import time_text, unit_of
+from swerom.files.calendars import reckoning
+from swerom.files.readers.times import parse_time
+from swerom.files.time_text import time_text, unit_of
 
 
 def shifted(times: Vector, origin: float, cadence: Cadence) -> Vector:

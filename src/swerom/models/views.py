@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from swerom.arrays import Array, Indices
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.storage.labels import as_words, is_text
-from swerom.storage.places import HIDDEN, MESH, is_longitude, mesh_coordinates
-from swerom.storage.snapshots import Coordinate, Field, Layout
-from swerom.storage.ugrid import names_in
+from swerom.files.labels import as_words, is_text
+from swerom.files.places import HIDDEN, MESH, is_longitude, mesh_coordinates
+from swerom.files.snapshots import Coordinate, Field, Layout
+from swerom.files.ugrid import names_in
 
 Cells = NDArray[np.object_]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from swerom.catalogue import LABELS
+from swerom.files.tables import Row, column, where
 from swerom.plots import style
-from swerom.storage.tables import Row, column, where
 
 
 def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> None:

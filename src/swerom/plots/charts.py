@@ -7,10 +7,10 @@ import numpy as np
 
 from swerom.arrays import Indices, Matrix
 from swerom.exceptions import SweromError
+from swerom.files import places
+from swerom.files.places import COMPONENT, direction
+from swerom.files.snapshots import Coordinate, Field, Layout, spread_over
 from swerom.plots.surfaces import triangulated, visible
-from swerom.storage import places
-from swerom.storage.places import COMPONENT, direction
-from swerom.storage.snapshots import Coordinate, Field, Layout, spread_over
 
 FEW = 12  # a field with no more values than this is drawn as curves
 LISTS = {"probe", "mode"}  # and so is one along such a dimension

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Indices, Matrix, Vector
+from swerom.files.places import COMPONENT
+from swerom.files.prediction import Deviation
+from swerom.files.snapshots import Field, Layout
 from swerom.plots.charts import LISTS, Chart, at_level, chart_of, is_few
-from swerom.storage.places import COMPONENT
-from swerom.storage.prediction import Deviation
-from swerom.storage.snapshots import Field, Layout
 
 TIMES, POINTS = 1500, 600  # the second of each field
 FIELDS = 4

@@ -1,8 +1,8 @@
 """What goes beyond the paper, against the paper's choices."""
 
+from swerom.files.tables import Row, column, where
 from swerom.plots import style
 from swerom.plots.paper import spectrum
-from swerom.storage.tables import Row, column, where
 
 
 def derivatives(paths: list[str], rows: list[Row]) -> None:

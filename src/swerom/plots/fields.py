@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from PIL import Image
 
+from swerom.files.atomic import replacing
 from swerom.plots import style
-from swerom.storage.atomic import replacing
 
 MOST_MODELS = 4  # in one picture
 # In inches. A layout engine would take longer to find them than the maps take to draw.

@@ -14,13 +14,13 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from swerom.arrays import Matrix, Vector
+from swerom.files.calendars import as_dates
+from swerom.files.places import axis_of, direction, is_longitude
+from swerom.files.snapshots import Coordinate, Field, Layout
+from swerom.files.time_text import unit_of
 from swerom.plots import style
 from swerom.plots.charts import Chart
 from swerom.plots.excerpts import View
-from swerom.storage.calendars import as_dates
-from swerom.storage.places import axis_of, direction, is_longitude
-from swerom.storage.snapshots import Coordinate, Field, Layout
-from swerom.storage.time_text import unit_of
 
 WIDE = 3  # maps this many times wider than high go one above the other
 THINNEST = 12  # and past this, they are stretched

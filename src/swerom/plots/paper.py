@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from swerom.catalogue import LABELS, REGULARISERS
+from swerom.files.tables import Row, column, where
+from swerom.paper.replication.excused import TAILS
 from swerom.plots import style
-from swerom.replication.excused import TAILS
-from swerom.storage.tables import Row, column, where
 
 
 @contextmanager

@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
+from swerom.files.studies import keys_in
+from swerom.files.tables import Row, where
 from swerom.plots import style
 from swerom.plots.sweeps import kinds_of, name_of
-from swerom.points import varying
-from swerom.storage.studies import keys_in
-from swerom.storage.tables import Row, where
+from swerom.reduction.points import varying
 
 MOST_MODELS, MOST_PAIRS = 4, 3
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from swerom.catalogue import FORMS, LABELS, REGULARISERS
 from swerom.exceptions import SweromError
-from swerom.storage.atomic import replacing
+from swerom.files.atomic import replacing
 
 # Okabe and Ito's palette, which the colour-blind can tell apart.
 _PALETTE = ["#777777", "#E69F00", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"]

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from swerom.catalogue import FORMS, LABELS
+from swerom.files.studies import ERRORS
+from swerom.files.tables import Row, column, where
 from swerom.plots import style
 from swerom.plots.paper import l_curve
-from swerom.storage.studies import ERRORS
-from swerom.storage.tables import Row, column, where
 
 MOST_LINES = 5  # per method: that many are told apart in a legend
 MOST_PANELS = 8  # rows of them

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.compiled import kernel
+from swerom.reduction.compiled import kernel
 
 
 class Ball(NamedTuple):

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from swerom.arrays import Indices, Matrix, Vector
-from swerom.compiled import kernel
 from swerom.reduction.ball import Ball, confine
+from swerom.reduction.compiled import kernel
 from swerom.reduction.runge_kutta import UNSIGNED, multiply
 from swerom.reduction.terms import TERMS, Matrices, Operands
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Indices, Matrix, Vector
-from swerom.compiled import kernel
 from swerom.reduction.ball import confine
+from swerom.reduction.compiled import kernel
 from swerom.reduction.terms import TERMS, Matrices
 
 UNSIGNED: Any = np.uintp  # such indices spare the compiler a test

@@ -16,8 +16,8 @@ from functools import lru_cache
 import numpy as np
 
 from swerom.arrays import Indices, Matrix, Vector, aligned
-from swerom.compiled import kernel
 from swerom.reduction.ball import confine
+from swerom.reduction.compiled import kernel
 from swerom.reduction.terms import TERMS, Matrices
 
 ORDER = 18  # half of it is odd: after the first, the matrices are made in pairs

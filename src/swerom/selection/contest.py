@@ -12,12 +12,12 @@ from swerom.catalogue import BASELINES, FORMS
 from swerom.data.training import Training
 from swerom.data.trajectory import batch_size
 from swerom.exceptions import SweromError, warn
+from swerom.files.backtest import Ranking, Row
 from swerom.forms import Form, PassedOver, form_named
 from swerom.selection.averaging import averaged
 from swerom.selection.criteria import ROUND_OFF, Criterion, RunsLeftOut, Trial
 from swerom.selection.folds import Fold
 from swerom.selection.search import Selected, first_accepted, search
-from swerom.storage.backtest import Ranking, Row
 
 log = logging.getLogger("swerom")
 

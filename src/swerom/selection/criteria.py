@@ -12,13 +12,13 @@ import numpy as np
 from swerom.arrays import Vector
 from swerom.data.cadence import SLACK
 from swerom.data.training import Examples
+from swerom.files.netcdf import Settings
 from swerom.forms import Choice, Dynamics, Form, Runs, beginning
-from swerom.points import varying
 from swerom.reduction.ball import Ball
+from swerom.reduction.points import varying
 from swerom.reduction.projection import Projection
 from swerom.reduction.terms import has_nonlinear
 from swerom.selection.folds import Fold, Held
-from swerom.storage.netcdf import Settings
 
 ALL = slice(None)
 ROUND_OFF = 1e-26  # a mean squared misfit below this is as good as none

@@ -1,0 +1,200 @@
+"""A prediction or a forecast: as a Dataset, or streamed to a file. Both hold the same."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector, slabs
+from swerom.files.atomic import require_room
+from swerom.files.conventions import conventional
+from swerom.files.grids import FIXED_FIELD
+from swerom.files.netcdf import Settings, create, declare, header, put_array
+from swerom.files.snapshots import COMPLEX_PART, Coordinate, Field, Layout, free_name
+from swerom.files.ugrid import described, names_in
+
+HEADER = {
+    "Conventions": "CF-1.8",
+    "title": "Prediction of a reduced model",
+    "history": "Predicted by swerom",
+}
+
+
+class Deviation(NamedTuple):
+    """The standard deviation of each value's error is its field's curve times its pattern."""
+
+    curves: Matrix  # (times, fields)
+    pattern: Vector  # (N,)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Its runs are computed as they are taken, so it can be used only once."""
+
+    layout: Layout
+    times: Vector
+    runs: Iterable[Matrix]  # coordinates, in batches of consecutive times, sample after sample
+    decode: Callable[[Matrix, Matrix], object]  # writes their states into its second argument
+    settings: Settings
+    samples: Mapping[str, Vector] = field(default_factory=dict)  # their parameters, if several
+    deviations: Sequence[Deviation] = ()  # most samples share one
+    deviation_of: Indices | None = None  # which of them each sample has
+    extras: Sequence[Coordinate] = ()
+    inputs: Mapping[str, Any] = field(default_factory=dict)  # that drive it, for its picture
+    floor: Vector | None = None  # that `decode` keeps to, and its picture's bands too
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The axes before those of a field: `sample`, if there are several, and `time`."""
+        return *{len(values) for values in self.samples.values()}, len(self.times)
+
+    @property
+    def deviation(self) -> Deviation | None:
+        """That of a single run, if its error is known."""
+        return next(iter(self.deviations), None)
+
+    def batches(self) -> Iterator[Matrix]:
+        """The states, a few at a time."""
+        for run in self.runs:
+            for part in slabs((len(run),), BLOCK_VALUES // self.layout.size):
+                self.decode(run[part], states := np.empty((len(run[part]), self.layout.size)))
+                yield states
+
+    def dataset(self) -> xr.Dataset:
+        require_room(None, math.prod(self.shape) * self.layout.size, "the prediction")
+        states, done = np.empty((*self.shape, self.layout.size)), 0
+        rows = states.reshape(-1, self.layout.size)
+        for run in self.runs:
+            self.decode(run, rows[done : (done := done + len(run))])
+        coordinates, fields, deviations, extras = self._described()
+        arrays = [states[..., span] for _, span in self.layout.spans()]
+        arrays += [self._whole_deviation(k) for k in range(len(deviations))]
+        variables = {name: (dims, values, attrs) for name, dims, values, attrs in coordinates}
+        for (name, dims, shape, attrs), array in zip([*fields, *deviations], arrays, strict=True):
+            values = array.reshape(*array.shape[:-1], *shape[len(self.shape) :])
+            if values.shape != shape:  # all samples share a deviation, which takes no more room
+                values = np.broadcast_to(values, shape)
+            variables[name] = dims, values, attrs
+        variables |= {name: (dims, values, attrs) for name, dims, values, attrs in extras}
+        return _decoded(
+            xr.Dataset(variables, attrs=header("prediction", self.settings) | self._header)
+        )
+
+    def write(self, path: str | Path) -> None:
+        """The fields need not fit in memory."""
+        count = math.prod(self.shape) * self.layout.size * (2 if self.deviation else 1)
+        require_room(path, count, "the prediction")
+        coordinates, fields, deviations, extras = self._described()
+        with create(path, "prediction", self.settings) as file:
+            file.setncatts(self._header)
+            for coordinate in coordinates:
+                put_array(file, *coordinate)
+            variables = [declare(file, *f[:3], "f8", f.attrs) for f in (*fields, *deviations)]
+            for extra in extras:
+                put_array(file, *extra)
+            done = 0
+            for batch in self.batches():
+                sample, first = divmod(done, len(self.times))
+                rows, done = slice(first, first + len(batch)), done + len(batch)
+                parts = [batch[:, span] for _, span in self.layout.spans()]
+                kind = 0 if self.deviation_of is None else self.deviation_of[sample]
+                parts += [self._deviation(kind, k, rows) for k in range(len(deviations))]
+                for variable, part in zip(variables, parts, strict=True):
+                    values = part.reshape(len(part), *variable.shape[len(self.shape) :])
+                    variable[(sample, rows) if self.samples else rows] = values
+
+    @property
+    def _header(self) -> dict[str, str]:
+        """A mesh and fixed fields are named as coordinates, so that xarray takes none for data."""
+        ugrid = names_in(described(self.layout))
+        names = [c.name for c in self.layout.coordinates if c.name in ugrid or _is_fixed(c)]
+        attrs = dict(HEADER)
+        if names:
+            attrs["coordinates"] = " ".join(names)
+        if ugrid:
+            attrs["Conventions"] += " UGRID-1.0"
+        return attrs
+
+    def _whole_deviation(self, index: int) -> Array:
+        """Of one field. It has an axis of samples only if theirs differ."""
+        kinds = [self._deviation(k, index, slice(None)) for k in range(len(self.deviations))]
+        return kinds[0] if len(kinds) == 1 else np.array(kinds)[self.deviation_of]
+
+    def _deviation(self, kind: int, index: int, rows: slice) -> Matrix:
+        curves, pattern = self.deviations[kind]
+        return curves[rows, index, None] * pattern[self.layout.spans()[index][1]]
+
+    def _described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
+        """The coordinates, the fields with all their axes, their deviations, and the extras."""
+        coordinates, plain = conventional(described(self.layout), self.times)
+        taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
+        free = partial(free_name, taken=taken)
+        axes: tuple[str, ...] = ("time",)
+        names = {name: free(name) for name in self.samples}
+        taken.update(names.values())  # a parameter may itself be called sample
+        labels = " ".join(names.values())
+        if self.samples:
+            axes, numbers = (free("sample"), "time"), np.arange(self.shape[0], dtype="i4")
+            coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
+        for name, values in self.samples.items():
+            coordinates.append(Coordinate(names[name], axes[:1], values, {"long_name": name}))
+        extras = [c._replace(name=free(c.name), dims=tuple(map(free, c.dims))) for c in self.extras]
+        fields, deviations = [], []
+        for name, dims, shape, given in plain:
+            attrs = dict(given)
+            if labels:
+                attrs["coordinates"] = f"{attrs.get('coordinates', '')} {labels}".strip()
+            whole = Field(name, (*axes, *dims), (*self.shape, *shape), attrs)
+            if self.deviation:
+                deviations.append(_error_of(whole, free(f"{name}_std")))
+                attrs["ancillary_variables"] = deviations[-1].name
+            fields.append(whole)
+        return coordinates, fields, deviations, extras
+
+
+def as_they_are(coordinates: Matrix, out: Matrix) -> None:
+    """For a prediction that has nothing to decode."""
+    out[:] = coordinates
+
+
+def _is_fixed(coordinate: Coordinate) -> bool:
+    dims = coordinate.dims
+    return bool(dims) and (dims[0].startswith("mesh_") or FIXED_FIELD in coordinate.attrs)
+
+
+def _error_of(field: Field, name: str) -> Field:
+    kept = ("units", "coordinates", "grid_mapping", "mesh", "location", "_FillValue")
+    attrs = {key: value for key, value in field.attrs.items() if key in kept}
+    if len(str(field.attrs.get("standard_name", "")).split()) == 1:
+        attrs["standard_name"] = f"{field.attrs['standard_name']} standard_error"
+    about = f"standard deviation of the error of {field.name}"
+    return field._replace(name=name, attrs=attrs | {"long_name": about})
+
+
+def _decoded(raw: xr.Dataset) -> xr.Dataset:
+    """As xarray would read it from a file; and what was read as complex is one variable again."""
+    with warnings.catch_warnings():  # that dates outside 1678 to 2262 come as cftime's
+        warnings.simplefilter("ignore", xr.SerializationWarning)
+        options: Any = {"decode_timedelta": False, "decode_coords": "all", "mask_and_scale": False}
+        data = xr.decode_cf(raw, **options).load()
+    for variable in data.variables.values():
+        if "_FillValue" in variable.attrs:  # it is NaN, or the padding of a mesh's table
+            variable.encoding["_FillValue"] = variable.attrs.pop("_FillValue")
+    for name in [str(name) for name in data if data[name].attrs.get(COMPLEX_PART) == "real"]:
+        stem = name.removesuffix("_real")
+        real, imaginary = data[name], data[f"{stem}_imag"]
+        data[stem] = real.copy(data=real.values + 1j * imaginary.values)
+        data[stem].encoding.pop("dtype", None), data[stem].encoding.pop("_FillValue", None)
+        del data[stem].attrs[COMPLEX_PART], data[name], data[f"{stem}_imag"]
+        if "ancillary_variables" in real.attrs:
+            errors = [part.attrs["ancillary_variables"] for part in (real, imaginary)]
+            both = data[errors[0]].copy(data=np.hypot(*(data[error].values for error in errors)))
+            data = data.drop_vars(errors).assign({f"{stem}_std": both})
+            data[stem].attrs["ancillary_variables"] = f"{stem}_std"
+    return data

@@ -1,0 +1,124 @@
+"""Local equations: each field's rate is a short sum of terms, the same at every grid point."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from swerom.arrays import Matrix, Vector
+from swerom.data.trajectory import Trajectory, batch_size
+from swerom.exceptions import SweromError
+from swerom.files.netcdf import Node, Settings
+from swerom.files.snapshots import Field, Layout
+from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, local, prices
+from swerom.forms.local.gridded import Gridded
+from swerom.forms.local.running import REMEMBERED
+from swerom.forms.regularisation import Regularisation
+from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.dependence import Dependence
+
+
+@dataclass(frozen=True, eq=False)
+class LocalDynamics(Dynamics):
+    gridded: Gridded
+    learned: local.Equations
+    functions: Dependence
+    text: str
+
+    name = "local"
+
+    def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
+        seen, coefficients = self.gridded.folded(past.states), self.functions(conditions.parameters)
+        known = tuple(self.gridded.known(conditions).values())
+        if times[0] - past.times[-1] > 1e-6 * self.learned.interval:
+            run = local.Run(past.times, seen.__getitem__, coefficients, known)
+            start, clock = local.last_state(self.learned, run), np.r_[past.times[-1], times]
+            states = local.march(self.learned, start, clock, coefficients, known)
+            next(states)
+        else:
+            states = local.march(self.learned, seen[0], times, coefficients, known)
+        while batch := list(itertools.islice(states, batch_size(self.gridded.layout))):
+            yield self.gridded.flat(np.array(batch))
+
+    def recalls(self, times: Vector) -> int:
+        return REMEMBERED if any(self.learned.noise) else 1
+
+    @property
+    def dependence(self) -> Dependence:
+        return self.functions
+
+    @property
+    def equations(self) -> str:
+        return self.text
+
+    @property
+    def facts(self) -> Settings:
+        return {"terms": sum(map(len, self.learned.rates)), "scheme": self.learned.scheme}
+
+    @property
+    def cost(self) -> int:
+        return int(self.facts["terms"]) * math.prod(self.gridded.shape)
+
+    @property
+    def settings(self) -> Settings:
+        fields = [field[:3] for field in self.gridded.layout.fields]
+        known = {"fields": fields, "dependence": self.functions.to_data()}
+        return known | {"equations": self.text, "local": self.learned.to_data()}
+
+    @classmethod
+    def load(cls, node: Node, settings: Settings) -> Self:
+        fields = (Field(n, tuple(dims), tuple(shape), {}) for n, dims, shape in settings["fields"])
+        gridded = Gridded(Layout(tuple(fields), (), {}))
+        learned = local.Equations.from_data(settings.get("local", {}))
+        if (len(learned.rates), *learned.grid.shape) != (len(gridded.names), *gridded.shape):
+            raise SweromError("the stored local equations are for other fields. Fit them again.")
+        dependence = Dependence.from_data(settings["dependence"])
+        return cls(gridded, learned, dependence, str(settings.get("equations")))
+
+
+class Local(Form):
+    dynamics = LocalDynamics
+
+    def candidates(self, runs: Runs) -> Candidates:
+        if self.rank or self.terms or self.regularisation != Regularisation():
+            raise PassedOver("it has no rank and no regulariser, and finds its own terms")
+        degrees = self.degrees(runs)
+        return Candidates({"degree": degrees}, [{"degree": degrees[:2][-1]}])
+
+    def price(self, choice: Choice, runs: Runs) -> float:
+        return prices.PER_UNKNOWNS * math.log2(len(self.dependence_of(choice, runs).functions))
+
+    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[LocalDynamics]:
+        gridded, dependence = Gridded(runs[0].layout), self.dependence_of(path[0], runs)
+        folded = [self._folded(gridded, run, dependence) for run in runs]
+        try:
+            axes, coordinates = zip(*gridded.axes(), strict=True)
+            grid = local.find_grid(folded[0].spread(), coordinates)
+            learned = local.infer(grid, folded, gridded.pairs)
+        except local.NotLocal as reason:
+            raise PassedOver(str(reason)) from None
+
+        names = [*gridded.names, *gridded.known(runs[0].conditions)]
+
+        def text(point: Point) -> str:
+            return local.text(learned, names, axes, dependence(point))
+
+        points = sorted((run.conditions.parameters for run in runs), key=lambda p: [*p.values()])
+        ends = (f"At {_shown(point)}:\n{text(point)}" for point in (points[0], points[-1]))
+        written = "\n".join(ends) if dependence.names else text(points[0])
+        walls = local.conditions(learned, names, axes)
+        yield LocalDynamics(gridded, learned, dependence, f"{written}\n{walls}".strip())
+
+    def _folded(self, gridded: Gridded, run: Trajectory, dependence: Dependence) -> local.Run:
+        coefficients = dependence(run.conditions.parameters)
+        known = tuple(gridded.known(run.conditions).values())
+        return local.Run(
+            run.times, lambda rows: gridded.folded(run[rows].states), coefficients, known
+        )
+
+
+def _shown(point: Point) -> str:
+    return ", ".join(f"{name} = " * (len(point) > 1) + f"{x:.4g}" for name, x in point.items())

@@ -1,0 +1,1 @@
+"""The paper: its full model, and the comparison with its numbers."""

@@ -1,1 +1,0 @@
-"""Our own files: written atomically, and versioned."""

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow needs: its config, its keys, its workers and its cached files."""

@@ -1,0 +1,176 @@
+"""What an experiment's keys must satisfy together."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from swerom import limits
+from swerom.catalogue import FLOWS
+from swerom.files.angles import checked_latitude
+from swerom.files.users_code import arguments_of
+from swerom.reduction.points import count_distinct
+from swerom.workflow.config.sections import FaultAt, Range, nearest
+from swerom.workflow.runs.reach import Reach
+
+if TYPE_CHECKING:
+    from swerom.workflow.config.schema import Experiment
+
+PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equations themselves
+
+
+def check_points(experiment: "Experiment") -> None:
+    ranged = [name for name, given in experiment.parameters.items() if isinstance(given, Range)]
+    if experiment.snapshots:
+        if experiment.parameters or experiment.runs:
+            raise FaultAt(
+                "runs" if experiment.runs else "parameters", "for files, use snapshots.parameters."
+            )
+        return
+    several = experiment.latitudes and (
+        len(experiment.latitudes.train) != 1 or experiment.latitudes.test
+    )
+    if (several and experiment.runs) or (
+        experiment.latitudes and "latitude" in experiment.parameters
+    ):
+        raise FaultAt("latitudes", "is short for one parameter. Use parameters.latitude.")
+    if ranged and not experiment.runs:
+        raise FaultAt("runs", "is required with a range. Write it like {train: 16, test: 4}.")
+    for window in ("train", "test") if experiment.runs else ():
+        given, points = getattr(experiment.runs, window), experiment.points[window]
+        if given and isinstance(given, int) and not ranged:
+            raise FaultAt(f"runs.{window}", "needs a range under parameters, or a list of points.")
+        if window == "train" and not points:
+            raise FaultAt("runs.train", "is empty. Ask for at least one run.")
+        names = {*experiment.parameters, *experiment.points["train"][0]}
+        if any(point.keys() != names or "" in point for point in points):
+            wanted = ", ".join(sorted(names - {""})) or "its parameters"
+            raise FaultAt(f"runs.{window}", f"each point must name {wanted}, as in {{nu: 0.1}}.")
+        if count_distinct(points) < len(points):
+            raise FaultAt(f"runs.{window}", "holds a point twice.")
+    if experiment.solver:
+        known, used = (
+            [*experiment.points["train"][0], "output", "threads"],
+            experiment.solver.placeholders,
+        )
+        if clash := [name for name in known[:-2] if name in known[-2:]]:
+            raise FaultAt(f"parameters.{clash[0]}", "means something else in a command. Rename it.")
+        if unknown := [name for name in used if name not in known]:
+            raise FaultAt(
+                "solver.command",
+                f"{{{unknown[0]}}} is no parameter. {nearest(unknown[0], known)}",
+            )
+        if unused := [name for name in experiment.varying if name not in used]:
+            raise FaultAt(
+                "solver.command",
+                f"lacks {{{unused[0]}}}, so the solver cannot know that value.",
+            )
+
+
+def check_files(experiment: "Experiment") -> None:
+    for key in ("grid", "delta", "orientation", "bottom", "latitudes"):
+        if key in experiment.model_fields_set and getattr(experiment, key) is not None:
+            raise FaultAt(key, "belongs to a flow, and means nothing for snapshots. Remove it.")
+    if "step" in experiment.time.model_fields_set:
+        raise FaultAt("time.step", "belongs to a flow. For files without times, set snapshots.dt.")
+    if experiment.pod:
+        raise FaultAt("pod", "needs the equations, which snapshot files do not hold.")
+    if experiment.derivatives == "exact":
+        raise FaultAt("derivatives", "snapshot files hold no exact ones. Use spline.")
+
+
+def check_flow(experiment: "Experiment") -> None:
+    if not experiment.points["train"] or "latitude" not in experiment.points["train"][0]:
+        raise FaultAt("latitudes.train", "is required. Give one or more, such as pi/4.")
+    own = (
+        {"amplitude": True}
+        if experiment.flow in FLOWS
+        else dict([*arguments_of(str(experiment.flow)).items()][2:])
+    )
+    names, known = experiment.points["train"][0], dict.fromkeys([*PHYSICS, *own])
+    if unknown := [name for name in names if name not in known]:
+        raise FaultAt(
+            f"parameters.{unknown[0]}",
+            f"is no parameter of this flow. {nearest(unknown[0], known)}",
+        )
+    if lacking := [n for n, default in own.items() if not default and n not in (*names, *PHYSICS)]:
+        raise FaultAt("parameters", f"lacks {lacking[0]}, which the flow has no default for.")
+    given = experiment.parameters.get("latitude")
+    ends = [given.low, given.high] if isinstance(given, Range) else []
+    for window, points in experiment.points.items():
+        try:
+            for latitude in [*ends, *(point["latitude"] for point in points)]:
+                checked_latitude(latitude, experiment.start.geostrophic)
+        except ValueError as error:
+            key = f"latitudes.{window}" if experiment.latitudes else "parameters.latitude"
+            raise FaultAt(key, str(error)) from error
+    step = experiment.time.step
+    if experiment.time.train is None or experiment.time.train <= 0:
+        raise FaultAt("time.train", "is required, and must be above 0.")
+    for key, time in (
+        ("train", experiment.time.train),
+        ("end", experiment.time.end or experiment.time.train),
+    ):
+        if time / step > limits.SNAPSHOTS:
+            raise FaultAt(f"time.{key}", f"is past the limit of {limits.SNAPSHOTS:,} steps.")
+        if not math.isclose(time / step, round(time / step), rel_tol=1e-10):
+            raise FaultAt(f"time.{key}", f"{time:g} is no multiple of the step, {step:g}.")
+
+    each = experiment.time.count(experiment.time.train)
+    count, rank = each * len(experiment.points["train"]), max(experiment.ranks)
+    if count > limits.SNAPSHOTS:
+        raise FaultAt(
+            "time.train",
+            f"gives {count:,} training snapshots, above the limit of"
+            f" {limits.SNAPSHOTS:,}. Lower it, or raise time.step.",
+        )
+    if rank > count:
+        raise FaultAt(
+            "ranks",
+            f"{rank} is more than the {count} training snapshots. Lower it, or raise time.train.",
+        )
+    if rank > (size := 3 * experiment.grid**2):
+        raise FaultAt("ranks", f"{rank} is more than the {size} values in a state. Lower it.")
+    if experiment.derivatives not in (None, "exact") and each < limits.FEWEST_SNAPSHOTS:
+        raise FaultAt(
+            "derivatives",
+            f"needs {limits.FEWEST_SNAPSHOTS} snapshots per latitude, not {each}."
+            " Raise time.train.",
+        )
+    if experiment.stride >= each:
+        raise FaultAt(
+            "stride", f"{experiment.stride} leaves one of the {each} snapshots. Lower it."
+        )
+
+
+def doubts(experiment: "Experiment") -> list[str]:
+    """What is allowed, but probably not meant."""
+    if experiment.solver:
+        reach = experiment.solver.call(experiment.points["train"][0]).reach
+        return _solver_doubts(reach, experiment.reference)
+    if experiment.latitudes is None:
+        return []
+    train, test = experiment.latitudes.train, experiment.latitudes.test
+    needed, distinct = 5 if experiment.bottom else 3, len(set(map(abs, train)))
+    doubts = []
+    if distinct < needed and len({*train, *test}) > 1:
+        doubts.append(
+            f"latitudes.train: too few latitudes to determine the parametric model: {distinct},"
+            f" where it needs {needed}. Errors at other latitudes will be large."
+        )
+    if set(train) & set(test):
+        doubts.append("latitudes.test: holds a training latitude, which flatters the error.")
+    return doubts
+
+
+def _solver_doubts(reach: Reach, reference: str | None) -> list[str]:
+    doubts = [
+        f"solver.command: the folder {folder} is used in place, and a change in it reruns"
+        " nothing. If the solver reads it, list it in solver.files or solver.shared."
+        for folder in reach.folders_in_place
+    ]
+    if reference and reach.is_declared(Path(reference).resolve()):
+        doubts.append(
+            "solver.files: holds the reference, so each freeze repeats every run. List only what"
+            " the solver reads."
+        )
+    return doubts

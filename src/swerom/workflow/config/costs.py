@@ -1,0 +1,107 @@
+"""What a job may take, for a cluster's scheduler and the check of the disk. Each errs high."""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+from swerom.workflow.config.plan import Plan
+
+
+class Size(NamedTuple):
+    state: int  # values in a snapshot
+    length: int  # training snapshots per trajectory
+    training: int  # trajectories
+    cases: int
+
+
+class Cost(NamedTuple):
+    memory: float = 0  # bytes, beyond the interpreter's
+    flops: float = 0
+    disk: float = 1e5  # bytes
+
+
+def size_of(plan: Plan, w: Any) -> Size:
+    return _size_of(plan, w.experiment)
+
+
+@cache
+def _size_of(plan: Plan, name: str) -> Size:
+    experiment, cases = plan.experiments[name], plan.cases(name)
+    training = sum(case.window == "train" for case in cases)
+    if experiment.flow:
+        return Size(3 * experiment.grid**2, experiment.time.count(None), training, len(cases))
+    # The shape is unknown until a job reads the files.
+    values = max(sum(given.size for given in case.run) for case in cases) // 2 or 10**4
+    length = min(1000, math.isqrt(values) + 1)
+    return Size(values // length, length, training, len(cases))
+
+
+def threads(size: Size) -> int:
+    """They follow the problem and never --cores, as BLAS rounds by thread count."""
+    return 4 if size.state > 1e6 else 1
+
+
+def simulate(size: Size, w: Any) -> Cost:
+    values = size.state * int(w.length)
+    return Cost(400 * size.state, 10 * math.sqrt(size.state) * values, 8 * values)
+
+
+def refine(size: Size, w: Any) -> Cost:
+    memory, flops, disk = simulate(size, w)
+    return Cost(4 * memory, 8 * flops, disk)
+
+
+def implicit(size: Size, w: Any) -> Cost:
+    memory, flops, disk = simulate(size, w)
+    return Cost(10 * memory, 30 * flops, disk)
+
+
+def ingest(size: Size, w: Any) -> Cost:
+    return Cost(1e9, 100 * size.state * size.length, 4 * size.state * size.length)
+
+
+def basis(size: Size, w: Any) -> Cost:
+    count, entries = size.length * size.training, int(w.modes) * size.state
+    memory = 8 * (1.5 * entries + min(12 * count * min(count, size.state), 30 * entries + 12e8))
+    return Cost(memory, 4 * size.state * count * min(count, 10**4), 8 * entries)
+
+
+def project(size: Size, w: Any) -> Cost:
+    entries = int(w.modes) * size.state
+    return Cost(14 * entries, 8 * entries * size.length, 2e6)
+
+
+def galerkin(size: Size, w: Any) -> Cost:
+    modes, samples = int(w.modes), 5 if size.cases > 1 else 1
+    memory = 14 * modes * size.state + 100 * modes**3
+    return Cost(memory, 3 * samples * size.state * modes**3, 12 * modes**3)
+
+
+def fit(size: Size, w: Any) -> Cost:
+    if not int(w.rank):
+        return on_the_grid(size, w)
+    rank, rows = int(w.rank), size.length * size.training
+    columns = (3 if size.training > 1 else 1) * (rank + 2) ** 2 / 2
+    entries = rows * columns
+    return Cost(
+        40 * min(entries, 4 * columns**2),
+        20 * entries * min(rows, columns),
+        8 * rank * columns + 3e4,
+    )
+
+
+def run(size: Size, w: Any) -> Cost:
+    if not int(w.rank):
+        return on_the_grid(size, w)
+    cube = int(w.rank) ** 3
+    return Cost(100 * cube, 100 * cube * size.length * size.cases, 3e4)
+
+
+def on_the_grid(size: Size, w: Any) -> Cost:
+    """A form without a basis, fitted or run."""
+    return Cost(5000 * size.state, 1e4 * size.state * size.length * size.cases, 800 * size.state)
+
+
+def rebuild(size: Size, w: Any) -> Cost:
+    """Full fields from reduced models, at up to 100 modes and 100 times."""
+    return Cost(5000 * size.state, 1e6 * size.state, 1200 * size.state)

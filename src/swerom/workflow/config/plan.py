@@ -1,0 +1,358 @@
+"""What a config asks for, as functions of a job's wildcards `w`. The rules call them.
+
+Those that return a list of dicts choose among the jobs of an earlier rule, by their wildcards.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from swerom import limits
+from swerom.catalogue import FORMS, INTRUSIVE, REGULARISERS
+from swerom.exceptions import SweromError
+from swerom.files.readers.allotting import Source, allotted, is_name
+from swerom.paper.replication.paper import EXPERIMENTS
+from swerom.reduction.points import count_distinct, varying
+from swerom.workflow.arguments import Code, Given, Whole
+from swerom.workflow.config import checks
+from swerom.workflow.config.loading import Variant
+from swerom.workflow.config.schema import Config, Experiment
+from swerom.workflow.config.sections import Reading
+from swerom.workflow.config.values import as_list
+from swerom.workflow.solver import Call
+
+# A basis holds a fixed number of modes, so that no result depends on which other ranks are asked
+# for. Few ranks need the larger one, which is three times the size.
+MODES = (100, limits.RANK)
+
+Choices = list[dict[str, Any]]
+
+
+class PlannedRun(NamedTuple):
+    """One trajectory."""
+
+    label: str  # such as lat0.7854, nu0.1_wind2 or file1
+    window: str  # train or test
+    point: Mapping[str, float]
+    run: tuple[Given, ...] = ()  # a user's files, in place of a simulation
+    inputs: Sequence[Source] = ()
+
+
+class Plan:
+    def __init__(self, config: Config, variants: Mapping[str, Sequence[Variant]]) -> None:
+        self.config, self.variants = config, variants
+        self.chosen = list(dict.fromkeys(as_list(config.experiment)))
+        every = {variant.name: variant.experiment for each in variants.values() for variant in each}
+        # The paper's numbers follow `experiments`. Only `swept` heeds the keys at the top level.
+        self.experiments, self.swept = every | config.experiments, config.experiments | every
+        for name in EXPERIMENTS:
+            if self.experiments[name].flow is None:
+                raise SweromError(f"experiments.{name}: is the paper's. Give yours another name.")
+        self.cases = cache(self._cases)
+        self.given = cache(Given)
+        self._labelled = cache(lambda name: {case.label: case for case in self.cases(name)})
+        self._owners = cache(self._find_owners)
+
+    def doubts(self) -> list[str]:
+        names = self.chosen or EXPERIMENTS
+        found = (
+            f"experiments.{n}.{d}"
+            for n in names
+            for v in self.variants[n]
+            for d in checks.doubts(v.experiment)
+        )
+        return list(dict.fromkeys(found))
+
+    # Studies: the variants of one experiment, or of several
+
+    def study(self, w: Any) -> list[Variant]:
+        """With several experiments, each variant's keys say which it is of."""
+        names = w.study.split(",")
+        return [
+            variant._replace(keys={"experiment": name, **variant.keys})
+            if len(names) > 1
+            else variant
+            for name in names
+            for variant in self.variants[name]
+        ]
+
+    def members(self, w: Any) -> Choices:
+        return [{"experiment": variant.name} for variant in self.study(w)]
+
+    def referenced(self, w: Any) -> Choices:
+        """Each experiment of a study has its own table, and its own reference."""
+        names = w.study.split(",")
+        for name in (name for name in names if not self.experiments[name].reference):
+            raise SweromError(
+                f"experiments.{name}.reference: is needed. Name a CSV file to keep in git."
+            )
+        return [{"study": name} for name in names]
+
+    def axes(self, w: Any) -> Choices:
+        """What a study's errors are drawn against."""
+        variants = self.study(w)
+        points = (v.experiment.points["train"] + v.experiment.points["test"] for v in variants)
+        wanted = {
+            "rank": True,
+            "value": True,
+            "parameters": any(map(varying, points)),
+            "variant": len(variants) > 1,
+        }
+        return [{"axis": axis} for axis, is_wanted in wanted.items() if is_wanted]
+
+    def described(self, w: Any) -> list[tuple[str, list[Any]]]:
+        """Each variant's name, and its keys as pairs: their order counts."""
+        return [(variant.name, list(variant.keys.items())) for variant in self.study(w)]
+
+    def settings(self, w: Any) -> dict[str, Any]:
+        each = {variant.name: variant.experiment.settings() for variant in self.study(w)}
+        return each if len(each) > 1 else next(iter(each.values()))
+
+    def look(self, w: Any) -> dict[str, Any]:
+        """What the user wants of a plot."""
+        experiment = (
+            self.study(w)[0].experiment if hasattr(w, "study") else self.swept[w.experiment]
+        )
+        style: Any = experiment.style
+        return {
+            "style": self.given(style) if style and Path(style).is_file() else style,
+            "size": experiment.figure_size,
+        }
+
+    def of(self, w: Any) -> Experiment:
+        return self.experiments[w.experiment]
+
+    def has_flow(self, w: Any) -> bool:
+        return self.of(w).flow is not None
+
+    # Trajectories
+
+    def case(self, w: Any) -> PlannedRun:
+        if w.case not in (cases := self._labelled(w.experiment)):
+            raise SweromError(
+                f"{w.experiment} has no trajectory {w.case}. Give the config that has."
+            )
+        return cases[w.case]
+
+    def points(self, chooser: Any) -> Any:
+        """The parameters of the trajectories that a chooser gives, as pairs: their order counts."""
+        return lambda w: [
+            [*self._labelled(w.experiment)[c["case"]].point.items()] for c in chooser(w)
+        ]
+
+    def every_case(self, w: Any) -> Choices:
+        labels = dict.fromkeys(case.label for case in self.cases(w.experiment))
+        return [{"case": label} for label in labels]
+
+    def training(self, w: Any) -> Choices:
+        return self._windows(w, "train", "train")
+
+    def first_case(self, w: Any) -> dict[str, Any]:
+        return self.training(w)[0]
+
+    def testing(self, w: Any) -> Choices:
+        return self._windows(w, "test", "test")
+
+    def forecast(self, w: Any) -> Choices:
+        time = self.of(w).time
+        ends = time.count(time.end) == time.count(None) if self.has_flow(w) else time.train is None
+        return [] if ends else self._windows(w, "train", "forecast")
+
+    def span(self, w: Any) -> tuple[float | None, float | None]:
+        """A window holds the snapshots after the first time, up to the second. None is no bound."""
+        time = self.of(w).time
+        return (time.train, time.end) if w.window == "forecast" else (None, time.train)
+
+    # Simulations
+
+    def start(self, w: Any) -> tuple[Code, float]:
+        flow = self.of(w).start
+        return _code(flow.function), flow.origin
+
+    def physics(self, w: Any) -> dict[str, float]:
+        """All parameters of a simulation."""
+        return _physics(self.of(w), self.case(w))
+
+    def bottom(self, w: Any) -> tuple[Given, str | None] | None:
+        bottom = self.of(w).bottom
+        return (self.given(bottom.file), bottom.variable) if bottom else None
+
+    def length(self, w: Any) -> int:
+        """How many snapshots of a simulation an experiment needs."""
+        return self._length(w.experiment, self.case(w))
+
+    def whole_length(self, w: Any) -> int:
+        return self.of(w).time.count(self.of(w).time.end)
+
+    def training_length(self, w: Any) -> int:
+        return self.of(w).time.count(None)
+
+    def simulation(self, w: Any) -> dict[str, Any]:
+        """Experiments share a simulation: it lies with the first, and is as long as the longest."""
+        running = [*EXPERIMENTS, *(v.name for name in self.chosen for v in self.variants[name])]
+        owners = self._owners(tuple(dict.fromkeys([*running, w.experiment])))
+        return owners[_simulation(self.of(w), self.case(w))]
+
+    # Users' files and solvers
+
+    def reading(self, w: Any) -> dict[str, Any]:
+        files = self.of(w).reading
+        assert files
+        time = self.given(files.time_file) if files.time_file else files.time
+        return _options(files) | {"time": time, "reader": files.reader and _code(files.reader)}
+
+    def comparison(self, w: Any) -> dict[str, Any]:
+        """What holding a user's runs against each other needs. Our own simulations need none."""
+        files = self.of(w).reading
+        if not files:
+            return {}
+        keeps_zeros = "none" in [str(mark).strip().lower() for mark in files.missing]
+        return {"points": self.points(self.training)(w), "keeps_zeros": keeps_zeros}
+
+    def driving(self, w: Any) -> dict[str, Any]:
+        """A run's inputs and weights: files, or names."""
+        files, case = self.of(w).reading, self.case(w)
+        assert files
+        sources = case.inputs if self.of(w).snapshots else allotted(files.inputs, 1)[0]
+
+        def found(item: Any) -> Any:
+            return item if item is None or is_name(item) else self.given(item)
+
+        return {
+            "inputs": [(name, found(item)) for name, item in sources],
+            "weights": found(files.weights),
+        }
+
+    def call(self, w: Any) -> Call:
+        solver = self.of(w).solver
+        assert solver
+        return solver.call(self.case(w).point)
+
+    # Models
+
+    def scaling(self, w: Any) -> dict[str, Any]:
+        """The paper neither scales nor centres, and a shift would mix the functions of latitude."""
+        files = self.of(w).reading
+        centre = bool(files and files.coefficients != "latitude")
+        return {"scale": bool(files), "centre": centre, "periods": files.periods if files else ()}
+
+    def dependence(self, w: Any, intrusive: bool = False) -> dict[str, Any]:
+        experiment = self.of(w)
+        if files := experiment.reading:
+            return {"coefficients": files.coefficients, "degree": files.degree}
+        # POD knows the equations, so one training latitude does not confine it to that one.
+        points = experiment.points["train"] + experiment.points["test"] * intrusive
+        return {"varying": varying(points), "bottom": experiment.bottom is not None}
+
+    def recipe(self, w: Any) -> dict[str, Any]:
+        """What a fit needs besides its wildcards, with all the code that it finds by name."""
+        method, experiment = w.method, self.swept[w.experiment]
+        regulariser: Any = REGULARISERS.get(method) or experiment.regularisers.get(
+            method, REGULARISERS["tikhonov"]
+        )
+        return {
+            "form": _code(
+                INTRUSIVE if method == "pod" else FORMS.get(method, FORMS["quadratic"]).kind
+            ),
+            "regulariser": (_code(regulariser.function), regulariser.relative),
+            "dependence": self.dependence(w, intrusive=method == "pod"),
+            "terms": experiment.terms if method in ("continuous", "discrete") else None,
+        }
+
+    def on_grid(self, w: Any) -> dict[str, Any]:
+        """What a form without a basis needs, which the projections would have told it."""
+        known = {"points": self.points(self.training)(w), "until": self.of(w).time.train}
+        return known | self.comparison(w)
+
+    def _find_owners(self, names: tuple[str, ...]) -> dict[Any, dict[str, Any]]:
+        owners: dict[Any, dict[str, Any]] = {}
+        for name in (name for name in names if self.experiments[name].flow):
+            for case in self.cases(name):
+                first = {"experiment": name, "case": case.label, "length": 0}
+                owner = owners.setdefault(_simulation(self.experiments[name], case), first)
+                owner["length"] = max(owner["length"], self._length(name, case))
+        return owners
+
+    def _windows(self, w: Any, of: str, window: str) -> Choices:
+        cases = self.cases(w.experiment)
+        return [{"case": case.label, "window": window} for case in cases if case.window == of]
+
+    def _length(self, name: str, case: PlannedRun) -> int:
+        time = self.experiments[name].time
+        return time.count(time.end if case.window == "train" else None)
+
+    def _cases(self, name: str) -> list[PlannedRun]:
+        experiment = self.experiments[name]
+        if files := experiment.snapshots:
+            kind = Whole if files.reader else Given
+            inputs = {
+                window: iter(files.inputs_of(window))
+                for window in ("train", "test")[: 1 + bool(files.test_files)]
+            }
+            return [
+                PlannedRun(f"file{k}", window, point, tuple(map(kind, run)), next(inputs[window]))
+                for k, (window, point, run) in enumerate(_runs(experiment), start=1)
+            ]
+        runs = [(window, point) for window, each in experiment.points.items() for point in each]
+        labels = _labels([point for _, point in runs])
+        return [PlannedRun(label, *run) for label, run in zip(labels, runs, strict=True)]
+
+
+def modes(w: Any) -> int:
+    return modes_for(int(w.rank))
+
+
+def modes_for(rank: int) -> int:
+    return next((modes for modes in MODES if modes >= rank), MODES[-1])
+
+
+_code = cache(Code)
+
+
+def _labels(points: list[dict[str, float]]) -> list[str]:
+    """With as many digits as tell them apart; or if that is too long, numbered."""
+    names, distinct = varying(points) or [*points[0]], count_distinct(points)
+    for digits in range(4, 18):
+        if names == ["latitude"]:
+            labels = [f"lat{point['latitude']:.{digits}f}" for point in points]
+        else:
+            labels = ["_".join(f"{n}={point[n]:.{digits}g}" for n in names) for point in points]
+        if len(set(labels)) == distinct and all(0 < len(x.encode()) < 100 for x in labels):
+            return labels
+    return [f"run{k + 1}" for k in range(len(points))]
+
+
+def _physics(e: Experiment, case: PlannedRun) -> dict[str, float]:
+    return {"delta": e.delta + 0.0, "orientation": e.orientation, **case.point}
+
+
+def _simulation(e: Experiment, case: PlannedRun) -> tuple[Any, ...]:
+    return e.flow, e.grid, e.bottom, e.time.step, *sorted(_physics(e, case).items())
+
+
+def _options(files: Reading) -> dict[str, Any]:
+    same = ("variables", "dt", "time_axis", "missing", "window", "every")
+    return {key: getattr(files, key) for key in same} | {"time": files.time_file or files.time}
+
+
+def _runs(experiment: Experiment) -> Iterator[tuple[str, dict[str, float], Sequence[str]]]:
+    """Each file is a trajectory, unless each holds one snapshot, or a variable of its own."""
+    files = experiment.snapshots
+    assert files
+    for window, paths in (("train", files.files), ("test", files.test_files)):
+        points = experiment.points[window]
+        if len(paths) > 1 and not points and _are_steps(paths, files):
+            yield window, {}, paths
+        else:
+            for k, path in enumerate(paths):
+                yield window, points[k] if points else {}, [path]
+
+
+def _are_steps(paths: Sequence[str], files: Reading) -> bool:
+    """The one question that planning cannot answer without the numerical libraries."""
+    from swerom.files.readers.own_reader import reader_of  # noqa: PLC0415
+    from swerom.files.readers.runs import are_steps  # noqa: PLC0415
+    from swerom.files.readers.source import Options  # noqa: PLC0415
+
+    return are_steps(paths, Options(**_options(files), reader=reader_of(files.reader)))

@@ -1,0 +1,244 @@
+"""The types of config values. Each reads what people write into one canonical form.
+
+So `0.01` and `1e-2`, or a list in another order, describe the same work and rerun nothing.
+"""
+
+import glob
+import math
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, WithJsonSchema
+
+from swerom import limits
+from swerom.catalogue import FLOWS, term_names
+from swerom.files.angles import checked_latitude, parse_angle, parse_parameter
+from swerom.files.users_code import arguments_of, is_users
+
+
+def as_list(value: Any) -> list[Any]:
+    """A list, one value, or values separated by commas."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def _ranks(value: Any) -> tuple[int, ...]:
+    ranks: set[int] = set()
+    for item in as_list(value):
+        match = re.fullmatch(r"(\d+)(?:\.\.(\d+)(?:\.\.(\d+))?)?", "".join(str(item).split()))
+        if not match:
+            raise ValueError(f"{item!r} is not a rank. Write 40, [20, 40], 20..65 or 20..65..5.")
+        low, high, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
+        if max(low, high) > limits.RANK:
+            raise ValueError(f"{max(low, high)} is above the limit of {limits.RANK}. Lower it.")
+        if low < 1 or high < low or step < 1:
+            raise ValueError(f"{item} holds no rank. Ranks start at 1, and a range runs upwards.")
+        ranks.update(range(low, high + 1, step))
+    if not ranks:
+        raise ValueError("is empty. Give at least one rank.")
+    return tuple(sorted(ranks))
+
+
+def _latitudes(value: Any) -> tuple[float, ...]:
+    if len(items := as_list(value)) > limits.RUNS:
+        raise ValueError(f"{len(items)} latitudes are above the limit of {limits.RUNS}.")
+    return tuple(sorted({checked_latitude(parse_angle(item)) for item in items}))
+
+
+def _orientation(value: Any) -> float:
+    if abs(angle := parse_angle(value)) > 2 * math.pi + 1e-9:
+        raise ValueError(f"{angle:g} radians is more than a turn. For degrees, write {angle:g}deg.")
+    return angle
+
+
+def _strengths(value: Any, relative: bool) -> tuple[float | str, ...]:
+    items, numbers = [str(item).lower() for item in as_list(value)], set()
+    for item in items:
+        if item == "auto":
+            continue
+        try:
+            number = float(item)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise ValueError(f"{item!r} is not a number or auto. Write it like 1e-2.")
+        if number < 0:
+            raise ValueError(f"{item} is negative. Give 0 or more, or auto.")
+        if relative and number > 1:
+            raise ValueError(f"{item} is above 1, but tol is relative to the largest. Try 1e-6.")
+        numbers.add(number + 0.0)
+    return (*sorted(numbers), *["auto"] * ("auto" in items))
+
+
+def _existing(path: str, info: ValidationInfo) -> str:
+    """A file, a folder or a pattern; relative to the working folder, or else to a config file."""
+    folders = [Path(), *(info.context or {}).get("folders", ())]
+    for candidate in (folder / Path(path).expanduser() for folder in folders):
+        if candidate.exists() or any(glob.iglob(str(candidate), recursive=True)):  # noqa: PTH207
+            return str(candidate)
+    raise ValueError(f"there is no file {path}, here or beside the config.")
+
+
+def _safe_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]{0,63}", name, re.ASCII):
+        raise ValueError(
+            "cannot name a folder under results/. Use up to 64 letters, digits, _, - and ."
+        )
+    return name
+
+
+def _identifier(name: str) -> str:
+    if not re.fullmatch(r"[^\W\d]\w{0,31}", name):
+        raise ValueError("is no name. Use up to 32 letters, digits and _, and begin with a letter.")
+    return name
+
+
+def _function(name: str, info: ValidationInfo) -> str:
+    if not is_users(name):
+        raise ValueError(f"{name!r} names no function. Write it like my_code.py:function.")
+    file, _, function = name.rpartition(":")
+    arguments_of(found := f"{_existing(file, info)}:{function}")
+    return found
+
+
+def _flow(name: str, info: ValidationInfo) -> str:
+    if name.lower() not in FLOWS and not is_users(name):
+        raise ValueError(f"should be {', '.join(FLOWS)} or file.py:function, not {name!r}.")
+    return name.lower() if name.lower() in FLOWS else _function(name, info)
+
+
+def _style(name: str, info: ValidationInfo) -> str:
+    return _existing(name, info) if name.endswith(".mplstyle") or "/" in name else name
+
+
+def _name_or_file(value: Any, info: ValidationInfo) -> Any:
+    """A file is found as any other is. What is none names a variable, or a file of a solver's."""
+    if isinstance(value, dict):
+        return {_identifier(name): _name_or_file(item, info) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_name_or_file(item, info) for item in value]
+    try:
+        return value and _existing(str(value), info)
+    except ValueError:
+        return str(value)
+
+
+def number(value: Any) -> float:
+    """A plain one, or an angle. One angle gives one float."""
+    return parse_parameter(value) + 0.0
+
+
+def _points(value: Any) -> int | tuple[dict[str, float], ...]:
+    """A count; or points, of which a bare number has the name ""."""
+    if not isinstance(value, list | tuple) and not re.fullmatch(r"\d+", str(value).strip()):
+        raise ValueError(f"{value!r} is neither a number of runs nor a list of points.")
+    if (count := len(value) if isinstance(value, list | tuple) else int(value)) > limits.RUNS:
+        raise ValueError(f"{count:,} runs are above the limit of {limits.RUNS:,}. Ask for fewer.")
+    if not isinstance(value, list | tuple):
+        return count
+    return tuple(
+        {_identifier(n): number(x) for n, x in item.items()}
+        if isinstance(item, dict)
+        else {"": number(item)}
+        for item in value
+    )
+
+
+def _parameters(value: Any) -> tuple[dict[str, float], ...]:
+    """A point per file, from a list of values, or one for each name."""
+    if not isinstance(value, dict):
+        return _points(as_list(value))  # type: ignore[return-value]
+    columns = {_identifier(name): as_list(value[name]) for name in sorted(value)}
+    if len(set(map(len, columns.values()))) > 1:
+        raise ValueError(f"needs equally many values of {', '.join(columns)}.")
+    rows = zip(*columns.values(), strict=True)
+    return tuple(dict(zip(columns, map(number, row), strict=True)) for row in rows)
+
+
+def _quantity(units: dict[str, float], example: str) -> Any:
+    """The type of a positive number, with one of these units after it."""
+
+    def read(value: Any) -> float:
+        found = re.fullmatch(r"([\d.]+(?:e[+-]?\d+)?)\s*(\D*)", str(value).strip().lower())
+        if not found or found[2] not in units or not float(found[1]) > 0:
+            raise ValueError(f"{value!r} cannot be read. Write it like {example}.")
+        return float(found[1]) * units[found[2]]
+
+    return Annotated[float, PlainValidator(read), WithJsonSchema({"type": ["number", "string"]})]
+
+
+def _size(value: Any) -> tuple[float, ...]:
+    sides = tuple(
+        map(float, as_list(re.sub("[x×]", ",", value) if isinstance(value, str) else value))
+    )
+    if len(sides) != 2 or not all(1 <= side <= 50 for side in sides):
+        raise ValueError("needs a width and a height, each of 1 to 50 inches, such as [6, 4].")
+    return sides
+
+
+def _one_or_many(item: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}, {"type": "null"}]})
+
+
+def strengths(relative: bool) -> Any:
+    """The type of a regulariser's values: λ, or a relative tol."""
+    schema = _one_or_many({"type": ["number", "string"], "minimum": 0})
+    return Annotated[Any, PlainValidator(lambda value: _strengths(value, relative)), schema]
+
+
+def as_paths(value: Any) -> list[Any]:
+    return [value] if isinstance(value, str) else as_list(value)  # a path may hold commas
+
+
+_SCALAR = {"type": ["number", "string"]}
+_RANK = {"type": ["integer", "string"], "minimum": 1, "maximum": limits.RANK}
+
+Lower = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+Ranks = Annotated[tuple[int, ...], PlainValidator(_ranks), _one_or_many(_RANK)]
+Latitudes = Annotated[tuple[float, ...], PlainValidator(_latitudes), _one_or_many(_SCALAR)]
+Orientation = Annotated[float, PlainValidator(_orientation), WithJsonSchema(_SCALAR)]
+File = Annotated[str, AfterValidator(_existing)]
+Files = Annotated[tuple[File, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
+Names = Annotated[tuple[str, ...], BeforeValidator(as_list), _one_or_many({"type": "string"})]
+Marks = Annotated[
+    tuple[str, ...],
+    PlainValidator(lambda value: tuple(map(str, as_list(value)))),
+    _one_or_many(_SCALAR),
+]
+Parameters = Annotated[
+    tuple[dict[str, float], ...],
+    PlainValidator(_parameters),
+    WithJsonSchema({"type": ["number", "string", "array", "object"]}),
+]
+Points = Annotated[
+    int | tuple[dict[str, float], ...],
+    PlainValidator(_points),
+    WithJsonSchema({"type": ["integer", "array"]}),
+]
+Number = Annotated[float, PlainValidator(number), WithJsonSchema(_SCALAR)]
+Paths = Annotated[tuple[str, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
+Terms = Annotated[tuple[str, ...], PlainValidator(term_names), _one_or_many({"type": "string"})]
+Size = Annotated[tuple[float, ...], PlainValidator(_size), _one_or_many(_SCALAR)]
+NameOrFile = Annotated[str, AfterValidator(_name_or_file)]
+Inputs = Annotated[
+    Any,
+    PlainValidator(_name_or_file),
+    WithJsonSchema({"type": ["string", "array", "object", "null"]}),
+]
+Function = Annotated[str, AfterValidator(_function)]
+FlowName = Annotated[str, AfterValidator(_flow)]
+Style = Annotated[str, AfterValidator(_style)]
+Identifier = Annotated[str, AfterValidator(_identifier)]
+if TYPE_CHECKING:
+    Seconds = float
+    Megabytes = float
+    Share = float
+    Weights = tuple[float | str, ...]
+else:
+    Seconds = _quantity({"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "90s or 2h")
+    Megabytes = _quantity({"": 1, "m": 1, "mb": 1, "g": 1e3, "gb": 1e3}, "500MB or 4GB")
+    Share = _quantity({"": 1, "%": 0.01}, "0.01 or 1%")
+    Weights = strengths(relative=False)
+Name = Annotated[str, AfterValidator(_safe_name)]

@@ -1,0 +1,97 @@
+"""An experiment's cached snapshots and basis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from swerom.data.files import get_inputs, get_space
+from swerom.data.inputs import input_spaces
+from swerom.data.peers import Signature, Usual, compared, without_padding
+from swerom.data.space import Space
+from swerom.data.together import inputs_like, layouts_of, on_one_grid
+from swerom.data.trajectory import Trajectory
+from swerom.files.calendars import in_units_of
+from swerom.files.netcdf import Settings, opened, settings_of
+from swerom.files.snapshots import Field, Layout, Snapshots, in_memory, on_disk
+from swerom.paper.shallow_water.equations import flat_tendency
+from swerom.reduction.conditions import Conditions, Point, Signal
+from swerom.workflow.experiments.simulation import physics_of
+
+
+def read_trajectories(
+    paths: Sequence[str], points: Sequence[Any] = (), like: Space | None = None
+) -> list[Trajectory]:
+    """A user's runs must lie on one grid, that of `like` or the first, and get its unit of time."""
+    runs = [
+        _read(path, dict(point))
+        for path, point in zip(paths, points or [{}] * len(paths), strict=True)
+    ]
+    if not (names := [origin["source"] for origin in map(origin_of, paths) if "source" in origin]):
+        return runs
+    files = [run.snapshots for run in runs]
+    first = names[0]
+    inputs = layouts_of(runs[0].conditions.inputs)
+    if like:
+        first = "the training files"
+        mean = in_memory(like.layout, np.zeros(1), like.scaling.offset[None])
+        files = on_one_grid([mean, *files], [first, *names])[1:]
+        inputs = {name: space.layout for name, space in like.inputs.items()}
+    else:
+        files = on_one_grid(files, names)
+    return [
+        _with(run, snapshots, inputs_like(inputs, run.conditions.inputs, name, first))
+        for run, snapshots, name in zip(runs, files, names, strict=True)
+    ]
+
+
+def read_for(
+    basis: str, paths: Sequence[str], points: Sequence[Any], warns: bool = False
+) -> list[Trajectory]:
+    """As the runs behind that basis were read: on their grid, and without padding."""
+    known = origin_of(basis)
+    if "usual" not in known:
+        return read_trajectories(paths, points)
+    runs, usual = read_trajectories(paths, points, read_basis(basis, 0)), Usual(*known["usual"])
+    if not warns:
+        return [without_padding(run, usual) for run in runs]
+    names = [origin_of(path)["source"] for path in paths]
+    return compared(runs, names, usual, [Signature(*each) for each in known["signatures"]])
+
+
+def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -> Trajectory:
+    """The inputs follow the run's times into their new unit."""
+    units = run.layout.time_attrs, snapshots.layout.time_attrs
+    timed = {name: replace(s, times=in_units_of(s.times, *units)) for name, s in inputs.items()}
+    return replace(run, snapshots=snapshots, conditions=replace(run.conditions, inputs=timed))
+
+
+def grid_space(space: Space, run: Trajectory) -> Space:
+    """The full state, with every input of the run: even a flow's bottom, which no basis takes."""
+    inputs = space.inputs or input_spaces([run], centred=True)
+    return replace(space.truncated(0), inputs=inputs)
+
+
+def origin_of(snapshots: str) -> Settings:
+    with opened(snapshots) as file:
+        return settings_of(file)
+
+
+def read_basis(path: str, rank: int | None = None) -> Space:
+    with opened(path) as file:
+        return get_space(file, rank)
+
+
+def _read(path: str, point: Point) -> Trajectory:
+    with opened(path) as file:
+        conditions, simulated = Conditions(point, get_inputs(file)), "flow" in settings_of(file)
+        tendency = partial(flat_tendency, physics=physics_of(file)) if simulated else None
+        if simulated and "bottom" in file.variables:
+            bottom = file["bottom"]
+            field = Field("bottom", bottom.dimensions, bottom.shape, bottom.__dict__)
+            layout = Layout((field,), (), {"long_name": "time"})
+            fixed = Signal(np.zeros(0), bottom[:].reshape(1, -1), layout)
+            conditions = Conditions(point, {"bottom": fixed})
+    return Trajectory(on_disk(path), conditions, tendency=tendency)
