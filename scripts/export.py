@@ -15,8 +15,7 @@ from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
 from swerom.models.flows import exact_start
 from swerom.models.parts import Expansion
-from swerom.reduction.conditions import Point
-from swerom.reduction.points import varying
+from swerom.reduction.points import Point, varying
 from swerom.selection.criteria import ALL, RunsLeftOut
 from swerom.selection.folds import Fold, Held
 from swerom.workflow.experiments.fits import Request, read_fit

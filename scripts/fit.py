@@ -7,11 +7,12 @@ import numpy as np
 
 from swerom.catalogue import FORMS
 from swerom.data.peers import Usual, without_padding
+from swerom.data.projection import Projection
 from swerom.data.training import Examples, Projected, Training
 from swerom.exceptions import warn
 from swerom.forms import Dynamics, PassedOver
 from swerom.forms.absent import Absent
-from swerom.reduction.projection import Projection, relative_error
+from swerom.reduction.projection import relative_error
 from swerom.selection.bounds import ball_for
 from swerom.selection.criteria import RunsLeftOut, Trial
 from swerom.selection.search import Diverged, select

@@ -10,8 +10,8 @@ from swerom.files.netcdf import create, opened
 from swerom.files.operators import put_operators
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.paper.shallow_water.equations import flat_tendency
-from swerom.reduction.conditions import Point
 from swerom.reduction.galerkin import project_equations
+from swerom.reduction.points import Point
 from swerom.workflow.experiments.simulation import physics_of
 from swerom.workflow.experiments.trajectories import read_basis
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Projected, Training
 from swerom.files.netcdf import create, put
-from swerom.reduction.projection import Projection, relative_error
+from swerom.reduction.projection import relative_error
 from swerom.workflow.experiments.fits import Request
 from swerom.workflow.experiments.imperfect import forecast_misfit, with_noise
 from swerom.workflow.experiments.trajectories import read_trajectories

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from swerom.data.files import put_inputs, put_root
 from swerom.exceptions import SweromError, respelled
 from swerom.files.atomic import replacing
 from swerom.files.netcdf import appending
@@ -16,6 +15,7 @@ from swerom.files.readers.own_reader import reader_of
 from swerom.files.readers.source import Options
 from swerom.files.readers.weights import read_weights
 from swerom.files.snapshots import on_disk
+from swerom.files.spaces import put_inputs, put_root
 
 
 def main(

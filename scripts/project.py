@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from swerom.data.files import write_projection
-from swerom.reduction.projection import Projection
+from swerom.data.projection import Projection
+from swerom.files.spaces import write_projection
 from swerom.workflow.experiments.trajectories import origin_of, read_basis, read_for
 
 

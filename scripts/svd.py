@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from swerom.data.files import get_root, put_space
 from swerom.data.peers import Signature, Usual, compared
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
 from swerom.data.training import Training, require_enough
 from swerom.files.netcdf import create, opened
 from swerom.files.readers.periods import read_periods
+from swerom.files.spaces import get_root, put_space
 from swerom.workflow.experiments.trajectories import origin_of, read_trajectories
 
 

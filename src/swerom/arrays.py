@@ -1,8 +1,8 @@
 """Names for arrays, and a way to walk through large ones."""
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ Array: TypeAlias = NDArray[np.float64]
 Vector: TypeAlias = Array
 Matrix: TypeAlias = Array
 Indices: TypeAlias = NDArray[np.intp]
+Settings: TypeAlias = Mapping[str, Any]  # what goes with arrays into a file: JSON, or attributes
 
 EPSILON = float(np.finfo(float).eps)
 BLOCK_VALUES = 2**22  # 32 MB: large enough for BLAS to run at full speed

@@ -5,7 +5,8 @@ only on the code of the function that it is given.
 """
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 from swerom.exceptions import SweromError
 
@@ -49,6 +50,16 @@ REGULARISERS = {
     "tqr": Regulariser("swerom.reduction.pivoted:tqr", "tQR", relative=True),
     "tsvd": Regulariser("swerom.reduction.spectral:tsvd", "tSVD", relative=True),
 }
+
+# Coefficient functions that equations give. Each makes a `Dependence` from the training points.
+COEFFICIENTS = {
+    "latitude": "swerom.paper.shallow_water.dependence:of_latitude",
+    "flow": "swerom.paper.shallow_water.dependence:of_flow",
+    "flow over a bottom": "swerom.paper.shallow_water.dependence:of_flow_over_bottom",
+}
+# A name; or a user's functions of the parameters, for all terms or for each.
+Functions: TypeAlias = Callable[..., float] | Sequence[Callable[..., float]]
+CoefficientFunctions: TypeAlias = str | Functions | Mapping[str, Functions]
 
 FORMS = {
     "mean": FormEntry("swerom.forms.baselines:Mean", "the mean", baseline=True, ranked=False),

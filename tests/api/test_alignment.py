@@ -62,7 +62,7 @@ def test_so_may_tables_whose_times_are_given_apart():
 
 
 def test_a_large_run_is_reordered_block_by_block(monkeypatch):
-    for module in ("storage.alignment", "data.trajectory"):
+    for module in ("data.grids.alignment", "data.trajectory"):
         monkeypatch.setattr(f"swerom.{module}.BLOCK_VALUES", 50)
     monkeypatch.setattr("swerom.files.readers.copying.SMALL_RUN", 0)
     grid = xr.DataArray(wave(0.1).values.reshape(-1, 4, 4), {"time": T, "y": X[:4], "x": X[:4]})

@@ -5,7 +5,7 @@ import xarray as xr
 import swerom
 from benchmarks import plain
 from swerom.bundle import ROOT
-from swerom.data.parameters import dependence_of
+from swerom.reduction.coefficients import dependence_of
 from tests.samples import TIMES, X, burgers, distance
 
 U = burgers()

@@ -11,7 +11,7 @@ from benchmarks.known_equations import KNOWN, solve, with_noise
 from benchmarks.local_domains import windy
 from benchmarks.race_data import front
 from swerom.cli import main
-from swerom.files.snapshots import Field, Layout
+from swerom.data.snapshots import Field, Layout
 from swerom.forms.local.gridded import Gridded
 from tests import samples
 

@@ -8,9 +8,9 @@ import pytest
 
 from swerom import SweromError, SweromWarning
 from swerom.cli import main
+from swerom.data.snapshots import spread_over
 from swerom.files.exports import writer_for
-from swerom.files.prediction import Deviation, Prediction, as_they_are
-from swerom.files.snapshots import spread_over
+from swerom.models.result import Deviation, Prediction, as_they_are
 from tests.files.readers.saving import read
 from tests.plots.samples import T, box, curvilinear, meshed, scattered, value
 

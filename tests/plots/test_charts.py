@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from swerom import SweromError
-from swerom.files.prediction import Deviation
+from swerom.models.result import Deviation
 from swerom.plots.excerpts import Excerpt, followed, views_of
 from tests.files.readers.meshing import lattice, series
 from tests.files.readers.saving import read

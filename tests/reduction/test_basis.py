@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from swerom.data.projection import Projection
 from swerom.reduction.basis import pod_basis, rank_for
-from swerom.reduction.projection import Projection, project, relative_error
+from swerom.reduction.projection import project, relative_error
 
 
 def in_blocks(snapshots, width):

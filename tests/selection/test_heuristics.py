@@ -10,7 +10,7 @@ import scipy.signal
 import swerom
 from benchmarks import race_data
 from benchmarks.driven_data import fitzhugh_nagumo, irregular, windy_sea
-from swerom.reduction.conditions import Conditions
+from swerom.data.conditions import Conditions
 from swerom.selection import contest, search
 from swerom.selection.criteria import RunsLeftOut
 from tests.samples import distance

@@ -9,8 +9,8 @@ import yaml
 from PIL import Image
 
 import swerom
+from swerom.data.projection import Projection
 from swerom.files.tables import column, read_table, where
-from swerom.reduction.projection import Projection
 from swerom.workflow.experiments.cases import Case, score
 from tests.project import SMALL, SWEEP
 from tests.samples import distance

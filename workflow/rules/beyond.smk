@@ -146,7 +146,7 @@ rule imperfect:
                 method,
                 value,
                 plan.recipe(SimpleNamespace(experiment=w.experiment, method=method))
-                | {"dependence": {"varying": [], "bottom": False}},
+                | {"dependence": {"varied": [], "bottom": False}},
             )
             for method, value in (*paper.VALUES.items(), ("tikhonov", "auto"), ("local", "none"))
         ],

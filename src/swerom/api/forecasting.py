@@ -14,18 +14,16 @@ from swerom.api import pictures
 from swerom.api.fitting import fit
 from swerom.api.keywords import Keywords
 from swerom.api.learning import by_contest
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
 from swerom.catalogue import BASELINES, FORMS
 from swerom.data.cadence import Cadence
 from swerom.data.signals import require_cover
+from swerom.data.snapshots import Coordinate
 from swerom.data.space import Run
+from swerom.data.times import time_text, unit_of
 from swerom.exceptions import warn
-from swerom.files.atomic import require_room
-from swerom.files.netcdf import Settings
-from swerom.files.prediction import Prediction
+from swerom.files.predictions import require_room
 from swerom.files.readers.inputs import extended
-from swerom.files.snapshots import Coordinate
-from swerom.files.time_text import time_text, unit_of
 from swerom.forms import Dynamics, ending
 from swerom.models import schedule
 from swerom.models.contact import Contacts
@@ -35,6 +33,7 @@ from swerom.models.model import Model
 from swerom.models.outlook import outlook
 from swerom.models.planning import Query
 from swerom.models.prediction import described, shown, warn_if_untested
+from swerom.models.result import Prediction
 from swerom.models.scoring import score
 from swerom.selection.criteria import Backtest
 

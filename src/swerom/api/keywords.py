@@ -14,7 +14,7 @@ from swerom import limits
 from swerom.api.points import Parameters
 from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
-from swerom.data.parameters import dependence_of
+from swerom.data.conditions import Conditions, Signal
 from swerom.data.peers import Usual, compared
 from swerom.data.together import inputs_like, layouts_of
 from swerom.data.training import Training, require_enough
@@ -28,7 +28,7 @@ from swerom.files.readers.runs import open_runs
 from swerom.files.readers.weights import read_weights
 from swerom.forms import Form, form_named
 from swerom.forms.regularisation import Regularisation
-from swerom.reduction.conditions import Conditions, Signal
+from swerom.reduction.coefficients import dependence_of
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.points import varying
 from swerom.reduction.terms import survives_a_shift

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.data.conditions import Signal
+from swerom.data.snapshots import Field, Layout
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
-from swerom.files.prediction import Prediction
-from swerom.files.snapshots import Field, Layout
 from swerom.models.model import Model
+from swerom.models.result import Prediction
 from swerom.models.scoring import Squares, along
 from swerom.plots.excerpts import Excerpt, followed, views_of
-from swerom.reduction.conditions import Signal
 
 
 def require_format(path: str | Path | None) -> None:

@@ -12,7 +12,7 @@ from swerom.exceptions import SweromError, warn
 from swerom.files.readers.designs import FILE, LABEL, table_in
 from swerom.files.readers.pairing import names_any, rows_for, warn_of_shell_order
 from swerom.models.points import columns_of, holds_text, numbers, point_at
-from swerom.reduction.conditions import Point
+from swerom.reduction.points import Point
 
 
 class Parameters(NamedTuple):

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.calendars import as_dates
 from swerom.exceptions import SweromError
-from swerom.files.calendars import as_dates
-from swerom.files.netcdf import Settings
 
 DAY = 86400
 SLACK = 1e-6  # of a step: what round-off in the times may come to

@@ -11,9 +11,9 @@ import scipy.linalg
 
 from swerom.arrays import BLOCK_VALUES, Matrix
 from swerom.data.scaling import Scaling
+from swerom.data.snapshots import Field, Layout, in_memory
 from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
-from swerom.files.snapshots import Field, Layout, in_memory
 from swerom.reduction.basis import extended_triangle, pod_basis
 
 FEW = 800  # snapshots. The cost of the QR is quadratic in them

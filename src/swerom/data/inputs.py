@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from swerom.data.scaling import standardisation
+from swerom.data.snapshots import in_memory
 from swerom.data.space import Space, space_of
 from swerom.data.trajectory import Trajectory
-from swerom.files.snapshots import in_memory
 
 MOST_MODES = 16  # an input with more values than this is reduced
 TOLERANCE = 1e-3  # the projection error at which fewer modes will do

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Vector
+from swerom.data.times import time_text
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, counted, some_of, warn
-from swerom.files.time_text import time_text
 from swerom.reduction.points import varying
 
 NEARLY = 0.9  # of a step, so that a run which lacks just its last snapshot falls short

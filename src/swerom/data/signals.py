@@ -5,12 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Signal
+from swerom.data.snapshots import Layout
+from swerom.data.times import time_text
 from swerom.exceptions import SweromError
-from swerom.files.netcdf import Settings
-from swerom.files.snapshots import Layout
-from swerom.files.time_text import time_text
-from swerom.reduction.conditions import Signal
 
 USUAL_STEPS = 0.75  # their share. A table of ramps has a long step in three, and no hole
 

@@ -8,13 +8,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from swerom.arrays import Matrix, Vector, next_rows, slabs
+from swerom.data.conditions import Conditions, Signal
+from swerom.data.projection import Projection, joined
 from swerom.data.scaling import Scaling
+from swerom.data.snapshots import Layout
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
-from swerom.files.snapshots import Layout
 from swerom.reduction.basis import PIECE, pod_basis, streamed_basis
-from swerom.reduction.conditions import Conditions, Signal
-from swerom.reduction.projection import Projection, joined, project
+from swerom.reduction.projection import project
 
 Run: TypeAlias = Trajectory | Projection  # a trajectory in the coordinates of some space
 
@@ -77,7 +78,7 @@ class Space:
     def encode_input(self, name: str, signal: Signal) -> Signal:
         if self.modes is None:
             return signal
-        return Signal(signal.times, self.inputs[name].encode(signal.values)[0])
+        return Signal.reduced(signal.times, self.inputs[name].encode(signal.values)[0])
 
     def project(self, run: Trajectory) -> Run:
         conditions = self.conditions(run.conditions)

@@ -9,8 +9,7 @@ import numpy as np
 import scipy  # which loads `interpolate` only when it is used
 
 from swerom.arrays import Matrix, Vector
-from swerom.reduction.conditions import Point
-from swerom.reduction.points import varying
+from swerom.reduction.points import Point, varying
 from swerom.reduction.process import Process
 
 

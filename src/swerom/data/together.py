@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from swerom.data.conditions import Signal
+from swerom.data.grids.alignment import aligned
+from swerom.data.grids.labels import Mismatch
+from swerom.data.snapshots import Layout, Snapshots, in_memory
 from swerom.exceptions import SweromError
-from swerom.files.alignment import aligned
-from swerom.files.labels import Mismatch
-from swerom.files.snapshots import Layout, Snapshots, in_memory
-from swerom.reduction.conditions import Signal
 
 
 def on_one_grid(runs: Sequence[Snapshots], names: Sequence[str]) -> list[Snapshots]:

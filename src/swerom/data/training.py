@@ -10,11 +10,11 @@ import numpy as np
 from swerom import limits
 from swerom.data.compact import compacted, sketch, space_along
 from swerom.data.inputs import input_spaces
+from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling, standardisation
 from swerom.data.space import Run, Space, space_of
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, some_of
-from swerom.reduction.projection import Projection
 
 Parts: TypeAlias = Sequence[tuple[int, slice]]  # some of the runs by index, and their rows
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
-from swerom.files.snapshots import Layout, Snapshots
-from swerom.reduction.conditions import Conditions
+from swerom.data.conditions import Conditions
+from swerom.data.snapshots import Layout, Snapshots
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,15 +80,3 @@ def require_space(path: str | Path, needed: float, what: str, remedy: str) -> No
             f"{what} needs about {needed / 1e9:,.3g} GB of disk, but {folder} has"
             f" {free / 1e9:,.3g} GB free. {remedy}"
         )
-
-
-def require_room(path: str | Path | None, values: int, what: str) -> None:
-    """The same for so many numbers, which go to this file or else into memory."""
-    remedy = "Ask for fewer times, samples or points."
-    if path:
-        require_space(path, 8 * values, what, remedy)
-    elif 8 * values > (memory := os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")):
-        raise SweromError(
-            f"{what} needs about {8 * values / 1e9:,.3g} GB of memory, but this machine has"
-            f" {memory / 1e9:,.3g} GB. {remedy} The command line streams to a file."
-        )

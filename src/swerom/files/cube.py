@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from swerom.arrays import Settings
 from swerom.catalogue import FORMS
 from swerom.files.errors import COLUMNS, put_trajectories
-from swerom.files.netcdf import Node, Settings, create, put
+from swerom.files.netcdf import Node, create, put
 from swerom.files.studies import ERRORS
 from swerom.files.tables import Row
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
-from swerom.files.netcdf import Node, Settings, create, opened, put, put_all, read, settings_of
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.files.netcdf import Node, create, opened, put, put_all, read, settings_of
 from swerom.files.tables import Row
 from swerom.reduction.projection import relative_error
 

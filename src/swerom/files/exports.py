@@ -9,8 +9,9 @@ from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
 from swerom.files.paraview.pvd import require_own, steps_folder, write_pvd
 from swerom.files.paraview.xdmf import heavy_file, write_xdmf
-from swerom.files.prediction import Prediction
+from swerom.files.predictions import write_netcdf
 from swerom.files.tables import as_text
+from swerom.models.result import Prediction
 
 NETCDF = ("", ".nc", ".nc4", ".cdf", ".netcdf", ".h5", ".hdf5")  # NetCDF 4 is a kind of HDF5
 
@@ -29,7 +30,7 @@ def writer_for(path: Path) -> Callable[[Prediction], None]:
     if writer := WRITERS.get(path.suffix.lower()):
         return partial(writer, path=path)
     require_netcdf(path, f", or in {', '.join(WRITERS)}")
-    return partial(Prediction.write, path=path)
+    return partial(write_netcdf, path=path)
 
 
 def require_netcdf(path: Path | None, others: str = "") -> None:

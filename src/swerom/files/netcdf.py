@@ -3,7 +3,7 @@
 import json
 import os
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -12,13 +12,12 @@ import netCDF4
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swerom.arrays import Settings
+from swerom.data.header import FORMAT_VERSION, header
 from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
 
-FORMAT_VERSION = 3
-
 Node: TypeAlias = netCDF4.Dataset
-Settings: TypeAlias = Mapping[str, Any]
 
 
 @contextmanager
@@ -37,11 +36,6 @@ def create(path: str | Path, kind: str, settings: Settings, flat: bool = False) 
 
 def appending(path: Path) -> Node:
     return _dataset(path, "a")
-
-
-def header(kind: str, settings: Settings) -> dict[str, Any]:
-    text = json.dumps(settings, sort_keys=True)
-    return {"swerom": kind, "format_version": FORMAT_VERSION, "settings": text}
 
 
 def _dataset(path: str | Path, mode: Literal["r", "w", "a"] = "r", **options: Any) -> Node:

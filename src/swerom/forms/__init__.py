@@ -13,15 +13,16 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from swerom.arrays import Array, Matrix, Vector
+from swerom.arrays import Array, Matrix, Settings, Vector
 from swerom.catalogue import FORMS
 from swerom.data.cadence import Cadence
+from swerom.data.conditions import Conditions
 from swerom.exceptions import SweromError
-from swerom.files.netcdf import Node, Settings
+from swerom.files.netcdf import Node
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.ball import Ball
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.points import Point
 
 Choice: TypeAlias = Mapping[str, Any]  # one candidate, such as its rank; the same on every fold
 Runs: TypeAlias = Sequence[Any]  # projections, or for a form without a basis, trajectories

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
-from swerom.files.netcdf import Node, Settings
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Conditions
+from swerom.files.netcdf import Node
 from swerom.forms import Dynamics, Past
-from swerom.reduction.conditions import Conditions
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Conditions
 from swerom.exceptions import warn
-from swerom.files.netcdf import Node, Settings
+from swerom.files.netcdf import Node
 from swerom.forms import Choice, Dynamics, Form, Labelled, Past, Runs, kind_of
 from swerom.reduction.ball import Ball
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.points import Point
 
 
 class Member(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
-from swerom.files.netcdf import Node, Settings, put
+from swerom.arrays import BLOCK_VALUES, Matrix, Settings, Vector, slabs
+from swerom.data.conditions import Conditions
+from swerom.files.netcdf import Node, put
 from swerom.forms import Choice, Dynamics, Form, Past, Runs
-from swerom.reduction.conditions import Conditions
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,16 @@ from typing import Self
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import Matrix, Vector
-from swerom.files.netcdf import Node, Settings
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Conditions
+from swerom.data.projection import Projection
+from swerom.files.netcdf import Node
 from swerom.files.operators import get_operators, put_operators
 from swerom.forms import Candidates, Choice, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
-from swerom.reduction.projection import Projection
+from swerom.reduction.points import Point
 from swerom.reduction.regression import Regression
 from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, truncated
 
@@ -102,7 +103,7 @@ class Continuous(Polynomial):
         return super().price(choice, runs) + prices.toll(runs)
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Rate]:
-        dependence, scales = self.dependence_of(path[0], runs), Scales.of(runs)
+        dependence, scales = self.dependence_of(path[0], runs), scales_of(runs)
         for operators, facts in self.solutions(self.regression(runs, path[0]), path):
             yield Rate(operators, dependence, facts, None, scales)
 
@@ -137,4 +138,10 @@ class Intrusive(Form):
 
     def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Rate]:
         operators = truncated(self.equations, path[0]["rank"])
-        yield Rate(operators, self.dependence, {"method": "pod"}, None, Scales.of(runs))
+        yield Rate(operators, self.dependence, {"method": "pod"}, None, scales_of(runs))
+
+
+def scales_of(runs: Sequence[Projection]) -> Scales:
+    states = np.vstack([run.states for run in runs])
+    outside = np.concatenate([run.outside for run in runs])
+    return Scales.of([run.times for run in runs], states, outside)

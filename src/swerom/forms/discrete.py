@@ -7,16 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
 from swerom.data.cadence import Cadence
+from swerom.data.conditions import Conditions
+from swerom.data.projection import Projection
 from swerom.data.training import TOP_RANK
-from swerom.files.netcdf import Node, Settings, put
+from swerom.files.netcdf import Node, put
 from swerom.files.operators import get_operators, put_operators
 from swerom.forms import Candidates, Choice, Labelled, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
-from swerom.reduction.projection import Projection
+from swerom.reduction.points import Point
 from swerom.reduction.recurrence import Directions, continued, delayed
 from swerom.reduction.regression import Regression
 from swerom.reduction.sampling import resampled

@@ -1,8 +1,9 @@
 """A fitted form in a NetCDF file. It refers to its space, and does not hold it."""
 
+from swerom.arrays import Settings
 from swerom.catalogue import FORMS
 from swerom.exceptions import SweromError
-from swerom.files.netcdf import Node, Settings
+from swerom.files.netcdf import Node
 from swerom.forms import Dynamics, kind_of
 from swerom.forms.average import Averaged
 

@@ -7,15 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Array, Indices, Matrix, Vector
+from swerom.arrays import Array, Indices, Matrix, Settings, Vector
 from swerom.data.cadence import SLACK
+from swerom.data.conditions import Conditions
 from swerom.data.peers import reach_of
 from swerom.data.training import TOP_RANK
-from swerom.files.netcdf import Node, Settings, put_all
+from swerom.files.netcdf import Node, put_all
 from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, prices
 from swerom.forms.polynomial import ranks_for
 from swerom.forms.regularisation import Regularisation
-from swerom.reduction.conditions import Conditions
 from swerom.reduction.points import varying
 from swerom.reduction.process import Process
 from swerom.reduction.sampling import resampled

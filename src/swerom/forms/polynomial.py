@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from swerom.arrays import Matrix
+from swerom.arrays import Matrix, Settings
 from swerom.catalogue import FORMS
-from swerom.files.netcdf import Settings
+from swerom.data.conditions import Conditions
 from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs, prices
 from swerom.reduction.ball import Ball
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.least_squares import Dense, l_curve_point
+from swerom.reduction.points import Point
 from swerom.reduction.regression import Regression
 from swerom.reduction.terms import TERMS, Operators, as_tensor, at, has_nonlinear, in_order
 

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Conditions
 from swerom.data.training import TOP_RANK
-from swerom.files.netcdf import Node, Settings, put
+from swerom.files.netcdf import Node, put
 from swerom.forms import (
     Candidates,
     Choice,
@@ -23,7 +24,7 @@ from swerom.forms import (
 from swerom.forms.polynomial import ranks_for
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.ball import Ball
-from swerom.reduction.conditions import Conditions, Point
+from swerom.reduction.points import Point
 
 SHARES = (0.0, 0.03, 0.1, 0.3, 1.0)  # of a run, that the level is the mean of
 

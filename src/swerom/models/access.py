@@ -9,16 +9,16 @@ import numpy as np
 import xarray as xr
 
 from swerom import limits
-from swerom.data.files import own_names
+from swerom.data.snapshots import own_names
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
-from swerom.files.prediction import Prediction, as_they_are
 from swerom.files.readers.own_reader import reader_of
 from swerom.files.readers.source import Options
 from swerom.files.readers.start import read_history
 from swerom.models.planning import Query
 from swerom.models.points import point_at, samples_of
 from swerom.models.prediction import require_basis, shown
+from swerom.models.result import Prediction, as_they_are
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

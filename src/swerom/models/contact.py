@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Conditions
+from swerom.data.times import time_text
 from swerom.exceptions import warn
-from swerom.files.netcdf import Settings
-from swerom.files.time_text import time_text
 from swerom.forms import Dynamics, Past
-from swerom.reduction.conditions import Conditions
 
 
 @dataclass(frozen=True)

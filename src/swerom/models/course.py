@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.data.conditions import Conditions, Signal
 from swerom.exceptions import SweromError
 from swerom.forms import Past
 from swerom.models.contact import Contacts
 from swerom.models.parts import Record
-from swerom.reduction.conditions import Conditions, Point, Signal
+from swerom.reduction.points import Point
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

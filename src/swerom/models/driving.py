@@ -12,18 +12,18 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import Indices, Matrix, Vector
 from swerom.data.cadence import SLACK, Cadence
+from swerom.data.conditions import Signal
+from swerom.data.grids.labels import labels_of
 from swerom.data.signals import signal_of
+from swerom.data.snapshots import Layout
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, warn
-from swerom.files.labels import labels_of
 from swerom.files.readers.allotting import allotted
 from swerom.files.readers.formats import open_source, reading
 from swerom.files.readers.inputs import BY_ROW, has_times, sampled
 from swerom.files.readers.source import Options
 from swerom.files.readers.start import read_history
-from swerom.files.snapshots import Layout
 from swerom.models.parts import Record
-from swerom.reduction.conditions import Signal
 from swerom.reduction.runge_kutta import SAMPLES
 
 BEYOND = 0.05  # of an input's trained range: how far it may leave that without a warning

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swerom.data.files import get_inputs, get_space, put_inputs, put_space
-from swerom.files.backtest import Ranking
-from swerom.files.netcdf import Node, Settings, create, opened, put, put_all, settings_of
+from swerom.arrays import Settings
+from swerom.data.conditions import Conditions
+from swerom.files.netcdf import Node, create, opened, put, put_all, settings_of
 from swerom.files.readers.formats import reading
+from swerom.files.spaces import get_inputs, get_space, put_inputs, put_space
 from swerom.forms.files import dynamics_settings, get_dynamics
 from swerom.models import migration
 from swerom.models.parts import Expansion, Extent, Record, Spread
-from swerom.reduction.conditions import Conditions
 from swerom.reduction.dependence import Dependence
+from swerom.selection.ranking import Ranking
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
+from swerom.data.grids.labels import FIXED_FIELD
+from swerom.data.snapshots import COMPLEX_PART, Field, Layout, spread_over
 from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import warn
-from swerom.files.grids import FIXED_FIELD
-from swerom.files.snapshots import COMPLEX_PART, Field, Layout, spread_over
 
 ROUND_OFF = 1e-6  # of a field's range: so far below a floor, a value has not crossed it
 CONTACT = 1e-3  # of that range: so close above it, a value rests on it

@@ -12,8 +12,8 @@ from swerom.data.space import Space
 from swerom.models.parts import Expansion
 from swerom.paper.shallow_water.dependence import only
 from swerom.paper.shallow_water.flows import start_of
-from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import ONE, Dependence, Factor
+from swerom.reduction.points import Point
 
 AMPLITUDE = Factor("power", "amplitude")
 

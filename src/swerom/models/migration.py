@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from swerom.arrays import Settings
 from swerom.catalogue import FLOWS
+from swerom.data.conditions import Conditions
 from swerom.data.scaling import Scaling
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
-from swerom.files.backtest import Ranking
-from swerom.files.netcdf import Node, Settings
+from swerom.files.netcdf import Node
 from swerom.files.snapshots import get_snapshots
 from swerom.forms import Dynamics, Past
 from swerom.forms.baselines import Constant
@@ -23,9 +24,9 @@ from swerom.models.flows import exact_start
 from swerom.models.parts import Extent, Record
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.ball import Ball
-from swerom.reduction.conditions import Conditions
 from swerom.reduction.dependence import ONE, Dependence, polynomial
 from swerom.reduction.tabulation import Table
+from swerom.selection.ranking import Ranking
 
 
 def parts(file: Node, given: Settings) -> dict[str, Any]:

@@ -12,12 +12,12 @@ import xarray as xr
 from swerom.arrays import Array, Vector
 from swerom.data.space import Space
 from swerom.data.starts import Starts
-from swerom.files.backtest import Ranking
 from swerom.forms import Dynamics
 from swerom.models import access, files
 from swerom.models.parts import Expansion, Extent, Record, Spread
 from swerom.models.planning import Query
 from swerom.models.prediction import prediction
+from swerom.selection.ranking import Ranking
 
 
 @dataclass(frozen=True, repr=False, eq=False)

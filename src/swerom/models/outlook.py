@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.files.time_text import time_text
+from swerom.data.times import time_text
 from swerom.models.model import Model
 
 SKILFUL = 0.9  # of a variable's variation. A larger error is no better than its mean's

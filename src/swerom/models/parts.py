@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.data.conditions import Conditions
+from swerom.data.projection import Projection
 from swerom.forms import Dynamics, Past, Runs
 from swerom.reduction.ball import Ball
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
-from swerom.reduction.projection import Projection
+from swerom.reduction.points import Point
 
 FOREIGN = 0.03  # of the data's radius: a start that loses more than this in projection is foreign
 FAR = 3.0  # and so is one this many radii from their mean

@@ -15,18 +15,18 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import FORMS
 from swerom.data.cadence import SLACK, Cadence
+from swerom.data.conditions import Signal
 from swerom.data.signals import require_cover
+from swerom.data.times import time_text
 from swerom.exceptions import SweromError, warn
 from swerom.files.readers.own_reader import reader_of
 from swerom.files.readers.source import Options
 from swerom.files.readers.start import read_history
-from swerom.files.time_text import time_text
 from swerom.forms import Past
 from swerom.models import driving, schedule
 from swerom.models.course import Course
 from swerom.models.driving import Given
 from swerom.models.parts import Record
-from swerom.reduction.conditions import Signal
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

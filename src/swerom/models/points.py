@@ -17,9 +17,8 @@ from swerom.files.readers.designs import (
     table_in,
     with_file_key,
 )
-from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import Factor
-from swerom.reduction.points import varying
+from swerom.reduction.points import Point, varying
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

@@ -8,11 +8,10 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
+from swerom.data.grids.labels import same_values
 from swerom.data.peers import outlasts_most, usual_duration
+from swerom.data.times import time_text
 from swerom.exceptions import SweromError, warn
-from swerom.files.grids import same_values
-from swerom.files.prediction import Deviation, Prediction, as_they_are
-from swerom.files.time_text import time_text
 from swerom.models.course import Course
 from swerom.models.driving import takes_a_new_sign
 from swerom.models.error_bars import Errors, errors_of_samples, is_backtested
@@ -20,6 +19,7 @@ from swerom.models.floors import Lift, floor_under, only_zeros, variation_of
 from swerom.models.following import following, representatives
 from swerom.models.planning import Planner, Query
 from swerom.models.points import point_at, samples_of
+from swerom.models.result import Deviation, Prediction, as_they_are
 from swerom.models.running import PlannedSample, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix
+from swerom.data.times import time_text
 from swerom.exceptions import SweromError, counted, warn
-from swerom.files.time_text import time_text
 from swerom.models.contact import Contacts
 from swerom.models.course import Course
 from swerom.models.parts import Record
 from swerom.models.threads import in_parallel
-from swerom.reduction.conditions import Point
+from swerom.reduction.points import Point
 
 if TYPE_CHECKING:
     from swerom.models.model import Model

@@ -7,10 +7,9 @@ import numpy as np
 from swerom import limits
 from swerom.arrays import Vector
 from swerom.data.cadence import Cadence
+from swerom.data.calendars import reckoning
+from swerom.data.times import parse_time, time_text, unit_of
 from swerom.exceptions import SweromError
-from swerom.files.calendars import reckoning
-from swerom.files.readers.times import parse_time
-from swerom.files.time_text import time_text, unit_of
 
 
 def shifted(times: Vector, origin: float, cadence: Cadence) -> Vector:

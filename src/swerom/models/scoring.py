@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.data.projection import Projection
 from swerom.data.space import Run
 from swerom.data.trajectory import Trajectory
 from swerom.forms import beginning, ending, misfit
 from swerom.models.model import Model
-from swerom.reduction.projection import Projection, relative_error
+from swerom.reduction.projection import relative_error
 
 
 class Squares(NamedTuple):

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Array, Indices
+from swerom.data.grids.labels import as_words, is_text
+from swerom.data.grids.places import HIDDEN, MESH, is_longitude, mesh_coordinates
+from swerom.data.grids.references import mesh_names
+from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.files.labels import as_words, is_text
-from swerom.files.places import HIDDEN, MESH, is_longitude, mesh_coordinates
-from swerom.files.snapshots import Coordinate, Field, Layout
-from swerom.files.ugrid import names_in
 
 Cells = NDArray[np.object_]
 
@@ -57,7 +57,7 @@ def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
         fields.append(field)
         entries.append(indices.ravel())
         found |= {dim: index for dim, index in nearest.items() if dim not in found}
-    mesh = {*MESH, HIDDEN, *names_in(layout)} - known.keys()
+    mesh = {*MESH, HIDDEN, *mesh_names(layout)} - known.keys()
     kept = {c.name: c for c in layout.coordinates if c.name not in mesh}
     kept |= {n: known[n] for n in places if n not in kept and known[n].dims != (n,)}
     coordinates = [c for each in kept.values() if (c := _at(each, found))]

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Indices, Matrix
+from swerom.data.grids import places
+from swerom.data.grids.places import COMPONENT, direction
+from swerom.data.snapshots import Coordinate, Field, Layout, spread_over
 from swerom.exceptions import SweromError
-from swerom.files import places
-from swerom.files.places import COMPONENT, direction
-from swerom.files.snapshots import Coordinate, Field, Layout, spread_over
 from swerom.plots.surfaces import triangulated, visible
 
 FEW = 12  # a field with no more values than this is drawn as curves

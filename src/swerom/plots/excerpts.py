@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Indices, Matrix, Vector
-from swerom.files.places import COMPONENT
-from swerom.files.prediction import Deviation
-from swerom.files.snapshots import Field, Layout
+from swerom.data.grids.places import COMPONENT
+from swerom.data.snapshots import Field, Layout
+from swerom.models.result import Deviation
 from swerom.plots.charts import LISTS, Chart, at_level, chart_of, is_few
 
 TIMES, POINTS = 1500, 600  # the second of each field

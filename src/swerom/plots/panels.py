@@ -14,10 +14,10 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from swerom.arrays import Matrix, Vector
-from swerom.files.calendars import as_dates
-from swerom.files.places import axis_of, direction, is_longitude
-from swerom.files.snapshots import Coordinate, Field, Layout
-from swerom.files.time_text import unit_of
+from swerom.data.calendars import as_dates
+from swerom.data.grids.places import axis_of, direction, is_longitude
+from swerom.data.snapshots import Coordinate, Field, Layout
+from swerom.data.times import unit_of
 from swerom.plots import style
 from swerom.plots.charts import Chart
 from swerom.plots.excerpts import View

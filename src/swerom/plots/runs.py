@@ -14,12 +14,12 @@ from matplotlib.figure import SubFigure
 
 from swerom.arrays import Matrix, Vector
 from swerom.catalogue import BASELINES, FORMS
-from swerom.files.backtest import Ranking
-from swerom.files.snapshots import Field, Layout
-from swerom.files.time_text import time_text
+from swerom.data.snapshots import Field, Layout
+from swerom.data.times import time_text
 from swerom.plots import panels, style
 from swerom.plots.charts import is_few, point_name
 from swerom.plots.excerpts import Excerpt, View, followed
+from swerom.selection.ranking import Ranking
 
 WIDTH, ROW = 10, 2.2  # inches
 COLUMNS = 3  # of curves

@@ -4,8 +4,8 @@ import numpy as np
 import scipy  # which loads `spatial` only when it is used
 
 from swerom.arrays import Indices, Matrix
-from swerom.files import shapes
-from swerom.files.places import Mesh
+from swerom.data.grids import shapes
+from swerom.data.grids.places import Mesh
 
 POLYGONS = (shapes.TRIANGLE, shapes.POLYGON, shapes.QUAD)
 STRETCHED = 2.5  # times the usual edge at its corners: a longer edge spans a hole or a bay

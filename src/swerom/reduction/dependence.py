@@ -10,8 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from swerom.arrays import Vector
-from swerom.reduction.conditions import Point
-from swerom.reduction.points import varying
+from swerom.reduction.points import Point, varying
 from swerom.reduction.tabulation import Table, centred
 from swerom.reduction.terms import TERMS, Coefficients
 

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, next_rows, slabs
-from swerom.reduction.conditions import Point
+from swerom.reduction.points import Point
 from swerom.reduction.terms import Coefficients, Operators, monomial_factors
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.reduction import runge_kutta, taylor
 from swerom.reduction.ball import Ball
-from swerom.reduction.projection import Projection, relative_error
+from swerom.reduction.projection import relative_error
 from swerom.reduction.terms import Matrices
 
 TOLERANCE = 1e-11  # per step, relative to the size of the state
 MARGIN = 1e-5  # no model beats the projection error, so a step need only reach this share of it
+COARSEST_BASIS = 0.1  # a larger projection error loosens the tolerance no further
 BLOW_UP = 100  # times the size of the training data
 
 
@@ -24,12 +25,13 @@ class Scales(NamedTuple):
     tolerance: float = TOLERANCE
 
     @classmethod
-    def of(cls, runs: Sequence[Projection]) -> "Scales":
-        size = max(np.linalg.norm(run.states, axis=1).max() for run in runs)
-        interval = np.median(np.concatenate([np.diff(run.times) for run in runs]))
-        outside = np.concatenate([run.outside for run in runs])
+    def of(cls, clocks: Sequence[Vector], states: Matrix, outside: Vector) -> "Scales":
+        """From each run's times; and the states of all, with the squares that their basis drops."""
+        size = np.linalg.norm(states, axis=1).max()
+        interval = np.median(np.concatenate([np.diff(times) for times in clocks]))
         floor = relative_error(outside, np.full(len(outside), size**2 or 1))
-        return cls(float(size), float(interval), max(TOLERANCE, MARGIN * min(floor, 0.1)))
+        tolerance = max(TOLERANCE, MARGIN * min(floor, COARSEST_BASIS))
+        return cls(float(size), float(interval), tolerance)
 
 
 def integrate(

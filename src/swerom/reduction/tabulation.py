@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from swerom.exceptions import SweromError
-from swerom.reduction.conditions import Point
+from swerom.reduction.points import Point
 
 Box: TypeAlias = Sequence[Sequence[float]]  # the ends of each parameter's interval
 

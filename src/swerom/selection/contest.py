@@ -12,11 +12,11 @@ from swerom.catalogue import BASELINES, FORMS
 from swerom.data.training import Training
 from swerom.data.trajectory import batch_size
 from swerom.exceptions import SweromError, warn
-from swerom.files.backtest import Ranking, Row
 from swerom.forms import Form, PassedOver, form_named
 from swerom.selection.averaging import averaged
 from swerom.selection.criteria import ROUND_OFF, Criterion, RunsLeftOut, Trial
 from swerom.selection.folds import Fold
+from swerom.selection.ranking import Ranking, Row
 from swerom.selection.search import Selected, first_accepted, search
 
 log = logging.getLogger("swerom")

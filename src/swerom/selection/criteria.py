@@ -9,14 +9,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from swerom.arrays import Vector
+from swerom.arrays import Settings, Vector
 from swerom.data.cadence import SLACK
+from swerom.data.projection import Projection
 from swerom.data.training import Examples
-from swerom.files.netcdf import Settings
 from swerom.forms import Choice, Dynamics, Form, Runs, beginning
 from swerom.reduction.ball import Ball
 from swerom.reduction.points import varying
-from swerom.reduction.projection import Projection
 from swerom.reduction.terms import has_nonlinear
 from swerom.selection.folds import Fold, Held
 

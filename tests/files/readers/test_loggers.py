@@ -7,7 +7,7 @@ import pytest
 
 import swerom
 from swerom import SweromError
-from swerom.files.calendars import as_dates
+from swerom.data.calendars import as_dates
 from tests.files.readers.saving import read
 
 DATES = [datetime(2021, 2, 20) + timedelta(hours=6 * k) for k in range(48)]

@@ -251,7 +251,7 @@ def test_more_steps_than_files_may_be_open(tmp_path):
 
 GRIB = """
 import sys, eccodes, numpy as np
-from swerom.files.calendars import as_dates
+from swerom.data.calendars import as_dates
 from tests.files.readers.saving import read
 u = np.random.default_rng(0).integers(250, 300, (9, 31 * 16)).astype(float)
 ways = {"steps": lambda k: (0, 6 * k + 6), "starts": lambda k: (6 * k, 6)}

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from swerom import SweromError, SweromWarning
-from swerom.files.calendars import as_dates
+from swerom.data.calendars import as_dates
 from tests.files.readers.saving import read
 
 K = np.arange(40)

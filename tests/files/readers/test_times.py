@@ -11,13 +11,14 @@ import xarray as xr
 
 import swerom
 from swerom import SweromError
-from swerom.files.calendars import as_dates
-from swerom.files.prediction import Prediction, as_they_are
+from swerom.data.calendars import as_dates
+from swerom.data.times import parse_time
+from swerom.files.predictions import write_netcdf
 from swerom.files.readers.runs import open_runs
 from swerom.files.readers.start import read_history
-from swerom.files.readers.times import parse_time
 from swerom.models.planning import Query
 from swerom.models.prediction import prediction
+from swerom.models.result import Prediction, as_they_are
 from tests.files.readers.saving import dataset, read, table
 
 T, X = np.arange(24.0), np.arange(6.0)
@@ -169,7 +170,8 @@ def faults(path):
 def test_a_prediction_is_valid_cf(tmp_path):
     ocean().to_netcdf(tmp_path / "data.nc")
     times, states, layout = read(tmp_path / "data.nc")
-    (made := Prediction(layout, times, [states], as_they_are, {})).write(tmp_path / "ours.nc")
+    made = Prediction(layout, times, [states], as_they_are, {})
+    write_netcdf(made, tmp_path / "ours.nc")
     assert faults(tmp_path / "ours.nc") == [] and faults(tmp_path / "data.nc") != []
     with warnings.catch_warnings(action="error"):
         ours = xr.load_dataset(tmp_path / "ours.nc", decode_coords="all")
@@ -200,7 +202,7 @@ def test_dates_as_pandas_and_xarray_hold_them():
 
 def test_an_epoch_is_respelled_but_its_numbers_stay(tmp_path):
     data = dated("Hours Since 1-1-1 00:00:0.0", times=17e6 + T)
-    prediction(swerom.fit(data, form="linear"), Query()).write(tmp_path / "p.nc")
+    write_netcdf(prediction(swerom.fit(data, form="linear"), Query()), tmp_path / "p.nc")
     time = xr.load_dataset(tmp_path / "p.nc", decode_times=False).time
     assert time.units == "hours since 0001-01-01 00:00:00"
     assert (time == 17e6 + T).all()

@@ -9,12 +9,12 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
+from swerom.data.grids.places import Mesh
+from swerom.data.grids.shapes import LAGRANGE_HEXAHEDRON
 from swerom.exceptions import SweromError
 from swerom.files.atomic import PARTIAL, replacing
 from swerom.files.paraview.scene import Attribute, Grid, scene_of
-from swerom.files.places import Mesh
-from swerom.files.prediction import Prediction
-from swerom.files.shapes import LAGRANGE_HEXAHEDRON
+from swerom.models.result import Prediction
 
 STEP = re.compile(r"step_\d+\.vt[urs]")
 HEADER = {"version": "1.0", "byte_order": "LittleEndian", "header_type": "UInt64"}

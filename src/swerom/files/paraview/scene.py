@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
+from swerom.data.grids import places
+from swerom.data.grids.labels import FIXED_FIELD
+from swerom.data.grids.places import COMPONENT, Mesh, Site
+from swerom.data.grids.shapes import POLYHEDRON
+from swerom.data.snapshots import Coordinate, Field, Layout, free_name, spread_over
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.files import places
-from swerom.files.atomic import require_room
-from swerom.files.grids import FIXED_FIELD
-from swerom.files.places import COMPONENT, Mesh, Site
-from swerom.files.prediction import Prediction
-from swerom.files.shapes import POLYHEDRON
-from swerom.files.snapshots import Coordinate, Field, Layout, free_name, spread_over
+from swerom.files.predictions import require_room
+from swerom.models.result import Prediction
 
 
 class Grid(NamedTuple):

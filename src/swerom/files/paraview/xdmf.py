@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.grids import shapes
+from swerom.data.grids.places import Mesh
 from swerom.exceptions import SweromError
-from swerom.files import shapes
 from swerom.files.atomic import replacing
 from swerom.files.paraview.scene import Attribute, Grid, scene_of
-from swerom.files.places import Mesh
-from swerom.files.prediction import Prediction
+from swerom.models.result import Prediction
 
 # XDMF's number for a cell, by its linear type and its number of nodes.
 FIXED = {(shapes.linear_type(kind), n): number for kind, (_, number, n) in shapes.XDMF.items() if n}

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from swerom.data.calendars import in_units_of, reckoning
+from swerom.data.times import duration_in
 from swerom.exceptions import SweromError
-from swerom.files.calendars import in_units_of, reckoning
-from swerom.files.readers.dates import duration_in, is_date
+from swerom.files.readers.dates import is_date
 from swerom.files.readers.formats import open_source, reading
 from swerom.files.readers.source import (
     SPACE_NAMES,

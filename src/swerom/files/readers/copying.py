@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Indices, Vector
+from swerom.data.snapshots import COMPLEX_PART, Field, Layout, Snapshots, in_memory
 from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.files.atomic import require_space
 from swerom.files.netcdf import create, opened
@@ -26,15 +27,7 @@ from swerom.files.readers.rounding import evened
 from swerom.files.readers.selection import select
 from swerom.files.readers.source import Options
 from swerom.files.readers.thinning import in_window, require_few_enough
-from swerom.files.snapshots import (
-    COMPLEX_PART,
-    Field,
-    Layout,
-    Snapshots,
-    declare_snapshots,
-    get_snapshots,
-    in_memory,
-)
+from swerom.files.snapshots import declare_snapshots, get_snapshots
 
 IMAGINARY_NOISE = 1e-4  # of the largest real part
 SMALL_RUN = 2**20  # values, 8 MB: up to this, a copy in memory costs less than one in a file

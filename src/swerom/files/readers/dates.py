@@ -10,40 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.times import duration_in
 from swerom.exceptions import SweromError
-from swerom.files.calendars import length_of
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 MONTH = re.compile(rf"(?<![a-z])({'|'.join(MONTHS)})[a-z]*", re.IGNORECASE)
 CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])? ?(?:Z|UTC|GMT)?"
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", re.IGNORECASE)
-STOPWATCH = re.compile(
-    r"(-)?(?:(\d+) ?d(?:ays?)?,? \+?)?"
-    r"(\d+):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?"
-)
-AMOUNT = r"(\d+(?:\.\d*)?) ?([A-Za-z]+) ?"
 
 
 def is_date(text: str) -> bool:
     return any(_readings(text))
-
-
-def duration_in(text: str) -> float | None:
-    """In seconds: of 1:30, 01:30:00.5, 2 days 03:00:00, 1:30 PM, 90 s, 1h30min or PT90S."""
-    if found := STOPWATCH.fullmatch(text):
-        sign, days, *parts, noon = found.groups()
-        numbers = [float(part.replace(",", ".")) for part in parts if part]
-        if len(numbers) == 2:  # only seconds have decimals
-            numbers = [*numbers, 0] if parts[1].isdigit() else [0, *numbers]
-        hours = numbers[0] % 12 + 12 * (noon[0] in "Pp") if noon else numbers[0]
-        seconds, sense = 3600 * hours + 60 * numbers[1] + numbers[2], -1 if sign else 1
-        return sense * 86400 * int(days) + seconds if days else sense * seconds
-    if iso := re.fullmatch(r"P(\d+D)?T?(.*)", text):
-        text = (iso[1] or "") + iso[2].replace("M", "min") * ("T" in text)
-    if re.fullmatch(f"(?:{AMOUNT})+", text):
-        lengths = [(float(n), length_of(unit)[0]) for n, unit in re.findall(AMOUNT, text)]
-        return sum(n * length for n, length in lengths) if all(s for _, s in lengths) else None
-    return None
 
 
 def read_spelled(cells: Sequence[str]) -> NDArray[Any]:

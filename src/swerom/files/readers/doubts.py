@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import BLOCK_VALUES, Vector, slabs
-from swerom.files.snapshots import Field
+from swerom.data.snapshots import Field
 
 # The size of a turn, by the unit. A variable without one may be in degrees, but not one in degC.
 TURNS = {r"((deg(rees?)?|°)([_ ]?(t|true|n|north|e|east))?)?": 360, r"rad(ians?)?": 2 * np.pi}

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Array
+from swerom.data.grids.alignment import aligned
+from swerom.data.grids.labels import labels_of
+from swerom.data.snapshots import Coordinate, Field, Layout, in_memory, spread_over
 from swerom.exceptions import SweromError
-from swerom.files.alignment import aligned
-from swerom.files.labels import labels_of
 from swerom.files.readers.clocks import is_time_axis
 from swerom.files.readers.copying import Origin
 from swerom.files.readers.formats import open_source
@@ -18,7 +19,6 @@ from swerom.files.readers.layouts import layout_of
 from swerom.files.readers.openers.spreadsheets import over_points
 from swerom.files.readers.parts import members_in
 from swerom.files.readers.source import SPACE_NAMES, Options, Source, Stored
-from swerom.files.snapshots import Coordinate, Field, Layout, in_memory, spread_over
 
 ONE_STATE = Options(dt=1, stepwise=True, headed=True)
 

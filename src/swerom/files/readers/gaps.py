@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from swerom import limits
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, slabs
+from swerom.data.snapshots import Field
 from swerom.exceptions import SweromError
 from swerom.files.readers.doubts import falls_dry
-from swerom.files.snapshots import Field
 
 
 class Mended(NamedTuple):

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.files.places import ALONG, HIDDEN, angle_unit, direction
+from swerom.data.grids.places import ALONG, HIDDEN, angle_unit, direction
+from swerom.data.grids.shapes import HEXAHEDRON, PIXEL, POLYGON, QUAD, SHAPES, TRIANGLE, VOXEL
+from swerom.data.snapshots import Coordinate
 from swerom.files.readers.source import Stored
-from swerom.files.shapes import HEXAHEDRON, PIXEL, POLYGON, QUAD, SHAPES, TRIANGLE, VOXEL
-from swerom.files.snapshots import Coordinate
 
 DIMS = {
     "node_coordinates": ("mesh_node", "mesh_axis"),

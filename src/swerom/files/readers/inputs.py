@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.data.calendars import in_units_of, reckoning
+from swerom.data.conditions import Signal
+from swerom.data.grids.labels import Mismatch, labels_of
 from swerom.data.signals import require_cover, signal_of
+from swerom.data.snapshots import Field, Layout, Snapshots
 from swerom.data.together import signal_like
 from swerom.exceptions import SweromError, warn
-from swerom.files.calendars import in_units_of, reckoning
-from swerom.files.labels import Mismatch, labels_of
 from swerom.files.readers.allotting import Source, is_name
 from swerom.files.readers.clocks import find_clock
 from swerom.files.readers.copying import Origin, working_copy
@@ -23,8 +25,6 @@ from swerom.files.readers.formats import open_source, reading
 from swerom.files.readers.openers.spreadsheets import over_points
 from swerom.files.readers.outliers import outliers_in, pointed_out
 from swerom.files.readers.source import NAMELESS, Options
-from swerom.files.snapshots import Field, Layout, Snapshots
-from swerom.reduction.conditions import Signal
 
 UNNAMED = "input"
 BY_ROW = Options(dt=1, time_axis="first", headed=True)

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom import limits
-from swerom.arrays import Indices, Vector
+from swerom.arrays import Indices, Settings, Vector
 from swerom.data.cadence import Cadence
+from swerom.data.calendars import reckoning
 from swerom.exceptions import SweromError, counted
-from swerom.files.calendars import reckoning
-from swerom.files.netcdf import Settings
 from swerom.files.readers.census import Census
 from swerom.files.readers.ordering import in_order
 from swerom.files.readers.parts import Parts

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from swerom.data.grids.labels import FIXED_FIELD
+from swerom.data.grids.places import COMPONENT, is_monotonic, is_topology
+from swerom.data.grids.references import MESH_PARTS, REFERENCES, referred_to
+from swerom.data.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 from swerom.exceptions import SweromError
-from swerom.files.grids import FIXED_FIELD
-from swerom.files.places import COMPONENT, is_monotonic, is_topology
 from swerom.files.readers.clocks import is_time, is_time_axis
 from swerom.files.readers.geometry import geometry_in
 from swerom.files.readers.source import (
@@ -20,8 +22,6 @@ from swerom.files.readers.source import (
     closeness,
     composed,
 )
-from swerom.files.references import MESH_PARTS, REFERENCES, referred_to
-from swerom.files.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 
 # These describe how the input was stored, and would be false of a prediction.
 DROPPED = {"missing_value", "scale_factor", "add_offset", "coordinates"}

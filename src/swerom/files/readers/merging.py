@@ -10,16 +10,15 @@ import numpy as np
 
 from swerom import limits
 from swerom.arrays import Array, Indices, Vector
+from swerom.data.grids.alignment import paired, reordered
+from swerom.data.grids.labels import Mismatch, same_values
+from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.exceptions import SweromError, counted, warn
-from swerom.files.alignment import paired, reordered
-from swerom.files.grids import same_values
-from swerom.files.labels import Mismatch
 from swerom.files.readers.census import Part
 from swerom.files.readers.layouts import legal
 from swerom.files.readers.listing import NUMBER
 from swerom.files.readers.rounding import evened
 from swerom.files.readers.source import NAMELESS, Slab, Stored
-from swerom.files.snapshots import Coordinate, Field, Layout
 
 ONE_RUN = 'Name the files of one run with a quoted pattern, such as "out_*.nc".'
 

@@ -11,12 +11,11 @@ import scipy  # which loads `spatial` only when it is used
 from numpy.typing import NDArray
 
 from swerom import limits
-from swerom.arrays import BLOCK_VALUES, Indices, Matrix, Vector
+from swerom.arrays import BLOCK_VALUES, Indices, Matrix, Settings, Vector
+from swerom.data.snapshots import Field
+from swerom.data.times import time_text
 from swerom.exceptions import counted
-from swerom.files.netcdf import Settings
 from swerom.files.readers.census import COLUMNS
-from swerom.files.snapshots import Field
-from swerom.files.time_text import time_text
 
 FAR = 50  # times the size of the largest other value
 ABSURD = 1e15  # no pulse is so large

@@ -13,8 +13,9 @@ import numpy as np
 import xarray as xr
 
 from swerom.arrays import Vector
+from swerom.data.calendars import in_units_of, reckoning
+from swerom.data.snapshots import Layout
 from swerom.exceptions import SweromError, warn
-from swerom.files.calendars import in_units_of, reckoning
 from swerom.files.readers.census import Part
 from swerom.files.readers.clocks import given_clock
 from swerom.files.readers.foreign import require_known
@@ -27,7 +28,6 @@ from swerom.files.readers.rounding import evened
 from swerom.files.readers.selection import Selection
 from swerom.files.readers.source import NoSnapshots, NoVariable, Options, Source
 from swerom.files.readers.times import Times, read_times
-from swerom.files.snapshots import Layout
 
 Selector = Callable[[Source, Options], Selection]
 

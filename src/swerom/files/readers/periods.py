@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from swerom.arrays import Settings
+from swerom.data.calendars import calendar_of, length_of
+from swerom.data.times import unit_of
 from swerom.exceptions import SweromError
-from swerom.files.calendars import calendar_of, length_of
-from swerom.files.netcdf import Settings
-from swerom.files.time_text import unit_of
 
 DAYS_A_YEAR = {
     "360_day": 360,

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from swerom import limits
+from swerom.data.grids.alignment import paired
+from swerom.data.grids.labels import Mismatch
+from swerom.data.snapshots import Layout
 from swerom.data.together import on_one_grid
 from swerom.exceptions import SweromError, some_of
-from swerom.files.alignment import paired
-from swerom.files.labels import Mismatch
 from swerom.files.readers.clocks import find_clock
 from swerom.files.readers.copying import WorkingCopy, working_copy
 from swerom.files.readers.formats import open_source, reading
@@ -26,7 +27,6 @@ from swerom.files.readers.parts import is_listed
 from swerom.files.readers.selection import Selection, select
 from swerom.files.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.files.readers.summary import describe
-from swerom.files.snapshots import Layout
 
 log = logging.getLogger("swerom")
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom import limits
+from swerom.data.grids.references import referred_to
+from swerom.data.snapshots import Layout
 from swerom.exceptions import SweromError
 from swerom.files.readers.clocks import find_clock, given_clock, is_time, is_time_axis
 from swerom.files.readers.layouts import layout_of
@@ -20,8 +22,6 @@ from swerom.files.readers.source import (
     Stored,
     base_name,
 )
-from swerom.files.references import referred_to
-from swerom.files.snapshots import Layout
 
 
 class Selection(NamedTuple):

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
+from swerom.data.grids.alignment import aligned
+from swerom.data.grids.labels import Mismatch
+from swerom.data.snapshots import COMPLEX_PART, Field, Layout, in_memory
 from swerom.exceptions import SweromError
-from swerom.files.alignment import aligned
-from swerom.files.labels import Mismatch
 from swerom.files.readers.clocks import find_clock, is_time_axis
 from swerom.files.readers.copying import write_run
 from swerom.files.readers.formats import reading
@@ -20,7 +21,6 @@ from swerom.files.readers.openers.spreadsheets import over_points
 from swerom.files.readers.parts import Parts, read_parts
 from swerom.files.readers.selection import Selection
 from swerom.files.readers.source import NAMELESS, NoSnapshots, Options, Source, Stored, base_name
-from swerom.files.snapshots import COMPLEX_PART, Field, Layout, in_memory
 
 
 def read_history(

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Vector
+from swerom.data.calendars import as_dates, reckoning
+from swerom.data.snapshots import Snapshots
 from swerom.exceptions import counted, some_of
-from swerom.files.calendars import as_dates, reckoning
-from swerom.files.snapshots import Snapshots
 
 UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}
 

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from swerom import limits
 from swerom.arrays import Vector
+from swerom.data.calendars import as_dates
+from swerom.data.times import parse_time
 from swerom.exceptions import SweromError
-from swerom.files.calendars import as_dates
 from swerom.files.readers.source import Options
 from swerom.files.readers.summary import span_of
-from swerom.files.readers.times import parse_time
 
 
 def in_window(times: Vector, attrs: Mapping[str, Any], options: Options) -> NDArray[np.bool_]:

@@ -1,8 +1,6 @@
 """Time axes: numbers or dates in, float64 out."""
 
-import re
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from swerom.arrays import Vector
+from swerom.data.calendars import calendar_of, with_plain_epoch
 from swerom.exceptions import SweromError
-from swerom.files.calendars import calendar_of, length_of, parse_date, reckoning, with_plain_epoch
-from swerom.files.readers.dates import duration_in, read_spelled
+from swerom.files.readers.dates import read_spelled
 from swerom.files.readers.source import Stored
 
 KEPT = ("units", "calendar", "long_name", "standard_name", "axis")
@@ -59,27 +57,3 @@ def _is_spelled(time: Any) -> bool:
 def as_text(values: Any) -> list[str]:
     cells = (v.decode(errors="replace") if isinstance(v, bytes) else v for v in np.ravel(values))
     return [str(cell).strip(" \0") for cell in cells]
-
-
-def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
-    """A number in the units of the data; or a duration or a date, if their times are such."""
-    time = time.values[()] if isinstance(time, xr.DataArray) else time
-    if isinstance(time, timedelta | np.timedelta64):
-        time = f"{np.timedelta64(time) / np.timedelta64(1, 's'):.9f}s"
-    if not isinstance(time, np.datetime64):
-        with suppress(TypeError, ValueError):
-            return float(time)
-    unit, seconds = length_of(str(attrs.get("units")))[0], duration_in(str(time))
-    if unit and seconds is not None:
-        return seconds / unit
-    if not (dated := reckoning(attrs)):
-        raise SweromError(f"{time!r} is not a time. Give a number: the data's times are no dates.")
-    text, calendar = str(time).strip(), dated.epoch.calendar
-    if re.fullmatch(r"\d+-\d\d?(-\d\d?([ T_]\d.*)?)?", text) and (
-        date := parse_date(text, calendar)
-    ):
-        return float(dated.counted(np.array([(date - dated.epoch).total_seconds()]))[0])
-    raise SweromError(
-        f"{time!r} is not a time. Give a date like 2001-12-30 that the {calendar} calendar has,"
-        f" or a number of {attrs['units']}."
-    )

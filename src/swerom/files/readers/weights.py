@@ -10,14 +10,14 @@ import scipy.io
 import scipy.sparse
 import scipy.sparse.linalg
 
+from swerom.data.grids.labels import Mismatch
+from swerom.data.snapshots import Field, Layout, Snapshots
 from swerom.exceptions import SweromError
-from swerom.files.labels import Mismatch
 from swerom.files.readers.allotting import is_name
 from swerom.files.readers.copying import Origin
 from swerom.files.readers.fixed import Timeless, read_timeless, variable_of
 from swerom.files.readers.formats import reading
 from swerom.files.readers.measures import measure_of
-from swerom.files.snapshots import Field, Layout, Snapshots
 
 LIGHTEST = 1e-12  # of the largest weight. A point of none, such as a pole, still has to be decoded
 

@@ -8,17 +8,18 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.conditions import Conditions
+from swerom.data.snapshots import Field, Layout
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
-from swerom.files.netcdf import Node, Settings
-from swerom.files.snapshots import Field, Layout
+from swerom.files.netcdf import Node
 from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, local, prices
 from swerom.forms.local.gridded import Gridded
 from swerom.forms.local.running import REMEMBERED
 from swerom.forms.regularisation import Regularisation
-from swerom.reduction.conditions import Conditions, Point
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.points import Point
 
 
 @dataclass(frozen=True, eq=False)

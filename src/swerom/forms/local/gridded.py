@@ -8,12 +8,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
-from swerom.files.grids import same_values
-from swerom.files.snapshots import Field, Layout
+from swerom.data.conditions import Conditions, Signal
+from swerom.data.grids.labels import same_values
+from swerom.data.snapshots import Field, Layout
 from swerom.forms import PassedOver
 from swerom.forms.local import Known
 from swerom.forms.local.grid import MOST_FIELDS
-from swerom.reduction.conditions import Conditions, Signal
 
 
 @dataclass(frozen=True)

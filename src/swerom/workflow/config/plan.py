@@ -243,7 +243,7 @@ class Plan:
             return {"coefficients": files.coefficients, "degree": files.degree}
         # POD knows the equations, so one training latitude does not confine it to that one.
         points = experiment.points["train"] + experiment.points["test"] * intrusive
-        return {"varying": varying(points), "bottom": experiment.bottom is not None}
+        return {"varied": varying(points), "bottom": experiment.bottom is not None}
 
     def recipe(self, w: Any) -> dict[str, Any]:
         """What a fit needs besides its wildcards, with all the code that it finds by name."""

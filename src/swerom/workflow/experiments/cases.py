@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Vector
-from swerom.data.files import read_projection
+from swerom.arrays import Settings, Vector
+from swerom.data.projection import Projection, joined
 from swerom.exceptions import SweromError
 from swerom.files.errors import Score
-from swerom.files.netcdf import Settings
-from swerom.reduction.projection import Projection, joined
+from swerom.files.spaces import read_projection
 
 
 class Case(NamedTuple):

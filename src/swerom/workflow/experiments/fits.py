@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swerom.arrays import Settings
 from swerom.catalogue import FORMS, INTRUSIVE
 from swerom.data.cadence import Cadence
-from swerom.data.parameters import dependence_of
-from swerom.files.netcdf import Node, Settings, create, opened, put, settings_of
+from swerom.files.netcdf import Node, create, opened, put, settings_of
 from swerom.files.operators import get_operators
 from swerom.files.users_code import function_named, is_users
 from swerom.forms import Dynamics, Form, Runs, form_named
@@ -21,6 +21,7 @@ from swerom.forms.files import dynamics_settings, get_dynamics
 from swerom.forms.regularisation import FINE_CUTOFFS, Regularisation
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.ball import Ball
+from swerom.reduction.coefficients import dependence_of
 from swerom.reduction.points import count_distinct, varying
 from swerom.reduction.terms import Operators
 from swerom.selection.criteria import Backtest, Criterion, RunsLeftOut, TrainingError
@@ -44,7 +45,7 @@ class Request:
         settings = {
             "cadence": Cadence.of([run.times for run in runs], time_attrs),
             "dependence": flow_dependence(**how)
-            if "varying" in how
+            if "varied" in how
             else dependence_of(points, **how),
             "rank": self.rank or None,
             "terms": self.recipe["terms"] and tuple(self.recipe["terms"]),

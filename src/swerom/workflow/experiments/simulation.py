@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swerom.arrays import BLOCK_VALUES, Array, Vector, next_rows, slabs
-from swerom.files.netcdf import Node, Settings, create, put, settings_of
-from swerom.files.snapshots import Coordinate, Field, Layout, write_snapshots
+from swerom.arrays import BLOCK_VALUES, Array, Settings, Vector, next_rows, slabs
+from swerom.data.snapshots import Coordinate, Field, Layout
+from swerom.files.netcdf import Node, create, put, settings_of
+from swerom.files.snapshots import write_snapshots
 from swerom.paper.shallow_water.equations import VARIABLES, Physics
 
 

@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from swerom.data.files import get_inputs, get_space
+from swerom.arrays import Settings
+from swerom.data.calendars import in_units_of
+from swerom.data.conditions import Conditions, Signal
 from swerom.data.inputs import input_spaces
 from swerom.data.peers import Signature, Usual, compared, without_padding
+from swerom.data.snapshots import Field, Layout, Snapshots, in_memory
 from swerom.data.space import Space
 from swerom.data.together import inputs_like, layouts_of, on_one_grid
 from swerom.data.trajectory import Trajectory
-from swerom.files.calendars import in_units_of
-from swerom.files.netcdf import Settings, opened, settings_of
-from swerom.files.snapshots import Field, Layout, Snapshots, in_memory, on_disk
+from swerom.files.netcdf import opened, settings_of
+from swerom.files.snapshots import on_disk
+from swerom.files.spaces import get_inputs, get_space
 from swerom.paper.shallow_water.equations import flat_tendency
-from swerom.reduction.conditions import Conditions, Point, Signal
+from swerom.reduction.points import Point
 from swerom.workflow.experiments.simulation import physics_of
 
 

@@ -12,13 +12,13 @@ from contextlib import suppress
 import numpy as np
 
 from swerom.arrays import Vector
+from swerom.data.grids.places import angle_unit, axis_of
+from swerom.data.grids.references import referred_to
+from swerom.data.snapshots import Coordinate, Field, Layout, spread_over
 from swerom.exceptions import SweromError
-from swerom.files.places import angle_unit, axis_of
 from swerom.files.readers.measures.axes import widths_along
 from swerom.files.readers.measures.cells import mesh_sizes
 from swerom.files.readers.measures.curvilinear import sizes_between_centres, sizes_within_bounds
-from swerom.files.references import referred_to
-from swerom.files.snapshots import Coordinate, Field, Layout, spread_over
 
 # Along such a dimension, all entries lie at one place and count alike.
 AT_ONE_PLACE = re.compile(r"(\w+_)?(components?|comp|members?|realization|ensemble|species)")

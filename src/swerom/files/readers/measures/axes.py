@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.exceptions import SweromError
-from swerom.files.places import (
+from swerom.data.grids.places import (
     END_TO_END,
     angle_unit,
     axis_of,
@@ -14,13 +13,14 @@ from swerom.files.places import (
     is_monotonic,
     is_numeric,
 )
+from swerom.data.snapshots import Coordinate, Field, Layout
+from swerom.exceptions import SweromError
 from swerom.files.readers.measures.sphere import (
     in_radians,
     require_on_globe,
     require_true_areas,
     shortest,
 )
-from swerom.files.snapshots import Coordinate, Field, Layout
 
 LENGTHS = re.compile(r"[nuµmck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet")
 PRESSURES = re.compile(r"[hk]?pa|mb|(m|milli|d|deci)?bars?")

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from swerom.arrays import Array, Indices, Matrix, Vector
+from swerom.data.grids import shapes
+from swerom.data.grids.places import Mesh, mesh_of, sites_of
+from swerom.data.grids.shapes import SHAPES, Shape
+from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.exceptions import SweromError
-from swerom.files import shapes
-from swerom.files.places import Mesh, mesh_of, sites_of
 from swerom.files.readers.measures.sphere import in_radians, spherical_areas
-from swerom.files.shapes import SHAPES, Shape
-from swerom.files.snapshots import Coordinate, Field, Layout
 
 # How many cells meet at a corner and along each edge where one shape fills space. For tetrahedra
 # and pyramids, these are averages.

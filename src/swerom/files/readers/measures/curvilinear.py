@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from swerom.data.grids.labels import FIXED_FIELD
+from swerom.data.grids.places import angle_unit, axis_of, direction, mapped_coordinates
+from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.exceptions import SweromError
-from swerom.files.grids import FIXED_FIELD
-from swerom.files.places import angle_unit, axis_of, direction, mapped_coordinates
 from swerom.files.readers.measures.cells import polygon_areas
 from swerom.files.readers.measures.sphere import (
     EQUAL_AREA,
@@ -16,7 +17,6 @@ from swerom.files.readers.measures.sphere import (
     spherical_areas,
     unit_vectors,
 )
-from swerom.files.snapshots import Coordinate, Field, Layout
 
 ROUND_OFF = 1e-6  # of the largest cell. Where a grid shrinks to a point, its sign is noise
 

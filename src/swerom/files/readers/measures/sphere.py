@@ -3,9 +3,9 @@
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
+from swerom.data.grids.references import referred_to
+from swerom.data.snapshots import Field, Layout
 from swerom.exceptions import SweromError
-from swerom.files.references import referred_to
-from swerom.files.snapshots import Field, Layout
 
 POLE = float(np.float32(np.pi / 2))  # which rounds up
 # CF's projections that keep areas. Within a zone, the transverse Mercator does so to 0.3%.

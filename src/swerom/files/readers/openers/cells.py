@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.times import duration_in
 from swerom.exceptions import SweromError
-from swerom.files.readers.dates import duration_in, is_date, read_spelled
+from swerom.files.readers.dates import is_date, read_spelled
 
 # Nothing, a word for nothing, a spreadsheet's error in any language, or Fortran's overflow.
 GAP = re.compile(

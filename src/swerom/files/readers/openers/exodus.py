@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from swerom.files.alignment import STANDS_FOR
-from swerom.files.labels import as_words
+from swerom.data.grids.alignment import STANDS_FOR
+from swerom.data.grids.labels import as_words
 from swerom.files.readers.source import Options, Source, Stored
 
 CLOCK = "time_whole"

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from functools import lru_cache
 
-from swerom.files.calendars import length_of
+from swerom.data.calendars import length_of
 from swerom.files.readers.source import NAMELESS, TIME_NAMES, composed, folded
 
 TIME_WORDS = {"time", "date", "datetime", "timestamp", "elapsed", "epoch", "flowtime", "simtime"}

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from swerom.data.grids.references import REFERENCES, referred_to
 from swerom.exceptions import SweromError
 from swerom.files.classic import require_whole
 from swerom.files.readers.conventions import decoded, time_attributes, with_fill
 from swerom.files.readers.groups import by_valid_time, stacked
 from swerom.files.readers.openers import exodus
 from swerom.files.readers.source import NAMELESS, TIME_NAMES, Options, Source, Stored
-from swerom.files.references import REFERENCES, referred_to
 
 RAW: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
 

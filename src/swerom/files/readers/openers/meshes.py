@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.grids import shapes
+from swerom.data.grids.places import COMPONENT, END_TO_END, HIDDEN
 from swerom.exceptions import SweromError
-from swerom.files import shapes
-from swerom.files.places import COMPONENT, END_TO_END, HIDDEN
 from swerom.files.readers import geometry
 from swerom.files.readers.geometry import Cells
 from swerom.files.readers.points import Columns, on_points

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import BLOCK_VALUES
+from swerom.data.calendars import length_of
 from swerom.exceptions import SweromError
-from swerom.files.calendars import length_of
 from swerom.files.readers.dates import MONTHS
 from swerom.files.readers.openers.cells import is_time, is_value, number_in, times_in
 from swerom.files.readers.openers.headings import (

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.grids import shapes
 from swerom.exceptions import SweromError
-from swerom.files import shapes
 from swerom.files.readers import geometry
 from swerom.files.readers.openers import meshes
 from swerom.files.readers.openers.headings import Claim, bare, claim, identifier, split, units_in

@@ -8,10 +8,10 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.grids.shapes import POLYGON, POLYHEDRON
 from swerom.exceptions import SweromError
 from swerom.files.readers.geometry import Cells, cells_of
 from swerom.files.readers.openers.meshes import Mesh, rectilinear, structured, unstructured
-from swerom.files.shapes import POLYGON, POLYHEDRON
 
 TYPES = {"char": "i1", "signed_char": "i1", "short": "i2", "int": "i4", "long": "i8"}
 TYPES |= {f"unsigned_{name}": code.replace("i", "u") for name, code in TYPES.items()}

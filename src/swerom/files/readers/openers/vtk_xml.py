@@ -13,8 +13,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.grids import shapes
 from swerom.exceptions import SweromError
-from swerom.files import shapes
 from swerom.files.readers.geometry import Cells, cells_of
 from swerom.files.readers.openers.meshes import Mesh, rectilinear, structured, unstructured
 

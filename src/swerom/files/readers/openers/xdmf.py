@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element, tostring
 import numpy as np
 from numpy.typing import NDArray
 
+from swerom.data.grids.shapes import XDMF
 from swerom.exceptions import SweromError, some_of
 from swerom.files.readers.access import accessible
 from swerom.files.readers.geometry import Cells, cells_of
@@ -20,7 +21,6 @@ from swerom.files.readers.openers import meshes
 from swerom.files.readers.openers.hdf5 import open_h5
 from swerom.files.readers.openers.pieces import GHOSTS, picker, whole
 from swerom.files.readers.source import NoSnapshots, Options, Source, folded
-from swerom.files.shapes import XDMF
 
 # For each of XDMF's kinds of cell: its number, VTK's, and how many nodes it has unless it says so.
 CELLS = {name: (number, kind, count) for kind, (name, number, count) in XDMF.items()}

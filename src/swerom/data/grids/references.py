@@ -1,19 +1,30 @@
-"""A mesh as the UGRID conventions describe it: a topology variable that names its parts."""
+"""The attributes by which a CF variable names others, and the meshes that UGRID makes of them."""
 
 from dataclasses import replace
 
-from swerom.files.netcdf import Settings
-from swerom.files.references import MESH_PARTS, referred_to
-from swerom.files.snapshots import Coordinate, Layout
+from swerom.arrays import Settings
+from swerom.data.snapshots import Coordinate, Layout
+
+# UGRID adds `mesh`, which names a topology. That names its parts, under keys with these endings.
+MESH_PARTS = ("_coordinates", "_connectivity", "_shape_type")
+REFERENCES = ("coordinates", "bounds", "grid_mapping", "cell_measures", "formula_terms")
 
 
-def names_in(layout: Layout) -> set[str]:
+def referred_to(attrs: Settings, key: str) -> list[str]:
+    """The variables that one attribute names. In "area: cell_area" that is the second word."""
+    words = str(attrs.get(key, "")).split()
+    if key == "grid_mapping":
+        return [word.removesuffix(":") for word in words]
+    return [word for word in words if not word.endswith(":")]
+
+
+def mesh_names(layout: Layout) -> set[str]:
     """Of all topologies and their parts."""
     topologies = filter(_is_topology, layout.coordinates)
     return {name for each in topologies for name in (each.name, *_parts(each))}
 
 
-def described(layout: Layout) -> Layout:
+def without_absent_mesh(layout: Layout) -> Layout:
     """Without `mesh` and `location` where that mesh is not there, as at probes."""
     present = {c.name for c in layout.coordinates if _is_topology(c)}
 

@@ -1,24 +1,26 @@
-"""A prediction or a forecast: as a Dataset, or streamed to a file. Both hold the same."""
+"""A prediction or a forecast, whose values are worked out as a Dataset or a file takes them."""
 
 import math
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector, slabs
-from swerom.files.atomic import require_room
-from swerom.files.conventions import conventional
-from swerom.files.grids import FIXED_FIELD
-from swerom.files.netcdf import Settings, create, declare, header, put_array
-from swerom.files.snapshots import COMPLEX_PART, Coordinate, Field, Layout, free_name
-from swerom.files.ugrid import described, names_in
+from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Settings, Vector, slabs
+from swerom.data.conditions import Signal
+from swerom.data.grids.conventions import conventional
+from swerom.data.grids.labels import FIXED_FIELD
+from swerom.data.grids.references import mesh_names, without_absent_mesh
+from swerom.data.header import header
+from swerom.data.snapshots import COMPLEX_PART, Coordinate, Field, Layout, free_name
+from swerom.exceptions import SweromError
 
+FEWER = "Ask for fewer times, samples or points."
 HEADER = {
     "Conventions": "CF-1.8",
     "title": "Prediction of a reduced model",
@@ -46,7 +48,7 @@ class Prediction:
     deviations: Sequence[Deviation] = ()  # most samples share one
     deviation_of: Indices | None = None  # which of them each sample has
     extras: Sequence[Coordinate] = ()
-    inputs: Mapping[str, Any] = field(default_factory=dict)  # that drive it, for its picture
+    inputs: Mapping[str, Signal] = field(default_factory=dict)  # that drive it, for its picture
     floor: Vector | None = None  # that `decode` keeps to, and its picture's bands too
 
     @property
@@ -67,12 +69,13 @@ class Prediction:
                 yield states
 
     def dataset(self) -> xr.Dataset:
-        require_room(None, math.prod(self.shape) * self.layout.size, "the prediction")
+        require_memory(math.prod(self.shape) * self.layout.size, "the prediction")
         states, done = np.empty((*self.shape, self.layout.size)), 0
         rows = states.reshape(-1, self.layout.size)
         for run in self.runs:
-            self.decode(run, rows[done : (done := done + len(run))])
-        coordinates, fields, deviations, extras = self._described()
+            self.decode(run, rows[done : done + len(run)])
+            done += len(run)
+        coordinates, fields, deviations, extras = self.described()
         arrays = [states[..., span] for _, span in self.layout.spans()]
         arrays += [self._whole_deviation(k) for k in range(len(deviations))]
         variables = {name: (dims, values, attrs) for name, dims, values, attrs in coordinates}
@@ -83,36 +86,13 @@ class Prediction:
             variables[name] = dims, values, attrs
         variables |= {name: (dims, values, attrs) for name, dims, values, attrs in extras}
         return _decoded(
-            xr.Dataset(variables, attrs=header("prediction", self.settings) | self._header)
+            xr.Dataset(variables, attrs=header("prediction", self.settings) | self.attrs)
         )
 
-    def write(self, path: str | Path) -> None:
-        """The fields need not fit in memory."""
-        count = math.prod(self.shape) * self.layout.size * (2 if self.deviation else 1)
-        require_room(path, count, "the prediction")
-        coordinates, fields, deviations, extras = self._described()
-        with create(path, "prediction", self.settings) as file:
-            file.setncatts(self._header)
-            for coordinate in coordinates:
-                put_array(file, *coordinate)
-            variables = [declare(file, *f[:3], "f8", f.attrs) for f in (*fields, *deviations)]
-            for extra in extras:
-                put_array(file, *extra)
-            done = 0
-            for batch in self.batches():
-                sample, first = divmod(done, len(self.times))
-                rows, done = slice(first, first + len(batch)), done + len(batch)
-                parts = [batch[:, span] for _, span in self.layout.spans()]
-                kind = 0 if self.deviation_of is None else self.deviation_of[sample]
-                parts += [self._deviation(kind, k, rows) for k in range(len(deviations))]
-                for variable, part in zip(variables, parts, strict=True):
-                    values = part.reshape(len(part), *variable.shape[len(self.shape) :])
-                    variable[(sample, rows) if self.samples else rows] = values
-
     @property
-    def _header(self) -> dict[str, str]:
+    def attrs(self) -> dict[str, str]:
         """A mesh and fixed fields are named as coordinates, so that xarray takes none for data."""
-        ugrid = names_in(described(self.layout))
+        ugrid = mesh_names(without_absent_mesh(self.layout))
         names = [c.name for c in self.layout.coordinates if c.name in ugrid or _is_fixed(c)]
         attrs = dict(HEADER)
         if names:
@@ -123,16 +103,17 @@ class Prediction:
 
     def _whole_deviation(self, index: int) -> Array:
         """Of one field. It has an axis of samples only if theirs differ."""
-        kinds = [self._deviation(k, index, slice(None)) for k in range(len(self.deviations))]
+        kinds = [self.deviation_at(k, index, slice(None)) for k in range(len(self.deviations))]
         return kinds[0] if len(kinds) == 1 else np.array(kinds)[self.deviation_of]
 
-    def _deviation(self, kind: int, index: int, rows: slice) -> Matrix:
+    def deviation_at(self, kind: int, index: int, rows: slice) -> Matrix:
+        """Of the field with this index, at some times."""
         curves, pattern = self.deviations[kind]
         return curves[rows, index, None] * pattern[self.layout.spans()[index][1]]
 
-    def _described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
+    def described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
         """The coordinates, the fields with all their axes, their deviations, and the extras."""
-        coordinates, plain = conventional(described(self.layout), self.times)
+        coordinates, plain = conventional(without_absent_mesh(self.layout), self.times)
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
         free = partial(free_name, taken=taken)
         axes: tuple[str, ...] = ("time",)
@@ -156,6 +137,15 @@ class Prediction:
                 attrs["ancillary_variables"] = deviations[-1].name
             fields.append(whole)
         return coordinates, fields, deviations, extras
+
+
+def require_memory(values: int, what: str) -> None:
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    if 8 * values > memory:
+        raise SweromError(
+            f"{what} needs about {8 * values / 1e9:,.3g} GB of memory, but this machine has"
+            f" {memory / 1e9:,.3g} GB. {FEWER} The command line streams to a file."
+        )
 
 
 def as_they_are(coordinates: Matrix, out: Matrix) -> None:

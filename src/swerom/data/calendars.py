@@ -15,9 +15,8 @@ from typing import NamedTuple
 import cftime
 import numpy as np
 
-from swerom.arrays import Vector
+from swerom.arrays import Settings, Vector
 from swerom.exceptions import SweromError
-from swerom.files.netcdf import Settings
 
 SECONDS = {
     "nanoseconds?|nsecs?|ns": 1e-9,

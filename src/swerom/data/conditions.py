@@ -1,16 +1,17 @@
 """What is known of a run beforehand: its parameters, and the inputs that drive it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import scipy  # which loads `interpolate` only when it is used
+from numpy.typing import ArrayLike
 
 from swerom.arrays import Matrix, Vector
-
-Point: TypeAlias = Mapping[str, float]  # a value of each parameter, by name
+from swerom.data.snapshots import Field, Layout
+from swerom.reduction.points import Point
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +20,14 @@ class Signal:
 
     times: Vector
     values: Matrix
-    layout: Any = None  # what the values mean, as long as they are not reduced
-    function: Any = None  # of time, if they came from one. It can give later ones too
+    layout: Layout  # what the values mean
+    function: Callable[[float], ArrayLike] | None = None  # if they came from one, for later times
+
+    @classmethod
+    def reduced(cls, times: Vector, values: Matrix) -> "Signal":
+        """Of values in a basis, which mean nothing by themselves."""
+        entries = Field("value", ("entry",), values.shape[1:], {"long_name": "input"})
+        return cls(times, values, Layout((entries,), (), {"long_name": "time"}))
 
     @property
     def is_fixed(self) -> bool:

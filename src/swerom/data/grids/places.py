@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Matrix, Vector
-from swerom.files.shapes import corners_of
-from swerom.files.snapshots import Coordinate, Field, Layout
+from swerom.data.grids.shapes import corners_of
+from swerom.data.snapshots import Coordinate, Field, Layout
 
 MESH = ("node_coordinates", "cell_nodes", "cell_types")
 HIDDEN = "hidden_cells"

@@ -1,35 +1,37 @@
-"""A user's parameters: their values, and the coefficient functions that go with them."""
+"""The coefficient functions that a recipe asks for: polynomials, named ones, or a user's own."""
 
 import inspect
 import itertools
+import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from swerom.catalogue import COEFFICIENTS, CoefficientFunctions
 from swerom.exceptions import SweromError, warn
-from swerom.files.angles import checked_latitude
-from swerom.paper.shallow_water.dependence import flow_dependence
-from swerom.reduction.conditions import Point
 from swerom.reduction.dependence import Dependence, highest_degree, polynomial
-from swerom.reduction.points import count_distinct, varying
+from swerom.reduction.points import Point, count_distinct, varying
 from swerom.reduction.tabulation import NODES, Box, Table
 from swerom.reduction.terms import TERMS
 
+NOT_PARAMETRIC = "a parametric model needs two or more values of `parameters`."
 DEFAULT_DEGREE = 2
 BEYOND = 0.1  # of the trained range: how far a function of several parameters is stored past it
 
 
 def dependence_of(
-    points: Sequence[Point], coefficients: Any = "polynomial", degree: int | None = None
+    points: Sequence[Point],
+    coefficients: CoefficientFunctions = "polynomial",
+    degree: int | None = None,
 ) -> Dependence:
-    """`coefficients` is a name, a list of functions, or such a list for each term."""
-    if not (names := varying(points)):
+    """Of a model that is trained at these points."""
+    if isinstance(coefficients, str) and coefficients in COEFFICIENTS:
+        return pkgutil.resolve_name(COEFFICIENTS[coefficients])(points)
+    if not varying(points):
         if coefficients != "polynomial" or degree:
-            raise SweromError("a parametric model needs two or more values of `parameters`.")
+            raise SweromError(NOT_PARAMETRIC)
         return Dependence()
-    if coefficients == "latitude":
-        dependence = _of_latitude(points, names)
-    elif coefficients == "polynomial":
+    if coefficients == "polynomial":
         dependence = _polynomial(points, degree)
     elif isinstance(coefficients, Mapping):
         if unknown := sorted(coefficients.keys() - TERMS.keys()):
@@ -37,10 +39,14 @@ def dependence_of(
         dependence = Dependence(own={t: _tables(f, points) for t, f in coefficients.items()})
     else:
         dependence = Dependence(_tables(coefficients, points))
+    warn_if_undetermined(dependence, points)
+    return dependence
+
+
+def warn_if_undetermined(dependence: Dependence, points: Sequence[Point]) -> None:
     if not dependence.is_determined_by(points):
         count = count_distinct(points)
         warn(f"{count} parameter values are too few to determine the parametric model.")
-    return dependence
 
 
 def _polynomial(points: Sequence[Point], degree: int | None) -> Dependence:
@@ -51,15 +57,7 @@ def _polynomial(points: Sequence[Point], degree: int | None) -> Dependence:
     return polynomial(points, degree)
 
 
-def _of_latitude(points: Sequence[Point], names: Sequence[str]) -> Dependence:
-    if "latitude" not in names:
-        raise SweromError("`coefficients=latitude` needs a parameter named latitude that varies.")
-    for point in points:
-        checked_latitude(point["latitude"])
-    return flow_dependence(names, bottom=False, constant=True)
-
-
-def _tables(functions: Any, points: Sequence[Point]) -> tuple[Table, ...]:
+def _tables(functions: object, points: Sequence[Point]) -> tuple[Table, ...]:
     functions = [functions] if callable(functions) else functions
     if not (isinstance(functions, list | tuple) and functions and all(map(callable, functions))):
         raise SweromError("`coefficients` must be polynomial, latitude, or a list of functions.")

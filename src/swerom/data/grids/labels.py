@@ -10,10 +10,13 @@ import scipy  # which loads `spatial` only when it is used
 from numpy.typing import NDArray
 
 from swerom.arrays import Array, Indices, Matrix, Vector
+from swerom.data.grids.places import mesh_coordinates
+from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.exceptions import SweromError, some_of
-from swerom.files.grids import FIXED_FIELD, SAME_PLACE
-from swerom.files.places import mesh_coordinates
-from swerom.files.snapshots import Coordinate, Field, Layout
+
+# An attribute of a variable without time, such as a bed. It may differ between runs on one grid.
+FIXED_FIELD = "fixed_field"
+SAME_PLACE = 1e-6  # of a coordinate's largest value: single precision, or seven printed digits
 
 
 class Mismatch(SweromError):
@@ -113,3 +116,9 @@ def nearest_points(ours: Matrix, theirs: Matrix, names: str) -> Indices | None:
     if np.abs(ours - theirs).max() <= SAME_PLACE:  # some coincide, but all come in step
         return None
     raise Mismatch(f"its points come in another order, and {names} cannot tell them all apart")
+
+
+def same_values(a: NDArray[Any], b: NDArray[Any]) -> bool:
+    if a.shape != b.shape or a.dtype.kind not in "iuf" or b.dtype.kind not in "iuf":
+        return np.array_equal(a, b)
+    return np.allclose(a, b, rtol=0, atol=SAME_PLACE * np.nanmax(np.abs(b)), equal_nan=True)

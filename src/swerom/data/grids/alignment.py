@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import BLOCK_VALUES, Array, Indices
-from swerom.exceptions import some_of
-from swerom.files.calendars import in_units_of
-from swerom.files.grids import FIXED_FIELD
-from swerom.files.labels import (
+from swerom.data.calendars import in_units_of
+from swerom.data.grids.labels import (
+    FIXED_FIELD,
     Mismatch,
     comparable,
     is_index,
@@ -26,8 +25,9 @@ from swerom.files.labels import (
     on_one_scale,
     twins,
 )
-from swerom.files.places import direction
-from swerom.files.snapshots import Coordinate, Field, Layout, Snapshots, spread_over
+from swerom.data.grids.places import direction
+from swerom.data.snapshots import Coordinate, Field, Layout, Snapshots, spread_over
+from swerom.exceptions import some_of
 
 # An attribute of a variable that goes by a number, as Exodus's vals_nod_var1 does.
 STANDS_FOR = "stands_for"

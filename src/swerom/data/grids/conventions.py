@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from swerom.arrays import Vector
-from swerom.files.calendars import calendar_of, reckoning
-from swerom.files.netcdf import Settings
-from swerom.files.references import REFERENCES, referred_to
-from swerom.files.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
+from swerom.arrays import Settings, Vector
+from swerom.data.calendars import calendar_of, reckoning
+from swerom.data.grids.references import REFERENCES, referred_to
+from swerom.data.snapshots import PLACE_IN_BOUNDS, Coordinate, Field, Layout
 
 # The units of dates that xarray decodes on every calendar, without a warning.
 DECODED = re.compile(r"((micro|milli)?second|minute|hour|day)s? since \d{4}-\d\d?-\d\d?([ T].*)?")

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import scipy  # which loads `sparse` only when it is used
 
-from swerom.arrays import Matrix
+from swerom.arrays import Matrix, Settings
+from swerom.data.conditions import Conditions, Signal
+from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
+from swerom.data.snapshots import Layout, own_names
 from swerom.data.space import Space
 from swerom.files.netcdf import (
     Node,
-    Settings,
     arrays_of,
     create,
     opened,
@@ -21,9 +23,7 @@ from swerom.files.netcdf import (
     put_array,
     settings_of,
 )
-from swerom.files.snapshots import Field, Layout, free_name, get_snapshots, write_snapshots
-from swerom.reduction.conditions import Conditions, Signal
-from swerom.reduction.projection import Projection
+from swerom.files.snapshots import get_snapshots, write_snapshots
 
 ROOT = ("row", "column", "value")
 
@@ -86,18 +86,11 @@ def get_root(node: Node) -> Any:
 
 
 def put_inputs(node: Node, inputs: Mapping[str, Signal]) -> None:
-    """A group for each: as snapshots, or if it is reduced, as a bare matrix."""
+    """A group of snapshots for each."""
     node.inputs = json.dumps([[name, signal.is_fixed] for name, signal in inputs.items()])
     for k, signal in enumerate(inputs.values()):
-        bare = Layout(
-            (Field("value", ("entry",), signal.values.shape[1:], {"long_name": "input"}),),
-            (),
-            {"long_name": "time"},
-        )
         times = np.zeros(1) if signal.is_fixed else signal.times
-        write_snapshots(
-            node.createGroup(f"input {k}"), signal.layout or bare, times, [signal.values]
-        )
+        write_snapshots(node.createGroup(f"input {k}"), signal.layout, times, [signal.values])
 
 
 def get_inputs(node: Node) -> dict[str, Signal]:
@@ -131,12 +124,6 @@ def read_projection(path: str) -> tuple[Projection, Settings]:
     times, states, outside, norms = (arrays[name] for name in ("time", "state", "outside", "norm"))
     rates = arrays.get("derivative")
     return Projection(times, states, outside, norms, rates, Conditions(*known)), settings
-
-
-def own_names(layout: Layout) -> list[str]:
-    """They give way to a user's variable or axis of the same name."""
-    taken = {n for name, dims, *_ in (*layout.fields, *layout.coordinates) for n in (name, *dims)}
-    return [free_name(name, taken) for name in ("mode", "index", "singular_value", "offset")]
 
 
 def _modes(node: Node, layout: Layout, rank: int | None) -> Matrix:

@@ -1,0 +1,42 @@
+"""A prediction in a NetCDF file. It holds the same as the Dataset."""
+
+import math
+from pathlib import Path
+
+from swerom.files.atomic import require_space
+from swerom.files.netcdf import create, declare, put_array
+from swerom.models.result import FEWER, Prediction, require_memory
+
+
+def write_netcdf(prediction: Prediction, path: str | Path) -> None:
+    """A few times at once, so the fields need not fit in memory."""
+    layout = prediction.layout
+    copies = 2 if prediction.deviation else 1
+    require_room(path, copies * math.prod(prediction.shape) * layout.size, "the prediction")
+    coordinates, fields, deviations, extras = prediction.described()
+    with create(path, "prediction", prediction.settings) as file:
+        file.setncatts(prediction.attrs)
+        for coordinate in coordinates:
+            put_array(file, *coordinate)
+        variables = [declare(file, *f[:3], "f8", f.attrs) for f in (*fields, *deviations)]
+        for extra in extras:
+            put_array(file, *extra)
+        done = 0
+        for batch in prediction.batches():
+            sample, first = divmod(done, len(prediction.times))
+            rows = slice(first, first + len(batch))
+            done += len(batch)
+            parts = [batch[:, span] for _, span in layout.spans()]
+            kind = 0 if prediction.deviation_of is None else prediction.deviation_of[sample]
+            parts += [prediction.deviation_at(kind, k, rows) for k in range(len(deviations))]
+            for variable, part in zip(variables, parts, strict=True):
+                values = part.reshape(len(part), *variable.shape[len(prediction.shape) :])
+                variable[(sample, rows) if prediction.samples else rows] = values
+
+
+def require_room(path: str | Path | None, values: int, what: str) -> None:
+    """Refuse so many numbers if they would not fit in this file, or else in memory."""
+    if path:
+        require_space(path, 8 * values, what, FEWER)
+    else:
+        require_memory(values, what)
