@@ -22,10 +22,10 @@ from benchmarks.known_equations import KNOWN, solve, with_noise
 from benchmarks.local_trial import error, learn, spelt_alike
 from benchmarks.records import print_head, print_row
 from swerom.arrays import Array, Vector
-from swerom.catalogue import FLOWS
 from swerom.files.readers.runs import open_runs
 from swerom.forms import local
 from swerom.forms.local.gridded import Gridded
+from swerom.paper.catalogue import FLOWS
 from swerom.paper.shallow_water import flows, grid
 from swerom.paper.shallow_water.equations import Physics
 from swerom.paper.shallow_water.simulation import simulate

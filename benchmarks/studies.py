@@ -14,8 +14,8 @@ import swerom
 from benchmarks import workflow
 from benchmarks.plain import Array
 from benchmarks.records import print_head, print_row
-from swerom.catalogue import FLOWS
 from swerom.files.tables import read_table, where
+from swerom.paper.catalogue import FLOWS
 from swerom.paper.shallow_water import flows, grid
 from swerom.paper.shallow_water.equations import Physics
 from swerom.paper.shallow_water.simulation import simulate

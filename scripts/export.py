@@ -4,19 +4,20 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from swerom.catalogue import FLOWS
+from swerom.data.runs import Runs
 from swerom.data.space import Space
-from swerom.data.training import Training
+from swerom.data.training import Part, Training
 from swerom.exceptions import SweromError, warn
 from swerom.files.errors import Score, read_scores
 from swerom.files.netcdf import opened
-from swerom.forms import Dynamics, Runs
+from swerom.forms.dynamics import Dynamics
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
 from swerom.models.flows import exact_start
 from swerom.models.parts import Expansion
+from swerom.paper.catalogue import FLOWS
 from swerom.reduction.points import Point, varying
-from swerom.selection.criteria import ALL, RunsLeftOut
+from swerom.selection.criteria import RunsLeftOut
 from swerom.selection.folds import Fold, Held
 from swerom.workflow.experiments.fits import Request, read_fit
 from swerom.workflow.experiments.simulation import physics_of
@@ -36,7 +37,11 @@ def main(
 ) -> None:
     """The snapshots are those of the training runs, and then those of the test runs."""
     fit, (score,) = read_fit(operators, bounded), read_scores(errors)
-    summary, count, rank = _summary(score, saved), int(sum(~score.test)), fit.settings["rank"]
+    summary, count, rank = (
+        _summary(score, saved),
+        int(sum(~score.test)),
+        fit.settings["rank"] or None,
+    )
     space = read_basis(basis, rank)
     every = [run.between(None, until) for run in read_for(basis, snapshots, points)]
     space = space if rank else grid_space(space, every[0])
@@ -49,7 +54,7 @@ def main(
         if len(seen) == count or fit.settings["method"] == "pod":
             return fit.dynamics
         request = Request(
-            fit.settings["method"], fit.value, rank, "spline", fit.settings["stride"], recipe
+            fit.settings["method"], fit.value, rank or 0, "spline", fit.settings["stride"], recipe
         )
         return next(request.form(runs, space.layout.time_attrs).fit(seen, [fit.settings["choice"]]))
 
@@ -57,8 +62,8 @@ def main(
         folds = RunsLeftOut(in_given_order=True).folds(training)
         if every[count:]:
             training = replace(training, runs=[replace(run, tendency=None) for run in every])
-            held = [Held(k, ALL) for k in range(count, len(every))]
-            folds = [Fold(training, [(k, ALL) for k in range(count)], held)]
+            held = [Held(k) for k in range(count, len(every))]
+            folds = [Fold(training, [Part(k) for k in range(count)], held)]
         model = assessed(model, refit, training, folds, RunsLeftOut.label)
     replace(model, floor=floor_of(every[:count])).save(saved)
 

@@ -10,8 +10,9 @@ from swerom.data.peers import Usual, without_padding
 from swerom.data.projection import Projection
 from swerom.data.training import Examples, Projected, Training
 from swerom.exceptions import warn
-from swerom.forms import Dynamics, PassedOver
 from swerom.forms.absent import Absent
+from swerom.forms.dynamics import Dynamics
+from swerom.forms.form import PassedOver
 from swerom.reduction.projection import relative_error
 from swerom.selection.bounds import ball_for
 from swerom.selection.criteria import RunsLeftOut, Trial

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.data.space import Run
+from swerom.data.runs import Run, misfit
 from swerom.files.netcdf import create, put
-from swerom.forms import Dynamics, ending, misfit
+from swerom.forms.dynamics import Dynamics, ending
 from swerom.forms.local.form import LocalDynamics
 from swerom.reduction.projection import relative_error
 from swerom.workflow.experiments.cases import read_cases

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.files.netcdf import create, opened
-from swerom.files.operators import put_operators
+from swerom.files.netcdf import create, opened, put_variables
+from swerom.forms.operators import operator_variables
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.paper.shallow_water.equations import flat_tendency
 from swerom.reduction.galerkin import project_equations
@@ -30,4 +30,5 @@ def main(basis: str, snapshots: str, operators: str, dependence: dict[str, Any])
         return flat_tendency(state, replace(physics, **point))  # type: ignore[arg-type]
 
     with create(operators, "equations", dependence, flat=True) as file:
-        put_operators(file, project_equations(tendency, modes, functions, samples))
+        projected = project_equations(tendency, modes, functions, samples)
+        put_variables(file, operator_variables(projected))

@@ -1,8 +1,7 @@
 """One model, run along some trajectories of its experiment."""
 
-from swerom.data.space import Run
+from swerom.data.runs import Run, misfit
 from swerom.files.errors import write_score
-from swerom.forms import misfit
 from swerom.workflow.experiments.cases import read_cases, score
 from swerom.workflow.experiments.fits import read_fit
 from swerom.workflow.experiments.rebuilding import replay
@@ -24,7 +23,7 @@ def main(
     cases = read_cases(fit.settings["rank"] or 1, training, forecast, testing)
     runs: list[Run] = [case.whole for case in cases]
     if not fit.settings["rank"]:
-        space, points = read_basis(basis, 0), [run.conditions.parameters for run in runs]
+        space, points = read_basis(basis, None), [run.conditions.parameters for run in runs]
         whole = read_for(basis, snapshots, points)
         space = grid_space(space, whole[0])
         runs = [

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from swerom.data.runs import misfit
 from swerom.files.errors import write_score
-from swerom.forms import misfit
-from swerom.forms.continuous import Continuous, Rate, scales_of
+from swerom.forms.continuous import Continuous, VectorField, scales_of
 from swerom.reduction import pivoted
 from swerom.workflow.experiments.cases import read_cases, read_training, score
 from swerom.workflow.experiments.fits import Fit, Request
@@ -28,7 +28,7 @@ def main(
     problem = form.regression(runs, form.candidates(runs).first[0])
     factors, gap = pivoted.runner_up(problem, value, step)
     (solution,) = pivoted.solve(problem, factors, [len(factors.pivots)])
-    dynamics = Rate(problem.operators(solution), form.dependence, {}, None, scales_of(runs))
+    dynamics = VectorField(problem.operators(solution), form.dependence, {}, None, scales_of(runs))
     fit = Fit(dynamics, {"method": "tqr", "value": value, "rank": rank, "step": step, "gap": gap})
     cases = read_cases(rank, training, testing=testing)
     misfits = [misfit(case.whole, replay(fit, case.whole)) for case in cases]

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Vector: TypeAlias = Array
@@ -16,6 +16,22 @@ Settings: TypeAlias = Mapping[str, Any]  # what goes with arrays into a file: JS
 EPSILON = float(np.finfo(float).eps)
 BLOCK_VALUES = 2**22  # 32 MB: large enough for BLAS to run at full speed
 CACHE_LINE = 64  # bytes
+
+
+class Variable(NamedTuple):
+    """An array with the names of its axes, as NetCDF and xarray take it."""
+
+    dims: tuple[str, ...]
+    values: NDArray[Any]
+    attrs: Settings = {}  # noqa: RUF012
+
+    @classmethod
+    def of(cls, dims: str, values: ArrayLike, long_name: str) -> "Variable":
+        """`dims` are separated by spaces."""
+        return cls(tuple(dims.split()), np.asarray(values), {"long_name": long_name})
+
+
+Variables: TypeAlias = Mapping[str, Variable]
 
 
 def aligned(*shape: int) -> Array:

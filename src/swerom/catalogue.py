@@ -1,7 +1,7 @@
-"""The flows, the regularisers and the model forms. All else follows these tables.
+"""The names of the forms, the regularisers and the coefficient functions, and where each is.
 
-Functions are named, not imported: planning a run needs no numerics, and a job's results depend
-only on the code of the function that it is given.
+Code is named, not imported: planning a run needs no numerics, and a job's results depend only on
+the code that it is given.
 """
 
 import re
@@ -11,44 +11,15 @@ from typing import Any, NamedTuple, TypeAlias
 from swerom.exceptions import SweromError
 
 
-class Flow(NamedTuple):
-    function: str  # a `shallow_water.flows.Start`
-    origin: float  # of both axes
-    field: str  # what its pictures show: a function of `shallow_water.diagnostics`
-    geostrophic: bool = False  # it divides by sin θ, so the equator is out of bounds
-
-
 class Regulariser(NamedTuple):
-    function: str  # a `reduction.least_squares.Regulariser`
-    label: str
+    function: str  # a `reduction.least_squares.Solver`
     relative: bool  # its value is a tolerance in [0, 1], not a weight in the units of 𝒜ᵀ𝒜
 
-    @property
-    def symbol(self) -> str:
-        return "tol" if self.relative else "λ"
-
-
-class FormEntry(NamedTuple):
-    kind: str  # a subclass of `forms.Form`
-    label: str
-    terms: tuple[str, ...] | None = None  # where the name fixes them
-    baseline: bool = False  # what a forecast must beat. It is no choice of `form`
-    ranked: bool = True  # it works in a basis
-    continues: bool = True  # it can run past the end of its data, and from any start
-    costly: bool = False  # to test, so `auto` may spare itself that
-
-
-FLOWS = {
-    "adjustment": Flow("swerom.paper.shallow_water.flows:adjustment", -5.0, "height"),
-    "shear": Flow(
-        "swerom.paper.shallow_water.flows:shear", 0.0, "potential_vorticity", geostrophic=True
-    ),
-}
 
 REGULARISERS = {
-    "tikhonov": Regulariser("swerom.reduction.spectral:tikhonov", "Tikhonov", relative=False),
-    "tqr": Regulariser("swerom.reduction.pivoted:tqr", "tQR", relative=True),
-    "tsvd": Regulariser("swerom.reduction.spectral:tsvd", "tSVD", relative=True),
+    "tikhonov": Regulariser("swerom.reduction.spectral:tikhonov", relative=False),
+    "tqr": Regulariser("swerom.reduction.pivoted:tqr", relative=True),
+    "tsvd": Regulariser("swerom.reduction.spectral:tsvd", relative=True),
 }
 
 # Coefficient functions that equations give. Each makes a `Dependence` from the training points.
@@ -61,33 +32,24 @@ COEFFICIENTS = {
 Functions: TypeAlias = Callable[..., float] | Sequence[Callable[..., float]]
 CoefficientFunctions: TypeAlias = str | Functions | Mapping[str, Functions]
 
+# Each is a subclass of `forms.form.Form`, which says what it can do.
 FORMS = {
-    "mean": FormEntry("swerom.forms.baselines:Mean", "the mean", baseline=True, ranked=False),
-    "last": FormEntry(
-        "swerom.forms.baselines:Last", "the last snapshot", baseline=True, ranked=False
-    ),
-    "linear": FormEntry("swerom.forms.discrete:Discrete", "linear", ("constant", "linear")),
-    "quadratic": FormEntry(
-        "swerom.forms.continuous:Continuous", "quadratic", ("constant", "linear", "quadratic")
-    ),
-    "local": FormEntry("swerom.forms.local.form:Local", "local", ranked=False, costly=True),
-    "continuous": FormEntry("swerom.forms.continuous:Continuous", "continuous"),
-    "discrete": FormEntry("swerom.forms.discrete:Discrete", "discrete"),
-    "interpolated": FormEntry(
-        "swerom.forms.interpolated:Interpolated", "interpolated", continues=False
-    ),
-    "trend": FormEntry("swerom.forms.trend:Trend", "trend"),
+    "linear": "swerom.forms.discrete:Linear",
+    "quadratic": "swerom.forms.continuous:Quadratic",
+    "local": "swerom.forms.local.form:Local",
+    "continuous": "swerom.forms.continuous:Continuous",
+    "discrete": "swerom.forms.discrete:Discrete",
+    "interpolated": "swerom.forms.interpolated:Interpolated",
+    "trend": "swerom.forms.trend:Trend",
 }
+BASELINES = {"mean": "swerom.forms.baselines:Mean", "last": "swerom.forms.baselines:Last"}
 INTRUSIVE = "swerom.forms.continuous:Intrusive"
-BASELINES = [name for name, form in FORMS.items() if form.baseline]
-AUTO = ["trend", "discrete", "continuous", "interpolated", "local"]  # the costly one last
-FORM_CHOICES = [*(name for name in FORMS if name not in BASELINES), "auto"]
-SWEPT_FORMS = [
-    name for name in FORM_CHOICES[:-1] if name not in ("quadratic", "trend")
-]  # keys of an experiment
 
-LABELS = {"projection": "projection", "pod": "POD"} | {n: r.label for n, r in REGULARISERS.items()}
-LABELS |= {name: FORMS[name].label for name in SWEPT_FORMS}
+PAPERS_FORM = "quadratic"  # a sweep asks for it by its regularisers, and for the others by name
+SWEPT_FORMS = [name for name in FORMS if name != PAPERS_FORM]
+METHODS = ["projection", "pod", *REGULARISERS, *SWEPT_FORMS]  # the rows that a sweep can have
+AUTO = ["trend", "discrete", "continuous", "interpolated", "local"]  # the costly one last
+FORM_CHOICES = [*FORMS, "auto"]
 
 TERM_NAMES = ("constant", "linear", "quadratic", "cubic", "input", "input_state")
 

@@ -14,7 +14,6 @@ from swerom.cli import main
 from swerom.data import compact, training
 from swerom.data.trajectory import Trajectory
 from swerom.files.readers.runs import open_runs
-from swerom.selection import contest, criteria
 from tests.samples import TIMES, burgers, distance
 
 STEPS = np.arange(100.0)
@@ -218,7 +217,7 @@ def test_the_command_prints_its_table_and_the_saved_model_goes_on_alike(
 
 
 def test_a_costly_form_is_spared_only_where_noise_is_all_that_is_missed(monkeypatch):
-    monkeypatch.setattr(contest, "LARGE", 0)
+    monkeypatch.setattr("swerom.selection.thresholds.LARGE", 0)
     x = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     wave = np.sin(x - 0.2 * STEPS[:, None])
     pulse = np.exp(20 * (np.cos(x - 0.03 * STEPS[:, None]) - 1))  # it moves on to new ground
@@ -269,7 +268,7 @@ def test_a_table_with_named_columns_is_forecast_to_a_table(tmp_path, monkeypatch
 
 
 def test_a_long_record_is_judged_by_leads_that_a_model_can_reach(monkeypatch):
-    monkeypatch.setattr(criteria, "LONGEST", 200)
+    monkeypatch.setattr("swerom.selection.thresholds.LONGEST", 200)
     phase = np.cumsum(0.3 + 0.04 * noise(20_000))
     record = np.c_[np.sin(phase), np.cos(phase)]
     model = swerom.fit(record, np.arange(20_000), form="linear", rank=2)

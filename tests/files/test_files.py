@@ -67,10 +67,12 @@ WRITE_A_MODEL = """
 import sys
 import numpy as np
 from swerom.files.netcdf import create
-from swerom.files.operators import put_operators
+from swerom.files.netcdf import put_variables
+from swerom.forms.operators import operator_variables
 
 with create(sys.argv[1], "operators", {}, flat=True) as file:
-    put_operators(file, {"linear": np.ones((1, 21, 21)), "quadratic": np.ones((1, 21, 231))})
+    operators = {"linear": np.ones((1, 21, 21)), "quadratic": np.ones((1, 21, 231))}
+    put_variables(file, operator_variables(operators))
 """
 
 

@@ -44,7 +44,7 @@ def stocks(random):
 
 @pytest.mark.parametrize(
     ("make", "name", "off"),
-    [(sales, "selection.averaging.MEMBERS", 1), (stocks, "forms.prices.TOLL", 0)],
+    [(sales, "selection.thresholds.MEMBERS", 1), (stocks, "forms.penalties.FLEXIBLE", 0)],
 )
 def test_noisy_series_are_forecast_worse_without(make, name, off, monkeypatch):
     usual = typical_error(make)
@@ -72,7 +72,7 @@ def test_unknowns_that_gain_next_to_nothing_are_left_out(monkeypatch):
         return model.rank * model.summary["delays"]
 
     fewer = unknowns()
-    monkeypatch.setattr("swerom.forms.prices.PER_UNKNOWNS", 0)
+    monkeypatch.setattr("swerom.forms.penalties.PER_UNKNOWNS", 0)
     assert unknowns() > fewer
 
 

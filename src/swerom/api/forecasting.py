@@ -15,16 +15,17 @@ from swerom.api.fitting import fit
 from swerom.api.keywords import Keywords
 from swerom.api.learning import by_contest
 from swerom.arrays import Matrix, Settings, Vector
-from swerom.catalogue import BASELINES, FORMS
+from swerom.catalogue import BASELINES
 from swerom.data.cadence import Cadence
+from swerom.data.runs import Run
 from swerom.data.signals import require_cover
 from swerom.data.snapshots import Coordinate
-from swerom.data.space import Run
 from swerom.data.times import time_text, unit_of
 from swerom.exceptions import warn
 from swerom.files.predictions import require_room
 from swerom.files.readers.inputs import extended
-from swerom.forms import Dynamics, ending
+from swerom.forms.dynamics import Dynamics, ending
+from swerom.labels import label_of
 from swerom.models import schedule
 from swerom.models.contact import Contacts
 from swerom.models.driving import warn_if_untrained
@@ -107,7 +108,7 @@ def forecasting(
                 " continued. If they are parts of one run, name their folder or a quoted pattern."
             )
         last, leads = (
-            chosen.space.project(first[-chosen.dynamics.recalls(first.times) :]),
+            chosen.space.project(first[-chosen.dynamics.history_length(first.times) :]),
             future - first.times[-1],
         )
         warn_if_untested(chosen, leads, future)
@@ -146,7 +147,7 @@ def _backtest_curves(model: Model) -> list[Coordinate]:
     found = [Coordinate("lead", ("lead",), np.array(model.backtest.leads), {"long_name": about})]
     curves = {"backtest_error": model.form} | {f"backtest_error_of_{b}": b for b in BASELINES}
     for name, form in curves.items():
-        about = f"error in the backtest ({FORMS[form].label}), relative to the data's variation"
+        about = f"error in the backtest ({label_of(form)}), relative to the data's variation"
         values = np.array(model.backtest.row(form).by_lead)
         found.append(Coordinate(name, ("lead",), values, {"long_name": about, "units": "1"}))
     return found

@@ -12,10 +12,11 @@ import numpy as np
 
 from swerom import limits
 from swerom.api.points import Parameters
-from swerom.catalogue import AUTO, FORM_CHOICES, FORMS, REGULARISERS, term_names
+from swerom.catalogue import AUTO, FORM_CHOICES, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.peers import Usual, compared
+from swerom.data.runs import points_of
 from swerom.data.together import inputs_like, layouts_of
 from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
@@ -26,7 +27,8 @@ from swerom.files.readers.inputs import read_inputs
 from swerom.files.readers.periods import read_periods
 from swerom.files.readers.runs import open_runs
 from swerom.files.readers.weights import read_weights
-from swerom.forms import Form, form_named
+from swerom.forms import form_class
+from swerom.forms.form import Form
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.coefficients import dependence_of
 from swerom.reduction.dependence import Dependence
@@ -105,7 +107,7 @@ class Keywords:
         if value != "auto" and not (isinstance(value, Real) and 0 <= float(value) <= top):
             raise SweromError(f"`value` must be auto or a number from 0 to {top:g}, not {value!r}.")
         if self.term_names and (
-            fixed := [n for n in self.form_names if n != "auto" and FORMS[n].terms]
+            fixed := [n for n in self.form_names if n != "auto" and form_class(n).own_terms]
         ):
             raise SweromError(
                 f"`form={fixed[0]}` has its own terms. With `terms`, use continuous or discrete."
@@ -124,17 +126,17 @@ class Keywords:
         runs, method = data.training.runs, self.method
         value = None if self.value == "auto" else float(self.value)
         name = getattr(method, "__name__", "function") if callable(method) else method
-        settings = {
+        settings: dict[str, Any] = {
             "cadence": Cadence.of([run.times for run in runs], runs[0].layout.time_attrs),
             "dependence": data.dependence,
             "rank": rank,
             "terms": self.term_names,
             "regularisation": Regularisation(name, value, (), method if callable(method) else None),
         }
-        parametric = varying([run.conditions.parameters for run in runs])
-        auto = [name for name in AUTO if parametric or FORMS[name].continues]
+        parametric = varying(points_of(runs))
+        auto = [name for name in AUTO if parametric or form_class(name).dynamics.continues]
         names = (each for n in self.form_names for each in (auto if n == "auto" else [n]))
-        return [form_named(name, **settings) for name in dict.fromkeys(names)]
+        return [form_class(name)(**settings) for name in dict.fromkeys(names)]
 
     @contextmanager
     def read(self) -> Iterator[Data]:

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from swerom import limits
 from swerom.api.keywords import Data, Keywords
+from swerom.data.runs import Runs
 from swerom.data.space import Space
 from swerom.data.training import Projected, Training
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.forms import Dynamics, Runs
+from swerom.forms.dynamics import Dynamics
 from swerom.forms.regularisation import FINE_CUTOFFS
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
@@ -17,7 +18,7 @@ from swerom.models.model import Model
 from swerom.reduction.basis import rank_for
 from swerom.reduction.points import varying
 from swerom.selection.bounds import ball_for, confirmed_growth
-from swerom.selection.contest import contest
+from swerom.selection.contest import Contest
 from swerom.selection.criteria import Backtest, Criterion, RunsLeftOut, TrainingError
 from swerom.selection.search import Diverged, Selected, select
 
@@ -61,23 +62,24 @@ def by_contest(data: Data, options: Keywords, criterion: Criterion) -> Model:
         _space(training, options).rank if options.tolerance else options.rank and int(options.rank)
     )
     forms, is_open = options.forms(data, rank), "auto" in options.form_names
-    outcome = contest(forms, criterion, training, is_open, bounded=bool(options.bounded))
+    contest = Contest(criterion, training, is_open, bool(options.bounded))
+    outcome = contest.outcome(forms)
     tests = [
         criterion,
         *[RunsLeftOut()] * (is_parametric(data) and isinstance(criterion, Backtest)),
     ]
 
     def built(selected: Selected) -> Model:
-        dynamics, space = selected.dynamics, training.space(selected.choice.get("rank", 0))
-        if space.rank and (not dynamics.is_stable if options.bounded is None else options.bounded):
+        dynamics, space = selected.dynamics, training.space(selected.rank)
+        if space.rank and (dynamics.needs_bound if options.bounded is None else options.bounded):
             may_grow = options.bounded is None and isinstance(criterion, Backtest)
-            growth = confirmed_growth(selected, outcome.folds[-2]) if may_grow else 0
+            growth = confirmed_growth(selected, contest.folds[-2]) if may_grow else 0
             dynamics = dynamics.within(ball_for(selected.runs, growth))
-        summary = {"backtest_error": outcome.table.row(dynamics.name).error}
+        summary = {"backtest_error": outcome.ranking.row(dynamics.name).error}
         model = model_of(space, dynamics, selected.runs, True, summary=summary)
-        return _assessed(replace(model, backtest=outcome.table), selected, training, tests)
+        return _assessed(replace(model, backtest=outcome.ranking), selected, training, tests)
 
-    return replace(built(outcome.winner), reserve=outcome.reserve and built(outcome.reserve))
+    return replace(built(outcome.winner), reserve=outcome.fallback and built(outcome.fallback))
 
 
 def is_parametric(data: Data) -> bool:

@@ -2,23 +2,20 @@
 
 import argparse
 import inspect
-import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from swerom.api import pictures
 from swerom.api.fitting import fit
 from swerom.api.forecasting import forecasting
-from swerom.catalogue import FORMS, REGULARISERS
-from swerom.cli import values
+from swerom.cli import reports, values
 from swerom.cli.outputs import protect
 from swerom.exceptions import SweromError
 from swerom.files.exports import require_netcdf, writer_for
 from swerom.files.readers.designs import table_in
-from swerom.models import outlook
-from swerom.models.model import Model, load
+from swerom.models.model import load
 from swerom.models.planning import Query
 from swerom.models.prediction import prediction
 
@@ -28,7 +25,7 @@ def run_fit(options: argparse.Namespace) -> None:
     require_netcdf(options.out)
     model = fit(options.files, **_keywords(options))
     model.save(options.out)
-    print(*_report(model, options), f"Saved {outputs}", sep="\n")
+    print(*reports.of_model(model, options.value == "auto"), f"Saved {outputs}", sep="\n")
 
 
 def run_forecast(options: argparse.Namespace) -> None:
@@ -38,9 +35,14 @@ def run_forecast(options: argparse.Namespace) -> None:
     keywords |= {"until": options.until, "out": options.out, "model": options.model}
     with forecasting(options.files, floor=options.floor, **keywords) as (model, forecast):
         write(forecast)
-    units = {field.name: str(field.attrs.get("units", "")) for field in forecast.layout.fields}
-    expected = outlook.table(forecast.settings["summary"], units)
-    print(*_report(model, options), "", *expected, f"Saved {outputs}", sep="\n")
+    expected = reports.of_outlook(forecast.settings["summary"], forecast.layout)
+    print(
+        *reports.of_model(model, options.value == "auto"),
+        "",
+        *expected,
+        f"Saved {outputs}",
+        sep="\n",
+    )
 
 
 def run_predict(options: argparse.Namespace) -> None:
@@ -115,25 +117,3 @@ def _keywords(options: argparse.Namespace) -> dict[str, Any]:
         "periods": values.listed(options.periods),
         "inputs": values.inputs(options.inputs),
     }
-
-
-def _report(model: Model, options: argparse.Namespace) -> Iterator[str]:
-    summary = model.summary
-    lines: dict[str, Any] = {}
-    if model.backtest:
-        yield model.backtest.table(model.form) + "\n"
-        lines["form"] = FORMS[model.form].label
-    lines |= {"rank": model.rank, "delays": summary.get("delays")}
-    if model.form in ("continuous", "discrete"):
-        lines["terms"] = ", ".join(summary["terms"])
-    if "value" in summary:
-        entry = REGULARISERS[summary["method"]]
-        chosen = " (chosen automatically)" if options.value == "auto" else ""
-        lines["value"] = f"{summary['value']:g}, the {entry.symbol} of {entry.label}{chosen}"
-    for kind in ("projection", "training", "forecast", "unseen"):
-        if (error := summary.get(f"{kind}_error")) is not None:
-            varying = f"{error:.3e} ({summary[f'{kind}_error_of_variation']:.3e} of the variation)"
-            where = ", at parameters that were left out" * (kind == "unseen")
-            lines[f"{kind} error"] = "diverged" if math.isnan(error) else varying + where
-    yield from (f"{name:<18}{text}" for name, text in lines.items() if text is not None)
-    yield from filter(None, [model.equations])

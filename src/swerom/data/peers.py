@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Vector
+from swerom.data.runs import points_of
 from swerom.data.times import time_text
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, counted, some_of, warn
@@ -118,7 +119,7 @@ def _meant_duration(runs: Sequence[Trajectory]) -> float | None:
     usual = usual_duration([run.times for run in runs])
     if np.isclose(durations, usual).mean() > 0.5:
         return usual
-    return max(durations) if varying([run.conditions.parameters for run in runs]) else None
+    return max(durations) if varying(points_of(runs)) else None
 
 
 def _odd_zeros(run: Trajectory, usual: Usual) -> list[str]:

@@ -3,21 +3,20 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector, next_rows, slabs
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.projection import Projection, joined
+from swerom.data.runs import Run
 from swerom.data.scaling import Scaling
 from swerom.data.snapshots import Layout
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
 from swerom.reduction.basis import PIECE, pod_basis, streamed_basis
 from swerom.reduction.projection import project
-
-Run: TypeAlias = Trajectory | Projection  # a trajectory in the coordinates of some space
 
 EXACT = 10**8  # values, 800 MB: the largest triangle that one QR of all snapshots may hold
 
@@ -35,9 +34,10 @@ class Space:
     def rank(self) -> int | None:
         return None if self.modes is None else len(self.modes)
 
-    def truncated(self, rank: int) -> "Space":
-        """Rank 0 stands for the full state."""
-        return replace(self, modes=self.modes[:rank] if rank and self.modes is not None else None)
+    def truncated(self, rank: int | None) -> "Space":
+        """Its leading modes; or for None, the full state."""
+        modes = None if rank is None or self.modes is None else self.modes[:rank]
+        return replace(self, modes=modes)
 
     def require_values(self, states: Matrix, name: str) -> None:
         if (np.isnan(states) & ~np.isnan(self.scaling.offset)).any():

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,28 +11,34 @@ from swerom import limits
 from swerom.data.compact import compacted, sketch, space_along
 from swerom.data.inputs import input_spaces
 from swerom.data.projection import Projection
+from swerom.data.runs import Runs
 from swerom.data.scaling import Scaling, standardisation
-from swerom.data.space import Run, Space, space_of
+from swerom.data.space import Space, space_of
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, some_of
 
-Parts: TypeAlias = Sequence[tuple[int, slice]]  # some of the runs by index, and their rows
-
 TOP_RANK = 64  # that a criterion tries
 SMALL = 400  # snapshots or values in one, up to which a full SVD is quick
+
+
+class Part(NamedTuple):
+    """Some rows of one of the runs."""
+
+    run: int
+    rows: slice = slice(None)
 
 
 class Examples(Protocol):
     """Runs that a form can be fitted on."""
 
     @property
-    def runs(self) -> Sequence[Run]: ...
+    def runs(self) -> Runs: ...
 
-    def encoded(self, rank: int) -> Sequence[Run]:
-        """In their leading modes, or for rank 0 on the grid."""
+    def encoded(self, rank: int | None) -> Runs:
+        """In their leading modes; or without a rank, on the grid."""
 
-    def encoded_from(self, seen: Parts, rank: int, on_grid: bool) -> Sequence[Run]:
-        """All runs, in a space that the parts alone give. Off the grid, only distances hold."""
+    def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
+        """All runs, in a space that the parts alone give. It may keep just their distances."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +47,11 @@ class Projected:
 
     runs: Sequence[Projection]
 
-    def encoded(self, rank: int) -> Sequence[Run]:
+    def encoded(self, rank: int | None) -> Runs:
+        assert rank
         return [run.truncated(rank) for run in self.runs]
 
-    def encoded_from(self, seen: Parts, rank: int, on_grid: bool) -> Sequence[Run]:
+    def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
         return self.encoded(rank)
 
 
@@ -57,18 +64,18 @@ class Training:
     root: Any = None  # of the weights: see `Scaling`
     periods: tuple[float, ...] = ()
     given: Space | None = None  # a space that was found already
-    _spaces: dict[int, Space] = field(default_factory=dict, init=False)
+    _spaces: dict[int | None, Space] = field(default_factory=dict, init=False)
 
     @cached_property
     def scaling(self) -> Scaling:
         """Always centred. Errors are measured in it."""
         return standardisation(self.runs, self.root)
 
-    def only(self, parts: Parts) -> "Training":
+    def only(self, parts: Sequence[Part]) -> "Training":
         return replace(self, runs=[self.runs[k][rows] for k, rows in parts])
 
-    def space(self, rank: int) -> Space:
-        """The leading modes, at most `rank`; or for 0 the full state."""
+    def space(self, rank: int | None) -> Space:
+        """The leading modes, at most `rank`; or for None the full state."""
         if self.given:
             return self.given.truncated(rank)
         if rank not in self._spaces:
@@ -80,14 +87,14 @@ class Training:
         self.scaling.require_variation()
         return self._with_inputs(space_of(self.runs, self._basis_scaling, rank, tolerance))
 
-    def encoded(self, rank: int) -> Sequence[Run]:
+    def encoded(self, rank: int | None) -> Runs:
         return list(map(self.space(rank).project, self.runs))
 
-    def encoded_from(self, seen: Parts, rank: int, on_grid: bool) -> Sequence[Run]:
-        source = self if on_grid else self._compact
+    def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
+        source = self if needs_grid else self._compact
         return list(map(source.only(seen).space(rank).project, source.runs))
 
-    def space_from(self, seen: Parts, rank: int) -> Space:
+    def space_from(self, seen: Sequence[Part], rank: int | None) -> Space:
         """The space that the parts alone give. Our small copy spares them one of their own."""
         part = self.only(seen)
         if not rank or self._compact is self:
@@ -105,7 +112,7 @@ class Training:
         runs = compacted(self.runs, self.scaling) if self.centred and not self.given else None
         return replace(self, runs=runs, root=None) if runs else self
 
-    def _quick_space(self, rank: int) -> Space:
+    def _quick_space(self, rank: int | None) -> Space:
         runs, scaling, size = self.runs, self._basis_scaling, self.runs[0].layout.size
         if not rank:
             return Space(runs[0].layout, self.scaling)

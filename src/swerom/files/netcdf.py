@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swerom.arrays import Settings
+from swerom.arrays import Settings, Variable, Variables
 from swerom.data.header import FORMAT_VERSION, header
 from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
@@ -60,15 +60,19 @@ def put(node: Node, name: str, dims: str, data: ArrayLike, long_name: str, **att
     put_array(node, name, tuple(dims.split()), data, {"long_name": long_name, **attrs})
 
 
-def put_all(node: Node, **variables: tuple[str, ArrayLike, str | Settings]) -> None:
-    """`put` for several of numbers. Declaring them all first takes half the time."""
-    declared = []
-    for name, (dims, data, about) in variables.items():
-        values, attrs = np.asarray(data), {"long_name": about} if isinstance(about, str) else about
-        variable = declare(node, name, tuple(dims.split()), values.shape, values.dtype, attrs)
-        declared.append((variable, values))
-    for variable, values in declared:
-        variable[...] = values
+def put_all(node: Node, **variables: tuple[str, ArrayLike, str]) -> None:
+    """`put` for several of numbers."""
+    put_variables(node, {name: Variable.of(*each) for name, each in variables.items()})
+
+
+def put_variables(node: Node, variables: Variables) -> None:
+    """Declaring them all first takes half the time."""
+    declared = [
+        declare(node, name, dims, values.shape, values.dtype, attrs)
+        for name, (dims, values, attrs) in variables.items()
+    ]
+    for stored, variable in zip(declared, variables.values(), strict=True):
+        stored[...] = variable.values
 
 
 def put_array(
@@ -126,6 +130,10 @@ def is_ours(path: Path) -> bool:
 
 def settings_of(node: Node) -> dict[str, Any]:
     return json.loads(node.getncattr("settings"))
+
+
+def get_variables(node: Node) -> dict[str, Variable]:
+    return {name: Variable(each.dimensions, each[...]) for name, each in node.variables.items()}
 
 
 def arrays_of(node: Node) -> dict[str, Any]:

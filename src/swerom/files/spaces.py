@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy  # which loads `sparse` only when it is used
 
+from swerom import limits
 from swerom.arrays import Matrix, Settings
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.projection import Projection
@@ -56,8 +57,8 @@ def put_space(node: Node, space: Space) -> None:
         put_space(rest.createGroup(f"input {k}"), each)
 
 
-def get_space(node: Node, rank: int | None = None) -> Space:
-    """Its leading modes, by default all. Rank 0 gives the full state."""
+def get_space(node: Node, rank: int | None = limits.RANK) -> Space:
+    """Its leading modes, by default all; or for None, the full state."""
     (rest,) = (group for group in node.groups.values() if "space" in group.ncattrs())
     known, offset = json.loads(rest.space), get_snapshots(rest)
     layout, root = offset.layout, get_root(rest)
@@ -65,7 +66,7 @@ def get_space(node: Node, rank: int | None = None) -> Space:
     scaling = Scaling(offset.states(slice(1))[0], scale, root)
     inputs = {name: get_space(rest[f"input {k}"]) for k, name in enumerate(known["inputs"])}
     modes, values, (_, _, spectrum, _) = None, np.zeros(0), own_names(layout)
-    if rank != 0 and spectrum in node.variables:
+    if rank and spectrum in node.variables:
         modes, values = _modes(node, layout, rank), node[spectrum][:]
         modes = modes if root is None else (root @ modes.T).T
     return Space(layout, scaling, modes, values, inputs, tuple(known["periods"]))

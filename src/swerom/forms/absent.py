@@ -8,8 +8,7 @@ import numpy as np
 
 from swerom.arrays import Matrix, Settings, Vector
 from swerom.data.conditions import Conditions
-from swerom.files.netcdf import Node
-from swerom.forms import Dynamics, Past
+from swerom.forms.dynamics import Dynamics, Past, Saved
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,9 @@ class Absent(Dynamics):
     def facts(self) -> Settings:
         return {"passed_over": self.reason}
 
+    def saved(self) -> Saved:
+        return Saved({"passed_over": self.reason})
+
     @classmethod
-    def load(cls, node: Node, settings: Settings) -> Self:
-        return cls(settings["facts"]["passed_over"])
+    def restored(cls, saved: Saved) -> Self:
+        return cls(saved.settings["passed_over"])

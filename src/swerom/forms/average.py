@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Settings, Vector
+from swerom.arrays import Matrix, Settings, Variables, Vector
 from swerom.data.conditions import Conditions
+from swerom.data.runs import Runs, in_basis
 from swerom.exceptions import warn
-from swerom.files.netcdf import Node
-from swerom.forms import Choice, Dynamics, Form, Labelled, Past, Runs, kind_of
+from swerom.forms import form_class
+from swerom.forms.dynamics import Dynamics, Past, Saved
+from swerom.forms.form import Choice, Form
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.points import Point
@@ -39,11 +41,11 @@ class Averaged(Dynamics):
             states[:, :rank] += weight * np.vstack([*dynamics.run(own, times, conditions)])
         yield states
 
-    def needs(self, times: Vector) -> int:
-        return max(member.dynamics.needs(times) for member in self.members)
+    def start_length(self, times: Vector) -> int:
+        return max(member.dynamics.start_length(times) for member in self.members)
 
-    def recalls(self, times: Vector) -> int:
-        return max(member.dynamics.recalls(times) for member in self.members)
+    def history_length(self, times: Vector) -> int:
+        return max(member.dynamics.history_length(times) for member in self.members)
 
     def within(self, ball: Ball) -> Self:
         def bounded(member: Member) -> Member:
@@ -53,10 +55,14 @@ class Averaged(Dynamics):
         return replace(self, members=list(map(bounded, self.members)))
 
     @property
-    def is_stable(self) -> bool:
-        return all(member.dynamics.is_stable for member in self.members)
+    def needs_bound(self) -> bool:
+        return any(member.dynamics.needs_bound for member in self.members)
 
-    def operators(self, point: Point) -> Labelled:
+    @property
+    def is_nonlinear(self) -> bool:
+        return any(member.dynamics.is_nonlinear for member in self.members)
+
+    def operators(self, point: Point) -> Variables:
         warn(
             f"this model is the average of {len(self.members)}, and these are the operators of the"
             f" first. For a single model, fit with `form={self.name}`."
@@ -75,33 +81,44 @@ class Averaged(Dynamics):
     def cost(self) -> int:
         return sum(member.dynamics.cost for member in self.members)
 
-    @property
-    def settings(self) -> Settings:
-        return {"members": [[w, rank, d.name, d.settings] for w, rank, d in self.members]}
-
-    def save(self, node: Node) -> None:
-        for k, member in enumerate(self.members):
-            member.dynamics.save(node.createGroup(f"member {k}"))
+    def saved(self) -> Saved:
+        listed = []
+        arrays = []
+        for weight, rank, dynamics in self.members:
+            own = dynamics.saved()
+            listed.append([weight, rank, dynamics.name, own.settings])
+            arrays.append(own.arrays)
+        return Saved({"members": listed}, members=arrays)
 
     @classmethod
-    def load(cls, node: Node, settings: Settings) -> Self:
-        return cls(
-            [
-                Member(weight, rank, kind_of(name).dynamics.load(node[f"member {k}"], own))
-                for k, (weight, rank, name, own) in enumerate(settings["members"])
-            ]
-        )
+    def restored(cls, saved: Saved) -> Self:
+        members = []
+        for listed, arrays in zip(saved.settings["members"], saved.members, strict=True):
+            weight, rank, name, settings = listed
+            dynamics = form_class(name).dynamics.restored(Saved(settings, arrays))
+            members.append(Member(weight, rank, dynamics))
+        return cls(members)
+
+
+class Ingredient(NamedTuple):
+    weight: float
+    form: Form
+    choice: Choice
 
 
 @dataclass(frozen=True, eq=False)
 class Average(Form):
-    parts: Sequence[tuple[float, Form, Choice]] = ()  # the weights add up to 1
+    ingredients: Sequence[Ingredient] = ()  # the weights add up to 1
 
     dynamics = Averaged
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Averaged]:
-        def member(weight: float, form: Form, choice: Any) -> Member:
-            truncated = [run.truncated(choice["rank"]) for run in runs]
-            return Member(weight, choice["rank"], next(form.fit(truncated, [choice])))
+    @property
+    def name(self) -> str:
+        return self.ingredients[0].form.name
 
-        yield Averaged([member(*part) for part in self.parts])
+    def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Averaged]:
+        members = []
+        for weight, form, choice in self.ingredients:
+            truncated = [run.truncated(choice["rank"]) for run in in_basis(runs)]
+            members.append(Member(weight, choice["rank"], next(form.fit(truncated, [choice]))))
+        yield Averaged(members)

@@ -7,13 +7,15 @@ from typing import Self
 import numpy as np
 
 from swerom import limits
-from swerom.arrays import Matrix, Settings, Vector
+from swerom.arrays import Matrix, Variables, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.projection import Projection
-from swerom.files.netcdf import Node
-from swerom.files.operators import get_operators, put_operators
-from swerom.forms import Candidates, Choice, Form, Labelled, PassedOver, Past, Runs, prices
-from swerom.forms.polynomial import NEUTRAL, Polynomial, Sum
+from swerom.data.runs import Runs, in_basis
+from swerom.forms import penalties
+from swerom.forms.dynamics import Past, Saved
+from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
+from swerom.forms.operators import operator_variables
+from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.points import Point
@@ -21,20 +23,19 @@ from swerom.reduction.regression import Regression
 from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, truncated
 
 FIRST_RANKS = 12  # higher ones are tried only while they gain
-WIDEST, WIDEST_CUBIC = 3000, 1500  # unknowns of one equation, in a candidate nobody asked for
+# Unknowns of one equation, past which a candidate that nobody asked for is too slow to try.
+WIDEST = 3000
+WIDEST_CUBIC = 1500
 
 
 @dataclass(frozen=True, eq=False)
-class Rate(Sum):
+class VectorField(FittedPolynomial):
     scales: Scales
 
     @property
     def name(self) -> str:
-        return (
-            "quadratic"
-            if self.terms.keys() - {"constant"} == {"linear", "quadratic"}
-            else "continuous"
-        )
+        is_papers = self.terms.keys() - {"constant"} == {"linear", "quadratic"}
+        return Quadratic.name if is_papers else Continuous.name
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         matrices = at(self.terms, self.functions(conditions.parameters))
@@ -47,50 +48,59 @@ class Rate(Sum):
         yield states[-len(times) :]
 
     @property
-    def is_stable(self) -> bool:
+    def needs_bound(self) -> bool:
         if (matrix := self.linear_part()) is None:
-            return False
-        return bool(np.linalg.eigvals(matrix).real.max() * self.scales.interval <= NEUTRAL)
+            return True
+        growth = np.linalg.eigvals(matrix).real.max() * self.scales.interval
+        return bool(growth > NEUTRAL)
 
-    def operators(self, point: Point) -> Labelled:
-        return self.labelled(point, next(iter(self.terms.values())).shape[1], "mode")
+    def operators(self, point: Point) -> Variables:
+        return self.labelled(point, self.rank, "mode")
 
-    @property
-    def settings(self) -> Settings:
-        return {**super().settings, "scales": self.scales._asdict()}
-
-    def save(self, node: Node) -> None:
-        put_operators(node, self.terms)
+    def saved(self) -> Saved:
+        settings = {**self.settings, "scales": self.scales._asdict()}
+        return Saved(settings, operator_variables(self.terms))
 
     @classmethod
-    def load(cls, node: Node, settings: Settings) -> Self:
-        return cls(get_operators(node), *cls.stored(settings), Scales(**settings["scales"]))
+    def restored(cls, saved: Saved) -> Self:
+        return cls(*cls.fields_in(saved), Scales(**saved.settings["scales"]))
 
 
 class Continuous(Polynomial):
-    dynamics = Rate
+    name = "continuous"
+    dynamics = VectorField
+    uses_rates = True
     ranks = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 40)
     cutoffs = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-9, 1e-12)
 
     def candidates(self, runs: Runs) -> Candidates:
-        shortest = min(len(run.times) for run in runs)
-        if self.derivatives != "exact" and shortest < limits.FEWEST_SNAPSHOTS:
-            raise PassedOver("too few snapshots to test it")
-        ladders, sets = self.ladders(runs), self.term_sets(runs)
-        low = [rank for rank in ladders["rank"] if rank <= FIRST_RANKS] or ladders["rank"]
-        usual = {"damping": ladders["damping"][-1], "degree": ladders["degree"][0]}
-        # Where the equations are cubic, the quadratic models of a high rank all diverge.
-        tried = dict.fromkeys([sets[:2][-1], *sets[2:3] * bool(runs[0].conditions.inputs)])
-        first = [{"rank": rank, "terms": terms, **usual} for rank in low[::-2] for terms in tried]
-        return Candidates(ladders, first, {"terms": sets})
+        require_rates(runs, self.derivatives)
+        ranks = self.ranks_on_offer(runs)
+        dampings = self.dampings()
+        degrees = self.degrees(runs)
+        sets = self.term_sets(runs)
+        first_sets = [second_of(sets)]  # up to quadratic terms, if there is a choice
+        if runs[0].conditions.inputs:
+            # Where the equations are cubic, the quadratic models of a high rank all diverge.
+            first_sets += sets[2:3]
+        low_ranks = [rank for rank in ranks if rank <= FIRST_RANKS] or ranks
+        first = [
+            Choice(rank=rank, terms=terms, damping=dampings[-1], degree=degrees[0])
+            for rank in low_ranks[::-2]
+            for terms in first_sets
+        ]
+        return Candidates(
+            first, {"rank": ranks, "damping": dampings, "degree": degrees}, {"terms": sets}
+        )
 
     def admitted(self, choice: Choice, runs: Runs) -> Choice | None:
         asked_for = self.rank and len(self.term_sets(runs)) == 1
         widest = WIDEST_CUBIC if "cubic" in choice["terms"] else WIDEST
         if not asked_for and self.unknowns(choice, runs) > widest:
             return None
-        linear = choice["damping"] and not has_nonlinear(choice["terms"])
-        return {**choice, "damping": 1.0} if linear else choice
+        if choice["damping"] and not has_nonlinear(choice["terms"]):
+            return {**choice, "damping": 1.0}
+        return choice
 
     def unknowns(self, choice: Choice, runs: Runs) -> int:
         operands = Operands.of(
@@ -99,13 +109,13 @@ class Continuous(Polynomial):
         functions = self.dependence_of(choice, runs)(runs[0].conditions.parameters)
         return sum(TERMS[t].width(operands) * len(functions[t]) for t in choice["terms"])
 
-    def price(self, choice: Choice, runs: Runs) -> float:
-        return super().price(choice, runs) + prices.toll(runs)
+    def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
+        return super().complexity_penalty(choice, runs) + penalties.of_flexibility(runs)
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Rate]:
-        dependence, scales = self.dependence_of(path[0], runs), scales_of(runs)
-        for operators, facts in self.solutions(self.regression(runs, path[0]), path):
-            yield Rate(operators, dependence, facts, None, scales)
+    def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[VectorField]:
+        dependence, scales = self.dependence_of(variants[0], runs), scales_of(runs)
+        for operators, facts in self.solutions(self.regression(runs, variants[0]), variants):
+            yield VectorField(operators, dependence, facts, None, scales)
 
     def regression(self, runs: Runs, choice: Choice) -> Regression:
         """The stride thins its rows, but not the snapshots that the rates come from."""
@@ -114,15 +124,24 @@ class Continuous(Polynomial):
         return Regression(
             [TERMS[name] for name in choice["terms"] if len(coefficients[0][name])],
             [Operands.of(run.states, run.conditions.forcing(run.times)).rows(rows) for run in runs],
-            [self._rates(run)[rows] for run in runs],
+            [rates_of(run, self.derivatives)[rows] for run in in_basis(runs)],
             coefficients,
         )
 
-    def _rates(self, run: Projection) -> Matrix:
-        if self.derivatives in ESTIMATORS:
-            return ESTIMATORS[self.derivatives](run.times, run.states)
-        assert run.derivatives is not None
-        return run.derivatives
+
+class Quadratic(Continuous):
+    """The paper's. It has one λ for all terms, and the coefficient functions that it is given."""
+
+    name = "quadratic"
+    own_terms = ("constant", "linear", "quadratic")
+    takes_terms = False
+    is_papers = True
+
+    def dampings(self) -> Sequence[float | None]:
+        return [None]
+
+    def degrees(self, runs: Runs) -> Sequence[int | None]:
+        return [None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,17 +150,34 @@ class Intrusive(Form):
 
     equations: Operators = field(default_factory=dict)  # in all modes of the runs' basis
 
-    dynamics = Rate
+    name = "quadratic"
+    dynamics = VectorField
+    is_papers = True
 
     def candidates(self, runs: Runs) -> Candidates:
-        return Candidates({}, [{"rank": self.rank}])
+        assert self.rank
+        return Candidates([{"rank": self.rank}])
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Rate]:
-        operators = truncated(self.equations, path[0]["rank"])
-        yield Rate(operators, self.dependence, {"method": "pod"}, None, scales_of(runs))
+    def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[VectorField]:
+        operators = truncated(self.equations, variants[0]["rank"])
+        yield VectorField(operators, self.dependence, {"method": "pod"}, None, scales_of(runs))
 
 
-def scales_of(runs: Sequence[Projection]) -> Scales:
+def require_rates(runs: Runs, derivatives: str) -> None:
+    shortest = min(len(run.times) for run in runs)
+    if derivatives in ESTIMATORS and shortest < limits.FEWEST_SNAPSHOTS:
+        raise PassedOver("too few snapshots to test it")
+
+
+def rates_of(run: Projection, derivatives: str) -> Matrix:
+    """ż at each snapshot, (K, r): estimated, or else the solver's own."""
+    if derivatives in ESTIMATORS:
+        return ESTIMATORS[derivatives](run.times, run.states)
+    assert run.derivatives is not None
+    return run.derivatives
+
+
+def scales_of(runs: Runs) -> Scales:
     states = np.vstack([run.states for run in runs])
-    outside = np.concatenate([run.outside for run in runs])
+    outside = np.concatenate([run.outside for run in in_basis(runs)])
     return Scales.of([run.times for run in runs], states, outside)

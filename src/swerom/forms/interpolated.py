@@ -7,15 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Array, Indices, Matrix, Settings, Vector
+from swerom.arrays import Array, Indices, Matrix, Settings, Variable, Vector
 from swerom.data.cadence import SLACK
 from swerom.data.conditions import Conditions
 from swerom.data.peers import reach_of
+from swerom.data.runs import Runs, is_parametric, points_of
 from swerom.data.training import TOP_RANK
-from swerom.files.netcdf import Node, put_all
-from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, prices
-from swerom.forms.polynomial import ranks_for
-from swerom.forms.regularisation import Regularisation
+from swerom.forms import penalties
+from swerom.forms.dynamics import Dynamics, Past, Saved
+from swerom.forms.form import Candidates, Choice, Form, PassedOver, ranks_for
 from swerom.reduction.points import varying
 from swerom.reduction.process import Process
 from swerom.reduction.sampling import resampled
@@ -29,6 +29,11 @@ class Interpolant(Dynamics):
     states: Array  # (runs, K, r)
 
     name = "interpolated"
+    continues = False
+
+    @property
+    def needs_bound(self) -> bool:
+        return False
 
     @property
     def horizon(self) -> float:
@@ -50,43 +55,40 @@ class Interpolant(Dynamics):
     def cost(self) -> int:
         return self.states[:, 0].size
 
-    @property
-    def settings(self) -> Settings:
+    def saved(self) -> Saved:
         process = self.process
         kernel = [process.logarithmic, process.lengths.tolist(), process.nugget]
-        return {"names": list(self.names), "kernel": kernel}
-
-    def save(self, node: Node) -> None:
-        put_all(
-            node,
-            elapsed=("elapsed", self.elapsed, "time since the start of a run"),
-            point=("run varied", self.process.points, "parameters of each run"),
-            runs=("run elapsed mode", self.states, "the runs, in the basis"),
-        )
+        arrays = {
+            "elapsed": Variable.of("elapsed", self.elapsed, "time since the start of a run"),
+            "point": Variable.of("run varied", process.points, "parameters of each run"),
+            "runs": Variable.of("run elapsed mode", self.states, "the runs, in the basis"),
+        }
+        return Saved({"names": list(self.names), "kernel": kernel}, arrays)
 
     @classmethod
-    def load(cls, node: Node, settings: Settings) -> Self:
-        logarithmic, lengths, nugget = settings["kernel"]
-        process = Process(node["point"][...], tuple(logarithmic), np.array(lengths), nugget)
-        return cls(settings["names"], process, node["elapsed"][...], node["runs"][...])
+    def restored(cls, saved: Saved) -> Self:
+        logarithmic, lengths, nugget = saved.settings["kernel"]
+        points, elapsed, states = (saved.arrays[n].values for n in ("point", "elapsed", "runs"))
+        process = Process(points, tuple(logarithmic), np.array(lengths), nugget)
+        return cls(saved.settings["names"], process, elapsed, states)
 
 
 class Interpolated(Form):
+    name = "interpolated"
     dynamics = Interpolant
 
     def candidates(self, runs: Runs) -> Candidates:
-        if not varying([run.conditions.parameters for run in runs]):
+        if not is_parametric(runs):
             raise PassedOver("it needs runs at more values of the parameters")
         if runs[0].conditions.width:
             raise PassedOver("it cannot take inputs")
-        if self.terms or self.regularisation != Regularisation():
-            raise PassedOver("it has no terms and no regulariser")
-        return Candidates({}, [{"rank": self.rank or ranks_for(runs, [TOP_RANK])[-1]}])
+        self.refuse_terms_and_regulariser()
+        return Candidates([{"rank": self.rank or ranks_for(runs, [TOP_RANK])[-1]}])
 
-    def price(self, choice: Choice, runs: Runs) -> float:
-        return prices.toll(runs)
+    def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
+        return penalties.of_flexibility(runs)
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Interpolant]:
+    def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Interpolant]:
         """At the times of the longest run."""
         clocks = [run.times - run.times[0] for run in runs]
         elapsed = max(clocks, key=lambda clock: (clock[-1], len(clock), clock.tobytes()))
@@ -94,7 +96,7 @@ class Interpolated(Form):
         states = np.zeros((len(runs), len(elapsed), runs[0].states.shape[1]))
         for own, clock, run, length in zip(states, clocks, runs, lengths, strict=True):
             own[:length] = resampled(clock, run.states, elapsed[:length])
-        names = varying([run.conditions.parameters for run in runs])
+        names = varying(points_of(runs))
         points = np.array([[run.conditions.parameters[name] for name in names] for run in runs])
         if lengths.min() < len(elapsed):
             states = _completed(points, states, lengths)

@@ -3,23 +3,33 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Settings
-from swerom.catalogue import FORMS
+from swerom.arrays import Matrix, Settings, Variable
 from swerom.data.conditions import Conditions
-from swerom.forms import Choice, Dynamics, Form, Labelled, PassedOver, Past, Runs, prices
+from swerom.data.runs import Runs
+from swerom.forms import penalties
+from swerom.forms.dynamics import Dynamics, Past, Saved
+from swerom.forms.form import Choice, Form, PassedOver, ranks_for
+from swerom.forms.operators import operators_in
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.least_squares import Dense, l_curve_point
 from swerom.reduction.points import Point
 from swerom.reduction.regression import Regression
-from swerom.reduction.terms import TERMS, Operators, as_tensor, at, has_nonlinear, in_order
+from swerom.reduction.terms import (
+    TERMS,
+    Operators,
+    as_tensor,
+    at,
+    has_input,
+    has_nonlinear,
+    in_order,
+)
 
 NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any run
-NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
 DAMPINGS = (1e-3, 0.03, 1.0)
 
@@ -28,47 +38,52 @@ DAMPINGS = (1e-3, 0.03, 1.0)
 class Polynomial(Form):
     """A candidate names its `rank`, `terms`, `damping`, `degree` and `cutoff`."""
 
+    takes_terms = True
     ranks: ClassVar[Sequence[int]]
     cutoffs: ClassVar[Sequence[float]]
 
-    def path(self, choice: Choice) -> list[Choice]:
+    def variants(self, choice: Choice) -> list[Choice]:
         if self.regularisation.value is not None:
             return [choice]
-        return [{**choice, "cutoff": c} for c in self.regularisation.cutoffs or self.cutoffs]
+        cutoffs = self.regularisation.cutoffs or self.cutoffs
+        return [{**choice, "cutoff": cutoff} for cutoff in cutoffs]
 
     @abstractmethod
     def unknowns(self, choice: Choice, runs: Runs) -> int:
         """Per equation."""
 
-    def price(self, choice: Choice, runs: Runs) -> float:
-        return prices.of_size(choice["rank"], self.unknowns(choice, runs), runs)
+    def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
+        return penalties.of_size(choice["rank"], self.unknowns(choice, runs), runs)
 
-    def ladders(self, runs: Runs) -> dict[str, Sequence[Any]]:
-        """The paper's model, and one whose λ is given, has one λ for all terms."""
-        one_value = self.name == "quadratic" or self.regularisation.value is not None
-        return {
-            "rank": [self.rank] if self.rank else ranks_for(runs, self.ranks),
-            "damping": [None] if one_value else DAMPINGS,
-            "degree": [None] if self.name == "quadratic" else self.degrees(runs),
-        }
+    def ranks_on_offer(self, runs: Runs) -> list[int]:
+        return [self.rank] if self.rank else ranks_for(runs, self.ranks)
+
+    def dampings(self) -> Sequence[float | None]:
+        """A λ that is given holds for all terms."""
+        return DAMPINGS if self.regularisation.value is None else [None]
 
     def term_sets(self, runs: Runs) -> list[tuple[str, ...]]:
         """From the fewest terms to the most."""
-        driven, named = bool(runs[0].conditions.width), FORMS[self.name].terms
-        sets: list[Sequence[str]] = [self.terms or named or ("constant", "linear")]
-        if driven and not {"input", "input_state"} & set(sets[0]):
-            sets = [[*sets[0], "input"]]
-        if not (self.terms or named):
-            sets += [[*sets[0], "quadratic"], [*sets[0], "quadratic", "cubic"]]
-            sets += [[*terms, "input_state"] for terms in sets if driven]
-        if not driven and {"input", "input_state"} & set(sets[0]):
+        fixed = self.terms or self.own_terms
+        fewest = fixed or ("constant", "linear")
+        is_driven = runs[0].conditions.width > 0
+        if has_input(fewest) and not is_driven:
             raise PassedOver("its input terms have no input that varies")
+        if is_driven and not has_input(fewest):
+            fewest = (*fewest, "input")
+        sets = [fewest]
+        if not fixed:
+            sets += [(*fewest, "quadratic"), (*fewest, "quadratic", "cubic")]
+            if is_driven:
+                sets += [(*terms, "input_state") for terms in sets]
         return list(map(in_order, sets))
 
     def solutions(
-        self, regression: Regression, path: Sequence[Choice]
+        self, regression: Regression, variants: Sequence[Choice]
     ) -> Iterator[tuple[Operators, Settings]]:
-        problem, damping = regression.condensed(), path[0].get("damping")
+        """For each variant, the operators and the facts of their regularisation."""
+        problem = regression.condensed()
+        damping = variants[0].get("damping")
         scales = np.ones(problem.shape[1])
         if damping:  # each term's columns get the same norm, and then its group's factor
             squares = problem.column_norms_squared()
@@ -77,18 +92,18 @@ class Polynomial(Form):
                 scales[block] = (1 if term.is_linear else damping) / norm
             problem = Dense(problem.columns() * scales, problem.targets, np.ones(len(scales)))
         how = self.regularisation
-        values = [how.value_at(choice.get("cutoff", 0), problem) for choice in path]
+        values = [how.value_at(choice.get("cutoff", 0), problem) for choice in variants]
         for value, solution in zip(values, how.solutions(problem, values), strict=True):
-            facts: dict[str, Any] = {"method": how.method, "value": value}
+            facts: dict[str, object] = {"method": how.name, "value": value}
             if damping and not all(term.is_linear for term in regression.terms):
                 facts["damping"] = damping
-            if how.cutoffs and len(path) > 1:
+            if how.cutoffs and len(variants) > 1:
                 facts["l_curve"] = l_curve_point(problem, solution)
             yield regression.operators(scales[:, None] * solution), facts
 
 
 @dataclass(frozen=True, eq=False)
-class Sum(Dynamics):
+class FittedPolynomial(Dynamics):
     """A fitted sum of terms."""
 
     terms: Operators
@@ -112,15 +127,29 @@ class Sum(Dynamics):
         return sum(each[0].size for each in self.terms.values())
 
     @property
+    def is_nonlinear(self) -> bool:
+        return has_nonlinear(self.terms)
+
+    @property
+    def rank(self) -> int:
+        return next(iter(self.terms.values())).shape[1]
+
+    @property
     def settings(self) -> Settings:
-        known = {"dependence": self.functions.to_data(), "regularisation": self.regularisation}
-        return known | {"ball": self.ball and self.ball.to_data()}
+        """The fields after `terms`, as JSON."""
+        return {
+            "dependence": self.functions.to_data(),
+            "regularisation": self.regularisation,
+            "ball": self.ball and self.ball.to_data(),
+        }
 
     @staticmethod
-    def stored(settings: Settings) -> tuple[Dependence, Settings, Ball | None]:
-        """The fields after `terms`, from `settings`."""
+    def fields_in(saved: Saved) -> tuple[Operators, Dependence, Settings, Ball | None]:
+        """Those that every kind of polynomial has."""
+        settings = saved.settings
+        dependence = Dependence.from_data(settings["dependence"])
         ball = Ball.from_data(settings["ball"])
-        return Dependence.from_data(settings["dependence"]), settings["regularisation"], ball
+        return operators_in(saved.arrays), dependence, settings["regularisation"], ball
 
     def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
         """It depends on all later inputs, and not on how far the run goes."""
@@ -132,31 +161,23 @@ class Sum(Dynamics):
 
     def linear_part(self) -> Matrix | None:
         """The linear operator, if the model is linear and has no parameters."""
-        plain = not has_nonlinear(self.terms) and not self.functions.names
+        plain = not self.is_nonlinear and not self.functions.names
         return self.terms["linear"][0] if plain and "linear" in self.terms else None
 
-    def labelled(self, point: Point, leading: int, axis: str) -> Labelled:
+    def labelled(self, point: Point, leading: int, axis: str) -> dict[str, Variable]:
         """The operators without memory, with powers as symmetric tensors over `leading` entries."""
-        found: Labelled = {}
+        found = {}
         for name, matrix in at(self.terms, self.functions(point)).items():
             term = TERMS[name]
             if term.times:
-                found[name] = (
-                    ("mode", "inputs", f"{axis}_1"),
-                    matrix.reshape(len(matrix), -1, leading),
-                )
+                by_input = matrix.reshape(len(matrix), -1, leading)
+                found[name] = Variable(("mode", "inputs", f"{axis}_1"), by_input)
             elif term.operand == "leading":
                 dims = (f"{axis}_{k + 1}" for k in range(term.degree))
-                found[name] = ("mode", *dims), as_tensor(matrix, leading, term.degree)
+                found[name] = Variable(("mode", *dims), as_tensor(matrix, leading, term.degree))
             elif term.degree:
-                found[name] = ("mode", "inputs" if name == "input" else "mode_1"), matrix
+                columns = "inputs" if term.operand == "input" else "mode_1"
+                found[name] = Variable(("mode", columns), matrix)
             else:
-                found[name] = ("mode",), matrix[:, 0]
+                found[name] = Variable(("mode",), matrix[:, 0])
         return found
-
-
-def ranks_for(runs: Runs, ladder: Sequence[int]) -> list[int]:
-    """The rungs that the data can fill, and the highest rank that they can."""
-    sizes = np.linalg.norm(np.vstack([run.states for run in runs]), axis=0)
-    top = max(1, min(ladder[-1], int(np.sum(sizes > NEGLIGIBLE * sizes[0]))))
-    return [*(rank for rank in ladder if rank < top), top]

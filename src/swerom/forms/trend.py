@@ -6,23 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Settings, Vector
+from swerom.arrays import Matrix, Settings, Variable, Variables, Vector
 from swerom.data.conditions import Conditions
+from swerom.data.runs import Runs
 from swerom.data.training import TOP_RANK
-from swerom.files.netcdf import Node, put
-from swerom.forms import (
-    Candidates,
-    Choice,
-    Dynamics,
-    Form,
-    Labelled,
-    PassedOver,
-    Past,
-    Runs,
-    prices,
-)
-from swerom.forms.polynomial import ranks_for
-from swerom.forms.regularisation import Regularisation
+from swerom.forms import penalties
+from swerom.forms.dynamics import Dynamics, Past, Saved
+from swerom.forms.form import Candidates, Choice, Form, ranks_for
 from swerom.reduction.ball import Ball
 from swerom.reduction.points import Point
 
@@ -49,48 +39,51 @@ class Drift(Dynamics):
     def within(self, ball: Ball) -> Self:
         return replace(self, ball=ball)
 
-    def recalls(self, times: Vector) -> int:
+    def history_length(self, times: Vector) -> int:
         return self.smoothing
 
-    def operators(self, point: Point) -> Labelled:
-        return {"constant": (("mode",), self.slope)}
+    def operators(self, point: Point) -> Variables:
+        return {"constant": Variable(("mode",), self.slope)}
 
     @property
     def facts(self) -> Settings:
         return {"smoothing": self.smoothing, "bounded": bool(self.ball)}
 
-    @property
-    def settings(self) -> Settings:
-        return {"smoothing": self.smoothing, "ball": self.ball and self.ball.to_data()}
-
-    def save(self, node: Node) -> None:
-        put(node, "constant", "mode", self.slope, "drift per unit of time")
+    def saved(self) -> Saved:
+        settings = {"smoothing": self.smoothing, "ball": self.ball and self.ball.to_data()}
+        slope = Variable.of("mode", self.slope, "drift per unit of time")
+        return Saved(settings, {"constant": slope})
 
     @classmethod
-    def load(cls, node: Node, settings: Settings) -> Self:
-        return cls(settings["smoothing"], node["constant"][...], Ball.from_data(settings["ball"]))
+    def restored(cls, saved: Saved) -> Self:
+        ball = Ball.from_data(saved.settings["ball"])
+        return cls(saved.settings["smoothing"], saved.arrays["constant"].values, ball)
 
 
 class Trend(Form):
     """A candidate names the `share` of a run to smooth over, and how many modes are `drifting`."""
 
+    name = "trend"
     dynamics = Drift
 
     def candidates(self, runs: Runs) -> Candidates:
-        if self.terms or self.regularisation != Regularisation():
-            raise PassedOver("it has no terms and no regulariser")
+        self.refuse_terms_and_regulariser()
         rank = self.rank or ranks_for(runs, [TOP_RANK])[-1]
-        drifting = sorted({0, min(2, rank), rank})
-        first = [{"rank": rank, "share": s, "drifting": d} for s in SHARES for d in drifting]
         return Candidates(
-            {}, [choice for choice in first if choice["drifting"] or 0 < choice["share"] < 1]
+            [
+                Choice(rank=rank, share=share, drifting=drifting)
+                for share in SHARES
+                for drifting in sorted({0, min(2, rank), rank})
+                if drifting or 0 < share < 1  # the others are the baselines
+            ]
         )
 
-    def price(self, choice: Choice, runs: Runs) -> float:
-        return prices.toll(runs)
+    def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
+        return penalties.of_flexibility(runs)
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[Drift]:
+    def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Drift]:
         times = np.concatenate([run.times - run.times.mean() for run in runs])
         slope = times @ np.vstack([run.states for run in runs]) / (times @ times)
-        slope[path[0]["drifting"] :] = 0
-        yield Drift(max(1, round(path[0]["share"] * min(len(run.times) for run in runs))), slope)
+        slope[variants[0]["drifting"] :] = 0
+        shortest = min(len(run.times) for run in runs)
+        yield Drift(max(1, round(variants[0]["share"] * shortest)), slope)

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from swerom.data.runs import Runs, in_basis
 from swerom.data.space import Space
 from swerom.data.training import Training
-from swerom.forms import Dynamics, PassedOver, Runs
+from swerom.forms.dynamics import Dynamics
+from swerom.forms.form import PassedOver
 from swerom.models.model import Model
 from swerom.models.parts import Extent, records_of
 from swerom.models.spread import Forecast, spread_of
@@ -17,7 +19,7 @@ from swerom.selection.folds import Fold
 
 def model_of(space: Space, dynamics: Dynamics, runs: Runs, restarts: bool, **known: Any) -> Model:
     """`runs` are those that it was fitted on. With `restarts`, forecasts begin at their ends."""
-    extent = Extent.of(runs) if space.rank else None
+    extent = Extent.of(in_basis(runs)) if space.rank else None
     summary = {**dynamics.facts, **known.pop("summary", {})}
     return Model(space, dynamics, records_of(dynamics, runs, restarts), summary, extent, **known)
 
@@ -33,7 +35,7 @@ def assessed(
     scaling = replace(model.space.scaling, offset=training.scaling.offset)
     try:
         spread, errors = spread_of(
-            _forecasts(fit, training, folds, model.rank or 0), training.runs, scaling
+            _forecasts(fit, training, folds, model.rank), training.runs, scaling
         )
     except PassedOver:  # fewer runs do not suffice
         return model
@@ -44,7 +46,7 @@ def assessed(
 
 
 def _forecasts(
-    fit: Callable[[Runs], Dynamics], training: Training, folds: Sequence[Fold], rank: int
+    fit: Callable[[Runs], Dynamics], training: Training, folds: Sequence[Fold], rank: int | None
 ) -> Iterator[Forecast]:
     """On the grid. None of them blows up."""
     for fold in folds:

@@ -9,7 +9,7 @@ from swerom.arrays import Matrix, Settings, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.times import time_text
 from swerom.exceptions import warn
-from swerom.forms import Dynamics, Past
+from swerom.forms.dynamics import Dynamics, Past
 
 
 @dataclass(frozen=True)

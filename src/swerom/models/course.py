@@ -9,7 +9,7 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.conditions import Conditions, Signal
 from swerom.exceptions import SweromError
-from swerom.forms import Past
+from swerom.forms.dynamics import Past
 from swerom.models.contact import Contacts
 from swerom.models.parts import Record
 from swerom.reduction.points import Point

@@ -8,10 +8,10 @@ import numpy as np
 
 from swerom.arrays import Settings
 from swerom.data.conditions import Conditions
+from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, opened, put, put_all, settings_of
 from swerom.files.readers.formats import reading
 from swerom.files.spaces import get_inputs, get_space, put_inputs, put_space
-from swerom.forms.files import dynamics_settings, get_dynamics
 from swerom.models import migration
 from swerom.models.parts import Expansion, Extent, Record, Spread
 from swerom.reduction.dependence import Dependence
@@ -48,7 +48,7 @@ def _settings(model: "Model") -> Settings:
 
 
 def _put(node: Node, model: "Model") -> None:
-    model.dynamics.save(node)
+    put_dynamics(node, model.dynamics)
     put_space(node.createGroup("space"), model.space)
     times, conditions, starts, ends = zip(*model.records, strict=True)
     put_all(

@@ -7,9 +7,9 @@ from collections.abc import Collection
 import numpy as np
 
 from swerom.arrays import Matrix
-from swerom.catalogue import FLOWS
 from swerom.data.space import Space
 from swerom.models.parts import Expansion
+from swerom.paper.catalogue import FLOWS
 from swerom.paper.shallow_water.dependence import only
 from swerom.paper.shallow_water.flows import start_of
 from swerom.reduction.dependence import ONE, Dependence, Factor

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Settings
-from swerom.catalogue import FLOWS
 from swerom.data.conditions import Conditions
 from swerom.data.scaling import Scaling
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
+from swerom.files.dynamics import get_dynamics
 from swerom.files.netcdf import Node
 from swerom.files.snapshots import get_snapshots
-from swerom.forms import Dynamics, Past
 from swerom.forms.baselines import Constant
-from swerom.forms.files import get_dynamics
+from swerom.forms.dynamics import Dynamics, Past
 from swerom.models.flows import exact_start
 from swerom.models.parts import Extent, Record
+from swerom.paper.catalogue import FLOWS
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import ONE, Dependence, polynomial

@@ -12,7 +12,7 @@ import xarray as xr
 from swerom.arrays import Array, Vector
 from swerom.data.space import Space
 from swerom.data.starts import Starts
-from swerom.forms import Dynamics
+from swerom.forms.dynamics import Dynamics
 from swerom.models import access, files
 from swerom.models.parts import Expansion, Extent, Record, Spread
 from swerom.models.planning import Query

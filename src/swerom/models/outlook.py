@@ -1,6 +1,5 @@
 """How wrong a forecast is likely to be, and for how long it is of use."""
 
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -27,16 +26,3 @@ def outlook(model: Model, leads: Vector, times: Vector) -> dict[str, Any]:
         "skill_ends": ends,
     }
     return {key: dict(zip(names, values, strict=True)) for key, values in columns.items()}
-
-
-def table(summary: Mapping[str, Any], units: Mapping[str, str]) -> Iterator[str]:
-    """The outlook in a summary, as lines of text."""
-    labels = {name: f"  {name}" + f" ({unit})" * bool(unit) for name, unit in units.items()}
-    width = max(16, *map(len, labels.values())) + 2
-    if "skill_ends" in summary:
-        yield f"{'error to expect':<{width}}overall     at the end  variation   skill ends"
-    for name, end in summary.get("skill_ends", {}).items():
-        keys = "expected_error", "expected_error_at_end", "variation"
-        errors = "".join(f"{summary[key][name]:<12.2g}" for key in keys)
-        when = f"at t = {end}" if end else "after the forecast"
-        yield f"{labels[name]:<{width}}{errors}{when}"

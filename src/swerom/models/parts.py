@@ -9,7 +9,8 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.projection import Projection
-from swerom.forms import Dynamics, Past, Runs
+from swerom.data.runs import Runs
+from swerom.forms.dynamics import Dynamics, Past
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.points import Point
@@ -33,8 +34,10 @@ class Record(NamedTuple):
 
 
 def records_of(dynamics: Dynamics, runs: Runs, with_ends: bool) -> tuple[Record, ...]:
-    first = max(dynamics.needs(run.times) for run in runs)
-    last = min(max(dynamics.recalls(run.times) for run in runs), *(len(run.times) for run in runs))
+    first = max(dynamics.start_length(run.times) for run in runs)
+    last = min(
+        max(dynamics.history_length(run.times) for run in runs), *(len(run.times) for run in runs)
+    )
     return tuple(
         Record(
             run.times, run.conditions, run[:first].states, run[-last:].states if with_ends else None

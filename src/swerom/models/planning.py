@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.catalogue import FORMS
 from swerom.data.cadence import SLACK, Cadence
 from swerom.data.conditions import Signal
 from swerom.data.signals import require_cover
@@ -22,7 +21,7 @@ from swerom.exceptions import SweromError, warn
 from swerom.files.readers.own_reader import reader_of
 from swerom.files.readers.source import Options
 from swerom.files.readers.start import read_history
-from swerom.forms import Past
+from swerom.forms.dynamics import Past
 from swerom.models import driving, schedule
 from swerom.models.course import Course
 from swerom.models.driving import Given
@@ -131,12 +130,12 @@ class Planner:
         model = self.model
         name = self._start_name
         states = np.zeros((0, 0))
-        needed = model.dynamics.needs(times)
+        needed = model.dynamics.start_length(times)
         while len(states) < needed:  # at a finer step than the training data's, it takes more
             asked = needed
             states, own = self.read_start(asked)
             clock = times[: len(states)] if own is None else own
-            needed = model.dynamics.needs(clock)
+            needed = model.dynamics.start_length(clock)
             if len(states) < min(asked, needed):
                 raise SweromError(
                     f"{name}: this model has memory, and needs {needed} consecutive snapshots to"
@@ -185,7 +184,7 @@ class Planner:
                 )
             # The last snapshots hold only under the inputs that led to them.
             before = inputs if not begins_late else _without_fixed(inputs)
-            can_go_on = record.end is not None and FORMS[self.model.form].continues
+            can_go_on = record.end is not None and self.model.dynamics.continues
             if can_go_on and end > clock[-1] and driving.as_trained(before, record, clock[-1]):
                 restart = clock[-1]
         return Course(self.model, clock, times, past, given, inputs, restart, begins_late)

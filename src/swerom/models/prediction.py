@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.catalogue import BASELINES, FORMS
 from swerom.data.grids.labels import same_values
 from swerom.data.peers import outlasts_most, usual_duration
 from swerom.data.times import time_text
@@ -121,7 +120,7 @@ def warn_if_untested(model: "Model", leads: Vector, times: Vector) -> None:
         and leads[-1] != times[-1] - times[0]
     ):
         tested, about = model.backtest.leads[-1], "the lead that its backtest reached"
-    if leads[-1] > UNTESTED * tested and model.form not in BASELINES and not model.space.inputs:
+    if leads[-1] > UNTESTED * tested and not model.dynamics.is_constant and not model.space.inputs:
         last = time_text(
             times[leads <= tested].max(initial=times[0]), model.space.layout.time_attrs
         )
@@ -161,7 +160,7 @@ def _on_given_fields(model: "Model", course: Course) -> "Model":
 
 def _limit(model: "Model", courses: Sequence[Course], query: Query) -> str:
     """What this model's form cannot do of the query, if anything."""
-    if not FORMS[model.form].continues and query.start is not None:
+    if not model.dynamics.continues and query.start is not None:
         return f"the {model.form} form cannot take another start"
     end = min(course.clock[0] for course in courses) + model.dynamics.horizon
     if courses[0].times[-1] > end:
@@ -193,6 +192,6 @@ def _warn_of_several_starts(model: "Model") -> None:
 def _warn_if_few_runs_last(model: "Model", lead: float, trained: bool) -> None:
     """A form without dynamics knows a time only from the runs that reach it."""
     clocks = [record.times for record in model.records]
-    if not trained and not FORMS[model.form].continues and outlasts_most(lead, clocks):
+    if not trained and not model.dynamics.continues and outlasts_most(lead, clocks):
         end = time_text(clocks[0][0] + usual_duration(clocks), model.space.layout.time_attrs)
         warn(f"most training runs have ended by t = {end}, so later values rest on the few others.")

@@ -7,9 +7,9 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.data.projection import Projection
-from swerom.data.space import Run
+from swerom.data.runs import Run, misfit
 from swerom.data.trajectory import Trajectory
-from swerom.forms import beginning, ending, misfit
+from swerom.forms.dynamics import beginning, ending
 from swerom.models.model import Model
 from swerom.reduction.projection import relative_error
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from swerom.catalogue import LABELS
+from swerom.catalogue import METHODS
 from swerom.files.tables import Row, column, where
+from swerom.labels import label_of
 from swerom.plots import style
 
 
@@ -16,7 +17,7 @@ def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> N
     with style.drawing(paths, 6.8, 4.4, f"{title}, past the training window") as figure:
         axes = figure.add_subplot(xlabel="time t", ylabel="relative error", yscale="log")
         for k, method in enumerate(forecasts["method"]):
-            label = LABELS[method] + f", r = {settings['rank']}" * (method != "local")
+            label = label_of(method) + f", r = {settings['rank']}" * (method != "local")
             label += ", with another scheme" * (k == count - 1)
             dashes = "--" if method == "tqr" or k == count - 1 else "-"
             errors, colour = forecasts["error"][k], style.COLOURS[method]
@@ -29,10 +30,10 @@ def unseen_by_rank(paths: list[str], rows: list[Row]) -> None:
     with style.drawing(paths, 10, 4, "Errors on unseen data, by form of model") as figure:
         panels = figure.subplots(1, len(names), sharey=True, squeeze=False)[0]
         for axes, name in zip(panels, names, strict=True):
-            for k, method in enumerate(LABELS):
+            for k, method in enumerate(METHODS):
                 if not (shown := where(rows, experiment=name, method=method)):
                     continue
-                look = {"color": style.COLOURS[method], "label": LABELS[method], "mfc": "none"}
+                look = {"color": style.COLOURS[method], "label": label_of(method), "mfc": "none"}
                 marks = ":" if method == "projection" else "-" + style.MARKERS[k % 5]
                 axes.plot(column(shown, "rank"), column(shown, "error"), marks, **look)
                 lost = [row["rank"] for row in shown if math.isnan(row["error"])]

@@ -6,8 +6,9 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from swerom.catalogue import LABELS, REGULARISERS
+from swerom.catalogue import METHODS
 from swerom.files.tables import Row, column, where
+from swerom.labels import label_of, symbol_of
 from swerom.paper.replication.excused import TAILS
 from swerom.plots import style
 
@@ -37,7 +38,7 @@ def spectrum(axes: Axes, ours: list[Row], theirs: list[Row]) -> None:
 
 
 def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
-    methods = [method for method in LABELS if where(ours, method=method)]
+    methods = [method for method in METHODS if where(ours, method=method)]
     with _chart(paths, title, columns=len(methods)) as axes:
         axes.set(xlabel="rank r", ylabel="relative training error", yscale="log")
         axes.xaxis.set_major_locator(style.whole_numbers())
@@ -45,8 +46,8 @@ def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> 
             rows, colour = where(ours, method=method), style.colour(method)
             points, dashes = where(theirs, method=method), "--" if method == "tqr" else "-"
             x, y = column(rows, "rank"), column(rows, "relative_error")
-            axes.plot(x, y, dashes, color=colour, label=f"{LABELS[method]}, ours")
-            label, marker = f"{LABELS[method]}, paper", {"pod": "^", "tqr": "s"}.get(method, "o")
+            axes.plot(x, y, dashes, color=colour, label=f"{label_of(method)}, ours")
+            label, marker = f"{label_of(method)}, paper", {"pod": "^", "tqr": "s"}.get(method, "o")
             _published(axes, points, "rank", "relative_error", colour, marker, label, ms=4 + k)
             style.mark_diverged(axes, [r["rank"] for r in rows if r["status"] != "ok"], colour)
         floor = where(ours, method="projection")
@@ -89,7 +90,7 @@ def l_curves(
                     rotation=40,
                     **offset,
                 )
-            axes.set_title(f"{LABELS[method]}, by {REGULARISERS[method].symbol}")
+            axes.set_title(f"{label_of(method)}, by {symbol_of(method)}")
             axes.margins(0.12)
         style.legend_below(figure, columns=5)
 
@@ -98,10 +99,10 @@ def l_curve(
     axes: Axes, method: str, values: Any, residuals: Any, sizes: Any, chosen: Any, whose: str = ""
 ) -> None:
     colour = style.colour(method)
-    axes.loglog(residuals, sizes, ".-", color=colour, label=LABELS.get(method, method) + whose)
+    axes.loglog(residuals, sizes, ".-", color=colour, label=label_of(method) + whose)
     for value, residual, size in zip(values, residuals, sizes, strict=True):
         if value == chosen:
-            label = f"chosen: {style.symbol(method)} = {style.short(value)}"
+            label = f"chosen: {symbol_of(method)} = {style.short(value)}"
             axes.plot(residual, size, "o", color=colour, ms=9, label=label)
     axes.set(xlabel="residual, squared spectral norm", ylabel="operators, squared spectral norm")
 

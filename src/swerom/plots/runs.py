@@ -13,9 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from swerom.arrays import Matrix, Vector
-from swerom.catalogue import BASELINES, FORMS
+from swerom.catalogue import BASELINES
 from swerom.data.snapshots import Field, Layout
 from swerom.data.times import time_text
+from swerom.labels import label_of
 from swerom.plots import panels, style
 from swerom.plots.charts import is_few, point_name
 from swerom.plots.excerpts import Excerpt, View, followed
@@ -212,7 +213,7 @@ def _backtest(axes: Axes, layout: Layout, form: str, backtest: Ranking, lead: fl
     looks = zip(BASELINES, (style.COLOURS["projection"], SECOND), (":", "--"), strict=True)
     for name, colour, dashes in [*looks, *[(form, MODEL, "-")] * (form not in BASELINES)]:
         errors = np.maximum(backtest.row(name).by_lead, 1e-17)
-        shown = FORMS[name].label + " model" * (name not in BASELINES)
+        shown = label_of(name) + " model" * (name not in BASELINES)
         axes.plot(leads, errors, color=colour, ls=dashes, label=shown)
     if lead > 1.01 * leads[-1]:
         axes.axvspan(leads[-1], lead, color="#eeeeee", zorder=0, label="not tested")

@@ -12,14 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
-from swerom.catalogue import FORMS, LABELS, REGULARISERS
+from swerom.catalogue import FORMS, METHODS
 from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
+from swerom.labels import label_of, symbol_of
 
 # Okabe and Ito's palette, which the colour-blind can tell apart.
 _PALETTE = ["#777777", "#E69F00", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"]
-_PALETTE += ["#882255", "#999933", "#332288"]  # and three of Paul Tol's
-COLOURS = {method: _PALETTE[k % len(_PALETTE)] for k, method in enumerate(LABELS)}
+_PALETTE += ["#882255", "#999933", "#332288", "#44AA99"]  # and four of Paul Tol's
+COLOURS = {method: _PALETTE[k % len(_PALETTE)] for k, method in enumerate(METHODS)}
 INK = "#222222"
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 MARKERS = "os^Dv"
@@ -146,15 +147,11 @@ def colour(method: str) -> str:
     return COLOURS.get(method, INK)
 
 
-def symbol(method: str) -> str:
-    return REGULARISERS[method].symbol if method in REGULARISERS else "value"
-
-
 def method_label(method: str, value: float | str | None) -> str:
-    label = LABELS.get(method, "full model" if method == "full" else plain(method))
+    label = plain(label_of(method))
     if method in FORMS or value is None or value != value:
         return label
-    return f"{label}, {symbol(method)} = {value if isinstance(value, str) else short(value)}"
+    return f"{label}, {symbol_of(method)} = {value if isinstance(value, str) else short(value)}"
 
 
 def model_label(models: dict[str, Any], index: int) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from swerom.catalogue import FORMS, LABELS
+from swerom.catalogue import FORMS, METHODS
 from swerom.files.studies import ERRORS
 from swerom.files.tables import Row, column, where
+from swerom.labels import symbol_of
 from swerom.plots import style
 from swerom.plots.paper import l_curve
 
@@ -78,7 +79,7 @@ def error_against_value(
 
 def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:
     axes.set(
-        xlabel=f"{style.method_label(method, None)}, {style.symbol(method)}", ylabel=name_of(kind)
+        xlabel=f"{style.method_label(method, None)}, {symbol_of(method)}", ylabel=name_of(kind)
     )
     values = [row["value"] for row in rows if row["value"] > 0] or [1]
     axes.set(xscale="log", yscale="log", xlim=(min(values) / 12, max(values) * 12))
@@ -121,7 +122,7 @@ def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
             left.plot(x[lost], y[lost], "x", color=style.INK, label="discarded as unstable")
             style.crosses_above(right, values[lost].tolist(), color=style.INK)
         right.set(
-            xlabel=style.symbol(method),
+            xlabel=symbol_of(method),
             ylabel=f"relative error: {model['settings']['criterion']}",
             xscale="log",
         )
@@ -151,7 +152,7 @@ def _look(method: str, index: int, count: int) -> dict[str, Any]:
     colour = tuple(part + (1 - part) * tint for part in to_rgb(style.colour(method)))
     dashes = style.DASHES[(count - 1 - index) % len(style.DASHES)]
     # Good fits coincide. Open markers of different shapes show through each other.
-    marker = style.MARKERS[([*LABELS, method].index(method) - 1) % len(style.MARKERS)]
+    marker = style.MARKERS[([*METHODS, method].index(method) - 1) % len(style.MARKERS)]
     return {"color": colour, "ls": dashes, "marker": marker, "ms": 5, "mfc": "none", "mew": 0.8}
 
 

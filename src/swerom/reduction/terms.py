@@ -161,3 +161,7 @@ def _powers(z: Matrix, degree: int, out: Matrix) -> Matrix:
 
 def has_nonlinear(terms: Iterable[str]) -> bool:
     return not all(TERMS[name].is_linear for name in terms)
+
+
+def has_input(terms: Iterable[str]) -> bool:
+    return any(TERMS[name].operand == "input" or TERMS[name].times for name in terms)

@@ -3,155 +3,193 @@
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from swerom.arrays import Vector
-from swerom.catalogue import BASELINES, FORMS
 from swerom.data.training import Training
 from swerom.data.trajectory import batch_size
 from swerom.exceptions import SweromError, warn
-from swerom.forms import Form, PassedOver, form_named
+from swerom.forms.baselines import Baseline, Last, Mean
+from swerom.forms.form import Form, PassedOver
+from swerom.selection import thresholds
 from swerom.selection.averaging import averaged
-from swerom.selection.criteria import ROUND_OFF, Criterion, RunsLeftOut, Trial
+from swerom.selection.criteria import Criterion, Trial
 from swerom.selection.folds import Fold
-from swerom.selection.ranking import Ranking, Row
-from swerom.selection.search import Selected, first_accepted, search
+from swerom.selection.ranking import Ranking, Standing
+from swerom.selection.search import Diverged, Selected, first_accepted, search
 
 log = logging.getLogger("swerom")
-
-EXACT = 1e-11  # of the variation: an error that a costly form cannot improve on
-LARGE = 10**6  # values in all, from which a costly form is tried only if it could gain
 
 
 class Outcome(NamedTuple):
     winner: Selected
-    reserve: Selected | None  # for the queries that the winner's form cannot answer
-    table: Ranking
-    folds: Sequence[Fold]
+    fallback: Selected | None  # for the queries that the winner's form cannot answer
+    ranking: Ranking
 
 
-def contest(
-    forms: Sequence[Form], criterion: Criterion, training: Training, open: bool, bounded: bool
-) -> Outcome:
-    """The best model of these forms. In an `open` contest, a baseline can win too."""
-    folds, reasons = criterion.folds(training), {}
-    trials: list[Trial] = []
-    for form in [*(form_named(name, cadence=forms[0].cadence) for name in BASELINES), *forms]:
+class NoModel(SweromError):
+    """None of the forms that were asked for gives one."""
+
+    def __init__(self, form: str, reason: PassedOver) -> None:
+        super().__init__(f"`form={form}` is of no use here: {reason}. Try `form=auto`.")
+        self.reason = reason
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    criterion: Criterion
+    training: Training
+    is_open: bool  # nobody named the forms, so a baseline or an average can win too
+    must_be_bounded: bool
+    _reasons: dict[str, PassedOver] = field(default_factory=dict, init=False)  # by form
+
+    @cached_property
+    def folds(self) -> Sequence[Fold]:
+        return self.criterion.folds(self.training)
+
+    def outcome(self, forms: Sequence[Form]) -> Outcome:
+        mean, last = (self._searched(kind(forms[0].cadence), [])[0] for kind in (Mean, Last))
+        trials = self._trials(forms, [mean, last])
+        baseline, bar = _bar(mean, last, self.training)
+        assert isinstance(baseline.form, Baseline)
+        plain = baseline.form.description
+
+        contenders = [trial for trial in trials if trial.loss < bar or not self.is_open]
+        winner = self._best(contenders, self._reasons)
+        if winner and self._may_average:
+            if average := averaged(self.criterion.ranked(trials), mean):
+                trials.append(average)
+                winner = self._best([average], {}) or winner
+        elif not winner and not self.is_open:
+            raise NoModel(forms[0].name, self._reasons[forms[0].name])
+        elif not winner:
+            winner = first_accepted([baseline], self.criterion, self.training)
+            warn(
+                f"nothing forecasts these data clearly better than {plain},"
+                " so that is the forecast."
+            )
+        won = winner.trial
+        assert won
+        if won is not baseline and won.loss >= bar:
+            warn(f"on unseen snapshots, the {won.name} model does not clearly beat {plain}.")
+
+        fallback = None
+        if self.is_open and not winner.dynamics.continues:
+            fallback = self._best([t for t in contenders if t.form.dynamics.continues], {})
+        return Outcome(winner, fallback, self._ranking([mean, last, *trials], won))
+
+    @property
+    def _may_average(self) -> bool:
+        """Only a free forecast is so much a matter of luck."""
+        is_driven = bool(self.training.runs[0].conditions.inputs)
+        return self.is_open and not is_driven and not self.criterion.leaves_out_runs
+
+    def _trials(self, forms: Sequence[Form], baselines: Sequence[Trial]) -> list[Trial]:
+        trials: list[Trial] = []
+        for form in forms:
+            try:
+                self._require_eligible(form, [*baselines, *trials])
+                log.info("Testing the %s form", form.name)
+                trials += self._searched(form, trials)
+            except PassedOver as reason:
+                self._reasons[form.name] = reason
+        return trials
+
+    def _require_eligible(self, form: Form, earlier: Sequence[Trial]) -> None:
+        if self.is_open and form.is_costly:
+            _require_room_to_gain(min(earlier, key=lambda trial: trial.loss), self.training)
+        if self.must_be_bounded and not form.has_basis:
+            raise PassedOver("only a reduced model can be bounded")
+        if not form.dynamics.continues and not self.criterion.leaves_out_runs:
+            raise PassedOver("it needs runs at several parameters, and cannot go past their end")
+
+    def _searched(self, form: Form, rivals: Sequence[Trial]) -> list[Trial]:
+        rival = min((trial.score for trial in rivals), default=math.inf)
         try:
-            if open and FORMS[form.name].costly:
-                _require_room_to_gain(min(trials, key=lambda t: t.loss), training)
-            if bounded and not (form.is_ranked or form.name in BASELINES):
-                raise PassedOver("only a reduced model can be bounded")
-            trials += _searched(form, criterion, folds, trials[len(BASELINES) :])
-        except PassedOver as reason:
-            reasons[form.name] = str(reason)
+            trials = search(form, self.criterion, self.folds, rival)
+        except (ArithmeticError, np.linalg.LinAlgError) as error:  # the others may still serve
+            raise PassedOver(f"its arithmetic fails ({error})") from error
+        if not self.criterion.ranked(trials):
+            raise Diverged("it diverges on unseen snapshots")
+        return trials
 
-    mean, last, *models = trials
-    baseline, bar = _bar(mean, last, training)
-    label = FORMS[baseline.name].label
-    contenders = [trial for trial in models if trial.loss < bar or not open]
-    winner = _first(contenders, criterion, training, reasons)
-    alone = isinstance(criterion, RunsLeftOut) or training.runs[0].conditions.inputs or not open
-    if winner and not alone and (average := averaged(criterion.ranked(models), mean)):
-        trials.append(average)
-        winner = _first([average], criterion, training, {}) or winner
-    if winner is None and not open:
-        name = forms[0].name
-        raise SweromError(f"`form={name}` is of no use here: {reasons[name]}. Try `form=auto`.")
-    if winner is None:
-        winner = first_accepted([baseline], criterion, training)
-        warn(f"nothing forecasts these data clearly better than {label}, so that is the forecast.")
-    won = next(t for t in trials if t.form is winner.form and t.choice is winner.choice)
-    if won is not baseline and won.loss >= bar:
-        warn(f"on unseen snapshots, the {won.name} model does not clearly beat {label}.")
-    reserve = None
-    if open and not FORMS[won.name].continues:
-        others = [trial for trial in contenders if FORMS[trial.name].continues]
-        reserve = _first(others, criterion, training, {})
-    return Outcome(winner, reserve, _table(trials, won, reasons, criterion, folds), folds)
+    def _best(self, trials: Sequence[Trial], reasons: dict[str, PassedOver]) -> Selected | None:
+        """Of the best form that can be fitted on everything. `reasons` gains the better ones'."""
+        for form in dict.fromkeys(trial.form for trial in self.criterion.ranked(trials)):
+            own = [trial for trial in trials if trial.form is form]
+            try:
+                return first_accepted(own, self.criterion, self.training)
+            except PassedOver as reason:
+                reasons[form.name] = reason
+        return None
 
+    def _ranking(self, trials: Sequence[Trial], won: Trial) -> Ranking:
+        """The best candidate that goes by each name. The first trial is the mean's."""
+        mean = trials[0]
+        shown = {trial.name: trial for trial in reversed(self.criterion.ranked(trials))}
+        shown[won.name] = won
+        leads = [fold.leads(held) for fold in self.folds for held in fold.held]
+        places = np.concatenate([np.arange(len(each)) for each in leads])
 
-def _searched(
-    form: Form, criterion: Criterion, folds: Sequence[Fold], rivals: Sequence[Trial]
-) -> list[Trial]:
-    if not FORMS[form.name].continues and not isinstance(criterion, RunsLeftOut):
-        raise PassedOver("it needs runs at several parameters, and cannot go past their end")
-    if form.name not in BASELINES:
-        log.info("Testing the %s form", form.name)
-    try:
-        trials = search(form, criterion, folds, min((t.score for t in rivals), default=math.inf))
-    except (ArithmeticError, np.linalg.LinAlgError) as error:  # the others may still serve
-        raise PassedOver(f"its arithmetic fails ({error})") from error
-    if not criterion.ranked(trials):
-        raise PassedOver("it diverges on unseen snapshots")
-    return trials
+        def by_lead(values: Sequence[Vector]) -> Vector:
+            """The mean over folds and runs, for the first held snapshot, the second, and so on."""
+            return np.bincount(places, np.concatenate(values)) / np.bincount(places)
 
+        def standing(trial: Trial) -> Standing:
+            pairs = zip(trial.misfits, mean.misfits, strict=True)
+            shares = [misfit / (unit.mean() + thresholds.ROUND_OFF) for misfit, unit in pairs]
+            curve = np.sqrt(by_lead(shares)).tolist()
+            error = math.exp(trial.loss - mean.loss)
+            reason = "" if trial is won else str(self._reasons.get(trial.form.name, ""))
+            return Standing(trial.name, trial.choice, error, curve, reason)
 
-def _first(
-    trials: Sequence[Trial], criterion: Criterion, training: Training, reasons: dict[str, str]
-) -> Selected | None:
-    """The best of the best form that can be fitted on everything. `reasons` gains the others'."""
-    for form in dict.fromkeys(trial.form for trial in criterion.ranked(trials)):
-        try:
-            return first_accepted([t for t in trials if t.form is form], criterion, training)
-        except PassedOver as reason:
-            reasons[form.name] = str(reason)
-    return None
+        rows = list(map(standing, shown.values()))
+        tested = {trial.form.name for trial in shown.values()}
+        for name, reason in self._reasons.items():
+            if name not in tested:
+                rows.append(Standing(name, {}, None, [], str(reason)))
+        seconds = {n: t.seconds for n, t in shown.items() if not t.form.dynamics.is_constant}
+        return Ranking(np.sort(by_lead(leads)).tolist(), rows, self.criterion.label, seconds)
 
 
 def _bar(mean: Trial, last: Trial, training: Training) -> tuple[Trial, float]:
     """The better baseline, and the loss that a model must get below."""
-    jumps = np.concatenate(
-        [training.scaling.squares(np.diff(b, axis=0)) for r in training.runs for b in r.batches()]
-    )
-    margin = 0.95
-    if len(jumps) and abs(1 - jumps.mean() / 2) <= 3 / math.sqrt(len(jumps)):
-        margin = float(np.clip(1 - 6 / len(mean.misfits[-1]), 0.4, 0.95))
-    bar = mean.loss + math.log(margin)
-    return (last if last.loss < bar else mean), min(bar, last.loss + math.log(0.9))
+    share = thresholds.BEATS_MEAN
+    if _is_white(training):
+        gain = thresholds.WHITE_GAIN / len(mean.misfits[-1])
+        share = float(np.clip(1 - gain, thresholds.WHITE_STRICTEST, share))
+    beats_mean = mean.loss + math.log(share)
+    beats_last = last.loss + math.log(thresholds.BEATS_LAST)
+    better = last if last.loss < beats_mean else mean
+    return better, min(beats_mean, beats_last)
+
+
+def _is_white(training: Training) -> bool:
+    """Whether consecutive snapshots are uncorrelated."""
+    batches = (batch for run in training.runs for batch in run.batches())
+    jumps = np.concatenate([training.scaling.squares(np.diff(each, axis=0)) for each in batches])
+    if not len(jumps):
+        return False
+    correlation = 1 - jumps.mean() / 2  # since the scaled variance is 1
+    return bool(abs(correlation) <= thresholds.WHITE_SIGMAS / math.sqrt(len(jumps)))
 
 
 def _require_room_to_gain(best: Trial, training: Training) -> None:
     """Unless the best candidate is exact; or the data are large, and it misses only their noise."""
-    if best.loss < math.log(EXACT):
+    if best.loss < math.log(thresholds.EXACT):
         raise PassedOver("another form is already exact")
     run = training.runs[0]
     values = run.layout.size * sum(len(each.times) for each in training.runs)
-    if values < LARGE or run.conditions.parameters:
+    if values < thresholds.LARGE or run.conditions.parameters:
         return
-    if len(rough := np.diff(run[-min(24, batch_size(run.layout)) :].states, 6, axis=0)):
-        noise = training.scaling.squares(rough).mean() / math.comb(12, 6)  # if it is white
-        if 0.8 * noise < best.misfits[-1].mean() < 1.5 * noise:
+    order = thresholds.NOISE_ORDER
+    latest = run[-min(thresholds.NOISE_SNAPSHOTS, batch_size(run.layout)) :]
+    if len(rough := np.diff(latest.states, order, axis=0)):
+        noise = training.scaling.squares(rough).mean() / math.comb(2 * order, order)  # if white
+        low, high = thresholds.ONLY_NOISE
+        if low * noise < best.misfits[-1].mean() < high * noise:
             raise PassedOver("another form already misses only the noise")
-
-
-def _table(
-    trials: Sequence[Trial],
-    won: Trial,
-    reasons: dict[str, str],
-    criterion: Criterion,
-    folds: Sequence[Fold],
-) -> Ranking:
-    """The best candidate that goes by each name. The first trial is the mean's."""
-    shown = {trial.name: trial for trial in reversed(criterion.ranked(trials))} | {won.name: won}
-    leads = [fold.leads(held) for fold in folds for held in fold.held]
-    places = np.concatenate([np.arange(len(each)) for each in leads])
-
-    def by_lead(values: Sequence[Vector]) -> Vector:
-        """The mean over folds and runs, for the first held snapshot, the second, and so on."""
-        return np.bincount(places, np.concatenate(values)) / np.bincount(places)
-
-    def row(trial: Trial) -> Row:
-        pairs = zip(trial.misfits, trials[0].misfits, strict=True)
-        curve = np.sqrt(by_lead([misfit / (unit.mean() + ROUND_OFF) for misfit, unit in pairs]))
-        reason = "" if trial is won else reasons.get(trial.form.name, "")
-        error = math.exp(trial.loss - trials[0].loss)
-        return Row(trial.name, dict(trial.choice), error, curve.tolist(), reason)
-
-    tested = {trial.form.name for trial in shown.values()}
-    rows = list(map(row, shown.values()))
-    rows += [Row(name, {}, None, [], why) for name, why in reasons.items() if name not in tested]
-    seconds = {name: trial.seconds for name, trial in shown.items() if name not in BASELINES}
-    return Ranking(np.sort(by_lead(leads)).tolist(), rows, criterion.label, seconds)

@@ -1,36 +1,29 @@
 """What chooses among candidates: the training error, a backtest in time, or runs left out."""
 
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from swerom.arrays import Settings, Vector
 from swerom.data.cadence import SLACK
 from swerom.data.projection import Projection
-from swerom.data.training import Examples
-from swerom.forms import Choice, Dynamics, Form, Runs, beginning
+from swerom.data.runs import Run, Runs, points_of
+from swerom.data.training import Examples, Part
+from swerom.forms.dynamics import Dynamics, beginning
+from swerom.forms.form import Choice, Form
 from swerom.reduction.ball import Ball
 from swerom.reduction.points import varying
-from swerom.reduction.terms import has_nonlinear
+from swerom.selection import thresholds
 from swerom.selection.folds import Fold, Held
+from swerom.selection.ranking import BACKTEST, RUNS_LEFT_OUT
 
-ALL = slice(None)
-ROUND_OFF = 1e-26  # a mean squared misfit below this is as good as none
-
-SHARES = (0.7, 0.85)  # of each run, that the folds of a backtest learn from
-LONGEST = 10_000  # snapshots, whose rest a forecast covers. Over more, any model loses its phase
-EXCITED = 0.1  # the share of its variance that an input must keep, for its later part to teach
-FOLDS, LEFT_OUT = 3, 0.2  # and the share of the parameter points that each leaves out,
-MOST_LEFT_OUT = 16  # up to this many
-
-TRIAL_WINDOW = 1.5  # a replay must last for this many training windows,
-BOUND = 3.0  # and may stray this many times further from the data's mean than the data do
-PLATEAU = 1e-5  # training errors within this fraction of the best count as equal
+Place: TypeAlias = tuple[float, ...]  # a parameter point, without its names
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,23 +35,28 @@ class Trial:
     name: str  # that its model goes by
     facts: Settings  # of its model on the last fold
     misfits: Sequence[Vector]  # per fold: squared and scaled, at each snapshot that counts
-    price: float
+    penalty: float  # for its complexity
     seconds: float  # per run
 
     @cached_property
     def loss(self) -> float:
-        """The logarithm of the misfits' geometric mean over the folds, each a root mean square."""
-        with np.errstate(over="ignore"):
-            loss = sum(math.log(misfit.mean() + ROUND_OFF) for misfit in self.misfits)
-        return math.inf if math.isnan(loss) else loss / (2 * len(self.misfits))
+        return loss_of(self.misfits)
 
     @property
     def score(self) -> float:
-        return self.loss + self.price
+        return self.loss + self.penalty
+
+
+def loss_of(misfits: Sequence[Vector]) -> float:
+    """The logarithm of the geometric mean over the folds, each a root mean square."""
+    with np.errstate(over="ignore"):
+        loss = sum(math.log(misfit.mean() + thresholds.ROUND_OFF) for misfit in misfits)
+    return math.inf if math.isnan(loss) else loss / (2 * len(misfits))
 
 
 class Criterion(ABC):
     label: ClassVar[str]
+    leaves_out_runs: ClassVar[bool] = False  # so a form need not go past the end of its data
 
     @abstractmethod
     def folds(self, examples: Examples) -> list[Fold]: ...
@@ -89,15 +87,15 @@ class TrainingError(Criterion):
 
     def folds(self, examples: Examples) -> list[Fold]:
         every = range(len(examples.runs))
-        return [Fold(examples, [(k, ALL) for k in every], [Held(k, ALL) for k in every])]
+        return [Fold(examples, [Part(k) for k in every], [Held(k) for k in every])]
 
     def misfit(self, dynamics: Dynamics, runs: Runs, fold: Fold) -> Vector:
-        return replay_misfit(dynamics, runs, TRIAL_WINDOW)
+        return replay_misfit(dynamics, runs, thresholds.REPLAY_WINDOWS)
 
     def ranked(self, trials: Sequence[Trial]) -> list[Trial]:
         """The strongest value that is as good as the best. Weaker ones forecast worse."""
         best = min(trial.loss for trial in trials)
-        return [trial for trial in trials if trial.loss < best + PLATEAU]
+        return [trial for trial in trials if trial.loss < best + thresholds.PLATEAU]
 
 
 @dataclass(frozen=True)
@@ -106,29 +104,37 @@ class Backtest(Criterion):
 
     replayed: bool = False  # by one run from the first snapshot, as a sweep measures it
 
-    label = "backtest"
+    label = BACKTEST
 
     def folds(self, examples: Examples) -> list[Fold]:
-        folds, lengths = [], [len(run.times) for run in examples.runs]
+        folds = [self._forwards(examples, share) for share in thresholds.SHARES]
         if _stay_excited(examples.runs):  # then no part of a run is more telling than another
-            cuts = list(enumerate(math.ceil((1 - SHARES[0]) * length) for length in lengths))
-            seen = [(k, slice(cut, None)) for k, cut in cuts]
-            folds.append(Fold(examples, seen, [Held(k, slice(cut)) for k, cut in cuts]))
-        free = not self.replayed and not examples.runs[0].conditions.inputs
-        early = [max(0, length - LONGEST) if free else 0 for length in lengths]
-        for share in SHARES:
-            cuts = [(k, n + math.floor(share * (lengths[k] - n))) for k, n in enumerate(early)]
-            held = [Held(k, slice(cut, None), 0 if self.replayed else cut) for k, cut in cuts]
-            folds.append(Fold(examples, [(k, slice(cut)) for k, cut in cuts], held))
+            folds.insert(0, self._backwards(examples))
         return folds
+
+    def _forwards(self, examples: Examples, share: float) -> Fold:
+        seen = []
+        held = []
+        for k, run in enumerate(examples.runs):
+            tested = len(run.times)
+            if not run.conditions.inputs and not self.replayed:
+                tested = min(tested, thresholds.LONGEST)
+            cut = len(run.times) - tested + math.floor(share * tested)
+            seen.append(Part(k, slice(cut)))
+            held.append(Held(k, slice(cut, None), known=0 if self.replayed else cut))
+        return Fold(examples, seen, held)
+
+    def _backwards(self, examples: Examples) -> Fold:
+        cuts = list(enumerate(map(_early_part, examples.runs)))
+        seen = [Part(k, slice(cut, None)) for k, cut in cuts]
+        return Fold(examples, seen, [Held(k, slice(cut)) for k, cut in cuts])
 
     def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
         """A nonlinear model can be right along its inputs, and blow up under any others."""
-        driven = isinstance(runs[0], Projection) and runs[0].conditions.inputs
-        if driven and has_nonlinear(dynamics.facts.get("terms", ())):
+        if runs[0].conditions.inputs and dynamics.is_nonlinear:
             others = [replace(run, conditions=run.conditions.shuffled()) for run in runs]
             return _lasts(dynamics, runs) and _lasts(dynamics, others)
-        return not self.replayed or _lasts(dynamics, runs, TRIAL_WINDOW)
+        return not self.replayed or _lasts(dynamics, runs, thresholds.REPLAY_WINDOWS)
 
 
 @dataclass(frozen=True)
@@ -138,27 +144,21 @@ class RunsLeftOut(Criterion):
     # The order of a study's parameters is part of its design. That of a table's columns is not.
     in_given_order: bool = False
 
-    label = "runs left out"
+    label = RUNS_LEFT_OUT
+    leaves_out_runs = True
 
     def folds(self, examples: Examples) -> list[Fold]:
-        """Those at the ends of a parameter's range stay in, or extrapolation would be tested."""
-        points = [run.conditions.parameters for run in examples.runs]
+        points = points_of(examples.runs)
         names = varying(points) if self.in_given_order else sorted(varying(points))
         places = [tuple(point[name] for name in names) for point in points]
-        distinct = sorted(set(places))
-        ends = {
-            pick(distinct, key=lambda p: p[k]) for pick in (min, max) for k in range(len(places[0]))
-        }
-        inner = [place for place in distinct if place not in ends] or distinct
-        count = min(len(inner), FOLDS * np.clip(round(LEFT_OUT * len(distinct)), 1, MOST_LEFT_OUT))
-        chosen = [inner[k] for k in np.linspace(0, len(inner) - 1, count).round().astype(int)]
         durations = [run.times - run.times[0] for run in examples.runs]
         folds = []
-        for left_out in (set(chosen[k::FOLDS]) for k in range(min(FOLDS, count))):
-            seen = [(k, ALL) for k, place in enumerate(places) if place not in left_out]
-            longest = max(durations[k][-1] for k, _ in seen)  # nothing is known of later times
+        for left_out in _groups_to_leave_out(sorted(set(places))):
+            seen = [Part(k) for k, place in enumerate(places) if place not in left_out]
+            # Nothing is known of later times.
+            longest = (1 + SLACK) * max(durations[part.run][-1] for part in seen)
             held = [
-                Held(k, slice(np.searchsorted(durations[k], (1 + SLACK) * longest, "right")))
+                Held(k, slice(np.searchsorted(durations[k], longest, "right")))
                 for k, place in enumerate(places)
                 if place in left_out
             ]
@@ -169,13 +169,30 @@ class RunsLeftOut(Criterion):
         return _lasts(dynamics, runs)
 
 
+def _groups_to_leave_out(places: Sequence[Place]) -> list[set[Place]]:
+    """Those at the ends of a parameter's range stay in, or extrapolation would be tested."""
+    axes = range(len(places[0]))
+    ends = {pick(places, key=operator.itemgetter(k)) for pick in (min, max) for k in axes}
+    inner = [place for place in places if place not in ends] or places
+    per_fold = np.clip(round(thresholds.LEFT_OUT * len(places)), 1, thresholds.MOST_LEFT_OUT)
+    count = min(len(inner), thresholds.FOLDS * per_fold)
+    chosen = [inner[k] for k in np.linspace(0, len(inner) - 1, count).round().astype(int)]
+    return [set(chosen[k :: thresholds.FOLDS]) for k in range(min(thresholds.FOLDS, count))]
+
+
+def _early_part(run: Run) -> int:
+    """As many snapshots as the longest forecast of a backtest covers."""
+    return math.ceil((1 - thresholds.SHARES[0]) * len(run.times))
+
+
 def _stay_excited(runs: Runs) -> bool:
-    """Whether there are inputs, and they go on after the first part of the runs."""
+    """Whether there are inputs, and they go on after the early part of the runs."""
     if not runs[0].conditions.inputs:
         return False
     whole = [run.conditions.forcing(run.times) for run in runs]
-    late = [each[math.ceil((1 - SHARES[0]) * len(each)) :] for each in whole]
-    return bool((np.vstack(late).var(axis=0) >= EXCITED * np.vstack(whole).var(axis=0)).all())
+    late = [forcing[_early_part(run) :] for forcing, run in zip(whole, runs, strict=True)]
+    kept = np.vstack(late).var(axis=0) >= thresholds.EXCITED * np.vstack(whole).var(axis=0)
+    return bool(kept.all())
 
 
 def _lasts(dynamics: Dynamics, runs: Runs, windows: float = 1) -> bool:
@@ -192,7 +209,7 @@ def replay_misfit(dynamics: Dynamics, runs: Runs, windows: float = 1) -> Vector:
             beyond = np.linspace(1, windows, len(times) // 2 + 2)[1:]
             times = np.r_[times, times[0] + beyond * (times[-1] - times[0])]
         states = np.vstack([*dynamics.run(beginning(dynamics, run), times, run.conditions)])
-        if not ball.reach(states) <= BOUND * ball.radius:
+        if not ball.reach(states) <= thresholds.STRAY * ball.radius:
             return np.full(sum(len(run.times) for run in runs), np.nan)
         misfits.append(run.misfit(states[: len(run.times)]))
     return np.concatenate(misfits)

@@ -3,39 +3,44 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.catalogue import BASELINES
+from swerom.data.runs import Runs, in_basis, points_of
 from swerom.data.starts import Starts
-from swerom.data.training import TOP_RANK, Examples, Parts
-from swerom.forms import Dynamics, Form, Past, Runs, beginning, ending
+from swerom.data.training import TOP_RANK, Examples, Part
+from swerom.forms.dynamics import Dynamics, Past, beginning, ending
+from swerom.forms.form import Form
 
 
 class Held(NamedTuple):
     """A part of a run that tests a candidate."""
 
     run: int
-    scored: slice  # the rows that count
+    scored: slice = slice(None)  # the rows that count
     known: int = 0  # how many rows a forecast goes on from; 0 for a replay from the start
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
     examples: Examples
-    seen: Parts
+    seen: Sequence[Part]
     held: Sequence[Held]
-    _encoded: dict[tuple[int, bool], Runs] = field(default_factory=dict, init=False)
+    _encoded: dict[tuple[int | None, bool], Runs] = field(default_factory=dict, init=False)
 
     def runs_for(self, form: Form, rank: int | None = None) -> Runs:
-        """All runs in the coordinates of this form, from the seen parts alone."""
-        top = (form.rank or TOP_RANK) if form.is_ranked else 0
-        key = top, not form.is_ranked and form.name not in BASELINES
+        """All runs in this form's coordinates, which the seen parts alone give.
+
+        Without a rank, they have the highest that is on offer.
+        """
+        top = (form.rank or TOP_RANK) if form.has_basis else None
+        key = top, form.needs_grid
         if key not in self._encoded:
-            self._encoded[key] = self.examples.encoded_from(self.seen, *key)
-        return [run.truncated(rank) if rank else run for run in self._encoded[key]]
+            self._encoded[key] = self.examples.encoded_from(self.seen, top, form.needs_grid)
+        runs = self._encoded[key]
+        return [run.truncated(rank) for run in in_basis(runs)] if rank else runs
 
     def seen_of(self, runs: Runs) -> Runs:
         return [runs[k][rows] for k, rows in self.seen]
@@ -44,13 +49,18 @@ class Fold:
         self, dynamics: Dynamics, runs: Runs, held: Held
     ) -> Iterator[tuple[slice, Matrix]]:
         """The model's states at the rows that count, in batches, each with its rows."""
-        run, row = runs[held.run], held.known
+        run = runs[held.run]
+        if held.known:
+            past = ending(dynamics, run[: held.known])
+        else:
+            past = self._beginning(dynamics, runs, held.run)
         first, stop, _ = held.scored.indices(len(run.times))
-        past = ending(dynamics, run[:row]) if row else self._beginning(dynamics, runs, held.run)
-        for batch in dynamics.run(past, run.times[row:stop], run.conditions):
-            skipped, row = max(0, first - row), row + len(batch)
+        start = held.known
+        for batch in dynamics.run(past, run.times[start:stop], run.conditions):
+            skipped = max(0, first - start)
             if skipped < len(batch):
-                yield slice(row - len(batch) + skipped, row), batch[skipped:]
+                yield slice(start + skipped, start + len(batch)), batch[skipped:]
+            start += len(batch)
 
     def leads(self, held: Held) -> Vector:
         """How long before each row that counts the model was last given a snapshot."""
@@ -62,13 +72,16 @@ class Fold:
 
         Where those do not settle the start, a user has to give one. So the run has its own.
         """
-        past = beginning(dynamics, run := runs[index])
-        if any(k == index for k, _ in self.seen) or not self._all_starts.follow_from_parameters:
+        past = beginning(dynamics, runs[index])
+        is_seen = any(part.run == index for part in self.seen)
+        if is_seen or not self._all_starts.follow_from_parameters:
             return past
-        weights = self._starts.weights(run.conditions.parameters)
-        pairs, count = zip(weights, self.seen, strict=True), len(past.times)
-        starts: Any = (w * runs[k][rows][:count].states for w, (k, rows) in pairs if w)
-        return past._replace(states=sum(starts, 0 * past.states))
+        weights = self._starts.weights(runs[index].conditions.parameters)
+        states = np.zeros_like(past.states)
+        for weight, (k, rows) in zip(weights, self.seen, strict=True):
+            if weight:
+                states += weight * runs[k][rows][: len(states)].states
+        return Past(past.times, states)
 
     @cached_property
     def _starts(self) -> Starts:
@@ -80,5 +93,4 @@ class Fold:
 
 
 def _starts_of(runs: Runs) -> Starts:
-    points = [run.conditions.parameters for run in runs]
-    return Starts(points, np.vstack([run[:1].states for run in runs]))
+    return Starts(points_of(runs), np.vstack([run[:1].states for run in runs]))

@@ -1,21 +1,23 @@
 """From the candidates that a form offers to the model that a criterion finds best."""
 
-import itertools
 import math
 import time
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
+from swerom.arrays import Vector
+from swerom.data.runs import Runs, in_basis
 from swerom.data.training import Examples
-from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Runs
-from swerom.selection.criteria import Criterion, Trial
+from swerom.forms.dynamics import Dynamics
+from swerom.forms.form import Candidates, Choice, Form, PassedOver
+from swerom.selection import thresholds
+from swerom.selection.criteria import Criterion, Trial, loss_of
 from swerom.selection.folds import Fold
 
-LEADERS = 2  # the best candidates so far, whose neighbours are tried next
-HOPELESS = 100  # unless their error is this many times that of another form
-ATTEMPTS = (0, 1, 2, 4, 8, 16, 32, 64)  # places in a ranking. Those next to a failure are like it
+Key: TypeAlias = tuple[tuple[str, object], ...]  # of a choice
 
 
 class Diverged(PassedOver):
@@ -27,22 +29,44 @@ class Diverged(PassedOver):
 
 
 class Selected(NamedTuple):
+    """A candidate, fitted on all of the data."""
+
     form: Form
     choice: Choice
     dynamics: Dynamics
     runs: Runs  # that it was fitted on, in its coordinates
     trials: Sequence[Trial] = ()  # that it was chosen from
 
+    @property
+    def trial(self) -> Trial | None:
+        """Its own, if it was tested."""
+        return next((trial for trial in self.trials if trial.choice is self.choice), None)
+
+    @property
+    def rank(self) -> int | None:
+        return self.choice.get("rank")
+
+    def refitted(self, runs: Runs) -> Dynamics:
+        return next(self.form.fit(runs, [self.choice]))
+
+
+class Visit(NamedTuple):
+    """A combination that the search has tried."""
+
+    combination: Choice  # as it lies on the ladders, before the form has admitted it
+    trials: Sequence[Trial]
+
+    @property
+    def score(self) -> float:
+        return min(trial.score for trial in self.trials)
+
 
 def select(form: Form, criterion: Criterion, examples: Examples, tested: bool = False) -> Selected:
     """The form's best model. If its settings leave one candidate, that need not be `tested`."""
-    if not tested and (form.rank or not form.is_ranked):
-        runs = examples.encoded(form.rank or 0)
-        ladders, (first, *others), sets = form.candidates(runs)
-        choice = form.admitted(first, runs)
-        settled = not others and all(len(values) == 1 for values in {**ladders, **sets}.values())
-        if settled and choice is not None and len(path := form.path(choice)) == 1:
-            return Selected(form, path[0], next(form.fit(runs, path)), runs)
+    if not tested and (form.rank or not form.has_basis):
+        runs = examples.encoded(form.rank)
+        if (choice := _sole_candidate(form, runs)) is not None:
+            return Selected(form, choice, next(form.fit(runs, [choice])), runs)
     trials = search(form, criterion, criterion.folds(examples))
     return first_accepted(trials, criterion, examples)
 
@@ -55,39 +79,40 @@ def search(
     `rival` is the best score of the other forms.
     """
     sample = folds[-1].seen_of(folds[-1].runs_for(form))
-    offered, visited = form.candidates(sample), set()
-    known: dict[Any, tuple[float, Choice, list[Trial]]] = {}
-    pending, reason = offered.first, PassedOver("it would have too many unknowns")
+    offered = form.candidates(sample)
+    considered: set[Key] = set()
+    visits: dict[Key, Visit] = {}
+    reason = PassedOver("it would have too many unknowns")
+    pending = offered.first
     while pending:
-        best = min([rival, *(score for score, _, _ in known.values())])
+        best = min([rival, *(visit.score for visit in visits.values())])
         for combination in pending:
-            visited.add(_key(combination))
+            considered.add(_key(combination))
             choice = form.admitted(combination, sample)
-            if choice is None or _key(choice) in known:
+            if choice is None or _key(choice) in visits:
                 continue
-            if not known or _least_score(form, choice, folds, sample) < best:
-                try:
-                    trials = _tried(form, form.path(choice), criterion, folds)
-                except PassedOver as fault:  # another candidate may still serve
-                    reason = fault
-                    continue
-                known[_key(choice)] = min(t.score for t in trials), combination, trials
-        leaders = sorted(known.values(), key=lambda entry: entry[0])[:LEADERS]
-        leaders = [entry for entry in leaders if entry[0] <= rival + math.log(HOPELESS)]
+            if visits and not _least_score(form, choice, folds, sample) < best:
+                continue
+            try:
+                trials = _tried(form, form.variants(choice), criterion, folds)
+            except PassedOver as fault:  # another candidate may still serve
+                reason = fault
+            else:
+                visits[_key(choice)] = Visit(combination, trials)
+        near = _neighbours(_leaders(visits.values(), rival), offered)
         # One at a time, so that the search turns as soon as it has a new leader.
-        moves = itertools.product((_along_ladders, _across_sets), leaders)
-        near = (each for steps, (_, leader, _) in moves for each in steps(leader, offered))
-        pending = [*itertools.islice((each for each in near if _key(each) not in visited), 1)]
-    if not known:
+        pending = [each for each in near if _key(each) not in considered][:1]
+    if not visits:
         raise reason
-    return [trial for _, _, trials in known.values() for trial in trials]
+    return [trial for visit in visits.values() for trial in visit.trials]
 
 
 def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Examples) -> Selected:
     """The best of these, fitted on all of the examples, that the criterion accepts."""
-    ranking, reason = criterion.ranked(trials), None
-    for trial in (ranking[place] for place in ATTEMPTS if place < len(ranking)):
-        runs = examples.encoded(trial.choice.get("rank", 0))
+    ranking = criterion.ranked(trials)
+    reason = None
+    for trial in (ranking[place] for place in thresholds.ATTEMPTS if place < len(ranking)):
+        runs = examples.encoded(trial.choice.get("rank"))
         try:
             dynamics = next(trial.form.fit(runs, [trial.choice]))
         except PassedOver as fault:
@@ -98,47 +123,64 @@ def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Exam
     raise reason or Diverged("it diverges", trials)
 
 
+def _sole_candidate(form: Form, runs: Runs) -> Choice | None:
+    offered = form.candidates(runs)
+    alternatives = [offered.first, *offered.ladders.values(), *offered.sets.values()]
+    if any(len(each) > 1 for each in alternatives):
+        return None
+    choice = form.admitted(offered.first[0], runs)
+    variants = [] if choice is None else form.variants(choice)
+    return variants[0] if len(variants) == 1 else None
+
+
 def _tried(
-    form: Form, path: Sequence[Choice], criterion: Criterion, folds: Sequence[Fold]
+    form: Form, variants: Sequence[Choice], criterion: Criterion, folds: Sequence[Fold]
 ) -> list[Trial]:
-    """A trial of each variant of one candidate."""
-    misfits: list[list[Any]] = [[] for _ in path]
+    """A trial of each variant of one candidate. Its name and facts are those of the last fold."""
+    misfits: list[list[Vector]] = [[] for _ in variants]
+    trials = []
     for fold in folds:
-        runs, last = fold.runs_for(form, path[0].get("rank")), []
+        runs = fold.runs_for(form, variants[0].get("rank"))
         seen = fold.seen_of(runs)
-        for dynamics, found in zip(form.fit(seen, path), misfits, strict=True):
+        for choice, dynamics, own in zip(variants, form.fit(seen, variants), misfits, strict=True):
             began = time.perf_counter()
-            found.append(criterion.misfit(dynamics, runs, fold))
+            own.append(criterion.misfit(dynamics, runs, fold))
             seconds = (time.perf_counter() - began) / len(fold.held)
-            last.append((dynamics.name, dynamics.facts, seconds))
-    price = form.price(path[0], seen)
-    return [
-        Trial(form, choice, name, facts, found, price, seconds)
-        for choice, found, (name, facts, seconds) in zip(path, misfits, last, strict=True)
-    ]
+            if fold is folds[-1]:
+                trials.append(Trial(form, choice, dynamics.name, dynamics.facts, own, 0, seconds))
+    penalty = form.complexity_penalty(variants[0], seen)
+    return [replace(trial, penalty=penalty) for trial in trials]
 
 
 def _least_score(form: Form, choice: Choice, folds: Sequence[Fold], sample: Runs) -> float:
     """No reduced model gets back what its basis drops."""
-    if not form.is_ranked:
+    if not form.has_basis:
         return -math.inf
     floors = []
     for fold in folds:
-        runs = fold.runs_for(form, choice["rank"])
+        runs = in_basis(fold.runs_for(form, choice["rank"]))
         floors.append(np.concatenate([runs[held.run].outside[held.scored] for held in fold.held]))
-    return Trial(form, choice, "", {}, floors, form.price(choice, sample), 0).score
+    return loss_of(floors) + form.complexity_penalty(choice, sample)
 
 
-def _along_ladders(choice: Choice, offered: Candidates) -> Iterator[Choice]:
-    for name, ladder in offered.ladders.items():
-        place = list(ladder).index(choice[name])
-        yield from ({**choice, name: value} for value in ladder[max(0, place - 1) : place + 2])
+def _leaders(visits: Iterable[Visit], rival: float) -> list[Choice]:
+    best = sorted(visits, key=lambda visit: visit.score)[: thresholds.LEADERS]
+    limit = rival + math.log(thresholds.HOPELESS)
+    return [visit.combination for visit in best if visit.score <= limit]
 
 
-def _across_sets(choice: Choice, offered: Candidates) -> Iterator[Choice]:
-    for name, values in offered.sets.items():
-        yield from ({**choice, name: value} for value in values)
+def _neighbours(leaders: Sequence[Choice], offered: Candidates) -> Iterator[Choice]:
+    """Those that differ in one setting: by a rung of a ladder, and then within a set."""
+    for leader in leaders:
+        for name, ladder in offered.ladders.items():
+            place = ladder.index(dict(leader)[name])
+            for rung in ladder[max(0, place - 1) : place + 2]:
+                yield cast(Choice, {**leader, name: rung})
+    for leader in leaders:
+        for name, values in offered.sets.items():
+            for value in values:
+                yield cast(Choice, {**leader, name: value})
 
 
-def _key(choice: Choice) -> tuple[Any, ...]:
+def _key(choice: Choice) -> Key:
     return tuple(sorted(choice.items()))

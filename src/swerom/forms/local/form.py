@@ -9,12 +9,15 @@ from typing import Self
 import numpy as np
 
 from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.cadence import SLACK
 from swerom.data.conditions import Conditions
+from swerom.data.runs import Runs, on_grid
 from swerom.data.snapshots import Field, Layout
 from swerom.data.trajectory import Trajectory, batch_size
 from swerom.exceptions import SweromError
-from swerom.files.netcdf import Node
-from swerom.forms import Candidates, Choice, Dynamics, Form, PassedOver, Past, Runs, local, prices
+from swerom.forms import local, penalties
+from swerom.forms.dynamics import Dynamics, Past, Saved
+from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
 from swerom.forms.local.gridded import Gridded
 from swerom.forms.local.running import REMEMBERED
 from swerom.forms.regularisation import Regularisation
@@ -34,7 +37,7 @@ class LocalDynamics(Dynamics):
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         seen, coefficients = self.gridded.folded(past.states), self.functions(conditions.parameters)
         known = tuple(self.gridded.known(conditions).values())
-        if times[0] - past.times[-1] > 1e-6 * self.learned.interval:
+        if times[0] - past.times[-1] > SLACK * self.learned.interval:
             run = local.Run(past.times, seen.__getitem__, coefficients, known)
             start, clock = local.last_state(self.learned, run), np.r_[past.times[-1], times]
             states = local.march(self.learned, start, clock, coefficients, known)
@@ -44,7 +47,7 @@ class LocalDynamics(Dynamics):
         while batch := list(itertools.islice(states, batch_size(self.gridded.layout))):
             yield self.gridded.flat(np.array(batch))
 
-    def recalls(self, times: Vector) -> int:
+    def history_length(self, times: Vector) -> int:
         return REMEMBERED if any(self.learned.noise) else 1
 
     @property
@@ -63,14 +66,18 @@ class LocalDynamics(Dynamics):
     def cost(self) -> int:
         return int(self.facts["terms"]) * math.prod(self.gridded.shape)
 
-    @property
-    def settings(self) -> Settings:
-        fields = [field[:3] for field in self.gridded.layout.fields]
-        known = {"fields": fields, "dependence": self.functions.to_data()}
-        return known | {"equations": self.text, "local": self.learned.to_data()}
+    def saved(self) -> Saved:
+        settings = {
+            "fields": [(name, dims, shape) for name, dims, shape, _ in self.gridded.layout.fields],
+            "dependence": self.functions.to_data(),
+            "equations": self.text,
+            "local": self.learned.to_data(),
+        }
+        return Saved(settings)
 
     @classmethod
-    def load(cls, node: Node, settings: Settings) -> Self:
+    def restored(cls, saved: Saved) -> Self:
+        settings = saved.settings
         fields = (Field(n, tuple(dims), tuple(shape), {}) for n, dims, shape in settings["fields"])
         gridded = Gridded(Layout(tuple(fields), (), {}))
         learned = local.Equations.from_data(settings.get("local", {}))
@@ -81,19 +88,24 @@ class LocalDynamics(Dynamics):
 
 
 class Local(Form):
+    name = "local"
     dynamics = LocalDynamics
+    has_basis = False
+    needs_grid = True
+    is_costly = True
 
     def candidates(self, runs: Runs) -> Candidates:
         if self.rank or self.terms or self.regularisation != Regularisation():
             raise PassedOver("it has no rank and no regulariser, and finds its own terms")
         degrees = self.degrees(runs)
-        return Candidates({"degree": degrees}, [{"degree": degrees[:2][-1]}])
+        return Candidates([{"degree": second_of(degrees)}], {"degree": degrees})
 
-    def price(self, choice: Choice, runs: Runs) -> float:
-        return prices.PER_UNKNOWNS * math.log2(len(self.dependence_of(choice, runs).functions))
+    def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
+        return penalties.PER_UNKNOWNS * math.log2(len(self.dependence_of(choice, runs).functions))
 
-    def fit(self, runs: Runs, path: Sequence[Choice]) -> Iterator[LocalDynamics]:
-        gridded, dependence = Gridded(runs[0].layout), self.dependence_of(path[0], runs)
+    def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[LocalDynamics]:
+        runs = on_grid(runs)
+        gridded, dependence = Gridded(runs[0].layout), self.dependence_of(variants[0], runs)
         folded = [self._folded(gridded, run, dependence) for run in runs]
         try:
             axes, coordinates = zip(*gridded.axes(), strict=True)
@@ -122,4 +134,6 @@ class Local(Form):
 
 
 def _shown(point: Point) -> str:
-    return ", ".join(f"{name} = " * (len(point) > 1) + f"{x:.4g}" for name, x in point.items())
+    if len(point) == 1:
+        return "".join(f"{value:.4g}" for value in point.values())
+    return ", ".join(f"{name} = {value:.4g}" for name, value in point.items())

@@ -11,7 +11,7 @@ from swerom.arrays import Array, Matrix, Vector
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.grids.labels import same_values
 from swerom.data.snapshots import Field, Layout
-from swerom.forms import PassedOver
+from swerom.forms.form import PassedOver
 from swerom.forms.local import Known
 from swerom.forms.local.grid import MOST_FIELDS
 
@@ -85,7 +85,7 @@ class Gridded:
         step = float(np.median(np.diff(signal.times))) if len(signal.times) > 1 else math.inf
         if (count := math.prod(own.shape)) <= MOST_FIELDS:
             return {
-                name + str(k) * (count > 1): Known(
+                f"{name}{k}" if count > 1 else name: Known(
                     partial(lambda k, times: signal.at(times)[:, k], k), True, step
                 )
                 for k in range(count)

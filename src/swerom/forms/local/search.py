@@ -50,7 +50,7 @@ class Search:
         self.not_noise = np.maximum(residual - noise, 1e-3 * residual)
         rows = system.coverage * len(weights)
         self.chance = 6 * math.log(len(weights)) / rows  # more than luck would explain
-        self.prices = np.maximum(self.chance, STRICT * (1 - 2 * noise / residual))
+        self.penalties = np.maximum(self.chance, STRICT * (1 - 2 * noise / residual))
         every = {scheme: problems(system, scheme, pairs) for scheme in system.schemes}
         bounds = {
             scheme: np.mean([problem.regression.bound for problem in own[: system.fields]])
@@ -59,18 +59,18 @@ class Search:
         self.problems = {s: every[s] for s in every if bounds[s] < min(bounds.values()) + BEHIND}
 
     def best(self, strictness: float) -> Candidate:
-        """At this multiple of the usual prices. Of schemes that tie, the first is taken."""
-        prices = np.maximum(self.chance, strictness * self.prices)
-        found = [self._select(scheme, prices) for scheme in self.problems]
+        """At this multiple of the usual penalties. Of schemes that tie, the first is taken."""
+        penalties = np.maximum(self.chance, strictness * self.penalties)
+        found = [self._select(scheme, penalties) for scheme in self.problems]
         least = min(candidate.score for candidate in found)
         return next(c for c in found if c.score < least + self.chance / 2)
 
-    def _select(self, scheme: str, prices: Vector) -> Candidate:
+    def _select(self, scheme: str, penalties: Vector) -> Candidate:
         scores = np.full(self.system.fields, np.inf)
         solution = np.zeros((len(self.system.unknowns), self.system.fields))
         for problem in self.problems[scheme]:
             fields = problem.fields
-            score, fit = self._solve(problem, prices[fields].mean() / len(fields))
+            score, fit = self._solve(problem, penalties[fields].mean() / len(fields))
             if score < scores[fields].mean():
                 scores[fields], solution[:, fields] = score, (problem.spread @ fit.solution).T
         return Candidate(float(scores.sum()), scheme, solution)

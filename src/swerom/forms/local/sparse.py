@@ -1,4 +1,4 @@
-"""Sparse least squares: the columns that minimise log ‖Ax − y‖² plus the sum of their prices.
+"""Sparse least squares: the columns that minimise log ‖Ax − y‖² plus the sum of their penalties.
 
 Backward elimination gives a path from all columns to none. The best point on it is then improved
 by adding, dropping and swapping columns, which also finds the shorter of two equivalent forms.
@@ -51,19 +51,19 @@ class SparseProblem:
         return SparseFit(self.bound, self.costs.sum(), self._solve(tuple(range(len(self.norms)))))
 
     def select(self, price: float) -> SparseFit:
-        prices = price * self.costs
+        penalties = price * self.costs
         stops = []
         for order, residuals in self._paths:
-            scores = np.log(residuals) + np.append(np.cumsum(prices[order][::-1])[::-1], 0)
+            scores = np.log(residuals) + np.append(np.cumsum(penalties[order][::-1])[::-1], 0)
             stops.append((scores.min(), tuple(sorted(order[int(scores.argmin()) :]))))
         support = min(stops)[1]
-        score, moves = self._moves(support, prices)
+        score, moves = self._moves(support, penalties)
         while True:
             for move in moves:
-                new_score, new_moves = self._moves(move, prices)
+                new_score, new_moves = self._moves(move, penalties)
                 if new_score >= score - 1e-9 and new_moves and len(new_moves[0]) < len(move):
                     move = new_moves[0]
-                    new_score, new_moves = self._moves(move, prices)
+                    new_score, new_moves = self._moves(move, penalties)
                 if new_score < score - 1e-9:
                     support, score, moves = move, new_score, new_moves
                     break
@@ -108,7 +108,7 @@ class SparseProblem:
             left = [column for column, lost in zip(left, gone, strict=True) if not lost]
         return order, np.array([*residuals, self.target @ self.target])
 
-    def _moves(self, support: Support, prices: Vector) -> tuple[float, list[Support]]:
+    def _moves(self, support: Support, penalties: Vector) -> tuple[float, list[Support]]:
         """The score of a support, and its most promising neighbours, the best first."""
         q, r = np.linalg.qr(self.columns[:, support])
         # Row i: the direction that only column i provides. The last row stands for keeping all.
@@ -123,13 +123,15 @@ class SparseProblem:
         # The residual with row i's column out and column j in, arranged so that nothing cancels.
         swapped = (c * a - b * b + c * p * p + lost * (lost * a - 2 * b * p)) / (a + p * p + 1e-300)
         residuals = np.maximum(np.hstack([swapped, c + lost**2]), self.target[-1] ** 2)
-        paid = prices[list(support)]
-        scores = np.log(residuals) + paid.sum() + np.append(prices, 0) - np.append(paid, 0)[:, None]
+        paid = penalties[list(support)]
+        scores = (
+            np.log(residuals) + paid.sum() + np.append(penalties, 0) - np.append(paid, 0)[:, None]
+        )
         score, scores[:, list(support)], scores[-1, -1] = float(scores[-1, -1]), np.inf, np.inf
         best = np.argsort(scores, axis=None, kind="stable")[:DETOURS]
         moves = [
-            tuple(sorted({*support[:i], *support[i + 1 :], int(j)} - {len(prices)}))
+            tuple(sorted({*support[:i], *support[i + 1 :], int(j)} - {len(penalties)}))
             for i, j in zip(*np.unravel_index(best, scores.shape), strict=True)
-            if scores[i, j] < score + prices.max()
+            if scores[i, j] < score + penalties.max()
         ]
         return score, moves

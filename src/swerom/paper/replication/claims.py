@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.catalogue import LABELS
 from swerom.files.tables import Row, where
+from swerom.labels import LABELS
 
 Errors = Mapping[str, tuple[Sequence[Row], int]]  # per experiment: all rows, and its top rank
 

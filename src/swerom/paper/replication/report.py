@@ -8,9 +8,10 @@ from typing import Any
 
 import jinja2
 
-from swerom.catalogue import LABELS
+from swerom.catalogue import METHODS
 from swerom.files.errors import Score
 from swerom.files.tables import Row, where
+from swerom.labels import label_of
 from swerom.paper.replication import comparison, excused, paper
 from swerom.paper.replication.claims import Claim
 
@@ -34,7 +35,7 @@ def render(
     )
     return engine.from_string(Path(template).read_text(encoding="utf-8")).render(
         paper=paper,
-        labels=LABELS,
+        labels={method: label_of(method) for method in METHODS},
         rows=rows,
         summary=_summary(rows),
         figures=[

@@ -2,8 +2,8 @@
 
 import math
 
-from swerom.catalogue import LABELS
 from swerom.files.tables import Row
+from swerom.labels import LABELS
 from swerom.paper.replication.paper import EXPERIMENTS
 
 

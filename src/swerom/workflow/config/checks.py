@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from swerom import limits
-from swerom.catalogue import FLOWS
 from swerom.files.angles import checked_latitude
 from swerom.files.users_code import arguments_of
+from swerom.paper.catalogue import FLOWS
 from swerom.reduction.points import count_distinct
 from swerom.workflow.config.sections import FaultAt, Range, nearest
 from swerom.workflow.runs.reach import Reach

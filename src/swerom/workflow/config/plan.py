@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from swerom import limits
-from swerom.catalogue import FORMS, INTRUSIVE, REGULARISERS
+from swerom.catalogue import FORMS, INTRUSIVE, PAPERS_FORM, REGULARISERS
 from swerom.exceptions import SweromError
 from swerom.files.readers.allotting import Source, allotted, is_name
 from swerom.paper.replication.paper import EXPERIMENTS
@@ -252,9 +252,7 @@ class Plan:
             method, REGULARISERS["tikhonov"]
         )
         return {
-            "form": _code(
-                INTRUSIVE if method == "pod" else FORMS.get(method, FORMS["quadratic"]).kind
-            ),
+            "form": _code(INTRUSIVE if method == "pod" else FORMS.get(method, FORMS[PAPERS_FORM])),
             "regulariser": (_code(regulariser.function), regulariser.relative),
             "dependence": self.dependence(w, intrusive=method == "pod"),
             "terms": experiment.terms if method in ("continuous", "discrete") else None,

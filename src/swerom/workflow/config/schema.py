@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from swerom import limits
-from swerom.catalogue import FLOWS, FORMS, LABELS, REGULARISERS, SWEPT_FORMS, Flow
+from swerom.catalogue import BASELINES, FORMS, METHODS, REGULARISERS, SWEPT_FORMS
+from swerom.labels import symbol_of
+from swerom.paper.catalogue import FLOWS, Flow
 from swerom.reduction.points import varying
 from swerom.workflow.config import checks, values
 from swerom.workflow.config.points import halton
@@ -47,7 +49,7 @@ else:
         **{
             name: (
                 values.strengths(r.relative),
-                Field(default=(), description=f"{r.symbol}, or auto."),
+                Field(default=(), description=f"{symbol_of(name)}, or auto."),
             )
             for name, r in REGULARISERS.items()
         },
@@ -130,7 +132,9 @@ class Experiment(Sweep):
             raise FaultAt(
                 "flow", f"give either a flow ({', '.join(FLOWS)}), snapshots or a solver."
             )
-        if taken := [name for name in self.regularisers if name in {*LABELS, *FORMS, "full"}]:
+        if taken := [
+            name for name in self.regularisers if name in {*METHODS, *FORMS, *BASELINES, "full"}
+        ]:
             raise FaultAt(
                 f"regularisers.{taken[0]}", "is one of our methods. Give yours another name."
             )

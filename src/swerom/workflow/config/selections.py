@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from swerom.catalogue import FORMS
 from swerom.exceptions import SweromError
 from swerom.files.angles import parse_angle
+from swerom.forms import form_class
 from swerom.paper.replication import paper
 from swerom.paper.replication.excused import TIES
 from swerom.workflow.config.plan import Choices, Plan, modes_for
@@ -205,7 +206,7 @@ def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> C
         {"method": method, "value": value, "rank": rank}
         | (_regression(experiment) if value != "none" or method == "continuous" else unused)
         for method, value in methods
-        for rank in (ranks if method not in FORMS or FORMS[method].ranked else [0])
+        for rank in (ranks if method not in FORMS or form_class(method).has_basis else [0])
     ]
 
 

@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike
 from swerom.arrays import Settings
 from swerom.catalogue import FORMS, INTRUSIVE
 from swerom.data.cadence import Cadence
-from swerom.files.netcdf import Node, create, opened, put, settings_of
-from swerom.files.operators import get_operators
+from swerom.data.runs import Runs, points_of
+from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
+from swerom.files.netcdf import Node, create, get_variables, opened, put, settings_of
 from swerom.files.users_code import function_named, is_users
-from swerom.forms import Dynamics, Form, Runs, form_named
-from swerom.forms.absent import Absent
-from swerom.forms.files import dynamics_settings, get_dynamics
+from swerom.forms import form_class
+from swerom.forms.dynamics import Dynamics
+from swerom.forms.form import Form
+from swerom.forms.operators import operators_in
 from swerom.forms.regularisation import FINE_CUTOFFS, Regularisation
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.ball import Ball
@@ -41,8 +43,8 @@ class Request:
     recipe: Mapping[str, Any]  # see `Plan.recipe`
 
     def form(self, runs: Runs, time_attrs: Settings, equations: str = "") -> Form:
-        points, how = [run.conditions.parameters for run in runs], self.recipe["dependence"]
-        settings = {
+        points, how = points_of(runs), self.recipe["dependence"]
+        settings: dict[str, Any] = {
             "cadence": Cadence.of([run.times for run in runs], time_attrs),
             "dependence": flow_dependence(**how)
             if "varied" in how
@@ -53,19 +55,17 @@ class Request:
             "stride": self.stride,
         }
         if self.method == "pod":
-            return function_named(INTRUSIVE)(
-                "quadratic", **settings, equations=_equations(equations)
-            )
+            return function_named(INTRUSIVE)(**settings, equations=_equations(equations))
         if self.method in FORMS:
-            return form_named(self.method, **settings)
+            return form_class(self.method)(**settings)
         name, relative = self.recipe["regulariser"]
         function = function_named(name) if is_users(name) else None
         value = None if isinstance(self.value, str) else self.value
         regularisation = Regularisation(self.method, value, FINE_CUTOFFS, function, relative)
-        return form_named("quadratic", **settings, regularisation=regularisation)
+        return form_class("quadratic")(**settings, regularisation=regularisation)
 
     def criterion(self, runs: Runs) -> Criterion:
-        points = [run.conditions.parameters for run in runs]
+        points = points_of(runs)
         left_out = RunsLeftOut(in_given_order=True)
         if self.method in FORMS:
             return left_out if varying(points) else Backtest(replayed=True)
@@ -89,7 +89,7 @@ class Fit:
 @lru_cache(maxsize=1)  # every rank takes a part of the same
 def _equations(path: str) -> Operators:
     with opened(path) as file:
-        return get_operators(file)
+        return operators_in(get_variables(file))
 
 
 def write_fit(path: str, fit: Fit, ball: Ball | None, scan: Mapping[str, Any]) -> None:
@@ -103,14 +103,13 @@ def write_fit(path: str, fit: Fit, ball: Ball | None, scan: Mapping[str, Any]) -
         if scan:
             put_l_curve(file, scan["value"], *np.transpose(scan["l_curve"]))
             put(file, "training_error", "candidate", scan["error"], "NaN if discarded")
-        fit.dynamics.save(file)  # last, as each new variable moves the earlier ones
+        put_dynamics(file, fit.dynamics)  # last, as each new variable moves the earlier ones
 
 
 def read_fit(path: str, bounded: bool = False) -> Fit:
     with opened(path) as file:
         settings = settings_of(file)
-        load = Absent.load if settings["form"] == Absent.name else get_dynamics
-        fit = Fit(load(file, settings), settings["asked"])
+        fit = Fit(get_dynamics(file, settings), settings["asked"])
     if bounded and (ball := Ball.from_data(settings["bound"])):
         return replace(fit, dynamics=fit.dynamics.within(ball))
     return fit

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from swerom.forms import beginning, misfit
+from swerom.data.runs import misfit
+from swerom.forms.dynamics import beginning
 from swerom.reduction.ball import Ball
 from swerom.reduction.projection import relative_error
 from swerom.workflow.experiments.cases import Case

@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.data.space import Run
+from swerom.data.runs import Run, misfit
 from swerom.data.training import Examples
 from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import create
 from swerom.files.snapshots import on_disk, write_snapshots
-from swerom.forms import PassedOver, ending, misfit
+from swerom.forms.dynamics import ending
+from swerom.forms.form import PassedOver
 from swerom.selection.search import select
 from swerom.workflow.experiments.fits import Request
 

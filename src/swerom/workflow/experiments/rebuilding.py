@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.data.space import Run, Space
+from swerom.data.runs import Run
+from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import Node, put
-from swerom.forms import beginning
+from swerom.forms.dynamics import beginning
 from swerom.workflow.experiments.cases import Case
 from swerom.workflow.experiments.fits import Fit
 from swerom.workflow.experiments.trajectories import grid_space
@@ -23,7 +24,10 @@ def rebuilt(
     fit: Fit, case: Case, space: Space, data: Trajectory, rows: Sequence[int]
 ) -> Iterator[Matrix]:
     """The model's full states at these rows of the trajectory, which increase."""
-    space, wanted = space.truncated(fit.settings["rank"]), np.isin(np.arange(rows[-1] + 1), rows)
+    space, wanted = (
+        space.truncated(fit.settings["rank"] or None),
+        np.isin(np.arange(rows[-1] + 1), rows),
+    )
     run = case.whole if space.rank else grid_space(space, data).project(data)
     for batch in replay(fit, run[: len(wanted)]):
         yield from space.decoded([batch[wanted[: len(batch)]]])

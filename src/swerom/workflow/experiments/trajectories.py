@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from swerom import limits
 from swerom.arrays import Settings
 from swerom.data.calendars import in_units_of
 from swerom.data.conditions import Conditions, Signal
@@ -57,7 +58,7 @@ def read_for(
     known = origin_of(basis)
     if "usual" not in known:
         return read_trajectories(paths, points)
-    runs, usual = read_trajectories(paths, points, read_basis(basis, 0)), Usual(*known["usual"])
+    runs, usual = read_trajectories(paths, points, read_basis(basis, None)), Usual(*known["usual"])
     if not warns:
         return [without_padding(run, usual) for run in runs]
     names = [origin_of(path)["source"] for path in paths]
@@ -74,7 +75,7 @@ def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -
 def grid_space(space: Space, run: Trajectory) -> Space:
     """The full state, with every input of the run: even a flow's bottom, which no basis takes."""
     inputs = space.inputs or input_spaces([run], centred=True)
-    return replace(space.truncated(0), inputs=inputs)
+    return replace(space.truncated(None), inputs=inputs)
 
 
 def origin_of(snapshots: str) -> Settings:
@@ -82,7 +83,7 @@ def origin_of(snapshots: str) -> Settings:
         return settings_of(file)
 
 
-def read_basis(path: str, rank: int | None = None) -> Space:
+def read_basis(path: str, rank: int | None = limits.RANK) -> Space:
     with opened(path) as file:
         return get_space(file, rank)
 
