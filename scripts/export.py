@@ -9,13 +9,14 @@ from swerom.data.space import Space
 from swerom.data.training import Part, Training
 from swerom.exceptions import SweromError, warn
 from swerom.files.errors import Score, read_scores
+from swerom.files.models import write_model
 from swerom.files.netcdf import opened
 from swerom.forms.dynamics import Dynamics
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
-from swerom.models.flows import exact_start
 from swerom.models.parts import Expansion
 from swerom.paper.catalogue import FLOWS
+from swerom.paper.shallow_water.starts import exact_start
 from swerom.reduction.points import Point, varying
 from swerom.selection.criteria import RunsLeftOut
 from swerom.selection.folds import Fold, Held
@@ -65,7 +66,7 @@ def main(
             held = [Held(k) for k in range(count, len(every))]
             folds = [Fold(training, [Part(k) for k in range(count)], held)]
         model = assessed(model, refit, training, folds, RunsLeftOut.label)
-    replace(model, floor=floor_of(every[:count])).save(saved)
+    write_model(saved, replace(model, floor=floor_of(every[:count])))
 
 
 def _summary(score: Score, name: str) -> dict[str, Any]:

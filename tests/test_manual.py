@@ -17,9 +17,9 @@ import swerom
 from benchmarks.__main__ import filled
 from swerom import limits
 from swerom.bundle import BENCHMARKS, ROOT
+from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.files import read_yaml
 from swerom.workflow.config.loading import _merged
-from swerom.workflow.config.schema import Experiment
 from swerom.workflow.config.sections import SnapshotFiles, Solver
 from tests.project import checkout
 from tests.samples import TIMES, burgers

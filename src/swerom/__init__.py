@@ -17,15 +17,15 @@ from swerom.exceptions import SweromError, SweromWarning
 if TYPE_CHECKING:
     from swerom.api.fitting import fit
     from swerom.api.forecasting import forecast
-    from swerom.models.model import Model, load
+    from swerom.api.model import Model, load
 
 __all__ = ["Model", "SweromError", "SweromWarning", "fit", "forecast", "load"]
 
 _LAZY = {
     "fit": "api.fitting",
     "forecast": "api.forecasting",
-    "load": "models.model",
-    "Model": "models.model",
+    "load": "api.model",
+    "Model": "api.model",
 }
 
 

@@ -14,6 +14,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Settings: TypeAlias = Mapping[str, Any]  # what goes with arrays into a file: JSON, or attributes
 
 EPSILON = float(np.finfo(float).eps)
+TINY = 1e-300  # added to what may be 0, before a division or a logarithm
 BLOCK_VALUES = 2**22  # 32 MB: large enough for BLAS to run at full speed
 CACHE_LINE = 64  # bytes
 

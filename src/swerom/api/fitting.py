@@ -11,8 +11,8 @@ import numpy as np
 from swerom.api import pictures
 from swerom.api.keywords import Keywords
 from swerom.api.learning import ADVICE, by_contest, by_training_error, is_parametric
+from swerom.api.model import Model
 from swerom.exceptions import SweromError, some_of, warn
-from swerom.models.model import Model
 from swerom.models.scoring import score
 from swerom.selection.criteria import Backtest, RunsLeftOut
 
@@ -120,7 +120,7 @@ def fit(
             )
         if plot:
             pictures.of_fit(plot, model, data.trajectories[0], squares, level)
-    return replace(model, summary={**model.summary, **errors})
+    return Model.of(replace(model, summary={**model.summary, **errors}))
 
 
 def _judge(errors: dict[str, float], name: str, rank: int | None, automatic: bool) -> None:

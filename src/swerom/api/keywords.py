@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swerom import limits
-from swerom.api.points import Parameters
+from swerom.api.parameters import Parameters
 from swerom.catalogue import AUTO, FORM_CHOICES, REGULARISERS, term_names
 from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions, Signal

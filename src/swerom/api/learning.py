@@ -14,7 +14,7 @@ from swerom.forms.dynamics import Dynamics
 from swerom.forms.regularisation import FINE_CUTOFFS
 from swerom.models.building import assessed, model_of
 from swerom.models.floors import floor_of
-from swerom.models.model import Model
+from swerom.models.model import TrainedModel
 from swerom.reduction.basis import rank_for
 from swerom.reduction.points import varying
 from swerom.selection.bounds import ball_for, confirmed_growth
@@ -34,7 +34,7 @@ ADVICE = (
 )
 
 
-def by_training_error(data: Data, options: Keywords) -> Model:
+def by_training_error(data: Data, options: Keywords) -> TrainedModel:
     """The paper's method: the rank by the projection error, and the value by the training error."""
     log.info("Finding the basis")
     space = _space(data.training, options)
@@ -55,7 +55,7 @@ def by_training_error(data: Data, options: Keywords) -> Model:
     return _assessed(model, selected, data.training, [RunsLeftOut()] * is_parametric(data))
 
 
-def by_contest(data: Data, options: Keywords, criterion: Criterion) -> Model:
+def by_contest(data: Data, options: Keywords, criterion: Criterion) -> TrainedModel:
     """The model that does best on unseen data, within what the options fix."""
     training = data.training
     rank = (
@@ -69,7 +69,7 @@ def by_contest(data: Data, options: Keywords, criterion: Criterion) -> Model:
         *[RunsLeftOut()] * (is_parametric(data) and isinstance(criterion, Backtest)),
     ]
 
-    def built(selected: Selected) -> Model:
+    def built(selected: Selected) -> TrainedModel:
         dynamics, space = selected.dynamics, training.space(selected.rank)
         if space.rank and (dynamics.needs_bound if options.bounded is None else options.bounded):
             may_grow = options.bounded is None and isinstance(criterion, Backtest)
@@ -79,7 +79,7 @@ def by_contest(data: Data, options: Keywords, criterion: Criterion) -> Model:
         model = model_of(space, dynamics, selected.runs, True, summary=summary)
         return _assessed(replace(model, backtest=outcome.ranking), selected, training, tests)
 
-    return replace(built(outcome.winner), reserve=outcome.fallback and built(outcome.fallback))
+    return replace(built(outcome.winner), fallback=outcome.fallback and built(outcome.fallback))
 
 
 def is_parametric(data: Data) -> bool:
@@ -87,8 +87,8 @@ def is_parametric(data: Data) -> bool:
 
 
 def _assessed(
-    model: Model, selected: Selected, training: Training, criteria: Sequence[Criterion]
-) -> Model:
+    model: TrainedModel, selected: Selected, training: Training, criteria: Sequence[Criterion]
+) -> TrainedModel:
     """With its error on the unseen data of each criterion, and the floor of the data."""
 
     def fit(runs: Runs) -> Dynamics:

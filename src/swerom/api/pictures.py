@@ -15,7 +15,7 @@ from swerom.data.conditions import Signal
 from swerom.data.snapshots import Field, Layout
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
-from swerom.models.model import Model
+from swerom.models.model import TrainedModel
 from swerom.models.result import Prediction
 from swerom.models.scoring import Squares, along
 from swerom.plots.excerpts import Excerpt, followed, views_of
@@ -39,7 +39,11 @@ def require_level(path: str | Path | None, layout: Layout, level: Any) -> None:
 
 
 def of_fit(
-    path: str | Path, model: Model, trajectory: Trajectory, squares: Squares, level: float | None
+    path: str | Path,
+    model: TrainedModel,
+    trajectory: Trajectory,
+    squares: Squares,
+    level: float | None,
 ) -> None:
     """The first trajectory beside the model's run."""
     times, trained = trajectory.times, model.records[0].times
@@ -58,7 +62,7 @@ def of_fit(
 @contextmanager
 def of_run(
     path: str | Path | None,
-    model: Model,
+    model: TrainedModel,
     prediction: Prediction,
     level: float | None,
     data: Trajectory | None = None,

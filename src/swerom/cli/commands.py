@@ -10,14 +10,15 @@ from typing import Any
 from swerom.api import pictures
 from swerom.api.fitting import fit
 from swerom.api.forecasting import forecasting
+from swerom.api.model import load
+from swerom.api.queries import read_query
 from swerom.cli import reports, values
 from swerom.cli.outputs import protect
 from swerom.exceptions import SweromError
 from swerom.files.exports import require_netcdf, writer_for
 from swerom.files.readers.designs import table_in
-from swerom.models.model import load
-from swerom.models.planning import Query
 from swerom.models.prediction import prediction
+from swerom.models.query import View
 
 
 def run_fit(options: argparse.Namespace) -> None:
@@ -63,22 +64,11 @@ def run_predict(options: argparse.Namespace) -> None:
         raise SweromError("give --parameter or --samples, not both.")
     model = load(options.model)
     parameter = _table(options.samples) or values.parameters(options.parameter, False)
-    times, at = values.listed(options.times), values.probes(options.at)
-    answer = prediction(
-        model,
-        Query(
-            options.until,
-            parameter,
-            options.start,
-            values.inputs(options.inputs),
-            times,
-            at,
-            options.reduced,
-            options.missing,
-            options.reader,
-            options.floor,
-        ),
-    )
+    view = View(values.probes(options.at), options.reduced, options.floor)
+    inputs = values.inputs(options.inputs)
+    query = read_query(model, parameter, options.start, inputs, options.missing, options.reader)
+    query = query._replace(until=options.until, times=values.listed(options.times), view=view)
+    answer = prediction(model, query)
     if options.plot and answer.samples:
         raise SweromError(
             "--plot draws one run. Leave it out, or give one value of each parameter."

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from swerom.arrays import Settings
 from swerom.data.snapshots import Layout
 from swerom.labels import label_of, symbol_of
-from swerom.models.model import Model
+from swerom.models.model import TrainedModel
 from swerom.selection.ranking import Ranking, Standing
 
 
-def of_model(model: Model, is_automatic: bool) -> Iterator[str]:
+def of_model(model: TrainedModel, is_automatic: bool) -> Iterator[str]:
     """`is_automatic` says whether the regulariser's value was left open."""
     summary = model.summary
     lines = {}

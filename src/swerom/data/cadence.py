@@ -13,6 +13,10 @@ from swerom.exceptions import SweromError
 
 DAY = 86400
 SLACK = 1e-6  # of a step: what round-off in the times may come to
+SAME_TIME = 1e-3  # of a step: a last time that is typed this close to a step means that step
+# Even times that were written with too few digits drift by up to twice their last decimal.
+ROUNDED = (1e-3, 0.1)  # of a step: a drift that always counts as such, and one that never does
+SAME_DAY = 0.15  # of a month: how far from the usual day a monthly snapshot may lie
 
 
 class Cadence(NamedTuple):
@@ -32,8 +36,8 @@ class Cadence(NamedTuple):
             return cls(mean, attrs=attrs)
         if months := _months_per_step(runs, attrs):
             return cls(median, months, attrs=attrs)
-        if drift <= min(0.1, max(1e-3, 2 * _last_decimal(np.concatenate(runs)) / mean)):
-            return cls(mean, 0, 4 * float(drift), attrs)  # even times, written with too few digits
+        if drift <= np.clip(2 * _last_decimal(np.concatenate(runs)) / mean, *ROUNDED):
+            return cls(mean, 0, 4 * float(drift), attrs)
         return cls(median, attrs=attrs)
 
     def ticks(self, times: Vector, origin: float) -> Vector:
@@ -41,7 +45,7 @@ class Cadence(NamedTuple):
         ticks, slack = (times - origin) / self.step, self.slack
         if self.months:
             places = _in_months(np.r_[origin, times].tobytes(), *self.attrs.items())
-            ticks, slack = (places[1:] - places[0]) / self.months, 0.15 / self.months
+            ticks, slack = (places[1:] - places[0]) / self.months, SAME_DAY / self.months
         whole = np.rint(ticks)
         return np.where(np.abs(ticks - whole) <= slack, whole, ticks)
 
@@ -57,7 +61,7 @@ class Cadence(NamedTuple):
         """The times that continue these, up to `end`."""
         count = int(1.1 * max(0, (end - times[-1]) / self.step)) + 2
         later = self.later(times, times[-1], count)
-        return later[later <= end + max(1e-3, self.slack) * self.step]
+        return later[later <= end + max(SAME_TIME, self.slack) * self.step]
 
     def later(self, times: Vector, origin: float, count: int) -> Vector:
         """The next steps after `origin`. On a calendar, they fall as `times` do."""

@@ -1,6 +1,6 @@
 """The coordinates that a model works in: w ≈ offset + scale · Vz, or the full state itself."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -69,6 +69,12 @@ class Space:
         assert self.modes is not None
         scaling = self.scaling
         return np.vstack([scaling.offset, scaling.unweighted(self.modes) * scaling.scale])
+
+    def converter(self, other: "Space") -> Callable[[Matrix], Matrix]:
+        """From reduced states of another space, with the same scaling, to those of this one."""
+        assert self.modes is not None and other.modes is not None
+        turn = np.inner(other.modes, self.modes)
+        return lambda states: states @ turn
 
     def conditions(self, given: Conditions) -> Conditions:
         """As a form in this space takes them: in a basis, each input is reduced too."""

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,19 +11,14 @@ from swerom import limits
 from swerom.data.snapshots import own_names
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
-from swerom.files.readers.own_reader import reader_of
-from swerom.files.readers.source import Options
-from swerom.files.readers.start import read_history
-from swerom.models.planning import Query
-from swerom.models.points import point_at, samples_of
+from swerom.models.model import TrainedModel
 from swerom.models.prediction import require_basis, shown
+from swerom.models.query import Start, View
 from swerom.models.result import Prediction, as_they_are
-
-if TYPE_CHECKING:
-    from swerom.models.model import Model
+from swerom.reduction.points import Point
 
 
-def basis(model: "Model") -> xr.Dataset:
+def basis(model: TrainedModel) -> xr.Dataset:
     """A variable's `scale` says what its modes stand for: state = mean + scale · Σ zᵢ modeᵢ."""
     require_basis(model, "basis")
     space, scaling = model.space, model.space.scaling
@@ -45,19 +39,16 @@ def basis(model: "Model") -> xr.Dataset:
     )
 
 
-def encode(model: "Model", snapshots: Any, missing: Any, reader: object) -> xr.DataArray:
-    require_basis(model, "reduced state")
-    name = str(snapshots) if isinstance(snapshots, str | Path) else "snapshots"
-    options = Options(missing=missing, reader=reader_of(reader))
-    states, times = read_history(snapshots, name, model.space.layout, limits.SNAPSHOTS, options)
-    model.space.require_values(states, name)
+def encode(model: TrainedModel, snapshots: Start) -> xr.DataArray:
+    states, times = snapshots.read(limits.SNAPSHOTS)
+    model.space.require_values(states, snapshots.name)
     runs = [model.space.encode(states)[0]]
     clock = np.arange(float(len(states))) if times is None else times
-    z = shown(model, Query(reduced=True), clock, runs, {}).dataset()["z"]
+    z = shown(model, View(reduced=True), clock, runs, {}).dataset()["z"]
     return z.drop_vars("time") if times is None else z
 
 
-def decode(model: "Model", z: Any, floor: bool) -> xr.Dataset:
+def decode(model: TrainedModel, z: Any, floor: bool) -> xr.Dataset:
     require_basis(model, "reduced state")
     if isinstance(z, xr.Dataset):
         if "z" not in z:
@@ -75,7 +66,7 @@ def decode(model: "Model", z: Any, floor: bool) -> xr.Dataset:
             f"z needs a last axis of {model.rank} modes, but has the shape {z.shape}."
         )
     rows = z.values.reshape(-1, z.shape[-1])
-    flat = shown(model, Query(floor=floor), np.arange(float(len(rows))), [rows], {}).dataset()
+    flat = shown(model, View(floor=floor), np.arange(float(len(rows))), [rows], {}).dataset()
     data = flat.drop_dims("time").drop_attrs(deep=False)
     for name, array in flat.data_vars.items():
         if "time" in array.dims:
@@ -84,14 +75,13 @@ def decode(model: "Model", z: Any, floor: bool) -> xr.Dataset:
     return data.assign_coords({n: c for n, c in z.coords.items() if z.dims[-1] not in c.dims})
 
 
-def operators(model: "Model", parameter: Any) -> xr.Dataset:
-    samples, many = samples_of(model, parameter)
-    if many:
-        raise SweromError("`operators` takes one value of each parameter, not a list.")
-    if not (arrays := model.dynamics.operators(point_at(samples, 0))):
+def operators(model: TrainedModel, point: Point) -> xr.Dataset:
+    if not (arrays := model.dynamics.operators(point)):
         shown = " `equations` has what it learned." if model.equations else ""
         raise SweromError(f"a model of the {model.form} form has no operators.{shown}")
-    data = xr.Dataset(arrays, attrs={"form": model.form})
+    data = xr.Dataset(
+        {name: tuple(each) for name, each in arrays.items()}, attrs={"form": model.form}
+    )
     if "inputs" in data.dims:
         names, offsets, scales = zip(*_input_columns(model.space), strict=True)
         data = data.assign_coords(inputs=list(names))
@@ -109,6 +99,7 @@ def _input_columns(space: Space) -> Iterator[tuple[str, float, float]]:
             if own.rank != own.layout.size:
                 yield f"{name}, mode {k + 1}", 0.0, 1.0
             else:
-                yield name + f"[{k}]" * (own.rank > 1), own.scaling.offset[k], own.scaling.scale[k]
+                label = f"{name}[{k}]" if own.rank > 1 else name
+                yield label, own.scaling.offset[k], own.scaling.scale[k]
     for period in space.periods:
         yield from ((f"{wave}(2πt / {period:g})", 0.0, 1.0) for wave in ("cos", "sin"))

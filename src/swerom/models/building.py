@@ -9,7 +9,7 @@ from swerom.data.space import Space
 from swerom.data.training import Training
 from swerom.forms.dynamics import Dynamics
 from swerom.forms.form import PassedOver
-from swerom.models.model import Model
+from swerom.models.model import TrainedModel
 from swerom.models.parts import Extent, records_of
 from swerom.models.spread import Forecast, spread_of
 from swerom.selection.bounds import ball_for
@@ -17,20 +17,24 @@ from swerom.selection.criteria import RunsLeftOut
 from swerom.selection.folds import Fold
 
 
-def model_of(space: Space, dynamics: Dynamics, runs: Runs, restarts: bool, **known: Any) -> Model:
+def model_of(
+    space: Space, dynamics: Dynamics, runs: Runs, restarts: bool, **known: Any
+) -> TrainedModel:
     """`runs` are those that it was fitted on. With `restarts`, forecasts begin at their ends."""
     extent = Extent.of(in_basis(runs)) if space.rank else None
     summary = {**dynamics.facts, **known.pop("summary", {})}
-    return Model(space, dynamics, records_of(dynamics, runs, restarts), summary, extent, **known)
+    return TrainedModel(
+        space, dynamics, records_of(dynamics, runs, restarts), summary, extent, **known
+    )
 
 
 def assessed(
-    model: Model,
+    model: TrainedModel,
     fit: Callable[[Runs], Dynamics],
     training: Training,
     folds: Sequence[Fold],
     label: str,
-) -> Model:
+) -> TrainedModel:
     """With the errors that `fit` makes in these folds, under their criterion's label."""
     scaling = replace(model.space.scaling, offset=training.scaling.offset)
     try:

@@ -7,38 +7,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Indices, Vector
-from swerom.models.course import Course
+from swerom.models.running import RunPlan
+from swerom.selection.ranking import BACKTEST, RUNS_LEFT_OUT
 
 
-class Errors(NamedTuple):
+class ErrorBars(NamedTuple):
     criterion: str  # that measured them
     leads: Vector  # at which they are wanted
 
 
 def errors_of_samples(
-    courses: Sequence[Course], followed: Indices, trained: NDArray[np.bool_], is_replay: bool
-) -> tuple[list[Errors], Indices]:
+    plans: Sequence[RunPlan], followed: Indices, trained: NDArray[np.bool_], is_replay: bool
+) -> tuple[list[ErrorBars], Indices]:
     """The distinct ones, and which of them each sample has. Most share one, which is stored once.
 
-    Each sample has `followed` one of the courses, and was `trained` on or not. A query that gives
+    Each sample has `followed` one of the plans, and was `trained` on or not. A query that gives
     neither a start nor inputs `is_replay`, at the points of training.
     """
     kinds, kind_of = np.unique(np.c_[followed, trained], axis=0, return_inverse=True)
-    each = [_errors(courses[course], bool(known), is_replay) for course, known in kinds]
+    each = [_errors(plans[plan], bool(known), is_replay) for plan, known in kinds]
     keys = [(errors.criterion, errors.leads.tobytes()) for errors in each]
     distinct = dict(zip(keys, each, strict=True))
     numbers = np.array(list(map(list(distinct).index, keys)))
     return list(distinct.values()), numbers[kind_of.ravel()]
 
 
-def is_backtested(course: Course, trained: bool, is_replay: bool) -> bool:
+def is_backtested(plan: RunPlan, trained: bool, is_replay: bool) -> bool:
     """Whether a run at trained parameters goes somewhere new, as those of the backtest did."""
-    is_new = not is_replay or course.restart is not None
-    return trained and is_new and "backtest" in course.model.spreads
+    is_new = not is_replay or plan.restart is not None
+    return trained and is_new and BACKTEST in plan.model.spreads
 
 
-def _errors(course: Course, trained: bool, is_replay: bool) -> Errors:
-    criterion = "runs left out"
-    if is_backtested(course, trained, is_replay) or criterion not in course.model.spreads:
-        criterion = "backtest"
-    return Errors(criterion, course.leads(trained))
+def _errors(plan: RunPlan, trained: bool, is_replay: bool) -> ErrorBars:
+    criterion = RUNS_LEFT_OUT
+    if is_backtested(plan, trained, is_replay) or criterion not in plan.model.spreads:
+        criterion = BACKTEST
+    return ErrorBars(criterion, plan.leads(trained))

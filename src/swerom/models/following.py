@@ -39,7 +39,7 @@ def following(records: Sequence[Record], samples: Mapping[str, Vector]) -> Follo
 
 
 def representatives(records: Sequence[Record]) -> Indices:
-    """For each run, the first that gives its samples the same course: most share one clock."""
+    """For each run, the first that gives its samples the same plan: most share one clock."""
     first: dict[bytes, int] = {}
     return np.array(
         [

@@ -75,27 +75,3 @@ class Expansion(NamedTuple):
 
     def at(self, point: Point) -> Vector:
         return self.functions.values(self.functions.shared, point) @ self.states
-
-
-class Spread(NamedTuple):
-    """The errors that a model made on data that it had not seen."""
-
-    leads: Vector  # (L,), times since the last snapshot that a run was given
-    curves: Matrix  # (L, fields), the root mean square over a field's points, in its units
-    pattern: Vector  # (N,), how that is shared out among them. Its mean square is 1 in each field
-    variation: Vector  # (fields,), the same measure of the training data about their mean
-
-    def at(self, leads: Vector, grows: bool = True) -> Matrix:
-        """The curves at any leads. Past the last tested one, they go on as a power of the lead.
-
-        They level off where a forecast has become unrelated to the truth.
-        """
-        known = np.column_stack([np.interp(leads, self.leads, curve) for curve in self.curves.T])
-        last, half = self.curves[-1], len(self.leads) // 2
-        late, early = (
-            self.curves[half:].mean(axis=0),
-            self.curves[half // 2 : half + 1].mean(axis=0),
-        )
-        power = grows * np.clip(np.log2((late + 1e-300) / (early + 1e-300)), 0, 2)
-        beyond = np.maximum(1, leads / self.leads[-1])[:, None] ** power
-        return np.minimum(known * beyond, np.maximum(last, math.sqrt(2) * self.variation))

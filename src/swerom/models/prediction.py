@@ -1,82 +1,80 @@
 """A model's answer to a query: its runs, and what is shown of them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
 from swerom.data.grids.labels import same_values
 from swerom.data.peers import outlasts_most, usual_duration
 from swerom.data.times import time_text
 from swerom.exceptions import SweromError, warn
-from swerom.models.course import Course
 from swerom.models.driving import takes_a_new_sign
-from swerom.models.error_bars import Errors, errors_of_samples, is_backtested
+from swerom.models.error_bars import ErrorBars, errors_of_samples, is_backtested
 from swerom.models.floors import Lift, floor_under, only_zeros, variation_of
 from swerom.models.following import following, representatives
-from swerom.models.planning import Planner, Query
-from swerom.models.points import point_at, samples_of
+from swerom.models.model import TrainedModel
+from swerom.models.planning import Planner
+from swerom.models.query import Query, Start, View
 from swerom.models.result import Deviation, Prediction, as_they_are
-from swerom.models.running import PlannedSample, many_runs, single_run
+from swerom.models.running import PlannedSample, RunPlan, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
-
-if TYPE_CHECKING:
-    from swerom.models.model import Model
+from swerom.reduction.points import Point
+from swerom.selection.ranking import BACKTEST
 
 UNTESTED = 2  # times the lead that was tested, or else the training window, a run earns a warning
 
 
-def prediction(model: "Model", query: Query) -> Prediction:
-    columns, many = samples_of(model, query.parameter)
-    planner = Planner(model, query)
-    followed, trained = following(model.records, columns)
-    distinct, which = np.unique(representatives(model.records)[followed], return_inverse=True)
-    courses = planner.courses([model.records[k] for k in distinct])
-    if limit := _limit(model, courses, query):
-        return _from_reserve(model, query, limit)
-    times = courses[0].times
+def prediction(model: TrainedModel, query: Query) -> Prediction:
+    samples = query.samples
+    followed, trained = following(model.records, samples.columns)
+    distinct, plan_of = np.unique(representatives(model.records)[followed], return_inverse=True)
+    plans = Planner(model, query).plans([model.records[k] for k in distinct])
+    if limit := _limit(model, plans, query):
+        return _from_fallback(model, query, limit)
+    times = plans[0].times
     if query.start is None and not trained.all():
         _warn_of_several_starts(model)
 
-    def samples() -> Iterator[PlannedSample]:
-        for k, course in enumerate(which):
-            record = model.records[followed[k]] if trained[k] else None
-            yield PlannedSample(courses[course], point_at(columns, k), record)
+    planned = (
+        PlannedSample(plans[plan], samples.point(k), model.records[run] if trained[k] else None)
+        for k, (plan, run) in enumerate(zip(plan_of, followed, strict=True))
+    )
+    runs = many_runs(model, planned) if samples.are_many else single_run(next(planned))
 
-    runs = many_runs(model, samples()) if many else single_run(next(samples()))
-    is_replay = query.start is None and query.inputs is None
-    errors, errors_of = errors_of_samples(courses, which, trained, is_replay)
+    is_replay = query.start is None and not query.inputs
+    errors, errors_of = errors_of_samples(plans, plan_of, trained, is_replay)
     leads = max((each.leads for each in errors), key=lambda own: own[-1])
-    if not many and trained[0] and not is_backtested(courses[0], True, is_replay):
+    if not samples.are_many and trained[0] and not is_backtested(plans[0], True, is_replay):
         errors = []  # no test has measured a run at the very parameters of training
     warn_if_untested(model, leads, times)
     _warn_if_few_runs_last(model, leads[-1], all(trained))
-    settings = described(model, None if many else point_at(columns, 0))
-    floored = replace(model, floor=_floor(planner, courses[0]))
-    answer = shown(_on_given_fields(floored, courses[0]), query, times, runs, settings, errors)
-    if many:
-        answer = replace(answer, samples=columns, deviation_of=errors_of)
-    return replace(answer, inputs=courses[0].given)
+
+    settings = described(model, None if samples.are_many else samples.point(0))
+    model = replace(model, floor=_floor(model, query.start, plans[0]))
+    answer = shown(_on_given_fields(model, plans[0]), query.view, times, runs, settings, errors)
+    if samples.are_many:
+        answer = replace(answer, samples=samples.columns, deviation_of=errors_of)
+    return replace(answer, inputs=plans[0].given)
 
 
 def shown(
-    model: "Model",
-    query: Query,
+    model: TrainedModel,
+    view: View,
     times: Vector,
     runs: Iterable[Matrix],
-    settings: Mapping[str, Any],
-    errors: Sequence[Errors] = (),
+    settings: Settings,
+    errors: Sequence[ErrorBars] = (),
 ) -> Prediction:
-    """The view of these runs that the query asks for."""
+    """What a view shows of these runs, which are in the model's coordinates."""
     space = model.space
-    if query.reduced:
+    if view.reduced:
         require_basis(model, "reduced state")
-        if query.at is not None:
+        if view.at is not None:
             raise SweromError("give `at` or `reduced`, not both.")
         return Prediction(reduced_layout(space), times, runs, as_they_are, settings)
-    layout, entries = (space.layout, slice(None)) if query.at is None else probes(space, query.at)
+    layout, entries = (space.layout, slice(None)) if view.at is None else probes(space, view.at)
     names = [field.name for field in space.layout.fields]
     columns = [names.index(field.name) for field in layout.fields]
     deviations = []
@@ -85,7 +83,7 @@ def shown(
             spread = model.spreads[criterion]
             curves = spread.at(leads, grows=not space.inputs)
             deviations.append(Deviation(curves[:, columns], spread.pattern[entries]))
-    floor = model.floor[entries] if model.floor is not None and query.floor else None
+    floor = model.floor[entries] if model.floor is not None and view.floor else None
     lift = None if floor is None else Lift(floor, floor - variation_of(space)[entries])
 
     def decode(coordinates: Matrix, out: Matrix) -> None:
@@ -96,13 +94,13 @@ def shown(
     return Prediction(layout, times, runs, decode, settings, deviations=deviations, floor=floor)
 
 
-def described(model: "Model", point: Mapping[str, float] | None) -> dict[str, Any]:
+def described(model: TrainedModel, point: Point | None) -> dict[str, object]:
     """The settings of a file that the model writes."""
     value = next(iter(point.values())) if point and len(point) == 1 else point or None
     return {"form": model.form, "rank": model.rank, "parameter": value}
 
 
-def require_basis(model: "Model", what: str) -> None:
+def require_basis(model: TrainedModel, what: str) -> None:
     if model.rank is None:
         raise SweromError(
             f"a model of the {model.form} form works on the grid, and so has no {what}."
@@ -110,13 +108,13 @@ def require_basis(model: "Model", what: str) -> None:
         )
 
 
-def warn_if_untested(model: "Model", leads: Vector, times: Vector) -> None:
+def warn_if_untested(model: TrainedModel, leads: Vector, times: Vector) -> None:
     """If a run goes much further than was tested. A driven one is held by its inputs."""
     tested = max(record.times[-1] - record.times[0] for record in model.records)
     about = "its training window"
     if (
         model.backtest
-        and model.backtest.criterion == "backtest"
+        and model.backtest.criterion == BACKTEST
         and leads[-1] != times[-1] - times[0]
     ):
         tested, about = model.backtest.leads[-1], "the lead that its backtest reached"
@@ -130,23 +128,22 @@ def warn_if_untested(model: "Model", leads: Vector, times: Vector) -> None:
         )
 
 
-def _floor(planner: Planner, course: Course) -> Vector | None:
+def _floor(model: TrainedModel, start: Start | None, plan: RunPlan) -> Vector | None:
     """The model's floor holds for runs like those of training, and so not for every query."""
-    model = planner.model
-    if model.floor is None or takes_a_new_sign(model.space, model.records, course.given):
+    if model.floor is None or takes_a_new_sign(model.space, model.records, plan.given):
         return None
-    if course.past is None:
+    if start is None or plan.past is None:
         return model.floor
-    start, _ = planner.read_start(len(course.past.times))
-    return floor_under(start, model.floor, model.space.layout)
+    states, _ = start.read(len(plan.past.times))
+    return floor_under(states, model.floor, model.space.layout)
 
 
-def _on_given_fields(model: "Model", course: Course) -> "Model":
+def _on_given_fields(model: TrainedModel, plan: RunPlan) -> TrainedModel:
     """A bed that a query gives takes the place of that of training, which was perhaps the floor."""
     layout = model.space.layout
     new = {}
     for own in layout.coordinates:
-        given = course.given.get(own.name)
+        given = plan.given.get(own.name)
         if given and given.is_fixed and given.layout.fields[0].dims == own.dims:
             values = given.values.reshape(own.values.shape)
             if not same_values(values, own.values):
@@ -158,30 +155,33 @@ def _on_given_fields(model: "Model", course: Course) -> "Model":
     return replace(model, space=replace(model.space, layout=layout), floor=floor)
 
 
-def _limit(model: "Model", courses: Sequence[Course], query: Query) -> str:
+def _limit(model: TrainedModel, plans: Sequence[RunPlan], query: Query) -> str:
     """What this model's form cannot do of the query, if anything."""
     if not model.dynamics.continues and query.start is not None:
         return f"the {model.form} form cannot take another start"
-    end = min(course.clock[0] for course in courses) + model.dynamics.horizon
-    if courses[0].times[-1] > end:
+    end = min(plan.clock[0] for plan in plans) + model.dynamics.horizon
+    if plans[0].times[-1] > end:
         when = time_text(float(f"{end:.6g}"), model.space.layout.time_attrs)
         return f"the {model.form} form cannot go past the end of its runs, at t = {when}"
     return ""
 
 
-def _from_reserve(model: "Model", query: Query, limit: str) -> Prediction:
-    if not model.reserve:
+def _from_fallback(model: TrainedModel, query: Query, limit: str) -> Prediction:
+    if not model.fallback:
         raise SweromError(f"{limit}. Fit a model with `form=continuous` or `form=discrete`.")
-    warn(f"{limit}, so the {model.reserve.form} model that came second answers.")
-    answer = prediction(model.reserve, query)
-    if not query.reduced:
+    warn(f"{limit}, so the {model.fallback.form} model that came second answers.")
+    answer = prediction(model.fallback, query)
+    if not query.view.reduced:
         return answer
-    turn = np.inner(model.reserve.space.modes, model.space.modes)  # type: ignore[arg-type]
-    layout = reduced_layout(model.space)  # so that `decode` takes it
-    return replace(answer, layout=layout, decode=lambda z, out: np.matmul(z, turn, out))
+    convert = model.space.converter(model.fallback.space)  # so that `decode` takes the result
+
+    def decode(coordinates: Matrix, out: Matrix) -> None:
+        out[:] = convert(coordinates)
+
+    return replace(answer, layout=reduced_layout(model.space), decode=decode)
 
 
-def _warn_of_several_starts(model: "Model") -> None:
+def _warn_of_several_starts(model: TrainedModel) -> None:
     if not model.starts.follow_from_parameters:
         warn(
             "the training runs have several starts at the same parameters, so that of a new run is"
@@ -189,7 +189,7 @@ def _warn_of_several_starts(model: "Model") -> None:
         )
 
 
-def _warn_if_few_runs_last(model: "Model", lead: float, trained: bool) -> None:
+def _warn_if_few_runs_last(model: TrainedModel, lead: float, trained: bool) -> None:
     """A form without dynamics knows a time only from the runs that reach it."""
     clocks = [record.times for record in model.records]
     if not trained and not model.dynamics.continues and outlasts_most(lead, clocks):

@@ -1,15 +1,16 @@
 """The times that a query asks for."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from swerom import limits
 from swerom.arrays import Vector
-from swerom.data.cadence import Cadence
+from swerom.data.cadence import SAME_TIME, Cadence
 from swerom.data.calendars import reckoning
 from swerom.data.times import parse_time, time_text, unit_of
 from swerom.exceptions import SweromError
+
+AT_START = 1e-9  # of a step: a time that is given this close to the start is the start
 
 
 def shifted(times: Vector, origin: float, cadence: Cadence) -> Vector:
@@ -19,7 +20,7 @@ def shifted(times: Vector, origin: float, cadence: Cadence) -> Vector:
     return np.r_[origin, cadence.later(times, origin, len(times) - 1)]
 
 
-def up_to(times: Vector, until: Any, cadence: Cadence) -> Vector:
+def up_to(times: Vector, until: object, cadence: Cadence) -> Vector:
     """These times up to `until`, continued at their usual step."""
     end, step = parse_time(until, cadence.attrs), cadence.step
     if not times[0] <= end <= times[0] + step * limits.SNAPSHOTS:
@@ -28,17 +29,17 @@ def up_to(times: Vector, until: Any, cadence: Cadence) -> Vector:
             f" and within the limit of {limits.SNAPSHOTS:,} steps of {step:g}."
         )
     times = np.r_[times, cadence.after(times, end)]
-    return np.r_[times[times < end - 1e-3 * step], end]
+    return np.r_[times[times < end - SAME_TIME * step], end]
 
 
-def listed(given: Any, start: float, cadence: Cadence) -> Vector:
+def listed(given: ArrayLike, start: float, cadence: Cadence) -> Vector:
     """Times that the user names. A run reaches them from its start."""
     values = np.atleast_1d(given)
     if values.ndim > 1 or not 0 < values.size <= limits.SNAPSHOTS:
         raise SweromError(f"`times` needs a list of 1 to {limits.SNAPSHOTS:,} times.")
     if values.dtype.kind not in "iuf":
         values = np.array([parse_time(value, cadence.attrs) for value in values])
-    times = np.where(np.abs(values - start) <= 1e-9 * cadence.step, start, values).astype(float)
+    times = np.where(np.abs(values - start) <= AT_START * cadence.step, start, values).astype(float)
     if not (np.diff(times) > 0).all():
         raise SweromError("`times` must increase.")
     if not start <= times[0] <= times[-1] <= start + cadence.step * limits.SNAPSHOTS:
@@ -49,7 +50,7 @@ def listed(given: Any, start: float, cadence: Cadence) -> Vector:
     return times
 
 
-def future(times: Vector, until: Any, cadence: Cadence) -> Vector:
+def future(times: Vector, until: object, cadence: Cadence) -> Vector:
     """The times that continue these, up to `until`. There must be one."""
     attrs, step = cadence.attrs, cadence.step
     end, last = parse_time(until, attrs), time_text(times[-1], attrs)

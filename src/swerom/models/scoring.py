@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import TINY, Matrix, Vector
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, misfit
 from swerom.data.trajectory import Trajectory
 from swerom.forms.dynamics import beginning, ending
-from swerom.models.model import Model
+from swerom.models.model import TrainedModel
 from swerom.reduction.projection import relative_error
 
 
@@ -30,13 +30,13 @@ class Squares(NamedTuple):
         parts |= {"training": (self.misfit, trained)}
         parts |= {} if trained.all() else {"forecast": (self.misfit, ~trained)}
         return {
-            f"{name}_error{suffix}": relative_error(squares[part], norms[part] + 1e-300)
+            f"{name}_error{suffix}": relative_error(squares[part], norms[part] + TINY)
             for name, (squares, part) in parts.items()
             for suffix, norms in (("", self.norm), ("_of_variation", self.variation))
         }
 
 
-def score(model: Model, trajectories: Sequence[Trajectory]) -> Squares:
+def score(model: TrainedModel, trajectories: Sequence[Trajectory]) -> Squares:
     """Each trajectory is one that the model was trained on, and may go on past that."""
     rows, space = [], model.space
     for trajectory, record in zip(trajectories, model.records, strict=True):
@@ -53,7 +53,7 @@ def score(model: Model, trajectories: Sequence[Trajectory]) -> Squares:
     return Squares(*np.hstack(rows))
 
 
-def along(model: Model, run: Run, trained: int) -> Iterator[Matrix]:
+def along(model: TrainedModel, run: Run, trained: int) -> Iterator[Matrix]:
     """The model's states at the run's times, as `predict` gives them."""
     dynamics = model.dynamics
     restart = len(run.times) if model.records[0].end is None else trained

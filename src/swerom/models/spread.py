@@ -1,21 +1,47 @@
 """A model's error by lead and by point, from its forecasts of data that it had not seen."""
 
+import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.optimize
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import TINY, Matrix, Vector
 from swerom.data.scaling import Scaling
 from swerom.data.trajectory import Trajectory
-from swerom.models.parts import Spread
 from swerom.reduction.projection import relative_error
 
 # A model was chosen on the forecasts that measure it, and a later one covers newer ground. So its
 # error grows faster than was measured. What is there from the start is noise, and does not.
-FLATTERY = 1.6
+INFLATION = 1.6
+NOISE_LEADS = 0.25  # the share of the leads, from the first on, whose error counts as that noise
+STEEPEST = 2  # the highest power of the lead by which an error grows past those that were tested
 
 Forecast = tuple[Vector, Trajectory, Iterable[Matrix]]  # its leads, the truth, and its full states
+
+
+class Spread(NamedTuple):
+    """The errors that a model made on data that it had not seen."""
+
+    leads: Vector  # (L,), times since the last snapshot that a run was given
+    curves: Matrix  # (L, fields), the root mean square over a field's points, in its units
+    pattern: Vector  # (N,), how that is shared out among them. Its mean square is 1 in each field
+    variation: Vector  # (fields,), the same measure of the training data about their mean
+
+    def at(self, leads: Vector, grows: bool = True) -> Matrix:
+        """The curves at any leads. Past the last tested one, they go on as a power of the lead.
+
+        They level off where a forecast has become unrelated to the truth.
+        """
+        known = np.column_stack([np.interp(leads, self.leads, curve) for curve in self.curves.T])
+        last = self.curves[-1]
+        half = len(self.leads) // 2
+        late = self.curves[half:].mean(axis=0)
+        early = self.curves[half // 2 : half + 1].mean(axis=0)
+        power = np.clip(np.log2((late + TINY) / (early + TINY)), 0, STEEPEST if grows else 0)
+        beyond = np.maximum(1, leads / self.leads[-1])[:, None] ** power
+        return np.minimum(known * beyond, np.maximum(last, math.sqrt(2) * self.variation))
 
 
 def spread_of(
@@ -61,8 +87,8 @@ def spread_of(
         ).x
 
     curves = np.column_stack([rising(column) for column in np.vstack(squares).T])
-    noise = curves[: max(1, len(curves) // 4)].mean(axis=0)
-    curves += (FLATTERY**2 - 1) * np.maximum(0, curves - noise)
+    noise = curves[: max(1, int(NOISE_LEADS * len(curves)))].mean(axis=0)
+    curves += (INFLATION**2 - 1) * np.maximum(0, curves - noise)
     units = scaling.scale[starts]
     spread = Spread(
         rising(np.concatenate(leads)),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from swerom.arrays import Array, Indices
 from swerom.data.grids.labels import as_words, is_text
@@ -29,7 +29,7 @@ def reduced_layout(space: Space) -> Layout:
     )
 
 
-def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
+def probes(space: Space, at: Mapping[str, ArrayLike]) -> tuple[Layout, Indices]:
     """The points nearest to those asked for, along an axis `probe`, and their entries."""
     layout = space.layout
     places = _places(at)
@@ -66,7 +66,7 @@ def probes(space: Space, at: Mapping[str, Any]) -> tuple[Layout, Indices]:
     return replace(layout, fields=tuple(fields), coordinates=tuple(coordinates)), np.hstack(entries)
 
 
-def _places(at: Any) -> dict[str, Cells]:
+def _places(at: Mapping[str, ArrayLike]) -> dict[str, Cells]:
     """What is asked of each coordinate: numbers, or the names of stations and columns."""
     try:
         values = [np.atleast_1d(np.asarray(at[name], object)) for name in at]

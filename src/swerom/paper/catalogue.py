@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Flow(NamedTuple):
-    function: str  # a `shallow_water.flows.Start`
+    function: str  # a `shallow_water.flows.InitialState`
     origin: float  # of both axes
     field: str  # what its pictures show: a function of `shallow_water.diagnostics`
     geostrophic: bool = False  # it divides by sin θ, so the equator is out of bounds

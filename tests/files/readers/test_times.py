@@ -11,12 +11,12 @@ import xarray as xr
 
 import swerom
 from swerom import SweromError
+from swerom.api.queries import read_query
 from swerom.data.calendars import as_dates
 from swerom.data.times import parse_time
 from swerom.files.predictions import write_netcdf
 from swerom.files.readers.runs import open_runs
 from swerom.files.readers.start import read_history
-from swerom.models.planning import Query
 from swerom.models.prediction import prediction
 from swerom.models.result import Prediction, as_they_are
 from tests.files.readers.saving import dataset, read, table
@@ -202,7 +202,8 @@ def test_dates_as_pandas_and_xarray_hold_them():
 
 def test_an_epoch_is_respelled_but_its_numbers_stay(tmp_path):
     data = dated("Hours Since 1-1-1 00:00:0.0", times=17e6 + T)
-    write_netcdf(prediction(swerom.fit(data, form="linear"), Query()), tmp_path / "p.nc")
+    model = swerom.fit(data, form="linear")
+    write_netcdf(prediction(model, read_query(model)), tmp_path / "p.nc")
     time = xr.load_dataset(tmp_path / "p.nc", decode_times=False).time
     assert time.units == "hours since 0001-01-01 00:00:00"
     assert (time == 17e6 + T).all()

@@ -14,7 +14,9 @@ from swerom.exceptions import SweromError
 from swerom.paper.shallow_water.grid import SIDE
 
 Fields: TypeAlias = tuple[Matrix, Matrix, Matrix]
-Start: TypeAlias = Callable[..., Fields]  # after x and y, it takes the parameters that it names
+InitialState: TypeAlias = Callable[
+    ..., Fields
+]  # after x and y, it takes the parameters that it names
 
 
 def adjustment(x: Matrix, y: Matrix, amplitude: float = 1) -> Fields:
@@ -31,7 +33,9 @@ def shear(x: Matrix, y: Matrix, latitude: float, amplitude: float = 1) -> Fields
     return u, 0.5 * k * np.cos(k * x) * u, 1 + 0.2 * amplitude * np.sin(phase)
 
 
-def start_of(start: Start, axis: Vector, parameters: Mapping[str, float], bottom: Matrix) -> Array:
+def start_of(
+    start: InitialState, axis: Vector, parameters: Mapping[str, float], bottom: Matrix
+) -> Array:
     """The state [ũ, ṽ, h], (3, n, n), whose layer fills the space from bottom to surface."""
     x, y = np.meshgrid(axis, axis)
     named = list(inspect.signature(start).parameters)[2:]
@@ -46,7 +50,7 @@ def start_of(start: Start, axis: Vector, parameters: Mapping[str, float], bottom
 
 
 def initial_state(
-    start: Start, axis: Vector, parameters: Mapping[str, float], bottom: Matrix
+    start: InitialState, axis: Vector, parameters: Mapping[str, float], bottom: Matrix
 ) -> Array:
     """The same, if the full model can start from it."""
     state = start_of(start, axis, parameters, bottom)

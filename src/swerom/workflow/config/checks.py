@@ -2,23 +2,53 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from swerom import limits
+from swerom.catalogue import BASELINES, FORMS, METHODS
 from swerom.files.angles import checked_latitude
 from swerom.files.users_code import arguments_of
 from swerom.paper.catalogue import FLOWS
 from swerom.reduction.points import count_distinct
+from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.sections import FaultAt, Range, nearest
 from swerom.workflow.runs.reach import Reach
-
-if TYPE_CHECKING:
-    from swerom.workflow.config.schema import Experiment
 
 PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equations themselves
 
 
-def check_points(experiment: "Experiment") -> None:
+def checked(experiment: Experiment) -> Experiment:
+    if (
+        sum(
+            source is not None
+            for source in (experiment.flow, experiment.snapshots, experiment.solver)
+        )
+        != 1
+    ):
+        raise FaultAt("flow", f"give either a flow ({', '.join(FLOWS)}), snapshots or a solver.")
+    if taken := [
+        name for name in experiment.regularisers if name in {*METHODS, *FORMS, *BASELINES, "full"}
+    ]:
+        raise FaultAt(f"regularisers.{taken[0]}", "is one of our methods. Give yours another name.")
+    if experiment.terms and not (experiment.continuous or experiment.discrete):  # type: ignore[attr-defined]
+        raise FaultAt("terms", "belongs to a form. Add continuous: true or discrete: true.")
+    if not experiment.ranks:
+        raise FaultAt("ranks", "is required. Write 40, [20, 40], 20..65 or 20..65..5.")
+    if (fits := len(experiment.ranks) * len(experiment.methods())) > limits.FITS:
+        raise ValueError(f"{fits:,} fits are above the limit of {limits.FITS:,}. Ask for fewer.")
+    train, end = experiment.time.train, experiment.time.end
+    if train is not None and end is not None and end < train:
+        raise FaultAt("time.end", f"{end:g} lies before time.train, {train:g}. Raise it.")
+    _check_points(experiment)
+    if experiment.flow is None:
+        _check_files(experiment)
+    else:
+        _check_flow(experiment)
+    if experiment.interpolated and not experiment.varying:  # type: ignore[attr-defined]
+        raise FaultAt("interpolated", "needs runs at several values of a parameter.")
+    return experiment
+
+
+def _check_points(experiment: Experiment) -> None:
     ranged = [name for name, given in experiment.parameters.items() if isinstance(given, Range)]
     if experiment.snapshots:
         if experiment.parameters or experiment.runs:
@@ -66,7 +96,7 @@ def check_points(experiment: "Experiment") -> None:
             )
 
 
-def check_files(experiment: "Experiment") -> None:
+def _check_files(experiment: Experiment) -> None:
     for key in ("grid", "delta", "orientation", "bottom", "latitudes"):
         if key in experiment.model_fields_set and getattr(experiment, key) is not None:
             raise FaultAt(key, "belongs to a flow, and means nothing for snapshots. Remove it.")
@@ -78,7 +108,7 @@ def check_files(experiment: "Experiment") -> None:
         raise FaultAt("derivatives", "snapshot files hold no exact ones. Use spline.")
 
 
-def check_flow(experiment: "Experiment") -> None:
+def _check_flow(experiment: Experiment) -> None:
     if not experiment.points["train"] or "latitude" not in experiment.points["train"][0]:
         raise FaultAt("latitudes.train", "is required. Give one or more, such as pi/4.")
     own = (
@@ -142,7 +172,7 @@ def check_flow(experiment: "Experiment") -> None:
         )
 
 
-def doubts(experiment: "Experiment") -> list[str]:
+def doubts(experiment: Experiment) -> list[str]:
     """What is allowed, but probably not meant."""
     if experiment.solver:
         reach = experiment.solver.call(experiment.points["train"][0]).reach

@@ -8,17 +8,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from swerom import limits
 from swerom.exceptions import SweromError
+from swerom.workflow.config.experiment import Experiment, Sweep
 from swerom.workflow.config.files import original, read_yaml
-from swerom.workflow.config.schema import Config, Experiment, Sweep
+from swerom.workflow.config.schema import CheckedExperiment, Config
 from swerom.workflow.config.sections import FaultAt, nearest
 from swerom.workflow.config.values import as_list
 from swerom.workflow.fingerprint import digest
 
-Model = TypeVar("Model", bound=BaseModel)
+Checked = TypeVar("Checked")
+
+CONFIG = TypeAdapter(Config)
+EXPERIMENT: TypeAdapter[Experiment] = TypeAdapter(CheckedExperiment)
 
 
 class Variant(NamedTuple):
@@ -52,7 +56,7 @@ def load_config(
     context = {"folders": [path.parent for path in reversed(paths)]}
     given = merged["experiments"] if isinstance(merged.get("experiments"), dict) else {}
     whole = {name: _completed(each) for name, each in given.items()}
-    config = _validated(Config, merged | ({"experiments": whole} if whole else {}), context, place)
+    config = _validated(CONFIG, merged | ({"experiments": whole} if whole else {}), context, place)
     swept = {key: merged[key] for key in Sweep.model_fields if key in merged}
     chosen = as_list(config.experiment)
     if swept and not chosen:
@@ -80,7 +84,7 @@ def load_config(
             raw = functools.reduce(_with, keys.items(), given[name] | dict(top))
             same = not (keys or top)
             experiment = (
-                config.experiments[name] if same else _validated(Experiment, raw, context, place_in)
+                config.experiments[name] if same else _validated(EXPERIMENT, raw, context, place_in)
             )
             yield Variant(_variant_name(name, keys), keys, experiment)
 
@@ -163,10 +167,10 @@ def _depth(layer: Any, path: tuple[str, ...]) -> int:
 
 
 def _validated(
-    model: type[Model], given: Any, context: Any, place: Callable[[tuple[str, ...]], str]
-) -> Model:
+    schema: TypeAdapter[Checked], given: Any, context: Any, place: Callable[[tuple[str, ...]], str]
+) -> Checked:
     try:
-        return model.model_validate(given, context=context)
+        return schema.validate_python(given, context=context)
     except ValidationError as invalid:
         error = invalid.errors()[0]
     path = tuple(part for part in error["loc"] if isinstance(part, str) and "[" not in part)

@@ -16,8 +16,9 @@ from swerom.paper.replication.paper import EXPERIMENTS
 from swerom.reduction.points import count_distinct, varying
 from swerom.workflow.arguments import Code, Given, Whole
 from swerom.workflow.config import checks
+from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.loading import Variant
-from swerom.workflow.config.schema import Config, Experiment
+from swerom.workflow.config.schema import Config
 from swerom.workflow.config.sections import Reading
 from swerom.workflow.config.values import as_list
 from swerom.workflow.solver import Call

@@ -11,8 +11,8 @@ from swerom.files.angles import parse_angle
 from swerom.forms import form_class
 from swerom.paper.replication import paper
 from swerom.paper.replication.excused import TIES
+from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.plan import Choices, Plan, modes_for
-from swerom.workflow.config.schema import Experiment
 
 DERIVATIVES = ("exact", "spline", "differences", "second-order")
 FRAMES = 81  # of a film

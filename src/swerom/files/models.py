@@ -1,39 +1,31 @@
 """A model in a NetCDF file. The workflow's cached fits hold just its dynamics, in the same way."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swerom.arrays import Settings
+from swerom.arrays import Settings, Vector
 from swerom.data.conditions import Conditions
+from swerom.data.space import Space
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
-from swerom.files.netcdf import Node, create, opened, put, put_all, settings_of
-from swerom.files.readers.formats import reading
+from swerom.files.netcdf import Node, create, put, put_all
 from swerom.files.spaces import get_inputs, get_space, put_inputs, put_space
-from swerom.models import migration
-from swerom.models.parts import Expansion, Extent, Record, Spread
+from swerom.models.model import TrainedModel
+from swerom.models.parts import Expansion, Extent, Record
+from swerom.models.spread import Spread
 from swerom.reduction.dependence import Dependence
 from swerom.selection.ranking import Ranking
 
-if TYPE_CHECKING:
-    from swerom.models.model import Model
+FALLBACK = "reserve"  # the name of its group, and of its settings
 
 
-def write_model(path: str | Path, model: "Model") -> None:
+def write_model(path: str | Path, model: TrainedModel) -> None:
     with create(path, "model", _settings(model)) as file:
         _put(file, model)
 
 
-def read_model(path: str | Path, build: Callable[..., "Model"]) -> "Model":
-    with opened(path, "model") as file, reading(path):
-        if file.getncattr("format_version") < 3:
-            return build(**migration.parts(file, settings_of(file)))
-        return _get(file, settings_of(file), build)
-
-
-def _settings(model: "Model") -> Settings:
+def _settings(model: TrainedModel) -> Settings:
     extent, start = model.extent, model.exact_start
     return {
         **dynamics_settings(model.dynamics),
@@ -43,11 +35,11 @@ def _settings(model: "Model") -> Settings:
         "backtest": model.backtest and model.backtest.to_data(),
         "spreads": list(model.spreads),
         "exact_start": start and start.functions.to_data(),
-        "reserve": model.reserve and _settings(model.reserve),
+        FALLBACK: model.fallback and _settings(model.fallback),
     }
 
 
-def _put(node: Node, model: "Model") -> None:
+def _put(node: Node, model: TrainedModel) -> None:
     put_dynamics(node, model.dynamics)
     put_space(node.createGroup("space"), model.space)
     times, conditions, starts, ends = zip(*model.records, strict=True)
@@ -75,33 +67,47 @@ def _put(node: Node, model: "Model") -> None:
         put(node, "exact_start", "start_function start_entry", model.exact_start.states, about)
     if model.floor is not None:
         put(node, "floor", "entry", model.floor, "that no value goes below")
-    if model.reserve:
-        _put(node.createGroup("reserve"), model.reserve)
+    if model.fallback:
+        _put(node.createGroup(FALLBACK), model.fallback)
 
 
-def _get(node: Node, settings: Settings, build: Callable[..., "Model"]) -> "Model":
-    def stored(name: str) -> Any:
-        return node[name][...] if name in node.variables else None
-
-    space, ends, records = get_space(node["space"]), stored("end"), []
-    clocks = np.split(node["training_time"][:], np.cumsum(node["count"][:])[:-1])
-    for k, (times, start) in enumerate(zip(clocks, node["start"][...], strict=True)):
-        inputs = get_inputs(node[f"inputs {k}"]) if f"inputs {k}" in node.groups else {}
-        conditions = Conditions(dict(settings["parameters"][k]), inputs, space.periods)
-        records.append(Record(times, conditions, start, None if ends is None else ends[k]))
-    extent, start = settings["extent"], settings["exact_start"]
-    return build(
+def get_model(node: Node, settings: Settings) -> TrainedModel:
+    space = get_space(node["space"])
+    extent = None
+    if settings["extent"]:
+        centre, radius, outside = settings["extent"]
+        extent = Extent(np.array(centre), radius, outside)
+    exact_start = None
+    if settings["exact_start"]:
+        functions = Dependence.from_data(settings["exact_start"])
+        exact_start = Expansion(functions, node["exact_start"][...])
+    spreads = {
+        criterion: Spread._make(node[criterion][part][...] for part in Spread._fields)
+        for criterion in settings["spreads"]
+    }
+    return TrainedModel(
         space=space,
         dynamics=get_dynamics(node, settings),
-        records=tuple(records),
+        records=tuple(_records(node, settings, space)),
         summary=settings["summary"],
-        extent=extent and Extent(np.array(extent[0]), *extent[1:]),
+        extent=extent,
         backtest=settings["backtest"] and Ranking.from_data(settings["backtest"]),
-        spreads={
-            name: Spread._make(node[name][part][...] for part in Spread._fields)
-            for name in settings["spreads"]
-        },
-        exact_start=start and Expansion(Dependence.from_data(start), stored("exact_start")),
-        floor=stored("floor"),
-        reserve=settings["reserve"] and _get(node["reserve"], settings["reserve"], build),
+        spreads=spreads,
+        exact_start=exact_start,
+        floor=node["floor"][...] if "floor" in node.variables else None,
+        fallback=settings[FALLBACK] and get_model(node[FALLBACK], settings[FALLBACK]),
     )
+
+
+def clocks_in(node: Node) -> list[Vector]:
+    """The times of each training run."""
+    return np.split(node["training_time"][:], np.cumsum(node["count"][:])[:-1])
+
+
+def _records(node: Node, settings: Settings, space: Space) -> Iterator[Record]:
+    starts = node["start"][...]
+    ends = node["end"][...] if "end" in node.variables else [None] * len(starts)
+    for k, times in enumerate(clocks_in(node)):
+        inputs = get_inputs(node[f"inputs {k}"]) if f"inputs {k}" in node.groups else {}
+        conditions = Conditions(dict(settings["parameters"][k]), inputs, space.periods)
+        yield Record(times, conditions, starts[k], ends[k])

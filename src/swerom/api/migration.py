@@ -1,10 +1,11 @@
-"""Model files of format versions 1 and 2, as the parts of a present model.
+"""Model files of format versions 1 and 2, as a present model.
 
 They had at most one parameter, which had no name, and the basis as one matrix. Version 1 had only
 the quadratic form.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,47 +16,51 @@ from swerom.data.scaling import Scaling
 from swerom.data.space import Space
 from swerom.exceptions import SweromError
 from swerom.files.dynamics import get_dynamics
-from swerom.files.netcdf import Node
+from swerom.files.models import clocks_in
+from swerom.files.netcdf import Node, settings_of
 from swerom.files.snapshots import get_snapshots
 from swerom.forms.baselines import Constant
 from swerom.forms.dynamics import Dynamics, Past
-from swerom.models.flows import exact_start
+from swerom.models.model import TrainedModel
 from swerom.models.parts import Extent, Record
 from swerom.paper.catalogue import FLOWS
 from swerom.paper.shallow_water.dependence import flow_dependence
+from swerom.paper.shallow_water.starts import exact_start
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import ONE, Dependence, polynomial
 from swerom.reduction.tabulation import Table
 from swerom.selection.ranking import Ranking
 
+OUTSIDE = 0.05  # of the radius. Twice that, which those releases allowed, makes a start foreign
 
-def parts(file: Node, given: Settings) -> dict[str, Any]:
-    settings: Settings = {"form": "quadratic", "backtest": None, **given}
+
+def migrated(file: Node) -> TrainedModel:
+    settings: Settings = {"form": "quadratic", "backtest": None, **settings_of(file)}
     if (flow := settings["flow"]) not in (None, *FLOWS):
         raise SweromError(f"needs the flow {flow!r}, which is unknown here.")
-    name = "latitude" if flow or settings["dependence"]["kind"] == "latitude" else "parameter"
-    space, starts = _space(file), file["start"][:]
+    is_latitude = flow or settings["dependence"]["kind"] == "latitude"
+    records = tuple(_records(file, "latitude" if is_latitude else "parameter"))
+    space = _space(file)
     dynamics = _dynamics(file, settings, space)
-    clocks = np.split(file["training_time"][:], np.cumsum(file["count"][:])[:-1])
-    records = tuple(
-        Record(
-            times,
-            Conditions({} if math.isnan(value) else {name: value}),
-            starts[k].reshape(-1, starts.shape[-1]),
-            file["end"][k] if "end" in file.variables else None,
-        )
-        for k, (times, value) in enumerate(zip(clocks, file["parameter"][:].tolist(), strict=True))
-    )
     point = records[0].conditions.parameters
-    return {
-        "space": space,
-        "dynamics": dynamics,
-        "records": records,
-        "summary": settings["summary"],
-        "extent": _extent(dynamics, records) if space.rank else None,
-        "backtest": settings["backtest"] and Ranking.from_data(settings["backtest"]),
-        "exact_start": flow and exact_start(flow, point, ["latitude"], file["bottom"][:], space),
-    }
+    return TrainedModel(
+        space=space,
+        dynamics=dynamics,
+        records=records,
+        summary=settings["summary"],
+        extent=_extent(dynamics, records) if space.rank else None,
+        backtest=settings["backtest"] and Ranking.from_data(settings["backtest"]),
+        exact_start=flow and exact_start(flow, point, ["latitude"], file["bottom"][:], space),
+    )
+
+
+def _records(file: Node, parameter: str) -> Iterator[Record]:
+    starts = file["start"][:]
+    values = file["parameter"][:].tolist()
+    for k, (times, value) in enumerate(zip(clocks_in(file), values, strict=True)):
+        conditions = Conditions({} if math.isnan(value) else {parameter: value})
+        end = file["end"][k] if "end" in file.variables else None
+        yield Record(times, conditions, starts[k].reshape(-1, starts.shape[-1]), end)
 
 
 def _space(file: Node) -> Space:
@@ -83,7 +88,12 @@ def _dynamics(file: Node, settings: Settings, space: Space) -> Dynamics:
 
 
 def _dependence(
-    kind: str, constant: bool, bottom: bool, span: Any, degree: int, pieces: Any
+    kind: str,
+    constant: bool,
+    bottom: bool,
+    span: Sequence[float],
+    degree: int,
+    pieces: Sequence[Any],
 ) -> Dependence:
     if kind == "latitude":
         return flow_dependence(["latitude"], bottom, constant)
@@ -108,4 +118,4 @@ def _extent(dynamics: Dynamics, records: tuple[Record, ...]) -> Extent:
         for states in dynamics.run(Past(times[: len(start)], start), times, conditions)
     ]
     centre, radius, *_ = Ball.around(runs)
-    return Extent(centre, radius, outside=0.05 * radius)  # those releases allowed a tenth
+    return Extent(centre, radius, outside=OUTSIDE * radius)

@@ -1,0 +1,198 @@
+"""The keys of one experiment. `checks.py` has what they must satisfy together."""
+
+import json
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, create_model, model_validator
+
+from swerom import limits
+from swerom.catalogue import REGULARISERS, SWEPT_FORMS
+from swerom.labels import symbol_of
+from swerom.paper.catalogue import FLOWS, Flow
+from swerom.reduction.points import varying
+from swerom.workflow.config import values
+from swerom.workflow.config.points import halton
+from swerom.workflow.config.sections import (
+    Bottom,
+    Latitudes,
+    OwnRegulariser,
+    Range,
+    Reading,
+    Runs,
+    Section,
+    SnapshotFiles,
+    Solver,
+    Time,
+)
+
+
+def _range_or_number(given: Any) -> Any:
+    if isinstance(given, list):
+        raise ValueError(
+            "is a number, or a range such as {from: 0, to: 1}. List points under runs."
+        )
+    return Range.model_validate(given) if isinstance(given, dict) else values.number(given)
+
+
+if TYPE_CHECKING:
+    Methods = Section
+else:
+    Methods = create_model(
+        "Methods",
+        __base__=Section,
+        **{
+            name: (
+                values.strengths(r.relative),
+                Field(default=(), description=f"{symbol_of(name)}, or auto."),
+            )
+            for name, r in REGULARISERS.items()
+        },
+        **{
+            name: (bool, Field(default=False, description=f"Fit the {name} form too."))
+            for name in SWEPT_FORMS
+        },
+    )
+
+
+class Sweep(Methods):
+    """The keys of an experiment that also work at the top level, and so after --config."""
+
+    ranks: values.Ranks = Field(default=(), description="40, [20, 40], 20..65 or 20..65..5.")
+    pod: bool = Field(default=False, description="Run intrusive POD.")
+    derivatives: Annotated[Literal["exact", "spline", "differences"], values.Lower] | None = Field(
+        default=None, description="By default exact for a flow, and spline for snapshot files."
+    )
+    stride: int = Field(default=1, ge=1, description="Regress on every stride-th snapshot.")
+    terms: values.Terms | None = Field(
+        default=None, description="Of the continuous and discrete forms."
+    )
+    bounded: bool = Field(default=False, description="Keep each reduced model from blowing up.")
+    tolerance: values.Share = Field(default=0.01, description="How far verify lets a number move.")
+    style: values.Style | None = Field(
+        default=None, description="A Matplotlib style, by name or file."
+    )
+    figure_size: values.Size | None = Field(
+        default=None, description="Width and height, in inches."
+    )
+
+
+class Experiment(Sweep):
+    flow: values.FlowName | None = Field(
+        default=None, description=f"{', '.join(FLOWS)} or file.py:function."
+    )
+    snapshots: SnapshotFiles | None = Field(
+        default=None, description="Your own files, in place of a flow."
+    )
+    solver: Solver | None = Field(default=None, description="Or a command that makes them.")
+    grid: int = Field(default=100, ge=4, le=limits.GRID, description="Points along each side.")
+    delta: float = Field(default=0.145, ge=0, description="δ; 0 gives the traditional equations.")
+    orientation: values.Orientation = Field(
+        default=0.0, description="φ, between the x axis and east."
+    )
+    bottom: Bottom | None = None
+    latitudes: Latitudes | None = None
+    parameters: dict[
+        values.Identifier, Annotated[Range | float, BeforeValidator(_range_or_number)]
+    ] = Field(default={}, description="A range, or a fixed value, for each.")
+    runs: Runs | None = Field(default=None, description="The points at which to run.")
+    time: Time = Time()
+    regularisers: dict[values.Identifier, OwnRegulariser] = Field(
+        default={}, description="Your own."
+    )
+    vary: dict[str, Any] = Field(
+        default={}, description="A list of values for any keys, as time.train."
+    )
+    reference: str | None = Field(default=None, description="The CSV file of freeze and verify.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthands(cls, given: Any) -> Any:
+        for key, main in (("snapshots", "files"), ("bottom", "file"), ("solver", "command")):
+            if isinstance(given, dict) and isinstance(given.get(key), str | list):
+                given = given | {key: {main: given[key]}}
+        for section in ("snapshots", "solver"):
+            if isinstance(given, dict) and isinstance(given.get(section), dict):
+                moved = {
+                    key: given[key] for key in ("inputs", "periods", "weights") if key in given
+                }
+                given = {k: v for k, v in given.items() if k not in moved} | {
+                    section: given[section] | moved
+                }
+        return given
+
+    def methods(self) -> list[tuple[str, float | str]]:
+        """Each method with each of its values."""
+        given = {name: getattr(self, name) for name in REGULARISERS}
+        given |= {name: own.strengths for name, own in self.regularisers.items()}
+        regularised = [(name, value) for name, each in given.items() for value in each]
+        forms = [(name, "none") for name in SWEPT_FORMS if getattr(self, name)]
+        return [*([("pod", "none")] if self.pod else []), *regularised, *forms]
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.snapshots or self.solver
+
+    @property
+    def start(self) -> Flow:
+        """A user's flow lies on [−5, 5)²."""
+        return FLOWS.get(str(self.flow)) or Flow(str(self.flow), -5.0, "height")
+
+    @cached_property
+    def points(self) -> dict[str, list[dict[str, float]]]:
+        """The parameters of the runs that train, and of those that test."""
+        if files := self.snapshots:
+            name = "latitude" if files.coefficients == "latitude" else "parameter"
+            both = {"train": files.parameters, "test": files.test_parameters}
+            return {w: [{n or name: x for n, x in p.items()} for p in ps] for w, ps in both.items()}
+        fixed = {name: given for name, given in self.parameters.items() if isinstance(given, float)}
+        if self.latitudes and not self.runs:
+            both = {"train": self.latitudes.train, "test": self.latitudes.test}  # type: ignore[dict-item]
+            return {w: [{"latitude": x, **fixed} for x in xs] for w, xs in both.items()}  # type: ignore[dict-item]
+        fixed |= {"latitude": self.latitudes.train[0]} if self.latitudes else {}
+        if not self.runs:
+            return {"train": [fixed], "test": []}
+        ranged, found = [name for name in self.parameters if name not in fixed], {}
+        for window, given in (("train", self.runs.train), ("test", self.runs.test)):
+            if isinstance(given, int):
+                given = tuple(halton(self.parameters, given, f"{window} {self.runs.seed}"))
+            lone = ranged[0] if len(ranged) == 1 else ""
+            named = (fixed | {name or lone: x for name, x in point.items()} for point in given)
+            found[window] = [dict(sorted(point.items())) for point in named]
+        return found
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """The parameters that differ between the training runs."""
+        return varying(self.points["train"])
+
+    def settings(self) -> dict[str, Any]:
+        """For the record. A file is named without its folder, which is no part of a result."""
+        unused = (
+            {"snapshots", "solver"}
+            if self.flow
+            else {"flow", "grid", "delta", "orientation", "latitudes"}
+        )
+        unused |= {"reference", "tolerance", "style", "figure_size", "vary"}
+        settings = self.model_dump(exclude=unused, warnings=False, by_alias=True)
+        sections = [settings, *settings["regularisers"].values()]
+        sections += filter(None, map(settings.get, ("snapshots", "solver", "bottom")))
+        for section in sections:
+            section.pop("folder", None)
+            for key in section.keys() & {"file", "time_file", "files", "test_files", "shared"}:
+                section[key] = [Path(path).name for path in values.as_paths(section[key])]
+            named = {"flow", "function", "reader", "inputs", "test_inputs", "weights"}
+            for key in section.keys() & named:
+                section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))
+        if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:
+            for key in ("parameters", "test_parameters"):
+                settings["snapshots"][key] = [point[""] for point in settings["snapshots"][key]]
+        if self.flow:
+            settings["time"]["end"] = self.time.end or self.time.train
+        return settings | {"derivatives": self.estimator}
+
+    @property
+    def estimator(self) -> str:
+        return self.derivatives or ("exact" if self.flow else "spline")
