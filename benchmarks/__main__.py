@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks import workflow
 from benchmarks.records import Record, tables
 from swerom.bundle import BENCHMARKS, ROOT
-from swerom.workflow.fingerprint import version
+from swerom.workflow.source_code import version
 
 PAGE = ROOT / "docs" / "performance.md"
 

@@ -1,5 +1,6 @@
 """What a change reruns. Each count is exact, so it also says what did not run."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -62,6 +63,13 @@ experiment: small
         assert ("with uncommitted edits" in page) == edited
 
 
+def test_comments_docstrings_and_formatting_rerun_nothing(project):
+    for path in (*project.root.glob("src/**/*.py"), *project.root.glob("scripts/*.py")):
+        reformatted = ast.unparse(ast.parse(path.read_text()))
+        path.write_text(f'# A comment.\n"""A docstring."""\n{reformatted}')
+    assert project.run("all", *SWEEP).ran == {}
+
+
 def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(finished, project):
     assert project.sweep("ranks=4,6,100").ran == {"fit": 1, "run": 1, **TABLE_AND_PLOTS}
     ran = project.sweep("tikhonov=1e-2,1.04e-2", "tqr=auto").ran
@@ -119,6 +127,7 @@ def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
     ("module", "old", "new", "expected"),
     [
         ("plots/style.py", "#0072B2", "#000080", PLOTS),
+        ("labels.py", '"Tikhonov"', '"Ridge"', PLOTS),
         (
             "plots/__init__.py",
             '"""\n',

@@ -9,7 +9,8 @@ from pathlib import Path
 from swerom.exceptions import SweromError
 from swerom.files.readers.listing import files_of, matches_of
 from swerom.files.users_code import is_users
-from swerom.workflow.fingerprint import changed, code_digest, dependencies, file_digest, source
+from swerom.workflow.fingerprint import changed, file_digest
+from swerom.workflow.source_code import code_digest, dependencies, source
 
 
 @dataclass(frozen=True)

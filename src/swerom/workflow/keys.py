@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 from swerom.bundle import ROOT
 from swerom.exceptions import SweromError
 from swerom.workflow.arguments import Code, Given
-from swerom.workflow.fingerprint import code_digest, dependencies, digest, file_digest
+from swerom.workflow.fingerprint import digest, file_digest
 from swerom.workflow.runs.reach import Reach
+from swerom.workflow.source_code import code_digest, dependencies
 
 KEY = "[0-9a-f]{12}"
 CACHED = re.compile(rf".*-({KEY})\.nc")
