@@ -23,10 +23,11 @@ from swerom.paper.shallow_water.equations import Physics, expand, flat_tendency
 from swerom.reduction import taylor
 from swerom.reduction.basis import PANEL, pod_basis
 from swerom.reduction.integration import Scales, integrate
+from swerom.reduction.monomials import Operands, at
 from swerom.reduction.pivoted import tqr
 from swerom.reduction.regression import Regression
 from swerom.reduction.spectral import tikhonov
-from swerom.reduction.terms import TERMS, Operands, at
+from swerom.reduction.terms import TERMS
 
 TIMES = np.linspace(0, 80, 801)
 TOLERANCES = [10 ** (-k / 2) for k in range(26, 11, -1)]  # for a baseline, tightest first

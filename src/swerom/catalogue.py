@@ -4,11 +4,8 @@ Code is named, not imported: planning a run needs no numerics, and a job's resul
 the code that it is given.
 """
 
-import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
-
-from swerom.exceptions import SweromError
+from typing import NamedTuple, TypeAlias
 
 
 class Regulariser(NamedTuple):
@@ -50,15 +47,3 @@ SWEPT_FORMS = [name for name in FORMS if name != PAPERS_FORM]
 METHODS = ["projection", "pod", *REGULARISERS, *SWEPT_FORMS]  # the rows that a sweep can have
 AUTO = ["trend", "discrete", "continuous", "interpolated", "local"]  # the costly one last
 FORM_CHOICES = [*FORMS, "auto"]
-
-TERM_NAMES = ("constant", "linear", "quadratic", "cubic", "input", "input_state")
-
-
-def term_names(given: Any) -> tuple[str, ...]:
-    """In their usual order, from a list or from names separated by commas."""
-    items = given.split(",") if isinstance(given, str) else list(given)
-    product = r"(input\W*[_x×*]?\W*state|state\W*[_x×*]?\W*input|bilinear)$"
-    names = [re.sub(product, "input_state", str(item).strip().lower()) for item in items]
-    if wrong := [name for name in names or [""] if name not in TERM_NAMES]:
-        raise SweromError(f"`terms` must be some of {', '.join(TERM_NAMES)}, not {wrong[0]!r}.")
-    return tuple(name for name in TERM_NAMES if name in names)

@@ -15,8 +15,9 @@ from swerom.reduction import derivatives, integration
 from swerom.reduction.ball import Ball
 from swerom.reduction.galerkin import project_equations
 from swerom.reduction.integration import Scales
+from swerom.reduction.monomials import Operands, as_tensor, at, column_count, truncated
 from swerom.reduction.recurrence import Directions, continued
-from swerom.reduction.terms import TERMS, Operands, as_tensor, at, truncated
+from swerom.reduction.terms import TERMS
 from tests.samples import distance
 
 
@@ -32,7 +33,10 @@ def integrate(matrix, start, times, scales):
 
 def random_matrices(random, terms, rank, inputs, size):
     operands = Operands.of(np.zeros((0, rank)), np.zeros((0, inputs)))
-    return {name: size * random.normal(size=(rank, TERMS[name].width(operands))) for name in terms}
+    return {
+        name: size * random.normal(size=(rank, column_count(TERMS[name], operands)))
+        for name in terms
+    }
 
 
 @pytest.mark.parametrize("varying", [["latitude"], ["latitude", "delta", "orientation"]])
@@ -63,7 +67,7 @@ def test_a_driven_cubic_run_is_that_of_solve_ivp(seed, rank, unit):
     random = np.random.default_rng(seed)
     m = random_matrices(random, TERMS, rank, 2, 0.02)
     m["linear"] += (spin := random.normal(size=(rank, rank))) - spin.T - 0.5 * np.eye(rank)
-    square, cube = as_tensor(m["quadratic"], rank, 2), as_tensor(m["cubic"], rank, 3)
+    square, cube = as_tensor(m["quadratic"], 2), as_tensor(m["cubic"], 3)
 
     def forcing(times):
         return np.c_[np.sin(times), np.cos(times / 2)]

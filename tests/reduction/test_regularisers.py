@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from benchmarks import plain
 from swerom.reduction import pivoted
 from swerom.reduction.least_squares import l_curve_point
+from swerom.reduction.monomials import Operands, as_tensor, at
 from swerom.reduction.regression import Regression
 from swerom.reduction.spectral import tikhonov, tsvd
-from swerom.reduction.terms import TERMS, Operands, as_tensor, at
+from swerom.reduction.terms import TERMS
 from tests.samples import distance
 
 PAPER = ("constant", "linear", "quadratic")
@@ -128,7 +129,7 @@ def test_known_operators_are_recovered_from_exact_data(regulariser, value):
     )
     unseen = dict.fromkeys(TERMS, np.array([1, 0.7]))
     ours = at(problem.operators(next(regulariser(problem, [value]))), unseen)
-    ours |= {name: as_tensor(ours[name], 3, TERMS[name].degree) for name in ("quadratic", "cubic")}
+    ours |= {name: as_tensor(ours[name], TERMS[name].degree) for name in ("quadratic", "cubic")}
     ours |= {
         "constant": ours["constant"][:, 0],
         "input_state": ours["input_state"].reshape(3, 2, 3),

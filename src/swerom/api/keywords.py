@@ -12,7 +12,7 @@ import numpy as np
 
 from swerom import limits
 from swerom.api.parameters import Parameters
-from swerom.catalogue import AUTO, FORM_CHOICES, REGULARISERS, term_names
+from swerom.catalogue import AUTO, FORM_CHOICES, REGULARISERS
 from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.peers import Usual, compared
@@ -33,7 +33,7 @@ from swerom.forms.regularisation import Regularisation
 from swerom.reduction.coefficients import dependence_of
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.points import varying
-from swerom.reduction.terms import survives_a_shift
+from swerom.reduction.terms import survives_a_shift, term_names
 
 KINDS: dict[str, tuple[Any, str]] = {
     "form": (Iterable, "a name or a list of names"),

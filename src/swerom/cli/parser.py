@@ -6,7 +6,8 @@ import importlib.metadata
 import re
 from pathlib import Path
 
-from swerom.catalogue import FORM_CHOICES, REGULARISERS, TERM_NAMES
+from swerom.catalogue import FORM_CHOICES, REGULARISERS
+from swerom.reduction.terms import TERMS
 
 
 def parser_of_commands() -> argparse.ArgumentParser:
@@ -84,7 +85,7 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add("--every", type=int, default=1, metavar="N", help="only every N-th snapshot")
     add("--rank", type=int, metavar="R", help="the number of modes")
     add("--tolerance", type=float, metavar="E", help="the projection error that sets the rank")
-    several("--terms", metavar="TERM", help=f"some of {', '.join(TERM_NAMES)}")
+    several("--terms", metavar="TERM", help=f"some of {', '.join(TERMS)}")
     about = "a value per file; or NAME=VALUE,VALUE… for each parameter; or a table, FILE[:NAME,…]"
     several("--parameter", dest="parameters", metavar="VALUE", help=about)
     about = "what drives the system: a variable, a file, or NAME=FILE"

@@ -18,9 +18,10 @@ from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
+from swerom.reduction.monomials import Operands, Operators, at, column_count, truncated
 from swerom.reduction.points import Point
 from swerom.reduction.regression import Regression
-from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, truncated
+from swerom.reduction.terms import TERMS, has_nonlinear
 
 FIRST_RANKS = 12  # higher ones are tried only while they gain
 # Unknowns of one equation, past which a candidate that nobody asked for is too slow to try.
@@ -107,7 +108,7 @@ class Continuous(Polynomial):
             np.zeros((0, choice["rank"])), np.zeros((0, runs[0].conditions.width))
         )
         functions = self.dependence_of(choice, runs)(runs[0].conditions.parameters)
-        return sum(TERMS[t].width(operands) * len(functions[t]) for t in choice["terms"])
+        return sum(column_count(TERMS[t], operands) * len(functions[t]) for t in choice["terms"])
 
     def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
         return super().complexity_penalty(choice, runs) + penalties.of_flexibility(runs)

@@ -18,11 +18,12 @@ from swerom.forms.form import Candidates, Choice, PassedOver, SettingValue, seco
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.monomials import Operands, Operators, at, column_count
 from swerom.reduction.points import Point
 from swerom.reduction.recurrence import Directions, continued, delayed
 from swerom.reduction.regression import Regression
 from swerom.reduction.sampling import resampled
-from swerom.reduction.terms import TERMS, Operands, Operators, at, has_nonlinear, survives_a_shift
+from swerom.reduction.terms import TERMS, has_nonlinear, survives_a_shift
 
 DELAYS = (1, 2, 4, 8, 16, 32, 64, 128)
 MOST_DRIVEN_DELAYS = 32  # a run under new inputs needs so many snapshots to start from
@@ -225,7 +226,9 @@ class Discrete(Polynomial):
         delays, inputs = choice["delays"], runs[0].conditions.width
         sizes = delays * choice["rank"], choice["directions"], (delays + 1) * inputs, inputs
         operands = Operands._make(np.zeros((0, size)) for size in sizes)
-        return sum(TERMS[name].width(operands) for name in choice["terms"] if name != "constant")
+        return sum(
+            column_count(TERMS[name], operands) for name in choice["terms"] if name != "constant"
+        )
 
     def _evened(self, run: Run) -> tuple[Matrix, Matrix]:
         """The states and the inputs at every step, counted back from the last."""

@@ -3,7 +3,8 @@
 import numpy as np
 
 from swerom.arrays import Variable, Variables
-from swerom.reduction.terms import TERMS, Operators, monomial_factors
+from swerom.reduction.monomials import Operators, monomial_factors
+from swerom.reduction.terms import TERMS
 
 DIMENSIONS = {
     "constant": "gamma mode",

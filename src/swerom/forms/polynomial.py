@@ -17,17 +17,10 @@ from swerom.forms.operators import operators_in
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.least_squares import Dense, l_curve_point
+from swerom.reduction.monomials import Operators, as_tensor, at
 from swerom.reduction.points import Point
 from swerom.reduction.regression import Regression
-from swerom.reduction.terms import (
-    TERMS,
-    Operators,
-    as_tensor,
-    at,
-    has_input,
-    has_nonlinear,
-    in_order,
-)
+from swerom.reduction.terms import TERMS, has_input, has_nonlinear, in_order
 
 NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any run
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
@@ -174,9 +167,12 @@ class FittedPolynomial(Dynamics):
                 found[name] = Variable(("mode", "inputs", f"{axis}_1"), by_input)
             elif term.operand == "leading":
                 dims = (f"{axis}_{k + 1}" for k in range(term.degree))
-                found[name] = Variable(("mode", *dims), as_tensor(matrix, leading, term.degree))
+                found[name] = Variable(("mode", *dims), as_tensor(matrix, term.degree))
+            elif term.operand == "present":
+                dims = (f"inputs_{k + 1}" for k in range(term.degree))
+                found[name] = Variable(("mode", *dims), as_tensor(matrix, term.degree))
             elif term.degree:
-                columns = "inputs" if term.operand == "input" else "mode_1"
+                columns = "inputs" if term.is_of_input else "mode_1"
                 found[name] = Variable(("mode", columns), matrix)
             else:
                 found[name] = Variable(("mode",), matrix[:, 0])

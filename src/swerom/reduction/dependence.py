@@ -10,9 +10,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from swerom.arrays import Vector
+from swerom.reduction.monomials import Coefficients
 from swerom.reduction.points import Point, varying
 from swerom.reduction.tabulation import Table, centred
-from swerom.reduction.terms import TERMS, Coefficients
+from swerom.reduction.terms import TERMS
 
 
 class Factor(NamedTuple):

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from swerom.arrays import BLOCK_VALUES, Matrix, Vector, next_rows, slabs
+from swerom.reduction.monomials import Coefficients, Operators, monomial_factors
 from swerom.reduction.points import Point
-from swerom.reduction.terms import Coefficients, Operators, monomial_factors
 
 
 def project_equations(

@@ -8,8 +8,8 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.reduction import runge_kutta, taylor
 from swerom.reduction.ball import Ball
+from swerom.reduction.monomials import Matrices
 from swerom.reduction.projection import relative_error
-from swerom.reduction.terms import Matrices
 
 TOLERANCE = 1e-11  # per step, relative to the size of the state
 MARGIN = 1e-5  # no model beats the projection error, so a step need only reach this share of it

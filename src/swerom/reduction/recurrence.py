@@ -13,8 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from swerom.arrays import Indices, Matrix, Vector
 from swerom.reduction.ball import Ball, confine
 from swerom.reduction.compiled import kernel
+from swerom.reduction.monomials import FACTORS, Matrices, Operands, term_factors
 from swerom.reduction.runge_kutta import UNSIGNED, multiply
-from swerom.reduction.terms import TERMS, Matrices, Operands
+from swerom.reduction.terms import TERMS
 
 BLOW_UP = 1e100  # for ‖z‖². A linear model may grow, but must not overflow
 
@@ -70,7 +71,10 @@ def continued(
     parts = np.ones(len(known)), known @ of_inputs.T - directions.offset, inputs[delays - 1 : -1]
 
     names = [name for name in matrices if not TERMS[name].is_linear]
-    factors = [np.zeros((3, 0)), *(TERMS[name].factors(count, inputs.shape[1]) for name in names)]
+    factors = [
+        np.zeros((FACTORS, 0)),
+        *(term_factors(TERMS[name], count, inputs.shape[1]) for name in names),
+    ]
     nonlinear = np.hstack([np.zeros((rank, 0)), *(matrices[name] for name in names)])
     linear = np.vstack([matrices.get("linear", np.zeros((rank, delays * rank))), of_states])
     model = (

@@ -16,7 +16,17 @@ import numpy as np
 from swerom.arrays import BLOCK_VALUES, Array, Indices, Matrix, Vector, slabs
 from swerom.reduction.basis import extended_triangle
 from swerom.reduction.least_squares import Dense, LeastSquares
-from swerom.reduction.terms import Coefficients, Operands, Operators, Term, at
+from swerom.reduction.monomials import (
+    Coefficients,
+    Operands,
+    Operators,
+    at,
+    column_count,
+    column_weights,
+    term_gram,
+    write_columns,
+)
+from swerom.reduction.terms import Term
 
 TALL = 4  # rows per column, from which it pays to reduce 𝒜 to a triangle first
 
@@ -40,7 +50,9 @@ class Regression(LeastSquares):
 
     @cached_property
     def weights(self) -> Vector:
-        return np.concatenate([t.weights(self.operands[0]) for t in self.terms])[self._monomial]
+        return np.concatenate([column_weights(t, self.operands[0]) for t in self.terms])[
+            self._monomial
+        ]
 
     @cached_property
     def blocks(self) -> list[slice]:
@@ -81,7 +93,7 @@ class Regression(LeastSquares):
             for other, b, columns in parts[first:]:
                 products = {name: getattr(one, name) @ getattr(other, name).T for name in used}
                 for term in self.terms:
-                    gram[rows, columns] += a[term.name] @ b[term.name] * term.gram(products)
+                    gram[rows, columns] += a[term.name] @ b[term.name] * term_gram(term, products)
         return gram
 
     def condensed(self) -> LeastSquares:
@@ -126,7 +138,7 @@ class Regression(LeastSquares):
         operands = Operands._make(map(np.vstack, zip(*self.operands, strict=True)))
         monomials = np.empty((self._places[-1][1].stop, len(self.targets)))
         for term, (_, rows) in zip(self.terms, self._places, strict=True):
-            term.monomials(operands, monomials[rows])
+            write_columns(term, operands, monomials[rows])
         return monomials
 
     @cached_property
@@ -140,7 +152,7 @@ class Regression(LeastSquares):
     def _places(self) -> list[tuple[slice, slice]]:
         """Where each term lies among the coefficients, and among the monomials."""
         counts = [len(self.coefficients[0][term.name]) for term in self.terms]
-        widths = [term.width(self.operands[0]) for term in self.terms]
+        widths = [column_count(term, self.operands[0]) for term in self.terms]
         return list(zip(_spans(counts), _spans(widths), strict=True))
 
     @cached_property

@@ -8,7 +8,8 @@ import numpy as np
 from swerom.arrays import Indices, Matrix, Vector
 from swerom.reduction.ball import confine
 from swerom.reduction.compiled import kernel
-from swerom.reduction.terms import TERMS, Matrices
+from swerom.reduction.monomials import Matrices, term_factors
+from swerom.reduction.terms import TERMS
 
 UNSIGNED: Any = np.uintp  # such indices spare the compiler a test
 SAMPLES = 4  # of the inputs, per interval between snapshots. A cubic runs through four of these
@@ -50,7 +51,7 @@ def march(
 ) -> None:
     """Fill in the states from the first, up to a divergence. The clock counts units of time."""
     sizes = states.shape[1], inputs.shape[1]
-    factors = np.hstack([TERMS[name].factors(*sizes) for name in matrices]).astype(UNSIGNED)
+    factors = np.hstack([term_factors(TERMS[name], *sizes) for name in matrices]).astype(UNSIGNED)
     operators = unit * np.hstack(list(matrices.values()))
     work = np.ones(1 + sum(sizes)), np.empty(factors.shape[1]), np.zeros((7, sizes[0]))
     model = operators, factors, np.ascontiguousarray(inputs, float), clock, LOOSER * tolerance
@@ -150,9 +151,12 @@ def _step(
 
 @kernel
 def multiply(y: Vector, factors: Indices, monomials: Vector) -> None:
-    """Each monomial is a product of three entries of y. See `Term.factors`."""
+    """Each monomial is a product of entries of y. See `term_factors`."""
     for j in range(len(monomials)):
         monomials[j] = y[factors[0, j]] * y[factors[1, j]] * y[factors[2, j]]
+    for k in range(3, len(factors)):  # only terms above the third degree have more
+        for j in range(len(monomials)):
+            monomials[j] *= y[factors[k, j]]
 
 
 @kernel

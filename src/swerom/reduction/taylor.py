@@ -18,7 +18,8 @@ import numpy as np
 from swerom.arrays import Indices, Matrix, Vector, aligned
 from swerom.reduction.ball import confine
 from swerom.reduction.compiled import kernel
-from swerom.reduction.terms import TERMS, Matrices
+from swerom.reduction.monomials import Matrices, term_factors
+from swerom.reduction.terms import TERMS
 
 ORDER = 18  # half of it is odd: after the first, the matrices are made in pairs
 ROWS = 6  # of B, summed at a time: as many as the processor's registers hold
@@ -58,7 +59,7 @@ def _bilinear(matrices: Matrices) -> Matrix:
 @lru_cache(maxsize=4)
 def _places(terms: tuple[str, ...], rank: int) -> tuple[Indices, Matrix]:
     """The monomial that holds yᵢyⱼ, or else one past the last; and each one's share of it."""
-    i, j, _ = np.hstack([TERMS[name].factors(rank, 0) for name in terms])
+    i, j, *_ = np.hstack([term_factors(TERMS[name], rank, 0) for name in terms])
     column = np.full((rank + 1, rank + 1), len(i))
     column[i, j] = column[j, i] = np.arange(len(i))
     return column, np.r_[np.where(i == j, 1, 0.5), 0][:, None]

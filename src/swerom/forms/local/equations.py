@@ -15,7 +15,7 @@ from swerom.forms.local.grid import FEWEST_POINTS, MOST_FIELDS, Grid, NotLocal, 
 from swerom.forms.local.schemes import SCHEMES, Orders, offered
 from swerom.forms.local.terms import HIGHEST_ORDER, MOST_FACTORS, Factor, Sum, Term
 from swerom.forms.local.walls import WALLS, Wall, Walls
-from swerom.reduction.terms import Coefficients
+from swerom.reduction.monomials import Coefficients
 
 PLAIN = {kind: np.ones(1) for kind in ("constant", "linear", "quadratic")}
 

@@ -16,7 +16,7 @@ from swerom.forms.local.stencils import Stencils, reach_of
 from swerom.forms.local.tendency import Tendency
 from swerom.forms.local.terms import Sum
 from swerom.forms.local.walls import Walls
-from swerom.reduction.terms import Coefficients
+from swerom.reduction.monomials import Coefficients
 
 TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size

@@ -6,7 +6,7 @@ from swerom.arrays import Vector
 from swerom.forms.local.equations import Equations
 from swerom.forms.local.terms import Sum, about
 from swerom.forms.local.walls import Walls
-from swerom.reduction.terms import Coefficients
+from swerom.reduction.monomials import Coefficients
 
 
 def scaled_sums(equations: Equations, coefficients: Coefficients, centre: Vector) -> list[Sum]:

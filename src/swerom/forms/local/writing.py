@@ -10,7 +10,7 @@ from swerom.forms.local.grid import COAST
 from swerom.forms.local.phase import ComplexTerm, complex_terms
 from swerom.forms.local.schemes import Orders
 from swerom.forms.local.terms import Sum, Term
-from swerom.reduction.terms import Coefficients
+from swerom.reduction.monomials import Coefficients
 
 POWERS = ["", "", "²", "³", "⁴", "⁵", "⁶"]
 RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, WithJsonSchema
 
 from swerom import limits
-from swerom.catalogue import term_names
 from swerom.files.angles import checked_latitude, parse_angle, parse_parameter
 from swerom.files.users_code import arguments_of, is_users
 from swerom.paper.catalogue import FLOWS
+from swerom.reduction.terms import term_names
 
 
 def as_list(value: Any) -> list[Any]:

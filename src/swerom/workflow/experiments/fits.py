@@ -24,8 +24,8 @@ from swerom.forms.regularisation import FINE_CUTOFFS, Regularisation
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.reduction.ball import Ball
 from swerom.reduction.coefficients import dependence_of
+from swerom.reduction.monomials import Operators
 from swerom.reduction.points import count_distinct, varying
-from swerom.reduction.terms import Operators
 from swerom.selection.criteria import Backtest, Criterion, RunsLeftOut, TrainingError
 
 ENOUGH_POINTS = 8  # from which the paper's form can spare some runs, to choose its value by them
