@@ -2,27 +2,34 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
-from swerom.data.runs import Runs
+from swerom.data.runs import points_of
 from swerom.data.space import Space
-from swerom.data.training import Part, Training
 from swerom.exceptions import SweromError, warn
 from swerom.files.errors import Score, read_scores
 from swerom.files.models import write_model
 from swerom.files.netcdf import opened
-from swerom.forms.dynamics import Dynamics
-from swerom.models.building import assessed, model_of
-from swerom.models.floors import floor_of
+from swerom.forms.form import Choice
 from swerom.models.parts import Expansion
+from swerom.models.scoring import score, with_errors
+from swerom.models.training import assembled
 from swerom.paper.catalogue import FLOWS
 from swerom.paper.shallow_water.starts import exact_start
 from swerom.reduction.points import Point, varying
-from swerom.selection.criteria import RunsLeftOut
-from swerom.selection.folds import Fold, Held
-from swerom.workflow.experiments.fits import Request, read_fit
+from swerom.selection.choosing import Chosen, forms_of
+from swerom.selection.search import Selected
+from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.recipes import (
+    RecipeParam,
+    read_runs,
+    recipe_from,
+    training_in,
+    with_tuples,
+)
 from swerom.workflow.experiments.simulation import physics_of
-from swerom.workflow.experiments.trajectories import grid_space, origin_of, read_basis, read_for
+from swerom.workflow.experiments.trajectories import origin_of
+from swerom.workflow.wildcards import Pairs
 
 
 def main(
@@ -31,53 +38,39 @@ def main(
     basis: str,
     snapshots: list[str],
     saved: str,
+    recipe: RecipeParam,
+    points: list[Pairs],
     until: float | None,
-    bounded: bool,
-    recipe: dict[str, Any],
-    points: list[Any],
+    equations: str | None = None,
 ) -> None:
     """The snapshots are those of the training runs, and then those of the test runs."""
-    fit, (score,) = read_fit(operators, bounded), read_scores(errors)
-    summary, count, rank = (
-        _summary(score, saved),
-        int(sum(~score.test)),
-        fit.settings["rank"] or None,
-    )
-    space = read_basis(basis, rank)
-    every = [run.between(None, until) for run in read_for(basis, snapshots, points)]
-    space = space if rank else grid_space(space, every[0])
-    training = Training([replace(run, tendency=None) for run in every[:count]], given=space)
-    start = _exact_start(snapshots[0], [run.conditions.parameters for run in every], space)
-    runs = training.encoded(rank)
-    model = model_of(space, fit.dynamics, runs, False, summary=summary, exact_start=start)
+    (scored,) = read_scores(errors)
+    _require_model(scored, saved)
+    asked = recipe_from(recipe, equations)
+    runs = read_runs(basis, snapshots, points, until, asked)
+    count = int(sum(~scored.test))
+    training = training_in(basis, runs[:count], asked)
 
-    def refit(seen: Runs) -> Dynamics:
-        if len(seen) == count or fit.settings["method"] == "pod":
-            return fit.dynamics
-        request = Request(
-            fit.settings["method"], fit.value, rank or 0, "spline", fit.settings["stride"], recipe
-        )
-        return next(request.form(runs, space.layout.time_attrs).fit(seen, [fit.settings["choice"]]))
+    fit = read_fit(operators)
+    (form,) = forms_of(training, asked)
+    choice = cast(Choice, with_tuples(fit.settings["choice"]))
+    selected = Selected(form, choice, fit.dynamics, training.encoded(fit.rank))
+    model = assembled(Chosen(selected, fit.bound, fit.ranking), training, asked, runs[count:])
+    model = with_errors(model, score(model, training.runs))
 
-    if varying([run.conditions.parameters for run in runs]):
-        folds = RunsLeftOut(in_given_order=True).folds(training)
-        if every[count:]:
-            training = replace(training, runs=[replace(run, tendency=None) for run in every])
-            held = [Held(k) for k in range(count, len(every))]
-            folds = [Fold(training, [Part(k) for k in range(count)], held)]
-        model = assessed(model, refit, training, folds, RunsLeftOut.label)
-    write_model(saved, replace(model, floor=floor_of(every[:count])))
+    summary = {**model.summary, "method": fit.settings["method"], "value": fit.value}
+    start = _exact_start(snapshots[0], points_of(runs), model.space)
+    write_model(saved, replace(model, summary=summary, exact_start=start))
 
 
-def _summary(score: Score, name: str) -> dict[str, Any]:
-    row = score.row()
+def _require_model(scored: Score, name: str) -> None:
+    row = scored.row()
     if row["status"].startswith("passed over"):
         raise SweromError(f"{name}: this form was {row['status']}. Turn it off.")
     if math.isnan(row["train_error"]):
         raise SweromError(f"{name}: this model diverges in training. Choose another rank or value.")
     if row["status"] != "ok":
         warn(f"{name}: this model diverges before t = {row['diverged_at']:g}.")
-    return {"method": row["method"], "value": row["value"], "training_error": row["train_error"]}
 
 
 def _exact_start(snapshots: str, points: list[Point], space: Space) -> Expansion | None:

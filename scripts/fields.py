@@ -22,14 +22,12 @@ def main(
     models: list[str],
     fields: str,
     rank: int,
-    bounded: bool,
+    bounded: bool | None,
     quantity: str,
     times: list[float],
 ) -> None:
-    fitted, (case,) = (
-        [read_fit(path, bounded) for path in models],
-        read_cases(rank, [training], forecast),
-    )
+    fitted = [read_fit(path).bounded(bounded) for path in models]
+    (case,) = read_cases(rank, [training], forecast)
     rows = [int(np.abs(case.whole.times - time).argmin()) for time in times]
     with opened(snapshots) as file:
         space, physics = read_basis(basis, rank), physics_of(file)

@@ -1,96 +1,89 @@
 """One model: a form at one rank and value, with whatever is left chosen by its criterion."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from swerom.catalogue import FORMS
-from swerom.data.peers import Usual, without_padding
-from swerom.data.projection import Projection
-from swerom.data.training import Examples, Projected, Training
+from swerom.arrays import Settings
+from swerom.data.training import Examples, Part
 from swerom.exceptions import warn
 from swerom.forms.absent import Absent
-from swerom.forms.dynamics import Dynamics
 from swerom.forms.form import PassedOver
 from swerom.reduction.projection import relative_error
-from swerom.selection.bounds import ball_for
-from swerom.selection.criteria import RunsLeftOut, Trial
-from swerom.selection.search import Diverged, select
+from swerom.selection.choosing import choose, criterion_of
+from swerom.selection.contest import NoModel
+from swerom.selection.criteria import Criterion, Trial
+from swerom.selection.search import Diverged
 from swerom.workflow.experiments.cases import read_training
-from swerom.workflow.experiments.fits import Fit, Request, write_fit
-from swerom.workflow.experiments.trajectories import read_trajectories
+from swerom.workflow.experiments.fits import Fit, Scan, write_fit
+from swerom.workflow.experiments.recipes import RecipeParam, read_runs, recipe_from, training_in
+from swerom.workflow.wildcards import Pairs, Value
 
 
 def main(
-    training: list[str],
-    snapshots: list[str],
-    equations: str,
     operators: str,
+    recipe: RecipeParam,
     method: str,
-    value: float | str,
-    rank: int,
-    derivatives: str,
-    stride: int,
-    recipe: dict[str, Any],
-    on_grid: dict[str, Any],
+    value: Value,
+    training: Sequence[str] = (),
+    equations: str | None = None,
+    snapshots: Sequence[str] = (),
+    basis: str = "",
+    points: Sequence[Pairs] = (),
+    until: float | None = None,
 ) -> None:
-    """A form with a basis gets the projected runs, and one without it the snapshots."""
+    """The paper's form gets the projected `training` runs. Any other gets their `snapshots`."""
+    asked = recipe_from(recipe, equations)
     examples: Examples
-    if rank:
-        runs, time_attrs = read_training(rank, training)
-        examples = Projected(runs)
+    if training:
+        assert asked.rank
+        examples = read_training(asked.rank, training)
     else:
-        whole = read_trajectories(snapshots, on_grid["points"])
-        usual = Usual.of(whole, on_grid.get("keeps_zeros", True))
-        whole = [without_padding(run, usual) for run in whole]
-        examples = Training([run.between(None, on_grid["until"]) for run in whole])
-        runs, time_attrs = [], whole[0].layout.time_attrs
-    request = Request(method, value, rank, derivatives, stride, recipe)
-    form, criterion = (
-        request.form(examples.runs, time_attrs, equations),
-        request.criterion(examples.runs),
-    )
-    leaves_out = isinstance(criterion, RunsLeftOut) and bool(rank)
-    dynamics: Dynamics
-    try:
-        _, choice, dynamics, _, trials = select(
-            form, criterion, examples, leaves_out and method in FORMS
-        )
-    except Diverged as fault:
-        choice, dynamics, trials = {}, Absent(""), fault.trials
-        warn(f"{method}: no candidate gives a stable model at rank {rank}.")
-    except PassedOver as reason:
-        choice, dynamics, trials = {}, Absent(str(reason)), []
-
-    def error(trial: Trial) -> float:
-        held = [runs[k][rows] for fold in criterion.folds(examples) for k, rows, _ in fold.held]
-        return _relative(trial, held)
-
-    asked = "auto" if method in FORMS and "value" in dynamics.facts else value
-    settings: dict[str, Any] = {
+        examples = training_in(basis, read_runs(basis, snapshots, points, until, asked), asked)
+    criterion = criterion_of(examples.runs, asked)
+    settings: dict[str, object] = {
         "method": method,
-        "value": None if asked == "none" else asked,
-        "rank": rank,
-    }
-    settings |= {
-        "derivatives": derivatives,
-        "stride": stride,
-        "choice": choice,
+        "value": None if value == "none" else value,
+        "rank": asked.rank or 0,
+        "derivatives": asked.derivatives,
+        "stride": asked.stride,
         "criterion": criterion.label,
+        "restarts": not asked.follows_paper,
     }
-    for trial in (trial for trial in trials if leaves_out and trial.choice is choice):
-        settings["left_out_error"] = error(trial)
-    scan = {
-        key: [trial.facts[key] for trial in trials]
-        for key in ("value", "l_curve")
-        if value == "auto"
-    }
-    scan |= {"error": list(map(error, trials))} if scan else {}
-    write_fit(operators, Fit(dynamics, settings), ball_for(runs) if rank else None, scan)
+    try:
+        selected, bound, ranking, _ = choose(examples, asked)
+    except NoModel as fault:
+        fit, trials = _absent(fault.reason, settings)
+    else:
+        settings["choice"] = selected.choice
+        if value == "none" and "value" in selected.dynamics.facts:
+            settings["value"] = "auto"
+        if criterion.leaves_out_runs and selected.trial:
+            (settings["left_out_error"],) = _errors([selected.trial], criterion, examples)
+        fit = Fit(selected.dynamics, settings, bound, ranking)
+        trials = selected.trials
+    scan = None
+    if value == "auto" and asked.follows_paper:
+        values = [trial.facts["value"] for trial in trials]
+        l_curve = [trial.facts["l_curve"] for trial in trials]
+        scan = Scan(values, l_curve, _errors(trials, criterion, examples))
+    write_fit(operators, fit, scan)
 
 
-def _relative(trial: Trial, held: Sequence[Projection]) -> float:
-    return relative_error(
-        np.concatenate(trial.misfits), np.concatenate([run.norms for run in held])
+def _absent(reason: PassedOver, settings: Settings) -> tuple[Fit, Sequence[Trial]]:
+    if not isinstance(reason, Diverged):
+        return Fit(Absent(str(reason)), settings), []
+    where = f" at rank {settings['rank']}" if settings["rank"] else ""
+    warn(f"{settings['method']}: no candidate gives a stable model{where}.")
+    return Fit(Absent(""), settings), reason.trials
+
+
+def _errors(trials: Sequence[Trial], criterion: Criterion, examples: Examples) -> list[float]:
+    """Of each on all that the criterion's folds hold out, relative to those data."""
+    norms = np.concatenate(
+        [
+            examples.norms(fold.seen, [Part(held.run, held.scored) for held in fold.held])
+            for fold in criterion.folds(examples)
+        ]
     )
+    return [relative_error(np.concatenate(trial.misfits), norms) for trial in trials]

@@ -29,6 +29,6 @@ def main(basis: str, snapshots: str, operators: str, dependence: dict[str, Any])
     def tendency(point: Point, state: Vector) -> Vector:
         return flat_tendency(state, replace(physics, **point))  # type: ignore[arg-type]
 
-    with create(operators, "equations", dependence, flat=True) as file:
+    with create(operators, "equations", {"functions": functions.to_data()}, flat=True) as file:
         projected = project_equations(tendency, modes, functions, samples)
         put_variables(file, operator_variables(projected))

@@ -1,7 +1,7 @@
 """The errors of many models in one file, led by the projection errors."""
 
 from swerom.files.errors import read_scores, write_errors
-from swerom.workflow.experiments.cases import read_cases, score
+from swerom.workflow.experiments.cases import read_cases, score_of
 
 
 def main(
@@ -24,6 +24,6 @@ def main(
         for rank in group:
             cases = read_cases(rank, *windows)
             settings = {"method": "projection", "value": None, "rank": rank}
-            floors.append(score(cases, [case.whole.outside for case in cases], settings))
+            floors.append(score_of(cases, [case.whole.outside for case in cases], settings))
     rows = [each.row() for each in [*floors, *read_scores(runs)]]
     write_errors(errors, rows, {"experiment": experiment, "selection": selection})

@@ -22,12 +22,10 @@ def main(
     models: list[str],
     history: str,
     rank: int,
-    bounded: bool,
+    bounded: bool | None,
 ) -> None:
-    fitted, (case,) = (
-        [read_fit(path, bounded) for path in models],
-        read_cases(rank, [training], forecast),
-    )
+    fitted = [read_fit(path).bounded(bounded) for path in models]
+    (case,) = read_cases(rank, [training], forecast)
     data, rows = case.whole, range(len(case.whole.times))
     with opened(snapshots) as file:
         space, physics = read_basis(basis, rank), physics_of(file)

@@ -1,16 +1,16 @@
 """The local model and the paper's, trained on imperfect snapshots, and measured free of noise."""
 
-from typing import Any
-
 from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
 from swerom.data.space import space_of
-from swerom.data.training import Projected, Training
+from swerom.data.training import Projected
 from swerom.files.netcdf import create, put
 from swerom.reduction.projection import relative_error
-from swerom.workflow.experiments.fits import Request
+from swerom.selection.choosing import training_of
 from swerom.workflow.experiments.imperfect import forecast_misfit, with_noise
+from swerom.workflow.experiments.recipes import RecipeParam, recipe_from
 from swerom.workflow.experiments.trajectories import read_trajectories
+from swerom.workflow.wildcards import Value
 
 
 def main(
@@ -22,10 +22,10 @@ def main(
     trained: int,
     length: int,
     rank: int,
-    methods: list[tuple[str, float | str, dict[str, Any]]],
+    methods: list[tuple[str, Value, RecipeParam]],
 ) -> None:
     """The last of the methods is the local form. Derivatives come from the snapshots."""
-    *reduced, local = (Request(m, v, rank * (m != "local"), "spline", 1, r) for m, v, r in methods)
+    *reduced, local = (recipe_from(recipe) for _, _, recipe in methods)
     with with_noise(read_trajectories([snapshots])[0][:length], trained, noise) as run:
         seen, future = run[:trained], run[trained:]
         space = space_of([seen], Scaling.plain(run.layout.size), rank)
@@ -35,8 +35,12 @@ def main(
             after.outside,
             *(forecast_misfit(r, Projected([before]), after) for r in reduced),
         ]
-        misfits.append(forecast_misfit(local, Training([seen]), future))
-    models = [("projection", None), *((r.method, r.value) for r in reduced), ("local", None)]
+        misfits.append(forecast_misfit(local, training_of([seen], local), future))
+    models = [
+        ("projection", None),
+        *((method, value) for method, value, _ in methods[:-1]),
+        ("local", None),
+    ]
     settings = {"experiment": experiment, "data": data, "models": models}
     with create(errors, "imperfect", settings) as file:
         put(file, "model", "model", [name for name, _ in models], "method")

@@ -11,7 +11,8 @@ FREE_WINDOWS = 100  # these cost little, as most models fail early
 def main(
     operators: str, training: list[str], forecast: list[str], errors: str, name: str, windows: int
 ) -> None:
-    free, bounded = read_fit(operators), read_fit(operators, bounded=True)
+    free = read_fit(operators)
+    bounded = free.bounded(True)
     case = read_cases(free.settings["rank"], training, forecast)[0]
     about = {"experiment": name, **{key: free.settings[key] for key in ("method", "rank")}}
     with create(errors, "long run", about) as file:

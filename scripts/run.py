@@ -1,10 +1,9 @@
 """One model, run along some trajectories of its experiment."""
 
-from swerom.data.runs import Run, misfit
+from swerom.data.runs import Runs, misfit, points_of
 from swerom.files.errors import write_score
-from swerom.workflow.experiments.cases import read_cases, score
+from swerom.workflow.experiments.cases import read_cases, score_of
 from swerom.workflow.experiments.fits import read_fit
-from swerom.workflow.experiments.rebuilding import replay
 from swerom.workflow.experiments.trajectories import grid_space, read_basis, read_for
 
 
@@ -16,20 +15,25 @@ def main(
     snapshots: list[str],
     basis: str,
     errors: str,
-    bound: str = "free",
+    bounded: bool | None = None,
 ) -> None:
     """A form without a basis runs on the snapshots, and is measured as the basis is."""
-    fit = read_fit(operators, bound == "bounded")
-    cases = read_cases(fit.settings["rank"] or 1, training, forecast, testing)
-    runs: list[Run] = [case.whole for case in cases]
-    if not fit.settings["rank"]:
-        space, points = read_basis(basis, None), [run.conditions.parameters for run in runs]
-        whole = read_for(basis, snapshots, points)
-        space = grid_space(space, whole[0])
-        runs = [
-            space.project(each[: len(run.times)]) for each, run in zip(whole, runs, strict=True)
-        ]
-    facts = {key: value for key, value in fit.dynamics.facts.items() if key == "passed_over"}
-    settings = {**fit.settings, **facts, "cost": fit.dynamics.cost * len(cases[0].trained.times)}
-    misfits = [misfit(run, replay(fit, run)) for run in runs]
-    write_score(errors, score(cases, misfits, settings, fit.value, fit.dynamics.horizon))
+    fit = read_fit(operators).bounded(bounded)
+    cases = read_cases(fit.rank or 1, training, forecast, testing)
+    runs: Runs = [case.whole for case in cases]
+    if not fit.rank:
+        runs = _on_the_grid(runs, basis, snapshots)
+    misfits = [
+        misfit(run, fit.along(run, len(case.trained.times)))
+        for run, case in zip(runs, cases, strict=True)
+    ]
+    settings = {**fit.settings, "cost": fit.dynamics.cost * len(cases[0].trained.times)}
+    settings["passed_over"] = fit.dynamics.facts.get("passed_over")
+    write_score(errors, score_of(cases, misfits, settings, fit.value, fit.dynamics.horizon))
+
+
+def _on_the_grid(projected: Runs, basis: str, snapshots: list[str]) -> Runs:
+    whole = read_for(basis, snapshots, points_of(projected))
+    space = grid_space(read_basis(basis, None), whole[0])
+    pairs = zip(whole, projected, strict=True)
+    return [space.project(run[: len(window.times)]) for run, window in pairs]

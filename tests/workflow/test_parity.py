@@ -143,9 +143,6 @@ def every_request():
         yield pytest.param(Request(runs, inputs, weights), id=name, marks=marks)
 
 
-pytestmark = pytest.mark.xfail(reason="each route decides for itself", strict=True)
-
-
 @pytest.mark.parametrize("asked", list(every_request()))
 def test_each_form_gives_the_same_model(tmp_path, asked):
     check(tmp_path, asked)

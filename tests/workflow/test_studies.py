@@ -11,7 +11,7 @@ from PIL import Image
 import swerom
 from swerom.data.projection import Projection
 from swerom.files.tables import column, read_table, where
-from swerom.workflow.experiments.cases import Case, score
+from swerom.workflow.experiments.cases import Case, score_of
 from tests.project import SMALL, SWEEP
 from tests.samples import distance
 
@@ -55,8 +55,8 @@ def test_a_form_that_ends_with_its_runs_has_not_diverged():
     times = np.arange(6.0)
     run = Projection(times, np.ones((6, 1)), np.zeros(6), np.ones(6))
     cases, misfits = [Case(False, run[:4], run)], [np.where(times < 4, 0.01, np.nan)]
-    assert np.isnan(score(cases, misfits, {}, horizon=3).diverged_at[0])
-    assert score(cases, misfits, {}).diverged_at[0] == 4
+    assert np.isnan(score_of(cases, misfits, {}, horizon=3).diverged_at[0])
+    assert score_of(cases, misfits, {}).diverged_at[0] == 4
 
 
 def test_a_solver_runs_once_per_point_and_its_numbers_are_held_to(project):

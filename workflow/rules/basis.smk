@@ -6,9 +6,9 @@ rule svd:
     input:
         snapshots=snapshots_of(each=plan.training),
     output:
-        basis="results/cache/{experiment}/basis/{modes}_modes-{key}.nc",
+        basis="results/cache/{experiment}/basis/{modes}_modes_{centring}-{key}.nc",
     log:
-        "results/logs/{experiment}/basis/{modes}_modes-{key}.log",
+        "results/logs/{experiment}/basis/{modes}_modes_{centring}-{key}.log",
     priority: 1
     threads: blas_threads
     resources:
@@ -29,9 +29,9 @@ rule project:
         basis=made_by(rules.svd),
         snapshots=snapshots_of(),
     output:
-        trajectory="results/cache/{experiment}/projections/{case}_{window}_{modes}_modes-{key}.nc",
+        trajectory="results/cache/{experiment}/projections/{case}_{window}_{modes}_modes_{centring}-{key}.nc",
     log:
-        "results/logs/{experiment}/projections/{case}_{window}_{modes}_modes-{key}.log",
+        "results/logs/{experiment}/projections/{case}_{window}_{modes}_modes_{centring}-{key}.log",
     threads: blas_threads
     resources:
         **needs(costs.project),
@@ -44,7 +44,10 @@ rule project:
         perform(input, output, params, wildcards, log)
 
 
-# The trajectories of the job's experiment, in the basis that holds its rank.
-training = made_by(rules.project, each=plan.training, modes=modes)
-forecast = made_by(rules.project, each=plan.forecast, modes=modes)
-testing = made_by(rules.project, each=plan.testing, modes=modes)
+# The basis that holds the job's rank and suits its method, and its experiment's trajectories in it.
+suiting = {"modes": modes, "centring": plan.centring}
+basis_of = lambda **wildcards: made_by(rules.svd, **wildcards, **suiting)
+projections_of = lambda **wildcards: made_by(rules.project, **wildcards, **suiting)
+training = projections_of(each=plan.training)
+forecast = projections_of(each=plan.forecast)
+testing = projections_of(each=plan.testing)

@@ -3,13 +3,34 @@
 one_latitude = lambda w: [{"experiment": name} for name in paper.FORECASTS]
 
 
+rule learn_equations:
+    """The local equations of one flow."""
+    input:
+        snapshots=snapshots_of(each=plan.training),
+        basis=basis_of(rank=1),
+    output:
+        operators="results/cache/{experiment}/equations/local-{key}.nc",
+    log:
+        "results/logs/{experiment}/equations/local-{key}.log",
+    priority: 1
+    resources:
+        **needs(costs.on_the_grid),
+    params:
+        script="scripts/fit.py",
+        recipe=select.local_recipe,
+        method="local",
+        value="none",
+        points=plan.points(plan.training),
+        until=lambda w: plan.of(w).time.train,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
 rule write_equations:
     """The local equations learned from each flow, beside the true ones."""
     input:
-        models=local_fit(each=one_latitude),
-        snapshots=lambda w: snapshots_of(plan.first_case)(
-            SimpleNamespace(experiment=paper.REPORTED)
-        ),
+        models=made_by(rules.learn_equations, each=one_latitude),
+        snapshots=lambda w: snapshots_of(plan.first_case)(Wildcards(experiment=paper.REPORTED)),
         changed=if_changed("write_equations"),
     output:
         table="results/beyond/equations.csv",
@@ -26,10 +47,10 @@ rule forecasts:
     """Error at every time, of the paper's models and of the local one with two schemes."""
     input:
         snapshots=snapshots_of(one=select.shown),
-        training=made_by(rules.project, one=select.shown, window="train", modes=modes),
-        forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
+        training=projections_of(one=select.shown, window="train"),
+        forecast=projections_of(each=select.shown_forecast, window="forecast"),
         operators=made_by(rules.fit, each=select.at_top_rank),
-        model=local_fit(),
+        model=made_by(rules.learn_equations),
     output:
         errors="results/cache/{experiment}/forecasts/{selection}-{key}.nc",
     log:
@@ -141,15 +162,7 @@ rule imperfect:
         length=plan.whole_length,
         rank=lambda w: select.paper_ranks(w.experiment)[-1],
         experiment=lambda w: w.experiment,
-        methods=lambda w: [
-            (
-                method,
-                value,
-                plan.recipe(SimpleNamespace(experiment=w.experiment, method=method))
-                | {"dependence": {"varied": [], "bottom": False}},
-            )
-            for method, value in (*paper.VALUES.items(), ("tikhonov", "auto"), ("local", "none"))
-        ],
+        methods=select.imperfect_recipes,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -157,10 +170,10 @@ rule imperfect:
 rule run_elsewhere:
     """The local equations of one flow, run on the other."""
     input:
-        operators=local_fit(experiment=lambda w: w.teacher),
+        operators=made_by(rules.learn_equations, experiment=lambda w: w.teacher),
         snapshots=snapshots_of(each=plan.training),
-        basis=made_by(rules.svd, rank=1, modes=modes),
-        training=made_by(rules.project, each=plan.training, rank=1, modes=modes),
+        basis=basis_of(rank=1),
+        training=projections_of(each=plan.training, rank=1),
     output:
         errors="results/cache/{experiment}/elsewhere/{teacher}-{key}.nc",
     log:

@@ -8,7 +8,7 @@ as_table = partial(report, caption="../report/numbers.rst", category="Tables")
 rule write_tables:
     """Our values under the published files' names, and Tables 1 to 4."""
     input:
-        bases=made_by(rules.svd, each=four_experiments, rank=1, modes=modes),
+        bases=basis_of(each=four_experiments, rank=1),
         curves=made_by(rules.l_curve, each=select.l_curves),
         errors=made_by(rules.gather, each=four_experiments, selection="paper"),
         changed=if_changed("write_tables"),

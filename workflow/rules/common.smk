@@ -14,12 +14,11 @@ import re
 import time
 from functools import cache, partial
 from pathlib import Path
-from types import SimpleNamespace
 
 from snakemake.utils import min_version
 
 from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
-from swerom.catalogue import FORMS, REGULARISERS, SWEPT_FORMS
+from swerom.catalogue import REGULARISERS, SWEPT_FORMS
 from swerom.workflow.config import costs
 from swerom.workflow.config.loading import load_config
 from swerom.workflow.config.plan import Plan, modes
@@ -27,12 +26,13 @@ from swerom.workflow.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
 from swerom.workflow import jobs, reference
 from swerom.workflow.arguments import Code
-from swerom.workflow.keys import KEY, Job, Keys, choices, paths_in, wildcards_of
+from swerom.workflow.keys import KEY, Job, Keys, assignments, paths_in, wildcards_of
 from swerom.workflow.records import is_current, unprotect
 from swerom.workflow.recovery import NOW
 from swerom.workflow.runs import MARK
 from swerom.workflow.runs.upgrade import earlier_run, with_key
 from swerom.workflow.sharing import Places, is_whole
+from swerom.workflow.wildcards import BOUNDS, WHOLE_NUMBERS, Wildcards
 from swerom.workflow.workers import Workers
 from swerom.paper.replication import paper
 from swerom.paper.replication.excused import TAILS
@@ -50,7 +50,11 @@ with refusing():
     else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
         typed = workflow.config_settings
         plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
-select, keys, places, workers, damaged = Selections(plan), Keys(), Places(), Workers(), {}
+select = Selections(plan)
+keys = Keys()
+places = Places()
+workers = Workers()
+damaged = {}  # the cached files that are to be rebuilt
 for doubt in plan.doubts() if workflow.is_main_process else ():
     logger.warning(f"warning: {doubt}")
 
@@ -59,12 +63,13 @@ own_regularisers = {name for each in plan.experiments.values() for name in each.
 
 
 wildcard_constraints:
-    **dict.fromkeys(jobs.WHOLE_NUMBERS + ("number",), r"\d+"),
+    **dict.fromkeys(WHOLE_NUMBERS + ("number",), r"\d+"),
     experiment="|".join(map(re.escape, plan.experiments)),
     study="|".join(map(re.escape, [*plan.variants, ",".join(plan.chosen or plan.variants)])),
     case=r"[^/]+",
     window="train|test|forecast",
-    bound="free|bounded",
+    centring="centred|uncentred",
+    bound="|".join(BOUNDS),
     method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_regularisers]),
     value=r"auto|none|[\d.e+-]+",
     derivatives="|".join(["none", *DERIVATIVES]),
@@ -82,7 +87,7 @@ def made_by(maker, one=None, each=None, output=None, **fixed):
 
     def files(wildcards):
         with refusing():
-            found = [outputs_of(maker, k) for k in choices(named(wildcards), fixed, one, each)]
+            found = [outputs_of(maker, k) for k in assignments(named(wildcards), fixed, one, each)]
         paths = paths_in(f[output] if output else paths_in(f.values()) for f in found)
         return paths if each or len(paths) > 1 else paths[0]
 
@@ -101,14 +106,14 @@ def snapshots_of(one=None, each=None):
     """`made_by` for the trajectory of a case: from rule simulate, or from rule ingest."""
 
     def file(known):
-        w = SimpleNamespace(**known)
+        w = Wildcards(**known)
         if not plan.has_flow(w):
             return outputs_of(rules.ingest, known)["snapshots"][0]
         return outputs_of(rules.simulate, plan.simulation(w), plan.length(w))["snapshots"][0]
 
     def files(wildcards):
         with refusing():
-            found = list(map(file, choices(named(wildcards), {}, one, each)))
+            found = list(map(file, assignments(named(wildcards), {}, one, each)))
         return found if each else found[0]
 
     return files
@@ -231,7 +236,7 @@ def perform(input, output, params, wildcards, log):
 
 
 def named(values):
-    return vars(values) if isinstance(values, SimpleNamespace) else dict(values.items())
+    return vars(values) if isinstance(values, Wildcards) else dict(values.items())
 
 
 def perform_solver(input, output, params, wildcards, log, threads):

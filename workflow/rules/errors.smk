@@ -12,7 +12,7 @@ rule run:
         forecast=only_if(trains, forecast),
         testing=only_if(lambda w: not trains(w), testing),
         snapshots=only_if(on_the_grid, snapshots_of(each=in_window)),
-        basis=only_if(on_the_grid, made_by(rules.svd, modes=modes)),
+        basis=only_if(on_the_grid, basis_of()),
     output:
         errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}/{bound}_{method}_{value}_r{rank}_{window}-{key}.nc",
     log:
@@ -29,9 +29,15 @@ rule gather:
     """The errors of a selection of models, led by the projection's."""
     input:
         runs=made_by(rules.run, each=select.runs),
-        training=made_by(rules.project, each=select.in_each_basis(plan.training)),
-        forecast=made_by(rules.project, each=select.in_each_basis(plan.forecast)),
-        testing=made_by(rules.project, each=select.in_each_basis(plan.testing)),
+        training=made_by(
+            rules.project, each=select.in_each_basis(plan.training), centring=plan.centring
+        ),
+        forecast=made_by(
+            rules.project, each=select.in_each_basis(plan.forecast), centring=plan.centring
+        ),
+        testing=made_by(
+            rules.project, each=select.in_each_basis(plan.testing), centring=plan.centring
+        ),
     output:
         errors="results/cache/{experiment}/errors/{selection}-{key}.nc",
     log:

@@ -21,7 +21,7 @@ rule name_snapshots:
 rule name_basis:
     """The modes on the grid, and the singular values."""
     input:
-        cached=made_by(rules.svd, rank=lambda w: max(plan.swept[w.experiment].ranks), modes=modes),
+        cached=basis_of(rank=lambda w: max(plan.swept[w.experiment].ranks)),
         changed=if_changed("name_basis"),
     output:
         plain="results/experiments/{experiment}/basis.nc",
@@ -94,8 +94,12 @@ rule export:
     input:
         operators=made_by(rules.fit, one=select.model),
         errors=made_by(rules.run, each=select.model_runs),
-        basis=made_by(rules.svd, one=select.model, modes=modes),
+        basis=basis_of(one=select.model),
         snapshots=snapshots_of(each=every_run),
+        equations=only_if(
+            lambda w: select.model(w)["method"] == "pod",
+            made_by(rules.galerkin, one=select.model, modes=modes),
+        ),
         changed=if_changed("export"),
     output:
         saved="results/models/{experiment}/{model}.nc",
@@ -106,9 +110,8 @@ rule export:
     params:
         script="scripts/export.py",
         until=lambda w: plan.of(w).time.train,
-        bounded=select.bounded,
         points=plan.points(every_run),
-        recipe=lambda w: plan.recipe(SimpleNamespace(experiment=w.experiment, **select.model(w))),
+        recipe=select.model_recipe,
     run:
         perform(input, output, params, wildcards, log)
 

@@ -61,9 +61,9 @@ rule implicit_svd:
     input:
         snapshots=made_by(rules.implicit, each=plan.training, length=plan.training_length),
     output:
-        basis="results/cache/{experiment}/implicit/{modes}_modes-{key}.nc",
+        basis="results/cache/{experiment}/implicit/{modes}_modes_{centring}-{key}.nc",
     log:
-        "results/logs/{experiment}/implicit/{modes}_modes-{key}.log",
+        "results/logs/{experiment}/implicit/{modes}_modes_{centring}-{key}.log",
     resources:
         **needs(costs.basis),
     params:
@@ -81,8 +81,8 @@ with_tails = lambda w: [{"experiment": tail.experiment} for tail in TAILS]
 rule extend_tails:
     """The tails of Figures 12 and 16, by both solvers."""
     input:
-        explicit=made_by(rules.svd, each=with_tails, rank=1, modes=modes),
-        implicit=made_by(rules.implicit_svd, each=with_tails, rank=1, modes=modes),
+        explicit=basis_of(each=with_tails, rank=1),
+        implicit=made_by(rules.implicit_svd, each=with_tails, rank=1, **suiting),
         published=published("singular_values"),
         changed=if_changed("extend_tails"),
     output:

@@ -5,9 +5,9 @@ rule fields:
     """Maps of one quantity at some times."""
     input:
         snapshots=snapshots_of(one=select.shown),
-        basis=made_by(rules.svd, one=select.shown, modes=modes),
-        training=made_by(rules.project, one=select.shown, window="train", modes=modes),
-        forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
+        basis=basis_of(one=select.shown),
+        training=projections_of(one=select.shown, window="train"),
+        forecast=projections_of(each=select.shown_forecast, window="forecast"),
         models=made_by(rules.fit, each=select.shown_models),
     output:
         fields="results/cache/{experiment}/fields/{selection}-{key}.nc",
@@ -29,9 +29,9 @@ rule history:
     """Mass, energy and error at every time."""
     input:
         snapshots=snapshots_of(one=select.shown),
-        basis=made_by(rules.svd, one=select.shown, modes=modes),
-        training=made_by(rules.project, one=select.shown, window="train", modes=modes),
-        forecast=made_by(rules.project, each=select.shown_forecast, window="forecast", modes=modes),
+        basis=basis_of(one=select.shown),
+        training=projections_of(one=select.shown, window="train"),
+        forecast=projections_of(each=select.shown_forecast, window="forecast"),
         models=made_by(rules.fit, each=select.shown_models),
     output:
         history="results/cache/{experiment}/history/{selection}-{key}.nc",

@@ -20,7 +20,7 @@ rule l_curve:
     params:
         script="scripts/l_curve.py",
         strengths=lambda w: paper.L_CURVE_VALUES[w.method],
-        recipe=plan.recipe,
+        recipe=lambda w: plan.recipe(Wildcards(**named(w), value="auto")),
     run:
         perform(input, output, params, wildcards, log)
 
@@ -46,7 +46,7 @@ rule plot_rotation:
 rule plot_spectrum:
     """Figures 2, 7, 12 and 16."""
     input:
-        basis=made_by(rules.svd, rank=1, modes=modes),
+        basis=basis_of(rank=1),
         published=published("singular_values"),
         changed=if_changed("plot_spectrum"),
     output:

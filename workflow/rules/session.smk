@@ -23,7 +23,8 @@ IS_DRY = workflow.output_settings.dryrun
 # No setting tells of this flag, which may be cut short.
 IS_DELETING = any(word.startswith("--delete-a") for word in sys.argv)
 lifeline = Lifeline()
-asked, targets = {}, {}
+targets = {}  # a function for the files of each
+asked = {}  # the files of those that this run is to make
 
 
 @contextmanager
@@ -83,7 +84,7 @@ def study_target(name, *parts, per_variant=True, needs_flow=False):
     """A target for what `experiment` names: its files are the study's, or each variant's."""
 
     def of_study(w):
-        each = [SimpleNamespace(**one) for one in plan.members(w)] if per_variant else [w]
+        each = [Wildcards(**one) for one in plan.members(w)] if per_variant else [w]
         for lacking in (one for one in each if needs_flow and not plan.has_flow(one)):
             raise SweromError(f"{name} needs a flow, and {lacking.experiment} has snapshots.")
         return paths_in(part(one) for one in each for part in parts)
@@ -97,7 +98,7 @@ def study_target(name, *parts, per_variant=True, needs_flow=False):
                     f"{name} needs an experiment. Add --config experiment=NAME, with one of"
                     f" {', '.join(plan.variants)}."
                 )
-            return files(SimpleNamespace(study=",".join(plan.chosen)))
+            return files(Wildcards(study=",".join(plan.chosen)))
 
     return for_chosen
 
@@ -109,7 +110,7 @@ def prune_cache(log):
     for files in targets.values():
         for study in plan.variants:
             with suppress(SweromError):  # that target is not for this experiment
-                files(SimpleNamespace(study=study))
+                files(Wildcards(study=study))
     summary = prune(Path(rules.svd.output.basis).parents[2], keys.of_file)
     logger.warning(summary := summary + prune_runs(keys.of_file, plan.config.prune_runs))
     write_text(log, f"{summary}\n")

@@ -3,7 +3,7 @@
 as_sweep = lambda path, name="{experiment}": report(
     path, caption="../report/sweep.rst", category="Sweeps", subcategory=name
 )
-for_members = lambda files: lambda w: paths_in(files(SimpleNamespace(**m)) for m in plan.members(w))
+for_members = lambda files: lambda w: paths_in(files(Wildcards(**m)) for m in plan.members(w))
 
 
 rule plot_choice:

@@ -2,46 +2,61 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from swerom.api import pictures
 from swerom.api.keywords import Keywords
-from swerom.api.learning import ADVICE, by_contest, by_training_error, is_parametric
 from swerom.api.model import Model
-from swerom.exceptions import SweromError, some_of, warn
-from swerom.models.scoring import score
-from swerom.selection.criteria import Backtest, RunsLeftOut
+from swerom.catalogue import CoefficientFunctions
+from swerom.data.trajectory import Trajectory, names_of
+from swerom.exceptions import SweromError, warn
+from swerom.forms.regularisation import OwnSolver
+from swerom.models.model import TrainedModel
+from swerom.models.scoring import score, with_errors
+from swerom.models.training import train
+from swerom.recipe import Recipe
+from swerom.selection.contest import NoModel
+from swerom.selection.search import Diverged
 
-USELESS = 0.25  # an error this large, relative to how much the data vary, means no model
+# Training errors, relative to how much the data vary.
+POOR = 0.05  # earns a warning, if it is also far from the projection error
+USELESS = 0.25  # means no model, unless it is near that: then only the rank is too low
+ASTRAY = 1.5  # is clearly worse than the mean's
+# Multiples of the projection error.
+NEAR_FLOOR = 1.5
+FAR_FROM_FLOOR = 10
+
+ADVICE = (
+    "Try `form=auto`, which chooses among other forms and terms too; or for linear equations,"
+    " `terms=constant,linear`. For this form, try a shorter time window (`holdout`), snapshots"
+    " closer in time, another `rank`, or variables in which the equations are quadratic. A chaotic"
+    " flow may have no such model."
+)
 
 
 def fit(
-    snapshots: Any,
-    times: Any = None,
+    snapshots: object,
+    times: object = None,
     *,
     form: str | Sequence[str] | None = None,
     rank: int | None = None,
     tolerance: float | None = None,
     terms: str | Sequence[str] | None = None,
-    parameters: Any = None,
-    inputs: Any = None,
-    periods: Any = None,
-    weights: Any = None,
-    coefficients: Any = "polynomial",
+    parameters: object = None,
+    inputs: object = None,
+    periods: object = None,
+    weights: object = None,
+    coefficients: CoefficientFunctions = "polynomial",
     degree: int | None = None,
-    method: str | Callable[..., Any] = "tikhonov",
+    method: str | OwnSolver = "tikhonov",
     value: float | str = "auto",
     bounded: bool | None = None,
     holdout: float = 0,
     variables: str | Sequence[str] = (),
     dt: float | None = None,
     time_axis: str | int | None = None,
-    missing: Any = (),
-    window: Any = None,
+    missing: object = (),
+    window: object = None,
     every: int = 1,
     reader: Callable[[Path], object] | str | None = None,
     plot: str | Path | None = None,
@@ -93,46 +108,56 @@ def fit(
     -------
     Model
     """
-    given = dict(locals())
-    driven = inputs is not None or np.size(periods if periods is not None else []) > 0
-    given["form"] = form or (
-        "continuous" if terms is not None else "auto" if driven else "quadratic"
-    )
-    options = Keywords(**given)
+    keywords = Keywords(**locals())
     pictures.require_format(plot)
-    with options.read() as data:
-        pictures.require_level(plot, data.trajectories[0].layout, level)
-        if plain := options.form_names == ["quadratic"]:
-            model = by_training_error(data, options)
+    with keywords.read() as (runs, recipe):
+        pictures.require_level(plot, runs[0].layout, level)
+        model = _trained(runs, recipe)
+        squares = score(model, runs)
+        model = with_errors(model, squares)
+        if recipe.follows_paper:
+            _judge_as_replay(model, names_of(runs), is_automatic=recipe.value is None)
         else:
-            unseen_runs = is_parametric(data) and not holdout
-            model = by_contest(data, options, RunsLeftOut() if unseen_runs else Backtest())
-        squares = score(model, data.trajectories)
-        errors = squares.errors(has_basis=model.rank is not None)
-        if plain:
-            _judge(errors, some_of(data.names), model.rank, automatic=value == "auto")
-        elif not errors["training_error_of_variation"] < 1.5:
-            warn("from the first snapshots, the model goes astray. It serves from the last ones.")
-        if model.form == "interpolated" and not model.starts.follow_from_parameters:
-            warn(
-                "runs at the same parameters have different starts, and the interpolated form"
-                " gives their mean. To tell them apart, fit with `form=continuous`."
-            )
+            _warn_of_first_snapshots(model)
         if plot:
-            pictures.of_fit(plot, model, data.trajectories[0], squares, level)
-    return Model.of(replace(model, summary={**model.summary, **errors}))
+            pictures.of_fit(plot, model, runs[0], squares, level)
+    return Model.of(model)
 
 
-def _judge(errors: dict[str, float], name: str, rank: int | None, automatic: bool) -> None:
-    """Never hand over a bad model in silence."""
-    floor, error = errors["projection_error_of_variation"], errors["training_error_of_variation"]
-    lead = f"{name}: no useful model at rank {rank}"
+def _trained(runs: Sequence[Trajectory], recipe: Recipe) -> TrainedModel:
+    try:
+        return train(runs, recipe)
+    except NoModel as fault:
+        if not recipe.follows_paper or not isinstance(fault.reason, Diverged):
+            raise
+        raise SweromError(
+            f"{names_of(runs)}: no useful model at rank {fault.reason.trials[0].choice['rank']}: no"
+            f" value of the regulariser gives a stable one. {ADVICE}"
+        ) from None
+
+
+def _judge_as_replay(model: TrainedModel, name: str, is_automatic: bool) -> None:
+    """No baseline stands in for the paper's form. So never hand over a bad one in silence."""
+    floor = model.summary["projection_error_of_variation"]
+    error = model.summary["training_error_of_variation"]
+    lead = f"{name}: no useful model at rank {model.rank}"
     if math.isnan(error):
         raise SweromError(f"{lead}: it diverges on its own training data. Try `value=auto`.")
     verdict = f"it misses {error:.0%} of the data's variation, and the basis alone {floor:.2g}"
-    if error > USELESS and error > 1.5 * floor and automatic:
+    if is_automatic and error > max(USELESS, NEAR_FLOOR * floor):
         raise SweromError(f"{lead}: at the best value, {verdict}. {ADVICE}")
-    if error > USELESS or error > max(0.05, 10 * floor):
+    if error > min(USELESS, max(POOR, FAR_FROM_FLOOR * floor)):
         warn(f"the model is poor: {verdict}. {ADVICE}")
-    if not errors.get("forecast_error_of_variation", 0) <= USELESS:
+    if not model.summary.get("forecast_error_of_variation", 0) <= USELESS:
         warn("the model does not forecast the held-out snapshots. Train it on a longer window.")
+
+
+def _warn_of_first_snapshots(model: TrainedModel) -> None:
+    """What a test on unseen data cannot show."""
+    if not model.summary["training_error_of_variation"] < ASTRAY:
+        warn("from the first snapshots, the model goes astray. It serves from the last ones.")
+    if not model.dynamics.continues and not model.starts.follow_from_parameters:
+        warn(
+            f"runs at the same parameters have different starts, and the {model.form} form"
+            " gives their mean. To tell them apart, fit with `form=continuous`."
+        )

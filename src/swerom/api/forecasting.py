@@ -13,7 +13,6 @@ import xarray as xr
 from swerom.api import pictures
 from swerom.api.fitting import fit
 from swerom.api.keywords import Keywords
-from swerom.api.learning import by_contest
 from swerom.data.cadence import Cadence
 from swerom.data.signals import require_cover
 from swerom.exceptions import warn
@@ -24,12 +23,12 @@ from swerom.models import schedule
 from swerom.models.forecast import forecast_of
 from swerom.models.model import TrainedModel
 from swerom.models.result import Prediction
-from swerom.models.scoring import score
-from swerom.selection.criteria import Backtest
+from swerom.models.scoring import score, with_errors
+from swerom.models.training import train
 
 
 def forecast(
-    snapshots: Any, times: Any = None, *, until: Any, floor: bool = True, **keywords: Any
+    snapshots: object, times: object = None, *, until: object, floor: bool = True, **keywords: Any
 ) -> xr.Dataset:
     """Continue the snapshots at their own step, with the model that forecasts them best.
 
@@ -60,11 +59,11 @@ def forecast(
 
 @contextmanager
 def forecasting(
-    snapshots: Any,
-    times: Any,
-    until: Any,
+    snapshots: object,
+    times: object,
+    until: object,
     out: Path | None,
-    model: Any = None,
+    model: str | Path | None = None,
     floor: bool = True,
     **keywords: Any,
 ) -> Iterator[tuple[TrainedModel, Prediction]]:
@@ -74,30 +73,28 @@ def forecasting(
     """
     arguments = inspect.signature(fit).bind(snapshots, times, **keywords)
     arguments.apply_defaults()
-    arguments.arguments["form"] = keywords.get("form") or "auto"
-    options = Keywords(**arguments.arguments)
-    pictures.require_format(options.plot)
-    with options.read() as data:
-        first = data.trajectories[0]
-        pictures.require_level(options.plot, first.layout, options.level)
-        future = schedule.future(
-            first.times, until, Cadence.of([first.times], first.layout.time_attrs)
-        )
+    given = Keywords(**arguments.arguments)
+    pictures.require_format(given.plot)
+    with given.read(is_forecast=True) as (runs, recipe):
+        first = runs[0]
+        attrs = first.layout.time_attrs
+        pictures.require_level(given.plot, first.layout, given.level)
+        future = schedule.future(first.times, until, Cadence.of([first.times], attrs))
         require_room(out, 2 * len(future) * first.layout.size, "the forecast")
         inputs = {name: extended(each, future) for name, each in first.conditions.inputs.items()}
+        require_cover(inputs, np.r_[first.times, future], attrs)
         first = replace(first, conditions=replace(first.conditions, inputs=inputs))
-        require_cover(inputs, np.r_[first.times, future], first.layout.time_attrs)
-        chosen = by_contest(data, options, Backtest())
-        if options.holdout:
-            errors = score(chosen, data.trajectories).errors(bool(chosen.rank))
-            chosen = replace(chosen, summary={**chosen.summary, **errors})
-        if len(data.names) > 1:
+
+        trained = train(runs, recipe)
+        if recipe.holdout:
+            trained = with_errors(trained, score(trained, runs))
+        if len(runs) > 1:
             warn(
-                f"all {len(data.names)} trajectories train the model, but only {data.names[0]} is"
+                f"all {len(runs)} trajectories train the model, but only {first.name} is"
                 " continued. If they are parts of one run, name their folder or a quoted pattern."
             )
-        prediction = forecast_of(chosen, first, future, floor)
-        with pictures.of_run(options.plot, chosen, prediction, options.level, first) as recorded:
-            yield chosen, recorded
+        prediction = forecast_of(trained, first, future, floor)
+        with pictures.of_run(given.plot, trained, prediction, given.level, first) as recorded:
+            yield trained, recorded
     if model:
-        write_model(model, chosen)
+        write_model(model, trained)

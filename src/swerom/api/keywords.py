@@ -1,24 +1,21 @@
-"""The keywords that `fit` and `forecast` share, checked."""
+"""The keywords that `fit` and `forecast` share: a recipe, and the runs to follow it on."""
 
-import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from pathlib import Path
+from types import UnionType
 
 import numpy as np
 
 from swerom import limits
 from swerom.api.parameters import Parameters
-from swerom.catalogue import AUTO, FORM_CHOICES, REGULARISERS
-from swerom.data.cadence import Cadence
+from swerom.catalogue import FORM_CHOICES, PAPERS_FORM, REGULARISERS, CoefficientFunctions
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.peers import Usual, compared
-from swerom.data.runs import points_of
 from swerom.data.together import inputs_like, layouts_of
-from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
 from swerom.files.readers.allotting import allotted, names_in
@@ -27,140 +24,150 @@ from swerom.files.readers.inputs import read_inputs
 from swerom.files.readers.periods import read_periods
 from swerom.files.readers.runs import open_runs
 from swerom.files.readers.weights import read_weights
-from swerom.forms import form_class
-from swerom.forms.form import Form
-from swerom.forms.regularisation import Regularisation
-from swerom.reduction.coefficients import dependence_of
-from swerom.reduction.dependence import Dependence
-from swerom.reduction.points import varying
-from swerom.reduction.terms import survives_a_shift, term_names
+from swerom.forms.regularisation import OwnSolver
+from swerom.recipe import Recipe
+from swerom.reduction.terms import term_names
 
-KINDS: dict[str, tuple[Any, str]] = {
+LARGEST_VALUE = 1e300  # of a λ. Past it, the regression overflows
+
+# The kind of each keyword that may be None, and what a message calls it.
+KINDS: dict[str, tuple[type | UnionType, str]] = {
     "form": (Iterable, "a name or a list of names"),
     "terms": (Iterable, "a list of names"),
     "bounded": (bool | np.bool_, "True or False"),
     "degree": (Integral, "a whole number"),
     "tolerance": (Real, "a number"),
-    "holdout": (Real, "a fraction, such as 0.2"),
     "dt": (Real, "a number"),
 }
 
 
-class Data(NamedTuple):
-    trajectories: Sequence[Trajectory]  # whole
-    names: Sequence[str]  # for messages
-    training: Training  # all that is not held out
-    dependence: Dependence
-
-
 @dataclass(frozen=True)
 class Keywords:
-    """`fit` says what each means."""
+    """As a user gave them. `fit` says what each means."""
 
-    snapshots: Any
-    times: Any
-    form: str | Sequence[str]
-    rank: Any
+    snapshots: object
+    times: object
+    form: str | Sequence[str] | None
+    rank: int | None
     tolerance: float | None
-    terms: Any
-    parameters: Any
-    inputs: Any
-    periods: Any
-    weights: Any
-    coefficients: Any
+    terms: str | Sequence[str] | None
+    parameters: object
+    inputs: object
+    periods: object
+    weights: object
+    coefficients: CoefficientFunctions
     degree: int | None
-    method: str | Callable[..., Any]
+    method: str | OwnSolver
     value: float | str
     bounded: bool | None
     holdout: float
     variables: str | Sequence[str]
     dt: float | None
     time_axis: str | int | None
-    missing: Any
-    window: Any
+    missing: object
+    window: object
     every: int
     reader: object
-    plot: Any
-    level: Any
+    plot: str | Path | None
+    level: float | None
 
     def __post_init__(self) -> None:
-        rank, tolerance, value, method = self.rank, self.tolerance, self.value, self.method
         for name, (kind, meaning) in KINDS.items():
             given = getattr(self, name)
-            if not isinstance(given, kind) and (given is not None or name == "holdout"):
+            if given is not None and not isinstance(given, kind):
                 raise SweromError(f"`{name}` must be {meaning}, not {given!r}.")
-        for name in self.form_names or [""]:
-            if name not in FORM_CHOICES:
-                raise SweromError(f"`form` must be one of {', '.join(FORM_CHOICES)}, not {name!r}.")
-        if not callable(method) and method not in list(REGULARISERS):
-            known = ", ".join(REGULARISERS)
-            raise SweromError(f"`method` must be one of {known}, or a function, not {method!r}.")
-        if rank is not None and tolerance is not None:
-            raise SweromError("give `rank` or `tolerance`, not both.")
-        if rank is not None and not (isinstance(rank, Integral) and 1 <= int(rank) <= limits.RANK):
-            raise SweromError(f"`rank` must be a whole number from 1 to {limits.RANK}, not {rank}.")
-        if tolerance is not None and not 0 < tolerance < 1:
-            raise SweromError(f"`tolerance` must lie between 0 and 1, not {tolerance}.")
-        if not 0 <= self.holdout < 1:
-            raise SweromError(f"`holdout` is a fraction, such as 0.2, not {self.holdout}.")
-        top = 1 if not callable(method) and REGULARISERS[method].relative else 1e300
-        if value != "auto" and not (isinstance(value, Real) and 0 <= float(value) <= top):
-            raise SweromError(f"`value` must be auto or a number from 0 to {top:g}, not {value!r}.")
-        if self.term_names and (
-            fixed := [n for n in self.form_names if n != "auto" and form_class(n).own_terms]
-        ):
-            raise SweromError(
-                f"`form={fixed[0]}` has its own terms. With `terms`, use continuous or discrete."
-            )
-
-    @property
-    def form_names(self) -> list[str]:
-        names = re.split(r"[\s,]+", self.form.strip()) if isinstance(self.form, str) else self.form
-        return list(dict.fromkeys(names))
-
-    @property
-    def term_names(self) -> tuple[str, ...] | None:
-        return None if self.terms is None or str(self.terms) == "auto" else term_names(self.terms)
-
-    def forms(self, data: Data, rank: int | None) -> list[Form]:
-        runs, method = data.training.runs, self.method
-        value = None if self.value == "auto" else float(self.value)
-        name = getattr(method, "__name__", "function") if callable(method) else method
-        settings: dict[str, Any] = {
-            "cadence": Cadence.of([run.times for run in runs], runs[0].layout.time_attrs),
-            "dependence": data.dependence,
-            "rank": rank,
-            "terms": self.term_names,
-            "regularisation": Regularisation(name, value, (), method if callable(method) else None),
-        }
-        parametric = varying(points_of(runs))
-        auto = [name for name in AUTO if parametric or form_class(name).dynamics.continues]
-        names = (each for n in self.form_names for each in (auto if n == "auto" else [n]))
-        return [form_class(name)(**settings) for name in dict.fromkeys(names)]
+        if not isinstance(self.holdout, Real):
+            raise SweromError(f"`holdout` must be a fraction, such as 0.2, not {self.holdout!r}.")
 
     @contextmanager
-    def read(self) -> Iterator[Data]:
-        how = self.variables, self.dt, self.time_axis, self.missing, self.window, self.every
+    def read(self, is_forecast: bool = False) -> Iterator[tuple[list[Trajectory], Recipe]]:
+        """The trajectories, which are open meanwhile. A faulty recipe is refused before that."""
+        recipe = self._recipe(is_forecast)
         unnamed = "latitude" if self.coefficients == "latitude" else "parameter"
         parameters = Parameters.of(self.parameters, unnamed)
-        more = parameters.are_several, names_in(self.inputs), self.reader
-        with open_runs(self.snapshots, self.times, *how, *more) as (read, names):
-            first = read[0]
-            points = parameters.points([run.origin.item for run in read])
-            dependence = dependence_of(points, self.coefficients, self.degree)
-            inputs = self._inputs(read, names)
-            whole = list(map(Trajectory, read, map(Conditions, points, inputs)))
-            keeps_zeros = first.origin.options.takes_all_as_data
-            whole = compared(whole, names, Usual.of(whole, keeps_zeros))
-            kept = [len(run.times) - math.ceil(self.holdout * len(run.times)) for run in whole]
-            runs = [run[:count] for run, count in zip(whole, kept, strict=True)]
-            require_enough(runs, names, self.rank or 1)
-            root = read_weights(self.weights, first, first.origin)
+        opening = open_runs(
+            self.snapshots,
+            self.times,
+            variables=self.variables,
+            dt=self.dt,
+            time_axis=self.time_axis,
+            missing=self.missing,
+            window=self.window,
+            every=self.every,
+            apart=parameters.are_several,
+            aside=names_in(self.inputs),
+            reader=self.reader,
+        )
+        with opening as (copies, names):
+            first = copies[0]
+            points = parameters.points([copy.origin.item for copy in copies])
+            conditions = map(Conditions, points, self._inputs(copies, names))
+            runs = [
+                Trajectory(copy, own, name=name)
+                for copy, own, name in zip(copies, conditions, names, strict=True)
+            ]
+            runs = compared(runs, Usual.of(runs, first.origin.options.takes_all_as_data))
+            weights = read_weights(self.weights, first, first.origin)
             periods = read_periods(self.periods, first.layout.time_attrs)
-            terms = self.term_names or ()
-            terms = (*terms, "input") if terms and (inputs[0] or periods) else terms
-            centred = not dependence.own and survives_a_shift(terms)
-            yield Data(whole, names, Training(runs, centred, root, periods), dependence)
+            yield runs, replace(recipe, weights=weights, periods=periods)
+
+    def _recipe(self, is_forecast: bool) -> Recipe:
+        method = self.method
+        has_terms = self.terms is not None and str(self.terms) != "auto"
+        return Recipe(
+            forms=self._forms(is_forecast),
+            rank=self._rank(),
+            tolerance=self.tolerance,
+            terms=term_names(self.terms or ()) if has_terms else None,
+            regulariser=self._regulariser(),
+            own_solver=method if callable(method) else None,
+            value=self._value(),
+            coefficients=self.coefficients,
+            degree=self.degree,
+            bounded=None if self.bounded is None else bool(self.bounded),
+            holdout=self.holdout,
+            is_forecast=is_forecast,
+        )
+
+    def _forms(self, is_forecast: bool) -> tuple[str, ...]:
+        given = self.form or self._default_form(is_forecast)
+        names = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else list(given)
+        for name in names or [""]:
+            if name not in FORM_CHOICES:
+                raise SweromError(f"`form` must be one of {', '.join(FORM_CHOICES)}, not {name!r}.")
+        return tuple(dict.fromkeys(names))
+
+    def _default_form(self, is_forecast: bool) -> str:
+        if self.terms is not None and not is_forecast:
+            return "continuous"
+        has_periods = self.periods is not None and np.size(np.array(self.periods, object)) > 0
+        is_driven = self.inputs is not None or has_periods
+        return "auto" if is_forecast or is_driven else PAPERS_FORM
+
+    def _rank(self) -> int | None:
+        rank = self.rank
+        if rank is not None and not (isinstance(rank, Integral) and 1 <= rank <= limits.RANK):
+            raise SweromError(f"`rank` must be a whole number from 1 to {limits.RANK}, not {rank}.")
+        return None if rank is None else int(rank)
+
+    def _regulariser(self) -> str:
+        method = self.method
+        if callable(method):
+            return getattr(method, "__name__", "function")
+        if method not in list(REGULARISERS):
+            known = ", ".join(REGULARISERS)
+            raise SweromError(f"`method` must be one of {known}, or a function, not {method!r}.")
+        return method
+
+    def _value(self) -> float | None:
+        value = self.value
+        if value == "auto":
+            return None
+        is_tolerance = not callable(self.method) and REGULARISERS[self.method].relative
+        top = 1 if is_tolerance else LARGEST_VALUE
+        if not (isinstance(value, Real) and 0 <= float(value) <= top):
+            raise SweromError(f"`value` must be auto or a number from 0 to {top:g}, not {value!r}.")
+        return float(value)
 
     def _inputs(self, runs: Sequence[WorkingCopy], names: Sequence[str]) -> list[dict[str, Signal]]:
         """Those of each run, paired with those of the first."""

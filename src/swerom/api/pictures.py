@@ -15,9 +15,10 @@ from swerom.data.conditions import Signal
 from swerom.data.snapshots import Field, Layout
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
+from swerom.forms.dynamics import along
 from swerom.models.model import TrainedModel
 from swerom.models.result import Prediction
-from swerom.models.scoring import Squares, along
+from swerom.models.scoring import Squares
 from swerom.plots.excerpts import Excerpt, followed, views_of
 
 
@@ -49,7 +50,9 @@ def of_fit(
     times, trained = trajectory.times, model.records[0].times
     views = views_of(trajectory.layout, level)
     data, run = Excerpt(trajectory.layout, times, views), Excerpt(trajectory.layout, times, views)
-    batches = model.space.decoded(along(model, model.space.project(trajectory), len(trained)))
+    batches = model.space.decoded(
+        along(model.dynamics, model.space.project(trajectory), model.records[0].restart)
+    )
     for states, truth in trajectory.paired(batches):
         lasting = ~np.isnan(states).all(axis=1)
         data.record(truth, lasting)

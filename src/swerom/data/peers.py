@@ -45,20 +45,21 @@ class Signature(NamedTuple):
     digest: str
 
     @classmethod
-    def of(cls, run: Trajectory, name: str) -> "Signature":
+    def of(cls, run: Trajectory) -> "Signature":
         digest = hashlib.sha256()
         for k in np.linspace(0, len(run.times) - 1, SAMPLED, dtype=int):
             digest.update(run[k : k + 1].states.tobytes())
-        return cls(name, dict(run.conditions.parameters), digest.hexdigest()[:16])
+        return cls(run.name, dict(run.conditions.parameters), digest.hexdigest()[:16])
 
 
 def compared(
-    runs: Sequence[Trajectory], names: Sequence[str], usual: Usual, others: Sequence[Signature] = ()
+    runs: Sequence[Trajectory], usual: Usual, others: Sequence[Signature] = ()
 ) -> list[Trajectory]:
     """The runs without their padding. A warning names each that stands out."""
     kept = [without_padding(run, usual) for run in runs]
     short, zeros = [], []
-    for run, whole, name in zip(kept, runs, names, strict=True):
+    for run, whole in zip(kept, runs, strict=True):
+        name = run.name
         end = time_text(run.times[-1], run.layout.time_attrs)
         if usual.duration and len(run.times) == 1:
             raise SweromError(f"{name}: holds nothing after its start, at t = {end}. Leave it out.")
@@ -82,7 +83,7 @@ def compared(
             " are, so leave out any that went wrong. If none did, give `missing=none`."
         )
     if varying([*(other.point for other in others), *(r.conditions.parameters for r in runs)]):
-        _warn_of_twins(list(map(Signature.of, kept, names)), others)
+        _warn_of_twins(list(map(Signature.of, kept)), others)
     return kept
 
 

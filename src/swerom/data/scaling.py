@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import scipy  # which loads `sparse` only when it is used
@@ -11,6 +11,8 @@ import scipy  # which loads `sparse` only when it is used
 from swerom.arrays import EPSILON, Matrix, Vector
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError
+
+Root: TypeAlias = "scipy.sparse.csr_array"  # the R of the weights
 
 ROUND_OFF = 4 * EPSILON  # a variable that varies by less of its level is constant
 
@@ -21,7 +23,7 @@ class Scaling:
 
     offset: Vector  # (N,), NaN at points without data
     scale: Vector  # (N,), one value per variable
-    root: Any = None  # R, sparse; None where all points count alike
+    root: "Root | None" = None  # None where all points count alike
     varying: tuple[bool, ...] = ()  # per variable, where that was looked at
 
     @classmethod
@@ -70,7 +72,7 @@ class Scaling:
             raise SweromError("the snapshots are all the same, so there are no dynamics to learn.")
 
 
-def standardisation(runs: Sequence[Trajectory], root: Any = None) -> Scaling:
+def standardisation(runs: Sequence[Trajectory], root: "Root | None" = None) -> Scaling:
     """Centre on the mean state, and give every variable the same variance, one in all.
 
     Then neither a variable's unit nor its zero (kelvin or Celsius) reaches the model.
@@ -95,3 +97,10 @@ def standardisation(runs: Sequence[Trajectory], root: Any = None) -> Scaling:
         varying.append(bool(spread > ROUND_OFF * size))
         scale[span] *= spread if varying[-1] else size or 1
     return Scaling(rough.offset, scale * np.sqrt(sum(varying) or 1), root, tuple(varying))
+
+
+def centring(runs: Sequence[Trajectory]) -> Scaling:
+    """On the mean state, in the data's own units."""
+    total = sum(batch.sum(axis=0) for run in runs for batch in run.batches())
+    mean = np.asarray(total) / sum(len(run.times) for run in runs)
+    return Scaling(mean, np.ones_like(mean))

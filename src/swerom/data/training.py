@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from swerom import limits
+from swerom.arrays import Settings, Vector
 from swerom.data.compact import compacted, sketch, space_along
 from swerom.data.inputs import input_spaces
 from swerom.data.projection import Projection
 from swerom.data.runs import Runs
-from swerom.data.scaling import Scaling, standardisation
+from swerom.data.scaling import Root, Scaling, centring, standardisation
 from swerom.data.space import Space, space_of
-from swerom.data.trajectory import Trajectory
-from swerom.exceptions import SweromError, some_of
+from swerom.data.trajectory import Trajectory, names_of
+from swerom.exceptions import SweromError
 
 TOP_RANK = 64  # that a criterion tries
 SMALL = 400  # snapshots or values in one, up to which a full SVD is quick
@@ -34,18 +35,26 @@ class Examples(Protocol):
     @property
     def runs(self) -> Runs: ...
 
+    @property
+    def time_attrs(self) -> Settings:
+        """The unit and the calendar of their times."""
+
     def encoded(self, rank: int | None) -> Runs:
         """In their leading modes; or without a rank, on the grid."""
 
     def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
         """All runs, in a space that the parts alone give. It may keep just their distances."""
 
+    def norms(self, seen: Sequence[Part], held: Sequence[Part]) -> Vector:
+        """The squared norms of the held snapshots, in the units of that space."""
+
 
 @dataclass(frozen=True, eq=False)
 class Projected:
-    """Runs in a basis that is given, as the workflow caches them. It has seen all of them."""
+    """Runs in one basis, which has seen all of them. The paper's form needs no more."""
 
     runs: Sequence[Projection]
+    time_attrs: Settings = field(default_factory=dict)
 
     def encoded(self, rank: int | None) -> Runs:
         assert rank
@@ -54,38 +63,66 @@ class Projected:
     def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
         return self.encoded(rank)
 
+    def norms(self, seen: Sequence[Part], held: Sequence[Part]) -> Vector:
+        return np.concatenate([self.runs[k].norms[rows] for k, rows in held])
+
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """Runs of the full state."""
+    """Runs of the full state. The fields after `runs` are those of a recipe."""
 
     runs: Sequence[Trajectory]
-    centred: bool = True
-    root: Any = None  # of the weights: see `Scaling`
+    is_centred: bool = True
+    is_standardised: bool = True
+    root: "Root | None" = None
     periods: tuple[float, ...] = ()
-    given: Space | None = None  # a space that was found already
+    shares_basis: bool = False
+    basis: Space | None = None  # that of all runs, if it has been found already
+    known_scaling: Scaling | None = None  # likewise
     _spaces: dict[int | None, Space] = field(default_factory=dict, init=False)
+    _scalings: dict[str, Scaling] = field(default_factory=dict, init=False)  # of its parts
+
+    @property
+    def time_attrs(self) -> Settings:
+        return self.runs[0].layout.time_attrs
 
     @cached_property
     def scaling(self) -> Scaling:
         """Always centred. Errors are measured in it."""
-        return standardisation(self.runs, self.root)
+        return self.known_scaling or self._scaling_of(self.runs)
+
+    def with_basis(self, basis: Space) -> "Training":
+        return replace(self, basis=basis, known_scaling=self.scaling)
 
     def only(self, parts: Sequence[Part]) -> "Training":
-        return replace(self, runs=[self.runs[k][rows] for k, rows in parts])
+        runs = [self.runs[k][rows] for k, rows in parts]
+        if (key := repr(parts)) not in self._scalings:
+            self._scalings[key] = self._scaling_of(runs)
+        return replace(self, runs=runs, basis=None, known_scaling=self._scalings[key])
 
     def space(self, rank: int | None) -> Space:
         """The leading modes, at most `rank`; or for None the full state."""
-        if self.given:
-            return self.given.truncated(rank)
+        if self.basis and rank:
+            return self.basis.truncated(rank)
         if rank not in self._spaces:
             self._spaces[rank] = self._with_inputs(self._quick_space(rank))
         return self._spaces[rank]
 
     def exact_space(self, rank: int, tolerance: float = 0) -> Space:
         """By one SVD of all snapshots, with all of their singular values."""
-        self.scaling.require_variation()
+        if self.is_standardised:
+            self.scaling.require_variation()
         return self._with_inputs(space_of(self.runs, self._basis_scaling, rank, tolerance))
+
+    def space_from(self, seen: Sequence[Part], rank: int | None) -> Space:
+        """The space that the parts alone give. Our small copy spares them one of their own."""
+        if self.shares_basis:
+            return self.space(rank)
+        part = self.only(seen)
+        if not rank or self._compact is self:
+            return part.space(rank)
+        guide = np.vstack([run.states for run in self._compact.only(seen).encoded(rank)])
+        return part._with_inputs(space_along(part.runs, part.scaling, rank, guide))
 
     def encoded(self, rank: int | None) -> Runs:
         return list(map(self.space(rank).project, self.runs))
@@ -94,53 +131,57 @@ class Training:
         source = self if needs_grid else self._compact
         return list(map(source.only(seen).space(rank).project, source.runs))
 
-    def space_from(self, seen: Sequence[Part], rank: int | None) -> Space:
-        """The space that the parts alone give. Our small copy spares them one of their own."""
-        part = self.only(seen)
-        if not rank or self._compact is self:
-            return part.space(rank)
-        guide = np.vstack([run.states for run in self._compact.only(seen).encoded(rank)])
-        return part._with_inputs(space_along(part.runs, part.scaling, rank, guide))
+    def norms(self, seen: Sequence[Part], held: Sequence[Part]) -> Vector:
+        squares = self.only(seen).scaling.squares
+        batches = (batch for k, rows in held for batch in self.runs[k][rows].batches())
+        return np.concatenate(list(map(squares, batches)))
+
+    def _scaling_of(self, runs: Sequence[Trajectory]) -> Scaling:
+        return standardisation(runs, self.root) if self.is_standardised else centring(runs)
 
     @property
     def _basis_scaling(self) -> Scaling:
-        return self.scaling if self.centred else self.scaling.uncentred()
+        if not self.is_standardised:
+            return Scaling.plain(self.runs[0].layout.size)
+        return self.scaling if self.is_centred else self.scaling.uncentred()
 
     @cached_property
     def _compact(self) -> "Training":
         """A copy with the same distances and a far smaller state, if there is one."""
-        runs = compacted(self.runs, self.scaling) if self.centred and not self.given else None
-        return replace(self, runs=runs, root=None) if runs else self
+        runs = compacted(self.runs, self.scaling) if self.is_centred else None
+        return Training(runs, periods=self.periods) if runs else self
 
     def _quick_space(self, rank: int | None) -> Space:
-        runs, scaling, size = self.runs, self._basis_scaling, self.runs[0].layout.size
+        runs = self.runs
         if not rank:
             return Space(runs[0].layout, self.scaling)
+        scaling = self._basis_scaling
+        shortest_side = min(runs[0].layout.size, sum(len(run.times) for run in runs))
         if self._compact is not self:
             guide = np.vstack([run.states for run in self._compact.encoded(rank)])
-        elif min(size, sum(len(run.times) for run in runs)) > max(SMALL, 2 * rank):
+        elif shortest_side > max(SMALL, 2 * rank):
             guide = sketch(runs, scaling, max(rank, TOP_RANK))
         else:
             return space_of(runs, scaling, rank)
         return space_along(runs, scaling, rank, guide)
 
     def _with_inputs(self, space: Space) -> Space:
-        return replace(space, inputs=input_spaces(self.runs, self.centred), periods=self.periods)
+        return replace(space, inputs=input_spaces(self.runs, self.is_centred), periods=self.periods)
 
 
-def require_enough(runs: Sequence[Trajectory], names: Sequence[str], rank: int) -> None:
-    for run, name in zip(runs, names, strict=True):
+def require_enough(runs: Sequence[Trajectory], rank: int) -> None:
+    for run in runs:
         if len(run.times) < limits.FEWEST_SNAPSHOTS:
             raise SweromError(
-                f"{name}: too few snapshots: {len(run.times)} to train on, and a model needs"
+                f"{run.name}: too few snapshots: {len(run.times)} to train on, and a model needs"
                 f" at least {limits.FEWEST_SNAPSHOTS}."
             )
     count, size = sum(len(run.times) for run in runs), runs[0].layout.size
     if count > limits.SNAPSHOTS:
         raise SweromError(
-            f"{some_of(names)}: {count:,} snapshots in all are past the limit of"
+            f"{names_of(runs)}: {count:,} snapshots in all are past the limit of"
             f" {limits.SNAPSHOTS:,}. Thin them out with `every=N` or `window=FROM..TO`."
         )
     if rank > min(count, size):
         cause = f"{count} training snapshots" if count <= size else f"{size} values in a snapshot"
-        raise SweromError(f"{some_of(names)}: rank {rank} is more than the {cause}. Lower it.")
+        raise SweromError(f"{names_of(runs)}: rank {rank} is more than the {cause}. Lower it.")

@@ -25,13 +25,18 @@ def get_snapshots(node: Node) -> Snapshots:
 def on_disk(path: str) -> Snapshots:
     """Those of a cached file, which is open only while it is read: there may be thousands."""
     with opened(path) as file:
-        snapshots = get_snapshots(file)
-    arrays = {field.name: _Variable(path, field.name) for field in snapshots.layout.fields}
+        return snapshots_in(file, path)
+
+
+def snapshots_in(file: Node, path: str) -> Snapshots:
+    """The same, of a file that is open for now."""
+    snapshots = get_snapshots(file)
+    arrays = {field.name: _OnDisk(path, field.name) for field in snapshots.layout.fields}
     return Snapshots(snapshots.layout, snapshots.times, arrays)
 
 
 @dataclass(frozen=True)
-class _Variable:
+class _OnDisk:
     path: str
     name: str
 

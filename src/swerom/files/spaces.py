@@ -118,13 +118,13 @@ def write_projection(path: str, run: Projection, settings: Settings) -> None:
         put_inputs(file, conditions.inputs)
 
 
-def read_projection(path: str) -> tuple[Projection, Settings]:
+def read_projection(path: str) -> Projection:
     with opened(path) as file:
         arrays, settings = arrays_of(file), settings_of(file)
         known = dict(settings["parameters"]), get_inputs(file), tuple(settings["periods"])
     times, states, outside, norms = (arrays[name] for name in ("time", "state", "outside", "norm"))
     rates = arrays.get("derivative")
-    return Projection(times, states, outside, norms, rates, Conditions(*known)), settings
+    return Projection(times, states, outside, norms, rates, Conditions(*known))
 
 
 def _modes(node: Node, layout: Layout, rank: int | None) -> Matrix:

@@ -16,6 +16,7 @@ from swerom.forms.dynamics import Past, Saved
 from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
+from swerom.reduction.dependence import Dependence
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
 from swerom.reduction.monomials import Operands, Operators, at, column_count, truncated
@@ -150,6 +151,7 @@ class Intrusive(Form):
     """POD: the operators come from the equations, so the data only give the scales."""
 
     equations: Operators = field(default_factory=dict)  # in all modes of the runs' basis
+    functions: Dependence = field(default_factory=Dependence)  # that weigh them
 
     name = "quadratic"
     dynamics = VectorField
@@ -161,7 +163,7 @@ class Intrusive(Form):
 
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[VectorField]:
         operators = truncated(self.equations, variants[0]["rank"])
-        yield VectorField(operators, self.dependence, {"method": "pod"}, None, scales_of(runs))
+        yield VectorField(operators, self.functions, {"method": "pod"}, None, scales_of(runs))
 
 
 def require_rates(runs: Runs, derivatives: str) -> None:

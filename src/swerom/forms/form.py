@@ -50,9 +50,12 @@ class PassedOver(SweromError):
 
 @dataclass(frozen=True, eq=False)
 class Form(ABC):
-    """What is None is left to a criterion. A form that cannot obey a setting raises PassedOver."""
+    """Its settings come from a recipe and the data. What is None is left to a criterion.
 
-    cadence: Cadence
+    A form that cannot obey a setting raises PassedOver.
+    """
+
+    cadence: Cadence = field(default_factory=lambda: Cadence(step=1))
     dependence: Dependence = field(default_factory=Dependence)
     rank: int | None = None
     terms: tuple[str, ...] | None = None

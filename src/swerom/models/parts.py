@@ -28,6 +28,11 @@ class Record(NamedTuple):
     end: Matrix | None = None  # and its last, if a forecast is to go on from them
 
     @property
+    def restart(self) -> int | None:
+        """The row from which a run goes on from the last snapshots, if it does."""
+        return None if self.end is None else len(self.times)
+
+    @property
     def ending(self) -> Past:
         assert self.end is not None
         return Past(self.times[-len(self.end) :], self.end)

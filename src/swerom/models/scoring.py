@@ -1,15 +1,17 @@
 """How well a model replays its training data, and forecasts those that were held out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from swerom.arrays import TINY, Matrix, Vector
+from swerom.arrays import TINY, Vector
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, misfit
 from swerom.data.trajectory import Trajectory
-from swerom.forms.dynamics import beginning, ending
+from swerom.forms.dynamics import along
 from swerom.models.model import TrainedModel
 from swerom.reduction.projection import relative_error
 
@@ -21,44 +23,48 @@ class Squares(NamedTuple):
     dropped: Vector  # by the basis
     norm: Vector
     variation: Vector  # about the mean of the training data
-    trained: Vector  # 1 or 0
+    trained: NDArray[np.bool_]
 
     def errors(self, has_basis: bool) -> dict[str, float]:
         """Relative to the data, as in equation 21, and to their variation about the mean state."""
-        trained = self.trained > 0
-        parts = {"projection": (self.dropped, trained)} if has_basis else {}
-        parts |= {"training": (self.misfit, trained)}
-        parts |= {} if trained.all() else {"forecast": (self.misfit, ~trained)}
+        errors: dict[str, float] = {}
+        if has_basis:
+            errors |= self._errors("projection", self.dropped, self.trained)
+        errors |= self._errors("training", self.misfit, self.trained)
+        if not self.trained.all():
+            errors |= self._errors("forecast", self.misfit, ~self.trained)
+        return errors
+
+    def _errors(self, name: str, squares: Vector, rows: NDArray[np.bool_]) -> dict[str, float]:
         return {
-            f"{name}_error{suffix}": relative_error(squares[part], norms[part] + TINY)
-            for name, (squares, part) in parts.items()
-            for suffix, norms in (("", self.norm), ("_of_variation", self.variation))
+            f"{name}_error": relative_error(squares[rows], self.norm[rows] + TINY),
+            f"{name}_error_of_variation": relative_error(
+                squares[rows], self.variation[rows] + TINY
+            ),
         }
 
 
 def score(model: TrainedModel, trajectories: Sequence[Trajectory]) -> Squares:
     """Each trajectory is one that the model was trained on, and may go on past that."""
-    rows, space = [], model.space
+    each = []
     for trajectory, record in zip(trajectories, model.records, strict=True):
-        run, trained = space.project(trajectory), len(record.times)
-        if isinstance(run, Projection):
-            assert model.extent
-            sizes = [run.outside, run.norms, run.misfit(model.extent.centre)]
-        else:
-            parts = ([run.squares(b), run.squares(b - space.scaling.offset)] for b in run.batches())
-            sizes = [0 * run.times, *np.hstack(list(parts))]
-        rows.append(
-            [misfit(run, along(model, run, trained)), *sizes, np.arange(len(run.times)) < trained]
-        )
-    return Squares(*np.hstack(rows))
+        run = model.space.project(trajectory)
+        is_trained = np.arange(len(run.times)) < len(record.times)
+        errors = misfit(run, along(model.dynamics, run, record.restart))
+        each.append(Squares(errors, *_sizes(model, run), is_trained))
+    return Squares._make(map(np.concatenate, zip(*each, strict=True)))
 
 
-def along(model: TrainedModel, run: Run, trained: int) -> Iterator[Matrix]:
-    """The model's states at the run's times, as `predict` gives them."""
-    dynamics = model.dynamics
-    restart = len(run.times) if model.records[0].end is None else trained
-    yield from dynamics.run(beginning(dynamics, run), run.times[:restart], run.conditions)
-    if restart < len(run.times):
-        yield from dynamics.run(
-            ending(dynamics, run[:restart]), run.times[restart:], run.conditions
-        )
+def with_errors(model: TrainedModel, squares: Squares) -> TrainedModel:
+    errors = squares.errors(has_basis=model.rank is not None)
+    return replace(model, summary={**model.summary, **errors})
+
+
+def _sizes(model: TrainedModel, run: Run) -> tuple[Vector, Vector, Vector]:
+    """What the space drops of each snapshot, its norm, and its distance from the mean."""
+    if isinstance(run, Projection):
+        assert model.extent
+        return run.outside, run.norms, run.misfit(model.extent.centre)
+    mean = model.space.scaling.offset
+    norms, variation = np.hstack([[run.squares(b), run.squares(b - mean)] for b in run.batches()])
+    return np.zeros_like(norms), norms, variation

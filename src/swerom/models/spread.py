@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy.optimize
+from numpy.typing import NDArray
 
-from swerom.arrays import TINY, Matrix, Vector
+from swerom.arrays import TINY, Array, Indices, Matrix, Vector
 from swerom.data.scaling import Scaling
+from swerom.data.snapshots import Layout
 from swerom.data.trajectory import Trajectory
 from swerom.reduction.projection import relative_error
 
@@ -17,8 +21,6 @@ from swerom.reduction.projection import relative_error
 INFLATION = 1.6
 NOISE_LEADS = 0.25  # the share of the leads, from the first on, whose error counts as that noise
 STEEPEST = 2  # the highest power of the lead by which an error grows past those that were tested
-
-Forecast = tuple[Vector, Trajectory, Iterable[Matrix]]  # its leads, the truth, and its full states
 
 
 class Spread(NamedTuple):
@@ -44,61 +46,99 @@ class Spread(NamedTuple):
         return np.minimum(known * beyond, np.maximum(last, math.sqrt(2) * self.variation))
 
 
-def spread_of(
-    forecasts: Iterable[Forecast], runs: Sequence[Trajectory], scaling: Scaling
-) -> tuple[Spread, dict[str, float]]:
-    """And the errors of all forecasts together, relative to the data and to their variation."""
-    layout = runs[0].layout
-    known, starts = ~np.isnan(scaling.offset), [span.start for _, span in layout.spans()]
-    counts, sizes = np.maximum(1, np.add.reduceat(known, starts)), np.diff([*starts, layout.size])
-    leads, places, squares, totals = [], [], [], []
-    by_point, variance = np.zeros((2, layout.size))
+class Forecast(NamedTuple):
+    """Of data that the model had not seen."""
 
-    def squared(differences: Matrix) -> Matrix:
-        differences /= scaling.scale
-        differences[:, ~known] = 0
+    leads: Vector
+    truth: Trajectory
+    states: Iterable[Matrix]  # on the grid, in batches
+
+
+class Measured(NamedTuple):
+    spread: Spread
+    error: float  # of all forecasts together, relative to the data
+    of_variation: float  # and to their variation
+
+
+@dataclass(frozen=True, eq=False)
+class ByField:
+    """Means over each field's points, without those that have no data."""
+
+    layout: Layout
+    scaling: Scaling
+
+    @cached_property
+    def firsts(self) -> list[int]:
+        return [span.start for _, span in self.layout.spans()]
+
+    @cached_property
+    def is_known(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.scaling.offset)
+
+    def squared(self, differences: Matrix) -> Matrix:
+        """In place, and in scaled units, so that the squares stay in range."""
+        differences /= self.scaling.scale
+        differences[:, ~self.is_known] = 0
         return np.square(differences, differences)
 
-    for lead, truth, run in forecasts:
-        leads.append(lead)
-        places.append(np.arange(len(lead)))
-        for states, data in truth.paired(run):
-            states = np.where(np.isfinite(states), states, scaling.offset)  # as good as no forecast
-            errors = squared(states - data)
-            squares.append(np.add.reduceat(errors, starts, axis=1) / counts)
-            by_point += errors.sum(axis=0)
-            totals.append(
-                [scaling.squares(x) for x in (states - data, data, data - scaling.offset)]
-            )
+    def means(self, squares: Array) -> Array:
+        """From (…, N) to (…, fields)."""
+        counts = np.maximum(1, np.add.reduceat(self.is_known, self.firsts))
+        return np.add.reduceat(squares, self.firsts, axis=-1) / counts
+
+    def shares(self, squares: Vector) -> Vector:
+        """Each over its field's mean."""
+        sizes = np.diff([*self.firsts, self.layout.size])
+        means = np.repeat(self.means(squares), sizes)
+        return np.divide(squares, means, out=np.ones_like(squares), where=means > 0)
+
+
+def spread_of(
+    forecasts: Iterable[Forecast], runs: Sequence[Trajectory], scaling: Scaling
+) -> Measured:
+    """The offset of `scaling` is the mean of the training `runs`."""
+    fields = ByField(runs[0].layout, scaling)
+    mean = scaling.offset
+    leads = []
+    by_time = []
+    by_point = np.zeros_like(mean)
+    totals = []
+    for forecast in forecasts:
+        leads.append(forecast.leads)
+        for states, truth in forecast.truth.paired(forecast.states):
+            states = np.where(np.isfinite(states), states, mean)  # as good as no forecast
+            squares = fields.squared(states - truth)
+            by_time.append(fields.means(squares))
+            by_point += squares.sum(axis=0)
+            totals.append([scaling.squares(x) for x in (states - truth, truth, truth - mean)])
+
+    variance = np.zeros_like(mean)
     count = sum(len(run.times) for run in runs)
     for batch in (batch for run in runs for batch in run.batches()):
-        variance += squared(batch - scaling.offset).sum(axis=0) / count
+        variance += fields.squared(batch - mean).sum(axis=0) / count
 
-    def shares(values: Vector) -> Vector:
-        means = np.repeat(np.add.reduceat(values, starts) / counts, sizes)
-        return np.divide(values, means, out=np.ones_like(values), where=means > 0)
-
-    index = np.concatenate(places)
-    tests = np.bincount(index)  # of the first lead, the second, and so on
-
-    def rising(values: Vector) -> Vector:
-        return scipy.optimize.isotonic_regression(
-            np.bincount(index, values) / tests, weights=tests
-        ).x
-
-    curves = np.column_stack([rising(column) for column in np.vstack(squares).T])
-    noise = curves[: max(1, int(NOISE_LEADS * len(curves)))].mean(axis=0)
-    curves += (INFLATION**2 - 1) * np.maximum(0, curves - noise)
-    units = scaling.scale[starts]
+    places = np.concatenate([np.arange(len(each)) for each in leads])
+    curves = np.column_stack([_rising(places, column) for column in np.vstack(by_time).T])
+    units = scaling.scale[fields.firsts]
+    # Half by where the forecasts erred, and half by where the data vary.
+    pattern = np.sqrt((fields.shares(by_point) + fields.shares(variance)) / 2)
     spread = Spread(
-        rising(np.concatenate(leads)),
-        units * np.sqrt(curves),
-        np.sqrt((shares(by_point) + shares(variance)) / 2) + 0 * scaling.offset,
-        units * np.sqrt(np.add.reduceat(variance, starts) / counts),
+        leads=_rising(places, np.concatenate(leads)),
+        curves=units * np.sqrt(_inflated(curves)),
+        pattern=np.where(fields.is_known, pattern, np.nan),
+        variation=units * np.sqrt(fields.means(variance)),
     )
     misfit, norms, variation = np.hstack(totals)
-    overall = {
-        "": relative_error(misfit, norms),
-        "_of_variation": relative_error(misfit, variation),
-    }
-    return spread, overall
+    return Measured(spread, relative_error(misfit, norms), relative_error(misfit, variation))
+
+
+def _rising(places: Indices, values: Vector) -> Vector:
+    """The mean at the first lead, the second, and so on, as a curve that never falls."""
+    counts = np.bincount(places)
+    means = np.bincount(places, values) / counts
+    return scipy.optimize.isotonic_regression(means, weights=counts).x
+
+
+def _inflated(squares: Matrix) -> Matrix:
+    noise = squares[: max(1, int(NOISE_LEADS * len(squares)))].mean(axis=0)
+    return squares + (INFLATION**2 - 1) * np.maximum(0, squares - noise)

@@ -1,12 +1,30 @@
 """The ball that a chosen model is kept in."""
 
 import math
+from typing import NamedTuple
 
 from swerom.data.runs import Runs
+from swerom.forms.dynamics import Dynamics
 from swerom.reduction.ball import Ball
 from swerom.selection import thresholds
 from swerom.selection.folds import Fold
 from swerom.selection.search import Selected
+
+
+class Bound(NamedTuple):
+    """A model is fitted free. So one fit serves, whether or not it is to be bounded."""
+
+    ball: Ball
+    is_default: bool  # whether it applies if nobody says
+
+
+def bounded(dynamics: Dynamics, bound: Bound | None, asked: bool | None) -> Dynamics:
+    """A ball that is asked for does not grow."""
+    if bound and asked:
+        return dynamics.within(bound.ball._replace(growth=0))
+    if bound and asked is None and bound.is_default:
+        return dynamics.within(bound.ball)
+    return dynamics
 
 
 def ball_for(runs: Runs, growth: float = 0) -> Ball:

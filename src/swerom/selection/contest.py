@@ -170,6 +170,8 @@ def _bar(mean: Trial, last: Trial, training: Training) -> tuple[Trial, float]:
 
 def _is_white(training: Training) -> bool:
     """Whether consecutive snapshots are uncorrelated."""
+    if not training.is_standardised:  # only our own flows are not
+        return False
     batches = (batch for run in training.runs for batch in run.batches())
     jumps = np.concatenate([training.scaling.squares(np.diff(each, axis=0)) for each in batches])
     if not len(jumps):

@@ -98,11 +98,8 @@ class TrainingError(Criterion):
         return [trial for trial in trials if trial.loss < best + thresholds.PLATEAU]
 
 
-@dataclass(frozen=True)
 class Backtest(Criterion):
     """The first part of each run is learned from, and the rest forecast."""
-
-    replayed: bool = False  # by one run from the first snapshot, as a sweep measures it
 
     label = BACKTEST
 
@@ -117,11 +114,11 @@ class Backtest(Criterion):
         held = []
         for k, run in enumerate(examples.runs):
             tested = len(run.times)
-            if not run.conditions.inputs and not self.replayed:
+            if not run.conditions.inputs:
                 tested = min(tested, thresholds.LONGEST)
             cut = len(run.times) - tested + math.floor(share * tested)
             seen.append(Part(k, slice(cut)))
-            held.append(Held(k, slice(cut, None), known=0 if self.replayed else cut))
+            held.append(Held(k, slice(cut, None), known=cut))
         return Fold(examples, seen, held)
 
     def _backwards(self, examples: Examples) -> Fold:
@@ -134,22 +131,18 @@ class Backtest(Criterion):
         if runs[0].conditions.inputs and dynamics.is_nonlinear:
             others = [replace(run, conditions=run.conditions.shuffled()) for run in runs]
             return _lasts(dynamics, runs) and _lasts(dynamics, others)
-        return not self.replayed or _lasts(dynamics, runs, thresholds.REPLAY_WINDOWS)
+        return True
 
 
-@dataclass(frozen=True)
 class RunsLeftOut(Criterion):
     """Whole runs are predicted from those at other parameters."""
-
-    # The order of a study's parameters is part of its design. That of a table's columns is not.
-    in_given_order: bool = False
 
     label = RUNS_LEFT_OUT
     leaves_out_runs = True
 
     def folds(self, examples: Examples) -> list[Fold]:
         points = points_of(examples.runs)
-        names = varying(points) if self.in_given_order else sorted(varying(points))
+        names = sorted(varying(points))  # the order of a table's columns means nothing
         places = [tuple(point[name] for name in names) for point in points]
         durations = [run.times - run.times[0] for run in examples.runs]
         folds = []
@@ -195,9 +188,9 @@ def _stay_excited(runs: Runs) -> bool:
     return bool(kept.all())
 
 
-def _lasts(dynamics: Dynamics, runs: Runs, windows: float = 1) -> bool:
+def _lasts(dynamics: Dynamics, runs: Runs) -> bool:
     reduced = isinstance(runs[0], Projection)
-    return not reduced or not np.isnan(replay_misfit(dynamics, runs, windows)).any()
+    return not reduced or not np.isnan(replay_misfit(dynamics, runs)).any()
 
 
 def replay_misfit(dynamics: Dynamics, runs: Runs, windows: float = 1) -> Vector:

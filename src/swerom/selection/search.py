@@ -61,9 +61,9 @@ class Visit(NamedTuple):
         return min(trial.score for trial in self.trials)
 
 
-def select(form: Form, criterion: Criterion, examples: Examples, tested: bool = False) -> Selected:
-    """The form's best model. If its settings leave one candidate, that need not be `tested`."""
-    if not tested and (form.rank or not form.has_basis):
+def select(form: Form, criterion: Criterion, examples: Examples) -> Selected:
+    """The form's best model. If its settings leave one candidate, that is not tested."""
+    if form.rank or not form.has_basis:
         runs = examples.encoded(form.rank)
         if (choice := _sole_candidate(form, runs)) is not None:
             return Selected(form, choice, next(form.fit(runs, [choice])), runs)

@@ -1,5 +1,10 @@
 """Every number by which a model is chosen, with its reason. `forms/penalties.py` has their kin."""
 
+# The rank of the paper's form, if none is given
+
+TOLERANCE = 1e-3  # the projection error to reach,
+HIGHEST_RANK = 40  # but past this, the unknowns (r³/2) usually far outnumber the data
+
 # The search
 
 LEADERS = 2  # the best candidates so far, whose neighbours are tried next

@@ -3,7 +3,7 @@
 import glob
 import os
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from swerom.exceptions import SweromError
@@ -18,6 +18,12 @@ class Code:
     """Code that a script is given by name, as `module:function` or `file.py:function`."""
 
     text: str
+
+    @staticmethod
+    @cache
+    def named(text: str) -> "Code":
+        """The one that all jobs share, so that its file is looked for once."""
+        return Code(text)
 
     @cached_property
     def path(self) -> Path:

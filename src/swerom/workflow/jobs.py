@@ -13,9 +13,8 @@ from swerom.workflow.fingerprint import file_digest, watched
 from swerom.workflow.keys import Job, Keys, paths_in
 from swerom.workflow.runs.lifeline import Lifeline
 from swerom.workflow.solver import Call, solve
+from swerom.workflow.wildcards import typed
 from swerom.workflow.workers import Workers
-
-WHOLE_NUMBERS = ("windows", "length", "modes", "rank", "step", "stride")
 
 
 def perform(
@@ -26,7 +25,7 @@ def perform(
     records.begin([] if "key" in job.wildcards else paths)
     call = {
         "script": str(job.script),
-        "arguments": {**_typed(job.wildcards), **job.params, **job.inputs, **outputs},
+        "arguments": {**typed(job.wildcards), **job.params, **job.inputs, **outputs},
         "outputs": paths,
         "sources": {str(path): file_digest(path) for path in sorted(sources)},
     }
@@ -76,10 +75,3 @@ def _unchanged(job: Job, sources: set[Path], outputs: list[str]) -> Iterator[Non
             for path in outputs:
                 Path(path).unlink(missing_ok=True)
             raise
-
-
-def _typed(wildcards: Mapping[str, str]) -> dict[str, Any]:
-    typed: dict[str, Any] = {n: int(t) if n in WHOLE_NUMBERS else t for n, t in wildcards.items()}
-    return typed | (
-        {} if typed.get("value", "auto") in ("auto", "none") else {"value": float(typed["value"])}
-    )

@@ -7,11 +7,10 @@ but never stale. An output with a fixed name has the key in its record.
 
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from swerom.bundle import ROOT
 from swerom.exceptions import SweromError
@@ -19,14 +18,20 @@ from swerom.workflow.arguments import Code, Given
 from swerom.workflow.fingerprint import digest, file_digest
 from swerom.workflow.runs.reach import Reach
 from swerom.workflow.source_code import code_digest, dependencies
+from swerom.workflow.wildcards import Assignment, Chooser, Wildcards
 
 KEY = "[0-9a-f]{12}"
 CACHED = re.compile(rf".*-({KEY})\.nc")
 # Of a cached file, these say only where it lies. A long simulation begins like a short one.
 PLACE = ("experiment", "case", "length", "key")
 
-Rule = Any  # one of Snakemake's `rules`
-Chooser = Callable[[Any], Any] | None
+
+class Rule(Protocol):
+    """What we use of one of Snakemake's `rules`. An input or a param may be a function."""
+
+    input: Mapping[str, object]
+    params: Mapping[str, object]
+    output: Sequence[str]
 
 
 class Job(NamedTuple):
@@ -52,7 +57,7 @@ class Job(NamedTuple):
 class Keys:
     def __init__(self) -> None:
         self.of_file: dict[str, str] = {}
-        self._of_job: dict[tuple[Any, ...], str] = {}
+        self._of_job: dict[Hashable, str] = {}
 
     def of_rule(self, rule: Rule, wildcards: Mapping[str, str]) -> str:
         """The key of the job that this rule makes of these wildcards."""
@@ -60,15 +65,11 @@ class Keys:
         if which not in self._of_job:
             if not rule.output[0].startswith("results/"):
                 raise SweromError("our module cannot take a prefix. Remove it, or use --directory.")
-            known, cached = (
-                SimpleNamespace(**wildcards),
-                {"key": ""} if "{key}" in rule.output[0] else {},
-            )
-            inputs, params = (
-                {n: v(known) if callable(v) else v for n, v in part.items() if n != "changed"}
-                for part in (rule.input, rule.params)
-            )
-            self._of_job[which] = self.of_job(Job(inputs, params, {**wildcards, **cached}))
+            known = Wildcards(**wildcards)
+            if "{key}" in rule.output[0]:
+                wildcards = {**wildcards, "key": ""}
+            job = Job(_evaluated(rule.input, known), _evaluated(rule.params, known), wildcards)
+            self._of_job[which] = self.of_job(job)
         return self._of_job[which]
 
     def of_job(self, job: Job) -> str:
@@ -96,16 +97,27 @@ def paths_in(items: Iterable[Any]) -> list[str]:
     return [path for item in items for path in ([item] if isinstance(item, str) else item)]
 
 
-def choices(
-    inherited: Mapping[str, str], fixed: Mapping[str, Any], one: Chooser, each: Chooser
-) -> Iterable[dict[str, str]]:
+def assignments(
+    inherited: Mapping[str, str],
+    fixed: Mapping[str, object],
+    one: Callable[[Wildcards], Assignment] | None,
+    each: Chooser | None,
+) -> Iterator[dict[str, str]]:
     """The wildcards of the jobs that an input asks for. Functions see those known so far."""
-    w = SimpleNamespace(**inherited)
-    for choice in each(w) if each else [one(w) if one else {}]:
-        known = {**inherited, **{name: str(value) for name, value in choice.items()}}
+    asking = Wildcards(**inherited)
+    for chosen in each(asking) if each else [one(asking) if one else {}]:
+        known = {**inherited, **{name: str(value) for name, value in chosen.items()}}
         for name, value in fixed.items():
-            known[name] = str(value(SimpleNamespace(**known)) if callable(value) else value)
+            known[name] = str(value(Wildcards(**known)) if callable(value) else value)
         yield known
+
+
+def _evaluated(given: Mapping[str, object], wildcards: Wildcards) -> dict[str, object]:
+    return {
+        name: value(wildcards) if callable(value) else value
+        for name, value in given.items()
+        if name != "changed"
+    }
 
 
 @cache

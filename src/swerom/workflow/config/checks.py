@@ -4,9 +4,10 @@ import math
 from pathlib import Path
 
 from swerom import limits
-from swerom.catalogue import BASELINES, FORMS, METHODS
+from swerom.catalogue import BASELINES, FORMS, METHODS, SWEPT_FORMS
 from swerom.files.angles import checked_latitude
 from swerom.files.users_code import arguments_of
+from swerom.forms import form_class
 from swerom.paper.catalogue import FLOWS
 from swerom.reduction.points import count_distinct
 from swerom.workflow.config.experiment import Experiment
@@ -29,7 +30,8 @@ def checked(experiment: Experiment) -> Experiment:
         name for name in experiment.regularisers if name in {*METHODS, *FORMS, *BASELINES, "full"}
     ]:
         raise FaultAt(f"regularisers.{taken[0]}", "is one of our methods. Give yours another name.")
-    if experiment.terms and not (experiment.continuous or experiment.discrete):  # type: ignore[attr-defined]
+    forms = [name for name, _ in experiment.methods() if name in SWEPT_FORMS]
+    if experiment.terms and not any(form_class(name).takes_terms for name in forms):
         raise FaultAt("terms", "belongs to a form. Add continuous: true or discrete: true.")
     if not experiment.ranks:
         raise FaultAt("ranks", "is required. Write 40, [20, 40], 20..65 or 20..65..5.")
@@ -43,8 +45,9 @@ def checked(experiment: Experiment) -> Experiment:
         _check_files(experiment)
     else:
         _check_flow(experiment)
-    if experiment.interpolated and not experiment.varying:  # type: ignore[attr-defined]
-        raise FaultAt("interpolated", "needs runs at several values of a parameter.")
+    for name in forms if not experiment.varying else ():
+        if not form_class(name).dynamics.continues:
+            raise FaultAt(name, "needs runs at several values of a parameter.")
     return experiment
 
 

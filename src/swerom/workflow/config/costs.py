@@ -2,9 +2,10 @@
 
 import math
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from swerom.workflow.config.plan import Plan
+from swerom.workflow.config.plan import MODES, Plan
+from swerom.workflow.wildcards import Wildcards
 
 
 class Size(NamedTuple):
@@ -20,7 +21,7 @@ class Cost(NamedTuple):
     disk: float = 1e5  # bytes
 
 
-def size_of(plan: Plan, w: Any) -> Size:
+def size_of(plan: Plan, w: Wildcards) -> Size:
     return _size_of(plan, w.experiment)
 
 
@@ -41,43 +42,43 @@ def threads(size: Size) -> int:
     return 4 if size.state > 1e6 else 1
 
 
-def simulate(size: Size, w: Any) -> Cost:
+def simulate(size: Size, w: Wildcards) -> Cost:
     values = size.state * int(w.length)
     return Cost(400 * size.state, 10 * math.sqrt(size.state) * values, 8 * values)
 
 
-def refine(size: Size, w: Any) -> Cost:
+def refine(size: Size, w: Wildcards) -> Cost:
     memory, flops, disk = simulate(size, w)
     return Cost(4 * memory, 8 * flops, disk)
 
 
-def implicit(size: Size, w: Any) -> Cost:
+def implicit(size: Size, w: Wildcards) -> Cost:
     memory, flops, disk = simulate(size, w)
     return Cost(10 * memory, 30 * flops, disk)
 
 
-def ingest(size: Size, w: Any) -> Cost:
+def ingest(size: Size, w: Wildcards) -> Cost:
     return Cost(1e9, 100 * size.state * size.length, 4 * size.state * size.length)
 
 
-def basis(size: Size, w: Any) -> Cost:
+def basis(size: Size, w: Wildcards) -> Cost:
     count, entries = size.length * size.training, int(w.modes) * size.state
     memory = 8 * (1.5 * entries + min(12 * count * min(count, size.state), 30 * entries + 12e8))
     return Cost(memory, 4 * size.state * count * min(count, 10**4), 8 * entries)
 
 
-def project(size: Size, w: Any) -> Cost:
+def project(size: Size, w: Wildcards) -> Cost:
     entries = int(w.modes) * size.state
     return Cost(14 * entries, 8 * entries * size.length, 2e6)
 
 
-def galerkin(size: Size, w: Any) -> Cost:
+def galerkin(size: Size, w: Wildcards) -> Cost:
     modes, samples = int(w.modes), 5 if size.cases > 1 else 1
     memory = 14 * modes * size.state + 100 * modes**3
     return Cost(memory, 3 * samples * size.state * modes**3, 12 * modes**3)
 
 
-def fit(size: Size, w: Any) -> Cost:
+def fit(size: Size, w: Wildcards) -> Cost:
     if not int(w.rank):
         return on_the_grid(size, w)
     rank, rows = int(w.rank), size.length * size.training
@@ -90,18 +91,26 @@ def fit(size: Size, w: Any) -> Cost:
     )
 
 
-def run(size: Size, w: Any) -> Cost:
+def contest(size: Size, w: Wildcards) -> Cost:
+    """A fit that reads the snapshots, and finds a basis for each fold."""
+    values = size.state * size.length * size.training
+    memory, flops, disk = fit(size, w)
+    bases = 40 * MODES[0] * size.state
+    return Cost(memory + bases + 5e8, 20 * flops + 5000 * values, disk)
+
+
+def run(size: Size, w: Wildcards) -> Cost:
     if not int(w.rank):
         return on_the_grid(size, w)
     cube = int(w.rank) ** 3
     return Cost(100 * cube, 100 * cube * size.length * size.cases, 3e4)
 
 
-def on_the_grid(size: Size, w: Any) -> Cost:
+def on_the_grid(size: Size, w: Wildcards) -> Cost:
     """A form without a basis, fitted or run."""
     return Cost(5000 * size.state, 1e4 * size.state * size.length * size.cases, 800 * size.state)
 
 
-def rebuild(size: Size, w: Any) -> Cost:
+def rebuild(size: Size, w: Wildcards) -> Cost:
     """Full fields from reduced models, at up to 100 modes and 100 times."""
     return Cost(5000 * size.state, 1e6 * size.state, 1200 * size.state)

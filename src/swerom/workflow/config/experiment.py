@@ -27,6 +27,7 @@ from swerom.workflow.config.sections import (
     Solver,
     Time,
 )
+from swerom.workflow.wildcards import Value
 
 
 def _range_or_number(given: Any) -> Any:
@@ -69,7 +70,10 @@ class Sweep(Methods):
     terms: values.Terms | None = Field(
         default=None, description="Of the continuous and discrete forms."
     )
-    bounded: bool = Field(default=False, description="Keep each reduced model from blowing up.")
+    bounded: bool | None = Field(
+        default=None,
+        description="Keep each reduced model from blowing up. By default, as swerom.fit does.",
+    )
     tolerance: values.Share = Field(default=0.01, description="How far verify lets a number move.")
     style: values.Style | None = Field(
         default=None, description="A Matplotlib style, by name or file."
@@ -123,7 +127,7 @@ class Experiment(Sweep):
                 }
         return given
 
-    def methods(self) -> list[tuple[str, float | str]]:
+    def methods(self) -> list[tuple[str, Value]]:
         """Each method with each of its values."""
         given = {name: getattr(self, name) for name in REGULARISERS}
         given |= {name: own.strengths for name, own in self.regularisers.items()}

@@ -1,15 +1,16 @@
 """What a config asks for, as functions of a job's wildcards `w`. The rules call them.
 
-Those that return a list of dicts choose among the jobs of an earlier rule, by their wildcards.
+Those that return assignments choose among the jobs of an earlier rule. What a model is to be is
+not decided here, but by its recipe.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from swerom import limits
-from swerom.catalogue import FORMS, INTRUSIVE, PAPERS_FORM, REGULARISERS
 from swerom.exceptions import SweromError
 from swerom.files.readers.allotting import Source, allotted, is_name
 from swerom.paper.replication.paper import EXPERIMENTS
@@ -18,16 +19,22 @@ from swerom.workflow.arguments import Code, Given, Whole
 from swerom.workflow.config import checks
 from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.loading import Variant
+from swerom.workflow.config.recipes import (
+    as_param,
+    has_basis,
+    is_papers,
+    recipe_of,
+    recipe_of_method,
+)
 from swerom.workflow.config.schema import Config
 from swerom.workflow.config.sections import Reading
 from swerom.workflow.config.values import as_list
 from swerom.workflow.solver import Call
+from swerom.workflow.wildcards import Assignment, Chooser, Pairs, Wildcards
 
 # A basis holds a fixed number of modes, so that no result depends on which other ranks are asked
 # for. Few ranks need the larger one, which is three times the size.
 MODES = (100, limits.RANK)
-
-Choices = list[dict[str, Any]]
 
 
 class PlannedRun(NamedTuple):
@@ -67,7 +74,7 @@ class Plan:
 
     # Studies: the variants of one experiment, or of several
 
-    def study(self, w: Any) -> list[Variant]:
+    def study(self, w: Wildcards) -> list[Variant]:
         """With several experiments, each variant's keys say which it is of."""
         names = w.study.split(",")
         return [
@@ -78,10 +85,10 @@ class Plan:
             for variant in self.variants[name]
         ]
 
-    def members(self, w: Any) -> Choices:
+    def members(self, w: Wildcards) -> list[Assignment]:
         return [{"experiment": variant.name} for variant in self.study(w)]
 
-    def referenced(self, w: Any) -> Choices:
+    def referenced(self, w: Wildcards) -> list[Assignment]:
         """Each experiment of a study has its own table, and its own reference."""
         names = w.study.split(",")
         for name in (name for name in names if not self.experiments[name].reference):
@@ -90,7 +97,7 @@ class Plan:
             )
         return [{"study": name} for name in names]
 
-    def axes(self, w: Any) -> Choices:
+    def axes(self, w: Wildcards) -> list[Assignment]:
         """What a study's errors are drawn against."""
         variants = self.study(w)
         points = (v.experiment.points["train"] + v.experiment.points["test"] for v in variants)
@@ -102,94 +109,97 @@ class Plan:
         }
         return [{"axis": axis} for axis, is_wanted in wanted.items() if is_wanted]
 
-    def described(self, w: Any) -> list[tuple[str, list[Any]]]:
+    def described(self, w: Wildcards) -> list[tuple[str, list[Any]]]:
         """Each variant's name, and its keys as pairs: their order counts."""
         return [(variant.name, list(variant.keys.items())) for variant in self.study(w)]
 
-    def settings(self, w: Any) -> dict[str, Any]:
+    def settings(self, w: Wildcards) -> dict[str, Any]:
         each = {variant.name: variant.experiment.settings() for variant in self.study(w)}
         return each if len(each) > 1 else next(iter(each.values()))
 
-    def look(self, w: Any) -> dict[str, Any]:
+    def look(self, w: Wildcards) -> dict[str, object]:
         """What the user wants of a plot."""
         experiment = (
             self.study(w)[0].experiment if hasattr(w, "study") else self.swept[w.experiment]
         )
-        style: Any = experiment.style
+        style = experiment.style
         return {
             "style": self.given(style) if style and Path(style).is_file() else style,
             "size": experiment.figure_size,
         }
 
-    def of(self, w: Any) -> Experiment:
+    def of(self, w: Wildcards) -> Experiment:
         return self.experiments[w.experiment]
 
-    def has_flow(self, w: Any) -> bool:
+    def has_flow(self, w: Wildcards) -> bool:
         return self.of(w).flow is not None
 
     # Trajectories
 
-    def case(self, w: Any) -> PlannedRun:
+    def case(self, w: Wildcards) -> PlannedRun:
         if w.case not in (cases := self._labelled(w.experiment)):
             raise SweromError(
                 f"{w.experiment} has no trajectory {w.case}. Give the config that has."
             )
         return cases[w.case]
 
-    def points(self, chooser: Any) -> Any:
-        """The parameters of the trajectories that a chooser gives, as pairs: their order counts."""
-        return lambda w: [
-            [*self._labelled(w.experiment)[c["case"]].point.items()] for c in chooser(w)
-        ]
+    def points(self, chooser: Chooser) -> Callable[[Wildcards], list[Pairs]]:
+        """The parameters of the trajectories that a chooser gives."""
 
-    def every_case(self, w: Any) -> Choices:
+        def of_job(w: Wildcards) -> list[Pairs]:
+            cases = self._labelled(w.experiment)
+            return [list(cases[each["case"]].point.items()) for each in chooser(w)]
+
+        return of_job
+
+    def every_case(self, w: Wildcards) -> list[Assignment]:
         labels = dict.fromkeys(case.label for case in self.cases(w.experiment))
         return [{"case": label} for label in labels]
 
-    def training(self, w: Any) -> Choices:
+    def training(self, w: Wildcards) -> list[Assignment]:
         return self._windows(w, "train", "train")
 
-    def first_case(self, w: Any) -> dict[str, Any]:
+    def first_case(self, w: Wildcards) -> Assignment:
         return self.training(w)[0]
 
-    def testing(self, w: Any) -> Choices:
+    def testing(self, w: Wildcards) -> list[Assignment]:
         return self._windows(w, "test", "test")
 
-    def forecast(self, w: Any) -> Choices:
+    def forecast(self, w: Wildcards) -> list[Assignment]:
         time = self.of(w).time
         ends = time.count(time.end) == time.count(None) if self.has_flow(w) else time.train is None
         return [] if ends else self._windows(w, "train", "forecast")
 
-    def span(self, w: Any) -> tuple[float | None, float | None]:
+    def span(self, w: Wildcards) -> tuple[float | None, float | None]:
         """A window holds the snapshots after the first time, up to the second. None is no bound."""
         time = self.of(w).time
         return (time.train, time.end) if w.window == "forecast" else (None, time.train)
 
     # Simulations
 
-    def start(self, w: Any) -> tuple[Code, float]:
+    def start(self, w: Wildcards) -> tuple[Code, float]:
         flow = self.of(w).start
-        return _code(flow.function), flow.origin
+        return Code.named(flow.function), flow.origin
 
-    def physics(self, w: Any) -> dict[str, float]:
+    def physics(self, w: Wildcards) -> dict[str, float]:
         """All parameters of a simulation."""
         return _physics(self.of(w), self.case(w))
 
-    def bottom(self, w: Any) -> tuple[Given, str | None] | None:
+    def bottom(self, w: Wildcards) -> tuple[Given, str | None] | None:
         bottom = self.of(w).bottom
         return (self.given(bottom.file), bottom.variable) if bottom else None
 
-    def length(self, w: Any) -> int:
+    def length(self, w: Wildcards) -> int:
         """How many snapshots of a simulation an experiment needs."""
         return self._length(w.experiment, self.case(w))
 
-    def whole_length(self, w: Any) -> int:
+    def whole_length(self, w: Wildcards) -> int:
         return self.of(w).time.count(self.of(w).time.end)
 
-    def training_length(self, w: Any) -> int:
+    def training_length(self, w: Wildcards) -> int:
         return self.of(w).time.count(None)
 
-    def simulation(self, w: Any) -> dict[str, Any]:
+    def simulation(self, w: Wildcards) -> Assignment:
         """Experiments share a simulation: it lies with the first, and is as long as the longest."""
         running = [*EXPERIMENTS, *(v.name for name in self.chosen for v in self.variants[name])]
         owners = self._owners(tuple(dict.fromkeys([*running, w.experiment])))
@@ -197,13 +207,13 @@ class Plan:
 
     # Users' files and solvers
 
-    def reading(self, w: Any) -> dict[str, Any]:
+    def reading(self, w: Wildcards) -> dict[str, object]:
         files = self.of(w).reading
         assert files
         time = self.given(files.time_file) if files.time_file else files.time
-        return _options(files) | {"time": time, "reader": files.reader and _code(files.reader)}
+        return _options(files) | {"time": time, "reader": files.reader and Code.named(files.reader)}
 
-    def comparison(self, w: Any) -> dict[str, Any]:
+    def comparison(self, w: Wildcards) -> dict[str, object]:
         """What holding a user's runs against each other needs. Our own simulations need none."""
         files = self.of(w).reading
         if not files:
@@ -211,7 +221,7 @@ class Plan:
         keeps_zeros = "none" in [str(mark).strip().lower() for mark in files.missing]
         return {"points": self.points(self.training)(w), "keeps_zeros": keeps_zeros}
 
-    def driving(self, w: Any) -> dict[str, Any]:
+    def driving(self, w: Wildcards) -> dict[str, object]:
         """A run's inputs and weights: files, or names."""
         files, case = self.of(w).reading, self.case(w)
         assert files
@@ -225,55 +235,57 @@ class Plan:
             "weights": found(files.weights),
         }
 
-    def call(self, w: Any) -> Call:
+    def call(self, w: Wildcards) -> Call:
         solver = self.of(w).solver
         assert solver
         return solver.call(self.case(w).point)
 
     # Models
 
-    def scaling(self, w: Any) -> dict[str, Any]:
-        """The paper neither scales nor centres, and a shift would mix the functions of latitude."""
-        files = self.of(w).reading
-        centre = bool(files and files.coefficients != "latitude")
-        return {"scale": bool(files), "centre": centre, "periods": files.periods if files else ()}
+    def centring(self, w: Wildcards) -> str:
+        """Of the basis that the job's method needs; or without a method, of the usual one."""
+        experiment = self.swept[w.experiment]
+        methods = [w.method] if hasattr(w, "method") else _reduced_methods(experiment)
+        is_centred = any(recipe_of_method(experiment, each).is_centred for each in methods)
+        return "centred" if is_centred else "uncentred"
 
-    def dependence(self, w: Any, intrusive: bool = False) -> dict[str, Any]:
+    def scaling(self, w: Wildcards) -> dict[str, object]:
         experiment = self.of(w)
-        if files := experiment.reading:
-            return {"coefficients": files.coefficients, "degree": files.degree}
-        # POD knows the equations, so one training latitude does not confine it to that one.
-        points = experiment.points["train"] + experiment.points["test"] * intrusive
-        return {"varied": varying(points), "bottom": experiment.bottom is not None}
-
-    def recipe(self, w: Any) -> dict[str, Any]:
-        """What a fit needs besides its wildcards, with all the code that it finds by name."""
-        method, experiment = w.method, self.swept[w.experiment]
-        regulariser: Any = REGULARISERS.get(method) or experiment.regularisers.get(
-            method, REGULARISERS["tikhonov"]
-        )
         return {
-            "form": _code(INTRUSIVE if method == "pod" else FORMS.get(method, FORMS[PAPERS_FORM])),
-            "regulariser": (_code(regulariser.function), regulariser.relative),
-            "dependence": self.dependence(w, intrusive=method == "pod"),
-            "terms": experiment.terms if method in ("continuous", "discrete") else None,
+            "scale": recipe_of_method(experiment, "tikhonov").is_standardised,
+            "centre": w.centring == "centred",
+            "periods": experiment.reading.periods if experiment.reading else (),
         }
 
-    def on_grid(self, w: Any) -> dict[str, Any]:
-        """What a form without a basis needs, which the projections would have told it."""
-        known = {"points": self.points(self.training)(w), "until": self.of(w).time.train}
-        return known | self.comparison(w)
+    def equations(self, w: Wildcards) -> dict[str, object]:
+        """POD knows them, so one training latitude does not confine it to that one."""
+        experiment = self.of(w)
+        points = experiment.points["train"] + experiment.points["test"]
+        return {"varied": varying(points), "bottom": experiment.bottom is not None}
 
-    def _find_owners(self, names: tuple[str, ...]) -> dict[Any, dict[str, Any]]:
-        owners: dict[Any, dict[str, Any]] = {}
+    def recipe(self, w: Wildcards) -> dict[str, object]:
+        return self.recipe_with(w)
+
+    def recipe_with(self, w: Wildcards, **changes: Any) -> dict[str, object]:
+        """No rule may call this: Snakemake would hand it keywords of its own."""
+        experiment = self.swept[w.experiment]
+        recipe = replace(recipe_of(experiment, w), **changes)
+        return as_param(recipe, experiment, w.method)
+
+    def fits_projections(self, w: Wildcards) -> bool:
+        """Any other method reads the snapshots, as each of its folds has a basis of its own."""
+        return is_papers(self.of(w), w.method)
+
+    def _find_owners(self, names: tuple[str, ...]) -> dict[Hashable, Assignment]:
+        owners: dict[Hashable, Assignment] = {}
         for name in (name for name in names if self.experiments[name].flow):
             for case in self.cases(name):
-                first = {"experiment": name, "case": case.label, "length": 0}
+                first = Assignment(experiment=name, case=case.label, length=0)
                 owner = owners.setdefault(_simulation(self.experiments[name], case), first)
                 owner["length"] = max(owner["length"], self._length(name, case))
         return owners
 
-    def _windows(self, w: Any, of: str, window: str) -> Choices:
+    def _windows(self, w: Wildcards, of: str, window: str) -> list[Assignment]:
         cases = self.cases(w.experiment)
         return [{"case": case.label, "window": window} for case in cases if case.window == of]
 
@@ -285,10 +297,9 @@ class Plan:
         experiment = self.experiments[name]
         if files := experiment.snapshots:
             kind = Whole if files.reader else Given
-            inputs = {
-                window: iter(files.inputs_of(window))
-                for window in ("train", "test")[: 1 + bool(files.test_files)]
-            }
+            inputs = {"train": iter(files.inputs_of("train"))}
+            if files.test_files:
+                inputs["test"] = iter(files.inputs_of("test"))
             return [
                 PlannedRun(f"file{k}", window, point, tuple(map(kind, run)), next(inputs[window]))
                 for k, (window, point, run) in enumerate(_runs(experiment), start=1)
@@ -298,7 +309,7 @@ class Plan:
         return [PlannedRun(label, *run) for label, run in zip(labels, runs, strict=True)]
 
 
-def modes(w: Any) -> int:
+def modes(w: Wildcards) -> int:
     return modes_for(int(w.rank))
 
 
@@ -306,7 +317,11 @@ def modes_for(rank: int) -> int:
     return next((modes for modes in MODES if modes >= rank), MODES[-1])
 
 
-_code = cache(Code)
+def _reduced_methods(experiment: Experiment) -> list[str]:
+    """Only `terms` can make them differ. Without those, no form need be loaded and asked."""
+    if not experiment.terms:
+        return ["tikhonov"]
+    return [method for method, _ in experiment.methods() if has_basis(method)]
 
 
 def _labels(points: list[dict[str, float]]) -> list[str]:
@@ -326,7 +341,7 @@ def _physics(e: Experiment, case: PlannedRun) -> dict[str, float]:
     return {"delta": e.delta + 0.0, "orientation": e.orientation, **case.point}
 
 
-def _simulation(e: Experiment, case: PlannedRun) -> tuple[Any, ...]:
+def _simulation(e: Experiment, case: PlannedRun) -> Hashable:
     return e.flow, e.grid, e.bottom, e.time.step, *sorted(_physics(e, case).items())
 
 

@@ -2,23 +2,23 @@
 
 import itertools
 from collections.abc import Sequence
-from types import SimpleNamespace
-from typing import Any, TypeVar
+from typing import TypeAlias, TypeVar
 
-from swerom.catalogue import FORMS
 from swerom.exceptions import SweromError
 from swerom.files.angles import parse_angle
-from swerom.forms import form_class
 from swerom.paper.replication import paper
 from swerom.paper.replication.excused import TIES
 from swerom.workflow.config.experiment import Experiment
-from swerom.workflow.config.plan import Choices, Plan, modes_for
+from swerom.workflow.config.plan import Plan, modes_for
+from swerom.workflow.config.recipes import has_basis, uses_rates
+from swerom.workflow.wildcards import BOUNDS, Assignment, Chooser, Value, Wildcards
 
 DERIVATIVES = ("exact", "spline", "differences", "second-order")
 FRAMES = 81  # of a film
+LOCAL = Assignment(method="local", value="none", rank=0, derivatives="none", stride=1)
 
 T = TypeVar("T")
-Methods = Sequence[tuple[str, Any]]
+Methods: TypeAlias = Sequence[tuple[str, Value]]
 
 
 class Selections:
@@ -32,68 +32,69 @@ class Selections:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
 
-    def models(self, w: Any) -> Choices:
+    def models(self, w: Wildcards) -> list[Assignment]:
         return _models(*self._selected(w))
 
-    def runs(self, w: Any) -> Choices:
+    def runs(self, w: Wildcards) -> list[Assignment]:
         """The paper shows test errors at two ranks only, and none with other derivatives."""
         ranks = self.paper_ranks(w.experiment) if w.selection == "paper" else None
 
-        def is_tested(model: dict[str, Any]) -> bool:
+        def is_tested(model: Assignment) -> bool:
             return model["rank"] in ranks if ranks else w.selection not in DERIVATIVES
 
         return [run for model in self.models(w) for run in self._runs(w, model, is_tested(model))]
 
-    def ranks_by_basis(self, w: Any) -> list[list[int]]:
+    def ranks_by_basis(self, w: Wildcards) -> list[list[int]]:
         ranks = self._selected(w)[1]
         sizes = sorted(set(map(modes_for, ranks)))
         return [[rank for rank in ranks if modes_for(rank) == size] for size in sizes]
 
-    def in_each_basis(self, windows: Any) -> Any:
+    def in_each_basis(self, windows: Chooser) -> Chooser:
         """These windows, in each basis that the selection's ranks need."""
         return lambda w: [
-            {"modes": modes_for(ranks[0])} | window
+            Assignment(modes=modes_for(ranks[0])) | window
             for ranks in self.ranks_by_basis(w)
             for window in windows(w)
         ]
 
     # A sweep's models by name, such as tikhonov_0.01_r20
 
-    def named(self, w: Any) -> dict[str, dict[str, Any]]:
+    def named(self, w: Wildcards) -> dict[str, Assignment]:
         experiment = self.plan.swept[w.experiment]
         models = _models(experiment, experiment.ranks, experiment.methods())
         return {_name(model): model for model in models}
 
-    def every_model(self, w: Any) -> Choices:
+    def every_model(self, w: Wildcards) -> list[Assignment]:
         return [{"model": name} for name in self.named(w)]
 
-    def top_models(self, w: Any) -> Choices:
+    def top_models(self, w: Wildcards) -> list[Assignment]:
         top = max(self.plan.swept[w.experiment].ranks)
         return [
             {"model": name} for name, model in self.named(w).items() if model["rank"] in (top, 0)
         ]
 
-    def model(self, w: Any) -> dict[str, Any]:
+    def model(self, w: Wildcards) -> Assignment:
         if w.model not in (named := self.named(w)):
             raise SweromError(f"{w.experiment} has no model {w.model}. Give the config that has.")
         return named[w.model]
 
-    def model_runs(self, w: Any) -> Choices:
+    def model_runs(self, w: Wildcards) -> list[Assignment]:
         return self._runs(w, self.model(w), tested=True)
 
-    def bounded(self, w: Any) -> bool:
-        """The paper's own models never are."""
-        return getattr(w, "selection", "sweep") == "sweep" and self.plan.swept[w.experiment].bounded
+    def bounded(self, w: Wildcards) -> bool | None:
+        """The key is a sweep's. The paper's own results do not heed it."""
+        is_swept = getattr(w, "selection", "sweep") == "sweep"
+        return self.plan.swept[w.experiment].bounded if is_swept else None
 
-    def regression(self, w: Any) -> dict[str, Any]:
+    def regression(self, w: Wildcards) -> Assignment:
         return _regression(self.plan.swept[w.experiment])
 
-    def automatic(self, w: Any) -> Choices:
+    def automatic(self, w: Wildcards) -> list[Assignment]:
         return [model for model in self.named(w).values() if model["value"] == "auto"]
 
     # Pictures: of one trajectory, at the top rank
 
-    def shown(self, w: Any) -> dict[str, Any]:
+    def shown(self, w: Wildcards) -> Assignment:
         cases = [case for case in self.plan.cases(w.experiment) if case.window == "train"]
         if w.selection == "sweep":
             return {"case": cases[len(cases) // 2].label, "rank": max(self._selected(w)[1])}
@@ -102,21 +103,21 @@ class Selections:
         )
         return {"case": case.label, "rank": self.paper_ranks(w.experiment)[-1]}
 
-    def shown_forecast(self, w: Any) -> Choices:
+    def shown_forecast(self, w: Wildcards) -> list[Assignment]:
         return [self.shown(w)] if self.plan.forecast(w) else []
 
-    def shown_models(self, w: Any) -> Choices:
+    def shown_models(self, w: Wildcards) -> list[Assignment]:
         rank, hidden = self.shown(w)["rank"], "tikhonov" if w.selection == "paper" else None
         return [m for m in self.models(w) if m["rank"] in (rank, 0) and m["method"] != hidden]
 
-    def shown_times(self, w: Any) -> list[float]:
+    def shown_times(self, w: Wildcards) -> list[float]:
         time = self.plan.of(w).time
         if w.selection == "paper":
             return sorted({time.train or 0, time.end or time.train or 0})
         steps = time.count(time.end) - 1
         return sorted({round(k * steps / (FRAMES - 1)) * time.step for k in range(FRAMES)})
 
-    def shown_quantity(self, w: Any) -> str:
+    def shown_quantity(self, w: Wildcards) -> str:
         return self.plan.of(w).start.field
 
     # The paper
@@ -126,61 +127,88 @@ class Selections:
         setting, ranks = paper.EXPERIMENTS[name], self.plan.experiments[name].ranks
         return [_prefer(setting.low_rank, ranks), _prefer(setting.top_rank, ranks[::-1])]
 
-    def paper_values(self, name: str) -> dict[str, Any]:
+    def paper_values(self, name: str) -> dict[str, Value]:
         experiment = self.plan.experiments[name]
         offered = {method: getattr(experiment, method) for method in paper.VALUES}
         values = {m: _prefer(paper.VALUES[m], given) for m, given in offered.items() if given}
-        return ({"pod": "none"} if experiment.pod else {}) | values
+        return {"pod": "none", **values} if experiment.pod else values
 
-    def l_curves(self, w: Any) -> Choices:
+    def l_curves(self, w: Wildcards) -> list[Assignment]:
         (name,) = (figure.experiment for figure in paper.FIGURES if figure.kind == "l_curves")
         rank = self.paper_ranks(name)[0]
-        model = {"experiment": name, "rank": rank} | _regression(self.plan.experiments[name])
+        model = Assignment(experiment=name, rank=rank) | _regression(self.plan.experiments[name])
         return [model | {"method": method} for method in paper.L_CURVE_VALUES]
 
-    def ties(self, w: Any) -> Choices:
+    def ties(self, w: Wildcards) -> list[Assignment]:
         """Those that the config has."""
         values = {tie: self.paper_values(tie.experiment).get("tqr") for tie in TIES}
         return [
-            tie._asdict()
-            | {"method": "tqr", "value": value}
+            Assignment(experiment=tie.experiment, rank=tie.rank, step=tie.step)
+            | Assignment(method="tqr", value=value)
             | _regression(self.plan.experiments[tie.experiment])
             for tie, value in values.items()
             if isinstance(value, float) and tie.rank in self.plan.experiments[tie.experiment].ranks
         ]
 
-    def derivatives(self, w: Any) -> Choices:
+    def derivatives(self, w: Wildcards) -> list[Assignment]:
         names = [name for name in paper.EXPERIMENTS if "tikhonov" in self.paper_values(name)]
         return [{"experiment": name, "selection": kind} for name in names for kind in DERIVATIVES]
 
     # Beyond the paper
 
-    def at_top_rank(self, w: Any) -> Choices:
+    def at_top_rank(self, w: Wildcards) -> list[Assignment]:
         return [model for model in self.models(w) if model["rank"] == self.shown(w)["rank"]]
 
-    def long_runs(self, w: Any) -> Choices:
-        chosen = (SimpleNamespace(experiment=name, selection="paper") for name in paper.FORECASTS)
+    def long_runs(self, w: Wildcards) -> list[Assignment]:
+        chosen = (Wildcards(experiment=name, selection="paper") for name in paper.FORECASTS)
         return [
-            {"experiment": w.experiment} | model for w in chosen for model in self.at_top_rank(w)
+            Assignment(experiment=w.experiment) | model
+            for w in chosen
+            for model in self.at_top_rank(w)
         ]
 
-    def imperfect(self, w: Any) -> Choices:
-        names = [n for n in paper.FORECASTS if self.plan.forecast(SimpleNamespace(experiment=n))]
+    def imperfect(self, w: Wildcards) -> list[Assignment]:
+        names = [n for n in paper.FORECASTS if self.plan.forecast(Wildcards(experiment=n))]
         return [{"experiment": n, "data": data} for n in names for data in ("noisy", "refined")]
 
-    def exchanged(self, w: Any) -> Choices:
+    def imperfect_recipes(self, w: Wildcards) -> list[tuple[str, Value, dict[str, object]]]:
+        """Of the paper's methods and of the local form, from one run's snapshots alone."""
+        rank = self.paper_ranks(w.experiment)[-1]
+        methods: Methods = [*paper.VALUES.items(), ("tikhonov", "auto")]
+        models = [Assignment(method=method, value=value, rank=rank) for method, value in methods]
+        shared = Assignment(experiment=w.experiment, derivatives="spline", stride=1)
+        changes = {"coefficients": "flow", "is_tested": False}
+        return [
+            (
+                each["method"],
+                each["value"],
+                self.plan.recipe_with(Wildcards.of(each | shared), **changes),
+            )
+            for each in [*models, LOCAL]
+        ]
+
+    def local_recipe(self, w: Wildcards) -> dict[str, object]:
+        """The report needs only the equations, and a test of them would treble their cost."""
+        model = LOCAL | Assignment(experiment=w.experiment)
+        return self.plan.recipe_with(Wildcards.of(model), is_tested=False)
+
+    def model_recipe(self, w: Wildcards) -> dict[str, object]:
+        model = self.model(w) | Assignment(experiment=w.experiment)
+        return self.plan.recipe_with(Wildcards.of(model), bounded=self.bounded(w))
+
+    def exchanged(self, w: Wildcards) -> list[Assignment]:
         """Each of the two on the other's flow, if they solve the same equations on one grid."""
         both = [self.plan.experiments[name] for name in paper.FORECASTS]
         same = len({(e.grid, e.delta, e.orientation, e.bottom, e.latitudes) for e in both}) == 1
         pairs = itertools.permutations(paper.FORECASTS) if same else ()
         return [{"experiment": run, "teacher": trained} for run, trained in pairs]
 
-    def _runs(self, w: Any, model: dict[str, Any], tested: bool) -> Choices:
+    def _runs(self, w: Wildcards, model: Assignment, tested: bool) -> list[Assignment]:
         windows = ["train", "test"] if tested and self.plan.testing(w) else ["train"]
-        bound = "bounded" if self.bounded(w) else "free"
+        (bound,) = (name for name, asked in BOUNDS.items() if asked is self.bounded(w))
         return [model | {"window": window, "bound": bound} for window in windows]
 
-    def _selected(self, w: Any) -> tuple[Experiment, Sequence[int], Methods]:
+    def _selected(self, w: Wildcards) -> tuple[Experiment, Sequence[int], Methods]:
         if w.selection == "sweep":
             experiment = self.plan.swept[w.experiment]
             return experiment, experiment.ranks, experiment.methods()
@@ -193,29 +221,32 @@ class Selections:
             forms = ["local"] if experiment.varying else ["linear", "local"]
             return experiment, ranks, [*values.items(), *((form, "none") for form in forms)]
         if w.selection == "auto":
-            both = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
+            both: Methods = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
             return experiment, ranks, both
         varied = experiment.model_copy(update={"derivatives": w.selection})
         return varied, [top], [("tikhonov", values["tikhonov"])]
 
 
-def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> Choices:
-    """Their wildcards. A form without a basis has rank 0, and not all regress on the rates."""
-    unused = {"derivatives": "none", "stride": 1}
+def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> list[Assignment]:
+    unused = Assignment(derivatives="none", stride=1)
     return [
-        {"method": method, "value": value, "rank": rank}
-        | (_regression(experiment) if value != "none" or method == "continuous" else unused)
+        Assignment(method=method, value=value, rank=rank)
+        | (_regression(experiment) if uses_rates(method) else unused)
         for method, value in methods
-        for rank in (ranks if method not in FORMS or form_class(method).has_basis else [0])
+        for rank in (ranks if has_basis(method) else [0])
     ]
 
 
-def _name(model: dict[str, Any]) -> str:
-    value = f"_{model['value']}" * (model["value"] != "none")
-    return f"{model['method']}{value}_r{model['rank']}".removesuffix("_r0")
+def _name(model: Assignment) -> str:
+    parts = [model["method"]]
+    if model["value"] != "none":
+        parts.append(str(model["value"]))
+    if model["rank"]:
+        parts.append(f"r{model['rank']}")
+    return "_".join(parts)
 
 
-def _regression(experiment: Experiment) -> dict[str, Any]:
+def _regression(experiment: Experiment) -> Assignment:
     return {"derivatives": experiment.estimator, "stride": experiment.stride}
 
 

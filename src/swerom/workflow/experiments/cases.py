@@ -9,6 +9,7 @@ import numpy as np
 
 from swerom.arrays import Settings, Vector
 from swerom.data.projection import Projection, joined
+from swerom.data.training import Projected
 from swerom.exceptions import SweromError
 from swerom.files.errors import Score
 from swerom.files.spaces import read_projection
@@ -26,22 +27,26 @@ def read_cases(
     """The forecast windows, if there are any, continue the training trajectories in order."""
     cases = []
     for k, path in enumerate([*training, *testing]):
-        parts = [_read(each)[0] for each in (path, *forecast[k : k + 1])]
-        if rank > (most := parts[0].states.shape[1]):  # only files can get this far
-            raise SweromError(
-                f"ranks: {rank} is more than the {most} modes of these snapshots. Lower it."
-            )
+        parts = [_read(each) for each in (path, *forecast[k : k + 1])]
+        require_modes(rank, parts[0].states.shape[1])
         parts = [part.truncated(rank) for part in parts]
         cases.append(Case(k >= len(training), parts[0], joined(parts)))
     return cases
 
 
-def read_training(rank: int, training: Sequence[str]) -> tuple[list[Projection], Settings]:
-    """The runs, and the units and calendar of their times."""
-    return [case.trained for case in read_cases(rank, training)], _read(training[0])[1]["time"]
+def read_training(rank: int, training: Sequence[str]) -> Projected:
+    return Projected([case.trained for case in read_cases(rank, training)])
 
 
-def score(
+def require_modes(rank: int | None, most: int | None) -> None:
+    """A flow's config has been checked for this. Of a user's files, only a job knows the size."""
+    if rank and most and rank > most:
+        raise SweromError(
+            f"ranks: {rank} is more than the {most} modes of these snapshots. Lower it."
+        )
+
+
+def score_of(
     cases: Sequence[Case],
     misfits: Sequence[Vector],
     settings: Settings,

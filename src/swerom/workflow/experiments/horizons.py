@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from swerom.data.runs import misfit
-from swerom.forms.dynamics import beginning
+from swerom.forms.dynamics import along, beginning
 from swerom.reduction.ball import Ball
 from swerom.reduction.projection import relative_error
 from swerom.workflow.experiments.cases import Case
 from swerom.workflow.experiments.fits import Fit
-from swerom.workflow.experiments.rebuilding import replay
 
 MEANINGS = {
     "until": "the last time",
@@ -31,7 +30,9 @@ def long_run(fit: Fit, case: Case, windows: int) -> dict[str, float]:
     return {
         "until": times[-1],
         "fails_at": lost[0] if len(lost) else math.nan,
-        "error": relative_error(misfit(case.whole, replay(fit, case.whole)), case.whole.norms),
+        "error": relative_error(
+            misfit(case.whole, along(fit.dynamics, case.whole)), case.whole.norms
+        ),
         "size": np.linalg.norm(states[-steps - 1 :] - centre)
         / np.linalg.norm(data.states - centre),
     }

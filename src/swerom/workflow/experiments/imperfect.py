@@ -14,9 +14,9 @@ from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import create
 from swerom.files.snapshots import on_disk, write_snapshots
 from swerom.forms.dynamics import ending
-from swerom.forms.form import PassedOver
-from swerom.selection.search import select
-from swerom.workflow.experiments.fits import Request
+from swerom.recipe import Recipe
+from swerom.selection.choosing import choose
+from swerom.selection.contest import NoModel
 
 
 @contextmanager
@@ -31,11 +31,11 @@ def with_noise(run: Trajectory, trained: int, noise: float) -> Iterator[Trajecto
         yield Trajectory(on_disk(str(path)))
 
 
-def forecast_misfit(request: Request, seen: Examples, future: Run) -> Vector:
+def forecast_misfit(recipe: Recipe, seen: Examples, future: Run) -> Vector:
     """Of the model that these runs give, run on from the last snapshots of the first."""
     try:
-        selected = select(request.form(seen.runs, {}), request.criterion(seen.runs), seen)
-    except PassedOver:
+        selected = choose(seen, recipe).selected
+    except NoModel:
         return np.full(len(future.times), np.nan)
     past = ending(selected.dynamics, selected.runs[0])
     return misfit(future, selected.dynamics.run(past, future.times, future.conditions))

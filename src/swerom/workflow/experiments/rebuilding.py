@@ -5,19 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.data.runs import Run
 from swerom.data.space import Space
 from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import Node, put
-from swerom.forms.dynamics import beginning
 from swerom.workflow.experiments.cases import Case
 from swerom.workflow.experiments.fits import Fit
 from swerom.workflow.experiments.trajectories import grid_space
-
-
-def replay(fit: Fit, run: Run) -> Iterator[Matrix]:
-    """From its start, at all of its times. A model with memory is given the first few snapshots."""
-    return fit.dynamics.run(beginning(fit.dynamics, run), run.times, run.conditions)
 
 
 def rebuilt(
@@ -25,11 +18,11 @@ def rebuilt(
 ) -> Iterator[Matrix]:
     """The model's full states at these rows of the trajectory, which increase."""
     space, wanted = (
-        space.truncated(fit.settings["rank"] or None),
+        space.truncated(fit.rank),
         np.isin(np.arange(rows[-1] + 1), rows),
     )
     run = case.whole if space.rank else grid_space(space, data).project(data)
-    for batch in replay(fit, run[: len(wanted)]):
+    for batch in fit.along(run[: len(wanted)], len(case.trained.times)):
         yield from space.decoded([batch[wanted[: len(batch)]]])
         wanted = wanted[len(batch) :]
 

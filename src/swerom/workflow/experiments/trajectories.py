@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,24 +16,26 @@ from swerom.data.snapshots import Field, Layout, Snapshots, in_memory
 from swerom.data.space import Space
 from swerom.data.together import inputs_like, layouts_of, on_one_grid
 from swerom.data.trajectory import Trajectory
-from swerom.files.netcdf import opened, settings_of
-from swerom.files.snapshots import on_disk
+from swerom.files.netcdf import Node, opened, settings_of
+from swerom.files.snapshots import snapshots_in
 from swerom.files.spaces import get_inputs, get_space
 from swerom.paper.shallow_water.equations import flat_tendency
 from swerom.reduction.points import Point
 from swerom.workflow.experiments.simulation import physics_of
+from swerom.workflow.wildcards import Pairs
 
 
 def read_trajectories(
-    paths: Sequence[str], points: Sequence[Any] = (), like: Space | None = None
+    paths: Sequence[str], points: Sequence[Point | Pairs] = (), like: Space | None = None
 ) -> list[Trajectory]:
     """A user's runs must lie on one grid, that of `like` or the first, and get its unit of time."""
     runs = [
         _read(path, dict(point))
         for path, point in zip(paths, points or [{}] * len(paths), strict=True)
     ]
-    if not (names := [origin["source"] for origin in map(origin_of, paths) if "source" in origin]):
+    if runs[0].tendency:  # our own simulations
         return runs
+    names = [run.name for run in runs]
     files = [run.snapshots for run in runs]
     first = names[0]
     inputs = layouts_of(runs[0].conditions.inputs)
@@ -52,7 +53,7 @@ def read_trajectories(
 
 
 def read_for(
-    basis: str, paths: Sequence[str], points: Sequence[Any], warns: bool = False
+    basis: str, paths: Sequence[str], points: Sequence[Point | Pairs], warns: bool = False
 ) -> list[Trajectory]:
     """As the runs behind that basis were read: on their grid, and without padding."""
     known = origin_of(basis)
@@ -61,8 +62,7 @@ def read_for(
     runs, usual = read_trajectories(paths, points, read_basis(basis, None)), Usual(*known["usual"])
     if not warns:
         return [without_padding(run, usual) for run in runs]
-    names = [origin_of(path)["source"] for path in paths]
-    return compared(runs, names, usual, [Signature(*each) for each in known["signatures"]])
+    return compared(runs, usual, [Signature(*each) for each in known["signatures"]])
 
 
 def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -> Trajectory:
@@ -70,6 +70,11 @@ def _with(run: Trajectory, snapshots: Snapshots, inputs: Mapping[str, Signal]) -
     units = run.layout.time_attrs, snapshots.layout.time_attrs
     timed = {name: replace(s, times=in_units_of(s.times, *units)) for name, s in inputs.items()}
     return replace(run, snapshots=snapshots, conditions=replace(run.conditions, inputs=timed))
+
+
+def without_inputs(run: Trajectory) -> Trajectory:
+    """A flow's bottom is no input of a reduced model, whose constant term stands for it."""
+    return replace(run, conditions=Conditions(run.conditions.parameters))
 
 
 def grid_space(space: Space, run: Trajectory) -> Space:
@@ -90,12 +95,19 @@ def read_basis(path: str, rank: int | None = limits.RANK) -> Space:
 
 def _read(path: str, point: Point) -> Trajectory:
     with opened(path) as file:
-        conditions, simulated = Conditions(point, get_inputs(file)), "flow" in settings_of(file)
-        tendency = partial(flat_tendency, physics=physics_of(file)) if simulated else None
-        if simulated and "bottom" in file.variables:
-            bottom = file["bottom"]
-            field = Field("bottom", bottom.dimensions, bottom.shape, bottom.__dict__)
-            layout = Layout((field,), (), {"long_name": "time"})
-            fixed = Signal(np.zeros(0), bottom[:].reshape(1, -1), layout)
-            conditions = Conditions(point, {"bottom": fixed})
-    return Trajectory(on_disk(path), conditions, tendency=tendency)
+        snapshots = snapshots_in(file, path)
+        settings = settings_of(file)
+        if "flow" not in settings:
+            return Trajectory(
+                snapshots, Conditions(point, get_inputs(file)), name=settings["source"]
+            )
+        inputs = {"bottom": _fixed_field(file, "bottom")} if "bottom" in file.variables else {}
+        tendency = partial(flat_tendency, physics=physics_of(file))
+    return Trajectory(snapshots, Conditions(point, inputs), tendency=tendency)
+
+
+def _fixed_field(file: Node, name: str) -> Signal:
+    variable = file[name]
+    field = Field(name, variable.dimensions, variable.shape, variable.__dict__)
+    layout = Layout((field,), (), {"long_name": "time"})
+    return Signal(np.zeros(0), variable[:].reshape(1, -1), layout)

@@ -1,0 +1,54 @@
+"""The one route from trajectories to a model: basis → project → select → assemble.
+
+`swerom.fit` takes these steps in a row. The workflow takes each in a job of its own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from swerom.data.runs import in_basis, is_parametric
+from swerom.data.training import Training
+from swerom.data.trajectory import Trajectory
+from swerom.models.assessment import assessed_at_unseen_points, assessed_by_backtest
+from swerom.models.floors import floor_of
+from swerom.models.model import TrainedModel
+from swerom.models.parts import Extent, records_of
+from swerom.recipe import Recipe
+from swerom.selection.bounds import bounded
+from swerom.selection.choosing import Chosen, choose, exact_basis, training_of
+from swerom.selection.ranking import BACKTEST
+
+
+def train(trajectories: Sequence[Trajectory], recipe: Recipe) -> TrainedModel:
+    training = training_of(trajectories, recipe)
+    if recipe.follows_paper or recipe.tolerance:  # the others find a basis for each candidate
+        basis = exact_basis(training, recipe)
+        training = training.with_basis(basis)
+        recipe = replace(recipe, rank=basis.rank, tolerance=None)
+    return assembled(choose(training, recipe), training, recipe)
+
+
+def assembled(
+    chosen: Chosen, training: Training, recipe: Recipe, tests: Sequence[Trajectory] = ()
+) -> TrainedModel:
+    """With its space, its bound and its error bars. `tests` are runs that it has never seen."""
+    selected, bound, ranking, fallback = chosen
+    dynamics = bounded(selected.dynamics, bound, recipe.bounded)
+    summary = dict(dynamics.facts)
+    if ranking:
+        summary["backtest_error"] = ranking.row(dynamics.name).error
+    model = TrainedModel(
+        space=training.space(selected.rank),
+        dynamics=dynamics,
+        records=records_of(dynamics, selected.runs, with_ends=not recipe.follows_paper),
+        summary=summary,
+        extent=Extent.of(in_basis(selected.runs)) if selected.rank else None,
+        backtest=ranking,
+        floor=floor_of(training.runs),
+        fallback=fallback and assembled(fallback, training, recipe, tests),
+    )
+    if ranking and ranking.criterion == BACKTEST:
+        model = assessed_by_backtest(model, selected, training)
+    if is_parametric(training.runs):
+        model = assessed_at_unseen_points(model, selected, training, tests)
+    return model

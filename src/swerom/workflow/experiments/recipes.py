@@ -1,0 +1,75 @@
+"""A recipe in a job, and the runs that it is followed on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, TypedDict
+
+from swerom.arrays import Settings
+from swerom.data.training import Training
+from swerom.data.trajectory import Trajectory
+from swerom.files.netcdf import get_variables, opened, settings_of
+from swerom.files.users_code import function_named
+from swerom.forms.operators import operators_in
+from swerom.recipe import Recipe
+from swerom.reduction.dependence import Dependence
+from swerom.selection.choosing import training_of
+from swerom.workflow.experiments.cases import require_modes
+from swerom.workflow.experiments.trajectories import read_basis, read_for, without_inputs
+from swerom.workflow.wildcards import Pairs
+
+# Values in all, up to which the snapshots are read once. A contest passes over them many times.
+IN_MEMORY = 2**25
+
+
+class RecipeParam(TypedDict):
+    """What `config.recipes.as_param` has made of a recipe."""
+
+    form: str  # each as module:name, or file.py:name
+    own_solver: str | None
+    fields: dict[str, Any]
+
+
+def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
+    """`equations` is the file of intrusive POD."""
+    settings = _intrusive(equations) if equations else {}
+    form = function_named(param["form"])(**settings)
+    own_solver = function_named(param["own_solver"]) if param["own_solver"] else None
+    return Recipe(forms=(form,), own_solver=own_solver, **with_tuples(param["fields"]))
+
+
+def with_tuples(data: Settings) -> dict[str, Any]:
+    """JSON has turned them into lists."""
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
+
+
+def read_runs(
+    basis: str,
+    snapshots: Sequence[str],
+    points: Sequence[Pairs],
+    until: float | None,
+    recipe: Recipe,
+) -> list[Trajectory]:
+    """Over the training window, and as the recipe's form takes them."""
+    runs = [run.between(None, until) for run in read_for(basis, snapshots, points)]
+    if recipe.derivatives != "exact":
+        runs = [replace(run, tendency=None) for run in runs]
+    if recipe.rank and not recipe.is_standardised:
+        runs = list(map(without_inputs, runs))
+    values = runs[0].layout.size * sum(len(run.times) for run in runs)
+    return [run.loaded() for run in runs] if recipe.is_tested and values <= IN_MEMORY else runs
+
+
+def training_in(basis: str, runs: Sequence[Trajectory], recipe: Recipe) -> Training:
+    """The basis also knows the weights and the periods."""
+    space = read_basis(basis, recipe.rank)
+    require_modes(recipe.rank, space.rank)
+    recipe = replace(recipe, weights=space.scaling.root, periods=space.periods)
+    return training_of(runs, recipe, space)
+
+
+@lru_cache(maxsize=1)  # every rank takes a part of the same
+def _intrusive(path: str) -> dict[str, object]:
+    with opened(path) as file:
+        functions = Dependence.from_data(settings_of(file)["functions"])
+        return {"equations": operators_in(get_variables(file)), "functions": functions}
