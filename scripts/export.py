@@ -19,7 +19,7 @@ from swerom.paper.shallow_water.starts import exact_start
 from swerom.reduction.points import Point, varying
 from swerom.selection.choosing import Chosen, forms_of
 from swerom.selection.search import Selected
-from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.fits import OwnCode, read_fit
 from swerom.workflow.experiments.recipes import (
     RecipeParam,
     read_runs,
@@ -39,6 +39,7 @@ def main(
     snapshots: list[str],
     saved: str,
     recipe: RecipeParam,
+    own: OwnCode,
     points: list[Pairs],
     until: float | None,
     equations: str | None = None,
@@ -51,7 +52,7 @@ def main(
     count = int(sum(~scored.test))
     training = training_in(basis, runs[:count], asked)
 
-    fit = read_fit(operators)
+    fit = read_fit(operators, own)
     (form,) = forms_of(training, asked)
     choice = cast(Choice, with_tuples(fit.settings["choice"]))
     selected = Selected(form, choice, fit.dynamics, training.encoded(fit.rank))

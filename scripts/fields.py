@@ -8,7 +8,7 @@ from swerom.arrays import Array, Matrix
 from swerom.files.netcdf import create, opened, put, put_array
 from swerom.paper.shallow_water import diagnostics
 from swerom.workflow.experiments.cases import read_cases
-from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.fits import OwnCode, read_fit
 from swerom.workflow.experiments.rebuilding import put_models, rebuilt
 from swerom.workflow.experiments.simulation import physics_of
 from swerom.workflow.experiments.trajectories import read_basis, read_trajectories
@@ -23,10 +23,11 @@ def main(
     fields: str,
     rank: int,
     bounded: bool | None,
+    own: OwnCode,
     quantity: str,
     times: list[float],
 ) -> None:
-    fitted = [read_fit(path).bounded(bounded) for path in models]
+    fitted = [read_fit(path, own).bounded(bounded) for path in models]
     (case,) = read_cases(rank, [training], forecast)
     rows = [int(np.abs(case.whole.times - time).argmin()) for time in times]
     with opened(snapshots) as file:

@@ -8,7 +8,7 @@ from swerom.arrays import Matrix
 from swerom.files.netcdf import create, opened, put
 from swerom.paper.shallow_water.diagnostics import energy, mass
 from swerom.workflow.experiments.cases import read_cases
-from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.fits import OwnCode, read_fit
 from swerom.workflow.experiments.rebuilding import put_models, rebuilt
 from swerom.workflow.experiments.simulation import physics_of
 from swerom.workflow.experiments.trajectories import read_basis, read_trajectories
@@ -23,8 +23,9 @@ def main(
     history: str,
     rank: int,
     bounded: bool | None,
+    own: OwnCode,
 ) -> None:
-    fitted = [read_fit(path).bounded(bounded) for path in models]
+    fitted = [read_fit(path, own).bounded(bounded) for path in models]
     (case,) = read_cases(rank, [training], forecast)
     data, rows = case.whole, range(len(case.whole.times))
     with opened(snapshots) as file:

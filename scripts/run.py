@@ -3,7 +3,7 @@
 from swerom.data.runs import Runs, misfit, points_of
 from swerom.files.errors import write_score
 from swerom.workflow.experiments.cases import read_cases, score_of
-from swerom.workflow.experiments.fits import read_fit
+from swerom.workflow.experiments.fits import OwnCode, read_fit
 from swerom.workflow.experiments.trajectories import grid_space, read_basis, read_for
 
 
@@ -16,9 +16,10 @@ def main(
     basis: str,
     errors: str,
     bounded: bool | None = None,
+    own: OwnCode | None = None,
 ) -> None:
     """A form without a basis runs on the snapshots, and is measured as the basis is."""
-    fit = read_fit(operators).bounded(bounded)
+    fit = read_fit(operators, own).bounded(bounded)
     cases = read_cases(fit.rank or 1, training, forecast, testing)
     runs: Runs = [case.whole for case in cases]
     if not fit.rank:

@@ -6,7 +6,7 @@ import numpy as np
 
 from swerom.exceptions import SweromError
 from swerom.files.bottom import read_bottom
-from swerom.files.users_code import function_named
+from swerom.files.users_code import code_named
 from swerom.paper.shallow_water.equations import Physics
 from swerom.paper.shallow_water.flows import initial_state
 from swerom.paper.shallow_water.grid import axis
@@ -34,10 +34,10 @@ def main(
     )
     solved = replace(physics, bottom=height.repeat(refinement, 0).repeat(refinement, 1))
     try:
-        state = initial_state(function_named(function), fine, parameters, solved.bottom)
+        state = initial_state(code_named(function), fine, parameters, solved.bottom)
     except SweromError as error:
         raise SweromError(f"{bottom[0] if bottom else function}: {error}") from error
-    states = function_named(solver)(state, solved, step, length)
+    states = code_named(solver)(state, solved, step, length)
     kept = (state[:, ::refinement, ::refinement] for state in states)
     write_simulation(
         snapshots, kept, length, points, physics, {**parameters, "flow": flow, "step": step}

@@ -5,8 +5,10 @@ line and the workflow respell it as their own flag or key.
 """
 
 import re
+import traceback
 import warnings
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 
 class SweromError(ValueError):
@@ -40,3 +42,13 @@ def respelled(message: str, names: Mapping[str, str], equals: str) -> str:
 
 def warn(message: str) -> None:
     warnings.warn(message, SweromWarning, stacklevel=3)
+
+
+def fault_of(error: Exception) -> str:
+    """For a message: what went wrong, with the last line that ran in the user's own file."""
+    package = Path(__file__).parent
+    stack = traceback.extract_tb(error.__traceback__)
+    frames = [f for f in stack if f.filename[0] != "<" and package not in Path(f.filename).parents]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    place = f", in line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
+    return f"{place}: {type(error).__name__}: {error}"

@@ -59,7 +59,7 @@ for doubt in plan.doubts() if workflow.is_main_process else ():
     logger.warning(f"warning: {doubt}")
 
 PAPER = "|".join(paper.EXPERIMENTS)
-own_regularisers = {name for each in plan.experiments.values() for name in each.regularisers}
+own_methods = {name for each in plan.swept.values() for name in (*each.regularisers, *each.forms)}
 
 
 wildcard_constraints:
@@ -70,7 +70,7 @@ wildcard_constraints:
     window="train|test|forecast",
     centring="centred|uncentred",
     bound="|".join(BOUNDS),
-    method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_regularisers]),
+    method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_methods]),
     value=r"auto|none|[\d.e+-]+",
     derivatives="|".join(["none", *DERIVATIVES]),
     selection="|".join(["sweep", "paper", "auto", "forms", *DERIVATIVES]),

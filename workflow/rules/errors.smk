@@ -21,6 +21,7 @@ rule run:
         **needs(costs.run),
     params:
         script="scripts/run.py",
+        own=plan.own_code,
     run:
         perform(input, output, params, wildcards, log)
 

@@ -112,6 +112,7 @@ rule export:
         until=lambda w: plan.of(w).time.train,
         points=plan.points(every_run),
         recipe=select.model_recipe,
+        own=lambda w: plan.own_code(Wildcards.of(named(w) | select.model(w))),
     run:
         perform(input, output, params, wildcards, log)
 

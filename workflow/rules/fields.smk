@@ -19,6 +19,7 @@ rule fields:
         script="scripts/fields.py",
         rank=lambda w: select.shown(w)["rank"],
         bounded=select.bounded,
+        own=plan.own_code,
         quantity=select.shown_quantity,
         times=select.shown_times,
     run:
@@ -43,5 +44,6 @@ rule history:
         script="scripts/history.py",
         rank=lambda w: select.shown(w)["rank"],
         bounded=select.bounded,
+        own=plan.own_code,
     run:
         perform(input, output, params, wildcards, log)

@@ -108,6 +108,7 @@ rule animate:
         **needs(costs.rebuild),
     params:
         script="scripts/animate.py",
+        labels=lambda w: plan.look(w)["labels"],
     run:
         perform(input, output, params, wildcards, log)
 

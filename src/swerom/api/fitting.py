@@ -38,7 +38,7 @@ def fit(
     snapshots: object,
     times: object = None,
     *,
-    form: str | Sequence[str] | None = None,
+    form: object = None,
     rank: int | None = None,
     tolerance: float | None = None,
     terms: str | Sequence[str] | None = None,
@@ -72,9 +72,10 @@ def fit(
         One per trajectory.
     times : array, name of a variable, file, or a list of them
         Needed where the snapshots do not say. Or give their step, `dt`.
-    form : str or list of str
+    form : str, object, or a list of them
         "quadratic", "linear", "continuous", "discrete", "interpolated" or "local"; several, to
         choose among; or "auto" for all. For any but "quadratic", unseen data choose what is open.
+        A form of your own is a class with `fit` and `run`, an instance of one, or "file.py:Class".
     rank, tolerance : int, float
         The number of modes, or the projection error that sets it.
     terms : list of str

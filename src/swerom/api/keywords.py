@@ -1,6 +1,5 @@
 """The keywords that `fit` and `forecast` share: a recipe, and the runs to follow it on."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,8 +10,9 @@ from types import UnionType
 import numpy as np
 
 from swerom import limits
+from swerom.api.methods import forms_in
 from swerom.api.parameters import Parameters
-from swerom.catalogue import FORM_CHOICES, PAPERS_FORM, REGULARISERS, CoefficientFunctions
+from swerom.catalogue import PAPERS_FORM, REGULARISERS, CoefficientFunctions
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.peers import Usual, compared
 from swerom.data.together import inputs_like, layouts_of
@@ -32,7 +32,6 @@ LARGEST_VALUE = 1e300  # of a λ. Past it, the regression overflows
 
 # The kind of each keyword that may be None, and what a message calls it.
 KINDS: dict[str, tuple[type | UnionType, str]] = {
-    "form": (Iterable, "a name or a list of names"),
     "terms": (Iterable, "a list of names"),
     "bounded": (bool | np.bool_, "True or False"),
     "degree": (Integral, "a whole number"),
@@ -47,7 +46,7 @@ class Keywords:
 
     snapshots: object
     times: object
-    form: str | Sequence[str] | None
+    form: object
     rank: int | None
     tolerance: float | None
     terms: str | Sequence[str] | None
@@ -115,7 +114,7 @@ class Keywords:
         method = self.method
         has_terms = self.terms is not None and str(self.terms) != "auto"
         return Recipe(
-            forms=self._forms(is_forecast),
+            forms=forms_in(self._default_form(is_forecast) if self.form is None else self.form),
             rank=self._rank(),
             tolerance=self.tolerance,
             terms=term_names(self.terms or ()) if has_terms else None,
@@ -128,14 +127,6 @@ class Keywords:
             holdout=self.holdout,
             is_forecast=is_forecast,
         )
-
-    def _forms(self, is_forecast: bool) -> tuple[str, ...]:
-        given = self.form or self._default_form(is_forecast)
-        names = re.split(r"[\s,]+", given.strip()) if isinstance(given, str) else list(given)
-        for name in names or [""]:
-            if name not in FORM_CHOICES:
-                raise SweromError(f"`form` must be one of {', '.join(FORM_CHOICES)}, not {name!r}.")
-        return tuple(dict.fromkeys(names))
 
     def _default_form(self, is_forecast: bool) -> str:
         if self.terms is not None and not is_forecast:

@@ -8,6 +8,7 @@ from typing import Self
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from swerom.api.methods import own_forms_in
 from swerom.api.migration import migrated
 from swerom.api.parameters import read_samples
 from swerom.api.queries import read_query, read_start
@@ -120,11 +121,14 @@ class Model(TrainedModel):
         write_model(path, self)
 
 
-def load(path: str | Path) -> Model:
+def load(path: str | Path, *, form: object = None) -> Model:
     """Read a model that `Model.save`, `swerom fit` or the `models` target wrote.
 
-    The file holds only numbers and text, so loading it never runs anybody's code.
+    The file holds only numbers and text, so loading it never runs anybody's code. A model of your
+    own `form` needs that again, as `fit` takes it.
     """
+    forms = own_forms_in(form)
     with opened(path, "model") as file, reading(path):
-        is_old = file.getncattr("format_version") < 3
-        return Model.of(migrated(file) if is_old else get_model(file, settings_of(file)))
+        if file.getncattr("format_version") < 3:
+            return Model.of(migrated(file))
+        return Model.of(get_model(file, settings_of(file), forms))

@@ -50,6 +50,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     add("--until", metavar="TIME", help="a time or a date (default: the end of training)")
     add("--start", type=Path, metavar="FILE", help="start from this file's first snapshots")
     add("--plot", type=Path, metavar="FILE", help="save a picture of the prediction")
+    add("--form", metavar="FILE.py:CLASS", help="your own form, if the model has one")
 
     for command in (forecast, predict):
         about = "do not raise values to a level that the training data rest on"
@@ -73,7 +74,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
 def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add = command.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="a file, a folder or a quoted pattern")
-    about = f"one or more of {', '.join(FORM_CHOICES)} (default: {form})"
+    about = f"one or more of {', '.join(FORM_CHOICES)}, or FILE.py:CLASS (default: {form})"
     add("--form", metavar="A,B", help=about)
     several = functools.partial(add, nargs="+", action="extend")
     several("--variable", dest="variables", default=[], metavar="NAME", help="what to model")

@@ -1,6 +1,6 @@
 """A model in a NetCDF file. The workflow's cached fits hold just its dynamics, in the same way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from swerom.data.space import Space
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, put, put_all
 from swerom.files.spaces import get_inputs, get_space, put_inputs, put_space
+from swerom.forms.own import OwnForm
 from swerom.models.model import TrainedModel
 from swerom.models.parts import Expansion, Extent, Record
 from swerom.models.spread import Spread
@@ -71,7 +72,7 @@ def _put(node: Node, model: TrainedModel) -> None:
         _put(node.createGroup(FALLBACK), model.fallback)
 
 
-def get_model(node: Node, settings: Settings) -> TrainedModel:
+def get_model(node: Node, settings: Settings, forms: Sequence[OwnForm] = ()) -> TrainedModel:
     space = get_space(node["space"])
     extent = None
     if settings["extent"]:
@@ -87,7 +88,7 @@ def get_model(node: Node, settings: Settings) -> TrainedModel:
     }
     return TrainedModel(
         space=space,
-        dynamics=get_dynamics(node, settings),
+        dynamics=get_dynamics(node, settings, forms),
         records=tuple(_records(node, settings, space)),
         summary=settings["summary"],
         extent=extent,
@@ -95,7 +96,7 @@ def get_model(node: Node, settings: Settings) -> TrainedModel:
         spreads=spreads,
         exact_start=exact_start,
         floor=node["floor"][...] if "floor" in node.variables else None,
-        fallback=settings[FALLBACK] and get_model(node[FALLBACK], settings[FALLBACK]),
+        fallback=settings[FALLBACK] and get_model(node[FALLBACK], settings[FALLBACK], forms),
     )
 
 

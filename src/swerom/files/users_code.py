@@ -1,21 +1,22 @@
-"""A user's own function, which a config or a flag names as `file.py:function`."""
+"""A user's own function or class, which a config or a flag names as `file.py:name`."""
 
 import ast
 import pkgutil
 import runpy
+import symtable
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, fault_of
 
 
 def is_users(name: str) -> bool:
     return name.rpartition(":")[0].endswith(".py")
 
 
-def function_named(name: str) -> Callable[..., Any]:
+def code_named(name: str) -> Callable[..., Any]:
     """One of ours as `module:function`, or a user's. That may import the modules beside it."""
     if not is_users(name):
         return pkgutil.resolve_name(name)
@@ -31,13 +32,44 @@ def function_named(name: str) -> Callable[..., Any]:
                 del sys.modules[module]
 
 
+def load_users(name: str, keyword: str) -> Callable[..., Any]:
+    """The same for the value of a keyword, with a message for whatever goes wrong."""
+    file = name.rpartition(":")[0]
+    if not is_users(name):
+        raise SweromError(f"`{keyword}={name}` must name a function, as mine.py:read does.")
+    if not Path(file).is_file():
+        raise SweromError(f"`{keyword}={name}`: there is no file {file}.")
+    try:
+        return code_named(name)
+    except Exception as error:
+        require_defined(name, "function" if keyword == "reader" else "class")
+        raise SweromError(f"`{keyword}={name}` cannot be loaded{fault_of(error)}") from error
+
+
+def require_defined(name: str, kind: Literal["function", "class"]) -> None:
+    """The file is read, not run. What it imports or assigns may be of either kind."""
+    file, _, wanted = name.rpartition(":")
+    module = _parsed(file)
+    node_type = ast.FunctionDef if kind == "function" else ast.ClassDef
+    defined = [node.name for node in module.body if isinstance(node, node_type)]
+    bound = symtable.symtable(ast.unparse(module), file, "exec").get_symbols()
+    if not any(s.get_name() == wanted and (s.is_imported() or s.is_assigned()) for s in bound):
+        raise SweromError(f"{file} has no {kind} {wanted}. It has {', '.join(defined) or 'none'}.")
+
+
+def _parsed(file: str) -> ast.Module:
+    try:
+        return ast.parse(Path(file).read_bytes(), file)
+    except SyntaxError as error:
+        raise SweromError(f"{file}, line {error.lineno}: {error.msg}.") from error
+    except OSError as error:
+        raise SweromError(f"{file}: {error.strerror}.") from error
+
+
 def arguments_of(name: str) -> dict[str, bool]:
     """Those of a user's function, and whether each has a default. The file is read, not run."""
     file, _, function = name.rpartition(":")
-    try:
-        body = ast.parse(Path(file).read_bytes(), file).body
-    except SyntaxError as error:
-        raise SweromError(f"{file}, line {error.lineno}: {error.msg}.") from error
+    body = _parsed(file).body
     defined = {node.name: node.args for node in body if isinstance(node, ast.FunctionDef)}
     if function not in defined:
         raise SweromError(

@@ -12,7 +12,7 @@ from swerom.data.conditions import Conditions
 from swerom.data.projection import Projection
 from swerom.data.runs import Runs, in_basis
 from swerom.forms import penalties
-from swerom.forms.dynamics import Past, Saved
+from swerom.forms.dynamics import Past, Saved, departure
 from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
@@ -41,12 +41,9 @@ class VectorField(FittedPolynomial):
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         matrices = at(self.terms, self.functions(conditions.parameters))
-        last = np.searchsorted(past.times, times[0], "right") - 1  # a replay begins inside its past
-        clock = times if times[0] == past.times[last] else np.r_[past.times[last], times]
+        start, clock = departure(past, times)
         ball = self.ball_for(past, conditions)
-        states = integrate(
-            matrices, past.states[last], clock, self.scales, conditions.forcing, ball
-        )
+        states = integrate(matrices, start, clock, self.scales, conditions.forcing, ball)
         yield states[-len(times) :]
 
     @property

@@ -14,7 +14,7 @@ from swerom.data.runs import Run, Runs
 from swerom.data.training import TOP_RANK
 from swerom.forms import penalties
 from swerom.forms.dynamics import Past, Saved
-from swerom.forms.form import Candidates, Choice, PassedOver, SettingValue, second_of
+from swerom.forms.form import Candidates, Choice, PassedOver, SettingValue, coarsely, second_of
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
 from swerom.reduction.dependence import Dependence
@@ -136,7 +136,7 @@ class Discrete(Polynomial):
         usual = Choice(damping=second_of(dampings), degree=second_of(degrees))
         first = [
             Choice(rank=rank, delays=count, terms=sets[0], directions=DIRECTIONS[1]) | usual
-            for rank in sorted({ranks[0], *ranks[1::2], ranks[-1]})
+            for rank in coarsely(ranks)
             for count in delays[::2]
             if rank * count <= FIRST_WIDTH or count == 1
         ]

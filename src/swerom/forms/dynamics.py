@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
+import numpy as np
+
 from swerom.arrays import Matrix, Settings, Variables, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.runs import Run
@@ -107,6 +109,20 @@ class Dynamics(ABC):
     def cost(self) -> int:
         """The multiplications in one step, or in one evaluation of its rate."""
         return 0
+
+
+def departure(past: Past, times: Vector) -> tuple[Vector, Vector]:
+    """For a model without memory: the state to start from, and the times from that one on."""
+    last = np.searchsorted(past.times, times[0], "right") - 1  # a replay begins inside its past
+    clock = times if times[0] == past.times[last] else np.r_[past.times[last], times]
+    return past.states[last], clock
+
+
+def ball_of_run(ball: Ball, past: Past, conditions: Conditions) -> Ball:
+    """It depends on all later inputs, and not on how far the run goes."""
+    ends = (each.times[-1] for each in conditions.inputs.values() if not each.is_fixed)
+    strength = conditions.strength(past.times[0], max(ends, default=past.times[0]))
+    return ball.for_run(past.states, strength)
 
 
 def beginning(dynamics: Dynamics, run: Run) -> Past:

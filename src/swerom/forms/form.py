@@ -125,3 +125,8 @@ def ranks_for(runs: Runs, ladder: Sequence[int]) -> list[int]:
 def second_of(ladder: Sequence[Rung]) -> Rung:
     """Where a search often starts: it has a neighbour on either side. Or else the only one."""
     return ladder[min(1, len(ladder) - 1)]
+
+
+def coarsely(ladder: Sequence[int]) -> list[int]:
+    """Every other rung, and both ends."""
+    return sorted({ladder[0], *ladder[1::2], ladder[-1]})

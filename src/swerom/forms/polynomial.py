@@ -11,7 +11,7 @@ from swerom.arrays import Matrix, Settings, Variable
 from swerom.data.conditions import Conditions
 from swerom.data.runs import Runs
 from swerom.forms import penalties
-from swerom.forms.dynamics import Dynamics, Past, Saved
+from swerom.forms.dynamics import Dynamics, Past, Saved, ball_of_run
 from swerom.forms.form import Choice, Form, PassedOver, ranks_for
 from swerom.forms.operators import operators_in
 from swerom.reduction.ball import Ball
@@ -145,12 +145,7 @@ class FittedPolynomial(Dynamics):
         return operators_in(saved.arrays), dependence, settings["regularisation"], ball
 
     def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:
-        """It depends on all later inputs, and not on how far the run goes."""
-        if not self.ball:
-            return None
-        ends = (each.times[-1] for each in conditions.inputs.values() if not each.is_fixed)
-        strength = conditions.strength(past.times[0], max(ends, default=past.times[0]))
-        return self.ball.for_run(past.states, strength)
+        return self.ball and ball_of_run(self.ball, past, conditions)
 
     def linear_part(self) -> Matrix | None:
         """The linear operator, if the model is linear and has no parameters."""

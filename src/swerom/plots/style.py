@@ -1,10 +1,10 @@
 """One look for all figures, and one colour per method throughout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import matplotlib.style
@@ -53,12 +53,22 @@ _SAVING: dict[str, Any] = {
 }
 
 
-_WANTED: ContextVar[tuple[Any, Any]] = ContextVar("wanted", default=(None, None))
+class Wanted(NamedTuple):
+    style: str | None = None  # Matplotlib's, over ours
+    size: tuple[float, float] | None = None  # in inches
+    labels: Mapping[str, str] = {}  # of a user's own methods
+
+
+_WANTED = ContextVar("wanted", default=Wanted())  # noqa: B039 (it is immutable)
 
 
 @contextmanager
-def wanted(style: str | None, size: Sequence[float] | None) -> Iterator[None]:
-    """A user's Matplotlib style, over ours, and size in inches, for the figures drawn inside."""
+def wanted(
+    style: str | None = None,
+    size: tuple[float, float] | None = None,
+    labels: Mapping[str, str] | None = None,
+) -> Iterator[None]:
+    """What a user wants of the figures that are drawn inside."""
     if (
         style
         and style not in ("default", *matplotlib.style.available)
@@ -68,7 +78,7 @@ def wanted(style: str | None, size: Sequence[float] | None) -> Iterator[None]:
             name for name in matplotlib.style.available if "-v0_8-" not in name and name[0] != "_"
         )
         raise SweromError(f"style: {style} is no file, and none of Matplotlib's: {known}.")
-    token = _WANTED.set((style, size))
+    token = _WANTED.set(Wanted(style, size, labels or {}))
     try:
         yield
     finally:
@@ -86,7 +96,7 @@ def drawing(
     with mpl.rc_context():
         mpl.rcdefaults()  # the user's own matplotlibrc must not reach a cached result
         mpl.rcParams.update(_STYLE)
-        style, size = _WANTED.get()
+        style, size, _ = _WANTED.get()
         matplotlib.style.use(style or {})
         figure = Figure(figsize=size or (width, height), layout=None if fixed else "constrained")
         if title:
@@ -143,12 +153,12 @@ def plain(text: str) -> str:
 
 
 def colour(method: str) -> str:
-    """A user's own regulariser is drawn in ink, like the full model."""
+    """A user's own method is drawn in ink, like the full model."""
     return COLOURS.get(method, INK)
 
 
 def method_label(method: str, value: float | str | None) -> str:
-    label = plain(label_of(method))
+    label = plain(_WANTED.get().labels.get(method) or label_of(method))
     if method in FORMS or value is None or value != value:
         return label
     return f"{label}, {symbol_of(method)} = {value if isinstance(value, str) else short(value)}"

@@ -59,7 +59,7 @@ def error_against_value(
         (name, where(rows, method=method))
         for name, rows in variants.items()
         for method in dict.fromkeys(column(rows, "method"))
-        if method not in ("projection", "pod", *FORMS)
+        if _has_values(method, rows)
     ]
     shown = _spread(every, MOST_PANELS)
     with style.drawing(
@@ -75,6 +75,12 @@ def error_against_value(
                 axes.set_title(style.plain(name.removeprefix(f"{title}@")) * (len(variants) > 1))
         style.legend_below(figure, columns=2 + len(kinds))
     return [row for _, rows in shown for row in rows]
+
+
+def _has_values(method: str, rows: list[Row]) -> bool:
+    """That a config gives. Our forms choose theirs, on scaled columns."""
+    own = where(rows, method=method)
+    return method not in FORMS and any(row["chosen_by"] or row["value"] >= 0 for row in own)
 
 
 def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:

@@ -106,12 +106,26 @@ def as_tensor(matrix: Matrix, degree: int) -> Array:
     size = next(
         n for n in itertools.count() if math.comb(n + degree - 1, degree) == matrix.shape[1]
     )
+    columns = _columns_of_entries(size, degree)
+    return (matrix / np.bincount(columns.ravel()))[:, columns]
+
+
+def compressed(tensor: Array) -> Matrix:
+    """The reverse, of a tensor that need not be symmetric."""
+    rank, *sizes = tensor.shape
+    if not sizes:
+        return tensor[:, None]
+    columns = _columns_of_entries(sizes[0], len(sizes)).ravel()
+    return np.array([np.bincount(columns, row) for row in tensor.reshape(rank, -1)])
+
+
+def _columns_of_entries(size: int, degree: int) -> Indices:
+    """For each entry of z ⊗ … ⊗ z, the monomial that it is."""
     factors = monomial_factors(size, degree)
     shape = (size,) * degree
     column = np.zeros(shape, int)
     column[tuple(factors)] = np.arange(factors.shape[1])
-    columns = column[tuple(-np.sort(-np.indices(shape), axis=0))]
-    return (matrix / np.bincount(columns.ravel()))[:, columns]
+    return column[tuple(-np.sort(-np.indices(shape), axis=0))]
 
 
 @lru_cache(maxsize=16)  # a job asks many times, for one rank

@@ -26,10 +26,14 @@ def checked(experiment: Experiment) -> Experiment:
         != 1
     ):
         raise FaultAt("flow", f"give either a flow ({', '.join(FLOWS)}), snapshots or a solver.")
-    if taken := [
-        name for name in experiment.regularisers if name in {*METHODS, *FORMS, *BASELINES, "full"}
-    ]:
-        raise FaultAt(f"regularisers.{taken[0]}", "is one of our methods. Give yours another name.")
+    taken = {*METHODS, *FORMS, *BASELINES, "full"}
+    for key in ("regularisers", "forms"):
+        for name in getattr(experiment, key):
+            if name in taken:
+                raise FaultAt(
+                    f"{key}.{name}", "is one of our methods, or of yours. Give yours another name."
+                )
+            taken.add(name)
     forms = [name for name, _ in experiment.methods() if name in SWEPT_FORMS]
     if experiment.terms and not any(form_class(name).takes_terms for name in forms):
         raise FaultAt("terms", "belongs to a form. Add continuous: true or discrete: true.")

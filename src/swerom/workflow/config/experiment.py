@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -18,6 +19,7 @@ from swerom.workflow.config.points import halton
 from swerom.workflow.config.sections import (
     Bottom,
     Latitudes,
+    OwnFormKeys,
     OwnRegulariser,
     Range,
     Reading,
@@ -106,6 +108,7 @@ class Experiment(Sweep):
     regularisers: dict[values.Identifier, OwnRegulariser] = Field(
         default={}, description="Your own."
     )
+    forms: dict[values.Identifier, OwnFormKeys] = Field(default={}, description="Your own.")
     vary: dict[str, Any] = Field(
         default={}, description="A list of values for any keys, as time.train."
     )
@@ -129,11 +132,12 @@ class Experiment(Sweep):
 
     def methods(self) -> list[tuple[str, Value]]:
         """Each method with each of its values."""
-        given = {name: getattr(self, name) for name in REGULARISERS}
+        given: dict[str, Sequence[Value]] = {"pod": ["none"]} if self.pod else {}
+        given |= {name: getattr(self, name) for name in REGULARISERS}
         given |= {name: own.strengths for name, own in self.regularisers.items()}
-        regularised = [(name, value) for name, each in given.items() for value in each]
-        forms = [(name, "none") for name in SWEPT_FORMS if getattr(self, name)]
-        return [*([("pod", "none")] if self.pod else []), *regularised, *forms]
+        given |= {name: ["none"] for name in SWEPT_FORMS if getattr(self, name)}
+        given |= {name: own.strengths or ["none"] for name, own in self.forms.items()}
+        return [(name, value) for name, each in given.items() for value in each]
 
     @property
     def reading(self) -> Reading | None:
@@ -181,13 +185,14 @@ class Experiment(Sweep):
         )
         unused |= {"reference", "tolerance", "style", "figure_size", "vary"}
         settings = self.model_dump(exclude=unused, warnings=False, by_alias=True)
-        sections = [settings, *settings["regularisers"].values()]
+        sections = [settings, *settings["regularisers"].values(), *settings["forms"].values()]
         sections += filter(None, map(settings.get, ("snapshots", "solver", "bottom")))
         for section in sections:
             section.pop("folder", None)
+            section.pop("label", None)
             for key in section.keys() & {"file", "time_file", "files", "test_files", "shared"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
-            named = {"flow", "function", "reader", "inputs", "test_inputs", "weights"}
+            named = {"flow", "function", "class", "reader", "inputs", "test_inputs", "weights"}
             for key in section.keys() & named:
                 section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))
         if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:

@@ -119,13 +119,14 @@ class Plan:
 
     def look(self, w: Wildcards) -> dict[str, object]:
         """What the user wants of a plot."""
-        experiment = (
-            self.study(w)[0].experiment if hasattr(w, "study") else self.swept[w.experiment]
-        )
-        style = experiment.style
+        names = [each.name for each in self.study(w)] if hasattr(w, "study") else [w.experiment]
+        experiments = [self.swept[name] for name in names]
+        style = experiments[0].style
+        forms = (item for each in experiments for item in each.forms.items())
         return {
             "style": self.given(style) if style and Path(style).is_file() else style,
-            "size": experiment.figure_size,
+            "size": experiments[0].figure_size,
+            "labels": {name: own.label for name, own in forms if own.label},
         }
 
     def of(self, w: Wildcards) -> Experiment:
@@ -270,7 +271,16 @@ class Plan:
         """No rule may call this: Snakemake would hand it keywords of its own."""
         experiment = self.swept[w.experiment]
         recipe = replace(recipe_of(experiment, w), **changes)
-        return as_param(recipe, experiment, w.method)
+        return as_param(recipe, experiment, w)
+
+    def own_code(self, w: Wildcards) -> dict[str, object]:
+        """What running the job's method needs; or without a method, running any of a sweep's."""
+        forms = self.swept[w.experiment].forms
+        if hasattr(w, "method"):
+            forms = {name: own for name, own in forms.items() if name == w.method}
+        elif w.selection != "sweep":
+            forms = {}
+        return {"forms": {name: Code.named(own.kind) for name, own in forms.items()}}
 
     def fits_projections(self, w: Wildcards) -> bool:
         """Any other method reads the snapshots, as each of its folds has a basis of its own."""

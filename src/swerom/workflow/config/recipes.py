@@ -49,15 +49,22 @@ def recipe_of_method(experiment: Experiment, method: str) -> Recipe:
     )
 
 
-def as_param(recipe: Recipe, experiment: Experiment, method: str) -> dict[str, object]:
+def as_param(recipe: Recipe, experiment: Experiment, model: Wildcards) -> dict[str, object]:
     """With all the code that the job finds by name, which its key must follow."""
-    own = experiment.regularisers.get(method)
-    code = [] if own else [REGULARISERS[recipe.regulariser].function]
+    method = model.method
+    form = INTRUSIVE if method == "pod" else FORMS[str(recipe.forms[0])]
+    own_form = None
+    if method in experiment.forms:
+        form = experiment.forms[method].kind
+        own_form = {"title": method, "tries_values": model.value == "auto"}
+    regulariser = experiment.regularisers.get(method)
+    code = [] if regulariser else [REGULARISERS[recipe.regulariser].function]
     if recipe.coefficients in COEFFICIENTS:
         code.append(COEFFICIENTS[str(recipe.coefficients)])
     return {
-        "form": Code.named(INTRUSIVE if method == "pod" else FORMS[str(recipe.forms[0])]),
-        "own_solver": own and Code.named(own.function),
+        "form": Code.named(form),
+        "own_form": own_form,
+        "own_solver": regulariser and Code.named(regulariser.function),
         "code": list(map(Code.named, code)),
         "fields": {n: v for n, v in vars(recipe).items() if n not in ("forms", "own_solver")},
     }

@@ -240,3 +240,18 @@ class OwnRegulariser(Section):
     relative: bool = Field(
         default=True, description="Whether auto tries tolerances, or else weights."
     )
+
+
+class OwnFormKeys(Section):
+    kind: values.Class = Field(
+        alias="class", description="file.py:Class, with fit and perhaps run."
+    )
+    label: str | None = Field(default=None, description="In legends. By default, its name.")
+    strengths: values.Weights = Field(
+        default=(), alias="values", description="The class is made with each of them; or auto."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthand(cls, given: object) -> object:
+        return {"class": given} if isinstance(given, str) else given

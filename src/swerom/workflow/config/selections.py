@@ -10,7 +10,7 @@ from swerom.paper.replication import paper
 from swerom.paper.replication.excused import TIES
 from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.plan import Plan, modes_for
-from swerom.workflow.config.recipes import has_basis, uses_rates
+from swerom.workflow.config.recipes import has_basis, is_papers, uses_rates
 from swerom.workflow.wildcards import BOUNDS, Assignment, Chooser, Value, Wildcards
 
 DERIVATIVES = ("exact", "spline", "differences", "second-order")
@@ -90,7 +90,9 @@ class Selections:
         return _regression(self.plan.swept[w.experiment])
 
     def automatic(self, w: Wildcards) -> list[Assignment]:
-        return [model for model in self.named(w).values() if model["value"] == "auto"]
+        """Those that have an L-curve."""
+        models = [model for model in self.named(w).values() if model["value"] == "auto"]
+        return [model for model in models if is_papers(self.plan.of(w), model["method"])]
 
     # Pictures: of one trajectory, at the top rank
 

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, Validation
 
 from swerom import limits
 from swerom.files.angles import checked_latitude, parse_angle, parse_parameter
-from swerom.files.users_code import arguments_of, is_users
+from swerom.files.users_code import arguments_of, is_users, require_defined
 from swerom.paper.catalogue import FLOWS
 from swerom.reduction.terms import term_names
 
@@ -101,6 +101,14 @@ def _function(name: str, info: ValidationInfo) -> str:
         raise ValueError(f"{name!r} names no function. Write it like my_code.py:function.")
     file, _, function = name.rpartition(":")
     arguments_of(found := f"{_existing(file, info)}:{function}")
+    return found
+
+
+def _class(name: str, info: ValidationInfo) -> str:
+    if not is_users(name):
+        raise ValueError(f"{name!r} names no class. Write it like my_code.py:MyClass.")
+    file, _, kind = name.rpartition(":")
+    require_defined(found := f"{_existing(file, info)}:{kind}", "class")
     return found
 
 
@@ -229,6 +237,7 @@ Inputs = Annotated[
     WithJsonSchema({"type": ["string", "array", "object", "null"]}),
 ]
 Function = Annotated[str, AfterValidator(_function)]
+Class = Annotated[str, AfterValidator(_class)]
 FlowName = Annotated[str, AfterValidator(_flow)]
 Style = Annotated[str, AfterValidator(_style)]
 Identifier = Annotated[str, AfterValidator(_identifier)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,9 @@ from swerom.arrays import Matrix, Settings
 from swerom.data.runs import Run
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, opened, put, settings_of
+from swerom.files.users_code import load_users
 from swerom.forms.dynamics import Dynamics, along
+from swerom.forms.own import OwnForm
 from swerom.reduction.ball import Ball
 from swerom.selection.bounds import Bound, bounded
 from swerom.selection.ranking import Ranking
@@ -45,6 +47,12 @@ class Fit:
         return along(self.dynamics, run, trained if restarts else None)
 
 
+class OwnCode(TypedDict):
+    """A user's classes that a fit may need, each as file.py:Class."""
+
+    forms: dict[str, str]
+
+
 class Scan(NamedTuple):
     """What `auto` chose the value of the paper's form from."""
 
@@ -71,10 +79,12 @@ def write_fit(path: str, fit: Fit, scan: Scan | None = None) -> None:
         put_dynamics(file, fit.dynamics)  # last, as each new variable moves the earlier ones
 
 
-def read_fit(path: str) -> Fit:
+def read_fit(path: str, own: OwnCode | None = None) -> Fit:
+    classes = own["forms"] if own else {}
+    forms = [OwnForm(method=load_users(c, "class"), title=name) for name, c in classes.items()]
     with opened(path) as file:
         settings = settings_of(file)
-        dynamics = get_dynamics(file, settings)
+        dynamics = get_dynamics(file, settings, forms)
     ball = Ball.from_data(settings["bound"])
     bound = ball and Bound(ball, settings["is_bounded_by_default"])
     ranking = settings["ranking"] and Ranking.from_data(settings["ranking"])

@@ -9,8 +9,9 @@ from swerom.arrays import Settings
 from swerom.data.training import Training
 from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import get_variables, opened, settings_of
-from swerom.files.users_code import function_named
+from swerom.files.users_code import code_named, load_users
 from swerom.forms.operators import operators_in
+from swerom.forms.own import OwnForm
 from swerom.recipe import Recipe
 from swerom.reduction.dependence import Dependence
 from swerom.selection.choosing import training_of
@@ -26,15 +27,18 @@ class RecipeParam(TypedDict):
     """What `config.recipes.as_param` has made of a recipe."""
 
     form: str  # each as module:name, or file.py:name
+    own_form: dict[str, Any] | None  # if it is a user's: its title, and whether values are tried
     own_solver: str | None
     fields: dict[str, Any]
 
 
 def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
     """`equations` is the file of intrusive POD."""
-    settings = _intrusive(equations) if equations else {}
-    form = function_named(param["form"])(**settings)
-    own_solver = function_named(param["own_solver"]) if param["own_solver"] else None
+    if param["own_form"]:
+        form = OwnForm(method=load_users(param["form"], "class"), **param["own_form"])
+    else:
+        form = code_named(param["form"])(**(_intrusive(equations) if equations else {}))
+    own_solver = code_named(param["own_solver"]) if param["own_solver"] else None
     return Recipe(forms=(form,), own_solver=own_solver, **with_tuples(param["fields"]))
 
 
