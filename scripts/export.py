@@ -50,9 +50,9 @@ def main(
     asked = recipe_from(recipe, equations)
     runs = read_runs(basis, snapshots, points, until, asked)
     count = int(sum(~scored.test))
-    training = training_in(basis, runs[:count], asked)
-
     fit = read_fit(operators, own)
+    training = training_in(basis, runs[:count], asked, fit.embedding)
+
     (form,) = forms_of(training, asked)
     choice = cast(Choice, with_tuples(fit.settings["choice"]))
     selected = Selected(form, choice, fit.dynamics, training.encoded(fit.rank))

@@ -1,6 +1,7 @@
 """One model: a form at one rank and value, with whatever is left chosen by its criterion."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from swerom.selection.contest import NoModel
 from swerom.selection.criteria import Criterion, Trial
 from swerom.selection.search import Diverged
 from swerom.workflow.experiments.cases import read_training
-from swerom.workflow.experiments.fits import Fit, Scan, write_fit
+from swerom.workflow.experiments.fits import Fit, Scan, read_embedding, write_fit
 from swerom.workflow.experiments.recipes import RecipeParam, read_runs, recipe_from, training_in
 from swerom.workflow.wildcards import Pairs, Value
 
@@ -26,6 +27,7 @@ def main(
     method: str,
     value: Value,
     training: Sequence[str] = (),
+    embedding: str | None = None,
     equations: str | None = None,
     snapshots: Sequence[str] = (),
     basis: str = "",
@@ -34,12 +36,14 @@ def main(
 ) -> None:
     """The paper's form gets the projected `training` runs. Any other gets their `snapshots`."""
     asked = recipe_from(recipe, equations)
+    manifold = read_embedding(embedding, asked.manifold) if embedding else None
     examples: Examples
     if training:
         assert asked.rank
-        examples = read_training(asked.rank, training)
+        examples = read_training(asked.rank, training, manifold)
     else:
-        examples = training_in(basis, read_runs(basis, snapshots, points, until, asked), asked)
+        runs = read_runs(basis, snapshots, points, until, asked)
+        examples = training_in(basis, runs, asked, manifold)
     criterion = criterion_of(examples.runs, asked)
     settings: dict[str, object] = {
         "method": method,
@@ -67,7 +71,7 @@ def main(
         values = [trial.facts["value"] for trial in trials]
         l_curve = [trial.facts["l_curve"] for trial in trials]
         scan = Scan(values, l_curve, _errors(trials, criterion, examples))
-    write_fit(operators, fit, scan)
+    write_fit(operators, replace(fit, embedding=manifold), scan)
 
 
 def _absent(reason: PassedOver, settings: Settings) -> tuple[Fit, Sequence[Trial]]:

@@ -2,6 +2,7 @@
 
 from swerom.files.errors import read_scores, write_errors
 from swerom.workflow.experiments.cases import read_cases, score_of
+from swerom.workflow.experiments.fits import OwnCode, manifold_named, read_embedding
 
 
 def main(
@@ -9,20 +10,24 @@ def main(
     training: list[str],
     forecast: list[str],
     testing: list[str],
+    embeddings: list[str],
     errors: str,
+    own: OwnCode,
     experiment: str,
     selection: str,
     ranks: list[list[int]],
 ) -> None:
     """The ranks are grouped by basis, and the projections come basis after basis."""
+    manifold = manifold_named(own["manifold"])
+    fitted = (read_embedding(path, manifold) for path in embeddings)  # one per rank, or none
     floors = []
     for k, group in enumerate(ranks):
-        windows = [
+        trained, later, tested = [
             paths[k * len(paths) // len(ranks) : (k + 1) * len(paths) // len(ranks)]
             for paths in (training, forecast, testing)
         ]
         for rank in group:
-            cases = read_cases(rank, *windows)
+            cases = read_cases(rank, trained, later, tested, next(fitted, None))
             settings = {"method": "projection", "value": None, "rank": rank}
             floors.append(score_of(cases, [case.whole.outside for case in cases], settings))
     rows = [each.row() for each in [*floors, *read_scores(runs)]]

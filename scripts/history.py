@@ -5,13 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from swerom.arrays import Matrix
-from swerom.files.netcdf import create, opened, put
+from swerom.files.netcdf import create, put
 from swerom.paper.shallow_water.diagnostics import energy, mass
-from swerom.workflow.experiments.cases import read_cases
 from swerom.workflow.experiments.fits import OwnCode, read_fit
-from swerom.workflow.experiments.rebuilding import put_models, rebuilt
-from swerom.workflow.experiments.simulation import physics_of
-from swerom.workflow.experiments.trajectories import read_basis, read_trajectories
+from swerom.workflow.experiments.rebuilding import ShownRun, put_models
 
 
 def main(
@@ -26,11 +23,11 @@ def main(
     own: OwnCode,
 ) -> None:
     fitted = [read_fit(path, own).bounded(bounded) for path in models]
-    (case,) = read_cases(rank, [training], forecast)
-    data, rows = case.whole, range(len(case.whole.times))
-    with opened(snapshots) as file:
-        space, physics = read_basis(basis, rank), physics_of(file)
-    full = read_trajectories([snapshots], [data.conditions.parameters])[0][: len(rows)]
+    shown = ShownRun(snapshots, basis, training, forecast, rank)
+    case = shown.case(next((fit.embedding for fit in fitted if fit.embedding), None))
+    data = case.whole
+    full = shown.full
+    physics = shown.physics
 
     def measured(run: Iterable[Matrix]) -> Matrix:
         parts = []
@@ -39,7 +36,7 @@ def main(
             parts.append([mass(w, physics), energy(w, physics), ((states - truth) ** 2).sum(1)])
         return np.hstack(parts)
 
-    runs = (rebuilt(model, case, space, full, rows) for model in fitted)
+    runs = (shown.rebuilt(model, range(len(data.times))) for model in fitted)
     *both, misfits = np.stack(list(map(measured, (full.batches(), *runs))), axis=1)
     settings = {"rank": rank, "latitude": physics.latitude, "trained_to": case.trained.times[-1]}
     with create(history, "history", settings) as file:

@@ -20,7 +20,7 @@ def main(
 ) -> None:
     """A form without a basis runs on the snapshots, and is measured as the basis is."""
     fit = read_fit(operators, own).bounded(bounded)
-    cases = read_cases(fit.rank or 1, training, forecast, testing)
+    cases = read_cases(fit.rank or 1, training, forecast, testing, fit.embedding)
     runs: Runs = [case.whole for case in cases]
     if not fit.rank:
         runs = _on_the_grid(runs, basis, snapshots)

@@ -33,6 +33,6 @@ def main(
     with opened(snapshots[0]) as file:
         root = get_root(file)
     periods = read_periods(scaling["periods"], runs[0].layout.time_attrs)
-    space = Training(runs, scaling["centre"], scaling["scale"], root, periods).exact_space(modes)
+    space = Training(runs, scaling["centre"], scaling["scale"], root, periods).exact_basis(modes)
     with create(basis, "basis", settings) as file:
         put_space(file, space)

@@ -13,6 +13,13 @@ LONGEST_GAP = 4  # of an input's usual steps: over more than that, its values wo
 
 FEWEST_SNAPSHOTS = 8  # per trajectory, to estimate derivatives from
 
+USUAL_MODES = 100  # of a basis that serves many ranks. Few need one of RANK, at thrice the size
+
+
+def modes_for(rank: int) -> int:
+    """A fixed number, so that no result depends on which other ranks are asked for."""
+    return USUAL_MODES if rank <= USUAL_MODES else RANK
+
 
 def most_snapshots(size: int) -> int:
     """To train on. The SVD of K snapshots of N values holds K × min(K, N) of them."""

@@ -14,6 +14,7 @@ from swerom.forms import form_class
 from swerom.reduction.terms import survives_a_shift
 
 if TYPE_CHECKING:
+    from swerom.data.manifold import Manifold
     from swerom.data.scaling import Root
     from swerom.forms.form import Form
     from swerom.forms.regularisation import OwnSolver
@@ -33,6 +34,7 @@ class Recipe:
     value: float | None = None
     coefficients: CoefficientFunctions = "polynomial"
     degree: int | None = None
+    manifold: "Manifold | None" = None
     bounded: bool | None = None
     holdout: float = 0
     weights: "Root | None" = None

@@ -1,6 +1,7 @@
 """A model of the workflow predicts as that of `swerom.fit` does, error bars included."""
 
 import itertools
+import shutil
 import warnings
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import xarray as xr
 import yaml
 
 import swerom
+from tests import methods
 from tests.samples import RING, STEPS, distance
 from tests.workflow.solvers import Study
 
@@ -22,6 +24,8 @@ FORMS = {
     "continuous": ({"continuous": True}, f"continuous_r{RANK}"),
     "discrete": ({"discrete": True}, f"discrete_r{RANK}"),
     "interpolated": ({"interpolated": True}, f"interpolated_r{RANK}"),
+    "trend": ({"trend": True}, f"trend_r{RANK}"),
+    "methods.py:Dmd": ({"forms": {"mine": {"class": "methods.py:Dmd"}}}, f"mine_r{RANK}"),
     "local": ({"local": True}, "local"),
 }
 
@@ -41,8 +45,9 @@ class Request(NamedTuple):
 
     @property
     def fitted_forms(self):
-        interpolates = self.runs > 1 and not self.inputs
-        return [form for form in self.forms if form != "interpolated" or interpolates]
+        unfit = {"interpolated"} if self.runs == 1 or self.inputs else set()
+        unfit |= {"methods.py:Dmd"} if self.inputs else set()
+        return [form for form in self.forms if form not in unfit]
 
     @property
     def reading(self):
@@ -82,7 +87,7 @@ def ring(nu, is_pushed):
 
 def run_workflow(study, request):
     """Returns the files of the runs."""
-    study.root.mkdir()
+    shutil.copy(methods.__file__, study.root)
     files = [str(study.root / f"run{k}.nc") for k in range(request.runs)]
     for file, nu in zip(files, request.viscosities, strict=True):
         ring(nu, request.inputs).to_netcdf(file)
@@ -107,7 +112,10 @@ def queries(request):
 
 
 def assert_alike(saved, direct, request):
-    assert saved.form == direct.form
+    assert saved.form == direct.form.replace("Dmd", "mine")
+    assert saved.summary.get("bounded") == direct.summary.get("bounded")
+    for key in (key for key in direct.summary if "error" in key):
+        assert saved.summary[key] == pytest.approx(direct.summary[key], rel=1e-5), key
     for query in queries(request):
         if direct.form == "interpolated" and query["until"] > STEPS[-1]:
             continue
@@ -117,8 +125,13 @@ def assert_alike(saved, direct, request):
             assert distance(ours[name], theirs[name].values) < 1e-6, (direct.form, name, query)
 
 
-def check(tmp_path, request):
-    study = Study(tmp_path / "study")
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Study(tmp_path)
+
+
+def check(study, request):
     files = run_workflow(study, request)
     rows = {row["method"]: row for row in study.table("e")}
     for form in request.fitted_forms:
@@ -127,7 +140,8 @@ def check(tmp_path, request):
             keywords.pop("terms", None)
         if form != "local":
             keywords["rank"] = RANK
-        saved = swerom.load(study.results / f"models/e/{FORMS[form][1]}.nc")
+        path = study.results / f"models/e/{FORMS[form][1]}.nc"
+        saved = swerom.load(path, form=form, manifold=keywords.get("manifold"))
         with warnings.catch_warnings(action="ignore", category=swerom.SweromWarning):
             direct = swerom.fit(files, form=form, variables="u", **keywords)
             assert_alike(saved, direct, request)
@@ -144,15 +158,39 @@ def every_request():
 
 
 @pytest.mark.parametrize("asked", list(every_request()))
-def test_each_form_gives_the_same_model(tmp_path, asked):
-    check(tmp_path, asked)
+def test_each_form_gives_the_same_model(study, asked):
+    check(study, asked)
 
 
-def test_terms_that_a_shift_would_mix_get_a_basis_of_their_own(tmp_path):
+def test_terms_that_a_shift_would_mix_get_a_basis_of_their_own(study):
     forms = ("quadratic", "continuous", "discrete")
-    check(tmp_path, Request(forms=forms, keys=(("terms", "linear,quadratic"),)))
+    check(study, Request(forms=forms, keys=(("terms", "linear,quadratic"),)))
 
 
 @pytest.mark.slow
-def test_many_runs_choose_the_papers_value_alike(tmp_path):
-    check(tmp_path, Request(runs=9, forms=("quadratic",)))
+def test_many_runs_choose_the_papers_value_alike(study):
+    check(study, Request(runs=9, forms=("quadratic",)))
+
+
+@pytest.mark.parametrize("runs", [pytest.param(1, marks=pytest.mark.slow), 4])
+def test_a_users_manifold_gives_the_same_models(study, runs):
+    forms = ("quadratic", "linear", "interpolated", "methods.py:Dmd")
+    check(study, Request(runs, forms=forms, keys=(("manifold", "methods.py:Warped"),)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("bounded", [True, False])
+def test_a_bound_that_is_asked_for_or_refused_is_the_same(study, bounded):
+    forms = ("quadratic", "linear", "continuous", "methods.py:Dmd")
+    check(study, Request(forms=forms, keys=(("bounded", bounded),)))
+
+
+@pytest.mark.slow
+def test_the_tables_forecast_error_is_that_of_a_holdout(study):
+    request = Request(forms=("quadratic", "discrete", "local"), keys=(("time", {"train": 3}),))
+    files = run_workflow(study, request)
+    for form, row in zip(("quadratic", "local", "discrete"), study.table("e")[1:], strict=True):
+        rank = None if form == "local" else RANK
+        with warnings.catch_warnings(action="ignore", category=swerom.SweromWarning):
+            direct = swerom.fit(files, form=form, rank=rank, variables="u", holdout=0.24)
+        assert row["forecast_error"] == pytest.approx(direct.summary["forecast_error"], rel=1e-5)

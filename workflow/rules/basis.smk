@@ -51,3 +51,20 @@ projections_of = lambda **wildcards: made_by(rules.project, **wildcards, **suiti
 training = projections_of(each=plan.training)
 forecast = projections_of(each=plan.forecast)
 testing = projections_of(each=plan.testing)
+
+
+rule embed:
+    """A user's manifold of one rank, which all methods share."""
+    input:
+        training=made_by(rules.project, each=plan.training),
+    output:
+        embedding="results/cache/{experiment}/manifolds/r{rank}_{modes}_modes_{centring}-{key}.nc",
+    log:
+        "results/logs/{experiment}/manifolds/r{rank}_{modes}_modes_{centring}-{key}.log",
+    resources:
+        **needs(costs.fit),
+    params:
+        script="scripts/embed.py",
+        manifold=plan.manifold,
+    run:
+        perform(input, output, params, wildcards, log)

@@ -90,7 +90,7 @@ rule plot_forecasts:
 rule long_run:
     """One of the paper's models, as it is and bounded, for many training windows."""
     input:
-        operators=made_by(rules.fit),
+        operators=made_by(rules.fit, space="linear"),
         training=training,
         forecast=forecast,
     output:

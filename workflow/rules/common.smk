@@ -69,6 +69,7 @@ wildcard_constraints:
     case=r"[^/]+",
     window="train|test|forecast",
     centring="centred|uncentred",
+    space="linear|manifold",
     bound="|".join(BOUNDS),
     method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_methods]),
     value=r"auto|none|[\d.e+-]+",

@@ -14,9 +14,9 @@ rule run:
         snapshots=only_if(on_the_grid, snapshots_of(each=in_window)),
         basis=only_if(on_the_grid, basis_of()),
     output:
-        errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}/{bound}_{method}_{value}_r{rank}_{window}-{key}.nc",
+        errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}_{space}/{bound}_{method}_{value}_r{rank}_{window}-{key}.nc",
     log:
-        "results/logs/{experiment}/runs/{derivatives}_stride{stride}/{bound}_{method}_{value}_r{rank}_{window}-{key}.log",
+        "results/logs/{experiment}/runs/{derivatives}_stride{stride}_{space}/{bound}_{method}_{value}_r{rank}_{window}-{key}.log",
     resources:
         **needs(costs.run),
     params:
@@ -30,6 +30,7 @@ rule gather:
     """The errors of a selection of models, led by the projection's."""
     input:
         runs=made_by(rules.run, each=select.runs),
+        embeddings=made_by(rules.embed, each=select.embedded_ranks, **suiting),
         training=made_by(
             rules.project, each=select.in_each_basis(plan.training), centring=plan.centring
         ),
@@ -47,6 +48,7 @@ rule gather:
         **needs(),
     params:
         script="scripts/gather.py",
+        own=lambda w: plan.own_code(w) | {"forms": {}},
         experiment=lambda w: w.experiment,
         ranks=select.ranks_by_basis,
     run:

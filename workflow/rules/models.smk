@@ -31,13 +31,14 @@ rule fit:
     """One method at one value and rank. Intrusive POD takes the leading part of the equations."""
     input:
         training=only_if(plan.fits_projections, training),
+        embedding=only_if(lambda w: w.space == "manifold", made_by(rules.embed, **suiting)),
         equations=only_if(lambda w: w.method == "pod", equations),
         snapshots=only_if(reads_snapshots, snapshots_of(each=plan.training)),
         basis=only_if(reads_snapshots, basis_of()),
     output:
-        operators="results/cache/{experiment}/operators/{derivatives}_stride{stride}/{method}_{value}_r{rank}-{key}.nc",
+        operators="results/cache/{experiment}/operators/{derivatives}_stride{stride}_{space}/{method}_{value}_r{rank}-{key}.nc",
     log:
-        "results/logs/{experiment}/operators/{derivatives}_stride{stride}/{method}_{value}_r{rank}-{key}.log",
+        "results/logs/{experiment}/operators/{derivatives}_stride{stride}_{space}/{method}_{value}_r{rank}-{key}.log",
     resources:
         **needs(lambda size, w: (costs.contest if reads_snapshots(w) else costs.fit)(size, w)),
     params:

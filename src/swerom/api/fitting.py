@@ -41,6 +41,7 @@ def fit(
     form: object = None,
     rank: int | None = None,
     tolerance: float | None = None,
+    manifold: object = "linear",
     terms: str | Sequence[str] | None = None,
     parameters: object = None,
     inputs: object = None,
@@ -78,6 +79,8 @@ def fit(
         A form of your own is a class with `fit` and `run`, an instance of one, or "file.py:Class".
     rank, tolerance : int, float
         The number of modes, or the projection error that sets it.
+    manifold : "linear", object or "file.py:Class"
+        Your own is a class with `fit`, `encode` and `decode`, on the POD coordinates.
     terms : list of str
         Of "constant", "linear", "quadratic", "cubic", "input" and "input_state".
     parameters : list, dict of lists, DataFrame or file

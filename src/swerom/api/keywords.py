@@ -10,7 +10,7 @@ from types import UnionType
 import numpy as np
 
 from swerom import limits
-from swerom.api.methods import forms_in
+from swerom.api.methods import forms_in, manifold_in
 from swerom.api.parameters import Parameters
 from swerom.catalogue import PAPERS_FORM, REGULARISERS, CoefficientFunctions
 from swerom.data.conditions import Conditions, Signal
@@ -49,6 +49,7 @@ class Keywords:
     form: object
     rank: int | None
     tolerance: float | None
+    manifold: object
     terms: str | Sequence[str] | None
     parameters: object
     inputs: object
@@ -123,6 +124,7 @@ class Keywords:
             value=self._value(),
             coefficients=self.coefficients,
             degree=self.degree,
+            manifold=manifold_in(self.manifold),
             bounded=None if self.bounded is None else bool(self.bounded),
             holdout=self.holdout,
             is_forecast=is_forecast,

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from numbers import Real
 
 from swerom.catalogue import BASELINES, FORM_CHOICES, FORMS
+from swerom.data.manifold import Manifold, manifold_of
 from swerom.data.own_code import class_name
 from swerom.exceptions import SweromError
 from swerom.files.users_code import is_users, load_users
@@ -34,6 +35,17 @@ def forms_in(given: object) -> tuple[str | OwnForm, ...]:
 
 def own_forms_in(given: object) -> list[OwnForm]:
     return [] if given is None else [form for form in forms_in(given) if isinstance(form, OwnForm)]
+
+
+def manifold_in(given: object) -> Manifold | None:
+    """From a class, an instance or `file.py:Class`. None stands for the linear one."""
+    if given is None or (isinstance(given, str) and given == "linear"):
+        return None
+    if isinstance(given, str) and not is_users(given):
+        raise SweromError(
+            f"`manifold` must be linear, or a class of your own as in mine.py:Mine, not {given!r}."
+        )
+    return manifold_of(load_users(given, "manifold") if isinstance(given, str) else given)
 
 
 def _items(given: object) -> list[object]:

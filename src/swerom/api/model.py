@@ -8,7 +8,7 @@ from typing import Self
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from swerom.api.methods import own_forms_in
+from swerom.api.methods import manifold_in, own_forms_in
 from swerom.api.migration import migrated
 from swerom.api.parameters import read_samples
 from swerom.api.queries import read_query, read_start
@@ -121,14 +121,14 @@ class Model(TrainedModel):
         write_model(path, self)
 
 
-def load(path: str | Path, *, form: object = None) -> Model:
+def load(path: str | Path, *, form: object = None, manifold: object = None) -> Model:
     """Read a model that `Model.save`, `swerom fit` or the `models` target wrote.
 
     The file holds only numbers and text, so loading it never runs anybody's code. A model of your
-    own `form` needs that again, as `fit` takes it.
+    own `form` or `manifold` needs that again, as `fit` takes it.
     """
-    forms = own_forms_in(form)
+    own = own_forms_in(form), manifold_in(manifold)
     with opened(path, "model") as file, reading(path):
         if file.getncattr("format_version") < 3:
             return Model.of(migrated(file))
-        return Model.of(get_model(file, settings_of(file), forms))
+        return Model.of(get_model(file, settings_of(file), *own))

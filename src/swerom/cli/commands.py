@@ -62,7 +62,7 @@ def run_predict(options: argparse.Namespace) -> None:
     pictures.require_format(options.plot)
     if options.samples and options.parameter:
         raise SweromError("give --parameter or --samples, not both.")
-    model = load(options.model, form=options.form)
+    model = load(options.model, form=options.form, manifold=options.manifold)
     parameter = _table(options.samples) or values.parameters(options.parameter, False)
     view = View(values.probes(options.at), options.reduced, options.floor)
     inputs = values.inputs(options.inputs)

@@ -67,6 +67,8 @@ def parser_of_commands() -> argparse.ArgumentParser:
             f"your own function, which reads the {'start' if command is predict else 'snapshots'}"
         )
         command.add_argument("--reader", metavar="FILE.py:FUNCTION", help=about)
+        about = "your own manifold, in place of the linear one"
+        command.add_argument("--manifold", default="linear", metavar="FILE.py:CLASS", help=about)
         command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
     return parser
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from swerom.arrays import Settings
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def header(kind: str, settings: Settings) -> dict[str, Any]:

@@ -64,7 +64,7 @@ def learned_from(given: object, who: str) -> Learned:
     return learned
 
 
-def saved_arrays(learned: Learned) -> tuple[Settings, Variables]:
+def saved_arrays(learned: Learned, prefix: str = "learned") -> tuple[Settings, Variables]:
     """Each one's type and shape; and as variables, those that are not empty."""
     kinds = {name: [values.dtype.name, values.shape] for name, values in learned.items()}
     variables = {}
@@ -73,19 +73,19 @@ def saved_arrays(learned: Learned) -> tuple[Settings, Variables]:
         if np.iscomplexobj(stored):
             stored = np.stack([stored.real, stored.imag], axis=-1)
         if stored.size:
-            dims = tuple(f"axis_{k + 1}_of_{name}" for k in range(stored.ndim))
-            variables[f"learned_{name}"] = Variable(dims, stored, {"long_name": name})
+            dims = tuple(f"axis_{k + 1}_of_{prefix}_{name}" for k in range(stored.ndim))
+            variables[f"{prefix}_{name}"] = Variable(dims, stored, {"long_name": name})
     return kinds, variables
 
 
-def restored_arrays(kinds: Settings, variables: Variables) -> Learned:
+def restored_arrays(kinds: Settings, variables: Variables, prefix: str = "learned") -> Learned:
     learned = {}
     for name, (dtype, shape) in kinds.items():
         values = np.zeros(shape, dtype)
         if values.size and np.iscomplexobj(values):
-            values.real, values.imag = np.moveaxis(variables[f"learned_{name}"].values, -1, 0)
+            values.real, values.imag = np.moveaxis(variables[f"{prefix}_{name}"].values, -1, 0)
         elif values.size:
-            values[...] = variables[f"learned_{name}"].values
+            values[...] = variables[f"{prefix}_{name}"].values
         learned[name] = values
     return learned_from(learned, "the file")
 

@@ -1,7 +1,7 @@
-"""A trajectory in a basis.
+"""A trajectory in a basis, or on a manifold in one.
 
-The squared error of a reduced state z is what lies outside the basis, plus ‖Vᵀw − z‖². So once a
-trajectory is projected, no error needs a full field.
+The squared error of a reduced state is what lies outside the basis, plus the squared error of its
+POD coordinates. So once a trajectory is projected, no error needs a full field.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ import numpy as np
 
 from swerom.arrays import Matrix, Vector
 from swerom.data.conditions import Conditions
+from swerom.data.manifold import Embedding
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,18 @@ class Projection:
         times, states, outside, norms = (array[rows] for array in arrays)
         return Projection(times, states, outside, norms, rates, self.conditions)
 
+    @property
+    def in_modes(self) -> "Projection":
+        """With the POD coordinates for its states. No reduced state gets back what that drops."""
+        return self
+
+    def embedded(self, embedding: Embedding) -> "Projection":
+        states = embedding.encode(self.states)
+        outside = self.misfit(embedding.decode(states))
+        rates = None if self.derivatives is None else embedding.rates(self.states, self.derivatives)
+        known = self.times, states, outside, self.norms, rates, self.conditions
+        return ManifoldProjection(*known, coordinates=self, embedding=embedding)
+
     def truncated(self, rank: int) -> "Projection":
         return replace(
             self,
@@ -41,11 +54,37 @@ class Projection:
     def misfit(self, reduced: Matrix) -> Vector:
         """‖w − Vz‖² at each time."""
         with np.errstate(over="ignore"):
-            return self.outside + np.vecdot(errors := self.states - reduced, errors)
+            errors = self.states - reduced
+            return self.outside + np.vecdot(errors, errors)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ManifoldProjection(Projection):
+    """Its states are z, and `outside` is what encoding and decoding lose."""
+
+    coordinates: Projection
+    embedding: Embedding
+
+    def __getitem__(self, rows: slice) -> "ManifoldProjection":
+        part = vars(super().__getitem__(rows))
+        return ManifoldProjection(
+            **part, coordinates=self.coordinates[rows], embedding=self.embedding
+        )
+
+    @property
+    def in_modes(self) -> Projection:
+        return self.coordinates
+
+    def truncated(self, rank: int) -> Projection:
+        assert rank >= self.embedding.rank, "a lower rank is another manifold"
+        return self
+
+    def misfit(self, reduced: Matrix) -> Vector:
+        return self.coordinates.misfit(self.embedding.decode(reduced))
 
 
 def joined(parts: Sequence[Projection]) -> Projection:
-    """Consecutive pieces as one. It has derivatives only if every piece does."""
+    """Consecutive pieces in a basis, as one. It has derivatives only if every piece does."""
     times, states, outside, norms = (
         np.concatenate([getattr(part, name) for part in parts])
         for name in ("times", "states", "outside", "norms")

@@ -1,14 +1,18 @@
-"""The coordinates that a model works in: w ≈ offset + scale · Vz, or the full state itself."""
+"""The coordinates z that a model works in, and the way between them and the state w.
+
+w ≈ offset + scale · Vc, where the POD coordinates c are z itself, or what a manifold decodes it to.
+Without a basis, z is the state. Only this module and `projection.py` know which.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector, next_rows, slabs
+from swerom.arrays import Indices, Matrix, Vector, next_rows, slabs
 from swerom.data.conditions import Conditions, Signal
+from swerom.data.manifold import Embedding
 from swerom.data.projection import Projection, joined
 from swerom.data.runs import Run
 from swerom.data.scaling import Scaling
@@ -25,26 +29,50 @@ EXACT = 10**8  # values, 800 MB: the largest triangle that one QR of all snapsho
 class Space:
     layout: Layout
     scaling: Scaling
-    modes: Matrix | None = None  # (r, N), orthonormal after scaling. None for the full state
+    modes: Matrix | None = None  # (modes, N), orthonormal after scaling. None for the full state
     singular_values: Vector = field(default_factory=lambda: np.zeros(0))
     inputs: Mapping[str, "Space"] = field(default_factory=dict)  # that of each input
     periods: tuple[float, ...] = ()
+    embedding: Embedding | None = None  # None if z is the POD coordinates
 
     @property
     def rank(self) -> int | None:
+        """The length of z. None without a basis."""
+        if self.embedding:
+            return self.embedding.rank
         return None if self.modes is None else len(self.modes)
 
     def truncated(self, rank: int | None) -> "Space":
         """Its leading modes; or for None, the full state."""
         modes = None if rank is None or self.modes is None else self.modes[:rank]
-        return replace(self, modes=modes)
+        return replace(self, modes=modes, embedding=None)
+
+    def reduced(self, rank: int | None, embedding: Embedding | None) -> "Space":
+        """Of a basis with more modes: this manifold in it, or without one its leading modes."""
+        return replace(self, embedding=embedding) if embedding else self.truncated(rank)
+
+    def to_modes(self, z: Matrix) -> Matrix:
+        """The POD coordinates of reduced states."""
+        return self.embedding.decode(z) if self.embedding else z
+
+    def from_modes(self, coordinates: Matrix) -> Matrix:
+        return self.embedding.encode(coordinates) if self.embedding else coordinates
 
     def require_values(self, states: Matrix, name: str) -> None:
         if (np.isnan(states) & ~np.isnan(self.scaling.offset)).any():
             raise SweromError(f"{name}: lacks values at points where the model needs them.")
 
     def encode(self, states: Matrix) -> tuple[Matrix, Vector]:
-        """Coordinates, and the squared norms of what they leave out."""
+        """z, (K, r); and the squared norms of what it leaves out."""
+        coordinates, outside = self.coordinates(states)
+        if not self.embedding:
+            return coordinates, outside
+        z = self.from_modes(coordinates)
+        missed = coordinates - self.to_modes(z)
+        return z, outside + np.vecdot(missed, missed)
+
+    def coordinates(self, states: Matrix) -> tuple[Matrix, Vector]:
+        """The same for the POD coordinates, which are affine in the state."""
         if self.modes is None:
             return states, np.zeros(len(states))
         return project(self.scaling.apply(states), self.modes)
@@ -55,17 +83,19 @@ class Space:
             for part in slabs((len(batch),), batch_size(self.layout)):
                 yield self.decode(batch[part])
 
-    def decode(self, coordinates: Matrix, entries: Any = slice(None), out: Any = None) -> Matrix:
+    def decode(
+        self, z: Matrix, entries: Indices | slice = slice(None), out: Matrix | None = None
+    ) -> Matrix:
         """These entries of the full states. No other is worked out."""
         if self.modes is None:
-            return np.add(coordinates[:, entries], 0 * self.scaling.offset[entries], out)
-        padded = np.ones((len(coordinates), len(self.decoder)))
-        padded[:, 1:] = coordinates
-        return np.matmul(padded, self.decoder[:, entries], out)
+            return np.add(z[:, entries], 0 * self.scaling.offset[entries], out)
+        padded = np.ones((len(z), len(self._decoder)))
+        padded[:, 1:] = self.to_modes(z)
+        return np.matmul(padded, self._decoder[:, entries], out)
 
     @cached_property
-    def decoder(self) -> Matrix:
-        """The state is [1, z] times this, (1 + r, N)."""
+    def _decoder(self) -> Matrix:
+        """The state is [1, c] times this, (1 + modes, N)."""
         assert self.modes is not None
         scaling = self.scaling
         return np.vstack([scaling.offset, scaling.unweighted(self.modes) * scaling.scale])
@@ -74,7 +104,7 @@ class Space:
         """From reduced states of another space, with the same scaling, to those of this one."""
         assert self.modes is not None and other.modes is not None
         turn = np.inner(other.modes, self.modes)
-        return lambda states: states @ turn
+        return lambda z: self.from_modes(other.to_modes(z) @ turn)
 
     def conditions(self, given: Conditions) -> Conditions:
         """As a form in this space takes them: in a basis, each input is reduced too."""
@@ -93,13 +123,16 @@ class Space:
         none = np.zeros(0)
         parts = list(map(self._projected, run.pieces()))
         whole = joined(parts) if parts else Projection(none, self.modes.T[:0], none, none)
-        return replace(whole, conditions=conditions)
+        whole = replace(whole, conditions=conditions)
+        return whole.embedded(self.embedding) if self.embedding else whole
 
     def _projected(self, piece: Trajectory) -> Projection:
         states, rates = piece.states, None
         if piece.tendency and self.modes is not None:
             rates = next_rows(map(piece.tendency, states), *states.shape) @ self.modes.T
-        return Projection(piece.times, *self.encode(states), self.scaling.squares(states), rates)
+        return Projection(
+            piece.times, *self.coordinates(states), self.scaling.squares(states), rates
+        )
 
 
 def space_of(

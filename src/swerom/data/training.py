@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -11,12 +11,15 @@ from swerom import limits
 from swerom.arrays import Settings, Vector
 from swerom.data.compact import compacted, sketch, space_along
 from swerom.data.inputs import input_spaces
+from swerom.data.manifold import Embedding, Manifold
 from swerom.data.projection import Projection
 from swerom.data.runs import Runs
 from swerom.data.scaling import Root, Scaling, centring, standardisation
 from swerom.data.space import Space, space_of
 from swerom.data.trajectory import Trajectory, names_of
 from swerom.exceptions import SweromError
+
+Rank = TypeVar("Rank", int, int | None)
 
 TOP_RANK = 64  # that a criterion tries
 SMALL = 400  # snapshots or values in one, up to which a full SVD is quick
@@ -43,7 +46,12 @@ class Examples(Protocol):
         """In their leading modes; or without a rank, on the grid."""
 
     def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
-        """All runs, in a space that the parts alone give. It may keep just their distances."""
+        """All runs, in a space that the parts alone give. It may keep just their distances.
+
+        `reduced` takes them to this rank, or to any lower one.
+        """
+
+    def reduced(self, runs: Sequence[Projection], seen: Sequence[Part], rank: int) -> Runs: ...
 
     def norms(self, seen: Sequence[Part], held: Sequence[Part]) -> Vector:
         """The squared norms of the held snapshots, in the units of that space."""
@@ -63,6 +71,9 @@ class Projected:
     def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
         return self.encoded(rank)
 
+    def reduced(self, runs: Sequence[Projection], seen: Sequence[Part], rank: int) -> Runs:
+        return [run.truncated(rank) for run in runs]
+
     def norms(self, seen: Sequence[Part], held: Sequence[Part]) -> Vector:
         return np.concatenate([self.runs[k].norms[rows] for k, rows in held])
 
@@ -76,6 +87,7 @@ class Training:
     is_standardised: bool = True
     root: "Root | None" = None
     periods: tuple[float, ...] = ()
+    manifold: Manifold | None = None
     shares_basis: bool = False
     basis: Space | None = None  # that of all runs, if it has been found already
     known_scaling: Scaling | None = None  # likewise
@@ -101,18 +113,22 @@ class Training:
         return replace(self, runs=runs, basis=None, known_scaling=self._scalings[key])
 
     def space(self, rank: int | None) -> Space:
-        """The leading modes, at most `rank`; or for None the full state."""
+        """Of at most this rank; or for None, the full state."""
         if self.basis and rank:
-            return self.basis.truncated(rank)
+            return self.basis.reduced(rank, self.basis.embedding)
         if rank not in self._spaces:
-            self._spaces[rank] = self._with_inputs(self._quick_space(rank))
+            self._spaces[rank] = self._with_manifold(self._quick_space(self._modes(rank)), rank)
         return self._spaces[rank]
 
-    def exact_space(self, rank: int, tolerance: float = 0) -> Space:
+    def exact_space(self, rank: int) -> Space:
+        """The same from `exact_basis`."""
+        return self._with_manifold(self.exact_basis(self._modes(rank)), rank)
+
+    def exact_basis(self, modes: int, tolerance: float = 0) -> Space:
         """By one SVD of all snapshots, with all of their singular values."""
         if self.is_standardised:
             self.scaling.require_variation()
-        return self._with_inputs(space_of(self.runs, self._basis_scaling, rank, tolerance))
+        return self._with_inputs(space_of(self.runs, self._basis_scaling, modes, tolerance))
 
     def space_from(self, seen: Sequence[Part], rank: int | None) -> Space:
         """The space that the parts alone give. Our small copy spares them one of their own."""
@@ -121,15 +137,23 @@ class Training:
         part = self.only(seen)
         if not rank or self._compact is self:
             return part.space(rank)
-        guide = np.vstack([run.states for run in self._compact.only(seen).encoded(rank)])
-        return part._with_inputs(space_along(part.runs, part.scaling, rank, guide))
+        return part._with_manifold(part._guided(self._compact.only(seen), self._modes(rank)), rank)
 
     def encoded(self, rank: int | None) -> Runs:
         return list(map(self.space(rank).project, self.runs))
 
     def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
         source = self if needs_grid else self._compact
-        return list(map(source.only(seen).space(rank).project, source.runs))
+        space = source.only(seen)._quick_space(self._modes(rank))
+        return list(map(space.project, source.runs))
+
+    def reduced(self, runs: Sequence[Projection], seen: Sequence[Part], rank: int) -> Runs:
+        if not self.manifold:
+            return [run.truncated(rank) for run in runs]
+        embedding = Embedding.fitted(
+            self.manifold, [runs[k].states[rows] for k, rows in seen], rank
+        )
+        return [run.embedded(embedding) for run in runs]
 
     def norms(self, seen: Sequence[Part], held: Sequence[Part]) -> Vector:
         squares = self.only(seen).scaling.squares
@@ -151,19 +175,33 @@ class Training:
         runs = compacted(self.runs, self.scaling) if self.is_centred else None
         return Training(runs, periods=self.periods) if runs else self
 
-    def _quick_space(self, rank: int | None) -> Space:
+    def _modes(self, rank: Rank) -> Rank:
+        """A manifold draws on more of them than its rank."""
+        return limits.modes_for(rank) if rank and self.manifold else rank
+
+    def _quick_space(self, modes: int | None) -> Space:
         runs = self.runs
-        if not rank:
-            return Space(runs[0].layout, self.scaling)
+        if not modes:
+            return self._with_inputs(Space(runs[0].layout, self.scaling))
+        if self._compact is not self:
+            return self._guided(self._compact, modes)
         scaling = self._basis_scaling
         shortest_side = min(runs[0].layout.size, sum(len(run.times) for run in runs))
-        if self._compact is not self:
-            guide = np.vstack([run.states for run in self._compact.encoded(rank)])
-        elif shortest_side > max(SMALL, 2 * rank):
-            guide = sketch(runs, scaling, max(rank, TOP_RANK))
-        else:
-            return space_of(runs, scaling, rank)
-        return space_along(runs, scaling, rank, guide)
+        if shortest_side <= max(SMALL, 2 * modes):
+            return self._with_inputs(space_of(runs, scaling, modes))
+        guide = sketch(runs, scaling, max(modes, TOP_RANK))
+        return self._with_inputs(space_along(runs, scaling, modes, guide))
+
+    def _guided(self, compact: "Training", modes: int) -> Space:
+        """The basis whose amplitudes a compact copy of these runs has."""
+        guide = np.vstack([run.states for run in compact.encoded(modes)])
+        return self._with_inputs(space_along(self.runs, self.scaling, modes, guide))
+
+    def _with_manifold(self, basis: Space, rank: int | None) -> Space:
+        if not (rank and self.manifold):
+            return basis
+        coordinates = [basis.coordinates(b)[0] for run in self.runs for b in run.batches()]
+        return basis.reduced(rank, Embedding.fitted(self.manifold, coordinates, rank))
 
     def _with_inputs(self, space: Space) -> Space:
         return replace(space, inputs=input_spaces(self.runs, self.is_centred), periods=self.periods)

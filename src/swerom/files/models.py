@@ -1,16 +1,26 @@
 """A model in a NetCDF file. The workflow's cached fits hold just its dynamics, in the same way."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from swerom.arrays import Settings, Vector
 from swerom.data.conditions import Conditions
+from swerom.data.manifold import Manifold
 from swerom.data.space import Space
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, put, put_all
-from swerom.files.spaces import get_inputs, get_space, put_inputs, put_space
+from swerom.files.spaces import (
+    embedding_settings,
+    get_embedding,
+    get_inputs,
+    get_space,
+    put_embedding,
+    put_inputs,
+    put_space,
+)
 from swerom.forms.own import OwnForm
 from swerom.models.model import TrainedModel
 from swerom.models.parts import Expansion, Extent, Record
@@ -30,6 +40,7 @@ def _settings(model: TrainedModel) -> Settings:
     extent, start = model.extent, model.exact_start
     return {
         **dynamics_settings(model.dynamics),
+        "manifold": embedding_settings(model.space.embedding),
         "summary": dict(model.summary),
         "parameters": [list(record.conditions.parameters.items()) for record in model.records],
         "extent": extent and [extent.centre.tolist(), extent.radius, extent.outside],
@@ -42,6 +53,7 @@ def _settings(model: TrainedModel) -> Settings:
 
 def _put(node: Node, model: TrainedModel) -> None:
     put_dynamics(node, model.dynamics)
+    put_embedding(node, model.space.embedding)
     put_space(node.createGroup("space"), model.space)
     times, conditions, starts, ends = zip(*model.records, strict=True)
     put_all(
@@ -65,15 +77,18 @@ def _put(node: Node, model: TrainedModel) -> None:
         )
     if model.exact_start:
         about = "the start is their sum, each times a function of the parameters"
-        put(node, "exact_start", "start_function start_entry", model.exact_start.states, about)
+        put(node, "exact_start", "start_function coordinate", model.exact_start.states, about)
     if model.floor is not None:
         put(node, "floor", "entry", model.floor, "that no value goes below")
     if model.fallback:
         _put(node.createGroup(FALLBACK), model.fallback)
 
 
-def get_model(node: Node, settings: Settings, forms: Sequence[OwnForm] = ()) -> TrainedModel:
-    space = get_space(node["space"])
+def get_model(
+    node: Node, settings: Settings, forms: Sequence[OwnForm], manifold: Manifold | None
+) -> TrainedModel:
+    """`forms` and `manifold` are a user's own, which the model may need."""
+    space = replace(get_space(node["space"]), embedding=get_embedding(node, settings, manifold))
     extent = None
     if settings["extent"]:
         centre, radius, outside = settings["extent"]
@@ -96,7 +111,8 @@ def get_model(node: Node, settings: Settings, forms: Sequence[OwnForm] = ()) -> 
         spreads=spreads,
         exact_start=exact_start,
         floor=node["floor"][...] if "floor" in node.variables else None,
-        fallback=settings[FALLBACK] and get_model(node[FALLBACK], settings[FALLBACK], forms),
+        fallback=settings[FALLBACK]
+        and get_model(node[FALLBACK], settings[FALLBACK], forms, manifold),
     )
 
 

@@ -10,22 +10,28 @@ import scipy  # which loads `sparse` only when it is used
 from swerom import limits
 from swerom.arrays import Matrix, Settings
 from swerom.data.conditions import Conditions, Signal
+from swerom.data.manifold import Embedding, Manifold
+from swerom.data.own_code import class_name, restored_arrays, saved_arrays
 from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
 from swerom.data.snapshots import Layout, own_names
 from swerom.data.space import Space
+from swerom.exceptions import SweromError
 from swerom.files.netcdf import (
     Node,
     arrays_of,
     create,
+    get_variables,
     opened,
     put,
     put_all,
     put_array,
+    put_variables,
     settings_of,
 )
 from swerom.files.snapshots import get_snapshots, write_snapshots
 
+MANIFOLD = "manifold"  # what the names of its arrays begin with
 ROOT = ("row", "column", "value")
 
 
@@ -70,6 +76,33 @@ def get_space(node: Node, rank: int | None = limits.RANK) -> Space:
         modes, values = _modes(node, layout, rank), node[spectrum][:]
         modes = modes if root is None else (root @ modes.T).T
     return Space(layout, scaling, modes, values, inputs, tuple(known["periods"]))
+
+
+def embedding_settings(embedding: Embedding | None) -> Settings | None:
+    """For the file's header. `put_embedding` adds the arrays."""
+    if not embedding:
+        return None
+    kinds, _ = saved_arrays(embedding.learned, MANIFOLD)
+    name = class_name(embedding.manifold)
+    return {"class": name, "rank": embedding.rank, "modes": embedding.modes, "learned": kinds}
+
+
+def put_embedding(node: Node, embedding: Embedding | None) -> None:
+    if embedding:
+        put_variables(node, saved_arrays(embedding.learned, MANIFOLD)[1])
+
+
+def get_embedding(node: Node, settings: Settings, manifold: Manifold | None) -> Embedding | None:
+    """That of a file with these settings, if it has one."""
+    if not (known := settings.get("manifold")):
+        return None
+    if manifold is None or class_name(manifold) != known["class"]:
+        raise SweromError(
+            "is a model on your own manifold, and a file holds no code. Give its class"
+            f" {known['class']} as `manifold`."
+        )
+    learned = restored_arrays(known["learned"], get_variables(node), MANIFOLD)
+    return Embedding(manifold, learned, known["rank"], known["modes"])
 
 
 def put_root(node: Node, root: Any) -> None:

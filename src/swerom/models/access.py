@@ -19,7 +19,7 @@ from swerom.reduction.points import Point
 
 
 def basis(model: TrainedModel) -> xr.Dataset:
-    """A variable's `scale` says what its modes stand for: state = mean + scale · Σ zᵢ modeᵢ."""
+    """A variable's `scale` says what its modes stand for: state = mean + scale · Σ cᵢ modeᵢ."""
     require_basis(model, "basis")
     space, scaling = model.space, model.space.scaling
     assert space.modes is not None

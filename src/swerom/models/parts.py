@@ -52,7 +52,7 @@ def records_of(dynamics: Dynamics, runs: Runs, with_ends: bool) -> tuple[Record,
 
 
 class Extent(NamedTuple):
-    """Where the training data lie in a basis, and how far outside it."""
+    """Where the training data lie in POD coordinates, and how far outside their space."""
 
     centre: Vector
     radius: float
@@ -60,7 +60,7 @@ class Extent(NamedTuple):
 
     @classmethod
     def of(cls, runs: Sequence[Projection]) -> "Extent":
-        centre, radius, *_ = Ball.around([run.states for run in runs])
+        centre, radius, *_ = Ball.around([run.in_modes.states for run in runs])
         return cls(centre, radius, math.sqrt(max(run.outside.max() for run in runs)))
 
     def doubt(self, state: Vector, dropped: float) -> str:
@@ -73,7 +73,7 @@ class Extent(NamedTuple):
 
 
 class Expansion(NamedTuple):
-    """A state as a sum of known ones, each times a function of the parameters."""
+    """POD coordinates as a sum of known ones, each times a function of the parameters."""
 
     functions: Dependence
     states: Matrix

@@ -103,7 +103,8 @@ class Planner:
                 )
         model.space.require_values(states[:needed], name)
         encoded, dropped = model.space.encode(states[:needed])
-        if model.extent and (doubt := model.extent.doubt(encoded[-1], dropped[-1])):
+        (last,) = model.space.to_modes(encoded[-1:])
+        if model.extent and (doubt := model.extent.doubt(last, dropped[-1])):
             self._warn_once(f"{name} is unlike the training data: {doubt}.")
         return Past(clock[:needed], encoded)
 

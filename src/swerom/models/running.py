@@ -84,7 +84,7 @@ class RunPlan:
         if record:
             states = record.start
         elif model.exact_start and len(model.records[0].start) == 1:
-            states = model.exact_start.at(point)[None]
+            states = model.space.from_modes(model.exact_start.at(point)[None])
         else:
             states = np.tensordot(model.starts.weights(point), model.known_starts, 1)
         return Past(self.clock[: len(states)], states)

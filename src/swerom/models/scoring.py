@@ -64,7 +64,7 @@ def _sizes(model: TrainedModel, run: Run) -> tuple[Vector, Vector, Vector]:
     """What the space drops of each snapshot, its norm, and its distance from the mean."""
     if isinstance(run, Projection):
         assert model.extent
-        return run.outside, run.norms, run.misfit(model.extent.centre)
+        return run.outside, run.norms, run.in_modes.misfit(model.extent.centre)
     mean = model.space.scaling.offset
     norms, variation = np.hstack([[run.squares(b), run.squares(b - mean)] for b in run.batches()])
     return np.zeros_like(norms), norms, variation

@@ -15,14 +15,14 @@ from swerom.models.model import TrainedModel
 from swerom.models.parts import Extent, records_of
 from swerom.recipe import Recipe
 from swerom.selection.bounds import bounded
-from swerom.selection.choosing import Chosen, choose, exact_basis, training_of
+from swerom.selection.choosing import Chosen, choose, exact_space_of, training_of
 from swerom.selection.ranking import BACKTEST
 
 
 def train(trajectories: Sequence[Trajectory], recipe: Recipe) -> TrainedModel:
     training = training_of(trajectories, recipe)
     if recipe.follows_paper or recipe.tolerance:  # the others find a basis for each candidate
-        basis = exact_basis(training, recipe)
+        basis = exact_space_of(training, recipe)
         training = training.with_basis(basis)
         recipe = replace(recipe, rank=basis.rank, tolerance=None)
     return assembled(choose(training, recipe), training, recipe)

@@ -51,22 +51,23 @@ def training_of(runs: Sequence[Trajectory], recipe: Recipe, basis: Space | None 
         is_standardised=recipe.is_standardised,
         root=recipe.weights,
         periods=recipe.periods,
+        manifold=recipe.manifold,
         shares_basis=recipe.shares_basis,
         basis=basis,
     )
 
 
-def exact_basis(training: Training, recipe: Recipe) -> Space:
+def exact_space_of(training: Training, recipe: Recipe) -> Space:
     """Of the recipe's rank; or of the lowest that meets its tolerance, or ours."""
     log.info("Finding the basis")
     if recipe.rank:
         return training.exact_space(recipe.rank)
     tolerance = recipe.tolerance or thresholds.TOLERANCE
     top = limits.RANK if recipe.tolerance else thresholds.HIGHEST_RANK
-    space = training.exact_space(top, tolerance)
+    space = training.exact_basis(top, tolerance)
     if (needed := rank_for(space.singular_values, tolerance)) > top:
         warn(f"a projection error of {tolerance:g} would need rank {needed}; stopped at {top}.")
-    return space
+    return training.exact_space(space.rank) if recipe.manifold and space.rank else space
 
 
 def forms_of(examples: Examples, recipe: Recipe) -> list[Form]:

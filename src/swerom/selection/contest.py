@@ -84,7 +84,9 @@ class Contest:
 
     @property
     def _may_average(self) -> bool:
-        """Only a free forecast is so much a matter of luck."""
+        """Only a free forecast is so much a matter of luck. Manifolds share no coordinates."""
+        if self.training.manifold:
+            return False
         is_driven = bool(self.training.runs[0].conditions.inputs)
         return self.is_open and not is_driven and not self.criterion.leaves_out_runs
 
@@ -104,6 +106,8 @@ class Contest:
             _require_room_to_gain(min(earlier, key=lambda trial: trial.loss), self.training)
         if self.must_be_bounded and not form.has_basis:
             raise PassedOver("only a reduced model can be bounded")
+        if self.training.manifold and not form.has_basis:
+            raise PassedOver("it has no basis for a manifold")
         if not form.dynamics.continues and not self.criterion.leaves_out_runs:
             raise PassedOver("it needs runs at several parameters, and cannot go past their end")
 

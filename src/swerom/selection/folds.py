@@ -29,18 +29,25 @@ class Fold:
     seen: Sequence[Part]
     held: Sequence[Held]
     _encoded: dict[tuple[int | None, bool], Runs] = field(default_factory=dict, init=False)
+    _reduced: dict[tuple[int, int], Runs] = field(default_factory=dict, init=False)
 
     def runs_for(self, form: Form, rank: int | None = None) -> Runs:
         """All runs in this form's coordinates, which the seen parts alone give.
 
-        Without a rank, they have the highest that is on offer.
+        Without a rank, they are in as many modes as the highest that is on offer.
         """
         top = (form.rank or TOP_RANK) if form.has_basis else None
         key = top, form.needs_grid
         if key not in self._encoded:
             self._encoded[key] = self.examples.encoded_from(self.seen, top, form.needs_grid)
-        runs = self._encoded[key]
-        return [run.truncated(rank) for run in in_basis(runs)] if rank else runs
+        if not top:
+            return self._encoded[key]
+        runs = in_basis(self._encoded[key])
+        if not rank:
+            return [run.truncated(top) for run in runs]
+        if (top, rank) not in self._reduced:
+            self._reduced[top, rank] = self.examples.reduced(runs, self.seen, rank)
+        return self._reduced[top, rank]
 
     def seen_of(self, runs: Runs) -> Runs:
         return [runs[k][rows] for k, rows in self.seen]

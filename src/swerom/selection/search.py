@@ -159,7 +159,8 @@ def _least_score(form: Form, choice: Choice, folds: Sequence[Fold], sample: Runs
     floors = []
     for fold in folds:
         runs = in_basis(fold.runs_for(form, choice["rank"]))
-        floors.append(np.concatenate([runs[held.run].outside[held.scored] for held in fold.held]))
+        outside = [runs[held.run].in_modes.outside[held.scored] for held in fold.held]
+        floors.append(np.concatenate(outside))
     return loss_of(floors) + form.complexity_penalty(choice, sample)
 
 

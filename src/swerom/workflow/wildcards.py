@@ -23,6 +23,7 @@ class Assignment(TypedDict, total=False):
     rank: int  # 0 for a form without a basis, since a path cannot hold None
     derivatives: str
     stride: int
+    space: str  # linear, or manifold
     bound: str  # a key of BOUNDS
     model: str  # a method, a value and a rank, as in tikhonov_0.01_r20
     selection: str  # which models go into a table or a picture
@@ -47,6 +48,7 @@ class Wildcards(SimpleNamespace):
     rank: str
     derivatives: str
     stride: str
+    space: str
     model: str
     selection: str
 

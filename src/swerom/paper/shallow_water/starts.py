@@ -33,4 +33,4 @@ def exact_start(
     function, axis = pkgutil.resolve_name(FLOWS[flow].function), space.layout.coordinates[0].values
     states = np.array([start_of(function, axis, each, bottom).ravel() for each in points])
     weights = np.array([functions.values(functions.shared, each) for each in points])
-    return Expansion(functions, np.linalg.lstsq(weights, space.encode(states)[0])[0])
+    return Expansion(functions, np.linalg.lstsq(weights, space.coordinates(states)[0])[0])

@@ -4,7 +4,8 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from swerom.workflow.config.plan import MODES, Plan
+from swerom import limits
+from swerom.workflow.config.plan import Plan
 from swerom.workflow.wildcards import Wildcards
 
 
@@ -95,7 +96,7 @@ def contest(size: Size, w: Wildcards) -> Cost:
     """A fit that reads the snapshots, and finds a basis for each fold."""
     values = size.state * size.length * size.training
     memory, flops, disk = fit(size, w)
-    bases = 40 * MODES[0] * size.state
+    bases = 40 * limits.USUAL_MODES * size.state
     return Cost(memory + bases + 5e8, 20 * flops + 5000 * values, disk)
 
 

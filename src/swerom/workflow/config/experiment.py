@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from swerom import limits
 from swerom.catalogue import REGULARISERS, SWEPT_FORMS
+from swerom.files.users_code import is_users
 from swerom.labels import symbol_of
 from swerom.paper.catalogue import FLOWS, Flow
 from swerom.reduction.points import varying
@@ -71,6 +72,9 @@ class Sweep(Methods):
     stride: int = Field(default=1, ge=1, description="Regress on every stride-th snapshot.")
     terms: values.Terms | None = Field(
         default=None, description="Of the continuous and discrete forms."
+    )
+    manifold: values.ManifoldName = Field(
+        default="linear", description="Or your own, as file.py:Class."
     )
     bounded: bool | None = Field(
         default=None,
@@ -140,6 +144,10 @@ class Experiment(Sweep):
         return [(name, value) for name, each in given.items() for value in each]
 
     @property
+    def own_manifold(self) -> str | None:
+        return self.manifold if is_users(self.manifold) else None
+
+    @property
     def reading(self) -> Reading | None:
         return self.snapshots or self.solver
 
@@ -192,7 +200,16 @@ class Experiment(Sweep):
             section.pop("label", None)
             for key in section.keys() & {"file", "time_file", "files", "test_files", "shared"}:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
-            named = {"flow", "function", "class", "reader", "inputs", "test_inputs", "weights"}
+            named = {
+                "flow",
+                "function",
+                "class",
+                "manifold",
+                "reader",
+                "inputs",
+                "test_inputs",
+                "weights",
+            }
             for key in section.keys() & named:
                 section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))
         if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:

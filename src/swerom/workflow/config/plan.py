@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from swerom import limits
 from swerom.exceptions import SweromError
 from swerom.files.readers.allotting import Source, allotted, is_name
+from swerom.limits import modes_for
 from swerom.paper.replication.paper import EXPERIMENTS
 from swerom.reduction.points import count_distinct, varying
 from swerom.workflow.arguments import Code, Given, Whole
@@ -23,6 +23,7 @@ from swerom.workflow.config.recipes import (
     as_param,
     has_basis,
     is_papers,
+    manifold_code,
     recipe_of,
     recipe_of_method,
 )
@@ -31,10 +32,6 @@ from swerom.workflow.config.sections import Reading
 from swerom.workflow.config.values import as_list
 from swerom.workflow.solver import Call
 from swerom.workflow.wildcards import Assignment, Chooser, Pairs, Wildcards
-
-# A basis holds a fixed number of modes, so that no result depends on which other ranks are asked
-# for. Few ranks need the larger one, which is three times the size.
-MODES = (100, limits.RANK)
 
 
 class PlannedRun(NamedTuple):
@@ -274,13 +271,22 @@ class Plan:
         return as_param(recipe, experiment, w)
 
     def own_code(self, w: Wildcards) -> dict[str, object]:
-        """What running the job's method needs; or without a method, running any of a sweep's."""
-        forms = self.swept[w.experiment].forms
+        """What running the job's model needs; or without a model, running any of a selection."""
+        experiment = self.swept[w.experiment]
         if hasattr(w, "method"):
-            forms = {name: own for name, own in forms.items() if name == w.method}
-        elif w.selection != "sweep":
-            forms = {}
-        return {"forms": {name: Code.named(own.kind) for name, own in forms.items()}}
+            names = experiment.forms.keys() & {w.method}
+            manifold = manifold_code(experiment, w)
+        elif w.selection == "sweep":
+            names = set(experiment.forms)
+            manifold = self.manifold(w)
+        else:
+            return {"forms": {}, "manifold": None}
+        forms = {name: Code.named(experiment.forms[name].kind) for name in names}
+        return {"forms": forms, "manifold": manifold}
+
+    def manifold(self, w: Wildcards) -> Code | None:
+        name = self.swept[w.experiment].own_manifold
+        return Code.named(name) if name else None
 
     def fits_projections(self, w: Wildcards) -> bool:
         """Any other method reads the snapshots, as each of its folds has a basis of its own."""
@@ -321,10 +327,6 @@ class Plan:
 
 def modes(w: Wildcards) -> int:
     return modes_for(int(w.rank))
-
-
-def modes_for(rank: int) -> int:
-    return next((modes for modes in MODES if modes >= rank), MODES[-1])
 
 
 def _reduced_methods(experiment: Experiment) -> list[str]:

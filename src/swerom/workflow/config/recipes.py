@@ -9,6 +9,8 @@ from swerom.workflow.arguments import Code
 from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.wildcards import Wildcards, value_in
 
+CODE = ("forms", "own_solver", "manifold")  # the fields of a recipe that JSON cannot hold
+
 
 def is_papers(experiment: Experiment, method: str) -> bool:
     """Whether it is the paper's form: intrusive, or inferred with some regulariser."""
@@ -65,9 +67,21 @@ def as_param(recipe: Recipe, experiment: Experiment, model: Wildcards) -> dict[s
         "form": Code.named(form),
         "own_form": own_form,
         "own_solver": regulariser and Code.named(regulariser.function),
+        "manifold": manifold_code(experiment, model),
         "code": list(map(Code.named, code)),
-        "fields": {n: v for n, v in vars(recipe).items() if n not in ("forms", "own_solver")},
+        "fields": {n: v for n, v in vars(recipe).items() if n not in CODE},
     }
+
+
+def manifold_code(experiment: Experiment, model: Wildcards) -> Code | None:
+    is_on_it = getattr(model, "space", "linear") == "manifold"
+    return Code.named(experiment.manifold) if is_on_it else None
+
+
+def space_for(experiment: Experiment, method: str) -> str:
+    """Intrusive POD projects the equations on the leading modes, and so stays linear."""
+    takes_it = experiment.own_manifold and method != "pod" and has_basis(method)
+    return "manifold" if takes_it else "linear"
 
 
 def has_basis(method: str) -> bool:

@@ -6,11 +6,12 @@ from typing import TypeAlias, TypeVar
 
 from swerom.exceptions import SweromError
 from swerom.files.angles import parse_angle
+from swerom.limits import modes_for
 from swerom.paper.replication import paper
 from swerom.paper.replication.excused import TIES
 from swerom.workflow.config.experiment import Experiment
-from swerom.workflow.config.plan import Plan, modes_for
-from swerom.workflow.config.recipes import has_basis, is_papers, uses_rates
+from swerom.workflow.config.plan import Plan
+from swerom.workflow.config.recipes import has_basis, is_papers, space_for, uses_rates
 from swerom.workflow.wildcards import BOUNDS, Assignment, Chooser, Value, Wildcards
 
 DERIVATIVES = ("exact", "spline", "differences", "second-order")
@@ -48,6 +49,11 @@ class Selections:
         ranks = self._selected(w)[1]
         sizes = sorted(set(map(modes_for, ranks)))
         return [[rank for rank in ranks if modes_for(rank) == size] for size in sizes]
+
+    def embedded_ranks(self, w: Wildcards) -> list[Assignment]:
+        """Those at which a manifold is fitted."""
+        experiment, ranks, _ = self._selected(w)
+        return [{"rank": rank} for rank in ranks if experiment.own_manifold]
 
     def in_each_basis(self, windows: Chooser) -> Chooser:
         """These windows, in each basis that the selection's ranks need."""
@@ -87,7 +93,8 @@ class Selections:
         return self.plan.swept[w.experiment].bounded if is_swept else None
 
     def regression(self, w: Wildcards) -> Assignment:
-        return _regression(self.plan.swept[w.experiment])
+        experiment = self.plan.swept[w.experiment]
+        return _regression(experiment) | Assignment(space=space_for(experiment, w.method))
 
     def automatic(self, w: Wildcards) -> list[Assignment]:
         """Those that have an L-curve."""
@@ -214,7 +221,10 @@ class Selections:
         if w.selection == "sweep":
             experiment = self.plan.swept[w.experiment]
             return experiment, experiment.ranks, experiment.methods()
-        experiment, values = self.plan.of(w), self.paper_values(w.experiment)
+        experiment = self.plan.of(w)
+        if experiment.own_manifold:  # the paper's results do not heed it
+            experiment = experiment.model_copy(update={"manifold": "linear"})
+        values = self.paper_values(w.experiment)
         low, top = self.paper_ranks(w.experiment)
         if w.selection == "paper":
             return experiment, experiment.ranks, list(values.items())
@@ -232,7 +242,7 @@ class Selections:
 def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> list[Assignment]:
     unused = Assignment(derivatives="none", stride=1)
     return [
-        Assignment(method=method, value=value, rank=rank)
+        Assignment(method=method, value=value, rank=rank, space=space_for(experiment, method))
         | (_regression(experiment) if uses_rates(method) else unused)
         for method, value in methods
         for rank in (ranks if has_basis(method) else [0])

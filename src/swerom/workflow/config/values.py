@@ -112,6 +112,12 @@ def _class(name: str, info: ValidationInfo) -> str:
     return found
 
 
+def _manifold(name: str, info: ValidationInfo) -> str:
+    if name.lower() != "linear" and not is_users(name):
+        raise ValueError(f"should be linear or file.py:Class, not {name!r}.")
+    return "linear" if name.lower() == "linear" else _class(name, info)
+
+
 def _flow(name: str, info: ValidationInfo) -> str:
     if name.lower() not in FLOWS and not is_users(name):
         raise ValueError(f"should be {', '.join(FLOWS)} or file.py:function, not {name!r}.")
@@ -238,6 +244,7 @@ Inputs = Annotated[
 ]
 Function = Annotated[str, AfterValidator(_function)]
 Class = Annotated[str, AfterValidator(_class)]
+ManifoldName = Annotated[str, AfterValidator(_manifold)]
 FlowName = Annotated[str, AfterValidator(_flow)]
 Style = Annotated[str, AfterValidator(_style)]
 Identifier = Annotated[str, AfterValidator(_identifier)]

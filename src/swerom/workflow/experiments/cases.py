@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Settings, Vector
+from swerom.data.manifold import Embedding
 from swerom.data.projection import Projection, joined
 from swerom.data.training import Projected
 from swerom.exceptions import SweromError
@@ -22,20 +23,31 @@ class Case(NamedTuple):
 
 
 def read_cases(
-    rank: int, training: Sequence[str], forecast: Sequence[str] = (), testing: Sequence[str] = ()
+    rank: int,
+    training: Sequence[str],
+    forecast: Sequence[str] = (),
+    testing: Sequence[str] = (),
+    embedding: Embedding | None = None,
 ) -> list[Case]:
     """The forecast windows, if there are any, continue the training trajectories in order."""
     cases = []
     for k, path in enumerate([*training, *testing]):
         parts = [_read(each) for each in (path, *forecast[k : k + 1])]
         require_modes(rank, parts[0].states.shape[1])
-        parts = [part.truncated(rank) for part in parts]
-        cases.append(Case(k >= len(training), parts[0], joined(parts)))
+        if embedding:
+            whole = joined(parts).embedded(embedding)
+            trained = whole[: len(parts[0].times)]
+        else:
+            trained, *later = (part.truncated(rank) for part in parts)
+            whole = joined([trained, *later])
+        cases.append(Case(k >= len(training), trained, whole))
     return cases
 
 
-def read_training(rank: int, training: Sequence[str]) -> Projected:
-    return Projected([case.trained for case in read_cases(rank, training)])
+def read_training(
+    rank: int, training: Sequence[str], embedding: Embedding | None = None
+) -> Projected:
+    return Projected([case.trained for case in read_cases(rank, training, embedding=embedding)])
 
 
 def require_modes(rank: int | None, most: int | None) -> None:

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import Matrix, Settings
+from swerom.data.manifold import Embedding, Manifold, manifold_of
 from swerom.data.runs import Run
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, opened, put, settings_of
+from swerom.files.spaces import embedding_settings, get_embedding, put_embedding
 from swerom.files.users_code import load_users
 from swerom.forms.dynamics import Dynamics, along
 from swerom.forms.own import OwnForm
@@ -28,6 +30,7 @@ class Fit:
     settings: Settings  # its method, its value as it was asked for, its rank, and what was chosen
     bound: Bound | None = None
     ranking: Ranking | None = None
+    embedding: Embedding | None = None  # the manifold that it runs on
 
     @property
     def rank(self) -> int | None:
@@ -51,6 +54,7 @@ class OwnCode(TypedDict):
     """A user's classes that a fit may need, each as file.py:Class."""
 
     forms: dict[str, str]
+    manifold: str | None
 
 
 class Scan(NamedTuple):
@@ -65,6 +69,7 @@ def write_fit(path: str, fit: Fit, scan: Scan | None = None) -> None:
     settings = {
         **fit.settings,
         **dynamics_settings(fit.dynamics),
+        "manifold": embedding_settings(fit.embedding),
         "facts": fit.dynamics.facts,
         "asked": fit.settings,
         "bound": fit.bound and fit.bound.ball.to_data(),
@@ -76,6 +81,7 @@ def write_fit(path: str, fit: Fit, scan: Scan | None = None) -> None:
         if scan:
             put_l_curve(file, scan.values, *np.transpose(scan.l_curve))
             put(file, "training_error", "candidate", scan.errors, "NaN if discarded")
+        put_embedding(file, fit.embedding)
         put_dynamics(file, fit.dynamics)  # last, as each new variable moves the earlier ones
 
 
@@ -85,10 +91,20 @@ def read_fit(path: str, own: OwnCode | None = None) -> Fit:
     with opened(path) as file:
         settings = settings_of(file)
         dynamics = get_dynamics(file, settings, forms)
+        embedding = get_embedding(file, settings, manifold_named(own["manifold"] if own else None))
     ball = Ball.from_data(settings["bound"])
     bound = ball and Bound(ball, settings["is_bounded_by_default"])
     ranking = settings["ranking"] and Ranking.from_data(settings["ranking"])
-    return Fit(dynamics, settings["asked"], bound, ranking)
+    return Fit(dynamics, settings["asked"], bound, ranking, embedding)
+
+
+def manifold_named(name: str | None) -> Manifold | None:
+    return manifold_of(load_users(name, "manifold")) if name else None
+
+
+def read_embedding(path: str, manifold: Manifold | None) -> Embedding | None:
+    with opened(path) as file:
+        return get_embedding(file, settings_of(file), manifold)
 
 
 def put_l_curve(

@@ -1,30 +1,56 @@
 """A cached model, run along its experiment's trajectories."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from swerom.arrays import Matrix, Vector
-from swerom.data.space import Space
+from swerom.data.manifold import Embedding
 from swerom.data.trajectory import Trajectory
-from swerom.files.netcdf import Node, put
-from swerom.workflow.experiments.cases import Case
+from swerom.files.netcdf import Node, opened, put
+from swerom.paper.shallow_water.equations import Physics
+from swerom.workflow.experiments.cases import Case, read_cases
 from swerom.workflow.experiments.fits import Fit
-from swerom.workflow.experiments.trajectories import grid_space
+from swerom.workflow.experiments.simulation import physics_of
+from swerom.workflow.experiments.trajectories import grid_space, read_space, read_trajectories
 
 
-def rebuilt(
-    fit: Fit, case: Case, space: Space, data: Trajectory, rows: Sequence[int]
-) -> Iterator[Matrix]:
-    """The model's full states at these rows of the trajectory, which increase."""
-    space, wanted = (
-        space.truncated(fit.rank),
-        np.isin(np.arange(rows[-1] + 1), rows),
-    )
-    run = case.whole if space.rank else grid_space(space, data).project(data)
-    for batch in fit.along(run[: len(wanted)], len(case.trained.times)):
-        yield from space.decoded([batch[wanted[: len(batch)]]])
-        wanted = wanted[len(batch) :]
+@dataclass(frozen=True, eq=False)
+class ShownRun:
+    """One simulated trajectory, by its cached files, beside which models are shown."""
+
+    snapshots: str
+    basis: str
+    training: str
+    forecast: Sequence[str]
+    rank: int
+
+    def case(self, embedding: Embedding | None = None) -> Case:
+        (case,) = read_cases(self.rank, [self.training], self.forecast, embedding=embedding)
+        return case
+
+    @cached_property
+    def full(self) -> Trajectory:
+        projected = self.case().whole
+        (run,) = read_trajectories([self.snapshots], [projected.conditions.parameters])
+        return run[: len(projected.times)]
+
+    @cached_property
+    def physics(self) -> Physics:
+        with opened(self.snapshots) as file:
+            return physics_of(file)
+
+    def rebuilt(self, fit: Fit, rows: Sequence[int]) -> Iterator[Matrix]:
+        """The model's full states at these rows of the trajectory, which increase."""
+        space = read_space(self.basis, fit.rank, fit.embedding)
+        case = self.case(fit.embedding)
+        run = case.whole if fit.rank else grid_space(space, self.full).project(self.full)
+        wanted = np.isin(np.arange(rows[-1] + 1), rows)
+        for batch in fit.along(run[: len(wanted)], len(case.trained.times)):
+            yield from space.decoded([batch[wanted[: len(batch)]]])
+            wanted = wanted[len(batch) :]
 
 
 def put_models(file: Node, times: Vector, fits: Sequence[Fit]) -> None:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, TypedDict
 
 from swerom.arrays import Settings
+from swerom.data.manifold import Embedding
 from swerom.data.training import Training
 from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import get_variables, opened, settings_of
@@ -16,7 +17,12 @@ from swerom.recipe import Recipe
 from swerom.reduction.dependence import Dependence
 from swerom.selection.choosing import training_of
 from swerom.workflow.experiments.cases import require_modes
-from swerom.workflow.experiments.trajectories import read_basis, read_for, without_inputs
+from swerom.workflow.experiments.fits import manifold_named
+from swerom.workflow.experiments.trajectories import (
+    read_for,
+    read_space,
+    without_inputs,
+)
 from swerom.workflow.wildcards import Pairs
 
 # Values in all, up to which the snapshots are read once. A contest passes over them many times.
@@ -29,6 +35,7 @@ class RecipeParam(TypedDict):
     form: str  # each as module:name, or file.py:name
     own_form: dict[str, Any] | None  # if it is a user's: its title, and whether values are tried
     own_solver: str | None
+    manifold: str | None
     fields: dict[str, Any]
 
 
@@ -39,7 +46,10 @@ def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
     else:
         form = code_named(param["form"])(**(_intrusive(equations) if equations else {}))
     own_solver = code_named(param["own_solver"]) if param["own_solver"] else None
-    return Recipe(forms=(form,), own_solver=own_solver, **with_tuples(param["fields"]))
+    manifold = manifold_named(param["manifold"])
+    return Recipe(
+        forms=(form,), own_solver=own_solver, manifold=manifold, **with_tuples(param["fields"])
+    )
 
 
 def with_tuples(data: Settings) -> dict[str, Any]:
@@ -64,9 +74,11 @@ def read_runs(
     return [run.loaded() for run in runs] if recipe.is_tested and values <= IN_MEMORY else runs
 
 
-def training_in(basis: str, runs: Sequence[Trajectory], recipe: Recipe) -> Training:
+def training_in(
+    basis: str, runs: Sequence[Trajectory], recipe: Recipe, embedding: Embedding | None
+) -> Training:
     """The basis also knows the weights and the periods."""
-    space = read_basis(basis, recipe.rank)
+    space = read_space(basis, recipe.rank, embedding)
     require_modes(recipe.rank, space.rank)
     recipe = replace(recipe, weights=space.scaling.root, periods=space.periods)
     return training_of(runs, recipe, space)

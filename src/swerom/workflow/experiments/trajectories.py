@@ -11,6 +11,7 @@ from swerom.arrays import Settings
 from swerom.data.calendars import in_units_of
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.inputs import input_spaces
+from swerom.data.manifold import Embedding
 from swerom.data.peers import Signature, Usual, compared, without_padding
 from swerom.data.snapshots import Field, Layout, Snapshots, in_memory
 from swerom.data.space import Space
@@ -91,6 +92,11 @@ def origin_of(snapshots: str) -> Settings:
 def read_basis(path: str, rank: int | None = limits.RANK) -> Space:
     with opened(path) as file:
         return get_space(file, rank)
+
+
+def read_space(basis: str, rank: int | None, embedding: Embedding | None) -> Space:
+    """That of one model."""
+    return read_basis(basis, limits.RANK if embedding else rank).reduced(rank, embedding)
 
 
 def _read(path: str, point: Point) -> Trajectory:

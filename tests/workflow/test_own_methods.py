@@ -1,0 +1,104 @@
+"""A user's own form and manifold in a sweep: its table, its plots, its cache and its models."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import swerom
+from swerom.files.tables import column, where
+from tests import methods
+from tests.project import SMALL, SWEEP
+from tests.samples import distance
+
+FIELDS = ["u_tilde", "v_tilde", "h"]
+ONE_LATITUDE = {"latitudes": {"train": "pi/4"}, "time": {"train": 4, "end": 5}}
+FORMS = {
+    "dmd": {"class": "mine.py:Dmd", "label": "DMD"},
+    "plain": {"class": "mine.py:PlainInference", "values": [1e-6, 1e-2]},
+}
+
+
+@pytest.fixture
+def project(project):
+    shutil.copy(methods.__file__, project.root / "mine.py")
+    return project
+
+
+def test_a_form_gets_rows_and_only_what_it_does_reruns_it(project):
+    project.configure(**ONE_LATITUDE, ranks=6, forms=FORMS)
+    project.sweep()
+    rows = project.table()
+    assert column(rows, "method") == ["projection", "tikhonov", "dmd", "plain", "plain"]
+    assert column(where(rows, method="plain"), "value") == [1e-6, 1e-2]
+    assert all(1 <= row["train_error"] / rows[0]["train_error"] < 3 for row in rows)
+
+    before = project.files("sweeps/*/error_vs_rank.png")
+    project.edit(
+        "mine.py", "    def fit(self, runs):\n", '    def fit(self, runs):  # So.\n        "Doc"\n'
+    )
+    project.configure(**ONE_LATITUDE, ranks=6, forms=FORMS | {"dmd": FORMS["dmd"] | {"label": "$"}})
+    assert project.sweep().ran == {"plot_sweep": 2}
+    assert project.files("sweeps/*/error_vs_rank.png") != before
+
+    project.edit("mine.py", '{"step": step,', '{"step": 0.99 * step,')
+    assert project.sweep().ran["fit"] == 3
+    assert where(project.table(), method="dmd")[0]["train_error"] > 2 * rows[2]["train_error"]
+
+
+@pytest.mark.slow
+def test_a_forms_models_are_saved_diagnosed_and_chosen_among(project):
+    forms = {"dmd": {"class": "mine.py:Dmd", "values": [0.5, "auto"]}}
+    project.configure(**ONE_LATITUDE, forms=forms | {"plain": "mine.py:PlainInference"})
+    project.run("models", "diagnostics", "animation", "operators", *SWEEP)
+    given, chosen = where(project.table(), method="dmd", rank=6)
+    assert chosen["chosen_by"] == "auto" and chosen["forecast_error"] < given["forecast_error"]
+    model = swerom.load(project.results / "models/small/dmd_auto_r6.nc", form=methods.Dmd)
+    (full,) = map(project.open, project.results.glob("cache/small/snapshots/*_n51-*"))
+    ours = model.predict(until=5)
+    later = (data[FIELDS].to_dataarray()[:, 41:] for data in (ours, full))
+    assert distance(*later) == pytest.approx(chosen["forecast_error"], rel=1e-6)
+    assert (ours.h_std[41:] > 0).all()
+    assert swerom.load(project.results / "models/small/plain_r6.nc").form == "plain"
+    assert Image.open(project.results / "diagnostics/small/animation.gif").n_frames == 51
+
+
+def test_a_manifold_lowers_the_floor_and_leaves_the_paper_alone(finished, project):
+    project.configure(latitudes=SMALL["latitudes"] | {"test": "50deg"}, ranks=6, pod=True)
+    run = project.run("all", "models", "snapshots", *SWEEP, "--config", "manifold=mine.py:Cubic")
+    assert run.ran["embed"] == 1 and run.ran["fit"] == 2 and "svd" not in run.ran
+    assert project.files("tables/*") == finished.files("tables/*")
+    floor, pod, inferred = project.table()
+    linear, _ = where(finished.table(), rank=6)
+    assert floor["train_error"] < 0.2 * linear["train_error"] < 0.2 * pod["train_error"]
+    path = project.results / "models/small/tikhonov_0.01_r6.nc"
+    ours = swerom.load(path, manifold=methods.Cubic).predict(parameter="50deg")
+    full = project.open("experiments/small/snapshots/lat0.8727.nc")
+    error = distance(*(data[FIELDS].to_dataarray() for data in (ours, full)))
+    assert error == pytest.approx(inferred["test_error"], rel=1e-6)
+
+
+@pytest.mark.slow
+def test_exact_rates_follow_a_manifolds_own_coordinates(project):
+    errors = []
+    for derivatives in ("exact", "spline"):
+        given = {"manifold": "mine.py:Warped", "derivatives": derivatives, "tikhonov": "auto"}
+        project.configure(**ONE_LATITUDE, **given, ranks=4, continuous=True)
+        project.run("diagnostics", "animation", *SWEEP)
+        errors.append(column(project.table(), "train_error"))
+    np.testing.assert_allclose(*errors, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"forms": {"dmd": "mine.py:DMD"}}, "forms.dmd.class: mine.py has no class DMD"),
+        ({"forms": {"linear": "mine.py:Dmd"}}, "forms.linear: is one of our methods"),
+        ({"manifold": "kernel"}, "manifold: should be linear or file.py:Class"),
+    ],
+)
+def test_a_mistake_stops_the_run_before_any_job(project, keys, message):
+    project.configure(**keys)
+    run = project.sweep(fails=True)
+    assert message in run.output and not run.ran
