@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from swerom.exceptions import SweromError, respelled
+from swerom.exceptions import SweromError, respelled, some_of
 from swerom.files.atomic import replacing
 from swerom.files.netcdf import appending
 from swerom.files.readers.allotting import names_in
@@ -27,7 +27,7 @@ def main(
     driving: dict[str, Any],
 ) -> None:
     """The run is some files, or what a solver wrote beside the mark `solved`."""
-    name = Path((run or [""])[0]).name + f" and {len(run) - 1} more" * (len(run) > 1)
+    name = some_of([Path(path).name for path in run], most=1)
     if output:
         point = json.loads(Path(solved).read_text())["parameters"]
         name = f"{output} at {', '.join(f'{n} = {x:g}' for n, x in point.items())}".removesuffix(

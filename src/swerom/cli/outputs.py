@@ -18,7 +18,7 @@ def protect(inputs: Sequence[str | Path], options: argparse.Namespace, *flags: s
 
     Returns the outputs' names, for a message.
     """
-    outputs = {flag: path for flag in flags if (path := getattr(options, flag))}
+    outputs = {flag: getattr(options, flag) for flag in flags if getattr(options, flag)}
     for (flag, path), (other, twin) in itertools.combinations(outputs.items(), 2):
         if path.resolve() == twin.resolve():
             raise SweromError(f"{path}: --{flag} and --{other} need two different files.")

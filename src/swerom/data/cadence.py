@@ -13,10 +13,11 @@ from swerom.exceptions import SweromError
 
 DAY = 86400
 SLACK = 1e-6  # of a step: what round-off in the times may come to
-SAME_TIME = 1e-3  # of a step: a last time that is typed this close to a step means that step
+SAME_TIME = 1e-3  # of a step: times this close are one, as when typed or saved with few digits
 # Even times that were written with too few digits drift by up to twice their last decimal.
 ROUNDED = (1e-3, 0.1)  # of a step: a drift that always counts as such, and one that never does
 SAME_DAY = 0.15  # of a month: how far from the usual day a monthly snapshot may lie
+LONGEST_STEP = 1.1  # over the shortest, as of months. It only bounds how many steps to look at
 
 
 class Cadence(NamedTuple):
@@ -59,7 +60,7 @@ class Cadence(NamedTuple):
 
     def after(self, times: Vector, end: float) -> Vector:
         """The times that continue these, up to `end`."""
-        count = int(1.1 * max(0, (end - times[-1]) / self.step)) + 2
+        count = int(LONGEST_STEP * max(0, (end - times[-1]) / self.step)) + 2
         later = self.later(times, times[-1], count)
         return later[later <= end + max(SAME_TIME, self.slack) * self.step]
 

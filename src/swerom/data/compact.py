@@ -57,7 +57,8 @@ def space_along(runs: Sequence[Trajectory], scaling: Scaling, rank: int, guide: 
     layout, series = runs[0].layout, scipy.linalg.qr(guide, mode="economic")[0]
     mixed, done = np.zeros((series.shape[1], layout.size)), 0
     for run in runs:
-        rows = series[done : (done := done + len(run.times))]
+        rows = series[done : done + len(run.times)]
+        done += len(run.times)
         for span, block in scaling.blocks(run, max(1, BLOCK_VALUES // len(rows))):
             mixed[:, span] += rows.T @ scaling.apply(block, span)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from swerom import limits
 from swerom.arrays import Matrix, Settings, Vector
+from swerom.data.cadence import SLACK
 from swerom.data.conditions import Signal
 from swerom.data.snapshots import Layout
 from swerom.data.times import time_text
@@ -34,7 +35,7 @@ def require_cover(inputs: Mapping[str, Signal], times: Vector, attrs: Settings) 
 
 
 def _require_ends(name: str, known: Vector, first: float, last: float, attrs: Settings) -> None:
-    slack = 1e-6 * np.diff(known).min(initial=last - first)
+    slack = SLACK * np.diff(known).min(initial=last - first)
     if known[0] - slack > first:
         lack = f"begins at t = {time_text(known[0], attrs)}, but is needed from"
         needed = first

@@ -12,6 +12,8 @@ from swerom.arrays import Matrix, Vector
 from swerom.reduction.points import Point, varying
 from swerom.reduction.process import Process
 
+SAME_START = 1e-12  # of the largest value: starts that differ by less are one
+
 
 @dataclass(frozen=True, eq=False)
 class Starts:
@@ -40,7 +42,7 @@ class Starts:
 
     @cached_property
     def _round_off(self) -> float:
-        return 1e-12 * float(np.nanmax(np.abs(self.states)))
+        return SAME_START * float(np.nanmax(np.abs(self.states)))
 
     @cached_property
     def _names(self) -> list[str]:

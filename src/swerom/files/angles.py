@@ -8,6 +8,8 @@ from swerom.exceptions import SweromError
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _OF_PI = re.compile(rf"([+-]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
 _DEGREES = re.compile(rf"([+-]?{_NUMBER})(?:deg|degrees|°)")
+ROUND_OFF = 1e-13  # an angle this close to a round number of degrees is that
+EQUATOR = 1e-6  # nearer to it, a velocity that divides by sin(latitude) is of no use
 
 
 def parse_angle(value: object) -> float:
@@ -25,7 +27,7 @@ def parse_angle(value: object) -> float:
     if not math.isfinite(angle):
         raise SweromError(f"{value!r} is not an angle. Write it like 0.785, pi/4 or 45deg.")
     tidy = math.radians(round(math.degrees(angle), 6))
-    return (tidy if abs(tidy - angle) < 1e-13 else angle) + 0.0  # no negative zero
+    return (tidy if abs(tidy - angle) < ROUND_OFF else angle) + 0.0  # no negative zero
 
 
 def parse_parameter(value: object) -> float:
@@ -43,7 +45,7 @@ def checked_latitude(latitude: float, geostrophic: bool = False) -> float:
     if abs(latitude) > math.pi / 2:
         hint = f" For degrees, write {latitude:g}deg." if abs(latitude) <= 90 else ""
         raise SweromError(f"{latitude:g} is no latitude: in radians, it lies within ±pi/2.{hint}")
-    if geostrophic and abs(latitude) < 1e-6:
+    if geostrophic and abs(latitude) < EQUATOR:
         raise SweromError(
             "this flow cannot start at the equator, as its velocity divides by sin(latitude)."
             " Choose a latitude away from 0."

@@ -60,7 +60,7 @@ def probes(space: Space, at: Mapping[str, ArrayLike]) -> tuple[Layout, Indices]:
     mesh = {*MESH, HIDDEN, *mesh_names(layout)} - known.keys()
     kept = {c.name: c for c in layout.coordinates if c.name not in mesh}
     kept |= {n: known[n] for n in places if n not in kept and known[n].dims != (n,)}
-    coordinates = [c for each in kept.values() if (c := _at(each, found))]
+    coordinates = list(filter(None, (_at(each, found) for each in kept.values())))
     labels = [c.name for c in coordinates if c.dims == ("probe",)]
     fields = [_labelled(field, labels) for field in fields]
     return replace(layout, fields=tuple(fields), coordinates=tuple(coordinates)), np.hstack(entries)

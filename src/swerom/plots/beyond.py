@@ -12,13 +12,16 @@ from swerom.plots import style
 
 
 def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> None:
-    """The last of the models is the local one with another scheme."""
+    """The paper's models come first; then the local one, and that again with another scheme."""
     settings, count = forecasts["settings"], len(forecasts["method"])
     with style.drawing(paths, 6.8, 4.4, f"{title}, past the training window") as figure:
         axes = figure.add_subplot(xlabel="time t", ylabel="relative error", yscale="log")
         for k, method in enumerate(forecasts["method"]):
-            label = label_of(method) + f", r = {settings['rank']}" * (method != "local")
-            label += ", with another scheme" * (k == count - 1)
+            label = label_of(method)
+            if k < count - 2:
+                label += f", r = {settings['rank']}"
+            elif k == count - 1:
+                label += ", with another scheme"
             dashes = "--" if method == "tqr" or k == count - 1 else "-"
             errors, colour = forecasts["error"][k], style.COLOURS[method]
             axes.plot(forecasts["time"], errors, dashes, color=colour, label=label)

@@ -173,7 +173,8 @@ def point_name(layout: Layout, field: Field, entry: int) -> list[str]:
         own = [c for c in layout.coordinates if c.dims == (dim,) and dim not in covered]
         own = [c for c in own if c.name == dim] or [c for c in own if dim == "probe"][:2]
         located += own if length > 1 or dim in ("probe", "point") else []
-        words += [f"{dim}[{index}]"] * (length > 1 and not own and dim not in covered)
+        if length > 1 and not own and dim not in covered:
+            words.append(f"{dim}[{index}]")
     values = {c.name: spread_over(c, field).flat[entry] for c in located}
     named = [v if isinstance(v, str) else f"{name} = {_short(v)}" for name, v in values.items()]
     return [*named, *words]

@@ -187,7 +187,8 @@ def _inputs(layout: Layout, inputs: Sequence[Input], now: float, figure: SubFigu
     for k, (field, times, values) in enumerate(inputs):
         axes, count = figure.add_subplot(1, len(inputs), k + 1), values.shape[1]
         axes.plot(panels.time_axis(layout, times).values, values, color=style.INK, lw=1)
-        axes.set_title(f"input: {panels.name_of(field)}" + f", at {count} points" * (count > 1))
+        places = f", at {count} points" if count > 1 else ""
+        axes.set_title(f"input: {panels.name_of(field)}{places}")
         _finish(axes, layout, times, now, WIDTH / len(inputs))
 
 
@@ -210,10 +211,12 @@ def _moment(layout: Layout, time: float) -> Any:
 def _backtest(axes: Axes, layout: Layout, form: str, backtest: Ranking, lead: float) -> None:
     unit, length = panels.lead_unit(layout, backtest.leads[-1])
     leads, lead = np.array(backtest.leads) / length, lead / length
-    looks = zip(BASELINES, (style.COLOURS["projection"], SECOND), (":", "--"), strict=True)
-    for name, colour, dashes in [*looks, *[(form, MODEL, "-")] * (form not in BASELINES)]:
+    mean, last = BASELINES
+    looks = {mean: (style.COLOURS["projection"], ":"), last: (SECOND, "--")}
+    looks.setdefault(form, (MODEL, "-"))
+    for name, (colour, dashes) in looks.items():
         errors = np.maximum(backtest.row(name).by_lead, 1e-17)
-        shown = label_of(name) + " model" * (name not in BASELINES)
+        shown = label_of(name) if name in BASELINES else f"{style.plain(label_of(name))} model"
         axes.plot(leads, errors, color=colour, ls=dashes, label=shown)
     if lead > 1.01 * leads[-1]:
         axes.axvspan(leads[-1], lead, color="#eeeeee", zorder=0, label="not tested")

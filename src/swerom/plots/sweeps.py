@@ -30,7 +30,8 @@ def error_against_rank(
         for (name, rows), line in zip(shown.items(), panels, strict=True):
             for axes, kind in zip(line, kinds, strict=True):
                 _rank_panel(axes, rows, kind)
-                axes.set_title(style.plain(name.removeprefix(f"{title}@")) * (len(variants) > 1))
+                if len(variants) > 1:
+                    axes.set_title(style.plain(name.removeprefix(f"{title}@")))
         style.legend_below(figure, columns=2 + len(kinds))
     return [row for rows in shown.values() for row in rows]
 
@@ -72,7 +73,8 @@ def error_against_value(
         for (name, rows), line in zip(shown, panels, strict=True):
             for axes, kind in zip(line, kinds, strict=True):
                 _value_panel(axes, rows[0]["method"], rows, kind)
-                axes.set_title(style.plain(name.removeprefix(f"{title}@")) * (len(variants) > 1))
+                if len(variants) > 1:
+                    axes.set_title(style.plain(name.removeprefix(f"{title}@")))
         style.legend_below(figure, columns=2 + len(kinds))
     return [row for _, rows in shown for row in rows]
 

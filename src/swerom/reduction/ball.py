@@ -13,6 +13,8 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.reduction.compiled import kernel
 
+ON_SURFACE = 1 - 1e-9  # of the radius: a state that was moved back lies there, but for round-off
+
 
 class Ball(NamedTuple):
     centre: Vector
@@ -51,7 +53,7 @@ class Ball(NamedTuple):
         """Which of these states lie on its surface."""
         with np.errstate(over="ignore"):
             radii = self.radius * np.exp(self.growth * leads)
-        return np.linalg.norm(states - self.centre, axis=1) >= (1 - 1e-9) * radii
+        return np.linalg.norm(states - self.centre, axis=1) >= ON_SURFACE * radii
 
     def to_data(self) -> dict[str, Any]:
         return self._asdict() | {"centre": self.centre.tolist()}

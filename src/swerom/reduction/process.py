@@ -17,6 +17,8 @@ from swerom.arrays import Indices, Matrix, Vector
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
 NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
 MOST_POINTS = 100  # on which the likelihood is maximised
+FIRST_NUGGET = 1e-8  # from which the search begins
+SEARCH = {"eps": 1e-3, "ftol": 1e-6}  # the likelihood is too noisy for finer differences
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +47,9 @@ class Process:
 
         found = []
         for logarithmic, length in itertools.product(sorted({(False,) * count, wide}), (0.5, 2)):
-            first, options = np.log([length] * count + [1e-8]), {"eps": 1e-3, "ftol": 1e-6}
+            first = np.log([length] * count + [FIRST_NUGGET])
             best = scipy.optimize.minimize(
-                cost, first, (logarithmic,), bounds=bounds, options=options
+                cost, first, (logarithmic,), bounds=bounds, options=SEARCH
             )
             found.append((best.fun, logarithmic, best.x))
         return process(points, *min(found, key=lambda each: each[0])[1:])

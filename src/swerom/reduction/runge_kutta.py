@@ -30,6 +30,11 @@ TABLEAU = np.array(
         [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40],
     ]
 )
+# The usual control of the step, in intervals (Hairer, Nørsett and Wanner, section II.4).
+FIRST_STEP = 0.25
+SAFETY = 0.9
+LEAST_CHANGE = 0.1
+MOST_CHANGE = 5.0
 
 
 def input_clock(end: float) -> Vector:
@@ -81,15 +86,15 @@ def _march(
     """
     model = operators, factors, inputs, y, monomials, rates
     r = len(z)
-    now, step, done, steps = 0.0, 0.25, 1, 0
+    now, step, done, steps = 0.0, FIRST_STEP, 1, 0
     later = np.empty(r)
     while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
         steps += 1
         end = min(now + step, np.floor(now) + 1)
         square = _step(*model, z, now, end - now, later)
-        room = 0.9 * (tolerance**2 / square) ** 0.1
+        room = SAFETY * (tolerance**2 / square) ** (1 / 10)  # the error is of order 5
         if not square <= tolerance**2:
-            step = (end - now) * (room if room > 0.1 else 0.1)
+            step = (end - now) * (room if room > LEAST_CHANGE else LEAST_CHANGE)
             continue
         while done < len(times) and times[done] < end - SAME_TIME:
             _step(*model, z, now, times[done] - now, states[done])
@@ -102,7 +107,7 @@ def _march(
                 states[done, i] = later[i]
             done += 1
         wanted = step if end < now + step else 0.0  # a step that was cut short says little
-        step = min(1.0, max(wanted, (end - now) * min(room, 5.0)))
+        step = min(1.0, max(wanted, (end - now) * min(room, MOST_CHANGE)))
         now = end
         for i in range(r):
             z[i] = later[i]

@@ -59,9 +59,10 @@ def _clear_leftovers() -> None:
     for path in stale:
         path.unlink(missing_ok=True)
     for partial in list(Path("results").rglob(f".*{PARTIAL}")):
-        shutil.rmtree(partial, ignore_errors=True) if partial.is_dir() else partial.unlink(
-            missing_ok=True
-        )
+        if partial.is_dir():
+            shutil.rmtree(partial, ignore_errors=True)
+        else:
+            partial.unlink(missing_ok=True)
 
 
 def _is_ours(path: str) -> bool:

@@ -28,6 +28,7 @@ from swerom.files.readers.times import as_text, read_times
 LIKELY = re.compile(
     r"(?!wall|cpu|clock|run)([a-z]+_|x)time|time_(counter|centered|instant|s)|t_array"
 )
+AGREEMENT = 0.01  # of a step: two clocks that differ by less tell the same times
 
 
 def find_clock(source: Source, options: Options, wanted: Sequence[str] = ()) -> str:
@@ -138,7 +139,9 @@ def _agree(first: Stored, second: Stored) -> bool:
         rounding = sum(2 * np.spacing(np.abs(v).max().astype("f4")) / np.ptp(v) for v in coarse)
         if len(a) > 1 and _is_dated(first):
             b = a[0] + (b - b[0]) * np.ptp(a) / np.ptp(b)
-        return len(a) > 1 and bool(np.abs(a - b).max() <= (0.01 / len(a) + rounding) * np.ptp(a))
+        return len(a) > 1 and bool(
+            np.abs(a - b).max() <= (AGREEMENT / len(a) + rounding) * np.ptp(a)
+        )
     return False
 
 

@@ -15,6 +15,7 @@ from swerom.files.readers.source import Stored
 
 # NetCDF's default fill for floats, and those that programs write without declaring them.
 FLOAT_FILLS = np.array([9.96921e36, 1e37, 1e38, np.finfo("f4").max, np.finfo("f8").max])
+NEAR_FILL = 1e-5  # relative: a fill value may have been printed with six digits
 
 
 def decoded(
@@ -71,7 +72,7 @@ def decoded(
             missing |= raw == fill
         if raw.dtype.kind == "f" and (np.abs(raw) > FLOAT_FILLS[0] / 2).any():
             for fill in FLOAT_FILLS:
-                missing |= np.abs(np.abs(raw) / fill - 1) < 1e-5
+                missing |= np.abs(np.abs(raw) / fill - 1) < NEAR_FILL
         return np.where(missing, np.nan, values) if missing.any() else values
 
     return array.mapped(decode, float if packed else array.dtype)
@@ -90,13 +91,14 @@ def with_fill(array: Stored, fill: Any) -> Stored:
 
 def time_attributes(owner: str, attrs: Mapping[Any, Any]) -> dict[str, Stored]:
     """The time of a step, where an attribute holds it, as a scalar in that group or array."""
-    return {
-        f"{owner}/{key}".lstrip("/"): Stored.of(value.reshape(()), dims=(), coordinate=True)
-        for key in attrs
-        if (key == "t" or str(key).lower() in ("time", "sim_time", "timevalue"))
-        and (value := np.asarray(attrs[key])).size == 1
-        and value.dtype.kind in "iuf"
-    }
+    found = {}
+    for key in attrs:
+        if key == "t" or str(key).lower() in ("time", "sim_time", "timevalue"):
+            value = np.asarray(attrs[key])
+            if value.size == 1 and value.dtype.kind in "iuf":
+                name = f"{owner}/{key}".lstrip("/")
+                found[name] = Stored.of(value.reshape(()), dims=(), coordinate=True)
+    return found
 
 
 def _numbers(attribute: Any) -> NDArray[Any]:

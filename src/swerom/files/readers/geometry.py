@@ -76,10 +76,11 @@ def geometry_in(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> list[
 
 def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str, Stored]:
     """A mesh of polygons, as UGRID describes one, or under the names that coastal models use."""
+    key = "face_node_connectivity"
     described = [
         (str(mesh[key]), str(mesh.get("node_coordinates")).split()[:2], mesh)
         for mesh in (array.attrs for array in arrays.values())
-        if (key := "face_node_connectivity") in mesh
+        if key in mesh
     ]
     usual = [(name, axes, None) for name in CONNECTIVITY for axes in (["x", "y"], ["lon", "lat"])]
     for name, axes, mesh in [*described, *usual]:

@@ -61,10 +61,10 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str, single: 
     others = {
         n: a for n, a in others.items() if legal(n) not in {"time", *(f.name for f in fields)}
     }
-    placed = [c for n, a in others.items() if (c := _coordinate(n, a, sizes))]
+    placed = list(filter(None, (_coordinate(n, a, sizes) for n, a in others.items())))
     taken = {coordinate.name for coordinate in placed}
     rest_of = {n: a for n, a in others.items() if legal(n) not in taken and not single}
-    placed += [c for name, array in rest_of.items() if (c := _fixed_field(name, array, fields))]
+    placed += filter(None, (_fixed_field(name, array, fields) for name, array in rest_of.items()))
     helpers = _helpers([*fields, *placed], others, sizes, source.arrays.get(clock))
     ugrid = _ugrid(fields, others, source.arrays.get(clock))
     helpers |= {c.name: c for c in ugrid if is_topology(c)}

@@ -22,6 +22,7 @@ OTHERS = [777, 888, 6999, 7777, 7999, 8888, 88888, 32767, 32768, 65535, 2**31]
 CUSTOMARY = np.array([*NINES, *OTHERS, *np.negative([*NINES, *OTHERS, 9.9, 9.99, 9.999])], "f4")
 ABSURD = 1e20  # no pulse is that strong
 LEAST = 99  # a smaller number is a mark only if its sign is impossible too
+SINGLE_PRECISION = 2e-7  # a mark may have been stored so
 
 
 class Mark(NamedTuple):
@@ -110,7 +111,9 @@ def without_given(array: Stored, given: Sequence[float]) -> Stored:
     marks = {*given, *(float(np.ravel(np.multiply(mark, scale) + offset)[0]) for mark in given)}
 
     def masked(values: NDArray[Any]) -> NDArray[Any]:
-        found = np.any([np.isclose(values, mark, rtol=2e-7, atol=0) for mark in marks], axis=0)
+        found = np.any(
+            [np.isclose(values, mark, rtol=SINGLE_PRECISION, atol=0) for mark in marks], axis=0
+        )
         return np.where(found, np.nan, values)
 
     return array.mapped(masked, np.result_type(array.dtype, "f4")) if given else array

@@ -10,6 +10,7 @@ import numpy as np
 
 from swerom import limits
 from swerom.arrays import Array, Indices, Vector
+from swerom.data.cadence import SAME_TIME
 from swerom.data.grids.alignment import paired, reordered
 from swerom.data.grids.labels import Mismatch, same_values
 from swerom.data.snapshots import Coordinate, Field, Layout
@@ -138,7 +139,8 @@ def _named(file: File, names: Sequence[str]) -> File:
 def _coincide(groups: list[list[File]]) -> bool:
     """Whether most times of each group are the first's too, and the other way round."""
     lengths = [sum(file.length for file in group) for group in groups]
-    clocks = [times for group in groups if (times := _times(group, 0)) is not None]
+    firsts = (_times(group, 0) for group in groups)
+    clocks = [times for times in firsts if times is not None]
     if len(clocks) < len(groups):
         return len(set(lengths)) == 1 and lengths[0] >= limits.FEWEST_SNAPSHOTS
     return all(
@@ -161,7 +163,7 @@ def _matched(times: Vector, first: Vector) -> Indices:
     """Where in `first` each time is, or -1. Of a time that comes twice, the later counts."""
     order = np.argsort(first, kind="stable")
     steps = np.diff(np.unique(first[np.isfinite(first)]))
-    slack = 1e-3 * np.median(steps) if len(steps) else 0
+    slack = SAME_TIME * np.median(steps) if len(steps) else 0
     rows = order[np.searchsorted(first[order], times + slack, "right") - 1]
     rows = np.where(np.abs(first[rows] - times) <= slack, rows, -1)
     last = len(rows) - 1 - np.unique(rows[::-1], return_index=True)[1]

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from swerom.arrays import Indices, Vector
+from swerom.data.cadence import SAME_TIME
 from swerom.exceptions import SweromError
+
+ROUNDING = 3e-7  # of a time: that of single precision, twice over
 
 
 def in_order(times: Vector, files: Indices, names: Sequence[str], dated: bool) -> Indices:
@@ -22,7 +25,11 @@ def in_order(times: Vector, files: Indices, names: Sequence[str], dated: bool) -
     times, files = times[rows], files[rows]
     steps = np.diff(times)
     # Times that were rounded differently are the same time.
-    slack = min(3e-7 * np.abs(times).max(), 1e-3 * np.median(np.abs(steps))) if len(steps) else 0
+    slack = (
+        min(ROUNDING * np.abs(times).max(), SAME_TIME * np.median(np.abs(steps)))
+        if len(steps)
+        else 0
+    )
     starts = np.flatnonzero((steps <= 0) | (np.diff(files) != 0)) + 1
 
     def fault(at: int) -> SweromError:

@@ -11,7 +11,7 @@ import scipy  # which loads `spatial` only when it is used
 from numpy.typing import NDArray
 
 from swerom import limits
-from swerom.arrays import BLOCK_VALUES, Indices, Matrix, Settings, Vector
+from swerom.arrays import BLOCK_VALUES, TINY, Indices, Matrix, Settings, Vector
 from swerom.data.snapshots import Field
 from swerom.data.times import time_text
 from swerom.exceptions import counted
@@ -109,7 +109,7 @@ def _usual(sizes: NDArray[Any]) -> Any:
 
 def _is_signal(offsets: Matrix) -> NDArray[np.bool_]:
     """Of each column. On a level or on mere noise, a pulse is all that there is to see."""
-    unit = offsets / np.abs(offsets).max(axis=0).clip(1e-300)
+    unit = offsets / np.abs(offsets).max(axis=0).clip(TINY)
     unit -= unit.mean(axis=0)
     own, *lagged = (np.sum(unit[lag:] * unit[: len(unit) - lag], axis=0) for lag in range(3))
     return (np.abs(lagged).max(axis=0) > CORRELATED * own) & (np.mean(offsets == 0, axis=0) < 0.5)

@@ -6,6 +6,10 @@ import numpy as np
 
 from swerom.arrays import Vector
 
+LARGEST_SINGLE = 1e38
+STORED = 1.0001  # of its rounding error: how far a time may lie off, if it was only stored so
+MOST_DRIFT = 0.1  # of a step: how far it may, if it was computed so
+
 
 def evened(times: Vector, unit: float = 0) -> Vector:
     """The roundest even times that these could have been rounded from; or else these.
@@ -14,7 +18,11 @@ def evened(times: Vector, unit: float = 0) -> Vector:
     """
     known = np.isfinite(times)
     given = times[known]
-    if len(given) < 3 or np.abs(given).max() > 1e38 or (given.astype("f4") != given).any():
+    if (
+        len(given) < 3
+        or np.abs(given).max() > LARGEST_SINGLE
+        or (given.astype("f4") != given).any()
+    ):
         return times
     errors = np.spacing(np.abs(given).astype("f4")).astype(float) / 2
     exact = errors.max() <= 0.5 and (given == np.round(given)).all()
@@ -23,7 +31,7 @@ def evened(times: Vector, unit: float = 0) -> Vector:
     counts, unit = _counts(given, 2 * errors.max()), unit or 1
     slope = np.polyfit(counts, given - given[0], 1)[0]
     # Times that were computed in single precision, and not only stored so, stray further.
-    for slack in (errors * 1.0001, min(4 * errors.max(), 0.1 * abs(slope))):
+    for slack in (errors * STORED, min(4 * errors.max(), MOST_DRIFT * abs(slope))):
         for step in _rounded(slope * unit):
             origins = given - counts * step / unit
             low, high = (origins - slack).max() * unit, (origins + slack).min() * unit

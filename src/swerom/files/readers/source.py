@@ -21,6 +21,7 @@ TIME_NAMES = {"t", "tt", "ts", "time", "times", "tspan", "t_eval", "date", "date
 TIME_NAMES |= {"timestamp", "timestamps", "valid_time", "sim_time", "timevalue"}
 SPACE_NAMES = {"x", "y", "z", "xx", "yy", "zz", "lon", "lat", "longitude", "latitude", "depth"}
 NAMELESS = "state"
+MOST_LISTED = 20  # arrays, in a message
 
 
 class NoSnapshots(SweromError):
@@ -202,10 +203,19 @@ class Source:
     def listed(self, names: Sequence[str]) -> str:
         about = {n: "×".join(map(str, a.shape)) or "scalar" for n, a in self.arrays.items()}
         for name, array in self.arrays.items():
-            kinds = {"S": ", text", "U": ", text", "b": ", true or false", "V": ", records"}
-            about[name] += kinds.get(array.dtype.kind, ", objects" * (array.dtype == object))
-        shown = ", ".join(f"{name} ({about.get(name) or self.unread[name]})" for name in names[:20])
-        return shown + f" and {len(names) - 20} more" * (len(names) > 20)
+            kinds = {
+                "S": ", text",
+                "U": ", text",
+                "b": ", true or false",
+                "V": ", records",
+                "O": ", objects",
+            }
+            about[name] += kinds.get(array.dtype.kind, "")
+        shown = ", ".join(
+            f"{name} ({about.get(name) or self.unread[name]})" for name in names[:MOST_LISTED]
+        )
+        more = len(names) - MOST_LISTED
+        return f"{shown} and {more} more" if more > 0 else shown
 
     def holds(self) -> str:
         return f"It holds {self.listed([*self.arrays, *self.unread]) or 'no arrays'}."

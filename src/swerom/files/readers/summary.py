@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from swerom.arrays import Vector
+from swerom.data.cadence import SAME_TIME
 from swerom.data.calendars import as_dates, reckoning
 from swerom.data.snapshots import Snapshots
 from swerom.exceptions import counted, some_of
@@ -22,15 +23,19 @@ def describe(runs: Sequence[Snapshots], clock: str = "") -> str:
     for name, span in layout.quantities():
         field = fields[span.start]
         axes = [dim for dim in field.dims if not re.fullmatch(r"dim_\d+", dim)]
-        grid = " × ".join(map(str, field.shape)) + f" ({', '.join(axes)})" * bool(axes)
+        grid = " × ".join(map(str, field.shape))
+        if axes:
+            grid += f" ({', '.join(axes)})"
         grid = f"on {grid}" if math.prod(field.shape) > 1 else "at one point"
-        grids.setdefault(grid, []).append("complex " * (name != field.name) + name)
+        grids.setdefault(grid, []).append(name if name == field.name else f"complex {name}")
     what = "; ".join(f"{some_of(names, 8)} {grid}" for grid, names in grids.items())
     missing = int(np.isnan(runs[0].states(slice(1))).sum())
     masked = f", {counted(missing, 'value')} masked" if missing else ""
     count = counted(sum(len(run.times) for run in runs), "snapshot")
-    count += f" in {len(runs)} trajectories" * (len(runs) > 1)
-    return f"{what}{masked}: {count}, {_times(runs)}" + f", by {clock}" * bool(clock)
+    if len(runs) > 1:
+        count += f" in {len(runs)} trajectories"
+    source = f", by {clock}" if clock else ""
+    return f"{what}{masked}: {count}, {_times(runs)}{source}"
 
 
 def span_of(ends: Vector, attrs: Mapping[str, Any]) -> str:
@@ -47,7 +52,7 @@ def _times(runs: Sequence[Snapshots]) -> str:
     if (dated := reckoning(attrs)) and (dates := as_dates(ends, attrs)):
         unit, steps = "month", steps * (dated.months or dated.seconds)
         if dated.seconds:
-            least = 1.001 * steps.min(initial=np.inf)
+            least = (1 + SAME_TIME) * steps.min(initial=np.inf)
             unit = next((unit for unit, seconds in UNITS.items() if seconds <= least), "second")
             steps = steps / UNITS[unit]
     if not len(steps):

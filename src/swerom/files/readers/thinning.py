@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from swerom import limits
 from swerom.arrays import Vector
+from swerom.data.cadence import SAME_TIME
 from swerom.data.calendars import as_dates
 from swerom.data.times import parse_time
 from swerom.exceptions import SweromError
@@ -27,7 +28,7 @@ def in_window(times: Vector, attrs: Mapping[str, Any], options: Options) -> NDAr
         )
     except SweromError as error:
         raise SweromError(f"in `window`, {error}") from error
-    slack = 1e-3 * np.median(np.diff(known)) if len(known) > 1 else 0  # 3 × 0.05 is above 0.15
+    slack = SAME_TIME * np.median(np.diff(known)) if len(known) > 1 else 0  # 3 × 0.05 is above 0.15
     inside = (times >= first - slack) & (times <= last + slack)
     if not inside.any():
         shown = "..".join("" if end is None else str(end) for end in options.ends)

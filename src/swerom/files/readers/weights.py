@@ -20,6 +20,7 @@ from swerom.files.readers.formats import reading
 from swerom.files.readers.measures import measure_of
 
 LIGHTEST = 1e-12  # of the largest weight. A point of none, such as a pole, still has to be decoded
+ASYMMETRY = 1e-8  # of a matrix's largest entry: what assembling and printing it may cause
 
 
 def read_weights(given: Any, run: Snapshots, origin: Origin) -> Any:
@@ -105,7 +106,7 @@ def _root(weights: Any, missing: Any) -> Any:
         values = np.where(missing, known.max(), np.maximum(values, LIGHTEST * known.max()))
         return scipy.sparse.diags_array(np.sqrt(values))
     matrix = scipy.sparse.csc_array(weights, dtype=float)
-    if not abs(matrix - matrix.T).max() <= 1e-8 * abs(matrix).max():
+    if not abs(matrix - matrix.T).max() <= ASYMMETRY * abs(matrix).max():
         raise SweromError("must be a symmetric matrix, as a mass matrix is.")
     # Without pivoting, LU of a positive definite matrix is L D Lᵀ.
     try:

@@ -24,6 +24,10 @@ NUDGE = 1e-4  # of a field's size: the step that gives the residual's slope in a
 SIGNIFICANT = 25  # times a residual's variance: what an amount must explain, or it is 0
 PLAUSIBLE = 4  # times the least score: the rates cannot rule such a condition out
 SEAM = 3  # times the squared residual elsewhere: the ends of an axis may not really meet
+ROUGH_INSIDE = 0.9  # the quantile of the inner residuals that those at a seam are held against
+TIE = 1.01  # scores within this factor of the best count as equal
+EXACT_MISFIT = 1e-14  # squared: what round-off leaves of equations that are exact
+FLAT = 1e-20  # a squared slope below which an amount does not matter
 
 
 def false_seams(equations: Equations, runs: Sequence[Run]) -> list[int]:
@@ -37,7 +41,7 @@ def false_seams(equations: Equations, runs: Sequence[Run]) -> list[int]:
         index = np.indices(grid.points)[along][inside]
         counts = np.bincount(index, minlength=grid.points[along])
         profile = np.bincount(index, squares[inside], len(counts)) / np.maximum(counts, 1)
-        if profile[[0, -1]].max() > SEAM * np.quantile(profile[2:-2], 0.9):
+        if profile[[0, -1]].max() > SEAM * np.quantile(profile[2:-2], ROUGH_INSIDE):
             found.append(axis)
     return found
 
@@ -56,7 +60,7 @@ def with_walls(equations: Equations, runs: Sequence[Run]) -> list[Equations]:
 
 def _best(scores: Array) -> Array:
     """Of conditions that tie, the first."""
-    return np.argmax(scores <= 1.01 * scores.min(axis=-1, keepdims=True), axis=-1)
+    return np.argmax(scores <= TIE * scores.min(axis=-1, keepdims=True), axis=-1)
 
 
 def _walls(choice: Array, amounts: Array) -> tuple[tuple[Wall, ...], ...]:
@@ -83,10 +87,11 @@ class _Rim:
         random = np.random.default_rng(0)
         self.noisier = [
             s._replace(values=s.values + grid.each(noise) * random.normal(size=s.values.shape))
-            for s in self.samples * bool(noise.any())
+            for s in self.samples
+            if noise.any()
         ]
         rates = np.concatenate([sample.total(sample.a) for sample in self.samples])
-        self.floor = (equations.misfit**2 + 1e-14) * np.mean(rates**2)
+        self.floor = (equations.misfit**2 + EXACT_MISFIT) * np.mean(rates**2)
 
     def search(self) -> tuple[Array, Array]:
         """The score and the amount of each condition, (fields, sides, conditions)."""
@@ -128,7 +133,7 @@ class _Rim:
         for side, residual in enumerate(plain):
             slope, amount = (moved[side] - residual) / NUDGE, amounts[field, side, k]
             echo, floor = np.sum((noisier[side] - residual) ** 2), self.floor * len(residual)
-            step = -(slope @ residual) / (slope @ slope + 1e-20)
+            step = -(slope @ residual) / (slope @ slope + FLAT)
             left, amount = np.sum((residual + step * slope) ** 2), amount + step
             gain = amount**2 * (slope @ slope)
             if gain < max(SIGNIFICANT * echo / len(residual), 3 * (left - 2 * echo), floor):

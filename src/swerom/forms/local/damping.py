@@ -16,6 +16,9 @@ from swerom.forms.local.schemes import SCHEMES, Calculus
 from swerom.forms.local.tendency import Tendency
 
 POWERS = (*range(2, 33), 48, 64)
+FASTEST = 1e100  # a rate whose square is still a number
+LOG_RATES = np.arange(-12.0, 80)  # tried first, from no damping to that of the shortest wave alone
+LOG_PRECISION = 1e-8
 
 
 def with_damping(equations: Equations, runs: Sequence[Run]) -> Equations:
@@ -36,16 +39,16 @@ def with_damping(equations: Equations, runs: Sequence[Run]) -> Equations:
 def _fitted(shortness: Vector, rr: Vector, ru: Vector, uu: Vector) -> tuple[int, float]:
     def error(rates: Vector) -> float:
         """A mode that is damped quickly forgets its residual as quickly."""
-        rates = np.minimum(rates, 1e100)
+        rates = np.minimum(rates, FASTEST)
         return float(np.sum((rr + 2 * rates * ru + rates**2 * uu) / (1 + rates**2)))
 
     def best(power: int) -> tuple[float, int, float]:
-        shape, logs = shortness**power, np.arange(-12.0, 80)
-        rough = min(logs, key=lambda log: error(np.exp(log) * shape))
+        shape = shortness**power
+        rough = min(LOG_RATES, key=lambda log: error(np.exp(log) * shape))
         fit = optimize.minimize_scalar(
             lambda log: error(np.exp(log) * shape),
             bounds=(rough - 1, rough + 1),
-            options={"xatol": 1e-8},
+            options={"xatol": LOG_PRECISION},
         )
         return fit.fun, power, float(np.exp(fit.x))
 

@@ -8,6 +8,9 @@ from swerom.arrays import Array, Matrix, Vector
 
 EDGES = ("periodic", "repeated", "resting", "walled")
 AT_REST = 2e-3  # of a field's range: how much may happen near an edge
+MEDIAN_SQUARE = 0.455  # of a squared normal variable, over its mean
+LEAST_NOISE = 1e-16  # squared, as are the next and the lines' differences: it is round-off
+SAME_VALUE = 1e-10  # two end points that differ by less are one, even without noise
 
 
 def lines_along(snapshots: Array, axis: int) -> Array:
@@ -58,8 +61,7 @@ def _is_flat(ends: Array, noise: Vector) -> bool:
 def _repeats(lines: Matrix) -> bool:
     """Whether a smooth curve crosses the seam better with the two end points in one place."""
     count, length = lines.shape
-    # The median of a squared normal variable is 0.455 of its mean.
-    noise = np.median(np.diff(lines, 8) ** 2) / 0.455 / math.comb(16, 8) + 1e-16
+    noise = np.median(np.diff(lines, 8) ** 2) / MEDIAN_SQUARE / math.comb(16, 8) + LEAST_NOISE
     evidence = 0.0
     for reach in (r for r in (4, 6, 10, 16, 32) if 2 * r <= length):  # noise needs a long curve
         values = np.hstack([lines[:, -reach:], lines[:, :reach]])
@@ -74,7 +76,7 @@ def _repeats(lines: Matrix) -> bool:
         return bool(evidence > 0)
     # Where the data cannot tell, as at rest, grids have an even number of cells.
     apartness = np.mean((lines[:, 0] - lines[:, -1]) ** 2)
-    return bool(length % 2 and apartness < 8 * noise + 1e-10)
+    return bool(length % 2 and apartness < 8 * noise + SAME_VALUE)
 
 
 def _roughness(reach: int, gap: int) -> Matrix:

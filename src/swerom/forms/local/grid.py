@@ -21,6 +21,7 @@ UNEVEN = 0.1  # of the spacing: how far rounding may have moved a coordinate
 MARGIN = 4  # points next to a wall, where the widest stencil would cross it
 COAST = (-1, 0)  # the side that land makes. The others are (axis, direction)
 UNRELATED = "neighbouring points are unrelated, as on a mesh or in noise"
+NEAR_NODE = 0.25  # of a step: halfway between a node and the centre of a cell
 
 
 class NotLocal(SweromError):
@@ -67,13 +68,13 @@ class Grid:
         walled = [along for along, axis in enumerate(self.axes) if self.edges[axis] == "walled"]
         ends = itertools.product(walled, (-1, 1))
         wet = [(a, end) for a, end in ends if self.water.take(0 if end < 0 else -1, a).any()]
-        return wet + [COAST] * bool(self.land)
+        return [*wet, COAST] if self.land else wet
 
     @property
     def is_on_nodes(self) -> bool:
         """Whether the coordinates count whole steps from 0, as those of cell centres do not."""
         steps = [self.origin[axis] / self.spacing[axis] for axis in self.axes if self.origin]
-        return any(abs(count - round(count)) < 0.25 for count in steps)
+        return any(abs(count - round(count)) < NEAR_NODE for count in steps)
 
     @property
     def is_periodic_plane(self) -> bool:

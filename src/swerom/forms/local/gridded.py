@@ -13,7 +13,7 @@ from swerom.data.grids.labels import same_values
 from swerom.data.snapshots import Field, Layout
 from swerom.forms.form import PassedOver
 from swerom.forms.local import Known
-from swerom.forms.local.grid import MOST_FIELDS
+from swerom.forms.local.grid import MOST_FIELDS, NEAR_NODE
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _is_staggered(layout: Layout, first: Field, second: Field) -> bool:
             return True
         if m == n > 1 and all(dim in places and places[dim].dtype.kind in "fiu" for dim in (a, b)):
             shift = (places[b] - places[a].astype(float))[1:] / np.diff(places[a].astype(float))
-            if np.allclose(np.abs(shift), 0.5, atol=0.25):
+            if np.allclose(np.abs(shift), 0.5, atol=NEAR_NODE):
                 return True
     return False
 

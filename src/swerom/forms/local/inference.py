@@ -17,12 +17,13 @@ from swerom.forms.local.survey import FEWEST_SNAPSHOTS, NOISY, Survey, survey
 from swerom.forms.local.system import System
 from swerom.forms.local.terms import Term, induced_terms, known_terms, library
 
-STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual price of a term, in the order tried
+STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual penalty of a term, in the order tried
 HOPELESS = 0.5  # the share of a field's rate left unexplained
 POOR = 0.01  # the share from which induced velocities, and further walls, are tried
 STILL = 0.01  # the share of points that never change, from which they may be unmarked land
 # Of the motion: the error of a run that its equations' misfit cannot account for.
 UNEXPLAINED_ERROR = 0.01
+LARGEST_UNIT = 1e305  # of a coefficient, so that it and its inverse are still numbers
 
 
 def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equations:
@@ -138,9 +139,9 @@ def _weigh(system: System) -> tuple[float, Candidate]:
     return misfit, full
 
 
-def _rough(system: System, scheme: str, price: float | None) -> Candidate:
+def _rough(system: System, scheme: str, penalty: float | None) -> Candidate:
     regressions = [problem.regression for problem in problems(system, scheme, (), echo=False)]
-    fits = [r.select(price) if price else r.full() for r in regressions]
+    fits = [r.select(penalty) if penalty else r.full() for r in regressions]
     solution = np.column_stack([fit.solution for fit in fits])
     return Candidate(sum(fit.residual for fit in fits), scheme, solution)
 
@@ -170,7 +171,7 @@ def _equations(
         weights: dict[Term, list[float]] = {}
         for (term, _), weight in zip(system.unknowns, solution, strict=True):
             unit = seen.interval * term.unit(scales, grid.steps, size) if weight else 1
-            if not 1e-305 < abs(unit) < 1e305:
+            if not 1 / LARGEST_UNIT < abs(unit) < LARGEST_UNIT:
                 raise NotLocal("a coefficient is out of the range of numbers; use other units")
             weights.setdefault(term, []).append(float(weight / unit))
         return tuple((term, tuple(values)) for term, values in weights.items() if any(values))

@@ -6,6 +6,8 @@ from scipy import ndimage
 from swerom.arrays import Array, Vector
 from swerom.forms.local.schemes import Calculus
 
+MOST_POWER = 1e8  # over the noise's. A large mean would lend more to its neighbours by rounding
+
 
 def in_space(calculus: Calculus, state: Array) -> Vector:
     """A bound on each field's noise: the typical size of its shorter waves."""
@@ -27,8 +29,7 @@ def filtered(calculus: Calculus, values: Array, like: Array, noise: Vector) -> A
     periodic, result = calculus.levelled(values), values.copy()
     for field in np.flatnonzero(noise):
         power = np.abs(np.fft.fftn(calculus.levelled(like[field]) / noise[field])) ** 2
-        # Capped, or a large mean would lend its power to its neighbours through rounding.
-        power = np.minimum(power / like[field].size, 1e8)
+        power = np.minimum(power / like[field].size, MOST_POWER)
         power = ndimage.uniform_filter(power, 9 if power.ndim == 1 else 5, mode="wrap")
         lost = np.where(power > 3, 1 / np.maximum(power, 3), 1)
         lost.flat[0] = 0

@@ -14,10 +14,13 @@ SNAPSHOTS = 24
 EXACT = 1e-6  # of the fields' size: an error that needs no improving
 DOUBT = math.log(2)  # one more term in each equation must halve the error
 VARIETY = 0.05  # and one more kind of wall must lower it by this share, which noise seldom does
+# Multiples of the noise, within which a run is as close as the data can show.
+WITHIN_NOISE = 3
+WITHIN_NOISE_IF_INEXACT = 1.5  # for equations that leave a part of the rates unexplained
 
 
 class Rehearsed(NamedTuple):
-    score: float  # the logarithm of the error, plus the price of the terms. Infinite if it failed
+    score: float  # the logarithm of the error, plus the penalty of the terms. Infinite if it failed
     error: float  # in units of the fields' sizes
     moved: float  # the same, of standing still
     equations: Equations
@@ -29,7 +32,8 @@ class Rehearsed(NamedTuple):
     @property
     def is_exact(self) -> bool:
         """As close as the data can show. Noise in the start may grow under the right rates too."""
-        return self.error < EXACT + (1.5 if self.equations.misfit else 3) * self.noise
+        allowed = WITHIN_NOISE_IF_INEXACT if self.equations.misfit else WITHIN_NOISE
+        return self.error < EXACT + allowed * self.noise
 
 
 def rehearse(candidates: Iterable[Equations], run: Run) -> Rehearsed:
@@ -39,10 +43,10 @@ def rehearse(candidates: Iterable[Equations], run: Run) -> Rehearsed:
     """
     tried: dict[Equations, Rehearsed] = {}
     for equations in (each for each in candidates if each not in tried):
-        price = DOUBT * float(np.mean([len(rate) for rate in equations.rates]))
+        penalty = DOUBT * float(np.mean([len(rate) for rate in equations.rates]))
         least = min((each.score for each in tried.values()), default=math.inf)
-        error, moved = _error(equations, run, [_stretch(equations, run)], math.exp(least - price))
-        tried[equations] = Rehearsed(math.log(error + EXACT) + price, error, moved, equations)
+        error, moved = _error(equations, run, [_stretch(equations, run)], math.exp(least - penalty))
+        tried[equations] = Rehearsed(math.log(error + EXACT) + penalty, error, moved, equations)
         if tried[equations].is_exact:
             break
     return min(tried.values(), key=lambda each: each.score)

@@ -27,6 +27,10 @@ STABLE = 4  # that rate times an explicit step. Past it, errors grow unnoticed
 LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
 SMALL = 10_000  # values in a state
 REMEMBERED = 12  # noisy snapshots that go into the last state
+MOST_NOISE = 1.5  # times the roughness of a start: a smooth one is not filtered as a noisy one is
+TIGHTER_IF_SMALL = 0.01  # factors on the tolerance: more digits, where they come cheap
+LOOSER_IF_LARGE = 10
+AT_REST = 1e-9  # a rate that limits no step
 
 
 def march(
@@ -78,7 +82,7 @@ def _filtered(equations: Equations, state: Array) -> Array:
     if not any(equations.noise) or not np.isfinite(state).all():
         return state
     calculus = Calculus(equations.grid)
-    levels = np.minimum(equations.noise, 1.5 * noise.in_space(calculus, state))
+    levels = np.minimum(equations.noise, MOST_NOISE * noise.in_space(calculus, state))
     return noise.filtered(calculus, state, state, levels)
 
 
@@ -167,6 +171,6 @@ def _stepped(
     if fastest > min(IMPLICIT, work / 5):  # explicit steps need over 3 × fastest evaluations
         pattern = stepping.coupling(grid, fields, reach_of(calculus, sums))
         return stepping.implicit(rate, state, clock, tolerance, longest, spend, pattern)
-    tolerance *= 0.01 if state.size < SMALL else 10  # more digits, where they come cheap
-    longest = min(longest, STABLE / (fastest + 1e-9))
+    tolerance *= TIGHTER_IF_SMALL if state.size < SMALL else LOOSER_IF_LARGE
+    longest = min(longest, STABLE / (fastest + AT_REST))
     return stepping.explicit(rate, state, clock, tolerance, longest, spend)

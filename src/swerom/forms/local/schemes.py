@@ -14,6 +14,7 @@ from swerom.forms.local.grid import MARGIN, Grid
 
 Spectrum: TypeAlias = NDArray[np.complex128]
 Orders: TypeAlias = tuple[int, ...]  # of a derivative, along each axis
+NULL = 1e-12  # an eigenvalue of the Laplacian that is zero, but for round-off
 
 
 class Scheme(NamedTuple):
@@ -117,7 +118,7 @@ class Calculus:
     def _inverse_laplacian(self) -> Vector:
         steps = np.abs(self.grid.steps)
         laplacian = self._laplacian(steps / np.sqrt(steps.prod()))
-        return 1 / np.where(np.abs(laplacian) > 1e-12, laplacian, np.inf)
+        return 1 / np.where(np.abs(laplacian) > NULL, laplacian, np.inf)
 
     def induced(self, values: Array, orders: Orders) -> Array:
         """A derivative of the stream function Δ⁻¹ values, on a plane whose cells have area 1."""

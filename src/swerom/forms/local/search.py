@@ -1,8 +1,8 @@
 """Choosing the terms and the scheme that explain a system best for their number.
 
-A term's price is by how much it must lower the logarithm of the squared residual. Noise averages
+A term's penalty is by how much it must lower the logarithm of the squared residual. Noise averages
 out, so against it a term need only be significant. The errors of a solver do not, and wrong terms
-explain a part of them, so against those the price is high. The data show how much there is of each.
+explain a part of them, so against those the penalty is high. The data show how much there is of each.
 """
 
 import math
@@ -18,9 +18,11 @@ from swerom.forms.local.sparse import SparseFit, SparseProblem
 from swerom.forms.local.system import System, Unknown
 from swerom.forms.local.terms import Sum, families
 
-STRICT = math.log(4)  # the price of a term that must halve the residual
+STRICT = math.log(4)  # the penalty of a term that must halve the residual
 BEHIND = 4 * STRICT  # a scheme that trails by this much, even with every term, is not searched
 TOO_GOOD = 0.3  # a fit this far below its own noise, and the sparsest fit, has fitted the noise
+LEAST_SIGNAL = 1e-3  # the share of a residual that counts as no noise, however large that seems
+RUNG = 4  # the factor between the penalties that compete
 
 
 class Candidate(NamedTuple):
@@ -47,7 +49,7 @@ class Search:
             for echo in (False, True)
         )
         residual += system.floor * weights.sum()
-        self.not_noise = np.maximum(residual - noise, 1e-3 * residual)
+        self.not_noise = np.maximum(residual - noise, LEAST_SIGNAL * residual)
         rows = system.coverage * len(weights)
         self.chance = 6 * math.log(len(weights)) / rows  # more than luck would explain
         self.penalties = np.maximum(self.chance, STRICT * (1 - 2 * noise / residual))
@@ -75,19 +77,19 @@ class Search:
                 scores[fields], solution[:, fields] = score, (problem.spread @ fit.solution).T
         return Candidate(float(scores.sum()), scheme, solution)
 
-    def _solve(self, problem: Problem, price: float) -> tuple[float, SparseFit]:
+    def _solve(self, problem: Problem, penalty: float) -> tuple[float, SparseFit]:
         if problem.echo is None:
-            fit = problem.regression.select(price)
-            return fit.residual - math.log(len(problem.fields)) + price * fit.cost, fit
+            fit = problem.regression.select(penalty)
+            return fit.residual - math.log(len(problem.fields)) + penalty * fit.cost, fit
         # Wrong terms can lower the residual merely by being less noisy than the right ones. So
         # sparser fits compete too, and each is judged against the noise that it lets through.
-        rungs = price * 4.0 ** np.arange(max(1, math.log(STRICT / price, 4) + 0.5))
+        rungs = penalty * float(RUNG) ** np.arange(max(1, math.log(STRICT / penalty, RUNG) + 0.5))
         fits = [problem.regression.select(higher) for higher in rungs]
         noise = [np.sum((problem.echo @ np.append(fit.solution, -1)) ** 2) for fit in fits]
         expected = np.array(noise) + self.not_noise[problem.fields].sum()
         excess = np.array([fit.residual for fit in fits]) - np.log(expected)
         excess[excess < min(0, excess[-1]) - TOO_GOOD] = np.inf
-        scores = excess + price * np.array([fit.cost for fit in fits])
+        scores = excess + penalty * np.array([fit.cost for fit in fits])
         return float(scores.min()), fits[scores.argmin()]
 
 

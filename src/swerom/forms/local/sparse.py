@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from swerom.arrays import Indices, Matrix, Vector
+from swerom.arrays import TINY, Indices, Matrix, Vector
 
 RIDGE = 1e-12  # on columns of norm 1, so that those which depend on each other can be solved for
 DETOURS = 8  # swaps that are tried for the sake of a drop that may follow
 
 Support = tuple[int, ...]
+GAIN = 1e-9  # a smaller change of the score is round-off, and would let moves go in circles
 
 
 class SparseFit(NamedTuple):
@@ -50,8 +51,8 @@ class SparseProblem:
     def full(self) -> SparseFit:
         return SparseFit(self.bound, self.costs.sum(), self._solve(tuple(range(len(self.norms)))))
 
-    def select(self, price: float) -> SparseFit:
-        penalties = price * self.costs
+    def select(self, penalty: float) -> SparseFit:
+        penalties = penalty * self.costs
         stops = []
         for order, residuals in self._paths:
             scores = np.log(residuals) + np.append(np.cumsum(penalties[order][::-1])[::-1], 0)
@@ -61,16 +62,16 @@ class SparseProblem:
         while True:
             for move in moves:
                 new_score, new_moves = self._moves(move, penalties)
-                if new_score >= score - 1e-9 and new_moves and len(new_moves[0]) < len(move):
+                if new_score >= score - GAIN and new_moves and len(new_moves[0]) < len(move):
                     move = new_moves[0]
                     new_score, new_moves = self._moves(move, penalties)
-                if new_score < score - 1e-9:
+                if new_score < score - GAIN:
                     support, score, moves = move, new_score, new_moves
                     break
             else:
                 cost = float(self.costs[list(support)].sum())
                 return SparseFit(
-                    score - price * cost + 2 * np.log(self.size), cost, self._solve(support)
+                    score - penalty * cost + 2 * np.log(self.size), cost, self._solve(support)
                 )
 
     def _factor(self, support: Support) -> tuple[Matrix, Vector, float]:
@@ -96,7 +97,7 @@ class SparseProblem:
             inverse, solution, residual = self._factor(tuple(left))
             gone = np.zeros(len(left), bool)
             for _ in range(1 + len(left) // 6):  # updates lose digits, so start afresh often
-                lengths = np.einsum("ij,ij->i", inverse, inverse) + 1e-300
+                lengths = np.einsum("ij,ij->i", inverse, inverse) + TINY
                 losses = np.where(gone, np.inf, solution**2 / lengths)
                 least = int((losses / self.costs[left]).argmin())
                 order.append(left[least])
@@ -121,7 +122,7 @@ class SparseProblem:
         a, b, c = np.sum(outside**2, axis=0), residual @ outside, residual @ residual
         p, lost = own @ inside, (own @ explained)[:, None]
         # The residual with row i's column out and column j in, arranged so that nothing cancels.
-        swapped = (c * a - b * b + c * p * p + lost * (lost * a - 2 * b * p)) / (a + p * p + 1e-300)
+        swapped = (c * a - b * b + c * p * p + lost * (lost * a - 2 * b * p)) / (a + p * p + TINY)
         residuals = np.maximum(np.hstack([swapped, c + lost**2]), self.target[-1] ** 2)
         paid = penalties[list(support)]
         scores = (

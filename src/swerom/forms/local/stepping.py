@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import DOP853, Radau
 
-from swerom.arrays import Array, Vector, aligned
+from swerom.arrays import TINY, Array, Vector, aligned
 from swerom.forms.local.grid import Grid
 
 # The rows of a step's first state and of each stage's rate. Stages 1 to 4 are soon done with.
@@ -18,6 +18,14 @@ FACTORISATION = 10  # the evaluations that one counts as
 
 Rate: TypeAlias = Callable[[float, Array], Array]
 Spend: TypeAlias = Callable[[int, float], bool]  # whether evaluations are granted at a time
+# The control of the step, as in Hairer's DOP853.
+FIRST_STEP = 0.1
+THIRD_ORDER_WEIGHT = 0.01
+SAFETY = 0.9
+LEAST_CHANGE = 0.2
+MOST_CHANGE = 10
+NO_ERROR = 1e-30
+RADAU_RTOL = 1e-13  # about the least that SciPy takes, so that the absolute tolerance decides
 
 
 def explicit(
@@ -41,7 +49,7 @@ def explicit(
         np.dot((STATE + step * stages[stage])[spans[stage]], rows[spans[stage]], out=state)
         rows[PLACES[stage]] = rate(now + step * offsets[stage], state.reshape(start.shape)).ravel()
 
-    now, step, done = 0.0, min(0.1, longest), 1
+    now, step, done = 0.0, min(FIRST_STEP, longest), 1
     rows[START] = start.ravel()
     with np.errstate(all="ignore"):
         advance(0)
@@ -51,7 +59,12 @@ def explicit(
                 advance(stage)
             last = state.copy()
             fifth, third = (miss @ miss for miss in errors[:, spans[-1]] @ rows[spans[-1]])
-            error = step * fifth / np.sqrt((fifth + 0.01 * third + 1e-300) * start.size) / tolerance
+            error = (
+                step
+                * fifth
+                / np.sqrt((fifth + THIRD_ORDER_WEIGHT * third + TINY) * start.size)
+                / tolerance
+            )
             passed = np.searchsorted(times, now + step, side="right") if error <= 1 else done
             for stage in range(ends + 1, len(stages)) if passed > done else ():
                 advance(stage)
@@ -64,8 +77,8 @@ def explicit(
             now, done = now + step, int(passed)
         else:
             rows[PLACES[1:]] = 0  # they may not be finite
-        change = 0.9 * (error + 1e-30) ** -0.125 if np.isfinite(error) else 0
-        step = min(longest, step * min(max(change, 0.2), 10))
+        change = SAFETY * (error + NO_ERROR) ** (-1 / 8) if np.isfinite(error) else 0
+        step = min(longest, step * min(max(change, LEAST_CHANGE), MOST_CHANGE))
 
 
 @functools.cache
@@ -99,7 +112,7 @@ def implicit(
 
     with np.errstate(all="ignore"):
         solver = Radau(
-            flat, 0, start.ravel(), np.inf, longest, 1e-13, tolerance, jac_sparsity=pattern
+            flat, 0, start.ravel(), np.inf, longest, RADAU_RTOL, tolerance, jac_sparsity=pattern
         )
     for time in times[1:]:
         with np.errstate(all="ignore"):

@@ -13,8 +13,11 @@ import numpy as np
 
 from swerom.arrays import Array, Vector
 from swerom.forms.local.schemes import Calculus, Spectrum
+from swerom.forms.local.stepping import NO_ERROR, SAFETY
 from swerom.forms.local.tendency import Tendency
 from swerom.forms.local.terms import Sum
+
+INDEPENDENT = 1e-5  # the determinant of unit eigenvectors, below which they nearly coincide
 
 
 def linear_part(calculus: Calculus, sums: Sequence[Sum]) -> Spectrum:
@@ -54,7 +57,7 @@ class Split:
         if (linear * (1 - identity)).any():
             eigenvalues, vectors = np.linalg.eig(linear)
             # Where the eigenvectors nearly coincide, the coupling is left to N.
-            sound = np.abs(np.linalg.det(vectors)) > 1e-5
+            sound = np.abs(np.linalg.det(vectors)) > INDEPENDENT
             values[sound], vectors[~sound] = eigenvalues[sound], identity
             self.vectors, self.inverse = _by_mode(vectors), _by_mode(np.linalg.inv(vectors))
             rest = linear * (1 - identity) * ~sound[:, None, None]
@@ -118,7 +121,7 @@ def states(
                 error = float(np.sqrt(np.mean(split.decode(change) ** 2))) / tolerance
             if error <= 1:
                 z, done = fine + change, done + share
-                longest = max(longest, step * min(4, 0.9 * (error + 1e-30) ** -0.2))
+                longest = max(longest, step * min(4, SAFETY * (error + NO_ERROR) ** (-1 / 5)))
             else:
                 longest = step / (2 if error < 30 else 4)
         yield split.decode(z)

@@ -18,6 +18,8 @@ REACHES = (8, 12, 16, 24, 32, 48, 64)  # snapshots on either side of a window's 
 WINDOW_VALUES = 2**23  # 64 MB
 CLEAN_VALUES, NOISY_VALUES = 4_000_000, 12_000_000  # read in all
 FEWEST_WINDOWS, MOST_WINDOWS = 4, 48
+SAMPLED_AT = (0.1, 0.5, 1)  # shares of a run: early, but past a start from rest; midway; and late
+MOST_CHANGE = 0.7  # of a field's size, within half a window. Past it, a window averages motion away
 
 
 class Survey(NamedTuple):
@@ -35,7 +37,7 @@ def survey(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair]) -> Survey:
     calculus = Calculus(grid)
     means, spreads, levels = [], [], []
     for run in runs[:: math.ceil(len(runs) / 3)]:
-        for share in (0.1, 0.5, 1):
+        for share in SAMPLED_AT:
             start = int(share * (len(run.times) - FEWEST_SNAPSHOTS))
             block = run.on(grid, start, start + FEWEST_SNAPSHOTS)
             ends = np.moveaxis(block[[0, -1]], 1, 0).reshape(block.shape[1], -1)
@@ -96,7 +98,7 @@ def _reach(grid: Grid, run: Run, seen: Survey, values: int) -> int:
             break
         later = run.on(grid, start + chosen // 2, start + chosen // 2 + 1)[0]
         change = _root_mean_square((later - first).reshape(len(first), -1).T)
-        if (change / seen.sizes).max() > 0.7:
+        if (change / seen.sizes).max() > MOST_CHANGE:
             break
         chosen = reach
     return chosen

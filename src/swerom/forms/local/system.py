@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Array, Indices, Matrix, Vector
+from swerom.arrays import TINY, Array, Indices, Matrix, Vector
 from swerom.forms.local import weak
 from swerom.forms.local.equations import Run
 from swerom.forms.local.grid import Grid
@@ -21,6 +21,7 @@ from swerom.forms.local.terms import Term
 CLEAN_MODES, NOISY_MODES = 1500, 4000  # in all windows together
 SHELLS = 10  # bands of wavenumbers, each with a weight
 PRECISION = 1e-6  # of the rates: a smaller residual is no better
+NO_RATE = 1e-26  # squared: that of a field at rest
 
 
 class Unknown(NamedTuple):
@@ -59,10 +60,10 @@ class System:
         wavenumbers = np.concatenate([window.wavenumbers for window in every])
         self._shell = _shells(wavenumbers)
         self.rates = np.hstack([window.rows[0, -self.fields :] for window in every]).T
-        self.floor = PRECISION**2 * np.mean(self.rates**2, axis=0) + 1e-26
+        self.floor = PRECISION**2 * np.mean(self.rates**2, axis=0) + NO_RATE
         # Short waves that are too fast for the snapshots obey no equation. Until the residuals
         # tell, trust only the scales at which most of the motion is.
-        motion = np.sum(self.rates**2, axis=1) + 1e-300
+        motion = np.sum(self.rates**2, axis=1) + TINY
         typical = max(np.average(wavenumbers, weights=motion), wavenumbers[wavenumbers > 0].min())
         self.prior = self.weights = 1 / (1 + (wavenumbers / (2 * typical)) ** 4)
 

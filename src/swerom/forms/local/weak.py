@@ -22,10 +22,14 @@ BAND_WIDTH = 4  # wavenumbers over which noise is averaged
 SLOW = 1.5  # radians per snapshot, up to which uneven times are made up for
 # A sharp bump is exact for faster motion. A blunt one averages more noise away.
 SHARP, BLUNT = 22.0, 11.0
+NOISY = 1e-4  # of a field's size: from this noise on, the blunt one is better
+SHARPEST = 1.3  # per snapshot of a window, which could not resolve a sharper bump
+UNEVEN = 1e-9  # of a step: a larger spread of the steps is no round-off
+EDGE = 1e-6  # of a band: a wavenumber on its edge belongs to the band above
 
 
 def sharpness(noise: float, count: int) -> float:
-    return min(BLUNT if noise > 1e-4 else SHARP, 1.3 * count)
+    return min(BLUNT if noise > NOISY else SHARP, SHARPEST * count)
 
 
 @functools.lru_cache(maxsize=4)
@@ -51,7 +55,7 @@ def bump(times: Vector, sharpness: float) -> tuple[Vector, Vector]:
     b = widths * special.i0(sharpness * root)
     a = widths * special.i1(sharpness * root) * sharpness * s / root * 2 / count
     weights = np.concatenate([a, b]) / b.sum()
-    if np.ptp(widths) > 1e-9 or count < 17:
+    if np.ptp(widths) > UNEVEN or count < 17:
         # The least change that makes them exact for slow waves, and keeps their sum.
         omega = np.linspace(0, SLOW, 2 * count)[:, None]
         waves = np.exp(1j * omega * t)
@@ -74,7 +78,7 @@ def clear_modes(
     states = mean, jitter(times[middle], snapshots[:, middle].swapaxes(0, 1))
     power, rough = (np.abs(calculus.transform(_periodic(calculus, s))) ** 2 for s in states)
     wavenumbers = calculus.wavenumbers()
-    bands = (wavenumbers * min(grid.points) / (2 * np.pi * BAND_WIDTH) + 1e-6).astype(int)
+    bands = (wavenumbers * min(grid.points) / (2 * np.pi * BAND_WIDTH) + EDGE).astype(int)
     rough = np.array([np.bincount(bands, r)[bands] for r in rough]) / np.bincount(bands)[bands]
     floor = (b @ b) * np.maximum(rough, noise[:, None] ** 2 * snapshots[0, 0].size)
     strength = np.where((power > ABOVE_NOISE * floor).any(axis=0), power.sum(axis=0), 0)

@@ -14,6 +14,7 @@ from swerom.reduction.monomials import Coefficients
 
 POWERS = ["", "", "²", "³", "⁴", "⁵", "⁶"]
 RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+SAME_COEFFICIENT = 1e-9  # relative
 
 
 def table(
@@ -103,7 +104,8 @@ def conditions(
             places[f"{left} = {_number(amount, digits)}"].append(where)
         lines.append("; ".join(f"{what} at {_listed(at)}" for what, at in places.items()))
     periodic = [axes[axis] for axis in grid.axes if grid.edges[axis] != "walled"]
-    lines.append(f"periodic in {' and '.join(periodic)}" * bool(periodic))
+    if periodic:
+        lines.append(f"periodic in {' and '.join(periodic)}")
     return "\n".join(filter(None, lines))
 
 
@@ -126,7 +128,9 @@ def _joined(real: Sum, imaginary: Sum, pairs: Sequence[Pair]) -> dict[ComplexTer
         for unit, part in zip((1, 1j), parts, strict=True):
             for piece, count in part.items():
                 rebuilt[piece] += unit * count * joined[term]
-    same = all(abs(rebuilt[term] - value) <= 1e-9 * abs(value) for term, value in given.items())
+    same = all(
+        abs(rebuilt[term] - value) <= SAME_COEFFICIENT * abs(value) for term, value in given.items()
+    )
     return joined if same else {}
 
 
@@ -143,7 +147,10 @@ def _line(field: str, terms: Mapping[str, complex], digits: int) -> str:
         else:
             size = f"{number(imaginary)}i" if imaginary else number(real)
             size = "i" if size == "1i" else size
-        right += (" + ", " − ")[sign < 0] if right else "−" * (sign < 0)
+        if right:
+            right += " − " if sign < 0 else " + "
+        elif sign < 0:
+            right = "−"
         right += size if name == "1" else name if size == "1" else f"{size} {name}"
     return f"{_derivative(field, (1,), ['t'])} = {right or 0}"
 

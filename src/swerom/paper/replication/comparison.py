@@ -47,9 +47,10 @@ def require_agreement(rows: Sequence[Row], table: str) -> None:
             f"  {describe(row)}: published {row['published']:.4g}, ours {row['ours']:.4g}"
             for row in out[:LISTED]
         ]
-        more = [f"  and {len(out) - LISTED} more"] * (len(out) > LISTED)
+        if len(out) > LISTED:
+            lines.append(f"  and {len(out) - LISTED} more")
         lead = f"{len(out)} of {len(rows)} published numbers are out. All are in {table}."
-        raise SweromError("\n".join([lead, *lines, *more]))
+        raise SweromError("\n".join([lead, *lines]))
 
 
 def severity(row: Row) -> float:

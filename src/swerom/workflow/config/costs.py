@@ -8,6 +8,8 @@ from swerom import limits
 from swerom.workflow.config.plan import Plan
 from swerom.workflow.wildcards import Wildcards
 
+LARGE_STATE = 10**6  # values, from which more threads pay
+
 
 class Size(NamedTuple):
     state: int  # values in a snapshot
@@ -40,7 +42,7 @@ def _size_of(plan: Plan, name: str) -> Size:
 
 def threads(size: Size) -> int:
     """They follow the problem and never --cores, as BLAS rounds by thread count."""
-    return 4 if size.state > 1e6 else 1
+    return 4 if size.state > LARGE_STATE else 1
 
 
 def simulate(size: Size, w: Wildcards) -> Cost:

@@ -202,7 +202,7 @@ class Solver(Reading):
     def placeholders(self) -> list[str]:
         parts = (part for word in self.words for part in string.Formatter().parse(word))
         return [
-            name + f":{form}" * bool(form) + f"!{how}" * bool(how)
+            name + (f":{form}" if form else "") + (f"!{how}" if how else "")
             for _, name, form, how in parts
             if name is not None
         ]

@@ -70,7 +70,7 @@ def _strengths(value: Any, relative: bool) -> tuple[float | str, ...]:
         if relative and number > 1:
             raise ValueError(f"{item} is above 1, but tol is relative to the largest. Try 1e-6.")
         numbers.add(number + 0.0)
-    return (*sorted(numbers), *["auto"] * ("auto" in items))
+    return (*sorted(numbers), "auto") if "auto" in items else tuple(sorted(numbers))
 
 
 def _existing(path: str, info: ValidationInfo) -> str:

@@ -68,7 +68,8 @@ def plain(cell: str, decimal: str) -> str | None:
         whole = whole.replace(OTHER[decimal], "")
     if OTHER[decimal] in whole + rest:
         return None
-    text = (whole + "." * bool(mark) + rest).lower().replace("d", "e")  # Fortran's 1D-3
+    text = f"{whole}.{rest}" if mark else whole + rest
+    text = text.lower().replace("d", "e")  # Fortran's 1D-3
     try:
         float(text)
     except ValueError:

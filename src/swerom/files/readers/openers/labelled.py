@@ -54,7 +54,9 @@ def open_grib(path: Path, options: Options, stack: ExitStack) -> Source:
     # One dataset for each kind of level; and no index file is left beside the user's.
     settings = {"indexpath": "", "errors": "raise"}
     datasets = cfgrib.open_datasets(str(path.absolute()), backend_kwargs=settings, **RAW)
-    groups = {f"/part{k}" * (len(datasets) > 1): data for k, data in enumerate(datasets, start=1)}
+    groups = {f"/part{k}": data for k, data in enumerate(datasets, start=1)}
+    if len(datasets) == 1:
+        groups = {"": datasets[0]}
     return _source(groups, None, stack, {})
 
 

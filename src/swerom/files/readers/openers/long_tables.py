@@ -24,6 +24,7 @@ QUANTITIES = {"variable", "var", "field", "quantity"}  # of a column that says w
 BOOKKEEPING = re.compile(
     r"|index|unnamed: 0|timestep|(point|cell) (id|type)|nodenumber|cellnumber|vtk\w+", re.IGNORECASE
 )
+SHARPER = 1.5  # a further label must tell this many times as many rows apart, or it is a value
 
 
 def place_name(label: str) -> str:
@@ -87,7 +88,7 @@ def by_time_and_point(table: Table, clock: str) -> Source | None:
     attrs = units_in(table.header[table.key]) if times.dtype.kind == "f" else {}
     arrays[clock] = Stored.of(times, dims=("time",), attrs=attrs, coordinate=True)
     repair = f"{repeats:,} of its rows came again with the same time and point; kept the later."
-    return Source(arrays, whole=True, repairs=[repair] * bool(repeats), clock=clock)
+    return Source(arrays, whole=True, repairs=[repair] if repeats else [], clock=clock)
 
 
 def _identified(columns: Columns, when: Indices) -> tuple[list[str], Indices]:
@@ -102,7 +103,7 @@ def _identified(columns: Columns, when: Indices) -> tuple[list[str], Indices]:
 
     for label in sorted(recurring, key=lambda label: _is_numeric(columns[label])):
         finer = _combined([where, columns[label]])
-        if finer.max() < most and told_apart(finer) > 1.5 * told_apart(where):
+        if finer.max() < most and told_apart(finer) > SHARPER * told_apart(where):
             labels, where = [*labels, label], finer
     return (labels if where.any() and 3 * told_apart(where) > 2 * len(when) else []), where
 

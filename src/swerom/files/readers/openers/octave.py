@@ -10,6 +10,7 @@ from swerom.files.readers.openers.text import open_text
 from swerom.files.readers.source import Options, Source, Stored
 
 NUMERIC = re.compile(r"(global )?(float |u?int\d+ )?(complex )?(scalar|matrix)|(double_)?range")
+ROUND_OFF = 1e-9  # of a step: a range includes an end that it misses by less
 
 
 def open_octave(path: Path, options: Options, stack: ExitStack) -> Source:
@@ -38,7 +39,7 @@ def _values(kind: str, about: dict[str, str], text: str) -> np.ndarray:
     numbers = np.array(cells, float)
     if "range" in kind:
         first, last, step = numbers[:3]
-        return first + step * np.arange(np.floor((last - first) / step + 1e-9) + 1)
+        return first + step * np.arange(np.floor((last - first) / step + ROUND_OFF) + 1)
     count = int(about.get("ndims", 0))
     values = numbers[count:].view(complex if "complex" in kind else float)
     if count:  # unlike a matrix, it is written by columns

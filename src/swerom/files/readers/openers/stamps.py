@@ -33,6 +33,8 @@ PARTS = (
 )
 # 202103, 20210314 or 202103141300. Ten digits are more often the seconds since 1970.
 DIGITS = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])(?:([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?)?")
+EVEN = 0.01  # of a step: steps that differ by less are even
+ONE_TICK = 1.001  # of the coarser clock, with room for round-off
 
 
 class Stamp(NamedTuple):
@@ -80,7 +82,7 @@ def _claim(label: str, cells: list[str]) -> Claim:
         return says
     steps = np.diff(_seconds(cells))
     rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
-    if bare(label) == "t" and len(rises) and np.ptp(rises) > 0.01 * rises.mean():
+    if bare(label) == "t" and len(rises) and np.ptp(rises) > EVEN * rises.mean():
         return Claim.NONE  # a temperature may rise too, but not evenly
     ordered = 10 * falls <= len(steps) and len(rises) >= falls and not np.isnan(steps).all()
     return says if ordered and (len(rises) or says > Claim.WEAK) else Claim.NONE
@@ -106,11 +108,11 @@ def _spread(key: int, header: list[str], columns: list[list[str]], parts: list[i
     """The column, with the others that its date or its hour is spread over."""
     near = sorted(range(len(columns)), key=lambda k: (abs(k - key), -k))
     near = [k for k in near if abs(k - key) <= 1 or claim(header[k])]
-    days = [Stamp(parts, _joined if len(set(parts)) == len(parts) else _by_day_of_year)] * bool(
-        parts
-    )
-    days += [day for k in near if (day := _day(k, header[k], columns[k]))]
-    hours = [hour for k in near if (hour := _hour(k, header[k], columns[k]))]
+    days = []
+    if parts:
+        days.append(Stamp(parts, _joined if len(set(parts)) == len(parts) else _by_day_of_year))
+    days += filter(None, (_day(k, header[k], columns[k]) for k in near))
+    hours = list(filter(None, (_hour(k, header[k], columns[k]) for k in near)))
     pairs = (
         _together(day, hour)
         for day, hour in itertools.product(days, hours)
@@ -168,13 +170,13 @@ def _agree(first: Vector, second: Vector) -> bool:
         return not both.size
     a, b = (both - both[:, :1]) / np.ptp(both, axis=1, keepdims=True)
     finest = max(np.diff(np.unique(times)).min() for times in (a, b))
-    return bool(np.abs(a - b).max() <= 1.001 * finest)
+    return bool(np.abs(a - b).max() <= ONE_TICK * finest)
 
 
 def _jitter(times: Vector) -> float:
-    """How uneven the steps are, if that is more than a hundredth."""
+    """How uneven the steps are, unless they count as even."""
     steps = np.abs(np.diff(times[np.isfinite(times)]))
-    return max(round(float(steps.std() / steps.mean()), 2), 0.01) if steps.any() else np.inf
+    return max(round(float(steps.std() / steps.mean()), 2), EVEN) if steps.any() else np.inf
 
 
 def _counts(label: str, cells: list[str]) -> bool:
@@ -211,7 +213,7 @@ def _joined(cells: Sequence[str]) -> str:
         return ""
     parts = [re.sub(r"\.0*$", "", cell) for cell in cells]
     year, month, day, hour, minute, second = [*parts, *("1", "0", "0", "0")[len(parts) - 2 :]]
-    clock = f" {hour}:{minute:0>2}:{second:0>2}" * (len(parts) > 3)
+    clock = f" {hour}:{minute:0>2}:{second:0>2}" if len(parts) > 3 else ""
     return f"{year:0>4}-{month}-{day}{clock}"
 
 

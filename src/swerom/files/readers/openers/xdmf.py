@@ -110,7 +110,8 @@ def open_xdmf(path: Path, options: Options, stack: ExitStack) -> Source:
 
     left = f"left out {some_of(list(unread))}, on another mesh. Choose with `variables`."
     source = meshes.over_time(meshes.arrays_of(whole(pieces)), load, times)
-    return replace(source, unread=unread, repairs=[left] * bool(unread and not options.variables))
+    repairs = [left] if unread and not options.variables else []
+    return replace(source, unread=unread, repairs=repairs)
 
 
 def _fixed_mesh(steps: list[list[Element]], items: Items) -> list[meshes.Mesh]:
