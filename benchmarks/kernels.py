@@ -194,7 +194,7 @@ def local_seconds() -> float:
     """A run of `adjustment` by the local equations that were inferred from it."""
     snapshots = simulate("adjustment", np.pi / 4, 601).reshape(-1, 3, 100, 100)
     grid = local.find_grid(snapshots[::75], [None, None])
-    equations = local.infer(grid, [local.Run(TIMES[:601], snapshots.__getitem__)], [])
+    equations = local.infer(grid, [local.GriddedRun(TIMES[:601], snapshots.__getitem__)], [])
     return timed(lambda: list(local.march(equations, snapshots[0], TIMES)))[0]
 
 

@@ -99,7 +99,7 @@ def fixed(field: Matrix) -> tuple[local.Known]:
 
 
 def _learned(snapshots: Array, known: tuple[local.Known, ...] = ()) -> local.Equations:
-    run = local.Run(TIMES[:601], snapshots.__getitem__, known=known)
+    run = local.GriddedRun(TIMES[:601], snapshots.__getitem__, known=known)
     return local.infer(
         local.find_grid(run.spread(), [grid.axis(snapshots.shape[-1], -5)] * 2), [run]
     )

@@ -82,7 +82,7 @@ def race() -> None:
 def _ours(data: Array, x: Vector) -> float:
     """The coefficient of ṽ in the equation for ũ."""
     equations = local.infer(
-        local.find_grid(data[::100], [x, x]), [local.Run(TIMES, data.__getitem__)]
+        local.find_grid(data[::100], [x, x]), [local.GriddedRun(TIMES, data.__getitem__)]
     )
     return local.table(equations, "uvh", "yx")["u"]["v"]
 

@@ -17,7 +17,7 @@ def learn(
 ) -> tuple[local.Equations, Array]:
     """The equations of the first three quarters, and their forecast of the rest."""
     count = 3 * len(times) // 4
-    run = local.Run(times[:count], snapshots.__getitem__, known=known)
+    run = local.GriddedRun(times[:count], snapshots.__getitem__, known=known)
     grid = local.find_grid(snapshots[: count : 1 + count // 64], coordinates)
     equations = local.infer(grid, [run], pairs)
     states = local.march(

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 
 class Regulariser(NamedTuple):
-    function: str  # a `reduction.least_squares.Solver`
+    function: str  # a `reduction.least_squares.RegularisedSolver`
     relative: bool  # its value is a tolerance in [0, 1], not a weight in the units of 𝒜ᵀ𝒜
 
 

@@ -19,7 +19,7 @@ from swerom.files.readers.formats import reading
 from swerom.models import access
 from swerom.models.model import TrainedModel
 from swerom.models.prediction import prediction, require_basis
-from swerom.models.query import View
+from swerom.models.query import Output
 
 
 class Model(TrainedModel):
@@ -88,7 +88,7 @@ class Model(TrainedModel):
             Each variable over `time` and its grid; and `NAME_std`, where the error is known.
         """
         query = read_query(self, parameter, start, inputs, missing, reader)
-        query = query._replace(until=until, times=times, view=View(at, reduced, floor))
+        query = query._replace(until=until, times=times, output=Output(at, reduced, floor))
         return prediction(self, query).dataset()
 
     def encode(

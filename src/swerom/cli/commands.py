@@ -18,7 +18,7 @@ from swerom.exceptions import SweromError
 from swerom.files.exports import require_netcdf, writer_for
 from swerom.files.readers.designs import table_in
 from swerom.models.prediction import prediction
-from swerom.models.query import View
+from swerom.models.query import Output
 
 
 def run_fit(options: argparse.Namespace) -> None:
@@ -64,10 +64,10 @@ def run_predict(options: argparse.Namespace) -> None:
         raise SweromError("give --parameter or --samples, not both.")
     model = load(options.model, form=options.form, manifold=options.manifold)
     parameter = _table(options.samples) or values.parameters(options.parameter, False)
-    view = View(values.probes(options.at), options.reduced, options.floor)
+    output = Output(values.probes(options.at), options.reduced, options.floor)
     inputs = values.inputs(options.inputs)
     query = read_query(model, parameter, options.start, inputs, options.missing, options.reader)
-    query = query._replace(until=options.until, times=values.listed(options.times), view=view)
+    query = query._replace(until=options.until, times=values.listed(options.times), output=output)
     answer = prediction(model, query)
     if options.plot and answer.samples:
         raise SweromError(

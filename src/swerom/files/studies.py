@@ -6,7 +6,7 @@ from typing import Any
 
 from swerom.files.tables import Row
 
-Keys = Sequence[Sequence[Any]]  # of one variant: each key that is varied, with its value
+VariedKeys = Sequence[Sequence[Any]]  # of one variant: each key that is varied, with its value
 
 MODEL = ("method", "value", "chosen_by", "rank")  # the columns that tell models apart
 ERRORS = ("train_error", "test_error", "forecast_error")
@@ -17,7 +17,7 @@ RUN_COLUMNS = {
 }
 
 
-def keys_of(variants: Iterable[Keys]) -> list[str]:
+def keys_of(variants: Iterable[VariedKeys]) -> list[str]:
     return list(dict.fromkeys(key for keys in variants for key in shown(keys)))
 
 
@@ -26,7 +26,7 @@ def keys_in(row: Row) -> list[str]:
     return list(row)[: list(row).index("method")]
 
 
-def shown(keys: Keys) -> dict[str, Any]:
+def shown(keys: VariedKeys) -> dict[str, Any]:
     """As the cells of a table."""
     return {key: _cell(value) for key, value in keys}
 

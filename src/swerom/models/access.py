@@ -13,7 +13,7 @@ from swerom.data.space import Space
 from swerom.exceptions import SweromError
 from swerom.models.model import TrainedModel
 from swerom.models.prediction import require_basis, shown
-from swerom.models.query import Start, View
+from swerom.models.query import Output, Start
 from swerom.models.result import Prediction, as_they_are
 from swerom.reduction.points import Point
 
@@ -44,7 +44,7 @@ def encode(model: TrainedModel, snapshots: Start) -> xr.DataArray:
     model.space.require_values(states, snapshots.name)
     runs = [model.space.encode(states)[0]]
     clock = np.arange(float(len(states))) if times is None else times
-    z = shown(model, View(reduced=True), clock, runs, {}).dataset()["z"]
+    z = shown(model, Output(reduced=True), clock, runs, {}).dataset()["z"]
     return z.drop_vars("time") if times is None else z
 
 
@@ -66,7 +66,7 @@ def decode(model: TrainedModel, z: Any, floor: bool) -> xr.Dataset:
             f"z needs a last axis of {model.rank} modes, but has the shape {z.shape}."
         )
     rows = z.values.reshape(-1, z.shape[-1])
-    flat = shown(model, View(floor=floor), np.arange(float(len(rows))), [rows], {}).dataset()
+    flat = shown(model, Output(floor=floor), np.arange(float(len(rows))), [rows], {}).dataset()
     data = flat.drop_dims("time").drop_attrs(deep=False)
     for name, array in flat.data_vars.items():
         if "time" in array.dims:

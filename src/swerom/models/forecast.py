@@ -18,7 +18,7 @@ from swerom.models.driving import warn_if_untrained
 from swerom.models.error_bars import ErrorBars
 from swerom.models.model import TrainedModel
 from swerom.models.prediction import described, shown, warn_if_untested
-from swerom.models.query import View
+from swerom.models.query import Output
 from swerom.models.result import Prediction
 from swerom.models.running import BoundLog
 from swerom.selection.ranking import BACKTEST
@@ -35,7 +35,9 @@ def forecast_of(model: TrainedModel, run: Trajectory, times: Vector, floor: bool
     settings = described(model, run.conditions.parameters)
     settings["summary"] = {**model.summary, **_outlook(model, leads, times)}
     states = _watched(model.dynamics, last, times, run.layout.time_attrs)
-    result = shown(model, View(floor=floor), times, states, settings, [ErrorBars(BACKTEST, leads)])
+    result = shown(
+        model, Output(floor=floor), times, states, settings, [ErrorBars(BACKTEST, leads)]
+    )
     return replace(result, extras=_backtest_curves(model), inputs=run.conditions.inputs)
 
 

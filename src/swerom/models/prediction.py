@@ -16,7 +16,7 @@ from swerom.models.floors import Lift, floor_under, only_zeros, variation_of
 from swerom.models.following import following, representatives
 from swerom.models.model import TrainedModel
 from swerom.models.planning import Planner
-from swerom.models.query import Query, Start, View
+from swerom.models.query import Output, Query, Start
 from swerom.models.result import Deviation, Prediction, as_they_are
 from swerom.models.running import PlannedSample, RunPlan, many_runs, single_run
 from swerom.models.views import probes, reduced_layout
@@ -53,7 +53,7 @@ def prediction(model: TrainedModel, query: Query) -> Prediction:
 
     settings = described(model, None if samples.are_many else samples.point(0))
     model = replace(model, floor=_floor(model, query.start, plans[0]))
-    answer = shown(_on_given_fields(model, plans[0]), query.view, times, runs, settings, errors)
+    answer = shown(_on_given_fields(model, plans[0]), query.output, times, runs, settings, errors)
     if samples.are_many:
         answer = replace(answer, samples=samples.columns, deviation_of=errors_of)
     return replace(answer, inputs=plans[0].given)
@@ -61,20 +61,20 @@ def prediction(model: TrainedModel, query: Query) -> Prediction:
 
 def shown(
     model: TrainedModel,
-    view: View,
+    output: Output,
     times: Vector,
     runs: Iterable[Matrix],
     settings: Settings,
     errors: Sequence[ErrorBars] = (),
 ) -> Prediction:
-    """What a view shows of these runs, which are in the model's coordinates."""
+    """The output that is asked for, of these runs, which are in the model's coordinates."""
     space = model.space
-    if view.reduced:
+    if output.reduced:
         require_basis(model, "reduced state")
-        if view.at is not None:
+        if output.at is not None:
             raise SweromError("give `at` or `reduced`, not both.")
         return Prediction(reduced_layout(space), times, runs, as_they_are, settings)
-    layout, entries = (space.layout, slice(None)) if view.at is None else probes(space, view.at)
+    layout, entries = (space.layout, slice(None)) if output.at is None else probes(space, output.at)
     names = [field.name for field in space.layout.fields]
     columns = [names.index(field.name) for field in layout.fields]
     deviations = []
@@ -83,7 +83,7 @@ def shown(
             spread = model.spreads[criterion]
             curves = spread.at(leads, grows=not space.inputs)
             deviations.append(Deviation(curves[:, columns], spread.pattern[entries]))
-    floor = model.floor[entries] if model.floor is not None and view.floor else None
+    floor = model.floor[entries] if model.floor is not None and output.floor else None
     lift = None if floor is None else Lift(floor, floor - variation_of(space)[entries])
 
     def decode(coordinates: Matrix, out: Matrix) -> None:
@@ -171,7 +171,7 @@ def _from_fallback(model: TrainedModel, query: Query, limit: str) -> Prediction:
         raise SweromError(f"{limit}. Fit a model with `form=continuous` or `form=discrete`.")
     warn(f"{limit}, so the {model.fallback.form} model that came second answers.")
     answer = prediction(model.fallback, query)
-    if not query.view.reduced:
+    if not query.output.reduced:
         return answer
     convert = model.space.converter(model.fallback.space)  # so that `decode` takes the result
 

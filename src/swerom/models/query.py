@@ -30,7 +30,7 @@ class Start(NamedTuple):
     read: Callable[[int], tuple[Matrix, Vector | None]]  # so many or fewer, (K, N); and their times
 
 
-class View(NamedTuple):
+class Output(NamedTuple):
     """What a result shows of a run. `Model.predict` says what each means."""
 
     at: Mapping[str, ArrayLike] | None = None
@@ -44,4 +44,4 @@ class Query(NamedTuple):
     inputs: Mapping[str, GivenInput]
     until: object = None  # a number or a date
     times: ArrayLike | None = None
-    view: View = View()
+    output: Output = Output()

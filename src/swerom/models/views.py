@@ -16,7 +16,7 @@ from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.data.space import Space
 from swerom.exceptions import SweromError, some_of, warn
 
-Cells = NDArray[np.object_]
+Asked = NDArray[np.object_]
 
 
 def reduced_layout(space: Space) -> Layout:
@@ -66,7 +66,7 @@ def probes(space: Space, at: Mapping[str, ArrayLike]) -> tuple[Layout, Indices]:
     return replace(layout, fields=tuple(fields), coordinates=tuple(coordinates)), np.hstack(entries)
 
 
-def _places(at: Mapping[str, ArrayLike]) -> dict[str, Cells]:
+def _places(at: Mapping[str, ArrayLike]) -> dict[str, Asked]:
     """What is asked of each coordinate: numbers, or the names of stations and columns."""
     try:
         values = [np.atleast_1d(np.asarray(at[name], object)) for name in at]
@@ -88,7 +88,7 @@ def _axes(layout: Layout, field: Field) -> dict[str, Coordinate]:
     return {c.name: c for c in (*indices, *mesh_coordinates(layout, field), *own)}
 
 
-def _nearest(axes: Mapping[str, Coordinate], places: Mapping[str, Cells]) -> dict[str, Indices]:
+def _nearest(axes: Mapping[str, Coordinate], places: Mapping[str, Asked]) -> dict[str, Indices]:
     """An index along each dimension. Coordinates that share one, as on a mesh, count together."""
     found: dict[str, Indices] = {}
     for dims in dict.fromkeys(axis.dims for axis in axes.values()):

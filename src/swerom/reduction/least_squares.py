@@ -37,7 +37,7 @@ class LeastSquares(Protocol):
 
 
 # Yields the solution X for each value of λ or tol, factorising only once.
-Solver: TypeAlias = Callable[[LeastSquares, Sequence[float]], Iterator[Matrix]]
+RegularisedSolver: TypeAlias = Callable[[LeastSquares, Sequence[float]], Iterator[Matrix]]
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ ROUND_OFF = 1e-12  # errors that differ by less are the same, on any machine
 NAME_DIGITS = 12  # of a fraction in a row's name: a spreadsheet does not save all 17
 SHOWN = 10
 
-Cells = dict[str, str]  # of one row, by column
-Rows = dict[int, Cells]  # by line number
+TextRow = dict[str, str]  # of one row, by column
+NumberedRows = dict[int, TextRow]  # by line number
 
 
 def freeze(table: str, reference: str, keys: Sequence[str]) -> str:
@@ -72,7 +72,7 @@ def _may_be_replaced(path: str) -> bool:
         return False
 
 
-def _read(path: str) -> Rows:
+def _read(path: str) -> NumberedRows:
     """As `freeze` wrote it, or as a spreadsheet saved it again."""
     lines = _lines(path)
     heading = next((line for line in lines if "method" in line.cells), None)
@@ -109,7 +109,7 @@ def _lines(path: str) -> list[Line]:
     return lines
 
 
-def _by_name(path: str, rows: Rows, keys: Sequence[str]) -> dict[str, Cells]:
+def _by_name(path: str, rows: NumberedRows, keys: Sequence[str]) -> dict[str, TextRow]:
     lines: dict[str, int] = {}
     for number, row in rows.items():
         name = _name(row, keys)
@@ -122,7 +122,7 @@ def _by_name(path: str, rows: Rows, keys: Sequence[str]) -> dict[str, Cells]:
     return {name: rows[number] for name, number in lines.items()}
 
 
-def _name(row: Cells, keys: Sequence[str]) -> str:
+def _name(row: TextRow, keys: Sequence[str]) -> str:
     """A value that `auto` chose is a result, and so no part of it."""
     parts = [
         *((f"{key}=", row.get(key)) for key in keys),
@@ -147,7 +147,7 @@ def _spelled(cell: str) -> str:
     return f"{number:.{NAME_DIGITS}g}"
 
 
-def _faults(frozen: Cells, ours: Cells | None, tolerance: float) -> Iterator[str]:
+def _faults(frozen: TextRow, ours: TextRow | None, tolerance: float) -> Iterator[str]:
     if ours is None:
         yield "is missing."
     elif ours["status"] != frozen.get("status", ours["status"]):

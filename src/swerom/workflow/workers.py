@@ -25,7 +25,7 @@ LIBRARIES = ["netCDF4", "scipy.linalg", "numba", "matplotlib.figure"]
 # A socket's path has at most 103 bytes on macOS, of which multiprocessing adds up to 36.
 LONGEST_TMPDIR = 67
 
-Call = dict[str, Any]
+ScriptCall = dict[str, Any]
 
 
 class Workers:
@@ -36,7 +36,7 @@ class Workers:
         self._lock = Lock()
 
     @contextmanager
-    def one(self, threads: int) -> Iterator[Callable[[Call, str], list[str]]]:
+    def one(self, threads: int) -> Iterator[Callable[[ScriptCall, str], list[str]]]:
         """Borrow a worker, as a function from a call and its log file to the warnings."""
         with self._lock:
             pool = self._idle[threads].pop() if self._idle[threads] else _started(threads)
@@ -103,7 +103,7 @@ def _make_folder_for_socket() -> None:
             tempfile.tempdir = usual
 
 
-def _run(pool: ProcessPoolExecutor, threads: int, call: Call, log: str) -> list[str]:
+def _run(pool: ProcessPoolExecutor, threads: int, call: ScriptCall, log: str) -> list[str]:
     settings = map("=".join, thread_settings(threads).items())
     again = shlex.join(["env", *settings, sys.executable, "-P", "-m", worker.__name__, log])
     text = json.dumps(call, default=lambda named: named.text)

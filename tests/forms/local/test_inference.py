@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.known_equations import KNOWN, solve, turbulence, with_noise
 from benchmarks.local_trial import error, learn, spelt_alike
-from swerom.forms.local import Equations, NotLocal, Run, find_grid, infer, march, table, text
+from swerom.forms.local import Equations, GriddedRun, NotLocal, find_grid, infer, march, table, text
 from swerom.paper.shallow_water import flows, grid, simulation
 from swerom.paper.shallow_water.dependence import flow_dependence
 from swerom.paper.shallow_water.equations import Physics
@@ -95,7 +95,7 @@ def test_a_repeated_end_point_and_uneven_times_do_not_matter():
 def test_a_viscosity_is_learned_as_a_parameter():
     def run(viscosity):
         known = KNOWN["Burgers"]._replace(terms={"u": {"u_xx": viscosity, "(u²)_x": -0.5}}, steps=3)
-        return Run(known.times, solve(known).__getitem__, at(viscosity))
+        return GriddedRun(known.times, solve(known).__getitem__, at(viscosity))
 
     def at(viscosity):
         return dict.fromkeys(("constant", "linear", "quadratic"), np.array([1, viscosity]))
@@ -118,7 +118,7 @@ def test_shallow_water_holds_for_another_flow_at_another_latitude():
     for latitude in (0.5, 0.7, 0.9, 1.1):
         snapshots = shallow_water(flows.adjustment, -5, latitude)
         runs.append(
-            Run(
+            GriddedRun(
                 times,
                 snapshots.__getitem__,
                 flow_dependence(["latitude"], False)({"latitude": latitude}),
@@ -144,5 +144,6 @@ def test_data_that_obey_no_local_equation_are_refused():
         learn((amplitudes @ shapes)[:, None], known.times, None)
     with pytest.raises(NotLocal, match="at least 9 snapshots"):
         infer(
-            find_grid(solved("Burgers")[:8]), [Run(known.times[:8], solved("Burgers").__getitem__)]
+            find_grid(solved("Burgers")[:8]),
+            [GriddedRun(known.times[:8], solved("Burgers").__getitem__)],
         )

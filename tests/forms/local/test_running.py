@@ -8,7 +8,7 @@ from swerom.exceptions import SweromError
 from swerom.forms.local.equations import Equations, Known
 from swerom.forms.local.grid import Grid
 from swerom.forms.local.running import march
-from swerom.forms.local.terms import Factor, Term
+from swerom.forms.local.terms import FieldFactor, LocalTerm
 from swerom.forms.local.walls import Wall
 
 X = np.arange(256) * 0.2 - 25.6
@@ -16,7 +16,7 @@ TIMES = np.linspace(0, 2, 11)
 
 
 def term(fields, order=0):
-    return Term(tuple(Factor(field, (0,)) for field in fields), (order,))
+    return LocalTerm(tuple(FieldFactor(field, (0,)) for field in fields), (order,))
 
 
 def equations(*sums, edges="periodic", scheme="spectral"):
@@ -96,7 +96,9 @@ def test_stiff_equations_run_between_walls():
 
 def test_a_large_walled_grid_is_not_cut_off_for_its_explicit_steps():
     grid, x = Grid((100, 100), (1.0, 1.0), ("walled",) * 2), np.arange(100) + 0.5
-    rate = tuple((Term((Factor(0, (0, 0)),), orders), (30.0,)) for orders in ((2, 0), (0, 2)))
+    rate = tuple(
+        (LocalTerm((FieldFactor(0, (0, 0)),), orders), (30.0,)) for orders in ((2, 0), (0, 2))
+    )
     heat = Equations(grid, "central differences of order 2", (rate,), (), (1.0,), (0.0,), 1.0, 0.0)
     heat = dataclasses.replace(heat, walls=((Wall("gradient", 1),) * 4,))
     start = np.tile(np.cos(np.pi * x / 100), (1, 100, 1))

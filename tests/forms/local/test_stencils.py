@@ -5,7 +5,7 @@ from swerom.forms.local.grid import Grid
 from swerom.forms.local.schemes import SCHEMES, Calculus
 from swerom.forms.local.stencils import Stencils
 from swerom.forms.local.tendency import Tendency
-from swerom.forms.local.terms import Factor, Term, known_terms, library
+from swerom.forms.local.terms import FieldFactor, LocalTerm, known_terms, library
 from swerom.forms.local.walls import WALLS
 
 EIGHTH = SCHEMES["central differences of order 8"]
@@ -30,7 +30,7 @@ def test_ghosts_continue_a_function_that_obeys_the_condition(wall):
     wave = np.sin(k * x) if wall.is_value else np.cos(k * x)
     walls = [wall._replace(amount=amount) for amount in ((5, 5) if wall.is_value else (-0.3, 0.3))]
     calculus = Calculus(Grid((40,), (1,), ("walled",)), EIGHTH)
-    stencils = Stencils(calculus, [{Term((Factor(0, (0,)),), (2,)): 1}], (tuple(walls),))
+    stencils = Stencils(calculus, [{LocalTerm((FieldFactor(0, (0,)),), (2,)): 1}], (tuple(walls),))
     values = (5 + wave + slope * x)[None]
     np.testing.assert_allclose(stencils.hold(values), values)
     np.testing.assert_allclose(stencils(values)[0], -k * k * wave, atol=1e-9)

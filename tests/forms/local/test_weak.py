@@ -5,7 +5,7 @@ from swerom.forms.local import noise, weak
 from swerom.forms.local.grid import Grid
 from swerom.forms.local.schemes import Calculus
 from swerom.forms.local.tendency import Tendency
-from swerom.forms.local.terms import MOST_TERMS, Factor, Term, about, library
+from swerom.forms.local.terms import MOST_TERMS, FieldFactor, LocalTerm, about, library
 
 LINE = Grid((256,), (1,), ("periodic",))
 ANGLES = np.arange(256) * 2 * np.pi / 256
@@ -45,7 +45,7 @@ def test_the_rows_of_a_travelling_wave_give_its_speed():
 
 
 def test_noise_adds_nothing_to_the_mean_of_a_squared_slope():
-    square = [Term((Factor(0, (1,)),) * 2, (0,))]
+    square = [LocalTerm((FieldFactor(0, (1,)),) * 2, (0,))]
     snapshots = np.random.default_rng(0).standard_normal((1, 41, 256))
     rows = weak.rows(
         LINE, square, snapshots, *weak.bump(np.arange(41.0), 11), np.arange(1), np.ones(1)

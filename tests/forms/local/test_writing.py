@@ -2,14 +2,14 @@ import numpy as np
 
 from swerom.forms.local.equations import Equations
 from swerom.forms.local.grid import Grid
-from swerom.forms.local.terms import Factor, Term
+from swerom.forms.local.terms import FieldFactor, LocalTerm
 from swerom.forms.local.writing import table, text
 
-U, V = Factor(0, (0,)), Factor(1, (0,))
+U, V = FieldFactor(0, (0,)), FieldFactor(1, (0,))
 
 
 def equations(*rates, pairs=()):
-    rates = tuple(tuple((Term(f, (order,)), w) for f, order, *w in rate) for rate in rates)
+    rates = tuple(tuple((LocalTerm(f, (order,)), w) for f, order, *w in rate) for rate in rates)
     return Equations(
         Grid((1, 64), (1, 1), ("periodic",) * 2), "spectral", rates, pairs, (), (), 1, 0
     )
@@ -17,7 +17,7 @@ def equations(*rates, pairs=()):
 
 def test_equations_read_as_people_write_them():
     system = equations(
-        [((U,), 2, 0.1), ((U, U), 1, -0.5)], [((), 0, -2), ((Factor(0, (1,)), V), 0, 1)]
+        [((U,), 2, 0.1), ((U, U), 1, -0.5)], [((), 0, -2), ((FieldFactor(0, (1,)), V), 0, 1)]
     )
     assert text(system, "uv", "yx") == "u_t = 0.1 u_xx − 0.5 (u²)_x\nv_t = −2 + v u_x"
     assert text(system, ["sea_level", "v"], ["lat", "lon"]).startswith(

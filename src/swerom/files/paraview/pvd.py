@@ -13,7 +13,7 @@ from swerom.data.grids.places import Mesh
 from swerom.data.grids.shapes import LAGRANGE_HEXAHEDRON
 from swerom.exceptions import SweromError
 from swerom.files.atomic import PARTIAL, replacing
-from swerom.files.paraview.scene import Attribute, Grid, scene_of
+from swerom.files.paraview.scene import Attribute, SceneGrid, scene_of
 from swerom.models.result import Prediction
 
 STEP = re.compile(r"step_\d+\.vt[urs]")
@@ -54,14 +54,14 @@ def write_pvd(prediction: Prediction, path: Path) -> None:
         new.rename(folder)
 
 
-def _header(domain: Mesh | Grid) -> dict[str, str]:
+def _header(domain: Mesh | SceneGrid) -> dict[str, str]:
     """VTK renumbers the Lagrange hexahedra of an older version, and meshio reads no newer one."""
     if isinstance(domain, Mesh) and LAGRANGE_HEXAHEDRON in domain.types:
         return HEADER | {"version": "2.2"}
     return HEADER
 
 
-def _described(domain: Mesh | Grid) -> tuple[str, dict[str, str], list[Element]]:
+def _described(domain: Mesh | SceneGrid) -> tuple[str, dict[str, str], list[Element]]:
     """VTK's name for it, its size, and its geometry."""
     if isinstance(domain, Mesh):
         used, cells = domain.nodes >= 0, Element("Cells")

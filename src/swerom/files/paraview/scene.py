@@ -18,7 +18,7 @@ from swerom.files.predictions import require_room
 from swerom.models.result import Prediction
 
 
-class Grid(NamedTuple):
+class SceneGrid(NamedTuple):
     field: Field  # its dimensions, in the order z, y, x
     axes: list[Vector]  # x, y and z, if it is rectilinear
     points: Matrix | None  # or else, (points, 3)
@@ -35,7 +35,7 @@ class Attribute(NamedTuple):
 
 
 class Scene(NamedTuple):
-    domain: Mesh | Grid
+    domain: Mesh | SceneGrid
     fixed: list[Attribute]
     steps: Iterator[tuple[float, list[Attribute]]]
 
@@ -61,7 +61,7 @@ def scene_of(prediction: Prediction, path: Path) -> Scene:
     return Scene(domain, fixed, _steps(prediction, domain))
 
 
-def _domain(layout: Layout) -> Mesh | Grid | None:
+def _domain(layout: Layout) -> Mesh | SceneGrid | None:
     """The mesh; or else the grid of the field with most dimensions."""
     mesh = places.mesh_of(layout)
     if mesh and any(places.site_of(field, mesh) for field in layout.fields):
@@ -81,11 +81,13 @@ def _domain(layout: Layout) -> Mesh | Grid | None:
     axes = [*mapped, *(axis for axis in free[::-1] if axis.name in dims)][:3]
     if mapped:
         points = np.column_stack([spread_over(axis, grid).ravel() for axis in axes])
-        return Grid(grid, [], _in_space(points))
-    return Grid(grid, [*(axis.values for axis in axes), np.zeros(1), np.zeros(1)][:3], None)
+        return SceneGrid(grid, [], _in_space(points))
+    return SceneGrid(grid, [*(axis.values for axis in axes), np.zeros(1), np.zeros(1)][:3], None)
 
 
-def _steps(prediction: Prediction, domain: Mesh | Grid) -> Iterator[tuple[float, list[Attribute]]]:
+def _steps(
+    prediction: Prediction, domain: Mesh | SceneGrid
+) -> Iterator[tuple[float, list[Attribute]]]:
     layout, deviation = prediction.layout, prediction.deviation
     taken = {name for name, *_ in (*layout.fields, *layout.coordinates)}
     for step, state in enumerate(state for batch in prediction.batches() for state in batch):
@@ -99,7 +101,7 @@ def _steps(prediction: Prediction, domain: Mesh | Grid) -> Iterator[tuple[float,
         yield float(prediction.times[step]), found
 
 
-def _site(field: Field, domain: Mesh | Grid) -> Site | None:
+def _site(field: Field, domain: Mesh | SceneGrid) -> Site | None:
     """On a grid, a field may lack some dimensions, as the surface does in an ocean."""
     if isinstance(domain, Mesh):
         return places.site_of(field, domain)
@@ -107,12 +109,12 @@ def _site(field: Field, domain: Mesh | Grid) -> Site | None:
     return Site(dims, False) if own <= set(dims) or own >= set(dims) else None
 
 
-def _attributes(field: Field, values: Array, domain: Mesh | Grid) -> list[Attribute]:
+def _attributes(field: Field, values: Array, domain: Mesh | SceneGrid) -> list[Attribute]:
     """One; or one for each index along the dimensions that the domain lacks."""
     if not (site := _site(field, domain)):
         return []
     sizes = dict(zip(field.dims, field.shape, strict=True))
-    if isinstance(domain, Grid):
+    if isinstance(domain, SceneGrid):
         sizes |= zip(domain.field.dims, domain.field.shape, strict=True)
     rest = [dim for dim in field.dims if dim not in site.dims]
     whole = Field("", dims := (*site.dims, *rest), tuple(sizes[dim] for dim in dims), {})

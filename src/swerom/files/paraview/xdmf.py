@@ -11,7 +11,7 @@ from swerom.data.grids import shapes
 from swerom.data.grids.places import Mesh
 from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
-from swerom.files.paraview.scene import Attribute, Grid, scene_of
+from swerom.files.paraview.scene import Attribute, SceneGrid, scene_of
 from swerom.models.result import Prediction
 
 # XDMF's number for a cell, by its linear type and its number of nodes.
@@ -57,7 +57,7 @@ def write_xdmf(prediction: Prediction, path: Path) -> None:
 class Items:
     """Stores arrays in the HDF5 file, and gives the elements that refer to them."""
 
-    def __init__(self, file: Any, name: str, domain: Mesh | Grid) -> None:
+    def __init__(self, file: Any, name: str, domain: Mesh | SceneGrid) -> None:
         self.file, self.name, self.domain, self.count = file, name, domain, 0
 
     def domain_elements(self) -> list[Element]:
@@ -74,7 +74,7 @@ class Items:
     def attribute(self, attribute: Attribute) -> Element:
         name, in_cells, values = attribute
         kind = "Vector" if values.ndim > 1 else "Scalar"
-        if isinstance(self.domain, Grid):
+        if isinstance(self.domain, SceneGrid):
             values = values.reshape(*self.domain.shape, *values.shape[1:])
         centre = "Cell" if in_cells else "Node"
         return self._element("Attribute", values, Name=name, AttributeType=kind, Center=centre)

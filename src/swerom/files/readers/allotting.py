@@ -7,7 +7,7 @@ from typing import Any
 
 from swerom.exceptions import SweromError
 
-Source = tuple[str, Any]  # the name that an input is given, or "" for its own; and where it is
+InputSource = tuple[str, Any]  # the name that an input is given, or "" for its own; and where it is
 
 
 def is_name(item: Any) -> bool:
@@ -15,7 +15,7 @@ def is_name(item: Any) -> bool:
     return isinstance(item, str) and not os.path.exists(item)  # noqa: PTH110
 
 
-def allotted(given: Any, count: int) -> list[list[Source]]:
+def allotted(given: Any, count: int) -> list[list[InputSource]]:
     """A list gives one item per trajectory; for a lone trajectory, or of names, several inputs."""
     if given is None:
         return [[] for _ in range(count)]

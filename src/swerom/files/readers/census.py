@@ -23,7 +23,7 @@ from swerom.files.readers.source import Slab, Stored
 COLUMNS = 64  # up to so many points may be the columns of a log
 
 
-class Part(NamedTuple):
+class FilePart(NamedTuple):
     """What one file holds of one field."""
 
     name: str
@@ -44,7 +44,7 @@ class Census(NamedTuple):
         return np.fmax(np.fmax(-self.low, self.high), 0)
 
 
-def pieces(parts: list[Part]) -> Iterator[tuple[Indices, Slab, NDArray[Any]]]:
+def pieces(parts: list[FilePart]) -> Iterator[tuple[Indices, Slab, NDArray[Any]]]:
     """A field's values in all parts: which snapshots, where in them, and the values."""
     for name, array, rows in parts:
         with reading(name):
@@ -54,12 +54,12 @@ def pieces(parts: list[Part]) -> Iterator[tuple[Indices, Slab, NDArray[Any]]]:
                     yield when[kept], slab[1:], piece if kept.all() else piece[kept]
 
 
-def renumbered(parts: list[Part], places: Indices) -> list[Part]:
+def renumbered(parts: list[FilePart], places: Indices) -> list[FilePart]:
     """With the run's k-th snapshot as number `places[k]`."""
     return [part._replace(rows=np.where(part.rows < 0, -1, places[part.rows])) for part in parts]
 
 
-def census_of(parts: list[Part], total: int) -> Census:
+def census_of(parts: list[FilePart], total: int) -> Census:
     known, imaginary = np.zeros(total, np.intp), np.zeros(total)
     low, high = np.full((2, total), np.nan)
     for when, _, piece in pieces(parts):
@@ -74,8 +74,8 @@ def census_of(parts: list[Part], total: int) -> Census:
 
 
 def unmarked(
-    parts: list[Part], census: Census, name: str, verbatim: bool
-) -> tuple[list[Part], Census, list[str]]:
+    parts: list[FilePart], census: Census, name: str, verbatim: bool
+) -> tuple[list[FilePart], Census, list[str]]:
     """The field with NaN for its undeclared marks of a gap, its new census, and what to tell."""
     total, shape, marks = len(census.known), parts[0].array.shape[1:], []
     if census.imaginary.any():
@@ -95,7 +95,7 @@ def unmarked(
     return parts, census, _told(marks, name)
 
 
-def _without(parts: list[Part], marks: list[Mark]) -> list[Part]:
+def _without(parts: list[FilePart], marks: list[Mark]) -> list[FilePart]:
     sure = [mark for mark in marks if mark.sure]
     return [part._replace(array=without_marks(part.array, sure)) for part in parts]
 

@@ -16,7 +16,7 @@ from swerom.data.snapshots import COMPLEX_PART, Field, Layout, Snapshots, in_mem
 from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.files.atomic import require_space
 from swerom.files.netcdf import create, opened
-from swerom.files.readers.census import Census, Part, census_of, pieces, renumbered, unmarked
+from swerom.files.readers.census import Census, FilePart, census_of, pieces, renumbered, unmarked
 from swerom.files.readers.doubts import wraps
 from swerom.files.readers.formats import reading
 from swerom.files.readers.gaps import mend
@@ -50,7 +50,7 @@ class WorkingCopy(Snapshots):
 
 class Surveyed(NamedTuple):
     field: Field
-    parts: list[Part]  # within the window, and without marks
+    parts: list[FilePart]  # within the window, and without marks
     census: Census
 
 
@@ -215,7 +215,7 @@ def _imaginary(values: NDArray[Any]) -> NDArray[Any]:
     return np.where(np.isnan(values), np.nan, values.imag)
 
 
-def _copy(parts: list[Part], take: Callable[[Any], Any], variable: Any) -> NDArray[Any]:
+def _copy(parts: list[FilePart], take: Callable[[Any], Any], variable: Any) -> NDArray[Any]:
     """Put each snapshot in its place, if it has one. Returns how often each point is missing."""
     gaps, covered = np.zeros(variable.shape[1:], np.int32), np.zeros(len(variable), bool)
     for when, where, piece in pieces(parts):

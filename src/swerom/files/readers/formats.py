@@ -15,7 +15,7 @@ import xarray as xr
 from swerom.exceptions import SweromError, SweromWarning
 from swerom.files.readers.access import accessible, unpacked, zipped_kind
 from swerom.files.readers.foreign import OWN_READER, require_known
-from swerom.files.readers.indexes import Member
+from swerom.files.readers.indexes import ListedFile
 from swerom.files.readers.listing import kind_by_name, kind_of
 from swerom.files.readers.openers import (
     hdf5,
@@ -88,11 +88,11 @@ def reading(name: object) -> Iterator[None]:
 def open_source(item: Any, options: Options, stack: ExitStack) -> Source:
     """Files stay open as long as the stack does."""
     if options.reader:
-        path = item.paths[0] if isinstance(item, Member) else item
+        path = item.paths[0] if isinstance(item, ListedFile) else item
         if not isinstance(path, str | Path):
             raise SweromError("is no file or folder, so there is nothing for `reader` to read.")
         return open_source(options.reader(Path(path)), replace(options, reader=None), stack)
-    if isinstance(item, Member):
+    if isinstance(item, ListedFile):
         if len(item.paths) > 1 or (item.time is not None and _is_vtk(item.paths[0])):
             return vtk.open_pieces(item.paths, item.time)
         source = open_source(item.paths[0], options, stack)

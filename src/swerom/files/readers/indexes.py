@@ -13,14 +13,14 @@ INDEXES = (".pvd", ".series")  # these list files, and their times
 WHOLES = (".pvtu", ".pvti", ".pvtr", ".pvts", ".pvtp", ".vtm")  # these list the pieces of a mesh
 
 
-class Member(NamedTuple):
+class ListedFile(NamedTuple):
     """A file of a run; or several, if an index lists one snapshot in pieces."""
 
     paths: tuple[Path, ...]
     time: float | None = None  # if an index gives it
 
 
-def steps_of(index: Path) -> list[Member]:
+def steps_of(index: Path) -> list[ListedFile]:
     try:
         if index.suffix.lower() == ".pvd":
             nodes = _xml(index).iter("DataSet")
@@ -39,8 +39,8 @@ def steps_of(index: Path) -> list[Member]:
         raise SweromError(f"{index}: is truncated or damaged ({error}). Save it again.") from error
     if not steps:
         raise SweromError(f"{index}: lists no files.")
-    untimed = [Member((path,)) for path in steps.pop(None, {}).values()]
-    return [Member(tuple(parts.values()), time) for time, parts in steps.items()] + untimed
+    untimed = [ListedFile((path,)) for path in steps.pop(None, {}).values()]
+    return [ListedFile(tuple(parts.values()), time) for time, parts in steps.items()] + untimed
 
 
 def _piece(entry: ElementTree.Element) -> str:

@@ -17,7 +17,7 @@ from swerom.data.signals import require_cover, signal_of
 from swerom.data.snapshots import Field, Layout, Snapshots
 from swerom.data.together import signal_like
 from swerom.exceptions import SweromError, warn
-from swerom.files.readers.allotting import Source, is_name
+from swerom.files.readers.allotting import InputSource, is_name
 from swerom.files.readers.clocks import find_clock
 from swerom.files.readers.copying import Origin, working_copy
 from swerom.files.readers.fixed import ONE_STATE, NotOneArray, Timeless, read_timeless, variable_of
@@ -30,7 +30,9 @@ UNNAMED = "input"
 BY_ROW = Options(dt=1, time_axis="first", headed=True)
 
 
-def read_inputs(sources: Sequence[Source], run: Snapshots, origin: Origin) -> dict[str, Signal]:
+def read_inputs(
+    sources: Sequence[InputSource], run: Snapshots, origin: Origin
+) -> dict[str, Signal]:
     """The inputs of the snapshots `run`, in its unit of time."""
     attrs = run.layout.time_attrs
     inputs: dict[str, Signal] = {}

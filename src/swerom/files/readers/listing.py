@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from swerom.exceptions import SweromError
-from swerom.files.readers.indexes import INDEXES, WHOLES, Member, pieces_of, steps_of, xdmf_tree
+from swerom.files.readers.indexes import INDEXES, WHOLES, ListedFile, pieces_of, steps_of, xdmf_tree
 
 SIGNATURES = {
     "npy": rb"\x93NUMPY",
@@ -60,14 +60,14 @@ def files_of(path_or_pattern: str | Path) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-def members_of(run: Sequence[str | Path], but: str | Path | None = None) -> list[Member]:
+def members_of(run: Sequence[str | Path], but: str | Path | None = None) -> list[ListedFile]:
     """The parts of a run: in the order of its index, or else of the numbers in their names."""
     named = [path for each in run for path in _named(each)]
     if but and os.path.isfile(but):  # the times may lie among the steps  # noqa: PTH113
         named = [path for path in named if not path.samefile(but)] or named
     members = []
     for path in _chosen(named):
-        members += steps_of(path) if path.suffix.lower() in INDEXES else [Member((path,))]
+        members += steps_of(path) if path.suffix.lower() in INDEXES else [ListedFile((path,))]
     return members
 
 

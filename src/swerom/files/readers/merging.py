@@ -15,7 +15,7 @@ from swerom.data.grids.alignment import paired, reordered
 from swerom.data.grids.labels import Mismatch, same_values
 from swerom.data.snapshots import Coordinate, Field, Layout
 from swerom.exceptions import SweromError, counted, warn
-from swerom.files.readers.census import Part
+from swerom.files.readers.census import FilePart
 from swerom.files.readers.layouts import legal
 from swerom.files.readers.listing import NUMBER
 from swerom.files.readers.rounding import evened
@@ -24,7 +24,7 @@ from swerom.files.readers.source import NAMELESS, Slab, Stored
 ONE_RUN = 'Name the files of one run with a quoted pattern, such as "out_*.nc".'
 
 
-class File(NamedTuple):
+class Contents(NamedTuple):
     name: str
     layout: Layout
     arrays: list[Stored]  # one per field, with time first
@@ -35,9 +35,9 @@ class File(NamedTuple):
         return self.arrays[0].shape[0]
 
 
-def by_variable(files: list[File]) -> list[list[File]]:
+def by_variable(files: list[Contents]) -> list[list[Contents]]:
     """The files of each variable, or of each set of variables that are saved together."""
-    groups: dict[tuple[str, ...], list[File]] = {}
+    groups: dict[tuple[str, ...], list[Contents]] = {}
     for file in files:
         groups.setdefault(_held(file), []).append(file)
     names = [name for held in groups for name in held]
@@ -59,7 +59,9 @@ def by_variable(files: list[File]) -> list[list[File]]:
     return [files]
 
 
-def merged(groups: list[list[File]], unit: float) -> tuple[Layout, list[list[Part]], Vector | None]:
+def merged(
+    groups: list[list[Contents]], unit: float
+) -> tuple[Layout, list[list[FilePart]], Vector | None]:
     """The layout, the parts of each field, and the times, which are those of the first group."""
     times, parts = _times(groups[0], unit), []
     groups = [[_like(group[0], file) for file in group] for group in groups]
@@ -78,13 +80,16 @@ def merged(groups: list[list[File]], unit: float) -> tuple[Layout, list[list[Par
                 )
         split = np.split(rows, np.cumsum([file.length for file in group]))
         parts += [
-            [Part(file.name, file.arrays[k], own) for file, own in zip(group, split, strict=False)]
+            [
+                FilePart(file.name, file.arrays[k], own)
+                for file, own in zip(group, split, strict=False)
+            ]
             for k in range(len(group[0].arrays))
         ]
     return _side_by_side([group[0] for group in groups]), parts, times
 
 
-def _like(first: File, file: File) -> File:
+def _like(first: Contents, file: Contents) -> Contents:
     """With its variables and its points in the order of the first."""
     try:
         pairs = paired(file.layout, first.layout)
@@ -115,18 +120,18 @@ def named_alike(name: str, other: str) -> bool:
     return re.sub(NUMBER, "", name).lower() == re.sub(NUMBER, "", other).lower()
 
 
-def _fields(file: File) -> tuple[str, ...]:
+def _fields(file: Contents) -> tuple[str, ...]:
     return tuple(field.name for field in file.layout.fields)
 
 
-def _held(file: File) -> tuple[str, ...]:
+def _held(file: Contents) -> tuple[str, ...]:
     """A variable without a name goes by that of its file."""
     stem = re.sub(NUMBER, "", Path(file.name).name).partition(".")[0].strip("_- []")
     names = _fields(file)
     return (legal(stem),) if names == (NAMELESS,) and stem else names
 
 
-def _named(file: File, names: Sequence[str]) -> File:
+def _named(file: Contents, names: Sequence[str]) -> Contents:
     fields = tuple(
         field
         if field.name == name
@@ -136,7 +141,7 @@ def _named(file: File, names: Sequence[str]) -> File:
     return file._replace(layout=replace(file.layout, fields=fields))
 
 
-def _coincide(groups: list[list[File]]) -> bool:
+def _coincide(groups: list[list[Contents]]) -> bool:
     """Whether most times of each group are the first's too, and the other way round."""
     lengths = [sum(file.length for file in group) for group in groups]
     firsts = (_times(group, 0) for group in groups)
@@ -149,7 +154,7 @@ def _coincide(groups: list[list[File]]) -> bool:
     )
 
 
-def _times(group: list[File], unit: float) -> Vector | None:
+def _times(group: list[Contents], unit: float) -> Vector | None:
     clocks = [file.times for file in group if file.times is not None]
     if len(clocks) < len(group):
         return None
@@ -170,7 +175,7 @@ def _matched(times: Vector, first: Vector) -> Indices:
     return np.where(np.isin(np.arange(len(rows)), last), rows, -1)
 
 
-def _side_by_side(files: list[File]) -> Layout:
+def _side_by_side(files: list[Contents]) -> Layout:
     fields = tuple(field for file in files for field in file.layout.fields)
     sizes, coordinates = dict[str, int](), dict[str, Coordinate]()
     for file in files:

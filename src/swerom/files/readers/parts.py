@@ -16,14 +16,14 @@ from swerom.arrays import Vector
 from swerom.data.calendars import in_units_of, reckoning
 from swerom.data.snapshots import Layout
 from swerom.exceptions import SweromError, warn
-from swerom.files.readers.census import Part
+from swerom.files.readers.census import FilePart
 from swerom.files.readers.clocks import given_clock
 from swerom.files.readers.foreign import require_known
 from swerom.files.readers.formats import open_source, reading
-from swerom.files.readers.indexes import Member
+from swerom.files.readers.indexes import ListedFile
 from swerom.files.readers.listing import NUMBER, matches_of, members_of
 from swerom.files.readers.marks import without_given
-from swerom.files.readers.merging import File, by_variable, merged
+from swerom.files.readers.merging import Contents, by_variable, merged
 from swerom.files.readers.rounding import evened
 from swerom.files.readers.selection import Selection
 from swerom.files.readers.source import NoSnapshots, NoVariable, Options, Source
@@ -34,7 +34,7 @@ Selector = Callable[[Source, Options], Selection]
 
 class Parts(NamedTuple):
     layout: Layout
-    parts: list[list[Part]]  # of each field
+    parts: list[list[FilePart]]  # of each field
     times: Vector | None  # of all files, end to end; NaN where a time was not written
     options: Options
     clock: str  # where the times came from, in words
@@ -52,7 +52,7 @@ def read_parts(item: Any, name: str, options: Options, select: Selector, stack: 
         with reading(name):
             found = _selected(open_source(members[0], options, stack), name, options, select)
             own = read_times(found.clock) if found.clock and options.dt is None else None
-        parts = [[Part(name, array, np.arange(found.length))] for array in found.arrays]
+        parts = [[FilePart(name, array, np.arange(found.length))] for array in found.arrays]
         return _timed(Parts(found.layout, parts, None, options, found.clock_name), own)
 
     given, each = None, replace(options, stepwise=True, partial=True)
@@ -83,7 +83,7 @@ def members_in(item: Any, options: Options) -> list[Any]:
     if not all(isinstance(path, str | Path) for path in paths):
         return list(paths)
     if options.reader:
-        return [Member((path,)) for each in paths for path in matches_of(each)]
+        return [ListedFile((path,)) for each in paths for path in matches_of(each)]
     for path in paths:
         require_known(Path(path))
     clock = options.time if isinstance(options.time, str | Path) else None
@@ -92,13 +92,13 @@ def members_in(item: Any, options: Options) -> list[Any]:
 
 def _several(
     members: list[Any], name: str, options: Options, select: Selector, spool: IO[bytes]
-) -> tuple[list[File], Mapping[str, Any], str]:
+) -> tuple[list[Contents], Mapping[str, Any], str]:
     """The files that hold snapshots, the attributes of their times, and the name of their clock."""
-    files: list[File] = []
+    files: list[Contents] = []
     passed: dict[str, NoSnapshots] = {}
     common, clock, lacking = None, "", set(options.variables)
     for index, member in enumerate(_tracked(members)):
-        label = str(member.paths[0]) if isinstance(member, Member) else f"{name}[{index}]"
+        label = str(member.paths[0]) if isinstance(member, ListedFile) else f"{name}[{index}]"
         try:
             with ExitStack() as stack, reading(label):
                 source = open_source(member, options, stack)
@@ -110,7 +110,9 @@ def _several(
                     common, clock = common or attrs, clock or found.clock_name
                     times = in_units_of(values, attrs, common)
                 layout, lacking = _shared(found.layout, files), lacking & found.lacking
-                files.append(File(label, layout, [a.spooled(spool) for a in found.arrays], times))
+                files.append(
+                    Contents(label, layout, [a.spooled(spool) for a in found.arrays], times)
+                )
         except NoSnapshots as error:
             passed[label] = error
     _account_for(passed, files, name, options)
@@ -120,7 +122,7 @@ def _several(
 
 
 def _account_for(
-    passed: Mapping[str, NoSnapshots], files: list[File], name: str, options: Options
+    passed: Mapping[str, NoSnapshots], files: list[Contents], name: str, options: Options
 ) -> None:
     """Refuse, or warn of, the files without snapshots."""
     if not files or (len(passed) > len(files) + 2 and not options.variables):
@@ -136,7 +138,7 @@ def _account_for(
         warn(f"{name}: passed over {len(others):,} of its {total:,} files. {others[0]}")
 
 
-def _shared(layout: Layout, files: list[File]) -> Layout:
+def _shared(layout: Layout, files: list[Contents]) -> Layout:
     """Thousands of files must not each keep a copy of one mesh."""
     for known in (file.layout for file in files[-1:] + files[:1]):
         alike = [c[:2] for c in layout.coordinates] == [c[:2] for c in known.coordinates]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
-from swerom.forms.local.equations import Equations, Run
+from swerom.forms.local.equations import Equations, GriddedRun
 from swerom.forms.local.grid import COAST, MARGIN
 from swerom.forms.local.residuals import Sample, samples
 from swerom.forms.local.scaled import scaled_walls
@@ -30,7 +30,7 @@ EXACT_MISFIT = 1e-14  # squared: what round-off leaves of equations that are exa
 FLAT = 1e-20  # a squared slope below which an amount does not matter
 
 
-def false_seams(equations: Equations, runs: Sequence[Run]) -> list[int]:
+def false_seams(equations: Equations, runs: Sequence[GriddedRun]) -> list[int]:
     """The axes without walls at whose ends the equations fail, as when little reaches a wall."""
     grid, found = equations.grid, []
     calculus = Calculus(grid, SCHEMES[equations.scheme])
@@ -46,7 +46,7 @@ def false_seams(equations: Equations, runs: Sequence[Run]) -> list[int]:
     return found
 
 
-def with_walls(equations: Equations, runs: Sequence[Run]) -> list[Equations]:
+def with_walls(equations: Equations, runs: Sequence[GriddedRun]) -> list[Equations]:
     """With the walls that fit best; and with more uniform ones that fit nearly as well."""
     rim = _Rim(equations, runs)
     scores, amounts = rim.search()
@@ -73,7 +73,7 @@ def _walls(choice: Array, amounts: Array) -> tuple[tuple[Wall, ...], ...]:
 class _Rim:
     """The points next to each side, and the windows in which they are looked at."""
 
-    def __init__(self, equations: Equations, runs: Sequence[Run]) -> None:
+    def __init__(self, equations: Equations, runs: Sequence[GriddedRun]) -> None:
         grid = self.grid = equations.grid
         self.calculus = Calculus(grid, SCHEMES[equations.scheme])
         self.samples, self.known = samples(equations, runs), len(equations.known)

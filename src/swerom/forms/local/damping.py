@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize
 
 from swerom.arrays import Vector
-from swerom.forms.local.equations import Damping, Equations, Run
+from swerom.forms.local.equations import Damping, Equations, GriddedRun
 from swerom.forms.local.residuals import samples
 from swerom.forms.local.schemes import SCHEMES, Calculus
 from swerom.forms.local.tendency import Tendency
@@ -21,7 +21,7 @@ LOG_RATES = np.arange(-12.0, 80)  # tried first, from no damping to that of the 
 LOG_PRECISION = 1e-8
 
 
-def with_damping(equations: Equations, runs: Sequence[Run]) -> Equations:
+def with_damping(equations: Equations, runs: Sequence[GriddedRun]) -> Equations:
     """Each field gets the term if it halves the error that the residual would cause."""
     calculus = Calculus(equations.grid, SCHEMES[equations.scheme])
     residuals, means = [], []

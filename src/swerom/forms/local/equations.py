@@ -13,14 +13,16 @@ from swerom.exceptions import SweromError
 from swerom.forms.local.edges import EDGES
 from swerom.forms.local.grid import FEWEST_POINTS, MOST_FIELDS, Grid, NotLocal, require_whole
 from swerom.forms.local.schemes import SCHEMES, Orders, offered
-from swerom.forms.local.terms import HIGHEST_ORDER, MOST_FACTORS, Factor, Sum, Term
+from swerom.forms.local.terms import HIGHEST_ORDER, MOST_FACTORS, FieldFactor, LocalTerm, Sum
 from swerom.forms.local.walls import WALLS, Wall, Walls
 from swerom.reduction.monomials import Coefficients
 
 PLAIN = {kind: np.ones(1) for kind in ("constant", "linear", "quadratic")}
 
-Pair: TypeAlias = tuple[int, int]  # the real and imaginary parts of a complex field
-Rate: TypeAlias = tuple[tuple[Term, tuple[float, ...]], ...]  # terms, with weights on γ, α or η
+ComplexPair: TypeAlias = tuple[int, int]  # the real and imaginary parts of a complex field
+Rate: TypeAlias = tuple[
+    tuple[LocalTerm, tuple[float, ...]], ...
+]  # terms, with weights on γ, α or η
 
 
 class Known(NamedTuple):
@@ -46,7 +48,7 @@ class Damping(NamedTuple):
     rate: float
 
 
-class Run(NamedTuple):
+class GriddedRun(NamedTuple):
     """One trajectory. `read` gives a slice of its snapshots, (count, fields, *grid.shape)."""
 
     times: Vector
@@ -83,7 +85,7 @@ class Equations:
     grid: Grid
     scheme: str
     rates: tuple[Rate, ...]
-    pairs: tuple[Pair, ...]
+    pairs: tuple[ComplexPair, ...]
     sizes: tuple[float, ...]  # each field's standard deviation
     noise: tuple[float, ...]  # and that of its noise, or 0 if it is clean
     interval: float  # the typical time between snapshots
@@ -99,7 +101,7 @@ class Equations:
     def at(self, coefficients: Coefficients = PLAIN) -> list[Sum]:
         """Each field's terms with their coefficients, at one value of the parameter."""
 
-        def value(term: Term, weights: tuple[float, ...]) -> float:
+        def value(term: LocalTerm, weights: tuple[float, ...]) -> float:
             functions = coefficients[term.kind]
             if len(functions) != len(weights):
                 raise SweromError(
@@ -150,13 +152,13 @@ def _parsed(data: Mapping[str, Any]) -> Equations:
         _require(len(values) == len(grid.axes), "a derivative does not match the grid")
         return tuple(_whole(order, 0, HIGHEST_ORDER) for order in values)
 
-    def factor(index: Any, inner: Any, induced: Any = False) -> Factor:
+    def factor(index: Any, inner: Any, induced: Any = False) -> FieldFactor:
         _require(not induced or grid.is_periodic_plane, "a stream function needs a periodic plane")
-        return Factor(_whole(index, -len(known), fields - 1), orders(inner), bool(induced))
+        return FieldFactor(_whole(index, -len(known), fields - 1), orders(inner), bool(induced))
 
-    def term(factors: Any, outer: Any) -> Term:
+    def term(factors: Any, outer: Any) -> LocalTerm:
         _whole(len(factors), 0, MOST_FACTORS)
-        return Term(tuple(sorted(factor(*each) for each in factors)), orders(outer))
+        return LocalTerm(tuple(sorted(factor(*each) for each in factors)), orders(outer))
 
     def wall(kind: Any, place: Any, amount: Any) -> Wall:
         _require(Wall(kind, _whole(place, -1, 2)) in WALLS, "a wall is of no known kind")

@@ -38,7 +38,7 @@ class LocalDynamics(Dynamics):
         seen, coefficients = self.gridded.folded(past.states), self.functions(conditions.parameters)
         known = tuple(self.gridded.known(conditions).values())
         if times[0] - past.times[-1] > SLACK * self.learned.interval:
-            run = local.Run(past.times, seen.__getitem__, coefficients, known)
+            run = local.GriddedRun(past.times, seen.__getitem__, coefficients, known)
             start, clock = local.last_state(self.learned, run), np.r_[past.times[-1], times]
             states = local.march(self.learned, start, clock, coefficients, known)
             next(states)
@@ -125,10 +125,12 @@ class Local(Form):
         walls = local.conditions(learned, names, axes)
         yield LocalDynamics(gridded, learned, dependence, f"{written}\n{walls}".strip())
 
-    def _folded(self, gridded: Gridded, run: Trajectory, dependence: Dependence) -> local.Run:
+    def _folded(
+        self, gridded: Gridded, run: Trajectory, dependence: Dependence
+    ) -> local.GriddedRun:
         coefficients = dependence(run.conditions.parameters)
         known = tuple(gridded.known(run.conditions).values())
-        return local.Run(
+        return local.GriddedRun(
             run.times, lambda rows: gridded.folded(run[rows].states), coefficients, known
         )
 

@@ -9,13 +9,13 @@ import numpy as np
 from swerom.arrays import Array, Matrix, Vector
 from swerom.forms.local.boundary import false_seams, with_walls
 from swerom.forms.local.damping import with_damping
-from swerom.forms.local.equations import Equations, Pair, Rate, Run
+from swerom.forms.local.equations import ComplexPair, Equations, GriddedRun, Rate
 from swerom.forms.local.grid import UNRELATED, Grid, NotLocal, walled
 from swerom.forms.local.rehearsal import EXACT, VARIETY, Rehearsed, best_walls, rehearse
 from swerom.forms.local.search import STRICT, Candidate, Search, problems
 from swerom.forms.local.survey import FEWEST_SNAPSHOTS, NOISY, Survey, survey
 from swerom.forms.local.system import System
-from swerom.forms.local.terms import Term, induced_terms, known_terms, library
+from swerom.forms.local.terms import LocalTerm, induced_terms, known_terms, library
 
 STRICTNESS = (1, 3, 1 / 3, 9)  # multiples of the usual penalty of a term, in the order tried
 HOPELESS = 0.5  # the share of a field's rate left unexplained
@@ -26,7 +26,7 @@ UNEXPLAINED_ERROR = 0.01
 LARGEST_UNIT = 1e305  # of a coefficient, so that it and its inverse are still numbers
 
 
-def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equations:
+def infer(grid: Grid, runs: Sequence[GriddedRun], pairs: Sequence[ComplexPair] = ()) -> Equations:
     """The local equations that these runs obey. Raises `NotLocal` if there are none."""
     runs = [run._replace(times=np.asarray(run.times, dtype=float)) for run in runs]
     runs = [run for run in runs if len(run.times) >= FEWEST_SNAPSHOTS]
@@ -50,7 +50,7 @@ def infer(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair] = ()) -> Equati
 
 
 def _between_walls(
-    grid: Grid, axes: Sequence[int], runs: Sequence[Run], pairs: tuple[Pair, ...]
+    grid: Grid, axes: Sequence[int], runs: Sequence[GriddedRun], pairs: tuple[ComplexPair, ...]
 ) -> Rehearsed | None:
     """A second try, with walls on axes that seemed to have none."""
     if all(grid.edges[axis] == "walled" for axis in axes):
@@ -71,7 +71,7 @@ def _hint(grid: Grid, sample: Array) -> str:
     return ""
 
 
-def _infer_on(grid: Grid, runs: Sequence[Run], pairs: tuple[Pair, ...]) -> Rehearsed:
+def _infer_on(grid: Grid, runs: Sequence[GriddedRun], pairs: tuple[ComplexPair, ...]) -> Rehearsed:
     seen = survey(grid, runs, pairs)
     system, full = _system(grid, runs, seen)
     search = Search(system, pairs, full)
@@ -103,7 +103,7 @@ def _hopeful(candidates: Iterable[Equations]) -> Iterator[Equations]:
     _require_fit(least)
 
 
-def _system(grid: Grid, runs: Sequence[Run], seen: Survey) -> tuple[System, Candidate]:
+def _system(grid: Grid, runs: Sequence[GriddedRun], seen: Survey) -> tuple[System, Candidate]:
     """With its rows weighed, and its fit with every term. Nonlocal terms must halve the misfit."""
     fields, dimensions = len(seen.sizes), len(grid.axes)
     terms = library(fields, dimensions)
@@ -162,13 +162,13 @@ def _misfit(system: System, candidate: Candidate) -> float:
 
 
 def _equations(
-    grid: Grid, system: System, seen: Survey, pairs: tuple[Pair, ...], candidate: Candidate
+    grid: Grid, system: System, seen: Survey, pairs: tuple[ComplexPair, ...], candidate: Candidate
 ) -> Equations:
     """A solution, back in the units of the data."""
     scales = np.r_[seen.sizes, seen.known]
 
     def rate(solution: Vector, size: float) -> Rate:
-        weights: dict[Term, list[float]] = {}
+        weights: dict[LocalTerm, list[float]] = {}
         for (term, _), weight in zip(system.unknowns, solution, strict=True):
             unit = seen.interval * term.unit(scales, grid.steps, size) if weight else 1
             if not 1 / LARGEST_UNIT < abs(unit) < LARGEST_UNIT:

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from swerom.forms.local.equations import Pair
+from swerom.forms.local.equations import ComplexPair
 from swerom.forms.local.schemes import Orders
-from swerom.forms.local.terms import Factor, Sum, Term
+from swerom.forms.local.terms import FieldFactor, LocalTerm, Sum
 
 
 class ComplexTerm(NamedTuple):
     """A derivative of one complex field times the squared moduli of others, or its own."""
 
-    field: Pair
-    moduli: tuple[Pair, ...]
+    field: ComplexPair
+    moduli: tuple[ComplexPair, ...]
     orders: Orders
 
     def parts(self) -> tuple[Sum, Sum]:
@@ -22,7 +22,9 @@ class ComplexTerm(NamedTuple):
         none = (0,) * len(self.orders)
         real, imaginary = (
             Counter(
-                Term(tuple(Factor(f, none) for f in sorted((part, *squares * 2))), self.orders)
+                LocalTerm(
+                    tuple(FieldFactor(f, none) for f in sorted((part, *squares * 2))), self.orders
+                )
                 for squares in itertools.product(*self.moduli)
             )
             for part in self.field
@@ -30,7 +32,7 @@ class ComplexTerm(NamedTuple):
         return real, imaginary
 
 
-def complex_terms(pairs: Sequence[Pair], terms: Sequence[Term]) -> list[ComplexTerm]:
+def complex_terms(pairs: Sequence[ComplexPair], terms: Sequence[LocalTerm]) -> list[ComplexTerm]:
     """Those that can be made of these real terms."""
     known = set(terms)
     candidates = (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Array
-from swerom.forms.local.equations import Equations, Run
+from swerom.forms.local.equations import Equations, GriddedRun
 from swerom.forms.local.running import march
 
 SNAPSHOTS = 24
@@ -36,7 +36,7 @@ class Rehearsed(NamedTuple):
         return self.error < EXACT + allowed * self.noise
 
 
-def rehearse(candidates: Iterable[Equations], run: Run) -> Rehearsed:
+def rehearse(candidates: Iterable[Equations], run: GriddedRun) -> Rehearsed:
     """The one that best follows a stretch of a run, for its length.
 
     Later candidates are not asked for once one is as close as the data can show.
@@ -52,7 +52,7 @@ def rehearse(candidates: Iterable[Equations], run: Run) -> Rehearsed:
     return min(tried.values(), key=lambda each: each.score)
 
 
-def best_walls(candidates: Sequence[Equations], run: Run) -> Equations:
+def best_walls(candidates: Sequence[Equations], run: GriddedRun) -> Equations:
     """The walls that run best for their variety. Fields settle at a wall, so the start counts."""
     late = _stretch(candidates[0], run)
 
@@ -66,7 +66,7 @@ def best_walls(candidates: Sequence[Equations], run: Run) -> Equations:
 
 
 def _error(
-    equations: Equations, run: Run, spans: Sequence[range], to_beat: float
+    equations: Equations, run: GriddedRun, spans: Sequence[range], to_beat: float
 ) -> tuple[float, float]:
     """The root-mean-square error of runs, and of standing still. Infinite once it cannot win."""
     total, moved = 0.0, 0.0
@@ -83,7 +83,7 @@ def _error(
     return math.sqrt(total), math.sqrt(moved)
 
 
-def _stretch(equations: Equations, run: Run) -> range:
+def _stretch(equations: Equations, run: GriddedRun) -> range:
     """A late one, past any roughness of the start, but before the motion has died down."""
     steps = min(SNAPSHOTS, len(run.times) // 2)
     starts = np.linspace(0, len(run.times) - steps - 1, 5, dtype=int)

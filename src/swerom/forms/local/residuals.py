@@ -8,7 +8,7 @@ import numpy as np
 
 from swerom.arrays import Array, Vector
 from swerom.forms.local import weak
-from swerom.forms.local.equations import Equations, Run
+from swerom.forms.local.equations import Equations, GriddedRun
 from swerom.forms.local.scaled import scaled_sums
 from swerom.forms.local.terms import Sum
 
@@ -35,7 +35,7 @@ class Sample(NamedTuple):
         return np.array([np.tensordot(*pair, 1) for pair in zip(weights, windows, strict=True)])
 
 
-def samples(equations: Equations, runs: Sequence[Run]) -> list[Sample]:
+def samples(equations: Equations, runs: Sequence[GriddedRun]) -> list[Sample]:
     grid, scales = equations.grid, equations.scales
     runs = runs[:: math.ceil(len(runs) / FEWEST)]
     affordable = VALUES // (LENGTH * len(scales) * math.prod(grid.points))
@@ -45,7 +45,7 @@ def samples(equations: Equations, runs: Sequence[Run]) -> list[Sample]:
         noise = np.max(np.divide(equations.noise, equations.sizes))
         return weak.bump(times / equations.interval, weak.sharpness(noise, len(times)))
 
-    def sample(run: Run) -> Sample:
+    def sample(run: GriddedRun) -> Sample:
         length = min(LENGTH, len(run.times))
         room = len(run.times) - length
         # Not the very start, which may not obey the walls yet.

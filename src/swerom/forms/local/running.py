@@ -9,7 +9,7 @@ import numpy as np
 from swerom.arrays import Array, Vector
 from swerom.exceptions import SweromError
 from swerom.forms.local import noise, stepping, stiff
-from swerom.forms.local.equations import PLAIN, Equations, Known, Run
+from swerom.forms.local.equations import PLAIN, Equations, GriddedRun, Known
 from swerom.forms.local.scaled import scaled_sums, scaled_walls
 from swerom.forms.local.schemes import SCHEMES, Calculus
 from swerom.forms.local.stencils import Stencils, reach_of
@@ -58,7 +58,7 @@ def march(
     return itertools.islice(states, len(times))
 
 
-def last_state(equations: Equations, run: Run) -> Array:
+def last_state(equations: Equations, run: GriddedRun) -> Array:
     """The best estimate of a run's last state: noisy snapshots, carried forward and averaged."""
     grid, count = equations.grid, len(run.times)
     if not any(equations.noise):
@@ -130,7 +130,7 @@ def _stepped(
     equations: Equations,
     sums: Sequence[Sum],
     walls: Walls,
-    with_known: stepping.Rate,
+    with_known: stepping.RateFunction,
     state: Array,
     clock: Vector,
     longest: float,

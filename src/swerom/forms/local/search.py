@@ -2,7 +2,8 @@
 
 A term's penalty is by how much it must lower the logarithm of the squared residual. Noise averages
 out, so against it a term need only be significant. The errors of a solver do not, and wrong terms
-explain a part of them, so against those the penalty is high. The data show how much there is of each.
+explain a part of them, so against those the penalty is high. The data show how much there is of
+each.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swerom.arrays import Array, Matrix, Vector
-from swerom.forms.local.equations import Pair
+from swerom.forms.local.equations import ComplexPair
 from swerom.forms.local.phase import complex_terms
 from swerom.forms.local.sparse import SparseFit, SparseProblem
 from swerom.forms.local.system import System, Unknown
@@ -41,7 +42,7 @@ class Problem(NamedTuple):
 
 
 class Search:
-    def __init__(self, system: System, pairs: Sequence[Pair], fitted: Candidate) -> None:
+    def __init__(self, system: System, pairs: Sequence[ComplexPair], fitted: Candidate) -> None:
         """`fitted` is any good solution. It shows how much of the residual is noise."""
         self.system, weights = system, system.weights**2
         residual, noise = (
@@ -94,7 +95,7 @@ class Search:
 
 
 def problems(
-    system: System, scheme: str, pairs: Sequence[Pair], echo: bool = True
+    system: System, scheme: str, pairs: Sequence[ComplexPair], echo: bool = True
 ) -> list[Problem]:
     """One for each real field, and then one for each complex field."""
     count, rows = len(system.unknowns), system.reduced(scheme)
@@ -113,7 +114,7 @@ def problems(
     return real + [problem(list(pair), *_ties(system, pairs)) for pair in pairs]
 
 
-def _ties(system: System, pairs: Sequence[Pair]) -> tuple[Array, list[Unknown]]:
+def _ties(system: System, pairs: Sequence[ComplexPair]) -> tuple[Array, list[Unknown]]:
     """Complex terms, times 1 and times i, in the real unknowns; and a real one like each."""
     places = {unknown: place for place, unknown in enumerate(system.unknowns)}
 

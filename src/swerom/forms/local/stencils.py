@@ -13,7 +13,7 @@ import numpy as np
 
 from swerom.arrays import Array, Indices, Matrix, aligned
 from swerom.forms.local.schemes import Calculus, stencil
-from swerom.forms.local.terms import HIGHEST_ORDER, Factor, Sum, Term
+from swerom.forms.local.terms import HIGHEST_ORDER, FieldFactor, LocalTerm, Sum
 from swerom.forms.local.walls import Wall, Walls, held, neighbours, rim
 from swerom.reduction.compiled import kernel
 
@@ -76,10 +76,10 @@ def _swept(passes: Sequence[tuple[Any, ...]], values: Matrix, count: int) -> Mat
     return rates
 
 
-def _unmixed(sums: Sequence[Sum], rows: int) -> tuple[list[Sum], list[Term]]:
+def _unmixed(sums: Sequence[Sum], rows: int) -> tuple[list[Sum], list[LocalTerm]]:
     """With u_xy as the mean of (u_x)_y and (u_y)_x, which differ at a coast; and u_x and u_y."""
-    inner: list[Term] = []
-    plain: list[dict[Term, float]] = [{} for _ in sums]
+    inner: list[LocalTerm] = []
+    plain: list[dict[LocalTerm, float]] = [{} for _ in sums]
     for own, terms in zip(plain, sums, strict=True):
         for term, weight in terms.items():
             if np.count_nonzero(term.orders) < 2:
@@ -87,8 +87,8 @@ def _unmixed(sums: Sequence[Sum], rows: int) -> tuple[list[Sum], list[Term]]:
                 continue
             halves = (term.orders[0], 0), (0, term.orders[1])
             for first, second in (halves, halves[::-1]):
-                own[Term((Factor(rows + len(inner), (0, 0)),), second)] = weight / 2
-                inner.append(Term(term.factors, first))
+                own[LocalTerm((FieldFactor(rows + len(inner), (0, 0)),), second)] = weight / 2
+                inner.append(LocalTerm(term.factors, first))
     return list(plain), inner
 
 
@@ -126,13 +126,13 @@ def _tables(sums: Sequence[Sum], along: int, rows: int, given: int) -> tuple[Any
     Factors a and b count the rows, then the number 1, then the slopes, and then the products.
     """
 
-    def slope(factor: Factor) -> tuple[int, int]:
+    def slope(factor: FieldFactor) -> tuple[int, int]:
         return factor.field + given * (factor.field < 0), factor.orders[along]
 
     used = sorted({slope(f) for own in sums for term in own for f in term.factors})
     slopes, products = [each for each in used if each[1]], list[tuple[int, int]]()
 
-    def pair(factors: Sequence[Factor]) -> tuple[int, int]:
+    def pair(factors: Sequence[FieldFactor]) -> tuple[int, int]:
         places = [rows + 1 + slopes.index(s) if s[1] else s[0] for s in map(slope, factors)]
         while len(places) > 2:
             if (product := (places.pop(), places.pop())) not in products:

@@ -16,7 +16,7 @@ START, PLACES = 4, [5, 0, 1, 2, 3, *range(6, 17)]
 STATE = np.eye(17)[START]
 FACTORISATION = 10  # the evaluations that one counts as
 
-Rate: TypeAlias = Callable[[float, Array], Array]
+RateFunction: TypeAlias = Callable[[float, Array], Array]
 Spend: TypeAlias = Callable[[int, float], bool]  # whether evaluations are granted at a time
 # The control of the step, as in Hairer's DOP853.
 FIRST_STEP = 0.1
@@ -29,7 +29,7 @@ RADAU_RTOL = 1e-13  # about the least that SciPy takes, so that the absolute tol
 
 
 def explicit(
-    rate: Rate, start: Array, times: Vector, tolerance: float, longest: float, spend: Spend
+    rate: RateFunction, start: Array, times: Vector, tolerance: float, longest: float, spend: Spend
 ) -> Iterator[Array]:
     """The states at times[1:], by Dormand and Prince's pair of order 8.
 
@@ -97,7 +97,7 @@ def _tableau() -> tuple[Array, Array, Array]:
 
 
 def implicit(
-    rate: Rate,
+    rate: RateFunction,
     start: Array,
     times: Vector,
     tolerance: float,

@@ -8,7 +8,7 @@ import numpy as np
 
 from swerom.arrays import EPSILON, Array, Vector
 from swerom.forms.local import noise
-from swerom.forms.local.equations import Pair, Run
+from swerom.forms.local.equations import ComplexPair, GriddedRun
 from swerom.forms.local.grid import Grid
 from swerom.forms.local.schemes import Calculus
 
@@ -33,7 +33,7 @@ class Survey(NamedTuple):
         return bool(self.noise.max() > NOISY)
 
 
-def survey(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair]) -> Survey:
+def survey(grid: Grid, runs: Sequence[GriddedRun], pairs: Sequence[ComplexPair]) -> Survey:
     calculus = Calculus(grid)
     means, spreads, levels = [], [], []
     for run in runs[:: math.ceil(len(runs) / 3)]:
@@ -56,7 +56,7 @@ def survey(grid: Grid, runs: Sequence[Run], pairs: Sequence[Pair]) -> Survey:
     return Survey(sizes, level / sizes, float(interval), _known_sizes(grid, runs))
 
 
-def _known_sizes(grid: Grid, runs: Sequence[Run]) -> Vector:
+def _known_sizes(grid: Grid, runs: Sequence[GriddedRun]) -> Vector:
     peaks = [
         [np.abs(each.on(grid, run.times[:: 1 + len(run.times) // 16])).max() for each in run.known]
         for run in runs
@@ -70,7 +70,7 @@ def _root_mean_square(rows: Array) -> Vector:
     return unit * np.sqrt(np.mean((rows / unit) ** 2, axis=0))
 
 
-def windows(grid: Grid, runs: Sequence[Run], seen: Survey) -> list[list[range]]:
+def windows(grid: Grid, runs: Sequence[GriddedRun], seen: Survey) -> list[list[range]]:
     """For each run, ranges of snapshots spread over it. They overlap if the data are small."""
     values = len(seen.sizes) * math.prod(grid.points)
     reach = _reach(grid, runs[0], seen, values) if seen.is_noisy else REACHES[0]
@@ -88,7 +88,7 @@ def windows(grid: Grid, runs: Sequence[Run], seen: Survey) -> list[list[range]]:
     return plan
 
 
-def _reach(grid: Grid, run: Run, seen: Survey, values: int) -> int:
+def _reach(grid: Grid, run: GriddedRun, seen: Survey, values: int) -> int:
     """A longer window averages more noise away, until it averages the motion away too."""
     start = len(run.times) // 4
     first = run.on(grid, start, start + 1)[0]

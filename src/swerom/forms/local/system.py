@@ -11,12 +11,12 @@ import numpy as np
 
 from swerom.arrays import TINY, Array, Indices, Matrix, Vector
 from swerom.forms.local import weak
-from swerom.forms.local.equations import Run
+from swerom.forms.local.equations import GriddedRun
 from swerom.forms.local.grid import Grid
 from swerom.forms.local.schemes import Calculus, offered
 from swerom.forms.local.sparse import triangle
 from swerom.forms.local.survey import Survey, windows
-from swerom.forms.local.terms import Term
+from swerom.forms.local.terms import LocalTerm
 
 CLEAN_MODES, NOISY_MODES = 1500, 4000  # in all windows together
 SHELLS = 10  # bands of wavenumbers, each with a weight
@@ -25,7 +25,7 @@ NO_RATE = 1e-26  # squared: that of a field at rest
 
 
 class Unknown(NamedTuple):
-    term: Term
+    term: LocalTerm
     function: int  # its place in γ, α or η
 
 
@@ -37,7 +37,7 @@ class Window(NamedTuple):
 
 class System:
     def __init__(
-        self, grid: Grid, runs: Sequence[Run], seen: Survey, terms: Sequence[Term]
+        self, grid: Grid, runs: Sequence[GriddedRun], seen: Survey, terms: Sequence[LocalTerm]
     ) -> None:
         self.fields, self.is_noisy = len(seen.sizes), seen.is_noisy
         self.schemes = offered(grid)
@@ -106,7 +106,7 @@ class System:
 
 
 def _gather(
-    grid: Grid, runs: Sequence[Run], seen: Survey, terms: Sequence[Term]
+    grid: Grid, runs: Sequence[GriddedRun], seen: Survey, terms: Sequence[LocalTerm]
 ) -> list[list[Window]]:
     plan = windows(grid, runs, seen)
     most = max(32, (NOISY_MODES if seen.is_noisy else CLEAN_MODES) // sum(map(len, plan)))
@@ -114,7 +114,7 @@ def _gather(
     sizes, noise = (grid.each(values)[:, None] for values in (scales, seen.noise))
     random, wavenumbers = np.random.default_rng(0), Calculus(grid).wavenumbers()
 
-    def window(run: Run, span: range) -> Window:
+    def window(run: GriddedRun, span: range) -> Window:
         snapshots = np.divide(
             run.values(grid, span.start, span.stop).swapaxes(0, 1), sizes, order="C"
         )

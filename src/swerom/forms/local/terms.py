@@ -15,7 +15,7 @@ MOST_FACTORS, HIGHEST_ORDER = 6, 4
 MOST_TERMS = 100  # beyond which the rarer families are left out. As many again have known fields
 
 
-class Factor(NamedTuple):
+class FieldFactor(NamedTuple):
     """A field, or its derivative. Known fields follow the others, and are counted from the end."""
 
     field: int
@@ -27,13 +27,13 @@ class Factor(NamedTuple):
         return operator(values[self.field], self.orders)
 
 
-class Term(NamedTuple):
+class LocalTerm(NamedTuple):
     """A derivative of a product. Orders count along `grid.axes`, and factors are sorted.
 
     In one dimension (u²)_x is Term((Factor(0, (0,)), Factor(0, (0,))), (1,)).
     """
 
-    factors: tuple[Factor, ...]
+    factors: tuple[FieldFactor, ...]
     orders: Orders
 
     @property
@@ -73,10 +73,10 @@ class Term(NamedTuple):
         return math.prod([first / float(per), float(lengths), *others])
 
 
-Sum: TypeAlias = Mapping[Term, float]
+Sum: TypeAlias = Mapping[LocalTerm, float]
 
 
-def library(fields: int, dimensions: int, most: int = MOST_TERMS) -> list[Term]:
+def library(fields: int, dimensions: int, most: int = MOST_TERMS) -> list[LocalTerm]:
     """The candidates: the common families, and as many of the rarer ones as there is room for."""
     none = (0,) * dimensions
 
@@ -84,23 +84,23 @@ def library(fields: int, dimensions: int, most: int = MOST_TERMS) -> list[Term]:
         axes = range(dimensions)
         return [tuple(order * (a == b) for b in axes) for order in orders for a in axes]
 
-    def family(degree: int, derivatives: list[Orders]) -> list[Term]:
-        plain = [Factor(field, none) for field in range(fields)]
+    def family(degree: int, derivatives: list[Orders]) -> list[LocalTerm]:
+        plain = [FieldFactor(field, none) for field in range(fields)]
         products = itertools.combinations_with_replacement(plain, degree)
-        return [Term(product, orders) for product in products for orders in derivatives]
+        return [LocalTerm(product, orders) for product in products for orders in derivatives]
 
-    def carried(degree: int) -> list[Term]:
+    def carried(degree: int) -> list[LocalTerm]:
         carriers = (term.factors for term in family(degree, [none]))
-        return [Term(tuple(sorted((*c, slope))), none) for c in carriers for slope in slopes]
+        return [LocalTerm(tuple(sorted((*c, slope))), none) for c in carriers for slope in slopes]
 
-    slopes = [Factor(field, orders) for field in range(fields) for orders in pure(1)]
+    slopes = [FieldFactor(field, orders) for field in range(fields) for orders in pure(1)]
     mixed: list[Orders] = [(1, 1), (2, 2)] if dimensions == 2 else []
     terms = family(0, [none]) + family(1, [none, *pure(1, 2)]) + family(2, [none, *pure(1)])
     terms += carried(1) + family(3, [none])
     for rarer in (
         family(1, pure(3, 4) + mixed),
         family(3, pure(2)) + family(2, pure(2)) + family(3, pure(1)),
-        [Term((slope, slope), none) for slope in slopes],
+        [LocalTerm((slope, slope), none) for slope in slopes],
         family(4, [none]) + family(5, [none]),
         carried(2) + family(4, pure(1)),
         family(1, [(1, 2), (2, 1)] if dimensions == 2 else []),
@@ -112,24 +112,24 @@ def library(fields: int, dimensions: int, most: int = MOST_TERMS) -> list[Term]:
     return sorted(terms, key=lambda term: term.intricacy)
 
 
-def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[Term]:
+def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[LocalTerm]:
     """The candidates with a known field in them. One that is `uniform` has no derivative."""
     none, count = (0,) * dimensions, len(uniform)
-    known = [Factor(field, none) for field in range(-count, 0)]
+    known = [FieldFactor(field, none) for field in range(-count, 0)]
 
-    def times(factor: Factor, term: Term) -> list[Term]:
+    def times(factor: FieldFactor, term: LocalTerm) -> list[LocalTerm]:
         """With the factor inside the term's derivative, and outside it."""
-        inside = Term(tuple(sorted((factor, *term.factors))), term.orders)
+        inside = LocalTerm(tuple(sorted((factor, *term.factors))), term.orders)
         if len(term.factors) != 1 or np.count_nonzero(term.orders) != 1 or uniform[factor.field]:
             return [inside]
         slope = term.factors[0]._replace(orders=term.orders)
-        return [inside, Term(tuple(sorted((factor, slope))), none)]
+        return [inside, LocalTerm(tuple(sorted((factor, slope))), none)]
 
-    def renumbered(term: Term) -> Term:
+    def renumbered(term: LocalTerm) -> LocalTerm:
         factors = (f._replace(field=f.field - count) for f in term.factors)
         return term._replace(factors=tuple(factors))
 
-    def is_new(term: Term) -> bool:
+    def is_new(term: LocalTerm) -> bool:
         flat = [f for f in term.factors if f.field < 0 and uniform[f.field]]
         if any(any(f.orders) for f in flat) or (
             len(flat) == len(term.factors) and any(term.orders)
@@ -146,8 +146,10 @@ def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[T
         for term in (t for t in own if t.is_linear and sum(t.orders) == max(t.orders) == 2):
             (field,), first = term.factors, tuple(order // 2 for order in term.orders)
             terms += times(factor, term)
-            terms.append(Term((factor._replace(orders=term.orders), field), none))
-            terms.append(Term((factor._replace(orders=first), field._replace(orders=first)), none))
+            terms.append(LocalTerm((factor._replace(orders=term.orders), field), none))
+            terms.append(
+                LocalTerm((factor._replace(orders=first), field._replace(orders=first)), none)
+            )
     chosen = dict.fromkeys(filter(is_new, terms))
     for _, alike in itertools.groupby(own, lambda term: term.intricacy):
         products = [new for term in alike for factor in known for new in times(factor, term)]
@@ -158,21 +160,21 @@ def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[T
     return sorted(chosen, key=lambda term: term.intricacy)
 
 
-def induced_terms(fields: int) -> list[Term]:
+def induced_terms(fields: int) -> list[LocalTerm]:
     """Each field's induced velocity; and each field carried by it, as a slope and as a flux."""
     none, terms = (0, 0), []
     for source, (along, across) in itertools.product(
         range(fields), [((0, 1), (1, 0)), ((1, 0), (0, 1))]
     ):
-        velocity = Factor(source, across, induced=True)
-        terms.append(Term((velocity,), none))
+        velocity = FieldFactor(source, across, induced=True)
+        terms.append(LocalTerm((velocity,), none))
         for field in range(fields):
-            terms.append(Term(tuple(sorted((velocity, Factor(field, along)))), none))
-            terms.append(Term(tuple(sorted((velocity, Factor(field, none)))), along))
+            terms.append(LocalTerm(tuple(sorted((velocity, FieldFactor(field, along)))), none))
+            terms.append(LocalTerm(tuple(sorted((velocity, FieldFactor(field, none)))), along))
     return terms
 
 
-def families(terms: Sequence[Term]) -> list[Indices]:
+def families(terms: Sequence[LocalTerm]) -> list[Indices]:
     """Where the terms of reaction and diffusion are, and those of transport.
 
     Among all terms, many wrong ones together can hide the few right ones. In a family, fewer do.
@@ -189,20 +191,20 @@ def families(terms: Sequence[Term]) -> list[Indices]:
 
 def about(equation: Sum, centre: Vector) -> Sum:
     """The same sum, written in the fields' departures from uniform values."""
-    shifted: dict[Term, float] = defaultdict(float)
+    shifted: dict[LocalTerm, float] = defaultdict(float)
     for term, coefficient in equation.items():
         for factors, weight in _expansion(term.factors, centre):
             if len(factors) == 1 and not factors[0].induced:  # its two derivatives merge
-                alone = Factor(factors[0].field, (0,) * len(term.orders))
-                shifted[Term((alone,), term.total_orders)] += coefficient * weight
+                alone = FieldFactor(factors[0].field, (0,) * len(term.orders))
+                shifted[LocalTerm((alone,), term.total_orders)] += coefficient * weight
             elif factors or not any(term.orders):
-                shifted[Term(factors, term.orders)] += coefficient * weight
+                shifted[LocalTerm(factors, term.orders)] += coefficient * weight
     return shifted
 
 
 def _expansion(
-    factors: tuple[Factor, ...], centre: Vector
-) -> Iterator[tuple[tuple[Factor, ...], float]]:
+    factors: tuple[FieldFactor, ...], centre: Vector
+) -> Iterator[tuple[tuple[FieldFactor, ...], float]]:
     choices = [(True,) if any(factor.orders) else (True, False) for factor in factors]
     for kept in itertools.product(*choices):
         weight = math.prod(centre[f.field] for f, k in zip(factors, kept, strict=True) if not k)

@@ -14,7 +14,7 @@ from swerom.arrays import Array, Indices, Vector
 from swerom.forms.local.grid import MARGIN, Grid
 from swerom.forms.local.noise import jitter
 from swerom.forms.local.schemes import SCHEMES, Calculus, Spectrum, offered
-from swerom.forms.local.terms import Factor, Term
+from swerom.forms.local.terms import FieldFactor, LocalTerm
 
 ABOVE_NOISE = 25  # times its power
 FEWEST_MODES = 8  # per dimension. Their silence rules out terms that would excite them
@@ -96,7 +96,7 @@ def _periodic(calculus: Calculus, state: Array) -> Array:
 
 def rows(
     grid: Grid,
-    terms: Sequence[Term],
+    terms: Sequence[LocalTerm],
     snapshots: Array,
     a: Vector,
     b: Vector,
@@ -120,18 +120,18 @@ def rows(
     matrices[:, len(terms) :] = tested(changes.reshape(-1, *grid.points))
 
     @functools.cache
-    def values(factor: Factor, accuracy: int) -> Array:
+    def values(factor: FieldFactor, accuracy: int) -> Array:
         calculus = Calculus(grid, plain.scheme._replace(accuracy=accuracy))
         return factor.of(snapshots, calculus).reshape(len(b), -1)
 
     @functools.cache
-    def weighted(factors: tuple[Factor, ...]) -> Array:
+    def weighted(factors: tuple[FieldFactor, ...]) -> Array:
         """φ times a product of fields. Many terms share each."""
         if not factors:
             return np.broadcast_to(b[:, None], (len(b), size))
         return weighted(factors[:-1]) * values(factors[-1], 0)
 
-    def average(factors: tuple[Factor, ...], accuracy: int) -> Array:
+    def average(factors: tuple[FieldFactor, ...], accuracy: int) -> Array:
         fields = tuple(factor for factor in factors if not any(factor.orders))
         last = [values(factor, accuracy) for factor in factors if any(factor.orders)]
         if fields and not last:
@@ -139,7 +139,7 @@ def rows(
         subscripts = "tp" + ",tp" * len(last) + "->p"
         return np.einsum(subscripts, weighted(fields), *last).reshape(grid.points)
 
-    averages: dict[tuple[tuple[Factor, ...], int], tuple[Array, Spectrum]] = {}
+    averages: dict[tuple[tuple[FieldFactor, ...], int], tuple[Array, Spectrum]] = {}
     for matrix, scheme in zip(matrices, schemes, strict=True):
         calculus = Calculus(grid, scheme)
         symbols = {orders: calculus.symbol(orders)[modes] for orders in {t.orders for t in terms}}
@@ -158,7 +158,7 @@ def rows(
     return np.concatenate([matrices.real, matrices.imag], axis=-1)
 
 
-def _bias(calculus: Calculus, factors: tuple[Factor, ...], noise: Vector) -> float:
+def _bias(calculus: Calculus, factors: tuple[FieldFactor, ...], noise: Vector) -> float:
     """What noise adds to a square on average. To that of a slope, it is much."""
     if len(factors) != 2 or factors[0] != factors[1] or factors[0].field < 0:
         return 0

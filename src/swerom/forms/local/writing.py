@@ -5,11 +5,11 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from swerom.forms.local.equations import PLAIN, Equations, Pair
+from swerom.forms.local.equations import PLAIN, ComplexPair, Equations
 from swerom.forms.local.grid import COAST
 from swerom.forms.local.phase import ComplexTerm, complex_terms
 from swerom.forms.local.schemes import Orders
-from swerom.forms.local.terms import Sum, Term
+from swerom.forms.local.terms import LocalTerm, Sum
 from swerom.reduction.monomials import Coefficients
 
 POWERS = ["", "", "²", "³", "⁴", "⁵", "⁶"]
@@ -117,10 +117,10 @@ def _number(value: float, digits: int) -> str:
     return f"{value + 0.0:.{digits}g}".replace("-", "−")
 
 
-def _joined(real: Sum, imaginary: Sum, pairs: Sequence[Pair]) -> dict[ComplexTerm, complex]:
+def _joined(real: Sum, imaginary: Sum, pairs: Sequence[ComplexPair]) -> dict[ComplexTerm, complex]:
     """Two real sums as one complex one, or nothing if they are not."""
     given = {t: complex(real.get(t, 0), imaginary.get(t, 0)) for t in {**real, **imaginary}}
-    joined, rebuilt = {}, defaultdict[Term, complex](complex)
+    joined, rebuilt = {}, defaultdict[LocalTerm, complex](complex)
     for term in complex_terms(pairs, list(given)):
         parts = term.parts()
         first, count = next(iter(parts[0].items()))
@@ -155,7 +155,7 @@ def _line(field: str, terms: Mapping[str, complex], digits: int) -> str:
     return f"{_derivative(field, (1,), ['t'])} = {right or 0}"
 
 
-def _name(term: Term, fields: Sequence[str], axes: Sequence[str]) -> str:
+def _name(term: LocalTerm, fields: Sequence[str], axes: Sequence[str]) -> str:
     # Slopes go last: u v_x, not v_x u.
     factors = sorted(term.factors, key=lambda factor: (not factor.induced, any(factor.orders)))
     names = [_derivative("Δ⁻¹" * f.induced + fields[f.field], f.orders, axes) for f in factors]
@@ -163,7 +163,7 @@ def _name(term: Term, fields: Sequence[str], axes: Sequence[str]) -> str:
     return _derivative(product or "1", term.orders, axes)
 
 
-def _complex_name(term: ComplexTerm, names: Mapping[Pair, str], axes: Sequence[str]) -> str:
+def _complex_name(term: ComplexTerm, names: Mapping[ComplexPair, str], axes: Sequence[str]) -> str:
     powers = [(pair, 2 * len(list(same))) for pair, same in itertools.groupby(term.moduli)]
     moduli = [f"|{names[pair]}|{POWERS[power]}" for pair, power in powers]
     return _derivative(" ".join([*moduli, names[term.field]]), term.orders, axes)

@@ -7,10 +7,10 @@ from swerom.files.tables import Row
 from swerom.paper.shallow_water.equations import Physics
 
 FIELDS = ("ũ", "ṽ", "h")
-Terms = Mapping[str, Mapping[str, float]]  # per field, the coefficient of each term by its name
+TermTable = Mapping[str, Mapping[str, float]]  # per field, the coefficient of each term by its name
 
 
-def true_terms(physics: Physics) -> Terms:
+def true_terms(physics: Physics) -> TermTable:
     """Equation 1 over a flat bottom, multiplied out. It is only ever compared with."""
     cx, cy, f = physics.rotation
     potential = {"h": 1, "(ũ²)": 0.5, "(ṽ²)": 0.5, "(ũ h)": -cy, "(ṽ h)": cx}
@@ -23,7 +23,7 @@ def true_terms(physics: Physics) -> Terms:
     return {field: {term: float(c) for term, c in terms.items() if c} for field, terms in sums}
 
 
-def side_by_side(columns: Mapping[str, Terms]) -> list[Row]:
+def side_by_side(columns: Mapping[str, TermTable]) -> list[Row]:
     """A row for each term that any of these sets of equations has."""
     return [
         {"field": field, "term": term}

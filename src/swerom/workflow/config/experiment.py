@@ -24,7 +24,7 @@ from swerom.workflow.config.sections import (
     OwnRegulariser,
     Range,
     Reading,
-    Runs,
+    Sampling,
     Section,
     SnapshotFiles,
     Solver,
@@ -107,7 +107,7 @@ class Experiment(Sweep):
     parameters: dict[
         values.Identifier, Annotated[Range | float, BeforeValidator(_range_or_number)]
     ] = Field(default={}, description="A range, or a fixed value, for each.")
-    runs: Runs | None = Field(default=None, description="The points at which to run.")
+    runs: Sampling | None = Field(default=None, description="The points at which to run.")
     time: Time = Time()
     regularisers: dict[values.Identifier, OwnRegulariser] = Field(
         default={}, description="Your own."

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from swerom.exceptions import SweromError
-from swerom.files.readers.allotting import Source, allotted, is_name
+from swerom.files.readers.allotting import InputSource, allotted, is_name
 from swerom.limits import modes_for
 from swerom.paper.replication.paper import EXPERIMENTS
 from swerom.reduction.points import count_distinct, varying
@@ -41,7 +41,7 @@ class PlannedRun(NamedTuple):
     window: str  # train or test
     point: Mapping[str, float]
     run: tuple[Given, ...] = ()  # a user's files, in place of a simulation
-    inputs: Sequence[Source] = ()
+    inputs: Sequence[InputSource] = ()
 
 
 class Plan:

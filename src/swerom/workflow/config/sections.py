@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from swerom.files.readers.allotting import Source, allotted
+from swerom.files.readers.allotting import InputSource, allotted
 from swerom.workflow.config import values
 from swerom.workflow.solver import Call
 
@@ -50,8 +50,8 @@ class Section(BaseModel):
 
 
 class Latitudes(Section):
-    train: values.Latitudes = Field(description="Such as pi/4, 45deg or 0.785.")
-    test: values.Latitudes = Field(default=(), description="Simulated only to measure errors.")
+    train: values.Angles = Field(description="Such as pi/4, 45deg or 0.785.")
+    test: values.Angles = Field(default=(), description="Simulated only to measure errors.")
 
 
 class Time(Section):
@@ -92,7 +92,7 @@ class Range(Section):
         return min(max(round(value, 5 - math.floor(math.log10(unit))), low), high)
 
 
-class Runs(Section):
+class Sampling(Section):
     train: values.Points = Field(description="How many points, or a list of them.")
     test: values.Points = Field(default=0, description="Run only to measure errors.")
     seed: int = Field(default=0, description="Another gives other points.")
@@ -111,7 +111,7 @@ class Reading(Section):
     missing: values.Marks = Field(default=(), description="Further marks of a gap.")
     window: str | None = Field(default=None, description="FROM..TO: only these times are read.")
     every: int = Field(default=1, ge=1, description="Only every N-th snapshot is read.")
-    reader: values.Function | None = Field(
+    reader: values.FunctionName | None = Field(
         default=None, description="file.py:function, from a path to an xarray or pandas object."
     )
 
@@ -133,10 +133,10 @@ class Reading(Section):
 class SnapshotFiles(Reading):
     files: values.Files = Field(description="One training trajectory each.")
     test_files: values.Files = Field(default=(), description="Trajectories only to measure errors.")
-    parameters: values.Parameters = Field(
+    parameters: values.FilePoints = Field(
         default=(), description="One value per file, or such a list per name."
     )
-    test_parameters: values.Parameters = Field(
+    test_parameters: values.FilePoints = Field(
         default=(), description="The same for the test files."
     )
 
@@ -144,7 +144,7 @@ class SnapshotFiles(Reading):
         default=None, description="Those of the test files, if they differ."
     )
 
-    def inputs_of(self, window: str) -> list[list[Source]]:
+    def inputs_of(self, window: str) -> list[list[InputSource]]:
         own = self.inputs if window == "train" or self.test_inputs is None else self.test_inputs
         return allotted(own, len(self.files if window == "train" else self.test_files))
 
@@ -235,8 +235,10 @@ class Solver(Reading):
 
 
 class OwnRegulariser(Section):
-    function: values.Function = Field(description="file.py:function, of (matrix, targets, value).")
-    strengths: values.Weights = Field(alias="values", description="Its values, or auto.")
+    function: values.FunctionName = Field(
+        description="file.py:function, of (matrix, targets, value)."
+    )
+    strengths: values.Strengths = Field(alias="values", description="Its values, or auto.")
     relative: bool = Field(
         default=True, description="Whether auto tries tolerances, or else weights."
     )
@@ -247,7 +249,7 @@ class OwnFormKeys(Section):
         alias="class", description="file.py:Class, with fit and perhaps run."
     )
     label: str | None = Field(default=None, description="In legends. By default, its name.")
-    strengths: values.Weights = Field(
+    strengths: values.Strengths = Field(
         default=(), alias="values", description="The class is made with each of them; or auto."
     )
 

@@ -19,7 +19,7 @@ FRAMES = 81  # of a film
 LOCAL = Assignment(method="local", value="none", rank=0, derivatives="none", stride=1)
 
 T = TypeVar("T")
-Methods: TypeAlias = Sequence[tuple[str, Value]]
+MethodValues: TypeAlias = Sequence[tuple[str, Value]]
 
 
 class Selections:
@@ -183,7 +183,7 @@ class Selections:
     def imperfect_recipes(self, w: Wildcards) -> list[tuple[str, Value, dict[str, object]]]:
         """Of the paper's methods and of the local form, from one run's snapshots alone."""
         rank = self.paper_ranks(w.experiment)[-1]
-        methods: Methods = [*paper.VALUES.items(), ("tikhonov", "auto")]
+        methods: MethodValues = [*paper.VALUES.items(), ("tikhonov", "auto")]
         models = [Assignment(method=method, value=value, rank=rank) for method, value in methods]
         shared = Assignment(experiment=w.experiment, derivatives="spline", stride=1)
         changes = {"coefficients": "flow", "is_tested": False}
@@ -217,7 +217,7 @@ class Selections:
         (bound,) = (name for name, asked in BOUNDS.items() if asked is self.bounded(w))
         return [model | {"window": window, "bound": bound} for window in windows]
 
-    def _selected(self, w: Wildcards) -> tuple[Experiment, Sequence[int], Methods]:
+    def _selected(self, w: Wildcards) -> tuple[Experiment, Sequence[int], MethodValues]:
         if w.selection == "sweep":
             experiment = self.plan.swept[w.experiment]
             return experiment, experiment.ranks, experiment.methods()
@@ -233,13 +233,15 @@ class Selections:
             forms = ["local"] if experiment.varying else ["linear", "local"]
             return experiment, ranks, [*values.items(), *((form, "none") for form in forms)]
         if w.selection == "auto":
-            both: Methods = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
+            both: MethodValues = [("tikhonov", paper.VALUES["tikhonov"]), ("tikhonov", "auto")]
             return experiment, ranks, both
         varied = experiment.model_copy(update={"derivatives": w.selection})
         return varied, [top], [("tikhonov", values["tikhonov"])]
 
 
-def _models(experiment: Experiment, ranks: Sequence[int], methods: Methods) -> list[Assignment]:
+def _models(
+    experiment: Experiment, ranks: Sequence[int], methods: MethodValues
+) -> list[Assignment]:
     unused = Assignment(derivatives="none", stride=1)
     return [
         Assignment(method=method, value=value, rank=rank, space=space_for(experiment, method))

@@ -212,7 +212,7 @@ _RANK = {"type": ["integer", "string"], "minimum": 1, "maximum": limits.RANK}
 
 Lower = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Ranks = Annotated[tuple[int, ...], PlainValidator(_ranks), _one_or_many(_RANK)]
-Latitudes = Annotated[tuple[float, ...], PlainValidator(_latitudes), _one_or_many(_SCALAR)]
+Angles = Annotated[tuple[float, ...], PlainValidator(_latitudes), _one_or_many(_SCALAR)]
 Orientation = Annotated[float, PlainValidator(_orientation), WithJsonSchema(_SCALAR)]
 File = Annotated[str, AfterValidator(_existing)]
 Files = Annotated[tuple[File, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
@@ -222,7 +222,7 @@ Marks = Annotated[
     PlainValidator(lambda value: tuple(map(str, as_list(value)))),
     _one_or_many(_SCALAR),
 ]
-Parameters = Annotated[
+FilePoints = Annotated[
     tuple[dict[str, float], ...],
     PlainValidator(_parameters),
     WithJsonSchema({"type": ["number", "string", "array", "object"]}),
@@ -242,7 +242,7 @@ Inputs = Annotated[
     PlainValidator(_name_or_file),
     WithJsonSchema({"type": ["string", "array", "object", "null"]}),
 ]
-Function = Annotated[str, AfterValidator(_function)]
+FunctionName = Annotated[str, AfterValidator(_function)]
 Class = Annotated[str, AfterValidator(_class)]
 ManifoldName = Annotated[str, AfterValidator(_manifold)]
 FlowName = Annotated[str, AfterValidator(_flow)]
@@ -252,10 +252,10 @@ if TYPE_CHECKING:
     Seconds = float
     Megabytes = float
     Share = float
-    Weights = tuple[float | str, ...]
+    Strengths = tuple[float | str, ...]
 else:
     Seconds = _quantity({"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "90s or 2h")
     Megabytes = _quantity({"": 1, "m": 1, "mb": 1, "g": 1e3, "gb": 1e3}, "500MB or 4GB")
     Share = _quantity({"": 1, "%": 0.01}, "0.01 or 1%")
-    Weights = strengths(relative=False)
+    Strengths = strengths(relative=False)
 Name = Annotated[str, AfterValidator(_safe_name)]

@@ -25,7 +25,7 @@ INDEX = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
 MOST_VARIABLES = 10  # with more stems than this, the columns are points of one variable
 
 
-class Claim(IntEnum):
+class TimeClaim(IntEnum):
     """How strongly a heading says that its column is the time."""
 
     NONE = 0
@@ -74,19 +74,23 @@ def column_named(wanted: str, labels: Sequence[str]) -> int | None:
     return None
 
 
-def claim(label: str) -> Claim:
+def claim(label: str) -> TimeClaim:
     name, words = split(label)[0], _words(label)
     if name == "T" and (unit := split(label)[1]):
-        return Claim.SURE if any(length_of(unit)) else Claim.NONE
+        return TimeClaim.SURE if any(length_of(unit)) else TimeClaim.NONE
     if name == "T" or re.fullmatch(
         r"(?i)(year|day|hour|minute|(milli)?second)s?|millis|secs?", name
     ):
-        return Claim.WEAK
+        return TimeClaim.WEAK
     if folded(name) in TIME_NAMES:  # Ts is as often the temperature of a surface
-        return Claim.LIKELY if name.lower() in ("ts", "tt") else Claim.SURE
+        return TimeClaim.LIKELY if name.lower() in ("ts", "tt") else TimeClaim.SURE
     if not words & (TIME_WORDS | {"timestep"}) or words & {*COMPUTER, "delta", "size", "zone"}:
-        return Claim.LIKELY if re.fullmatch(r"t[_ ](s|sec|ms|min|h|hr|days?)", name) else Claim.NONE
-    return Claim.WEAK if words & {*COUNTS, "step", "index"} else Claim.LIKELY
+        return (
+            TimeClaim.LIKELY
+            if re.fullmatch(r"t[_ ](s|sec|ms|min|h|hr|days?)", name)
+            else TimeClaim.NONE
+        )
+    return TimeClaim.WEAK if words & {*COUNTS, "step", "index"} else TimeClaim.LIKELY
 
 
 def is_bookkeeping(label: str) -> bool:

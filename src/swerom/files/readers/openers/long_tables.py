@@ -13,7 +13,7 @@ from swerom.exceptions import SweromError
 from swerom.files.readers.measures.axes import LENGTHS
 from swerom.files.readers.openers.cells import times_in
 from swerom.files.readers.openers.headings import bare, identifier, split, units_in
-from swerom.files.readers.openers.rows import Table
+from swerom.files.readers.openers.rows import TextTable
 from swerom.files.readers.points import Columns, grid_of, on_points
 from swerom.files.readers.source import SPACE_NAMES, Source, Stored
 
@@ -42,14 +42,14 @@ def is_position(label: str) -> bool:
     return named or any(map(LENGTHS.fullmatch, [split(label)[1].lower(), *words[1:][-1:]]))
 
 
-def by_point(table: Table) -> Source:
+def by_point(table: TextTable) -> Source:
     columns = _columns(table, skipped=None)
     places = {label: column for label, column in columns.items() if place_name(label)}
     values = {label: c for label, c in columns.items() if label not in places and _is_numeric(c)}
     return Source(_arrays(values, places, timed=False), whole=True, snapshot=True)
 
 
-def by_time_and_point(table: Table, clock: str) -> Source | None:
+def by_time_and_point(table: TextTable, clock: str) -> Source | None:
     """None unless the times repeat, and other columns tell their rows apart."""
     spelled, when = _codes(np.array(table.keys))
     if 2 * len(spelled) > len(table.keys):
@@ -117,7 +117,7 @@ def _order(places: Columns, count: int) -> Indices:
     return np.lexsort(list(varying.values())[::-1]) if varying else np.arange(count)
 
 
-def _columns(table: Table, skipped: int | None) -> dict[str, NDArray[Any]]:
+def _columns(table: TextTable, skipped: int | None) -> dict[str, NDArray[Any]]:
     body = table.sound([k for k in range(len(table.header)) if k != skipped]).values()
     columns = {label: body[:, k] for k, label in enumerate(table.header) if k != skipped}
     if len(columns) < len(table.header) - (skipped is not None):

@@ -22,7 +22,7 @@ NOTHING: Columns = MappingProxyType({})
 MOVES = "its mesh changes over time. Interpolate the snapshots onto one mesh."
 
 
-class Mesh(NamedTuple):
+class MeshPiece(NamedTuple):
     points: NDArray[Any]  # (points, axes)
     centres: NDArray[Any]  # of the cells
     cells: Cells | None  # None on a rectilinear grid, whose axes say it all
@@ -33,17 +33,17 @@ class Mesh(NamedTuple):
     hidden: NDArray[np.bool_] | None = None  # whether each cell is blanked, if any is
 
 
-def unstructured(points: NDArray[Any], cells: Cells) -> Mesh:
+def unstructured(points: NDArray[Any], cells: Cells) -> MeshPiece:
     corners = shapes.corners_of(*cells)
     known = corners >= 0
     total = np.zeros((len(corners), points.shape[1]), points.dtype)
     for corner, used in zip(corners.T, known.T, strict=True):
         total[used] += points[corner[used]]
     counts = known.sum(axis=1, keepdims=True).clip(1)
-    return Mesh(points, total / counts.astype(points.dtype), cells)
+    return MeshPiece(points, total / counts.astype(points.dtype), cells)
 
 
-def structured(points: NDArray[Any], shape: Sequence[int]) -> Mesh:
+def structured(points: NDArray[Any], shape: Sequence[int]) -> MeshPiece:
     """Of points that run through a grid of this shape, with the last axis fastest."""
     numbers = np.arange(len(points)).reshape([length for length in shape if length > 1])
     steps = [(0, 0, 0), (0, 0, 1), (0, 1, 1), (0, 1, 0), (1, 0, 0), (1, 0, 1), (1, 1, 1), (1, 1, 0)]
@@ -56,17 +56,17 @@ def structured(points: NDArray[Any], shape: Sequence[int]) -> Mesh:
     return unstructured(points, Cells(nodes, np.full(len(nodes), kind, np.int32)))
 
 
-def rectilinear(axes: Sequence[NDArray[Any]]) -> Mesh:
+def rectilinear(axes: Sequence[NDArray[Any]]) -> MeshPiece:
     """Of x, y and z, with x fastest."""
     middles = [(axis[1:] + axis[:-1]) / 2 if len(axis) > 1 else axis for axis in axes]
     points, centres = (
         np.stack(np.meshgrid(*each[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(axes))
         for each in (axes, middles)
     )
-    return Mesh(points, centres, None, axes=axes)
+    return MeshPiece(points, centres, None, axes=axes)
 
 
-def arrays_of(mesh: Mesh) -> dict[str, Stored]:
+def arrays_of(mesh: MeshPiece) -> dict[str, Stored]:
     """Of one snapshot."""
     at_points = _variables(mesh.at_points)
     in_cells = _variables(mesh.in_cells)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from swerom.arrays import Indices
 from swerom.exceptions import SweromError
 from swerom.files.readers.geometry import Cells
-from swerom.files.readers.openers.meshes import MOVES, Mesh, rectilinear, structured
+from swerom.files.readers.openers.meshes import MOVES, MeshPiece, rectilinear, structured
 from swerom.files.readers.points import Columns
 
 GHOST_TYPE = "vtkGhostType"
@@ -21,7 +21,7 @@ HIDDEN_POINT = 2
 HIDDEN_CELL = 8 | 32
 
 
-def whole(pieces: Sequence[Mesh]) -> Mesh:
+def whole(pieces: Sequence[MeshPiece]) -> MeshPiece:
     """It has the variables that all pieces have. Blanked values are NaN."""
     pieces = _filled(pieces)
     at_points = _joined([p.at_points for p in pieces], [len(p.points) for p in pieces])
@@ -33,7 +33,7 @@ def whole(pieces: Sequence[Mesh]) -> Mesh:
     return _blanked(_without_copies(mesh))
 
 
-def picker(pieces: Sequence[Mesh]) -> Callable[[str, NDArray[Any]], NDArray[Any]]:
+def picker(pieces: Sequence[MeshPiece]) -> Callable[[str, NDArray[Any]], NDArray[Any]]:
     """What `whole` makes of a variable's values at another time, given flat and end to end."""
     pieces = _filled(pieces)
     numbered = []
@@ -59,7 +59,7 @@ def picker(pieces: Sequence[Mesh]) -> Callable[[str, NDArray[Any]], NDArray[Any]
     return pick
 
 
-def _filled(pieces: Sequence[Mesh]) -> Sequence[Mesh]:
+def _filled(pieces: Sequence[MeshPiece]) -> Sequence[MeshPiece]:
     return [piece for piece in pieces if len(piece.points)] or pieces[:1]
 
 
@@ -90,7 +90,9 @@ def _rows(columns: Columns, rows: NDArray[Any]) -> Columns:
     return {name: values[rows] for name, values in columns.items()}
 
 
-def _one_grid(pieces: Sequence[Mesh], at_points: Columns, in_cells: Columns) -> Mesh | None:
+def _one_grid(
+    pieces: Sequence[MeshPiece], at_points: Columns, in_cells: Columns
+) -> MeshPiece | None:
     """If the pieces are boxes that fill one rectilinear grid."""
     if not all(len(piece.axes) == len(pieces[0].axes) > 0 for piece in pieces):
         return None
@@ -125,7 +127,7 @@ def _owners(places: Indices, is_copy: NDArray[np.bool_]) -> Indices:
     return order[np.unique(places[order], return_index=True)[1]]
 
 
-def _end_to_end(pieces: Sequence[Mesh], at_points: Columns, in_cells: Columns) -> Mesh:
+def _end_to_end(pieces: Sequence[MeshPiece], at_points: Columns, in_cells: Columns) -> MeshPiece:
     each = list(map(_cells, pieces))
     width = max(cells.nodes.shape[1] for cells in each)
     tables = []
@@ -134,7 +136,7 @@ def _end_to_end(pieces: Sequence[Mesh], at_points: Columns, in_cells: Columns) -
         nodes = np.where(cells.nodes < 0, -1, cells.nodes + start)
         tables.append(np.pad(nodes, ((0, 0), (0, width - nodes.shape[1])), constant_values=-1))
         start += len(piece.points)
-    return Mesh(
+    return MeshPiece(
         np.vstack([piece.points for piece in pieces]),
         np.vstack([piece.centres for piece in pieces]),
         Cells(np.vstack(tables), np.concatenate([cells.types for cells in each])),
@@ -143,14 +145,14 @@ def _end_to_end(pieces: Sequence[Mesh], at_points: Columns, in_cells: Columns) -
     )
 
 
-def _cells(mesh: Mesh) -> Cells:
+def _cells(mesh: MeshPiece) -> Cells:
     """Listed one by one, even on a rectilinear grid."""
     cells = mesh.cells or structured(mesh.points, [len(axis) for axis in mesh.axes[::-1]]).cells
     assert cells
     return cells
 
 
-def _without_copies(mesh: Mesh) -> Mesh:
+def _without_copies(mesh: MeshPiece) -> MeshPiece:
     """A cell that touches a copy of a point is joined to the original."""
     is_copy = _is(DUPLICATE, mesh.at_points)
     kept_cells = ~_is(DUPLICATE, mesh.in_cells)
@@ -163,7 +165,7 @@ def _without_copies(mesh: Mesh) -> Mesh:
     kept_points = ~is_copy
     kept_points[cells.nodes[cells.nodes >= 0]] = False
     kept_points[nodes[nodes >= 0]] = True
-    return Mesh(
+    return MeshPiece(
         mesh.points[kept_points],
         mesh.centres[kept_cells],
         Cells(_renumbered(nodes, np.cumsum(kept_points) - 1), cells.types[kept_cells]),
@@ -176,7 +178,7 @@ def _renumbered(nodes: NDArray[np.int32], numbers: Indices) -> NDArray[np.int32]
     return np.where(nodes < 0, -1, numbers[nodes]).astype(np.int32)
 
 
-def _blanked(mesh: Mesh) -> Mesh:
+def _blanked(mesh: MeshPiece) -> MeshPiece:
     """As in VTK, a hidden point hides the cells around it."""
     points = _is(HIDDEN_POINT, mesh.at_points)
     hidden = _is(HIDDEN_CELL, mesh.in_cells)
@@ -186,7 +188,7 @@ def _blanked(mesh: Mesh) -> Mesh:
     hidden |= (points[cells.nodes] & (cells.nodes >= 0)).any(axis=1)
     at_points = _masked(mesh.at_points, points)
     in_cells = _masked(mesh.in_cells, hidden)
-    return Mesh(mesh.points, mesh.centres, cells, at_points, in_cells, hidden=hidden)
+    return MeshPiece(mesh.points, mesh.centres, cells, at_points, in_cells, hidden=hidden)
 
 
 def _masked(columns: Columns, hidden: NDArray[np.bool_]) -> Columns:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from swerom.exceptions import SweromError
 from swerom.files.readers.foreign import IF_NO_TABLE
 from swerom.files.readers.openers.cells import is_gap, is_time, is_value
-from swerom.files.readers.openers.headings import UNIT, Claim, bare, claim, column_named, split
+from swerom.files.readers.openers.headings import UNIT, TimeClaim, bare, claim, column_named, split
 from swerom.files.readers.openers.stamps import date_parts
 from swerom.files.readers.openers.text import Line
 
@@ -58,7 +58,8 @@ def _names(lines: list[list[str]], clock: str) -> list[str]:
 
 def _names_time(cells: list[str], clock: str) -> bool:
     named = (
-        any(claim(cell) > Claim.WEAK for cell in cells) or column_named(clock, cells) is not None
+        any(claim(cell) > TimeClaim.WEAK for cell in cells)
+        or column_named(clock, cells) is not None
     )
     return named or bool(date_parts(list(map(bare, cells))))
 
@@ -87,7 +88,7 @@ def _is_data(line: Line, above: list[Line]) -> bool:
         for _, names in above
         if len(names) == len(line.cells) > 1 and not names[0].endswith((":", "="))
         for name, cell in zip(names, line.cells, strict=True)
-        if claim(name) == Claim.SURE
+        if claim(name) == TimeClaim.SURE
         or (date_parts(list(map(bare, names[:6]))) and name is names[0])
     )
     return 2 * words < len(cells) or (dated and words == 1) or any(timed)

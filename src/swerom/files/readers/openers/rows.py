@@ -31,7 +31,7 @@ TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|avg|min|max|
 BATCH = 2**16  # cells that are converted at once
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: list[str]  # empty if there is none
     key: int  # the column that may hold times or labels
     keys: list[str]  # its cells, as text
@@ -52,7 +52,7 @@ class Table(NamedTuple):
         return replace(self.body, read=refuse) if faults else self.body
 
 
-def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
+def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> TextTable:
     """The numbers go to `spool`, so that no table need fit in memory."""
     sample, gaps = _sample(sheet), options.marks[1]
     wanted = options.time if isinstance(options.time, str) else ""
@@ -88,7 +88,7 @@ def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> Table:
             column += [sys.intern(cells[k]) for _, cells in batch]
     spool.seek(0)
     aside = {at for at, k in enumerate(kept) if (blank[at] and k not in faults) or k in stamp.aside}
-    return Table(
+    return TextTable(
         header=[header[k] for k in kept if header],
         key=kept.index(key),
         keys=keys,

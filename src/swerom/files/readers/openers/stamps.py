@@ -13,7 +13,7 @@ from swerom.exceptions import SweromError
 from swerom.files.readers.dates import CLOCK, is_date
 from swerom.files.readers.openers.cells import is_gap, is_time, is_value, number_in, times_in
 from swerom.files.readers.openers.headings import (
-    Claim,
+    TimeClaim,
     bare,
     claim,
     column_named,
@@ -56,9 +56,12 @@ def find_stamp(header: list[str], rows: list[list[str]], options: Options) -> St
     wanted = options.time if isinstance(options.time, str) else ""
     key = column_named(wanted, header)
     stamps = {k: _spread(k, header, columns, parts) for k, says in enumerate(claims) if says}
-    if parts and Claim.SURE not in claims:
+    if parts and TimeClaim.SURE not in claims:
         stamps = {k: stamp for k, stamp in stamps.items() if k not in parts}
-        stamps[parts[0]], claims[parts[0]] = _spread(parts[0], header, columns, parts), Claim.SURE
+        stamps[parts[0]], claims[parts[0]] = (
+            _spread(parts[0], header, columns, parts),
+            TimeClaim.SURE,
+        )
     times = {k: _seconds([stamp.of(row) for row in rows]) for k, stamp in stamps.items()}
     if key is not None:
         stamp = _spread(key, header, columns, parts)._replace(name=wanted)
@@ -68,39 +71,41 @@ def find_stamp(header: list[str], rows: list[list[str]], options: Options) -> St
     else:
         stamp = _spread(0, header, columns, [])._replace(name="")
     own = _seconds([stamp.of(row) for row in rows])
-    aside = {k for k in stamps if claims[k] > Claim.WEAK and _agree(times[k], own)}
+    aside = {k for k in stamps if claims[k] > TimeClaim.WEAK and _agree(times[k], own)}
     aside |= {k for k, label in enumerate(header) if _counts(label, columns[k])}
     return stamp._replace(aside=frozenset({*aside, *parts}))
 
 
-def _claim(label: str, cells: list[str]) -> Claim:
+def _claim(label: str, cells: list[str]) -> TimeClaim:
     """A residence time that goes up and down is a variable, and dates need no heading."""
-    says = claim(label) if label else Claim.NONE
-    if says < Claim.SURE and _mostly(cells, _is_spelled):
-        return Claim.LIKELY
-    if says not in (Claim.WEAK, Claim.LIKELY) or re.fullmatch(r"time[_ ][a-z]+", bare(label)):
+    says = claim(label) if label else TimeClaim.NONE
+    if says < TimeClaim.SURE and _mostly(cells, _is_spelled):
+        return TimeClaim.LIKELY
+    if says not in (TimeClaim.WEAK, TimeClaim.LIKELY) or re.fullmatch(
+        r"time[_ ][a-z]+", bare(label)
+    ):
         return says
     steps = np.diff(_seconds(cells))
     rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
     if bare(label) == "t" and len(rises) and np.ptp(rises) > EVEN * rises.mean():
-        return Claim.NONE  # a temperature may rise too, but not evenly
+        return TimeClaim.NONE  # a temperature may rise too, but not evenly
     ordered = 10 * falls <= len(steps) and len(rises) >= falls and not np.isnan(steps).all()
-    return says if ordered and (len(rises) or says > Claim.WEAK) else Claim.NONE
+    return says if ordered and (len(rises) or says > TimeClaim.WEAK) else TimeClaim.NONE
 
 
 def _best(
-    stamps: dict[int, Stamp], claims: list[Claim], times: dict[int, Vector], must: bool
+    stamps: dict[int, Stamp], claims: list[TimeClaim], times: dict[int, Vector], must: bool
 ) -> int:
     """Of the clocks with the strongest claim, which `must` agree; or a more exact twin."""
-    running = [k for k in stamps if claims[k] > Claim.WEAK and len(np.unique(times[k])) > 1]
-    if any(claims[k] == Claim.SURE and not np.isnan(times[k]).all() for k in stamps):
-        running = [k for k in running if claims[k] == Claim.SURE]
+    running = [k for k in stamps if claims[k] > TimeClaim.WEAK and len(np.unique(times[k])) > 1]
+    if any(claims[k] == TimeClaim.SURE and not np.isnan(times[k]).all() for k in stamps):
+        running = [k for k in running if claims[k] == TimeClaim.SURE]
     pool = running or list(stamps)
     first, *rivals = [k for k in pool if claims[k] == max(claims[k] for k in pool)]
     if must and running and (others := [k for k in rivals if not _agree(times[k], times[first])]):
         names = " or ".join(stamps[k].name for k in (first, *others))
         raise SweromError(f"the times could be {names}. Choose with `times=NAME`.")
-    twins = [k for k in stamps if claims[k] > Claim.WEAK and _agree(times[k], times[first])]
+    twins = [k for k in stamps if claims[k] > TimeClaim.WEAK and _agree(times[k], times[first])]
     return min([first, *twins], key=lambda k: _jitter(times[k]))
 
 

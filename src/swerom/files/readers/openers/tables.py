@@ -17,7 +17,7 @@ from swerom.exceptions import SweromError
 from swerom.files.readers.dates import MONTHS
 from swerom.files.readers.openers.cells import is_time, is_value, number_in, times_in
 from swerom.files.readers.openers.headings import (
-    Claim,
+    TimeClaim,
     bare,
     by_heading,
     claim,
@@ -35,7 +35,7 @@ from swerom.files.readers.openers.long_tables import (
     is_position,
     place_name,
 )
-from swerom.files.readers.openers.rows import Table, read_table
+from swerom.files.readers.openers.rows import TextTable, read_table
 from swerom.files.readers.openers.text import Sheet, sheet_of
 from swerom.files.readers.points import on_points
 from swerom.files.readers.source import NAMELESS, SPACE_NAMES, Options, Slab, Source, Stored, folded
@@ -55,13 +55,13 @@ def open_sheet(sheet: Sheet, options: Options, stack: ExitStack) -> Source:
     return replace(source, repairs=[*table.repairs, *source.repairs])
 
 
-def _meaning(table: Table, options: Options) -> Source:
+def _meaning(table: TextTable, options: Options) -> Source:
     header, (rows, columns) = table.header, table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     placed = named and any(map(place_name, header))
     # In a step's file, T beside x is a temperature, and a count of steps is no time.
     chosen = isinstance(options.time, str) and table.clock == options.time
-    weak = named and claim(header[table.key]) == Claim.WEAK and not chosen
+    weak = named and claim(header[table.key]) == TimeClaim.WEAK and not chosen
     timed = named and bool(table.clock) and not (weak and placed and options.stepwise and table.key)
     numbered = named and bare(header[table.key]) in COUNTERS
     if (timed or numbered) and (long := by_time_and_point(table, table.clock or "time")):
@@ -90,7 +90,7 @@ def headings_of(columns: Sequence[str]) -> dict[str, Stored]:
     return {"column": _labels(list(columns), "dim_0")} if len(columns) > 1 else {}
 
 
-def _by_month(table: Table) -> Source | None:
+def _by_month(table: TextTable) -> Source | None:
     """A row per year and a column per month are one series. Yearly sums beside them are not."""
     names = [bare(label)[:3] for label in table.header]
     if bare(table.header[table.key]) != "year" or not set(MONTHS) <= set(names):
@@ -107,7 +107,7 @@ def _by_month(table: Table) -> Source | None:
     return Source({"year and month": times, NAMELESS: series}, whole=True, clock="year and month")
 
 
-def _runs_across(table: Table, options: Options) -> bool:
+def _runs_across(table: TextTable, options: Options) -> bool:
     """Whether each column, not each row, is a snapshot."""
     corner = bare(table.header[0]) if table.header else None
     if options.time_axis is not None:
@@ -125,7 +125,7 @@ def _runs_across(table: Table, options: Options) -> bool:
     return False
 
 
-def _down(table: Table, options: Options) -> Source:
+def _down(table: TextTable, options: Options) -> Source:
     """One snapshot per row."""
     header, (_, width) = table.header, table.body.shape
     given = options.dt is not None or options.time is not None
@@ -146,7 +146,7 @@ def _down(table: Table, options: Options) -> Source:
     return _source(table, labels, aside, 1, arrays, options)
 
 
-def _across(table: Table, options: Options) -> Source:
+def _across(table: TextTable, options: Options) -> Source:
     """One snapshot per column."""
     rows, width = table.body.shape
     labelled = not any(map(is_value, table.keys))
@@ -158,7 +158,7 @@ def _across(table: Table, options: Options) -> Source:
     row = column_named(wanted, table.keys) if labelled else None
     if row is None and labelled:
         row = max(labels, key=lambda k: claim(labels[k]))
-        row = row if claim(labels[row]) > Claim.WEAK else None
+        row = row if claim(labels[row]) > TimeClaim.WEAK else None
     clocks = {}
     if row is not None:
         times, label = body.read((slice(row, row + 1), slice(0, len(columns))))[0], labels.pop(row)
@@ -172,7 +172,7 @@ def _across(table: Table, options: Options) -> Source:
 
 
 def _source(
-    table: Table,
+    table: TextTable,
     labels: Mapping[int, str],
     aside: set[int],
     axis: int,

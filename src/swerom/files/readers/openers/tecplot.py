@@ -13,7 +13,14 @@ from swerom.data.grids import shapes
 from swerom.exceptions import SweromError
 from swerom.files.readers import geometry
 from swerom.files.readers.openers import meshes
-from swerom.files.readers.openers.headings import Claim, bare, claim, identifier, split, units_in
+from swerom.files.readers.openers.headings import (
+    TimeClaim,
+    bare,
+    claim,
+    identifier,
+    split,
+    units_in,
+)
 from swerom.files.readers.openers.pieces import whole
 from swerom.files.readers.openers.spreadsheets import sheet_from
 from swerom.files.readers.openers.tables import open_sheet
@@ -48,7 +55,7 @@ class Zone(NamedTuple):
 def open_tecplot(path: Path, options: Options, stack: ExitStack) -> Source:
     labels, zones = _read(path)
     axes = [k for axis in "xyz" for k, label in enumerate(labels) if _axis(label) == axis]
-    timed = any(claim(label) > Claim.WEAK for label in labels)
+    timed = any(claim(label) > TimeClaim.WEAK for label in labels)
     untimed = all(zone.time is None for zone in zones)
     if untimed and (timed or (not axes and len(zones) == 1)) and not zones[0].centred:  # a history
         rows = np.vstack([np.stack(zone.columns, axis=-1) for zone in zones]).tolist()
@@ -57,7 +64,9 @@ def open_tecplot(path: Path, options: Options, stack: ExitStack) -> Source:
     names = {identifier(split(label)[0]) or f"V{k + 1}": k for k, label in enumerate(labels)}
     if len(names) < len(labels):
         names = {f"{identifier(label)}_{k + 1}": k for k, label in enumerate(labels)}
-    fields = {n: k for n, k in names.items() if k not in axes and claim(labels[k]) <= Claim.WEAK}
+    fields = {
+        n: k for n, k in names.items() if k not in axes and claim(labels[k]) <= TimeClaim.WEAK
+    }
     first = meshes.arrays_of(whole([_mesh(zone, axes, fields) for zone in steps[0]]))
     for name, k in [*fields.items(), *zip("xyz", axes, strict=False)]:
         if name in first:
@@ -208,7 +217,7 @@ def _steps(zones: list[Zone], axes: list[int]) -> tuple[list[float | None], list
     return [step[0].time for step in steps], steps
 
 
-def _mesh(zone: Zone, axes: list[int], fields: dict[str, int]) -> meshes.Mesh:
+def _mesh(zone: Zone, axes: list[int], fields: dict[str, int]) -> meshes.MeshPiece:
     places = [zone.columns[k] for k in axes] or [np.arange(float(np.prod(zone.shape)))]
     points = np.stack(places, axis=-1)
     mesh = (

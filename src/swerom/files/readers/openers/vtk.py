@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from swerom.files.readers.indexes import WHOLES, pieces_of
-from swerom.files.readers.openers.meshes import Mesh, arrays_of, at_time
+from swerom.files.readers.openers.meshes import MeshPiece, arrays_of, at_time
 from swerom.files.readers.openers.pieces import whole
 from swerom.files.readers.openers.vtk_legacy import read_legacy
 from swerom.files.readers.openers.vtk_xml import field_data, read_xml
@@ -35,6 +35,6 @@ def open_pieces(paths: Sequence[Path], time: float | None) -> Source:
     return source if time is None else at_time(source, time)
 
 
-def _read(path: Path) -> list[Mesh]:
+def _read(path: Path) -> list[MeshPiece]:
     content = path.read_bytes()
     return [read_legacy(content)] if content.startswith(b"# vtk") else read_xml(content)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from swerom.data.grids.shapes import POLYGON, POLYHEDRON
 from swerom.exceptions import SweromError
 from swerom.files.readers.geometry import Cells, cells_of
-from swerom.files.readers.openers.meshes import Mesh, rectilinear, structured, unstructured
+from swerom.files.readers.openers.meshes import MeshPiece, rectilinear, structured, unstructured
 
 TYPES = {"char": "i1", "signed_char": "i1", "short": "i2", "int": "i4", "long": "i8"}
 TYPES |= {f"unsigned_{name}": code.replace("i", "u") for name, code in TYPES.items()}
@@ -81,7 +81,7 @@ class Stream:
                 self.file.seek(int.from_bytes(head) & (2 ** (8 * len(head) - 2) - 1), 1)
 
 
-def read_legacy(content: bytes) -> Mesh:
+def read_legacy(content: bytes) -> MeshPiece:
     stream, shape = Stream(content), dict[str, Any]()
     data: dict[str, dict[str, NDArray[Any]]] = {"": {}, "POINT_DATA": {}, "CELL_DATA": {}}
     section, count = "", 0
@@ -175,7 +175,7 @@ def _indices(shape: dict[str, Any]) -> list[NDArray[Any]]:
     return [np.arange(length) for length in shape["DIMENSIONS"]]
 
 
-def _mesh(shape: dict[str, Any]) -> Mesh:
+def _mesh(shape: dict[str, Any]) -> MeshPiece:
     kind = shape["DATASET"]
     if kind == "RECTILINEAR_GRID":
         return rectilinear([shape[f"{axis}_COORDINATES"] for axis in "XYZ"])

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from swerom.data.grids import shapes
 from swerom.exceptions import SweromError
 from swerom.files.readers.geometry import Cells, cells_of
-from swerom.files.readers.openers.meshes import Mesh, rectilinear, structured, unstructured
+from swerom.files.readers.openers.meshes import MeshPiece, rectilinear, structured, unstructured
 
 POLYDATA = {
     "Verts": 2,
@@ -37,7 +37,7 @@ class Encoding(NamedTuple):
     version: tuple[int, ...]  # of the format
 
 
-def read_xml(content: bytes) -> list[Mesh]:
+def read_xml(content: bytes) -> list[MeshPiece]:
     """A mesh for each piece."""
     root, encoding = _parsed(content)
     kind = root.get("type", "")
@@ -156,7 +156,7 @@ def _points(piece: Element, encoding: Encoding) -> NDArray[Any]:
     return points if points.dtype.kind == "f" else points.astype(float)
 
 
-def _unstructured(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
+def _unstructured(grid: Element, piece: Element, encoding: Encoding) -> MeshPiece:
     nodes, counts, types = ([np.zeros(0, int)] for _ in range(3))
     for tag in ("Cells", *POLYDATA):
         lists = {
@@ -191,7 +191,7 @@ def _indices(piece: Element) -> list[NDArray[Any]]:
     return [np.arange(first, last + 1) for first, last in extent]
 
 
-def _image(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
+def _image(grid: Element, piece: Element, encoding: Encoding) -> MeshPiece:
     defaults = {"Origin": "0 0 0", "Spacing": "1 1 1", "Direction": "1 0 0 0 1 0 0 0 1"}
     origin, spacing, turn = (np.array(grid.get(k, v).split(), float) for k, v in defaults.items())
     axes = [step * indices for step, indices in zip(spacing, _indices(piece), strict=True)]
@@ -201,13 +201,13 @@ def _image(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
     return structured(points, [len(axis) for axis in axes[::-1]])
 
 
-def _rectilinear(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
+def _rectilinear(grid: Element, piece: Element, encoding: Encoding) -> MeshPiece:
     return rectilinear(
         [_array(node, encoding).ravel() for node in piece.findall("Coordinates/DataArray")]
     )
 
 
-def _structured(grid: Element, piece: Element, encoding: Encoding) -> Mesh:
+def _structured(grid: Element, piece: Element, encoding: Encoding) -> MeshPiece:
     return structured(_points(piece, encoding), [len(axis) for axis in _indices(piece)][::-1])
 
 

@@ -24,7 +24,7 @@ from swerom.files.readers.source import NoSnapshots, Options, Source, folded
 
 # For each of XDMF's kinds of cell: its number, VTK's, and how many nodes it has unless it says so.
 CELLS = {name: (number, kind, count) for kind, (name, number, count) in XDMF.items()}
-Place = tuple[int, ...]  # of a grid among the pieces of a step
+ItemPlace = tuple[int, ...]  # of a grid among the pieces of a step
 
 
 class Piece(NamedTuple):
@@ -32,7 +32,7 @@ class Piece(NamedTuple):
     attribute: Element
 
 
-class Items:
+class DataItems:
     """Reads the numbers of a DataItem. Only one HDF5 file is open at a time."""
 
     def __init__(self, root: Element, stack: ExitStack) -> None:
@@ -82,7 +82,7 @@ class Items:
 
 
 def open_xdmf(path: Path, options: Options, stack: ExitStack) -> Source:
-    items = Items(root := xdmf_tree(path)[0], stack)
+    items = DataItems(root := xdmf_tree(path)[0], stack)
     times, steps = _steps(root, items)
     names = list(dict.fromkeys(name for step in steps for name in step))
     # What is given once, such as the marks of a boundary, is no part of a series.
@@ -114,7 +114,7 @@ def open_xdmf(path: Path, options: Options, stack: ExitStack) -> Source:
     return replace(source, unread=unread, repairs=repairs)
 
 
-def _fixed_mesh(steps: list[list[Element]], items: Items) -> list[meshes.Mesh]:
+def _fixed_mesh(steps: list[list[Element]], items: DataItems) -> list[meshes.MeshPiece]:
     """The pieces of the first step. Every step is compared, since a mesh may move and come back."""
     distinct = {}  # steps that refer to the same numbers are read once
     for grids in steps:
@@ -128,15 +128,15 @@ def _fixed_mesh(steps: list[list[Element]], items: Items) -> list[meshes.Mesh]:
     return first
 
 
-def _is_same(mesh: meshes.Mesh, other: meshes.Mesh) -> bool:
+def _is_same(mesh: meshes.MeshPiece, other: meshes.MeshPiece) -> bool:
     return np.array_equal(mesh.points, other.points) and np.array_equal(mesh.centres, other.centres)
 
 
 def _steps(
-    root: Element, items: Items
-) -> tuple[list[float | None], list[dict[str, dict[Place, Piece]]]]:
+    root: Element, items: DataItems
+) -> tuple[list[float | None], list[dict[str, dict[ItemPlace, Piece]]]]:
     """The times, and at each the pieces of every variable. Of a repeated one, the last counts."""
-    steps: dict[float | str, dict[str, dict[Place, Piece]]] = {}
+    steps: dict[float | str, dict[str, dict[ItemPlace, Piece]]] = {}
     for when, place, grid in _grids(root, "", (), items):
         for attribute in grid.findall("Attribute"):
             if attribute.get("ItemType") == "FiniteElementFunction":
@@ -153,8 +153,8 @@ def _steps(
 
 
 def _grids(
-    node: Element, when: float | str, place: Place, items: Items
-) -> Iterator[tuple[float | str, Place, Element]]:
+    node: Element, when: float | str, place: ItemPlace, items: DataItems
+) -> Iterator[tuple[float | str, ItemPlace, Element]]:
     """The uniform grids, each with its time; or with text that tells its step, if it has none."""
     times, children = _times(node, items), [c for c in node if c.tag in ("Xdmf", "Domain", "Grid")]
     when = times[0] if len(times) == 1 else when
@@ -168,7 +168,7 @@ def _grids(
             yield from _grids(child, when, (*place, k), items)
 
 
-def _times(grid: Element, items: Items) -> list[float]:
+def _times(grid: Element, items: DataItems) -> list[float]:
     if (time := grid.find("Time")) is None:
         return []
     if "Value" in time.attrib:
@@ -180,8 +180,8 @@ def _times(grid: Element, items: Items) -> list[float]:
 
 
 def _placed(
-    name: str, own: list[Piece], pieces: list[meshes.Mesh], items: Items
-) -> list[meshes.Mesh]:
+    name: str, own: list[Piece], pieces: list[meshes.MeshPiece], items: DataItems
+) -> list[meshes.MeshPiece]:
     """The pieces with this variable on them; or none, if it does not fit."""
     placed = []
     for (_, attribute), mesh in zip(own, pieces, strict=False):
@@ -194,7 +194,7 @@ def _placed(
     return placed if len(placed) == len(own) == len(pieces) else []
 
 
-def _mesh(grid: Element, items: Items) -> meshes.Mesh:
+def _mesh(grid: Element, items: DataItems) -> meshes.MeshPiece:
     topology, geometry = (_part(grid, tag, items) for tag in ("Topology", "Geometry"))
     layout, arrays = (
         _type(geometry, "Geometry", "xyz"),
@@ -211,7 +211,7 @@ def _mesh(grid: Element, items: Items) -> meshes.Mesh:
     return meshes.unstructured(points, _cells(kind, topology, len(points), items))
 
 
-def _cells(kind: str, topology: Element, count: int, items: Items) -> Cells:
+def _cells(kind: str, topology: Element, count: int, items: DataItems) -> Cells:
     listing = next(iter(items.of(topology)), np.arange(count)).astype(int)
     base = int(topology.get("BaseOffset", 0))
     if kind == "mixed":
@@ -238,7 +238,7 @@ def _mixed(listing: list[int], base: int) -> Cells:
     return cells_of(np.array(nodes) - base, np.array(counts), np.array(types))
 
 
-def _part(grid: Element, tag: str, items: Items) -> Element:
+def _part(grid: Element, tag: str, items: DataItems) -> Element:
     """A grid's own topology or geometry, or the one that it refers to, or else the file's first."""
     node = next(itertools.chain(grid.iterfind(tag), items.root.iter(tag)))
     if reference := node.get("Reference"):
