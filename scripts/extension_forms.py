@@ -19,7 +19,8 @@ def main(
     tables = [against_the_paper(read_errors(path)) for path in errors]
     rows = [row for table in tables for row in table]
     for names, path in zip(exchanged, elsewhere, strict=True):
-        row, unseen = read_score(path).row(), f"flow, as it learned from {names['teacher']}"
+        row = read_score(path).row()
+        unseen = f"flow, as it learned from {names['teacher']}"
         rows.append({**row, **names, "unseen": unseen, "error": row["train_error"]})
     write_table(csv, COLUMNS, ({**row, "rank": row["rank"] or None} for row in rows))
     beyond.unseen_by_rank([png, pdf], [row for table in tables for row in at_every_rank(table)])

@@ -31,12 +31,14 @@ def main(
     rows = [int(np.abs(data.times - time).argmin()) for time in times]
 
     def measured(batches: Iterable[Matrix]) -> Array:
-        measure, shape = getattr(diagnostics, quantity), (3, *physics.bottom.shape)
+        measure = getattr(diagnostics, quantity)
+        shape = (3, *physics.bottom.shape)
         return np.concatenate([measure(b.reshape(len(b), *shape), physics) for b in batches])
 
     full = measured(data[row : row + 1].states for row in rows)
     reduced = [measured(shown.rebuilt(model, rows)) for model in fitted]
-    values, name = np.array([full, *reduced]), quantity.replace("_", " ")
+    values = np.array([full, *reduced])
+    name = quantity.replace("_", " ")
     settings = {"rank": rank, "quantity": quantity, "latitude": physics.latitude}
     with create(fields, "fields", settings) as file:
         put_models(file, data.times[rows], fitted)

@@ -25,8 +25,10 @@ def main(
     rank: int,
     other_scheme: str,
 ) -> None:
-    (case,), fits = read_cases(rank, [training], forecast), list(map(read_fit, operators))
-    trained, future = len(case.trained.times), case.whole[len(case.trained.times) :]
+    (case,) = read_cases(rank, [training], forecast)
+    fits = list(map(read_fit, operators))
+    trained = len(case.trained.times)
+    future = case.whole[len(case.trained.times) :]
     full = read_trajectories([snapshots], [future.conditions.parameters])[0][
         : len(case.whole.times)
     ]
@@ -44,7 +46,8 @@ def main(
         onward(other, full),
     ]
     about = {"rank": rank, "facts": local.facts, "other_scheme": other_scheme}
-    methods, norms = [*(fit.settings["method"] for fit in fits), "local", "local"], future.norms
+    methods = [*(fit.settings["method"] for fit in fits), "local", "local"]
+    norms = future.norms
     with create(errors, "forecasts", about) as file:
         put(file, "time", "time", future.times, "time")
         put(file, "method", "model", methods, "method; the last one has the other scheme")

@@ -18,11 +18,13 @@ from swerom.workflow.experiments.trajectories import read_basis
 
 def main(basis: str, snapshots: str, operators: str, dependence: dict[str, Any]) -> None:
     with opened(snapshots) as file:
-        modes, physics = read_basis(basis).modes, physics_of(file)
+        modes = read_basis(basis).modes
+        physics = physics_of(file)
     assert modes is not None
     functions = flow_dependence(**dependence)
     # The split by coefficient is exact, so any points that tell the functions apart will do.
-    names, count = sorted(functions.names), max(map(len, functions.own.values()))
+    names = sorted(functions.names)
+    count = max(map(len, functions.own.values()))
     places = np.random.default_rng(0).permuted([np.linspace(-1.5, 1, count)] * len(names), axis=-1)
     samples = [{name: places[k][j] for k, name in enumerate(names)} for j in range(count)]
 

@@ -27,9 +27,11 @@ def main(
     """The last of the methods is the local form. Derivatives come from the snapshots."""
     *reduced, local = (recipe_from(recipe) for _, _, recipe in methods)
     with with_noise(read_trajectories([snapshots])[0][:length], trained, noise) as run:
-        seen, future = run[:trained], run[trained:]
+        seen = run[:trained]
+        future = run[trained:]
         space = space_of([seen], Scaling.plain(run.layout.size), rank)
-        before, after = space.project(seen), space.project(future)
+        before = space.project(seen)
+        after = space.project(future)
         assert isinstance(before, Projection) and isinstance(after, Projection)
         misfits = [
             after.outside,

@@ -16,7 +16,8 @@ NUMBERS = {
 def main(
     history: str, png: str, pdf: str, csv: str, experiment: str, kind: str, look: dict[str, Any]
 ) -> None:
-    found, draw = read(history), conservation if kind == "conservation" else error_against_time
+    found = read(history)
+    draw = conservation if kind == "conservation" else error_against_time
     with style.wanted(**look):
         draw([png, pdf], found, experiment)
     rows = (

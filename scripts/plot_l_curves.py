@@ -11,5 +11,6 @@ from swerom.plots import paper
 def main(
     curves: list[str], published: str, png: str, pdf: str, experiment: str, chosen: dict[str, Any]
 ) -> None:
-    ours, title = numbers.l_curves(experiment, curves), EXPERIMENTS[experiment].title
+    ours = numbers.l_curves(experiment, curves)
+    title = EXPERIMENTS[experiment].title
     paper.l_curves([png, pdf], ours, read_table(published), title, chosen)

@@ -27,7 +27,8 @@ def main(
 ) -> None:
     """With a refinement, it runs on a grid that many times as fine, and keeps the usual points."""
     function, origin = start
-    points, fine = axis(grid, origin), axis(refinement * grid, origin)
+    points = axis(grid, origin)
+    fine = axis(refinement * grid, origin)
     height = read_bottom(*bottom, points) if bottom else np.zeros((grid, grid))
     physics = Physics(
         parameters["latitude"], parameters["delta"], parameters["orientation"], height

@@ -26,7 +26,8 @@ def main(
         [shown(keys) | {**row} for row in read_errors(path)]
         for keys, path in zip(given, errors, strict=True)
     ]
-    rows, keys = [row for part in each for row in part], keys_of(given)
+    rows = [row for part in each for row in part]
+    keys = keys_of(given)
     write_table(table, [*keys, *COLUMNS], _without_zeros(rows))
     write_table(runs, *by_run(list(_without_zeros(rows)), keys))
     write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings)

@@ -108,4 +108,6 @@ rule write_report:
         perform(input, output, params, wildcards, log)
 
 
-tables, verdict, page = map(made_by, (rules.write_tables, rules.verdict, rules.write_report))
+tables = made_by(rules.write_tables)
+verdict = made_by(rules.verdict)
+page = made_by(rules.write_report)

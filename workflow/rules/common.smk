@@ -184,7 +184,8 @@ def if_changed(name):
     """A file as new as this run, which counts only if an output is not what its key calls for."""
 
     def now(wildcards):
-        maker, known = getattr(rules, name), named(wildcards)
+        maker = getattr(rules, name)
+        known = named(wildcards)
         with refusing():
             key = keys.of_rule(maker, known)
         outputs = [pattern.format(**known) for pattern in maker.output]

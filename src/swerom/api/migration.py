@@ -73,7 +73,8 @@ def _space(file: Node) -> Space:
 
 
 def _dynamics(file: Node, settings: Settings, space: Space) -> Dynamics:
-    form, dependence = settings["form"], _dependence(**settings["dependence"])
+    form = settings["form"]
+    dependence = _dependence(**settings["dependence"])
     if form in ("mean", "last"):
         return Constant(space.scaling.offset if form == "mean" else None)
     new: dict[str, Any] = {"regularisation": {}, "ball": None}

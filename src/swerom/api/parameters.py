@@ -165,7 +165,8 @@ def numbers(values: Any, name: str) -> Vector:
 def _check(
     model: TrainedModel, name: str, values: Vector, trained: list[float], free: bool
 ) -> None:
-    low, high = min(trained), max(trained)
+    low = min(trained)
+    high = max(trained)
     if not free and (values != low).any():
         raise SweromError(f"this model has no {name} to vary. Fit it on several values.")
     start = model.exact_start.functions.factors if model.exact_start else set()

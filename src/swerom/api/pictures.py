@@ -47,9 +47,11 @@ def of_fit(
     level: float | None,
 ) -> None:
     """The first trajectory beside the model's run."""
-    times, trained = trajectory.times, model.records[0].times
+    times = trajectory.times
+    trained = model.records[0].times
     views = views_of(trajectory.layout, level)
-    data, run = Excerpt(trajectory.layout, times, views), Excerpt(trajectory.layout, times, views)
+    data = Excerpt(trajectory.layout, times, views)
+    run = Excerpt(trajectory.layout, times, views)
     batches = model.space.decoded(
         along(model.dynamics, model.space.project(trajectory), model.records[0].restart)
     )
@@ -82,12 +84,11 @@ def of_run(
         excerpt.record(out, ~np.isnan(out).all(axis=1))
 
     yield replace(prediction, decode=decode)
-    excerpts, now = {"model": excerpt}, model.records[0].times[-1]
+    excerpts = {"model": excerpt}
+    now = model.records[0].times[-1]
     if data:
-        excerpts, now = (
-            {"data": Excerpt(data.layout, data.times, views), "forecast": excerpt},
-            data.times[-1],
-        )
+        excerpts = {"data": Excerpt(data.layout, data.times, views), "forecast": excerpt}
+        now = data.times[-1]
         for batch in data.batches():
             excerpts["data"].record(batch)
     bands = excerpt.bands(prediction.deviation, prediction.floor) if prediction.deviation else {}

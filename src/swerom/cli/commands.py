@@ -31,7 +31,8 @@ def run_fit(options: argparse.Namespace) -> None:
 
 def run_forecast(options: argparse.Namespace) -> None:
     outputs = protect(_read(options), options, "out", "model", "plot")
-    write, keywords = writer_for(options.out), _keywords(options)
+    write = writer_for(options.out)
+    keywords = _keywords(options)
     require_netcdf(options.model)
     keywords |= {"until": options.until, "out": options.out, "model": options.model}
     with forecasting(options.files, floor=options.floor, **keywords) as (model, forecast):
@@ -58,7 +59,8 @@ def run_predict(options: argparse.Namespace) -> None:
         options.parser.error("the following arguments are required: model")
     tables = _table_files([options.samples, *(options.parameter or ())])
     read = [options.model, options.start, *tables, *_input_files(options)]
-    outputs, write = protect([*filter(None, read)], options, "out", "plot"), writer_for(options.out)
+    outputs = protect([*filter(None, read)], options, "out", "plot")
+    write = writer_for(options.out)
     pictures.require_format(options.plot)
     if options.samples and options.parameter:
         raise SweromError("give --parameter or --samples, not both.")

@@ -31,7 +31,8 @@ class Cadence(NamedTuple):
         """From the times of each trajectory. Of uneven steps, it is the median."""
         attrs = {key: str(attrs[key]) for key in ("units", "calendar") if key in attrs}
         steps = np.concatenate([np.diff(times) for times in runs])
-        mean, median = float(steps.mean()), float(np.median(steps))
+        mean = float(steps.mean())
+        median = float(np.median(steps))
         drift = max(np.abs((t - t[0]) / mean - np.arange(len(t))).max() for t in runs)
         if drift <= SLACK:
             return cls(mean, attrs=attrs)
@@ -43,10 +44,12 @@ class Cadence(NamedTuple):
 
     def ticks(self, times: Vector, origin: float) -> Vector:
         """How many steps each time lies after `origin`."""
-        ticks, slack = (times - origin) / self.step, self.slack
+        ticks = (times - origin) / self.step
+        slack = self.slack
         if self.months:
             places = _in_months(np.r_[origin, times].tobytes(), *self.attrs.items())
-            ticks, slack = (places[1:] - places[0]) / self.months, SAME_DAY / self.months
+            ticks = (places[1:] - places[0]) / self.months
+            slack = SAME_DAY / self.months
         whole = np.rint(ticks)
         return np.where(np.abs(ticks - whole) <= slack, whole, ticks)
 
@@ -123,7 +126,8 @@ def _continued(dates: list[Any], origin: Any, months: Iterable[int]) -> Vector:
         """Of each month, and of its year's February."""
         return np.array([[first_of(k).daysinmonth for k in (m, m - m % 12 + 1)] for m in counted])
 
-    seen, into = lengths(_month(dates).astype(int).tolist()), _into_month(dates)
+    seen = lengths(_month(dates).astype(int).tolist())
+    into = _into_month(dates)
     slopes = np.linalg.lstsq(seen - seen[-1], into - into[-1])[0]
     now = int(_month([origin])[0])
     later = [now + month for month in months]

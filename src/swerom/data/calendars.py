@@ -84,7 +84,8 @@ class Reckoning(NamedTuple):
 
     def _anchors(self, months: Vector) -> tuple[Vector, Vector]:
         """Whole numbers of months, and the seconds that they last."""
-        months, seconds = np.unique(months), []
+        months = np.unique(months)
+        seconds = []
         for count in months.tolist():
             year, month = divmod(12 * self.epoch.year + self.epoch.month - 1 + int(count), 12)
             first = self.epoch.replace(year=year, month=month + 1, day=1)
@@ -134,7 +135,8 @@ def parse_date(text: str, calendar: str) -> cftime.datetime | None:
 
 def with_plain_epoch(attrs: Settings) -> Settings:
     """The same units, in a spelling that every library reads alike."""
-    units, dated = str(attrs.get("units")), reckoning(attrs)
+    units = str(attrs.get("units"))
+    dated = reckoning(attrs)
     if not dated or re.search(r"(?i)since -?\d+(-\d+){0,2}([ T]\d+:\d+(:[\d.]+)?)?$", units):
         return attrs
     return {**attrs, "units": f"{units.split()[0]} since {dated.epoch.isoformat(' ')}"}
@@ -149,10 +151,12 @@ def in_units_of(times: Vector, given: Settings, attrs: Settings, by_date: bool =
     units = [str(described.get("units", "")) for described in (given, attrs)]
     if not all(units) or (units[0] == units[1] and calendar_of(given) == calendar_of(attrs)):
         return times
-    ours, theirs = reckoning(given), reckoning(attrs)
+    ours = reckoning(given)
+    theirs = reckoning(attrs)
     if not ours or not theirs:
         return times * _ratio(*units)
-    converted, known = times.astype(float), np.isfinite(times)
+    converted = times.astype(float)
+    known = np.isfinite(times)
     if not known.any():
         return converted
     try:

@@ -26,13 +26,16 @@ def compacted(runs: Sequence[Trajectory], scaling: Scaling) -> list[Trajectory] 
     So means, variances, modes and errors all come out as they would on the grid. A snapshot's
     coordinates depend on no later one.
     """
-    layout, counts = runs[0].layout, [len(run.times) for run in runs]
+    layout = runs[0].layout
+    counts = [len(run.times) for run in runs]
     spans = [span for _, span in layout.quantities()]
     if sum(counts) > FEW or 2 * sum(counts) * len(spans) > layout.size or not any(scaling.varying):
         return None
-    factors, width = [np.zeros((0, sum(counts))) for _ in spans], BLOCK_VALUES // sum(counts)
+    factors = [np.zeros((0, sum(counts))) for _ in spans]
+    width = BLOCK_VALUES // sum(counts)
     for parts in zip(*(scaling.blocks(run, width) for run in runs), strict=True):
-        span, block = parts[0][0], np.vstack([block for _, block in parts])
+        span = parts[0][0]
+        block = np.vstack([block for _, block in parts])
         at = next(k for k, whole in enumerate(spans) if span.start < whole.stop)
         if scaling.varying[at]:  # round-off must not be blown up
             factors[at] = extended_triangle(factors[at], scaling.weighed(block - block[0], span).T)
@@ -54,8 +57,10 @@ def sketch(runs: Sequence[Trajectory], scaling: Scaling, rank: int) -> Matrix:
 
 def space_along(runs: Sequence[Trajectory], scaling: Scaling, rank: int, guide: Matrix) -> Space:
     """The leading modes, given series over time, (K, ≥ rank), that span their amplitudes."""
-    layout, series = runs[0].layout, scipy.linalg.qr(guide, mode="economic")[0]
-    mixed, done = np.zeros((series.shape[1], layout.size)), 0
+    layout = runs[0].layout
+    series = scipy.linalg.qr(guide, mode="economic")[0]
+    mixed = np.zeros((series.shape[1], layout.size))
+    done = 0
     for run in runs:
         rows = series[done : done + len(run.times)]
         done += len(run.times)

@@ -18,7 +18,8 @@ def input_spaces(runs: Sequence[Trajectory], centred: bool) -> dict[str, Space]:
 
 
 def _space(name: str, runs: Sequence[Trajectory], centred: bool) -> Space:
-    layout, sampled = runs[0].conditions.inputs[name].layout, []
+    layout = runs[0].conditions.inputs[name].layout
+    sampled = []
     for run in runs:
         signal = run.conditions.inputs[name]
         times = run.times[:1] if signal.is_fixed else run.times

@@ -57,7 +57,8 @@ def compared(
 ) -> list[Trajectory]:
     """The runs without their padding. A warning names each that stands out."""
     kept = [without_padding(run, usual) for run in runs]
-    short, zeros = [], []
+    short = []
+    zeros = []
     for run, whole in zip(kept, runs, strict=True):
         name = run.name
         end = time_text(run.times[-1], run.layout.time_attrs)

@@ -78,8 +78,10 @@ def standardisation(runs: Sequence[Trajectory], root: "Root | None" = None) -> S
     Then neither a variable's unit nor its zero (kelvin or Celsius) reaches the model.
     """
     spans = [span for _, span in runs[0].layout.quantities()]
-    count, origin = sum(len(run.times) for run in runs), runs[0][:1].states[0]
-    sums, largest = np.zeros_like(origin), np.abs(origin)
+    count = sum(len(run.times) for run in runs)
+    origin = runs[0][:1].states[0]
+    sums = np.zeros_like(origin)
+    largest = np.abs(origin)
     for batch in (batch for run in runs for batch in run.batches()):
         batch -= origin  # which keeps the digits of a small signal on a large offset
         sums += batch.sum(axis=0) / count
@@ -87,13 +89,17 @@ def standardisation(runs: Sequence[Trajectory], root: "Root | None" = None) -> S
     units = np.ones_like(origin)  # so that squares stay in range
     for span in spans:
         units[span] = np.nan_to_num(largest[span]).max(initial=0) or 1
-    rough, variance = Scaling(origin + sums, units, root), np.zeros_like(origin)
+    rough = Scaling(origin + sums, units, root)
+    variance = np.zeros_like(origin)
     for batch in (rough.apply(batch) for run in runs for batch in run.batches()):
         variance += np.einsum("kn,kn->n", batch, batch) / count
 
-    level, scale, varying = rough.weighed(rough.offset[None])[0], units.copy(), []
+    level = rough.weighed(rough.offset[None])[0]
+    scale = units.copy()
+    varying = []
     for span in spans:
-        spread, size = np.sqrt(variance[span].sum()), np.linalg.norm(level[span])
+        spread = np.sqrt(variance[span].sum())
+        size = np.linalg.norm(level[span])
         varying.append(bool(spread > ROUND_OFF * size))
         scale[span] *= spread if varying[-1] else size or 1
     return Scaling(rough.offset, scale * np.sqrt(sum(varying) or 1), root, tuple(varying))

@@ -127,7 +127,8 @@ class Space:
         return whole.embedded(self.embedding) if self.embedding else whole
 
     def _projected(self, piece: Trajectory) -> Projection:
-        states, rates = piece.states, None
+        states = piece.states
+        rates = None
         if piece.tendency and self.modes is not None:
             rates = next_rows(map(piece.tendency, states), *states.shape) @ self.modes.T
         return Projection(
@@ -139,7 +140,8 @@ def space_of(
     runs: Sequence[Trajectory], scaling: Scaling, rank: int, tolerance: float = 0
 ) -> Space:
     """The leading POD modes: `rank` of them, or as few as meet a tolerance."""
-    layout, count = runs[0].layout, sum(len(run.times) for run in runs)
+    layout = runs[0].layout
+    count = sum(len(run.times) for run in runs)
     rank = min(rank, count, layout.size)
 
     def blocks(piece: Trajectory, width: int) -> Iterator[Matrix]:

@@ -40,12 +40,14 @@ def parse_time(time: Any, attrs: Mapping[str, Any]) -> float:
     if not isinstance(time, np.datetime64):
         with suppress(TypeError, ValueError):
             return float(time)
-    unit, seconds = length_of(str(attrs.get("units")))[0], duration_in(str(time))
+    unit = length_of(str(attrs.get("units")))[0]
+    seconds = duration_in(str(time))
     if unit and seconds is not None:
         return seconds / unit
     if not (dated := reckoning(attrs)):
         raise SweromError(f"{time!r} is not a time. Give a number: the data's times are no dates.")
-    text, calendar = str(time).strip(), dated.epoch.calendar
+    text = str(time).strip()
+    calendar = dated.epoch.calendar
     if re.fullmatch(r"\d+-\d\d?(-\d\d?([ T_]\d.*)?)?", text) and (
         date := parse_date(text, calendar)
     ):
@@ -64,7 +66,8 @@ def duration_in(text: str) -> float | None:
         if len(numbers) == 2:  # only seconds have decimals
             numbers = [*numbers, 0] if parts[1].isdigit() else [0, *numbers]
         hours = numbers[0] % 12 + 12 * (noon[0] in "Pp") if noon else numbers[0]
-        seconds, sense = 3600 * hours + 60 * numbers[1] + numbers[2], -1 if sign else 1
+        seconds = 3600 * hours + 60 * numbers[1] + numbers[2]
+        sense = -1 if sign else 1
         return sense * 86400 * int(days) + seconds if days else sense * seconds
     if iso := re.fullmatch(r"P(\d+D)?T?(.*)", text):
         text = (iso[1] or "") + iso[2].replace("M", "min") * ("T" in text)

@@ -214,7 +214,8 @@ def require_enough(runs: Sequence[Trajectory], rank: int) -> None:
                 f"{run.name}: too few snapshots: {len(run.times)} to train on, and a model needs"
                 f" at least {limits.FEWEST_SNAPSHOTS}."
             )
-    count, size = sum(len(run.times) for run in runs), runs[0].layout.size
+    count = sum(len(run.times) for run in runs)
+    size = runs[0].layout.size
     if count > limits.SNAPSHOTS:
         raise SweromError(
             f"{names_of(runs)}: {count:,} snapshots in all are past the limit of"

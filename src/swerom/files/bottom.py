@@ -22,7 +22,8 @@ def read_bottom(path: str, variable: str | None, axis: Vector) -> Matrix:
             raise SweromError(
                 f"{path}: set bottom.variable to one of its fields: {', '.join(fields) or 'none'}."
             )
-        field, points = file[name], len(axis)
+        field = file[name]
+        points = len(axis)
         if field.shape != (points, points):
             raise SweromError(
                 f"{path}: the bottom {name} has the shape {field.shape}, but the grid needs"
@@ -32,7 +33,8 @@ def read_bottom(path: str, variable: str | None, axis: Vector) -> Matrix:
         for side, dim in enumerate(field.dimensions):
             given = file[dim][:] if dim in file.variables else axis
             if given[0] > given[-1]:  # maps often run from north to south
-                height, given = np.flip(height, side), given[::-1]
+                height = np.flip(height, side)
+                given = given[::-1]
             if dim.lower() in ("x", "y") and not _is_grid(given, axis):
                 raise SweromError(
                     f"{path}: its {dim} runs from {given[0]:g} to {given[-1]:g}, but this flow's"

@@ -17,7 +17,8 @@ def require_whole(path: Path) -> None:
 
 
 def _least_size(file: IO[bytes], variant: int, actual: int) -> int:
-    count, offset = (8 if variant == 5 else 4), (4 if variant == 1 else 8)
+    count = 8 if variant == 5 else 4
+    offset = 4 if variant == 1 else 8
 
     def number(width: int = count) -> int:
         if file.tell() + width > actual:
@@ -36,7 +37,8 @@ def _least_size(file: IO[bytes], variant: int, actual: int) -> int:
     def item_size() -> int:
         return (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)[number(4)]
 
-    records, lengths = number(), [number() for _ in entries()]
+    records = number()
+    lengths = [number() for _ in entries()]
     for _ in entries():
         skip(item_size())
     variables = []
@@ -44,7 +46,9 @@ def _least_size(file: IO[bytes], variant: int, actual: int) -> int:
         shape = [lengths[number()] for _ in range(number())]
         for _ in entries():
             skip(item_size())
-        size, _, begin = item_size() * math.prod(filter(None, shape)), number(), number(offset)
+        size = item_size() * math.prod(filter(None, shape))
+        _ = number()
+        begin = number(offset)
         variables.append((0 in shape, size, begin))
     stride = sum(size for per_record, size, _ in variables if per_record)
     ends = (

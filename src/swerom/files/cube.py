@@ -27,7 +27,8 @@ def _put_cube(file: Node, rows: list[Row]) -> None:
     """Method × value × rank. Whatever was given no value stands at the value NaN."""
     places = [_place(row) for row in rows]
     methods = list(dict.fromkeys(method for method, _, _ in places))
-    values, ranks = sorted({place[1] for place in places}), sorted({place[2] for place in places})
+    values = sorted({place[1] for place in places})
+    ranks = sorted({place[2] for place in places})
     axes: list[list[Any]] = [methods, values, ranks]
     index = tuple(
         [positions[place[k]] for place in places]

@@ -50,7 +50,8 @@ class Score(NamedTuple):
         lost = np.fmin.reduce(self.diverged_at)
         status = "ok" if np.isnan(lost) else "diverged"
         if reason := self.settings.get("passed_over"):
-            status, lost = f"passed over: {reason}", np.nan
+            status = f"passed over: {reason}"
+            lost = np.nan
         return {
             "method": self.settings["method"],
             "value": self.value,
@@ -91,7 +92,8 @@ def write_score(path: str | Path, score: Score) -> None:
 
 def read_score(path: str | Path) -> Score:
     with opened(path) as file:
-        settings, table = settings_of(file), file["score"][...]
+        settings = settings_of(file)
+        table = file["score"][...]
     columns = table[:, 0] > 0, table[:, 1:3], table[:, 3:5], table[:, 5]
     return Score(settings, settings.pop("value_used"), settings.pop("points"), *columns)
 

@@ -37,7 +37,8 @@ def write_model(path: str | Path, model: TrainedModel) -> None:
 
 
 def _settings(model: TrainedModel) -> Settings:
-    extent, start = model.extent, model.exact_start
+    extent = model.extent
+    start = model.exact_start
     return {
         **dynamics_settings(model.dynamics),
         "manifold": embedding_settings(model.space.embedding),

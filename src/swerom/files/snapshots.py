@@ -11,9 +11,11 @@ from swerom.files.netcdf import Node, declare, opened, put_array
 
 def get_snapshots(node: Node) -> Snapshots:
     """Those of an open file. They can be read for as long as it is open."""
-    fields, coordinates = [], []
+    fields = []
+    coordinates = []
     for name, variable in node.variables.items():
-        dims, attrs = variable.dimensions, variable.__dict__
+        dims = variable.dimensions
+        attrs = variable.__dict__
         if "time" not in dims:
             coordinates.append(Coordinate(name, dims, variable[...], attrs))
         elif name != "time":

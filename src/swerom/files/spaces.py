@@ -37,7 +37,8 @@ ROOT = ("row", "column", "value")
 
 def put_space(node: Node, space: Space) -> None:
     """Each variable's modes lie on its grid, under its name. The rest is in a group."""
-    layout, scaling = space.layout, space.scaling
+    layout = space.layout
+    scaling = space.scaling
     mode, index, spectrum, group = own_names(layout)
     if space.modes is not None:
         values = space.singular_values
@@ -66,14 +67,19 @@ def put_space(node: Node, space: Space) -> None:
 def get_space(node: Node, rank: int | None = limits.RANK) -> Space:
     """Its leading modes, by default all; or for None, the full state."""
     (rest,) = (group for group in node.groups.values() if "space" in group.ncattrs())
-    known, offset = json.loads(rest.space), get_snapshots(rest)
-    layout, root = offset.layout, get_root(rest)
+    known = json.loads(rest.space)
+    offset = get_snapshots(rest)
+    layout = offset.layout
+    root = get_root(rest)
     scale = np.repeat(known["scales"], [span.stop - span.start for _, span in layout.spans()])
     scaling = Scaling(offset.states(slice(1))[0], scale, root)
     inputs = {name: get_space(rest[f"input {k}"]) for k, name in enumerate(known["inputs"])}
-    modes, values, (_, _, spectrum, _) = None, np.zeros(0), own_names(layout)
+    modes = None
+    values = np.zeros(0)
+    (_, _, spectrum, _) = own_names(layout)
     if rank and spectrum in node.variables:
-        modes, values = _modes(node, layout, rank), node[spectrum][:]
+        modes = _modes(node, layout, rank)
+        values = node[spectrum][:]
         modes = modes if root is None else (root @ modes.T).T
     return Space(layout, scaling, modes, values, inputs, tuple(known["periods"]))
 
@@ -153,7 +159,8 @@ def write_projection(path: str, run: Projection, settings: Settings) -> None:
 
 def read_projection(path: str) -> Projection:
     with opened(path) as file:
-        arrays, settings = arrays_of(file), settings_of(file)
+        arrays = arrays_of(file)
+        settings = settings_of(file)
         known = dict(settings["parameters"]), get_inputs(file), tuple(settings["periods"])
     times, states, outside, norms = (arrays[name] for name in ("time", "state", "outside", "norm"))
     rates = arrays.get("derivative")

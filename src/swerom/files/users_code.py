@@ -21,7 +21,8 @@ def code_named(name: str) -> Callable[..., Any]:
     if not is_users(name):
         return pkgutil.resolve_name(name)
     file, _, function = name.rpartition(":")
-    loaded, folder = set(sys.modules), Path(file).resolve().parent
+    loaded = set(sys.modules)
+    folder = Path(file).resolve().parent
     sys.path.append(str(folder))
     try:
         return runpy.run_path(file)[function]

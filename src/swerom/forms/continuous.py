@@ -112,13 +112,15 @@ class Continuous(Polynomial):
         return super().complexity_penalty(choice, runs) + penalties.of_flexibility(runs)
 
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[VectorField]:
-        dependence, scales = self.dependence_of(variants[0], runs), scales_of(runs)
+        dependence = self.dependence_of(variants[0], runs)
+        scales = scales_of(runs)
         for operators, facts in self.solutions(self.regression(runs, variants[0]), variants):
             yield VectorField(operators, dependence, facts, None, scales)
 
     def regression(self, runs: Runs, choice: Choice) -> Regression:
         """The stride thins its rows, but not the snapshots that the rates come from."""
-        dependence, rows = self.dependence_of(choice, runs), slice(None, None, self.stride)
+        dependence = self.dependence_of(choice, runs)
+        rows = slice(None, None, self.stride)
         coefficients = [dependence(run.conditions.parameters) for run in runs]
         return Regression(
             [TERMS[name] for name in choice["terms"] if len(coefficients[0][name])],

@@ -48,7 +48,8 @@ class Recurrence(FittedPolynomial):
         return Linear.name if tuple(self.terms) == Linear.own_terms else Discrete.name
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
-        now, step = past.times[-1], self.cadence.step
+        now = past.times[-1]
+        step = self.cadence.step
         known, wanted = (self.cadence.ticks(each, now) for each in (past.times, times))
         first = min(math.ceil(known[0]), 1 - self.delays)
         ticks = np.arange(first, max(0, math.ceil(wanted[-1])) + MARGIN + 1.0)
@@ -179,7 +180,8 @@ class Discrete(Polynomial):
 
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Recurrence]:
         choice = variants[0]
-        delays, dependence = choice["delays"], self.dependence_of(choice, runs)
+        delays = choice["delays"]
+        dependence = self.dependence_of(choice, runs)
         evened = [self._evened(run) for run in runs]
         steps = [delayed(states, inputs, delays) for states, inputs in evened]
         directions = Directions.of(steps, choice["directions"])
@@ -223,7 +225,8 @@ class Discrete(Polynomial):
         return min(choice["directions"], remembered)
 
     def _width(self, choice: Choice, runs: Runs) -> int:
-        delays, inputs = choice["delays"], runs[0].conditions.width
+        delays = choice["delays"]
+        inputs = runs[0].conditions.width
         sizes = delays * choice["rank"], choice["directions"], (delays + 1) * inputs, inputs
         operands = Operands._make(np.zeros((0, size)) for size in sizes)
         return sum(

@@ -28,7 +28,8 @@ class Drift(Dynamics):
     name = "trend"
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
-        known, states = past.times[-self.smoothing :], past.states[-self.smoothing :]
+        known = past.times[-self.smoothing :]
+        states = past.states[-self.smoothing :]
         line = states.mean(axis=0) + np.outer(times - known.mean(), self.slope)
         ball = self.ball_for(past, conditions)
         yield ball.confined(line, times - known[-1]) if ball else line

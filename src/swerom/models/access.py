@@ -21,9 +21,11 @@ from swerom.reduction.points import Point
 def basis(model: TrainedModel) -> xr.Dataset:
     """A variable's `scale` says what its modes stand for: state = mean + scale · Σ cᵢ modeᵢ."""
     require_basis(model, "basis")
-    space, scaling = model.space, model.space.scaling
+    space = model.space
+    scaling = model.space.scaling
     assert space.modes is not None
-    modes, mode = scaling.unweighted(space.modes) + 0 * scaling.offset, own_names(space.layout)[0]
+    modes = scaling.unweighted(space.modes) + 0 * scaling.offset
+    mode = own_names(space.layout)[0]
     layout = replace(space.layout, time_attrs={})
     data = Prediction(layout, np.arange(1.0, len(modes) + 1), [modes], as_they_are, {}).dataset()
     for name, span in layout.quantities():

@@ -22,7 +22,8 @@ def floor_of(runs: Sequence[Trajectory]) -> Vector | None:
     layout = runs[0].layout
     lows, highs = np.full((2, layout.size), np.nan)
     for batch in (batch for run in runs for batch in run.batches()):
-        lows, highs = np.fmin(lows, np.fmin.reduce(batch)), np.fmax(highs, np.fmax.reduce(batch))
+        lows = np.fmin(lows, np.fmin.reduce(batch))
+        highs = np.fmax(highs, np.fmax.reduce(batch))
     floor = np.full(layout.size, -np.inf)
     for field, span in layout.spans():
         if COMPLEX_PART in field.attrs or not (moving := highs[span] > lows[span]).any():

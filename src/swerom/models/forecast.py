@@ -45,7 +45,8 @@ def _outlook(model: TrainedModel, leads: Vector, times: Vector) -> Settings:
     """For a forecast's summary. Each entry is by variable; errors are in its units."""
     if not (spread := model.spreads.get(BACKTEST)):
         return {}
-    layout, curves = model.space.layout, spread.at(leads, grows=not model.space.inputs)
+    layout = model.space.layout
+    curves = spread.at(leads, grows=not model.space.inputs)
     names = [field.name for field in layout.fields]
     lost = (curves >= SKILFUL * spread.variation) & (spread.variation > 0)
     ends = [time_text(times[k][0], layout.time_attrs) if k.any() else None for k in lost.T]
@@ -60,7 +61,8 @@ def _outlook(model: TrainedModel, leads: Vector, times: Vector) -> Settings:
 
 def _watched(dynamics: Dynamics, last: Run, times: Vector, attrs: Settings) -> Iterator[Matrix]:
     """The run that goes on from the last snapshots. What came before a divergence still stands."""
-    lost, bound_log = [], BoundLog()
+    lost = []
+    bound_log = BoundLog()
     for batch in bound_log.run(dynamics, ending(dynamics, last), times, last.conditions):
         lost.append(np.isnan(batch).all(axis=1))
         yield batch

@@ -117,7 +117,8 @@ def warn_if_untested(model: TrainedModel, leads: Vector, times: Vector) -> None:
         and model.backtest.criterion == BACKTEST
         and leads[-1] != times[-1] - times[0]
     ):
-        tested, about = model.backtest.leads[-1], "the lead that its backtest reached"
+        tested = model.backtest.leads[-1]
+        about = "the lead that its backtest reached"
     if leads[-1] > UNTESTED * tested and not model.dynamics.is_constant and not model.space.inputs:
         last = time_text(
             times[leads <= tested].max(initial=times[0]), model.space.layout.time_attrs

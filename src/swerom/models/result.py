@@ -70,7 +70,8 @@ class Prediction:
 
     def dataset(self) -> xr.Dataset:
         require_memory(math.prod(self.shape) * self.layout.size, "the prediction")
-        states, done = np.empty((*self.shape, self.layout.size)), 0
+        states = np.empty((*self.shape, self.layout.size))
+        done = 0
         rows = states.reshape(-1, self.layout.size)
         for run in self.runs:
             self.decode(run, rows[done : done + len(run)])
@@ -121,12 +122,14 @@ class Prediction:
         taken.update(names.values())  # a parameter may itself be called sample
         labels = " ".join(names.values())
         if self.samples:
-            axes, numbers = (free("sample"), "time"), np.arange(self.shape[0], dtype="i4")
+            axes = (free("sample"), "time")
+            numbers = np.arange(self.shape[0], dtype="i4")
             coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
         for name, values in self.samples.items():
             coordinates.append(Coordinate(names[name], axes[:1], values, {"long_name": name}))
         extras = [c._replace(name=free(c.name), dims=tuple(map(free, c.dims))) for c in self.extras]
-        fields, deviations = [], []
+        fields = []
+        deviations = []
         for name, dims, shape, given in plain:
             attrs = dict(given)
             if labels:
@@ -178,7 +181,8 @@ def _decoded(raw: xr.Dataset) -> xr.Dataset:
             variable.encoding["_FillValue"] = variable.attrs.pop("_FillValue")
     for name in [str(name) for name in data if data[name].attrs.get(COMPLEX_PART) == "real"]:
         stem = name.removesuffix("_real")
-        real, imaginary = data[name], data[f"{stem}_imag"]
+        real = data[name]
+        imaginary = data[f"{stem}_imag"]
         data[stem] = real.copy(data=real.values + 1j * imaginary.values)
         data[stem].encoding.pop("dtype", None), data[stem].encoding.pop("_FillValue", None)
         del data[stem].attrs[COMPLEX_PART], data[name], data[f"{stem}_imag"]

@@ -28,7 +28,8 @@ class BoundLog:
     def run(
         self, dynamics: Dynamics, past: Past, times: Vector, conditions: Conditions
     ) -> Iterator[Matrix]:
-        ball, leads = dynamics.ball_for(past, conditions), times - past.times[-1]
+        ball = dynamics.ball_for(past, conditions)
+        leads = times - past.times[-1]
         for batch in dynamics.run(past, times, conditions):
             own, leads = np.split(leads, [len(batch)])
             if ball and (held := ball.holds_back(batch, own) & (own > 0)).any():

@@ -22,7 +22,8 @@ def shifted(times: Vector, origin: float, cadence: Cadence) -> Vector:
 
 def up_to(times: Vector, until: object, cadence: Cadence) -> Vector:
     """These times up to `until`, continued at their usual step."""
-    end, step = parse_time(until, cadence.attrs), cadence.step
+    end = parse_time(until, cadence.attrs)
+    step = cadence.step
     if not times[0] <= end <= times[0] + step * limits.SNAPSHOTS:
         raise SweromError(
             f"`until={until}` must lie after the start, t = {time_text(times[0], cadence.attrs)},"
@@ -52,8 +53,10 @@ def listed(given: ArrayLike, start: float, cadence: Cadence) -> Vector:
 
 def future(times: Vector, until: object, cadence: Cadence) -> Vector:
     """The times that continue these, up to `until`. There must be one."""
-    attrs, step = cadence.attrs, cadence.step
-    end, last = parse_time(until, attrs), time_text(times[-1], attrs)
+    attrs = cadence.attrs
+    step = cadence.step
+    end = parse_time(until, attrs)
+    last = time_text(times[-1], attrs)
     counts = f" A number counts {attrs['units']}." if reckoning(attrs) else ""
     if not abs(end - times[-1]) <= step * limits.SNAPSHOTS:
         raise SweromError(

@@ -39,13 +39,16 @@ def probes(space: Space, at: Mapping[str, ArrayLike]) -> tuple[Layout, Indices]:
         raise SweromError(
             f"`at`: the model has no coordinate {unknown[0]}. It has {', '.join(known) or 'none'}."
         )
-    fields, entries, found = [], [], dict[str, Indices]()
+    fields = []
+    entries = []
+    found = dict[str, Indices]()
     for field, span in layout.spans():
         own = {name: axis for name, axis in axes[field.name].items() if name in places}
         if not own and field.shape:
             warn(f"{field.name} has none of {', '.join(places)}, and is left out of the probes.")
             continue
-        nearest, indices = _nearest(own, places), np.arange(span.start, span.stop)
+        nearest = _nearest(own, places)
+        indices = np.arange(span.start, span.stop)
         if own:
             picked = [field.dims.index(dim) for dim in nearest]
             indices = np.moveaxis(indices.reshape(field.shape), picked, range(len(picked)))
@@ -111,7 +114,8 @@ def _offsets(axis: Coordinate, asked: object) -> Array:
     offsets = values - place
     if is_longitude(axis):
         offsets = (offsets + 180) % 360 - 180
-    low, high = np.nanmin(values), np.nanmax(values)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     cell = (high - low) / max(1, math.ceil(len(np.unique(values)) ** 0.5) - 1)  # at most
     if np.nanmin(np.abs(offsets)) > cell and not low <= place <= high:
         warn(f"the probe at {axis.name} = {place:g} lies outside the grid, {low:g} to {high:g}.")

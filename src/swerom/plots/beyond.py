@@ -13,7 +13,8 @@ from swerom.plots import style
 
 def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> None:
     """The paper's models come first; then the local one, and that again with another scheme."""
-    settings, count = forecasts["settings"], len(forecasts["method"])
+    settings = forecasts["settings"]
+    count = len(forecasts["method"])
     with style.drawing(paths, 6.8, 4.4, f"{title}, past the training window") as figure:
         axes = figure.add_subplot(xlabel="time t", ylabel="relative error", yscale="log")
         for k, method in enumerate(forecasts["method"]):
@@ -23,7 +24,8 @@ def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> N
             elif k == count - 1:
                 label += ", with another scheme"
             dashes = "--" if method == "tqr" or k == count - 1 else "-"
-            errors, colour = forecasts["error"][k], style.COLOURS[method]
+            errors = forecasts["error"][k]
+            colour = style.COLOURS[method]
             axes.plot(forecasts["time"], errors, dashes, color=colour, label=label)
         style.legend_below(figure)
 
@@ -53,9 +55,11 @@ def imperfect(paths: list[str], rows: list[Row]) -> None:
     with style.drawing(paths, 8.5, 3.8, "Forecasts from imperfect snapshots") as figure:
         axes, lost = figure.subplots(1, 2, sharey=True, width_ratios=[7, 1])
         for k, (method, value) in enumerate(models):
-            shown, mark = where(rows, method=method, value=value), "|os^D"[k % 5]
+            shown = where(rows, method=method, value=value)
+            mark = "|os^D"[k % 5]
             names = [f"{row['experiment']},\n{row['data']}" for row in shown]
-            errors, label = np.array(column(shown, "error")), style.method_label(method, value)
+            errors = np.array(column(shown, "error"))
+            label = style.method_label(method, value)
             look: dict[str, Any] = {"color": style.COLOURS[method], "mfc": "none", "ms": 8}
             axes.plot(errors, names, mark, label=label, **look)
             lost.plot(np.where(np.isnan(errors), k, np.nan), names, mark, **look)

@@ -36,11 +36,13 @@ class Chart(NamedTuple):
 
     def positions(self, entries: Indices) -> Matrix:
         """Where on the map these entries lie, (count, 2)."""
-        x, y = self.x.values, self.y.values
+        x = self.x.values
+        y = self.y.values
         if self.triangles is None:
             x, y = np.broadcast_arrays(x, y if y.ndim > 1 else y[:, None])
         elif self.in_cells:
-            x, y = x[self.triangles].mean(axis=1), y[self.triangles].mean(axis=1)
+            x = x[self.triangles].mean(axis=1)
+            y = y[self.triangles].mean(axis=1)
         known, first = np.unique(self.entries, return_index=True)
         return np.c_[x.ravel(), y.ravel()][first[np.searchsorted(known, entries)]]
 
@@ -58,12 +60,14 @@ def chart_of(layout: Layout, field: Field, level: float | None = None) -> Chart 
 
 def _on_points(layout: Layout, field: Field, level: float | None) -> Chart | None:
     """On a mesh, or at scattered points."""
-    mesh, axes = places.mesh_of(layout), places.mapped_coordinates(layout, field)
+    mesh = places.mesh_of(layout)
+    axes = places.mapped_coordinates(layout, field)
     if mesh and (site := places.site_of(field, mesh)):
         labels = zip([*axes, *[None] * 3], "xyz", mesh.points.T, strict=False)
         axes = [_on_mesh(*label) for label in labels]
     elif axes and len(axes[0].dims) == 1:
-        mesh, site = None, places.Site(axes[0].dims, False)
+        mesh = None
+        site = places.Site(axes[0].dims, False)
     else:
         return None
     if len(axes := [axis for axis in axes if np.ptp(axis.values)]) < 2:
@@ -78,7 +82,8 @@ def _on_points(layout: Layout, field: Field, level: float | None) -> Chart | Non
     if triangles is None or not len(triangles):
         if site.in_cells and mesh:
             points = mesh._replace(points=points).centres
-        triangles, cells = triangulated(points, height), None
+        triangles = triangulated(points, height)
+        cells = None
     if not len(triangles):
         return None
     if solid:
@@ -168,7 +173,8 @@ def point_name(layout: Layout, field: Field, entry: int) -> list[str]:
     located = places.mapped_coordinates(layout, field) or places.mesh_coordinates(layout, field)
     covered = {dim for c in located for dim in c.dims}
     located = [c for c in located if np.ptp(c.values)] or located
-    indices, words = np.unravel_index(entry, field.shape or 1), []
+    indices = np.unravel_index(entry, field.shape or 1)
+    words = []
     for dim, index, length in zip(field.dims, indices, field.shape, strict=False):
         own = [c for c in layout.coordinates if c.dims == (dim,) and dim not in covered]
         own = [c for c in own if c.name == dim] or [c for c in own if dim == "probe"][:2]

@@ -12,9 +12,12 @@ from swerom.data.snapshots import Field, Layout
 from swerom.models.result import Deviation
 from swerom.plots.charts import LISTS, Chart, at_level, chart_of, is_few
 
-TIMES, POINTS = 1500, 600  # the second of each field
+# the second of each field
+TIMES = 1500
+POINTS = 600
 FIELDS = 4
-FOLLOWED, LISTED = 3, 6  # points with a curve of their own: of a field, and of a few values
+FOLLOWED = 3  # points of a field that get a curve of their own
+LISTED = 6  # the same, of a few values
 Z_90 = 1.645  # standard deviations, within which 90% of a normal distribution lies
 
 
@@ -45,11 +48,15 @@ class Excerpt:
     """Of the first few fields: some points at some times, and the last whole state."""
 
     def __init__(self, layout: Layout, times: Vector, views: list[View]) -> None:
-        self.layout, self.all_times, self.views = layout, times, views
+        self.layout = layout
+        self.all_times = times
+        self.views = views
         self.rows = np.unique(np.linspace(0, len(times) - 1, TIMES).round().astype(int))
         self.times = times[self.rows]
         self._samples: dict[str, list[Matrix]] = {view.field.name: [] for view in views}
-        self._seen, self._last, self.reached = 0, np.full(layout.size, np.nan), float(times[0])
+        self._seen = 0
+        self._last = np.full(layout.size, np.nan)
+        self.reached = float(times[0])
 
     def record(self, batch: Matrix, fit_to_show: Any = True) -> None:
         """The next states. Only those that are `fit_to_show` can become the last."""
@@ -57,7 +64,8 @@ class Excerpt:
         for field, span, _, entries, _ in self.views:
             self._samples[field.name].append(batch[np.ix_(rows - self._seen, span.start + entries)])
         for row in np.flatnonzero(np.broadcast_to(fit_to_show, len(batch)))[-1:]:
-            self._last, self.reached = batch[row].copy(), float(self.all_times[self._seen + row])
+            self._last = batch[row].copy()
+            self.reached = float(self.all_times[self._seen + row])
         self._seen += len(batch)
 
     def history(self, view: View) -> Matrix:
@@ -88,7 +96,8 @@ def followed(view: View, history: Matrix) -> list[int]:
     if is_few(view.field):
         return sorted(np.argsort(-spread)[:LISTED].tolist())
     places = view.chart.positions(view.entries) if view.chart else view.entries[:, None]
-    chosen, room = [], np.full(len(spread), np.ptp(places, axis=0).max() / FOLLOWED)
+    chosen = []
+    room = np.full(len(spread), np.ptp(places, axis=0).max() / FOLLOWED)
     for _ in range(FOLLOWED):
         chosen.append(int(np.argmax(np.nan_to_num(spread * room**2, nan=-1))))
         room = np.minimum(room, np.linalg.norm(places - places[chosen[-1]], axis=1))

@@ -26,7 +26,8 @@ def tails(paths: list[str], ours: list[Row], theirs: list[Row], implicit: list[R
         for axes, number in zip(figure.subplots(1, len(numbers)), numbers, strict=True):
             spectrum(axes, where(ours, figure=number), where(theirs, figure=number))
             rows = where(implicit, figure=number)
-            x, y = column(rows, "index"), column(rows, "normalized_singular_value")
+            x = column(rows, "index")
+            y = column(rows, "normalized_singular_value")
             axes.plot(x, y, "--", color=style.COLOURS["tqr"], label="ours, by BDF at 1e-8")
             axes.set_title(f"Figure {number}: {rows[0]['experiment']}")
         style.legend_below(figure, columns=4)
@@ -38,7 +39,8 @@ def auto(paths: list[str], rows: list[Row]) -> None:
         panels = figure.subplots(1, len(names), sharey=True, squeeze=False)[0]
         for axes, name in zip(panels, names, strict=True):
             shown = where(rows, experiment=name)
-            ranks, colour = [str(row["rank"]) for row in shown], style.COLOURS["tikhonov"]
+            ranks = [str(row["rank"]) for row in shown]
+            colour = style.COLOURS["tikhonov"]
             bars = axes.bar(
                 ranks, column(shown, "ratio"), 0.6, color=colour, label="auto, with its λ"
             )

@@ -16,7 +16,12 @@ from swerom.plots import style
 
 MOST_MODELS = 4  # in one picture
 # In inches. A layout engine would take longer to find them than the maps take to draw.
-SIDE, GAP, LEFT, BELOW, ABOVE, BAR = 2.45, 0.35, 0.6, 1.3, 0.35, 0.6
+SIDE = 2.45
+GAP = 0.35
+LEFT = 0.6
+BELOW = 1.3
+ABOVE = 0.35
+BAR = 0.6
 
 
 def comparison(paths: list[str], fields: dict[str, Any], frame: int, title: str) -> None:
@@ -25,10 +30,12 @@ def comparison(paths: list[str], fields: dict[str, Any], frame: int, title: str)
 
 
 def animation(path: str, fields: dict[str, Any]) -> None:
-    frames, pictures = list(range(len(fields["time"]))), []
+    frames = list(range(len(fields["time"])))
+    pictures = []
     with style.drawing([], *_size(fields), fixed=True) as figure:
         figure.set_dpi(80)
-        show, canvas = _panels(figure, fields, frames, ""), FigureCanvasAgg(figure)
+        show = _panels(figure, fields, frames, "")
+        canvas = FigureCanvasAgg(figure)
         show(0)
         style.settle(figure)
         for frame in frames:
@@ -53,8 +60,10 @@ def _panels(
     figure: Figure, fields: dict[str, Any], frames: list[int], title: str
 ) -> Callable[[int], None]:
     """Lay out one row per reduced model, on scales that fit the frames. Returns what fills it."""
-    settings, models = fields["settings"], range(1, min(len(fields["method"]), MOST_MODELS + 1))
-    name, full = settings["quantity"].replace("_", " "), fields["field"][0, frames]
+    settings = fields["settings"]
+    models = range(1, min(len(fields["method"]), MOST_MODELS + 1))
+    name = settings["quantity"].replace("_", " ")
+    full = fields["field"][0, frames]
     # A model that is blowing up must not take the whole colour scale.
     largest = min(np.nanmax(fields["error"][: MOST_MODELS + 1, frames]), np.ptp(full)) or 1
     # Over a whole run, errors grow by orders of magnitude.
@@ -70,10 +79,13 @@ def _panels(
         label = style.model_label(fields, k)
         panels += [("field", k, label), ("error", k, f"error of {label.partition(',')[0]}")]
 
-    x, images, rows = fields["x"], [], _rows(fields)
+    x = fields["x"]
+    images = []
+    rows = _rows(fields)
     edges = (x[0] - (x[1] - x[0]) / 2, x[-1] + (x[1] - x[0]) / 2)
     for kind, k, label in panels:
-        row, column = max(0, k - 1), 2 if kind == "error" else min(k, 1)
+        row = max(0, k - 1)
+        column = 2 if kind == "error" else min(k, 1)
         axes = _map_axes(figure, row, column, rows)
         axes.set_title(label, y=1)  # else each drawing measures the axes again
         look = {"extent": (*edges, *edges), "interpolation": "none", **scales[kind]}
@@ -108,7 +120,8 @@ def _map_axes(figure: Figure, row: int, column: int, rows: int) -> Axes:
 
 def _colour_bar(figure: Figure, image: AxesImage, label: str, column: int, columns: int) -> None:
     """Shorter than its maps, so that the end labels of two bars do not meet."""
-    left, width = LEFT + column * (SIDE + GAP) + GAP / 2, columns * (SIDE + GAP) - 2 * GAP
+    left = LEFT + column * (SIDE + GAP) + GAP / 2
+    width = columns * (SIDE + GAP) - 2 * GAP
     axes = style.axes_at(figure, left, BAR, width, 0.15)
     figure.colorbar(image, axes, label=label, orientation="horizontal")
     if axes.get_xscale() == "linear":

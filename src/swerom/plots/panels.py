@@ -103,13 +103,15 @@ def maps(
     """Each flattened state on the view's chart, in one colour scale."""
     chart = view.chart
     assert chart
-    count, shape = len(states) + error, _shape(chart)
+    count = len(states) + error
+    shape = _shape(chart)
     stacked = (shape or 1) > WIDE
     axes = figure.subplots(*(count, 1) if stacked else (1, count), squeeze=False).ravel().tolist()
     seen = np.isin(chart.entries, chart.shown)  # hidden nodes must not set the scale
     planes = {title: np.where(seen, s[chart.entries], np.nan) for title, s in states.items()}
     _colours(axes, partial(_paint, chart), planes, name_of(view.field), error, chart.cut)
-    width, height = figure.bbox.width / figure.dpi, figure.bbox.height / figure.dpi
+    width = figure.bbox.width / figure.dpi
+    height = figure.bbox.height / figure.dpi
     inches = width - 2 if stacked else min(width / count - 1.2, (height - 0.9) * (shape or 9))
     for panel in axes:
         panel.set_aspect(_aspect(chart) or "auto")
@@ -188,7 +190,8 @@ def _colours(
 
 
 def _paint(chart: Chart, axes: Axes, values: Matrix, **scale: Any) -> Any:
-    x, y = chart.x.values, chart.y.values
+    x = chart.x.values
+    y = chart.y.values
     if chart.triangles is None:
         shading: Any = "gouraud" if x.ndim > 1 else "nearest"
         return axes.pcolormesh(x, y, values, shading=shading, **scale)
@@ -202,7 +205,8 @@ def _paint(chart: Chart, axes: Axes, values: Matrix, **scale: Any) -> Any:
 
 def _aspect(chart: Chart) -> float | None:
     """How much longer a unit of y is than one of x. None if they cannot be compared."""
-    x, y = Axis.of(chart.x), Axis.of(chart.y)
+    x = Axis.of(chart.x)
+    y = Axis.of(chart.y)
     shape = np.ptp(x.values) / np.ptp(y.values)
     if is_longitude(chart.x) and direction(chart.y) == "y":
         aspect = 1 / max(0.1, math.cos(math.radians((y.values.min() + y.values.max()) / 2)))

@@ -43,15 +43,20 @@ def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> 
         axes.set(xlabel="rank r", ylabel="relative training error", yscale="log")
         axes.xaxis.set_major_locator(style.whole_numbers())
         for k, method in enumerate(methods[1:]):
-            rows, colour = where(ours, method=method), style.colour(method)
-            points, dashes = where(theirs, method=method), "--" if method == "tqr" else "-"
-            x, y = column(rows, "rank"), column(rows, "relative_error")
+            rows = where(ours, method=method)
+            colour = style.colour(method)
+            points = where(theirs, method=method)
+            dashes = "--" if method == "tqr" else "-"
+            x = column(rows, "rank")
+            y = column(rows, "relative_error")
             axes.plot(x, y, dashes, color=colour, label=f"{label_of(method)}, ours")
-            label, marker = f"{label_of(method)}, paper", {"pod": "^", "tqr": "s"}.get(method, "o")
+            label = f"{label_of(method)}, paper"
+            marker = {"pod": "^", "tqr": "s"}.get(method, "o")
             _published(axes, points, "rank", "relative_error", colour, marker, label, ms=4 + k)
             style.mark_diverged(axes, [r["rank"] for r in rows if r["status"] != "ok"], colour)
         floor = where(ours, method="projection")
-        x, y = column(floor, "rank"), column(floor, "relative_error")
+        x = column(floor, "rank")
+        y = column(floor, "relative_error")
         axes.plot(x, y, ":", color=style.COLOURS["projection"], label="projection", zorder=3)
 
 
@@ -61,17 +66,20 @@ def latitudes(paths: list[str], ours: list[Row], theirs: list[Row], title: str) 
         colour = style.COLOURS["tqr"]
         for rank, dashes in zip(sorted(set(column(ours, "rank"))), ("--", "-"), strict=False):
             rows = sorted(where(ours, rank=rank), key=lambda row: row["latitude"])
-            x, y = column(rows, "latitude"), column(rows, "relative_error")
+            x = column(rows, "latitude")
+            y = column(rows, "relative_error")
             axes.plot(x, y, dashes, color=colour, marker=".", label=f"ours, r = {rank}")
         for name, marker in (("train", "s"), ("test", "o")):
-            points, label = where(theirs, set=name), f"paper, {name} latitude"
+            points = where(theirs, set=name)
+            label = f"paper, {name} latitude"
             _published(axes, points, "latitude", "relative_error", style.INK, marker, label, ms=8)
 
 
 def l_curves(
     paths: list[str], ours: list[Row], theirs: list[Row], title: str, chosen: dict[str, Any]
 ) -> None:
-    x, y = "residual_norm_squared", "operator_norm_squared"
+    x = "residual_norm_squared"
+    y = "operator_norm_squared"
     with style.drawing(paths, 8.6, 4.2, f"{title}: L-curves at r = {ours[0]['rank']}") as figure:
         methods = list(dict.fromkeys(column(ours, "method")))
         for axes, method in zip(figure.subplots(1, len(methods)), methods, strict=True):
@@ -82,7 +90,8 @@ def l_curves(
                 axes, method, values, column(rows, x), column(rows, y), chosen.get(method), ", ours"
             )
             for row in rows:
-                place, offset = (row[x], row[y]), {"xytext": (3, 5), "textcoords": "offset points"}
+                place = (row[x], row[y])
+                offset = {"xytext": (3, 5), "textcoords": "offset points"}
                 axes.annotate(
                     style.short(row["value"]),
                     place,

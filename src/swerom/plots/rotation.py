@@ -11,7 +11,8 @@ LATITUDE = np.radians(38)
 
 def sketch(paths: list[str]) -> None:
     up = np.array([np.cos(LATITUDE), np.sin(LATITUDE)])
-    north, spin = np.array([-up[1], up[0]]), np.array([0, 0.85])
+    north = np.array([-up[1], up[0]])
+    spin = np.array([0, 0.85])
     with style.drawing(paths, 5.4, 5, "The rotation vector at latitude θ") as figure:
         axes = figure.add_subplot(aspect="equal", xlim=(-1.15, 2.15), ylim=(-1.2, 1.7))
         axes.set_axis_off()
@@ -23,7 +24,8 @@ def sketch(paths: list[str]) -> None:
             axes.text(x, y, text)
 
         def arrow(vector: Vector, colour: str, label: str, shift: tuple[float, float]) -> None:
-            tip, head = tuple(up + vector), {"arrowstyle": "-|>", "color": colour, "lw": 1.8}
+            tip = tuple(up + vector)
+            head = {"arrowstyle": "-|>", "color": colour, "lw": 1.8}
             axes.annotate("", tip, tuple(up), arrowprops=head | {"shrinkA": 0, "shrinkB": 0})
             axes.annotate(label, tip, shift, textcoords="offset points", color=colour, size=11)
             axes.plot(*np.c_[up + vector, up + spin], ":", color="#888888", lw=0.8)

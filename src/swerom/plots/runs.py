@@ -22,9 +22,11 @@ from swerom.plots.charts import is_few, point_name
 from swerom.plots.excerpts import Excerpt, View, followed
 from swerom.selection.ranking import Ranking
 
-WIDTH, ROW = 10, 2.2  # inches
+WIDTH = 10  # inches
+ROW = 2.2  # the height of a row of panels
 COLUMNS = 3  # of curves
-MODEL, SECOND = style.COLOURS["tikhonov"], style.COLOURS["tqr"]
+MODEL = style.COLOURS["tikhonov"]
+SECOND = style.COLOURS["tqr"]
 
 
 Input = tuple[Field, Vector, Matrix]  # its times, and its values at a few points
@@ -39,8 +41,11 @@ def draw_fit(
     path: Path, data: Excerpt, model: Excerpt, trained_to: float, errors: Mapping[str, Vector]
 ) -> None:
     """Per field: data and model at the last time reached, or at some points over time."""
-    layout, title, rows = data.layout, "", []
-    time, excerpts = panels.time_axis(layout, data.times), {"data": data, "model": model}
+    layout = data.layout
+    title = ""
+    rows = []
+    time = panels.time_axis(layout, data.times)
+    excerpts = {"data": data, "model": model}
     for view in data.views:
         if view.chart:
             part = "held out" if model.reached > trained_to else "trained on"
@@ -132,7 +137,8 @@ def _marked_line(
     view: View, excerpts: Mapping[str, Excerpt], points: list[int], now: float, figure: SubFigure
 ) -> None:
     layout, times = _layout_and_times(excerpts)
-    time, line = panels.time_axis(layout, times), panels.line_axis(layout, view)
+    time = panels.time_axis(layout, times)
+    line = panels.line_axis(layout, view)
     history = np.vstack([excerpt.history(view) for excerpt in excerpts.values()])
     (axes,) = panels.over_time(figure, view.field, time, line, {"": history})
     if times[0] < now < times[-1]:
@@ -145,8 +151,10 @@ def _curves(
     view: View, excerpts: Mapping[str, Excerpt], points: list[int], now: float, band: Any = None
 ) -> Strip:
     """A panel for each point."""
-    (layout, times), field = _layout_and_times(excerpts), view.field
-    lines, columns = math.ceil(len(points) / COLUMNS), min(len(points), COLUMNS)
+    (layout, times) = _layout_and_times(excerpts)
+    field = view.field
+    lines = math.ceil(len(points) / COLUMNS)
+    columns = min(len(points), COLUMNS)
     compared = "data" in excerpts and "model" in excerpts
 
     def draw(figure: SubFigure) -> None:
@@ -185,7 +193,8 @@ def _wrapped(parts: list[str], width: int) -> str:
 
 def _inputs(layout: Layout, inputs: Sequence[Input], now: float, figure: SubFigure) -> None:
     for k, (field, times, values) in enumerate(inputs):
-        axes, count = figure.add_subplot(1, len(inputs), k + 1), values.shape[1]
+        axes = figure.add_subplot(1, len(inputs), k + 1)
+        count = values.shape[1]
         axes.plot(panels.time_axis(layout, times).values, values, color=style.INK, lw=1)
         places = f", at {count} points" if count > 1 else ""
         axes.set_title(f"input: {panels.name_of(field)}{places}")
@@ -210,7 +219,8 @@ def _moment(layout: Layout, time: float) -> Any:
 
 def _backtest(axes: Axes, layout: Layout, form: str, backtest: Ranking, lead: float) -> None:
     unit, length = panels.lead_unit(layout, backtest.leads[-1])
-    leads, lead = np.array(backtest.leads) / length, lead / length
+    leads = np.array(backtest.leads) / length
+    lead = lead / length
     mean, last = BASELINES
     looks = {mean: (style.COLOURS["projection"], ":"), last: (SECOND, "--")}
     looks.setdefault(form, (MODEL, "-"))

@@ -15,7 +15,8 @@ from swerom.plots import style
 from swerom.plots.sweeps import kinds_of, name_of
 from swerom.reduction.points import varying
 
-MOST_MODELS, MOST_PAIRS = 4, 3
+MOST_MODELS = 4
+MOST_PAIRS = 3
 
 Variants = Mapping[str, list[Row]]
 
@@ -57,7 +58,8 @@ def error_over_parameters(paths: list[str], variants: Variants, title: str) -> l
 
 def error_across_variants(paths: list[str], variants: Variants, title: str) -> list[Row]:
     """Each method's least error in each variant. Returns the rows that are drawn."""
-    kinds, drawn = kinds_of([rows[0] for rows in variants.values()]), list[Row]()
+    kinds = kinds_of([rows[0] for rows in variants.values()])
+    drawn = list[Row]()
     labels = [style.plain(", ".join(_keys(rows[0])) or title) for rows in variants.values()]
     with style.drawing(paths, 2.5 + 3.4 * len(kinds), 2 + 0.3 * len(variants), title) as figure:
         figure.set_layout_engine("constrained", w_pad=0.12)
@@ -87,7 +89,8 @@ def error_across_variants(paths: list[str], variants: Variants, title: str) -> l
 
 
 def _runs(axes: Axes, row: Row, names: Sequence[str], scale: LogNorm) -> Any:
-    errors, dots = row["trajectory_error"], None
+    errors = row["trajectory_error"]
+    dots = None
     places = [np.array([point[name] for point in row["points"]]) for name in names]
     for name, values, set_scale in zip(
         names, places, (axes.set_xscale, axes.set_yscale), strict=False

@@ -24,7 +24,8 @@ COLOURS = {method: _PALETTE[k % len(_PALETTE)] for k, method in enumerate(METHOD
 INK = "#222222"
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 MARKERS = "os^Dv"
-FIELD_MAP, ERROR_MAP = "viridis", "magma_r"
+FIELD_MAP = "viridis"
+ERROR_MAP = "magma_r"
 
 # Published points are open markers, under our lines.
 PUBLISHED: dict[str, Any] = {"ls": "none", "mfc": "none", "mew": 0.8, "ms": 5.5, "zorder": 1.5}
@@ -181,7 +182,8 @@ def mark_end_of_training(axes: Axes, time: float) -> None:
 
 def crosses_above(axes: Axes, places: list[float], row: int = 0, **look: Any) -> None:
     """Outside the axes, so that nobody reads an error off them. There must be at least one."""
-    height, above = [1.04 + 0.035 * row] * len(places), axes.get_xaxis_transform()
+    height = [1.04 + 0.035 * row] * len(places)
+    above = axes.get_xaxis_transform()
     axes.plot(places, height, "x", transform=above, clip_on=False, **look)
 
 

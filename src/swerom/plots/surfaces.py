@@ -50,7 +50,8 @@ def triangulated(points: Matrix, height: float | None) -> Indices:
 
 def _boundary(mesh: Mesh, types: Indices) -> tuple[Indices, Indices]:
     """The faces that belong to only one solid, and that cell. A cell of type 0 is none."""
-    faces, cells = [np.zeros((0, 4), int)], [np.zeros(0, int)]
+    faces = [np.zeros((0, 4), int)]
+    cells = [np.zeros(0, int)]
     for kind, own, nodes in shapes.alike(mesh.nodes, types):
         shape = shapes.SHAPES.get(shapes.linear_type(kind))
         for face in shape.faces if shape else ():

@@ -112,16 +112,17 @@ def _value_panel(axes: Axes, method: str, rows: list[Row], kind: str) -> None:
 
 
 def chosen_l_curve(paths: list[str], model: dict[str, Any], title: str) -> None:
-    method, rank, chosen = model["settings"]["method"], model["settings"]["rank"], model["value"]
+    method = model["settings"]["method"]
+    rank = model["settings"]["rank"]
+    chosen = model["value"]
     outcome = "no value is stable" if np.isnan(chosen) else "the automatic choice"
     with style.drawing(paths, 9, 4.2, f"{title}, r = {rank}: {outcome}") as figure:
         left, right = figure.subplots(1, 2)
-        values, errors = model["candidate"], model["training_error"]
-        x, y, lost = (
-            model["residual_norm_squared"],
-            model["operator_norm_squared"],
-            np.isnan(errors),
-        )
+        values = model["candidate"]
+        errors = model["training_error"]
+        x = model["residual_norm_squared"]
+        y = model["operator_norm_squared"]
+        lost = np.isnan(errors)
         l_curve(left, method, values, x, y, chosen)
         colour = style.colour(method)
         right.plot(values, errors, ".-", color=colour)

@@ -74,7 +74,8 @@ def confine(z: Vector, time: float, centre: Vector, radius: float, growth: float
     distance = 0.0
     for i in range(len(z)):
         distance += (z[i] - centre[i]) ** 2
-    share, square = radius / np.sqrt(distance), 0.0
+    share = radius / np.sqrt(distance)
+    square = 0.0
     for i in range(len(z)):
         if share < 1:
             z[i] = centre[i] + share * (z[i] - centre[i])

@@ -50,7 +50,8 @@ def pod_basis(
             yield np.vstack([mixer @ block for mixer, block in zip(mixers, blocks, strict=True)])
 
     if len(factors) == 1:
-        values, weights = factors[0][0], [factors[0][1][:rank]]
+        values = factors[0][0]
+        weights = [factors[0][1][:rank]]
     else:
         values, vectors = _factorise(compressed())
         parts = np.split(vectors[:rank], np.cumsum([len(m) for m in mixers])[:-1], axis=1)
@@ -73,7 +74,9 @@ def streamed_basis(batches: Iterable[Matrix], rank: int, tolerance: float = 0) -
     It keeps SPARE times the modes that are wanted, each times its singular value, and drops the
     weakest whenever as many snapshots have joined them. The dropped ones' norm is the last value.
     """
-    kept, dropped, pending = SPARE * max(rank, 32), 0.0, []
+    kept = SPARE * max(rank, 32)
+    dropped = 0.0
+    pending = []
     for batch in itertools.chain(batches, [None]):
         pending += [] if batch is None else [batch]
         if batch is None or sum(map(len, pending)) >= 2 * kept:

@@ -66,7 +66,8 @@ def _tables(functions: object, points: Sequence[Point]) -> tuple[Table, ...]:
 
 def _table(function: Callable[..., Any], points: Sequence[Point]) -> Table:
     """A function gets the parameters that it names; or, if it names none, all of them."""
-    first, varied = points[0], varying(points)
+    first = points[0]
+    varied = varying(points)
     try:
         arguments = list(inspect.signature(function).parameters.values())
     except ValueError:  # a built-in one
@@ -102,7 +103,8 @@ def _table(function: Callable[..., Any], points: Sequence[Point]) -> Table:
 def _boxes(values: Sequence[Sequence[float]]) -> list[Box]:
     """One parameter is stored up to the width of its range beyond either end."""
     if len(values) == 1:
-        low, high = values[0][0], values[0][-1]
+        low = values[0][0]
+        high = values[0][-1]
         edges = [2 * low - high, low, high, 2 * high - low]
         return [[ends] for ends in itertools.pairwise(edges)]
     margins = [BEYOND * min(v[-1] - v[0], 5 * abs(v[0]) or v[-1]) for v in values]  # short of 0

@@ -35,7 +35,8 @@ def project_equations(
 def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matrix, ...]:
     rank, size = basis.shape
     scale = np.sqrt(size)  # entries of order 1, so that no term drowns in another's round-off
-    scaled, batch = scale * basis, max(16, BLOCK_VALUES // size)
+    scaled = scale * basis
+    batch = max(16, BLOCK_VALUES // size)
 
     def probe(states: Iterable[Vector], count: int) -> Matrix:
         """Vᵀf(w), one column per state."""
@@ -45,7 +46,8 @@ def _project(tendency: Callable[[Vector], Vector], basis: Matrix) -> tuple[Matri
 
     i, j = monomial_factors(rank, 2)
     constant = (basis @ tendency(np.zeros(size)))[:, None]
-    plus, minus = probe(scaled, rank), probe(map(np.negative, scaled), rank)
+    plus = probe(scaled, rank)
+    minus = probe(map(np.negative, scaled), rank)
     both = probe((scaled[a] + scaled[b] for a, b in zip(i, j, strict=True)), len(i))
     linear = (plus - minus) / (2 * scale)
     quadratic = (both - plus[:, i] - plus[:, j] + constant) / scale**2

@@ -48,8 +48,10 @@ def integrate(
     """
     states = np.full((len(times), len(start)), np.nan)
     states[0] = start
-    size, unit = max(float(scales.size), float(np.linalg.norm(start))), float(scales.interval)
-    clock, tolerance = (times - times[0]) / unit, scales.tolerance * size
+    size = max(float(scales.size), float(np.linalg.norm(start)))
+    unit = float(scales.interval)
+    clock = (times - times[0]) / unit
+    tolerance = scales.tolerance * size
     bounds = (ball or Ball.endless(len(start))).in_steps(unit)
     limits = (np.inf if ball else BLOW_UP * size, *bounds)
     if "quadratic" in matrices and matrices.keys() <= {"constant", "linear", "quadratic"}:

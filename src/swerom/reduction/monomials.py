@@ -144,7 +144,8 @@ def _powers(z: Matrix, degree: int, out: Matrix) -> Matrix:
     if degree <= 1:
         out[:] = z if degree else 1
         return out
-    count, done = math.comb(len(z) + degree - 2, degree - 1), 0
+    count = math.comb(len(z) + degree - 2, degree - 1)
+    done = 0
     lower = _powers(z, degree - 1, np.empty((count, z.shape[1])))
     for i, row in enumerate(z):
         count = math.comb(i + degree - 1, degree - 1)

@@ -50,9 +50,13 @@ def solve(problem: LeastSquares, factors: Factors, counts: Sequence[int]) -> Ite
 
 def factorise(problem: LeastSquares, tol: float, runner_up_at: int = -1) -> Factors:
     """Block Gram–Schmidt with pivoting. At the step `runner_up_at`, take the second-best column."""
-    (rows, columns), weights = problem.shape, problem.weights
-    most, k = min(rows, columns), 0
-    q, r = np.empty((most, rows)), np.empty((most, columns))  # only rows in use take memory
+    (rows, columns) = problem.shape
+    weights = problem.weights
+    most = min(rows, columns)
+    k = 0
+    # only rows in use take memory
+    q = np.empty((most, rows))
+    r = np.empty((most, columns))
     room = Factors(q, r, np.empty(most), np.empty(most, int))
     left = problem.column_norms_squared() / weights**2  # what each column has outside q
     exact = left.copy()  # the same, when it was last computed rather than downdated
@@ -77,7 +81,8 @@ def factorise(problem: LeastSquares, tol: float, runner_up_at: int = -1) -> Fact
 
 def runner_up(problem: LeastSquares, tol: float, step: int) -> tuple[Factors, float]:
     """The factors if this step took the second-best column, and its relative gap to the best."""
-    usual, swapped = factorise(problem, tol), factorise(problem, tol, runner_up_at=step)
+    usual = factorise(problem, tol)
+    swapped = factorise(problem, tol, runner_up_at=step)
     if step >= len(swapped.pivots):
         return swapped, np.nan
     return swapped, float(1 - swapped.diagonal[step] / usual.diagonal[step])
@@ -109,7 +114,8 @@ def _next_block(
     rest = _outside(problem, factors, candidates)
     gram = rest @ rest.T
     upper, order, count, _ = dpstrf(gram, max(rival, CANCELLED * gram.max()))
-    chosen, diagonal = order[:count] - 1, np.diag(upper)[:count]
+    chosen = order[:count] - 1
+    diagonal = np.diag(upper)[:count]
     q = np.linalg.inv(np.triu(upper[:count, :count])).T @ rest[chosen]
     q -= q @ factors.q.T @ factors.q  # twice is enough for orthogonality
     lower, failed_at = dpotrf(q @ q.T, lower=True)

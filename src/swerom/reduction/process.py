@@ -34,8 +34,10 @@ class Process:
     def through(cls, points: Matrix, values: Matrix) -> "Process":
         """The likeliest for these values, which have a row per point."""
         chosen = _some_of(points)
-        some, centred = points[chosen], values[chosen] - values.mean(axis=0)
-        gram, count = centred @ centred.T, points.shape[1]
+        some = points[chosen]
+        centred = values[chosen] - values.mean(axis=0)
+        gram = centred @ centred.T
+        count = points.shape[1]
         wide = tuple(bool(0 < 2 * low < high) for low, high in zip(*_span(points), strict=True))
         bounds = np.log([LENGTHS] * count + [NUGGETS])
 
@@ -68,7 +70,8 @@ class Process:
         places = self._placed(self.points)
         contrasts = scipy.linalg.null_space(self._trend(places).T)
         spectrum, turn = np.linalg.eigh(contrasts.T @ self._kernel(places) @ contrasts)
-        variances, directions = np.maximum(spectrum, 0) + self.nugget, contrasts @ turn
+        variances = np.maximum(spectrum, 0) + self.nugget
+        directions = contrasts @ turn
         energies = np.abs(np.vecdot(directions.T, directions.T @ gram))
         scatter = np.sum(energies / variances) + np.finfo(float).tiny
         return float(len(variances) * np.log(scatter) + np.log(variances).sum())

@@ -11,7 +11,8 @@ def project(snapshots: Matrix, modes: Matrix) -> tuple[Matrix, Vector]:
     """Vᵀw and ‖w − VVᵀw‖², which is ‖w‖² − ‖Vᵀw‖² wherever that keeps enough digits."""
     origin = snapshots[:1] @ modes.T  # from a point nearby in the basis, fewer digits cancel
     moved = snapshots - origin @ modes
-    states, squares = moved @ modes.T, np.vecdot(moved, moved)
+    states = moved @ modes.T
+    squares = np.vecdot(moved, moved)
     outside = squares - np.vecdot(states, states)
     lost = outside < CANCELLED * squares
     rest = moved[lost] - states[lost] @ modes

@@ -59,7 +59,8 @@ def continued(
     step: float = 1.0,
 ) -> Matrix:
     """From d states, one for each row of the inputs. They are NaN after a blow-up."""
-    (delays, rank), count = history.shape, len(directions.offset)
+    (delays, rank) = history.shape
+    count = len(directions.offset)
     states = np.full((len(inputs), rank), np.nan)
     states[:delays] = history
     # What does not depend on the states is worked out for all steps at once.
@@ -67,7 +68,8 @@ def continued(
     drive = np.zeros((len(known), rank)) + (matrices["constant"].T if "constant" in matrices else 0)
     drive += known @ matrices["input"].T if "input" in matrices else 0
     matrix = directions.matrix.reshape(count, delays * rank + known.shape[1])
-    of_states, of_inputs = matrix[:, : delays * rank], matrix[:, delays * rank :]
+    of_states = matrix[:, : delays * rank]
+    of_inputs = matrix[:, delays * rank :]
     parts = np.ones(len(known)), known @ of_inputs.T - directions.offset, inputs[delays - 1 : -1]
 
     names = [name for name in matrices if not TERMS[name].is_linear]
@@ -110,12 +112,16 @@ def _march(
     states: Vector,
 ) -> None:
     """`linear` gives the state, and below that the states' share of y = [1, directions, u]."""
-    rank, width = len(nonlinear), linear.shape[1]
+    rank = len(nonlinear)
+    width = linear.shape[1]
     for k in range(len(drive)):
         at = width + k * rank
-        history, z, y = states[at - width : at], states[at : at + rank], operands[k]
+        history = states[at - width : at]
+        z = states[at : at + rank]
+        y = operands[k]
         for i in range(len(linear)):
-            row, value = linear[i], 0.0
+            row = linear[i]
+            value = 0.0
             for j in range(width):
                 value += row[j] * history[j]
             if i < rank:
@@ -124,7 +130,8 @@ def _march(
                 y[1 + i - rank] += value
         multiply(y, factors, monomials)
         for i in range(rank):
-            row, value = nonlinear[i], 0.0
+            row = nonlinear[i]
+            value = 0.0
             for j in range(len(monomials)):
                 value += row[j] * monomials[j]
             z[i] += value

@@ -108,7 +108,8 @@ class Regression(LeastSquares):
 
     def operators(self, solution: Matrix) -> Operators:
         """Unpack X, (columns, r)."""
-        weighted, rank = solution * self.weights[:, None], solution.shape[1]
+        weighted = solution * self.weights[:, None]
+        rank = solution.shape[1]
         counts = (len(self.coefficients[0][term.name]) for term in self.terms)
         return {
             term.name: np.ascontiguousarray(weighted[block].reshape(count, -1, rank).mT)

@@ -14,7 +14,8 @@ from swerom.reduction.terms import TERMS
 UNSIGNED: Any = np.uintp  # such indices spare the compiler a test
 SAMPLES = 4  # of the inputs, per interval between snapshots. A cubic runs through four of these
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
-FREE_STEPS, STEPS_PER_INTERVAL = 2000, 200
+FREE_STEPS = 2000
+STEPS_PER_INTERVAL = 200
 LOOSER = 100  # than the Taylor series' tolerance, as the error that is estimated is that of order 4
 SAME_TIME = 1e-9  # of an interval: the round-off in a clock
 
@@ -86,7 +87,10 @@ def _march(
     """
     model = operators, factors, inputs, y, monomials, rates
     r = len(z)
-    now, step, done, steps = 0.0, FIRST_STEP, 1, 0
+    now = 0.0
+    step = FIRST_STEP
+    done = 1
+    steps = 0
     later = np.empty(r)
     while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
         steps += 1
@@ -170,7 +174,10 @@ def _interpolate(samples: Matrix, place: float, values: Vector) -> None:
     before = min(int(place), len(samples) - 2)
     interval = before - before % SAMPLES
     first = min(max(before - 1, interval), interval + SAMPLES - 3)
-    a, b, c, d = place - first, place - first - 1, place - first - 2, place - first - 3
+    a = place - first
+    b = place - first - 1
+    c = place - first - 2
+    d = place - first - 3
     for i in range(len(values)):
         inner = a * d * (c * samples[first + 1, i] - b * samples[first + 2, i]) / 2
         values[i] = inner + b * c * (a * samples[first + 3, i] - d * samples[first, i]) / 6

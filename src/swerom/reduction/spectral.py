@@ -54,12 +54,14 @@ def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
         factor = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
     except np.linalg.LinAlgError:
         return None
-    solution, dual = np.zeros((columns, problem.targets.shape[1])), np.zeros_like(problem.targets)
+    solution = np.zeros((columns, problem.targets.shape[1]))
+    dual = np.zeros_like(problem.targets)
     residual = problem.targets
     for _ in range(REFINEMENTS):
         step = scipy.linalg.cho_solve(factor, residual, check_finite=False)
         correction = problem.transposed_times(step)
-        solution, dual = solution + correction, dual + step
+        solution = solution + correction
+        dual = dual + step
         if noise * np.linalg.norm(correction) <= SETTLED * weight * np.linalg.norm(solution):
             return solution
         residual = problem.targets - problem.times(solution) - weight * dual

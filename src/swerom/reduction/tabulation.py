@@ -50,7 +50,8 @@ def _pieces(function: Callable[..., Any], box: Box, depth: int) -> Iterator[tupl
     nodes = chebyshev.chebpts2(NODES[len(box)])
     axes = [(low + (high - low) * (nodes + 1) / 2).tolist() for low, high in box]
     values = np.array([_evaluate(function, point) for point in itertools.product(*axes)])
-    series, roughest = values.reshape([len(nodes)] * len(box)), depth % max(1, len(box))
+    series = values.reshape([len(nodes)] * len(box))
+    roughest = depth % max(1, len(box))
     if np.isfinite(values).all():
         transform = np.linalg.inv(chebyshev.chebvander(nodes, len(nodes) - 1))
         for _ in box:

@@ -25,7 +25,8 @@ ORDER = 18  # half of it is odd: after the first, the matrices are made in pairs
 ROWS = 6  # of B, summed at a time: as many as the processor's registers hold
 GAUSSIAN = ORDER / 4  # β over (ω / ORDER)². With more, slow waves lose what the fast ones gain
 # A stiff model must not hang: it gets this many steps, and this many more per training interval.
-FREE_STEPS, STEPS_PER_INTERVAL = 700, 70
+FREE_STEPS = 700
+STEPS_PER_INTERVAL = 70
 
 
 def march(
@@ -37,9 +38,12 @@ def march(
     states: Matrix,
 ) -> None:
     """Fill in the states from the first, up to a divergence. The clock counts units of time."""
-    form, r = _bilinear(matrices), states.shape[1]
-    series, y = np.zeros((ORDER + 1, len(form))), np.empty(len(form))
-    series[0, 0], series[0, 1 : r + 1] = 1, states[0]
+    form = _bilinear(matrices)
+    r = states.shape[1]
+    series = np.zeros((ORDER + 1, len(form)))
+    y = np.empty(len(form))
+    series[0, 0] = 1
+    series[0, 1 : r + 1] = states[0]
     halves = aligned(ORDER // 2, (r + 1) * r)  # B(yᵢ, ·)
     work = series, halves, halves.reshape(-1, r), np.empty(series.size), y
     _march(form, unit, clock, tolerance, *limits, states, *work)
@@ -84,7 +88,9 @@ def _march(
 ) -> None:
     """From the state series[0]. Plain loops on given arrays, in one function, compile fastest."""
     n = states.shape[1] + 1
-    now, done, steps = 0.0, 1, 0
+    now = 0.0
+    done = 1
+    steps = 0
     while done < len(times) and steps < FREE_STEPS + STEPS_PER_INTERVAL * now:
         made = 0
         for k in range(ORDER):
@@ -99,7 +105,8 @@ def _march(
             np.dot(weights[:used], stacked[:used], series[k + 1, 1:n])
 
         # β, from the last terms. In a wave they alternate in sign, and shrink by (ω / ORDER)².
-        against, square = 0.0, 0.0
+        against = 0.0
+        square = 0.0
         for i in range(n):
             against -= series[ORDER, i] * series[ORDER - 2, i]
             square += series[ORDER - 2, i] * series[ORDER - 2, i]
@@ -117,15 +124,22 @@ def _march(
             step = min(step, (tolerance / norm) ** (1 / k))
 
         # The states inside it, and at its end. A term keeps the share of exp(βt²) that fits in.
-        start, now, steps = now, now + step, steps + 1
+        start = now
+        now = now + step
+        steps = steps + 1
         while done < len(times):
             t = min(times[done], now) - start
-            term, share, power, weights[0] = np.exp(-beta * t * t), 0.0, 1.0, 1.0
+            term = np.exp(-beta * t * t)
+            share = 0.0
+            power = 1.0
+            weights[0] = 1.0
             for j in range(ORDER // 2):
-                share, term = share + term, term * beta * t * t / (j + 1)
+                share = share + term
+                term = term * beta * t * t / (j + 1)
                 weights[ORDER - 2 * j] = weights[ORDER - 1 - 2 * j] = share
             for k in range(ORDER + 1):
-                weights[k], power = weights[k] * power, power * t
+                weights[k] = weights[k] * power
+                power = power * t
             np.dot(weights[: ORDER + 1], series, y)
             if not confine(y[1:n], start + t, centre, radius, growth) <= bound * bound:
                 return
@@ -149,4 +163,5 @@ def _apply(form: Matrix, series: Matrix, halves: Matrix, first: int, last: int) 
                 for a in range(ROWS):
                     one += series[i, row + a] * form[row + a, c]
                     two += series[i + 1, row + a] * form[row + a, c]
-                halves[i, c], halves[i + 1, c] = one, two
+                halves[i, c] = one
+                halves[i + 1, c] = two

@@ -195,7 +195,8 @@ def _lasts(dynamics: Dynamics, runs: Runs) -> bool:
 
 def replay_misfit(dynamics: Dynamics, runs: Runs, windows: float = 1) -> Vector:
     """Of projected runs from their starts. NaN if one strays within so many windows."""
-    ball, misfits = Ball.around([run.states for run in runs]), []
+    ball = Ball.around([run.states for run in runs])
+    misfits = []
     for run in runs:
         times = run.times
         if windows > 1 and not run.conditions.inputs:

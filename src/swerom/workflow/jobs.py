@@ -50,7 +50,8 @@ def perform_solver(
 
 def _checked(job: Job, outputs: Mapping[str, Any], keys: Keys) -> tuple[str, list[str], set[Path]]:
     """Its key, its outputs, and the files behind that key."""
-    key, paths = keys.of_job(job), paths_in(outputs.values())
+    key = keys.of_job(job)
+    paths = paths_in(outputs.values())
     if job.wildcards.get("key", key) != key:
         raise SweromError(f"{paths[0]}: is of another config or code. Ask for a target by name.")
     return key, paths, keys.sources(job)

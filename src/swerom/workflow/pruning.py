@@ -26,7 +26,8 @@ def prune_runs(needed: Iterable[str], delete: bool) -> str:
 
 def prune(cache: Path, needed: Iterable[str]) -> str:
     """Delete all else in the cache, with its logs and its plain names, and say what that freed."""
-    kept, results = {Path(path).resolve() for path in needed}, cache.parent
+    kept = {Path(path).resolve() for path in needed}
+    results = cache.parent
     files = [path for path in cache.rglob("*") if path.is_file() and path.parent != RECORDS]
     doomed = {path: path.stat() for path in files if path.resolve() not in kept}
     sizes = {stat.st_ino: stat.st_size for stat in doomed.values()}

@@ -35,7 +35,9 @@ def code_digest(path: Path) -> str:
 
 @cache
 def dependencies(path: Path) -> tuple[set[Path], set[str]]:
-    files, libraries, pending = set(), set(), [path]
+    files = set()
+    libraries = set()
+    pending = [path]
     while pending:
         if (file := pending.pop()) not in files:
             files.add(file)

@@ -61,7 +61,9 @@ def prepare() -> None:
 
 def logged(log: str) -> tuple[str | None, list[str]]:
     """Run a job, and add the outcome to its log. Returns its error, if any, and its warnings."""
-    call, error, began = call_in(log), None, time.perf_counter()
+    call = call_in(log)
+    error = None
+    began = time.perf_counter()
     with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()) as text:
         warnings.simplefilter("always", SweromWarning)
         try:

@@ -79,7 +79,8 @@ def _starting(threads: int) -> Iterator[None]:
     _make_folder_for_socket()
     resource_tracker.ensure_running()  # which would unblock them
     blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    environment, program = dict(os.environ), sys.modules["__main__"]
+    environment = dict(os.environ)
+    program = sys.modules["__main__"]
     os.environ.update(thread_settings(threads), PYTHONSAFEPATH="1")  # not a user's own random.py
     sys.modules["__main__"] = ModuleType("__main__")
     try:

@@ -96,7 +96,8 @@ def _entries(given: Field, layout: Layout, expected: Field, grid: Layout) -> Ind
     labels = _shared_labels(given, labels_of(layout, given), expected, labels_of(grid, expected))
     if all(_are_in_step(own, given, other, expected) for own, other in labels):
         return None
-    ours, theirs = [], []
+    ours = []
+    theirs = []
     for own, other in labels:
         own_places, places = on_one_scale(own, other)
         ours.append(spread_over(own._replace(values=own_places), given).ravel())

@@ -38,7 +38,8 @@ def write_pvd(prediction: Prediction, path: Path) -> None:
     kind, size, shared = _described(domain)
     header = _header(domain)
     root = Element("VTKFile", HEADER, type="Collection")
-    collection, digits = SubElement(root, "Collection"), len(str(len(prediction.times)))
+    collection = SubElement(root, "Collection")
+    digits = len(str(len(prediction.times)))
     with (
         replacing(path) as index,
         tempfile.TemporaryDirectory(PARTIAL, ".", path.parent) as scratch,
@@ -64,7 +65,8 @@ def _header(domain: Mesh | SceneGrid) -> dict[str, str]:
 def _described(domain: Mesh | SceneGrid) -> tuple[str, dict[str, str], list[Element]]:
     """VTK's name for it, its size, and its geometry."""
     if isinstance(domain, Mesh):
-        used, cells = domain.nodes >= 0, Element("Cells")
+        used = domain.nodes >= 0
+        cells = Element("Cells")
         cells.append(_array("connectivity", domain.nodes[used], "<i8"))
         cells.append(_array("offsets", np.cumsum(used.sum(axis=1)), "<i8"))
         cells.append(_array("types", domain.types, "u1"))

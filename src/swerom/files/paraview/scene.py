@@ -88,7 +88,8 @@ def _domain(layout: Layout) -> Mesh | SceneGrid | None:
 def _steps(
     prediction: Prediction, domain: Mesh | SceneGrid
 ) -> Iterator[tuple[float, list[Attribute]]]:
-    layout, deviation = prediction.layout, prediction.deviation
+    layout = prediction.layout
+    deviation = prediction.deviation
     taken = {name for name, *_ in (*layout.fields, *layout.coordinates)}
     for step, state in enumerate(state for batch in prediction.batches() for state in batch):
         found = []
@@ -105,7 +106,8 @@ def _site(field: Field, domain: Mesh | SceneGrid) -> Site | None:
     """On a grid, a field may lack some dimensions, as the surface does in an ocean."""
     if isinstance(domain, Mesh):
         return places.site_of(field, domain)
-    own, dims = set(field.dims) - {COMPONENT}, domain.field.dims
+    own = set(field.dims) - {COMPONENT}
+    dims = domain.field.dims
     return Site(dims, False) if own <= set(dims) or own >= set(dims) else None
 
 

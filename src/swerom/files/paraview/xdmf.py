@@ -39,7 +39,8 @@ def write_xdmf(prediction: Prediction, path: Path) -> None:
         raise SweromError(
             f"{path}: XDMF has no cells like these of VTK's type {odd[0]}. Write a .pvd file."
         )
-    root, heavy = Element("Xdmf", Version="3.0"), heavy_file(path)
+    root = Element("Xdmf", Version="3.0")
+    heavy = heavy_file(path)
     series = SubElement(
         SubElement(root, "Domain"), "Grid", GridType="Collection", CollectionType="Temporal"
     )
@@ -58,7 +59,10 @@ class Items:
     """Stores arrays in the HDF5 file, and gives the elements that refer to them."""
 
     def __init__(self, file: Any, name: str, domain: Mesh | SceneGrid) -> None:
-        self.file, self.name, self.domain, self.count = file, name, domain, 0
+        self.file = file
+        self.name = name
+        self.domain = domain
+        self.count = 0
 
     def domain_elements(self) -> list[Element]:
         if isinstance(domain := self.domain, Mesh):
@@ -82,7 +86,8 @@ class Items:
     def _element(self, tag: str, *arrays: Any, **attrs: str) -> Element:
         element = Element(tag, attrs)
         for values in arrays:
-            kind, self.count = "Float" if values.dtype.kind == "f" else "Int", self.count + 1
+            kind = "Float" if values.dtype.kind == "f" else "Int"
+            self.count = self.count + 1
             self.file[f"array_{self.count}"] = values.astype(f"{kind[0].lower()}8")
             item = SubElement(element, "DataItem", Format="HDF", NumberType=kind, Precision="8")
             item.set("Dimensions", _listed(values.shape))

@@ -41,7 +41,8 @@ def unpacked(path: Path, stack: ExitStack) -> Path:
     with path.open("rb") as file:
         unpack = UNPACKERS.get(file.read(2))
     if unpack:
-        packed, name = unpack(path), path.stem
+        packed = unpack(path)
+        name = path.stem
     else:
         archive = stack.enter_context(zipfile.ZipFile(path))
         files = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
@@ -49,7 +50,8 @@ def unpacked(path: Path, stack: ExitStack) -> Path:
             raise SweromError(SEVERAL)
         if files[0].flag_bits & 1:
             raise SweromError("is protected by a password. Unpack it.")
-        packed, name = archive.open(files[0]), Path(files[0].filename).name
+        packed = archive.open(files[0])
+        name = Path(files[0].filename).name
     with packed:
         copy = _copied(packed, name, stack)
     with copy.open("rb") as file:

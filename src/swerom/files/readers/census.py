@@ -60,7 +60,8 @@ def renumbered(parts: list[FilePart], places: Indices) -> list[FilePart]:
 
 
 def census_of(parts: list[FilePart], total: int) -> Census:
-    known, imaginary = np.zeros(total, np.intp), np.zeros(total)
+    known = np.zeros(total, np.intp)
+    imaginary = np.zeros(total)
     low, high = np.full((2, total), np.nan)
     for when, _, piece in pieces(parts):
         space = tuple(range(1, piece.ndim))
@@ -77,7 +78,9 @@ def unmarked(
     parts: list[FilePart], census: Census, name: str, verbatim: bool
 ) -> tuple[list[FilePart], Census, list[str]]:
     """The field with NaN for its undeclared marks of a gap, its new census, and what to tell."""
-    total, shape, marks = len(census.known), parts[0].array.shape[1:], []
+    total = len(census.known)
+    shape = parts[0].array.shape[1:]
+    marks = []
     if census.imaginary.any():
         return parts, census, []
     if suspicious(census.low, census.high):

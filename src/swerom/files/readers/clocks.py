@@ -95,7 +95,8 @@ def is_time_axis(dim: str) -> bool:
 
 def _rank(name: str, array: Stored) -> tuple[bool, ...]:
     """Of several clocks, the greatest counts."""
-    several, axis = array.size > 1, array.dims == (base_name(name),)
+    several = array.size > 1
+    axis = array.dims == (base_name(name),)
     # A forecast lies at its valid time, not its start. A bare count may start anew in every file.
     issued = array.attrs.get("standard_name") == "forecast_reference_time"
     counts = axis and "units" not in array.attrs and not _is_dated(array)

@@ -30,7 +30,9 @@ def decoded(
     unsigned = stored.kind == "i" and str(packing.get("_Unsigned")).lower() == "true"
     scale = next(iter(_numbers(packing.get("scale_factor"))), 1) or 1
     offset = next(iter(_numbers(packing.get("add_offset"))), 0)
-    scale, offset, packed = float(scale), float(offset), (scale, offset) != (1, 0)
+    packed = (scale, offset) != (1, 0)
+    scale = float(scale)
+    offset = float(offset)
     pending = packed and bool({"scale_factor", "add_offset"} & set(array.attrs))
 
     def as_stored(numbers: NDArray[Any]) -> NDArray[Any]:
@@ -42,7 +44,8 @@ def decoded(
             return np.round((numbers - offset) / scale)
         return _unsigned(numbers.astype(stored)) if unsigned else numbers
 
-    low, high = -np.inf, np.inf
+    low = -np.inf
+    high = np.inf
     if not (array.coordinate and array.is_vector):  # an axis has no gaps, whatever it claims
         ends = [*as_stored(_numbers(packing.get("valid_range"))), low, high]
         low = next(iter(as_stored(_numbers(packing.get("valid_min")))), ends[0])

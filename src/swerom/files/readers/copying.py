@@ -102,7 +102,8 @@ def write_run(
     written = np.where(stale, np.nan, times)
     times = evened(times[rows])
     written[rows] = times
-    copy, mended = allocate(layout, times), np.zeros(2, int)
+    copy = allocate(layout, times)
+    mended = np.zeros(2, int)
     for (given, parts, census), field, take in outputs:
         gaps = _copy(renumbered(parts, places), take, copy.arrays[field.name])
         if not run.options.takes_all_as_data and not run.options.verbatim:
@@ -149,7 +150,8 @@ def _asked_for(run: Parts, name: str, most: int | None) -> tuple[Vector, NDArray
 
 def _surveyed(run: Parts, name: str, inside: NDArray[np.bool_]) -> list[Surveyed]:
     """The fields that hold values. One without is an error if the user has chosen it."""
-    found, empty = [], []
+    found = []
+    empty = []
     for field, parts in zip(run.layout.fields, run.parts, strict=True):
         parts = renumbered(parts, np.where(inside, np.arange(run.length), -1))
         census = census_of(parts, run.length)
@@ -192,7 +194,8 @@ def _real_fields(
     field: Field, census: Census, rows: Indices
 ) -> list[tuple[Field, Callable[[Any], Any]]]:
     """A field itself, or its two parts if it is truly complex."""
-    real, imaginary = census.real[rows], census.imaginary[rows]
+    real = census.real[rows]
+    imaginary = census.imaginary[rows]
     if (infinite := np.isinf(real + imaginary)).any():
         at = np.argmax(infinite) + 1
         raise SweromError(
@@ -217,10 +220,12 @@ def _imaginary(values: NDArray[Any]) -> NDArray[Any]:
 
 def _copy(parts: list[FilePart], take: Callable[[Any], Any], variable: Any) -> NDArray[Any]:
     """Put each snapshot in its place, if it has one. Returns how often each point is missing."""
-    gaps, covered = np.zeros(variable.shape[1:], np.int32), np.zeros(len(variable), bool)
+    gaps = np.zeros(variable.shape[1:], np.int32)
+    covered = np.zeros(len(variable), bool)
     for when, where, piece in pieces(parts):
         if (np.diff(when) < 0).any():
-            when, piece = np.sort(when), piece[np.argsort(when)]
+            piece = piece[np.argsort(when)]
+            when = np.sort(when)
         breaks = np.flatnonzero(np.diff(when) != 1) + 1
         for rows, values in zip(np.split(when, breaks), np.split(piece, breaks), strict=True):
             block = np.ascontiguousarray(take(values), float)
@@ -228,5 +233,6 @@ def _copy(parts: list[FilePart], take: Callable[[Any], Any], variable: Any) -> N
             gaps[where] += np.isnan(block).sum(axis=0, dtype=np.int32)
         covered[when] = True
     for row in np.flatnonzero(~covered):  # the file of this variable lacks that time
-        variable[row], gaps = np.nan, gaps + 1
+        variable[row] = np.nan
+        gaps = gaps + 1
     return np.asarray(gaps)

@@ -68,7 +68,8 @@ def _readings(text: str) -> tuple[datetime | None, datetime | None]:
         date = datetime.fromisoformat(text.replace("/", "-"))
         date = date.astimezone(UTC).replace(tzinfo=None) if date.tzinfo else date
         return date, date
-    text, since_midnight = WEEKDAY.sub("", text), timedelta()
+    text = WEEKDAY.sub("", text)
+    since_midnight = timedelta()
     if clock := re.search(rf"[ T_,]+{CLOCK}$", text):
         hour = int(clock[1]) % 12 + 12 * (clock[4][0] in "Pp") if clock[4] else int(clock[1])
         seconds = float((clock[3] or "0").replace(",", "."))

@@ -140,7 +140,8 @@ def _open_file(path: Path, options: Options, stack: ExitStack) -> Source:
 
 
 def _kind(path: Path) -> str:
-    kind, named = kind_of(path), kind_by_name(path)
+    kind = kind_of(path)
+    named = kind_by_name(path)
     if kind == "text":
         require_known(path)
     if kind == "pickle":

@@ -24,7 +24,8 @@ def mend(variable: Any, field: Field, gaps: NDArray[Any], times: Vector, verbati
     A point that is missing more often than not is masked throughout.
     """
     count = len(times)
-    moving, rare = (gaps > 0) & (gaps < count), (2 * gaps > count) & (gaps < count)
+    moving = (gaps > 0) & (gaps < count)
+    rare = (2 * gaps > count) & (gaps < count)
     share = gaps[moving].sum() / max(1, count * np.count_nonzero(gaps < count))
     dry = falls_dry(variable, field, moving) if moving.any() else ""
     if share > limits.GAPS and dry:
@@ -73,7 +74,9 @@ def filled(values: Matrix, times: Vector) -> Matrix:
         column[~known] = np.interp(times[~known], times[known], series[known])
     rows, columns = np.nonzero(np.isnan(values[2:-2]))
     near = rows + np.array([[0], [1], [3], [4]])
-    at, nodes, cubic = times[rows + 2], times[near], np.zeros(len(rows))
+    at = times[rows + 2]
+    nodes = times[near]
+    cubic = np.zeros(len(rows))
     for k in range(4):
         others = np.delete(nodes, k, axis=0)
         cubic += values[near[k], columns] * np.prod((at - others) / (nodes[k] - others), axis=0)

@@ -35,13 +35,15 @@ class Cells(NamedTuple):
 
 def cells_of(nodes: NDArray[Any], counts: NDArray[Any], types: NDArray[Any]) -> Cells:
     """From the nodes of all cells end to end, the number that each has, and their VTK types."""
-    counts, types = counts.astype(int), types.astype(np.int32)
+    counts = counts.astype(int)
+    types = types.astype(np.int32)
     padded = np.full((len(counts), counts.max(initial=1)), -1, np.int32)
     padded[np.arange(padded.shape[1]) < counts[:, None]] = nodes
     for upright, plain in ((PIXEL, QUAD), (VOXEL, HEXAHEDRON)):  # their corners run in a Z
         if (chosen := types == upright).any():
             order = [0, 1, 3, 2, 4, 5, 7, 6][: SHAPES[plain].corners]
-            padded[chosen, : len(order)], types[chosen] = padded[chosen][:, order], plain
+            padded[chosen, : len(order)] = padded[chosen][:, order]
+            types[chosen] = plain
     return Cells(padded, types)
 
 
@@ -86,7 +88,9 @@ def _surface(arrays: Mapping[str, Stored], sizes: Mapping[str, int]) -> dict[str
     for name, axes, mesh in [*described, *usual]:
         if not arrays.keys() >= {name, *axes} or len(axes) < 2:
             continue
-        table, x, y = arrays[name], arrays[axes[0]], arrays[axes[1]]
+        table = arrays[name]
+        x = arrays[axes[0]]
+        y = arrays[axes[1]]
         fits = len(table.shape) == 2 and len(x.shape) == 1 and x.dims == y.dims and x.size == y.size
         numeric = all(array.is_numeric and array.size for array in (table, x, y))
         if fits and numeric and set(sizes) & {*(table.dims or ()), *(x.dims or ())}:

@@ -36,7 +36,8 @@ def by_valid_time(arrays: dict[str, Stored]) -> dict[str, Stored]:
         valid = base_name(name) == "valid_time" or clock.attrs.get("standard_name") == "time"
         if not (valid and clock.coordinate and clock.dims and len(clock.dims) == 2):
             continue
-        group, axes = name.removesuffix(base_name(name)), set(clock.dims)
+        group = name.removesuffix(base_name(name))
+        axes = set(clock.dims)
         if not any(_is_start(arrays.get(group + dim)) for dim in axes):
             continue
         for other, array in arrays.items():
@@ -59,7 +60,8 @@ def _flattened(array: Stored, axes: tuple[str, ...], dim: str) -> Stored:
     starts, steps, *shape = array.shape
 
     def read(slab: Slab) -> NDArray[Any]:
-        first, last = slab[0].start, slab[0].stop
+        first = slab[0].start
+        last = slab[0].stop
         spans = {k: (first - k * steps, last - k * steps) for k in range(first // steps, starts)}
         blocks = [
             array.read((slice(k, k + 1), slice(max(a, 0), min(b, steps)), *slab[1:]))[0]

@@ -67,7 +67,8 @@ def xdmf_tree(path: Path, within: tuple[Path, ...] = ()) -> tuple[ElementTree.El
     """
     if path.resolve() in within:
         raise SweromError(f"{path}: includes itself. Save it again.")
-    root, files = _xml(path), [path]
+    root = _xml(path)
+    files = [path]
     for item in root.iter("DataItem"):
         if (kind := item.get("Format", "").upper()) in ("HDF", "BINARY") and not len(item):
             name = (item.text or "").strip()
@@ -85,10 +86,8 @@ def xdmf_tree(path: Path, within: tuple[Path, ...] = ()) -> tuple[ElementTree.El
 
     for parent in list(root.iter()):
         for child in [child for child in parent if child.tag.endswith("}include")]:
-            at, found = (
-                list(parent).index(child),
-                included(child.get("href"), child.get("xpointer")),
-            )
+            at = list(parent).index(child)
+            found = included(child.get("href"), child.get("xpointer"))
             parent[at : at + 1] = found
     return root, list(dict.fromkeys(files))
 
@@ -100,7 +99,8 @@ def selected(root: ElementTree.Element, pointer: str) -> list[ElementTree.Elemen
             root = root[int(place) - 1]
         return [root]
     path = re.sub(r"^xpointer\((.*)\)$", r"\1", pointer.strip())
-    document, tags = ElementTree.Element("document"), re.findall(r"self::(\w+)", path)
+    document = ElementTree.Element("document")
+    tags = re.findall(r"self::(\w+)", path)
     document.append(root)
     try:
         found = document.findall("." + re.sub(r"\[self::[^\]]*\]", "", path))

@@ -65,9 +65,11 @@ def kept_rows(
     written = np.flatnonzero(whole & ~stale)
     if not len(written):
         raise SweromError("has no snapshot with a time and with values of every variable.")
-    names, dated = [part.name for part in run.parts[0]], bool(reckoning(run.layout.time_attrs))
+    names = [part.name for part in run.parts[0]]
+    dated = bool(reckoning(run.layout.time_attrs))
     rows = written[in_order(times[written], files[written], names, dated)]
-    repeated, places = len(written) - len(rows), _with_lost(rows, times, ~whole)
+    repeated = len(written) - len(rows)
+    places = _with_lost(rows, times, ~whole)
     stale[written] = True
     stale[np.isin(times, times[places])] = True
     stale[places] = False

@@ -39,11 +39,13 @@ def layout_of(chosen: Mapping[str, Stored], source: Source, clock: str, single: 
     rest = [name for name in source.arrays if name not in chosen and name != clock]
     rest.sort(key=lambda name: closeness(name, first))
     others = {base_name(name): source.arrays[name] for name in rest}
-    fields, sizes = [], dict[str, int]()
+    fields = []
+    sizes = dict[str, int]()
     for name, array in chosen.items():
         unique = list(map(base_name, chosen)).count(base_name(name)) == 1
         label = NAMELESS if name == "arr_0" else legal(base_name(name) if unique else name)
-        shape, dims = array.shape[1:], (array.dims or ("",) * len(array.shape))[1:]
+        shape = array.shape[1:]
+        dims = (array.dims or ("",) * len(array.shape))[1:]
         if not all(dims):
             dims = tuple(a or b for a, b in zip(dims, _name_axes(shape, others), strict=True))
         dims = tuple(map(legal, dims))
@@ -130,7 +132,8 @@ def _fixed_field(name: str, array: Stored, fields: list[Field]) -> Coordinate | 
     fits = any(axes <= set(zip(field.dims, field.shape, strict=True)) for field in fields)
     if not fits or len(axes) < max(1, len(array.shape)) or array.dtype.kind not in "iuf":
         return None
-    dims, attrs = tuple(map(legal, array.dims or ())), _attrs(array) | {FIXED_FIELD: 1}
+    dims = tuple(map(legal, array.dims or ()))
+    attrs = _attrs(array) | {FIXED_FIELD: 1}
     return Coordinate(legal(name), dims, array.values().astype(float), attrs)
 
 
@@ -141,7 +144,8 @@ def _helpers(
     clock: Stored | None,
 ) -> dict[str, Coordinate]:
     """The bounds, cell measures, projection and terms that the owners name, if they are fixed."""
-    found, moving = {}, set((clock and clock.dims) or ())
+    found = {}
+    moving = set((clock and clock.dims) or ())
     for owner in owners:
         for key in REFERENCES[1:]:
             for name in referred_to(owner.attrs, key):
@@ -200,7 +204,8 @@ def _time_bounds(source: Source, clock: str) -> dict[str, float]:
     )
     if not times or not bounds or not times.size or bounds.size != 2 * times.size:
         return {}
-    (start, end), time = bounds.values().reshape(-1, 2)[0], times.values().flat[0]
+    (start, end) = bounds.values().reshape(-1, 2)[0]
+    time = times.values().flat[0]
     if bounds.is_numeric != times.is_numeric or not start <= time <= end or start == end:
         return {}
     return {PLACE_IN_BOUNDS: round(float((time - start) / (end - start)), 2)}

@@ -117,15 +117,18 @@ def _named(run: str | Path) -> list[Path]:
     path = Path(run)
     try:
         if path.is_dir() and not _is_store(path):
-            found, lack = list(path.iterdir()), "holds no files of snapshots"
+            found = list(path.iterdir())
+            lack = "holds no files of snapshots"
             if not any(_is_data(each) for each in found):  # there may be a folder per step
                 found = [f for d in found if d.is_dir() and d.name[0] != "." for f in d.iterdir()]
         elif path.exists():
             return [path]
         elif re.search(r"[*?[]", str(run)):
-            found, lack = _matching(path), "matches no file"
+            found = _matching(path)
+            lack = "matches no file"
         else:
-            found, lack = [], "No such file or directory"
+            found = []
+            lack = "No such file or directory"
         found = [file for file in found if file.is_file() or _is_store(file)]
     except OSError as error:
         raise SweromError(f"{run}: {error.strerror}.") from error

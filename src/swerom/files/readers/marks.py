@@ -42,12 +42,16 @@ class Others(NamedTuple):
 
 def suspicious(lows: Vector, highs: Vector) -> bool:
     """Whether a field deserves a closer look, by the extremes of each of its snapshots."""
-    lows, highs = lows[lows <= highs], highs[lows <= highs]
+    is_seen = lows <= highs
+    lows = lows[is_seen]
+    highs = highs[is_seen]
     if not len(lows):
         return False
     sizes = np.maximum(-lows, highs)
-    top, lesser = sizes.max(), sizes[sizes < sizes.max()]
-    repeated, apart = len(sizes) - len(lesser) > 1, len(lesser) and top / 10 > np.median(lesser)
+    top = sizes.max()
+    lesser = sizes[sizes < sizes.max()]
+    repeated = len(sizes) - len(lesser) > 1
+    apart = len(lesser) and top / 10 > np.median(lesser)
     odd = (repeated or apart) if top >= LEAST else (repeated and apart)
     ends = np.array([lows.min(), highs.max()])
     return bool(_is_customary(ends).any() or odd)
@@ -55,8 +59,12 @@ def suspicious(lows: Vector, highs: Vector) -> bool:
 
 def marks_in(blocks: Iterable[NDArray[Any]], largest: float) -> list[Mark]:
     """Among blocks of values with time first, of which none is larger in size than `largest`."""
-    counts, onsets = Counter[float](), 0
-    low, high, zeros, known = np.inf, -np.inf, 0, 0
+    counts = Counter[float]()
+    onsets = 0
+    low = np.inf
+    high = -np.inf
+    zeros = 0
+    known = 0
     for block in blocks:
         extreme = (np.abs(block) == largest) & (0 < largest < np.inf)
         suspect = _is_customary(block) | extreme
@@ -64,8 +72,10 @@ def marks_in(blocks: Iterable[NDArray[Any]], largest: float) -> list[Mark]:
         counts.update(dict(zip(values.tolist(), cells.tolist(), strict=True)))
         onsets += int(np.sum(extreme[0]) + np.sum(extreme[1:] > extreme[:-1]))
         rest = block[~suspect & np.isfinite(block)]
-        low, high = min(low, rest.min(initial=np.inf)), max(high, rest.max(initial=-np.inf))
-        zeros, known = zeros + int(np.sum(rest == 0)), known + rest.size
+        low = min(low, rest.min(initial=np.inf))
+        high = max(high, rest.max(initial=-np.inf))
+        zeros = zeros + int(np.sum(rest == 0))
+        known = known + rest.size
     if not known:  # a sensor that was never fitted; or one that holds a level between its gaps
         often = sum(counts.values()) >= limits.FEWEST_SNAPSHOTS
         return [Mark(v, n, True) for v, n in counts.items() if often and _is_customary(np.array(v))]
@@ -78,7 +88,8 @@ def marks_by_point(values: NDArray[Any]) -> list[Mark]:
     """Of (times, points). The columns of a log may each have a level of their own."""
     found = []
     for point, series in enumerate(values.T):
-        low, high = np.fmin.reduce(series), np.fmax.reduce(series)
+        low = np.fmin.reduce(series)
+        high = np.fmax.reduce(series)
         if low < high and suspicious(series, series):
             found += [m._replace(point=point) for m in marks_in([series], max(-low, high))]
     return found
@@ -107,7 +118,8 @@ def without_marks(array: Stored, marks: Sequence[Mark]) -> Stored:
 
 def without_given(array: Stored, given: Sequence[float]) -> Stored:
     """The user may quote a mark as it is packed, and a file may hold it in single precision."""
-    scale, offset = array.attrs.get("scale_factor", 1), array.attrs.get("add_offset", 0)
+    scale = array.attrs.get("scale_factor", 1)
+    offset = array.attrs.get("add_offset", 0)
     marks = {*given, *(float(np.ravel(np.multiply(mark, scale) + offset)[0]) for mark in given)}
 
     def masked(values: NDArray[Any]) -> NDArray[Any]:
@@ -122,7 +134,8 @@ def without_given(array: Stored, given: Sequence[float]) -> Stored:
 def _verdict(value: float, count: int, brief: bool, others: Others) -> bool | None:
     """True of a mark, None of data, and False where there is doubt."""
     low, high, sparse = others
-    distance, span = max(low - value, value - high), max(high, 0) - min(low, 0)
+    distance = max(low - value, value - high)
+    span = max(high, 0) - min(low, 0)
     if distance <= 0 or value == 255:  # the brightest byte
         return None
     if _is_customary(np.array(value)):

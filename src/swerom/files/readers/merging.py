@@ -63,7 +63,8 @@ def merged(
     groups: list[list[Contents]], unit: float
 ) -> tuple[Layout, list[list[FilePart]], Vector | None]:
     """The layout, the parts of each field, and the times, which are those of the first group."""
-    times, parts = _times(groups[0], unit), []
+    times = _times(groups[0], unit)
+    parts = []
     groups = [[_like(group[0], file) for file in group] for group in groups]
     for group in groups:
         rows = np.arange(sum(file.length for file in group))
@@ -159,7 +160,8 @@ def _times(group: list[Contents], unit: float) -> Vector | None:
     if len(clocks) < len(group):
         return None
     # Rounded times are evened out in their order, which need not be that of the files.
-    times, order = np.concatenate(clocks), np.argsort(np.concatenate(clocks), kind="stable")
+    times = np.concatenate(clocks)
+    order = np.argsort(np.concatenate(clocks), kind="stable")
     times[order] = evened(times[order], unit)
     return times
 
@@ -177,7 +179,8 @@ def _matched(times: Vector, first: Vector) -> Indices:
 
 def _side_by_side(files: list[Contents]) -> Layout:
     fields = tuple(field for file in files for field in file.layout.fields)
-    sizes, coordinates = dict[str, int](), dict[str, Coordinate]()
+    sizes = dict[str, int]()
+    coordinates = dict[str, Coordinate]()
     for file in files:
         axes = [axis for f in file.layout.fields for axis in zip(f.dims, f.shape, strict=True)]
         differing = [dim for dim, length in axes if sizes.setdefault(dim, length) != length]

@@ -22,7 +22,8 @@ def in_order(times: Vector, files: Indices, names: Sequence[str], dated: bool) -
         pieces = [p[::-1] if (np.diff(times[p]) < 0).all() else p for p in pieces]
     pieces.sort(key=lambda piece: times[piece[0]])
     rows = np.concatenate(pieces)
-    times, files = times[rows], files[rows]
+    times = times[rows]
+    files = files[rows]
     steps = np.diff(times)
     # Times that were rounded differently are the same time.
     slack = (
@@ -53,7 +54,8 @@ def in_order(times: Vector, files: Indices, names: Sequence[str], dated: bool) -
     kept: list[int] = []
     before = times[:0]
     for stretch in np.split(np.arange(len(times)), starts):
-        first, written = int(stretch[0]), times[stretch]
+        first = int(stretch[0])
+        written = times[stretch]
         low = bisect_left(kept, written[0] - slack, key=times.__getitem__)
         high = bisect_right(kept, written[-1] + slack, key=times.__getitem__)
         if first and files[first] != files[first - 1]:
@@ -64,5 +66,6 @@ def in_order(times: Vector, files: Indices, names: Sequence[str], dated: bool) -
             repeats = low < high and times[kept[low]] <= written[0] + slack
             if not repeats and min(high - low, int((written <= before[-1]).sum())) < 2:
                 raise fault(first)
-        kept[low:high], before = stretch.tolist(), written
+        kept[low:high] = stretch.tolist()
+        before = written
     return rows[kept]

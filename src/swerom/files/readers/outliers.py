@@ -68,17 +68,21 @@ def _in_field(variable: Any, lows: Vector, highs: Vector) -> Indices:
     """Only the snapshots whose extremes stand out are read again."""
     middle = np.nanmedian(lows / 2 + highs / 2)
     sizes = np.nan_to_num(np.maximum(highs - middle, middle - lows))
-    limit, found, far = FAR * _usual(sizes), [np.zeros((0, variable.ndim), int)], [np.zeros(0)]
+    limit = FAR * _usual(sizes)
+    found = [np.zeros((0, variable.ndim), int)]
+    far = [np.zeros(0)]
     for row in np.flatnonzero(_brief(sizes > limit) & (limit > 0)):
         values = np.asarray(variable[row])
         own = np.nan_to_num(np.abs(values - middle))
-        lone, rest = own > limit, values[(own <= limit) & ~np.isnan(values)]
+        lone = own > limit
+        rest = values[(own <= limit) & ~np.isnan(values)]
         # One point on a blank field is a source, as at the start of a diffusion.
         if lone.sum() <= COLUMNS and rest.size and (np.ptp(rest) or sizes[row] >= ABSURD):
             found.append(np.insert(np.argwhere(lone), 0, row, axis=1))
             far.append(own[lone])
             sizes[row] = own[~lone].max()
-    places, large = np.vstack(found), np.concatenate(far)
+    places = np.vstack(found)
+    large = np.concatenate(far)
     alone = _alone(places)
     return places[alone][_beyond(large[alone], np.r_[sizes, large[~alone]].max())]
 

@@ -55,11 +55,13 @@ def read_parts(item: Any, name: str, options: Options, select: Selector, stack: 
         parts = [[FilePart(name, array, np.arange(found.length))] for array in found.arrays]
         return _timed(Parts(found.layout, parts, None, options, found.clock_name), own)
 
-    given, each = None, replace(options, stepwise=True, partial=True)
+    given = None
+    each = replace(options, stepwise=True, partial=True)
     if options.time is not None and (
         not isinstance(options.time, str) or Path(options.time).exists()
     ):
-        given, each = given_clock(options.time), replace(each, time=None, dt=1)
+        given = given_clock(options.time)
+        each = replace(each, time=None, dt=1)
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     files, attrs, clock = _several(members, name, each, select, spool)
     layout, parts, times = merged(by_variable(files), _seconds(attrs))
@@ -96,7 +98,9 @@ def _several(
     """The files that hold snapshots, the attributes of their times, and the name of their clock."""
     files: list[Contents] = []
     passed: dict[str, NoSnapshots] = {}
-    common, clock, lacking = None, "", set(options.variables)
+    common = None
+    clock = ""
+    lacking = set(options.variables)
     for index, member in enumerate(_tracked(members)):
         label = str(member.paths[0]) if isinstance(member, ListedFile) else f"{name}[{index}]"
         try:
@@ -104,12 +108,15 @@ def _several(
                 source = open_source(member, options, stack)
                 if source.written_as == "prediction":
                     raise NoSnapshots("is a prediction of swerom's.")
-                found, times = _selected(source, label, options, select), None
+                found = _selected(source, label, options, select)
+                times = None
                 if found.clock and options.dt is None:
                     values, attrs = read_times(found.clock)
-                    common, clock = common or attrs, clock or found.clock_name
+                    common = common or attrs
+                    clock = clock or found.clock_name
                     times = in_units_of(values, attrs, common)
-                layout, lacking = _shared(found.layout, files), lacking & found.lacking
+                layout = _shared(found.layout, files)
+                lacking = lacking & found.lacking
                 files.append(
                     Contents(label, layout, [a.spooled(spool) for a in found.arrays], times)
                 )
@@ -158,11 +165,13 @@ def _selected(source: Source, name: str, options: Options, select: Selector) -> 
 
 
 def _timed(run: Parts, times: Times | None) -> Parts:
-    dt, clock = run.options.dt, f"the clock {run.clock}" if run.clock else "the given times"
+    dt = run.options.dt
+    clock = f"the clock {run.clock}" if run.clock else "the given times"
     if times:
         times = times._replace(values=evened(times.values, _seconds(times.attrs)))
     elif dt is not None:
-        times, clock = Times(np.arange(run.length, dtype=float) * dt, {}), "the given step"
+        times = Times(np.arange(run.length, dtype=float) * dt, {})
+        clock = "the given step"
     bounds = run.layout.time_attrs if dt is None else {}
     attrs = {"long_name": "time", **bounds, **(times.attrs if times else {})}
     layout = replace(run.layout, time_attrs=attrs)

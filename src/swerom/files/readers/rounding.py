@@ -28,13 +28,15 @@ def evened(times: Vector, unit: float = 0) -> Vector:
     exact = errors.max() <= 0.5 and (given == np.round(given)).all()
     if exact or not np.ptp(np.diff(given)) or np.ptp(given) < 16 * errors.max():
         return times
-    counts, unit = _counts(given, 2 * errors.max()), unit or 1
+    counts = _counts(given, 2 * errors.max())
+    unit = unit or 1
     slope = np.polyfit(counts, given - given[0], 1)[0]
     # Times that were computed in single precision, and not only stored so, stray further.
     for slack in (errors * STORED, min(4 * errors.max(), MOST_DRIFT * abs(slope))):
         for step in _rounded(slope * unit):
             origins = given - counts * step / unit
-            low, high = (origins - slack).max() * unit, (origins + slack).min() * unit
+            low = (origins - slack).max() * unit
+            high = (origins + slack).min() * unit
             if low <= high:
                 result = times.copy()
                 result[known] = (_origin(low, high, step) + counts * step) / unit

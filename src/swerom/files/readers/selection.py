@@ -66,16 +66,15 @@ def select(source: Source, options: Options) -> Selection:
         )
     if clock and clock.size != count:
         raise SweromError(f"has {count} snapshots of {names[0]}, but {clock.size} times.")
-    layout, lacking = (
-        layout_of(chosen, source, clock_name, single),
-        frozenset(options.variables) - set(asked),
-    )
+    layout = layout_of(chosen, source, clock_name, single)
+    lacking = frozenset(options.variables) - set(asked)
     return Selection(layout, clock, list(chosen.values()), clock_name, lacking)
 
 
 def _variables(source: Source, options: Options) -> dict[str, list[str]]:
     """The arrays of each variable that is asked for. One of many files may lack some."""
-    found, faults = {}, []
+    found = {}
+    faults = []
     for name in options.variables:
         try:
             found[name] = _variable(source, name)
@@ -102,7 +101,8 @@ def _variable(source: Source, wanted: str) -> list[str]:
 
 def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, Stored | None]:
     """The times, with their name if the source holds them. None if their step is given."""
-    name, time = find_clock(source, options, wanted), options.time
+    name = find_clock(source, options, wanted)
+    time = options.time
     if name:
         clock = source.arrays[name]
         return name, clock if options.dt is None or clock.dims or options.stepwise else None

@@ -50,7 +50,8 @@ class Stored:
     @classmethod
     def raw(cls, file: IO[bytes], shape: tuple[int, ...], dtype: Any, **labels: Any) -> "Stored":
         """Bare values in C order, from the file's present position."""
-        origin, dtype = file.tell(), np.dtype(dtype)
+        origin = file.tell()
+        dtype = np.dtype(dtype)
 
         def read(slab: Slab) -> NDArray[Any]:
             first = int(np.ravel_multi_index([part.start for part in slab], shape)) if slab else 0
@@ -90,8 +91,10 @@ class Stored:
         def read(slab: Slab) -> NDArray[Any]:
             return self.read(tuple(slab[new.index(k)] for k in range(len(new)))).transpose(new)
 
-        shape, dims = tuple(self.shape[k] for k in new), self.dims
-        dims, order = dims and tuple(dims[k] for k in new), tuple(map(new.index, self._order()))
+        shape = tuple(self.shape[k] for k in new)
+        dims = self.dims
+        dims = dims and tuple(dims[k] for k in new)
+        order = tuple(map(new.index, self._order()))
         return replace(self, shape=shape, read=read, dims=dims, order=order)
 
     def time_first(self, axis: int | None) -> "Stored":
@@ -107,7 +110,8 @@ class Stored:
 
     def spooled(self, file: IO[bytes]) -> "Stored":
         """A copy at the end of `file`, so that the original can be closed."""
-        order, dtype = self._order(), complex if self.dtype.kind == "c" else float
+        order = self._order()
+        dtype = complex if self.dtype.kind == "c" else float
         file.seek(0, 2)
         copy = Stored.raw(file, tuple(self.shape[k] for k in order), dtype)
         for slab in self.slabs():
@@ -163,7 +167,8 @@ class Options:
     @property
     def marks(self) -> tuple[list[float], set[str]]:
         """The numbers and the words in `missing`."""
-        numbers, words = [], set()
+        numbers = []
+        words = set()
         for mark in () if self.missing is None else np.ravel(np.array(self.missing, object)):
             try:
                 numbers.append(float(mark.replace(",", ".") if isinstance(mark, str) else mark))
@@ -238,5 +243,6 @@ def base_name(name: str) -> str:
 
 def closeness(name: str, other: str) -> tuple[int, int]:
     """Largest for a name in the other's group, and next for the groups above that."""
-    ours, theirs = name.split("/")[:-1], other.split("/")[:-1]
+    ours = name.split("/")[:-1]
+    theirs = other.split("/")[:-1]
     return max(k for k in range(len(ours) + 1) if ours[:k] == theirs[:k]), -len(ours)

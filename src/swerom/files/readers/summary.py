@@ -18,7 +18,8 @@ UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}
 
 def describe(runs: Sequence[Snapshots], clock: str = "") -> str:
     """What was understood, in one line, so that a misreading shows at once."""
-    layout, grids = runs[0].layout, dict[str, list[str]]()
+    layout = runs[0].layout
+    grids = dict[str, list[str]]()
     fields = {span.start: field for field, span in layout.spans()}
     for name, span in layout.quantities():
         field = fields[span.start]
@@ -48,9 +49,11 @@ def _times(runs: Sequence[Snapshots]) -> str:
     attrs = runs[0].layout.time_attrs
     ends = np.array([min(run.times[0] for run in runs), max(run.times[-1] for run in runs)])
     steps = np.concatenate([np.diff(run.times) for run in runs])
-    span, unit = span_of(ends, attrs), str(attrs.get("units", ""))
+    span = span_of(ends, attrs)
+    unit = str(attrs.get("units", ""))
     if (dated := reckoning(attrs)) and (dates := as_dates(ends, attrs)):
-        unit, steps = "month", steps * (dated.months or dated.seconds)
+        unit = "month"
+        steps = steps * (dated.months or dated.seconds)
         if dated.seconds:
             least = (1 + SAME_TIME) * steps.min(initial=np.inf)
             unit = next((unit for unit, seconds in UNITS.items() if seconds <= least), "second")

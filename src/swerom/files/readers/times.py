@@ -30,7 +30,8 @@ def read_times(stored: Stored) -> Times:
     if values.dtype.kind == "O" and values.size and isinstance(values[0], timedelta):
         values = values.astype("m8[us]")
     if values.dtype.kind in "SUO" and all(map(_is_spelled, values)):
-        values, attrs = read_spelled(as_text(values)), {"long_name": "time"}
+        values = read_spelled(as_text(values))
+        attrs = {"long_name": "time"}
     if str(attrs.get("units")).startswith("day as %Y%m%d"):  # CDO's absolute times
         days = [f"{day:08.0f}" for day in np.floor(values)]
         date = partial(cftime.datetime, calendar=calendar_of(attrs))
@@ -38,12 +39,14 @@ def read_times(stored: Stored) -> Times:
         attrs["units"] = f"days since {starts[0]}"
         values = np.array([(start - starts[0]).days for start in starts]) + values % 1
     elif values.dtype.kind == "m":
-        values, attrs["units"] = values / np.timedelta64(1, "s"), "s"
+        values = values / np.timedelta64(1, "s")
+        attrs["units"] = "s"
     elif values.dtype.kind in "MO":
         calendar = {key: attrs[key] for key in ("units", "calendar") if key in attrs}
         dates = xr.Variable("time", values, encoding=calendar | {"dtype": float})
         encoded = xr.coders.CFDatetimeCoder().encode(dates)
-        values, attrs = encoded.values, attrs | encoded.attrs
+        values = encoded.values
+        attrs = attrs | encoded.attrs
     if values.dtype.kind not in "iufc" or np.isinf(values).any() or np.imag(values).any():
         raise SweromError("its times are not all finite numbers or dates.")
     return Times(np.real(values).astype(float), with_plain_epoch(attrs))

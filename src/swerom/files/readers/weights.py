@@ -27,7 +27,8 @@ def read_weights(given: Any, run: Snapshots, origin: Origin) -> Any:
     """R for the snapshots `run`; None if no weights are given."""
     if given is None:
         return None
-    layout, missing = run.layout, np.isnan(run.states(slice(1))[0])
+    layout = run.layout
+    missing = np.isnan(run.states(slice(1))[0])
     each = given if isinstance(given, Mapping) and not hasattr(given, "data_vars") else None
     with reading(f"the weights {given if isinstance(given, str | Path) else ''}".strip()):
         each = each and _by_field(each, layout)

@@ -32,7 +32,8 @@ FLAT = 1e-20  # a squared slope below which an amount does not matter
 
 def false_seams(equations: Equations, runs: Sequence[GriddedRun]) -> list[int]:
     """The axes without walls at whose ends the equations fail, as when little reaches a wall."""
-    grid, found = equations.grid, []
+    grid = equations.grid
+    found = []
     calculus = Calculus(grid, SCHEMES[equations.scheme])
     left = [s.residuals(Tendency(calculus, s.sums)) for s in samples(equations, runs)]
     squares = np.mean(np.concatenate(left) ** 2, axis=(0, 1))
@@ -76,7 +77,8 @@ class _Rim:
     def __init__(self, equations: Equations, runs: Sequence[GriddedRun]) -> None:
         grid = self.grid = equations.grid
         self.calculus = Calculus(grid, SCHEMES[equations.scheme])
-        self.samples, self.known = samples(equations, runs), len(equations.known)
+        self.samples = samples(equations, runs)
+        self.known = len(equations.known)
         self.fields = len(equations.rates)
         depth = reach_of(self.calculus, self.samples[0].sums) + 1
         layers = [near(grid, side, depth) for side in range(len(grid.sides))]
@@ -96,7 +98,9 @@ class _Rim:
     def search(self) -> tuple[Array, Array]:
         """The score and the amount of each condition, (fields, sides, conditions)."""
         shape = (self.fields, len(self.points), len(WALLS))
-        scores, amounts, choice = np.zeros(shape), np.zeros(shape), np.zeros(shape[:2], int)
+        scores = np.zeros(shape)
+        amounts = np.zeros(shape)
+        choice = np.zeros(shape[:2], int)
         first = (
             self.samples[0]
             .values[:, :, : self.fields]
@@ -124,20 +128,25 @@ class _Rim:
 
     def _try(self, choice: Array, amounts: Array, field: int) -> Matrix:
         """The score and a better amount at each side, by a step of Gauss and Newton's method."""
-        k, nudged = choice[field, 0], amounts.copy()
+        k = choice[field, 0]
+        nudged = amounts.copy()
         nudged[field] += NUDGE
         plain = self._residuals(self.samples, choice, amounts)
         moved = self._residuals(self.samples, choice, nudged)
         noisier = self._residuals(self.noisier, choice, amounts) if self.noisier else plain
         found = []
         for side, residual in enumerate(plain):
-            slope, amount = (moved[side] - residual) / NUDGE, amounts[field, side, k]
-            echo, floor = np.sum((noisier[side] - residual) ** 2), self.floor * len(residual)
+            slope = (moved[side] - residual) / NUDGE
+            amount = amounts[field, side, k]
+            echo = np.sum((noisier[side] - residual) ** 2)
+            floor = self.floor * len(residual)
             step = -(slope @ residual) / (slope @ slope + FLAT)
-            left, amount = np.sum((residual + step * slope) ** 2), amount + step
+            left = np.sum((residual + step * slope) ** 2)
+            amount = amount + step
             gain = amount**2 * (slope @ slope)
             if gain < max(SIGNIFICANT * echo / len(residual), 3 * (left - 2 * echo), floor):
-                left, amount = left + gain, 0
+                left = left + gain
+                amount = 0
             found.append(((left + floor) / (echo + floor), amount))
         return np.transpose(found)
 

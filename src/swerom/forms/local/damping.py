@@ -24,12 +24,14 @@ LOG_PRECISION = 1e-8
 def with_damping(equations: Equations, runs: Sequence[GriddedRun]) -> Equations:
     """Each field gets the term if it halves the error that the residual would cause."""
     calculus = Calculus(equations.grid, SCHEMES[equations.scheme])
-    residuals, means = [], []
+    residuals = []
+    means = []
     for sample in samples(equations, runs):
         left = sample.residuals(Tendency(calculus, sample.sums))
         residuals.append(calculus.transform(left))
         means.append(calculus.transform(sample.total(sample.b)))
-    r, u = np.concatenate(residuals), np.concatenate(means)
+    r = np.concatenate(residuals)
+    u = np.concatenate(means)
     moments = ((a * b.conj()).real.sum(axis=0) for a, b in ((r, r), (r, u), (u, u)))
     found = (_fitted(calculus.shortness(), *own) for own in zip(*moments, strict=True))
     damping = tuple(Damping(power, rate / equations.interval) for power, rate in found)

@@ -37,7 +37,8 @@ def edges_of(lines: Array) -> str:
     # Fourth differences, of which the first four straddle the seam.
     closed = np.concatenate([ring[..., -4:], ring], axis=-1)
     rough = _root_mean_square(np.diff(closed, 4), 2)
-    seam, inside = rough[..., :4].max(axis=-1), rough[..., 4:].max(axis=-1)
+    seam = rough[..., :4].max(axis=-1)
+    inside = rough[..., 4:].max(axis=-1)
     noise = np.median(rough, axis=(0, 2)) / np.sqrt(70)
     if (np.median(seam / (2 * inside + AT_REST / 10), axis=0) <= 1).all():
         return "repeated" if repeated else "periodic"
@@ -65,7 +66,8 @@ def _repeats(lines: Matrix) -> bool:
     evidence = 0.0
     for reach in (r for r in (4, 6, 10, 16, 32) if 2 * r <= length):  # noise needs a long curve
         values = np.hstack([lines[:, -reach:], lines[:, :reach]])
-        apart, together = _roughness(reach, gap=1), _roughness(reach, gap=0)
+        apart = _roughness(reach, gap=1)
+        together = _roughness(reach, gap=0)
         misses = [np.sum((values @ roughness) ** 2) for roughness in (apart, together)]
         luck = noise * (
             4 + count / 10 + 3 * math.sqrt(2 * count) * np.linalg.norm(apart - together)

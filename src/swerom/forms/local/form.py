@@ -35,11 +35,13 @@ class LocalDynamics(Dynamics):
     name = "local"
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
-        seen, coefficients = self.gridded.folded(past.states), self.functions(conditions.parameters)
+        seen = self.gridded.folded(past.states)
+        coefficients = self.functions(conditions.parameters)
         known = tuple(self.gridded.known(conditions).values())
         if times[0] - past.times[-1] > SLACK * self.learned.interval:
             run = local.GriddedRun(past.times, seen.__getitem__, coefficients, known)
-            start, clock = local.last_state(self.learned, run), np.r_[past.times[-1], times]
+            start = local.last_state(self.learned, run)
+            clock = np.r_[past.times[-1], times]
             states = local.march(self.learned, start, clock, coefficients, known)
             next(states)
         else:
@@ -105,7 +107,8 @@ class Local(Form):
 
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[LocalDynamics]:
         runs = on_grid(runs)
-        gridded, dependence = Gridded(runs[0].layout), self.dependence_of(variants[0], runs)
+        gridded = Gridded(runs[0].layout)
+        dependence = self.dependence_of(variants[0], runs)
         folded = [self._folded(gridded, run, dependence) for run in runs]
         try:
             axes, coordinates = zip(*gridded.axes(), strict=True)

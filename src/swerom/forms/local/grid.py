@@ -125,7 +125,8 @@ class Grid:
 def find_grid(snapshots: Array, coordinates: Sequence[Vector | None] | None = None) -> Grid:
     """The grid of a few snapshots, (count, fields, *shape). Without coordinates, spacing is 1."""
     snapshots = np.asarray(snapshots, dtype=float)
-    fields, shape = snapshots.shape[1], snapshots.shape[2:]
+    fields = snapshots.shape[1]
+    shape = snapshots.shape[2:]
     lengths = [length for length in shape if length > 1]
     if not lengths:
         raise NotLocal("the data have no axis in space")
@@ -191,7 +192,8 @@ def _spacing(coordinate: Vector | None, length: int) -> float:
     if x.shape != (length,) or not np.isfinite(x).all():
         raise NotLocal("the points are a mesh, not an even grid")
     # A straight line through all points averages their rounding away.
-    index, x = np.arange(length) - (length - 1) / 2, x - x.mean()
+    index = np.arange(length) - (length - 1) / 2
+    x = x - x.mean()
     spacing = float(index @ x / (index @ index))
     if not np.abs(x - spacing * index).max() < UNEVEN * abs(spacing):
         raise NotLocal("the points are not evenly spaced")

@@ -81,7 +81,8 @@ class Gridded:
 
     def _known(self, name: str, signal: Signal) -> dict[str, Known]:
         """A field on the grid or on one of its axes; or a few numbers, each of which is uniform."""
-        (own,), first = signal.layout.fields, self.layout.fields[0]
+        (own,) = signal.layout.fields
+        first = self.layout.fields[0]
         step = float(np.median(np.diff(signal.times))) if len(signal.times) > 1 else math.inf
         if (count := math.prod(own.shape)) <= MOST_FIELDS:
             return {

@@ -105,7 +105,8 @@ def _hopeful(candidates: Iterable[Equations]) -> Iterator[Equations]:
 
 def _system(grid: Grid, runs: Sequence[GriddedRun], seen: Survey) -> tuple[System, Candidate]:
     """With its rows weighed, and its fit with every term. Nonlocal terms must halve the misfit."""
-    fields, dimensions = len(seen.sizes), len(grid.axes)
+    fields = len(seen.sizes)
+    dimensions = len(grid.axes)
     terms = library(fields, dimensions)
     if runs[0].known:
         terms += known_terms(fields, dimensions, [each.is_uniform for each in runs[0].known])
@@ -117,7 +118,9 @@ def _system(grid: Grid, runs: Sequence[GriddedRun], seen: Survey) -> tuple[Syste
         wider = System(grid, runs, seen, terms + induced_terms(fields))
         less, fuller = _weigh(wider)
         if less < misfit / 2:
-            system, misfit, full = wider, less, fuller
+            system = wider
+            misfit = less
+            full = fuller
     _require_fit(misfit)
     return system, full
 
@@ -148,7 +151,8 @@ def _rough(system: System, scheme: str, penalty: float | None) -> Candidate:
 
 def _misfit(system: System, candidate: Candidate) -> float:
     """The largest share of a field's rate that is neither explained nor noise."""
-    scheme, solution = candidate.scheme, candidate.solution
+    scheme = candidate.scheme
+    solution = candidate.solution
 
     def squares(solution: Matrix, echo: bool) -> Vector:
         return system.prior**2 @ system.residuals(scheme, solution, echo) ** 2

@@ -26,7 +26,8 @@ def jitter(times: Vector, snapshots: Array) -> Array:
 
 def filtered(calculus: Calculus, values: Array, like: Array, noise: Vector) -> Array:
     """`values` through Wiener's filter for the state `like`, which has this much noise."""
-    periodic, result = calculus.levelled(values), values.copy()
+    periodic = calculus.levelled(values)
+    result = values.copy()
     for field in np.flatnonzero(noise):
         power = np.abs(np.fft.fftn(calculus.levelled(like[field]) / noise[field])) ** 2
         power = np.minimum(power / like[field].size, MOST_POWER)

@@ -69,10 +69,12 @@ def _error(
     equations: Equations, run: GriddedRun, spans: Sequence[range], to_beat: float
 ) -> tuple[float, float]:
     """The root-mean-square error of runs, and of standing still. Infinite once it cannot win."""
-    total, moved = 0.0, 0.0
+    total = 0.0
+    moved = 0.0
     count = sum(len(span) - 1 for span in spans)
     for span in spans:
-        start, times = run.snapshot(span.start), run.times[span.start : span.stop]
+        start = run.snapshot(span.start)
+        times = run.times[span.start : span.stop]
         states = march(equations, start, times, run.coefficients, run.known)
         for index, state in zip(span, states, strict=True):
             snapshot = run.snapshot(index)

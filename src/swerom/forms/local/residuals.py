@@ -14,7 +14,8 @@ from swerom.forms.local.terms import Sum
 
 LENGTH = 17  # snapshots
 VALUES = 600_000  # read in all
-FEWEST, MOST = 3, 16  # windows
+FEWEST = 3  # windows
+MOST = 16
 
 
 class Sample(NamedTuple):
@@ -36,7 +37,8 @@ class Sample(NamedTuple):
 
 
 def samples(equations: Equations, runs: Sequence[GriddedRun]) -> list[Sample]:
-    grid, scales = equations.grid, equations.scales
+    grid = equations.grid
+    scales = equations.scales
     runs = runs[:: math.ceil(len(runs) / FEWEST)]
     affordable = VALUES // (LENGTH * len(scales) * math.prod(grid.points))
     each = math.ceil(min(max(affordable, FEWEST), MOST) / len(runs))

@@ -18,13 +18,17 @@ from swerom.forms.local.terms import Sum
 from swerom.forms.local.walls import Walls
 from swerom.reduction.monomials import Coefficients
 
-TIGHTEST, LOOSEST = 1e-7, 1e-5  # the error of a step, relative to the size of the fields
+# the error of a step, relative to the size of the fields
+TIGHTEST = 1e-7
+LOOSEST = 1e-5
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size
 STIFF = 20  # the fastest linear rate, per interval between snapshots
 IMPLICIT = 300  # the same between walls, where stiff steps cost more
 STABLE = 4  # that rate times an explicit step. Past it, errors grow unnoticed
 # Evaluations of the rates that each interval earns: fewer on a large grid. A few are advanced.
-LEAST_WORK, MOST_WORK, ADVANCE = 400, 3000, 3
+LEAST_WORK = 400
+MOST_WORK = 3000
+ADVANCE = 3
 SMALL = 10_000  # values in a state
 REMEMBERED = 12  # noisy snapshots that go into the last state
 MOST_NOISE = 1.5  # times the roughness of a start: a smooth one is not filtered as a noisy one is
@@ -41,7 +45,8 @@ def march(
     known: Sequence[Known] = (),
 ) -> Iterator[Array]:
     """The state at each time, from `start` at the first. They are NaN after a divergence."""
-    grid, times = equations.grid, np.asarray(times, dtype=float)
+    grid = equations.grid
+    times = np.asarray(times, dtype=float)
     shape = (len(equations.rates), *grid.shape)
     if np.shape(start) != shape:
         raise SweromError(f"the start has shape {np.shape(start)}, and the equations need {shape}.")
@@ -60,10 +65,13 @@ def march(
 
 def last_state(equations: Equations, run: GriddedRun) -> Array:
     """The best estimate of a run's last state: noisy snapshots, carried forward and averaged."""
-    grid, count = equations.grid, len(run.times)
+    grid = equations.grid
+    count = len(run.times)
     if not any(equations.noise):
         return run.snapshot(count - 1)
-    calculus, levels, first = Calculus(grid), np.array(equations.noise), max(0, count - REMEMBERED)
+    calculus = Calculus(grid)
+    levels = np.array(equations.noise)
+    first = max(0, count - REMEMBERED)
     state = _filtered(equations, run.on(grid, first, first + 1)[0])
     for seen, index in enumerate(range(first + 1, count), 1):
         snapshot = run.on(grid, index, index + 1)[0]
@@ -96,14 +104,17 @@ def _states(
     """The states at times[1:], up to a divergence. The work is done free of units and means."""
     if not np.isfinite(start).all():
         return
-    grid, sizes, interval = equations.grid, np.array(equations.sizes), equations.interval
+    grid = equations.grid
+    sizes = np.array(equations.sizes)
+    interval = equations.interval
     fields = len(start)
     values = np.concatenate([start, *(each.on(grid, times[:1]) for each in known)])
     values /= grid.each(equations.scales)
     centre = values.reshape(len(values), -1).mean(axis=1)
     values -= grid.each(centre)
     sums = scaled_sums(equations, coefficients, centre)
-    state, clock = values[:fields].copy(), (times - times[0]) / interval
+    state = values[:fields].copy()
+    clock = (times - times[0]) / interval
     moving = [(row, each) for row, each in enumerate(known, fields) if each.step < math.inf]
 
     def with_known(time: float, state: Array) -> Array:
@@ -119,7 +130,8 @@ def _states(
     # A long step could pass over a brief input.
     longest = min([math.inf, *(max(2 * each.step / interval, 1) for each in known)])
     walls = scaled_walls(equations.walls, sizes, centre)
-    offset, scale = grid.each(centre[:fields] * sizes), grid.each(sizes)
+    offset = grid.each(centre[:fields] * sizes)
+    scale = grid.each(sizes)
     for later in _stepped(equations, sums, walls, with_known, state, clock, longest):
         if not max(later.max(), -later.min()) <= limit:
             return
@@ -136,16 +148,15 @@ def _stepped(
     longest: float,
 ) -> Iterator[Array]:
     """The scaled states, by the method that suits the equations' stiffness and the grid."""
-    grid, sizes, interval, fields = (
-        equations.grid,
-        np.array(equations.sizes),
-        equations.interval,
-        len(state),
-    )
+    grid = equations.grid
+    sizes = np.array(equations.sizes)
+    interval = equations.interval
+    fields = len(state)
     calculus = Calculus(grid, SCHEMES[equations.scheme])
     doubt = max(equations.misfit, *equations.noise / sizes / 10)  # steps need be no more exact
     tolerance = float(np.clip(doubt / 100, TIGHTEST, LOOSEST))
-    spent, work = 0, min(max(LEAST_WORK, 1000 * MOST_WORK // state.size), MOST_WORK)
+    spent = 0
+    work = min(max(LEAST_WORK, 1000 * MOST_WORK // state.size), MOST_WORK)
 
     def spend(evaluations: int, time: float) -> bool:
         nonlocal spent

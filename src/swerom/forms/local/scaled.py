@@ -11,7 +11,8 @@ from swerom.reduction.monomials import Coefficients
 
 def scaled_sums(equations: Equations, coefficients: Coefficients, centre: Vector) -> list[Sum]:
     """In the departures of the scaled fields, and then of the known ones, from `centre`."""
-    scales, steps = equations.scales, equations.grid.steps
+    scales = equations.scales
+    steps = equations.grid.steps
     sums = (
         {t: w * t.unit(scales, steps, size) * equations.interval for t, w in terms.items()}
         for terms, size in zip(equations.at(coefficients), equations.sizes, strict=True)

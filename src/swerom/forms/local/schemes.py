@@ -172,11 +172,13 @@ def _differences(values: Array, along: int, weights: Vector, odd: bool) -> Array
 
 def _neighbours(combine: np.ufunc, values: Array, along: int, m: int) -> Array:
     """The values m points ahead, combined with those m behind. Far quicker than by `np.roll`."""
-    result, shift = np.empty(values.shape), m * (1 if along == -1 else values.shape[-1])
+    result = np.empty(values.shape)
+    shift = m * (1 if along == -1 else values.shape[-1])
     flat = values.reshape(-1)
     combine(flat[2 * shift :], flat[: -2 * shift], out=result.reshape(-1)[shift:-shift])
     # Near the ends of a line, that took neighbours from the next one.
-    lines, ends = values.swapaxes(0, along), result.swapaxes(0, along)
+    lines = values.swapaxes(0, along)
+    ends = result.swapaxes(0, along)
     combine(lines[m : 2 * m], lines[-m:], out=ends[:m])
     combine(lines[:m], lines[-2 * m : -m], out=ends[-m:])
     return result

@@ -44,7 +44,8 @@ class Problem(NamedTuple):
 class Search:
     def __init__(self, system: System, pairs: Sequence[ComplexPair], fitted: Candidate) -> None:
         """`fitted` is any good solution. It shows how much of the residual is noise."""
-        self.system, weights = system, system.weights**2
+        self.system = system
+        weights = system.weights**2
         residual, noise = (
             weights @ system.residuals(fitted.scheme, fitted.solution, echo) ** 2
             for echo in (False, True)
@@ -75,7 +76,8 @@ class Search:
             fields = problem.fields
             score, fit = self._solve(problem, penalties[fields].mean() / len(fields))
             if score < scores[fields].mean():
-                scores[fields], solution[:, fields] = score, (problem.spread @ fit.solution).T
+                scores[fields] = score
+                solution[:, fields] = (problem.spread @ fit.solution).T
         return Candidate(float(scores.sum()), scheme, solution)
 
     def _solve(self, problem: Problem, penalty: float) -> tuple[float, SparseFit]:
@@ -98,7 +100,8 @@ def problems(
     system: System, scheme: str, pairs: Sequence[ComplexPair], echo: bool = True
 ) -> list[Problem]:
     """One for each real field, and then one for each complex field."""
-    count, rows = len(system.unknowns), system.reduced(scheme)
+    count = len(system.unknowns)
+    rows = system.reduced(scheme)
     echoes = system.reduced(scheme, echo=True) if echo and system.is_noisy else None
 
     def problem(fields: list[int], spread: Array, like: Sequence[Unknown]) -> Problem:
@@ -123,7 +126,8 @@ def _ties(system: System, pairs: Sequence[ComplexPair]) -> tuple[Array, list[Unk
         weights[[places[Unknown(term, function)] for term in part]] = list(part.values())
         return weights
 
-    ties, like = [], []
+    ties = []
+    like = []
     for term in complex_terms(pairs, [unknown.term for unknown in system.unknowns]):
         parts = term.parts()
         for unknown in system.unknowns:

@@ -39,9 +39,12 @@ class SparseProblem:
         self.subsets = [np.arange(len(intricacy)), *subsets]
         norms = np.linalg.norm(system, axis=0)
         norms[norms == 0] = 1
-        self.norms, self.size, self.costs = norms[:-1], norms[-1], 1 + intricacy / 20
+        self.norms = norms[:-1]
+        self.size = norms[-1]
+        self.costs = 1 + intricacy / 20
         whole = triangle(np.vstack([system / norms, RIDGE * np.diag([*self.costs, 1])]))
-        self.columns, self.target = whole[:, :-1], whole[:, -1]
+        self.columns = whole[:, :-1]
+        self.target = whole[:, -1]
 
     @property
     def bound(self) -> float:
@@ -66,7 +69,9 @@ class SparseProblem:
                     move = new_moves[0]
                     new_score, new_moves = self._moves(move, penalties)
                 if new_score < score - GAIN:
-                    support, score, moves = move, new_score, new_moves
+                    support = move
+                    score = new_score
+                    moves = new_moves
                     break
             else:
                 cost = float(self.costs[list(support)].sum())
@@ -92,7 +97,8 @@ class SparseProblem:
 
     def _path(self, left: list[int]) -> tuple[list[int], Vector]:
         """The order in which columns go, and the squared residual before and after each."""
-        order, residuals = [], []
+        order = []
+        residuals = []
         while left:
             inverse, solution, residual = self._factor(tuple(left))
             gone = np.zeros(len(left), bool)
@@ -102,7 +108,8 @@ class SparseProblem:
                 least = int((losses / self.costs[left]).argmin())
                 order.append(left[least])
                 residuals.append(residual)
-                residual, gone[least] = residual + losses[least], True
+                residual = residual + losses[least]
+                gone[least] = True
                 shares = inverse @ inverse[least] / lengths[least]
                 solution = solution - shares * solution[least]
                 inverse = inverse - np.outer(shares, inverse[least])
@@ -117,10 +124,15 @@ class SparseProblem:
         if support:
             inverse = lapack.dtrtri(r)[0]
             own[:-1] = inverse / np.linalg.norm(inverse, axis=1, keepdims=True)
-        inside, explained = q.T @ self.columns, q.T @ self.target
-        outside, residual = self.columns - q @ inside, self.target - q @ explained
-        a, b, c = np.sum(outside**2, axis=0), residual @ outside, residual @ residual
-        p, lost = own @ inside, (own @ explained)[:, None]
+        inside = q.T @ self.columns
+        explained = q.T @ self.target
+        outside = self.columns - q @ inside
+        residual = self.target - q @ explained
+        a = np.sum(outside**2, axis=0)
+        b = residual @ outside
+        c = residual @ residual
+        p = own @ inside
+        lost = (own @ explained)[:, None]
         # The residual with row i's column out and column j in, arranged so that nothing cancels.
         swapped = (c * a - b * b + c * p * p + lost * (lost * a - 2 * b * p)) / (a + p * p + TINY)
         residuals = np.maximum(np.hstack([swapped, c + lost**2]), self.target[-1] ** 2)
@@ -128,7 +140,9 @@ class SparseProblem:
         scores = (
             np.log(residuals) + paid.sum() + np.append(penalties, 0) - np.append(paid, 0)[:, None]
         )
-        score, scores[:, list(support)], scores[-1, -1] = float(scores[-1, -1]), np.inf, np.inf
+        score = float(scores[-1, -1])
+        scores[:, list(support)] = np.inf
+        scores[-1, -1] = np.inf
         best = np.argsort(scores, axis=None, kind="stable")[:DETOURS]
         moves = [
             tuple(sorted({*support[:i], *support[i + 1 :], int(j)} - {len(penalties)}))

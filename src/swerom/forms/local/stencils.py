@@ -27,8 +27,10 @@ class Stencils:
     def __init__(
         self, calculus: Calculus, sums: Sequence[Sum], walls: Walls = (), known: int = 0
     ) -> None:
-        grid, self.fields = calculus.grid, len(sums)
-        self.points, self.held = grid.points, held(grid, walls)
+        grid = calculus.grid
+        self.fields = len(sums)
+        self.points = grid.points
+        self.held = held(grid, walls)
         self.dry = np.flatnonzero(~grid.water)
         rows = list(walls or [()] * self.fields)
         rows += [tuple(Wall("gradient", min(max(w.place, 0), 1)) for w in rows[0])] * known
@@ -70,7 +72,8 @@ def reach_of(calculus: Calculus, sums: Sequence[Sum]) -> int:
 
 
 def _swept(passes: Sequence[tuple[Any, ...]], values: Matrix, count: int) -> Matrix:
-    rates, values = np.zeros((count, values.shape[1])), np.ascontiguousarray(values)
+    rates = np.zeros((count, values.shape[1]))
+    values = np.ascontiguousarray(values)
     for tables in passes:
         _sweep(values, rates, *tables)
     return rates
@@ -96,7 +99,9 @@ def _passes(
     calculus: Calculus, sums: Sequence[Sum], walls: Sequence[Sequence[Wall]], given: int
 ) -> list[tuple[Any, ...]]:
     """The arguments of `_sweep` for each axis. Terms without a derivative go with the first."""
-    grid, reach, passes = calculus.grid, reach_of(calculus, sums), []
+    grid = calculus.grid
+    reach = reach_of(calculus, sums)
+    passes = []
     weights = np.zeros((HIGHEST_ORDER + 1, reach + 1))
     for order in range(1, HIGHEST_ORDER + 1):
         whole = stencil(calculus.scheme, order)
@@ -107,7 +112,8 @@ def _passes(
         if any(own):
             images = zip(*(neighbours(grid, each, along, reach) for each in walls), strict=True)
             ghosts = (np.reshape(each, (len(walls), -1)) for each in images)
-            stride, points = math.prod(grid.points[along + 1 :]), rim(grid, along, reach)
+            stride = math.prod(grid.points[along + 1 :])
+            points = rim(grid, along, reach)
             tables = _tables(own, along, len(walls), given)
             slopes, products, groups, *_ = tables
             size = max(grid.water.size, len(points) * (2 * reach + 1))
@@ -130,7 +136,8 @@ def _tables(sums: Sequence[Sum], along: int, rows: int, given: int) -> tuple[Any
         return factor.field + given * (factor.field < 0), factor.orders[along]
 
     used = sorted({slope(f) for own in sums for term in own for f in term.factors})
-    slopes, products = [each for each in used if each[1]], list[tuple[int, int]]()
+    slopes = [each for each in used if each[1]]
+    products = list[tuple[int, int]]()
 
     def pair(factors: Sequence[FieldFactor]) -> tuple[int, int]:
         places = [rows + 1 + slopes.index(s) if s[1] else s[0] for s in map(slope, factors)]
@@ -141,10 +148,13 @@ def _tables(sums: Sequence[Sum], along: int, rows: int, given: int) -> tuple[Any
         a, b, *_ = *places, rows, rows
         return a, b
 
-    groups, terms, weights = [], list[tuple[int, int]](), list[float]()
+    groups = []
+    terms = list[tuple[int, int]]()
+    weights = list[float]()
     for field, own in enumerate(sums):
         for order in sorted({term.orders[along] for term in own}):
-            members, first = [term for term in own if term.orders[along] == order], len(terms)
+            members = [term for term in own if term.orders[along] == order]
+            first = len(terms)
             filling = -len(members) % TOGETHER
             terms += [pair(term.factors) for term in members] + [pair(())] * filling
             weights += [own[term] for term in members] + [0.0] * filling
@@ -165,10 +175,13 @@ def _add_difference(
     into: int,
 ) -> None:
     """That of source[row, low:high], to total[into, start:], where `span` is (low, high, start)."""
-    (low, high, start), sign, at = span, 1.0 - 2.0 * (order % 2), np.uintp
+    (low, high, start) = span
+    sign = 1.0 - 2.0 * (order % 2)
+    at = np.uintp
     for m in range(order % 2, stencils.shape[1]):
         weight = stencils[order, m] / (1 if m else 2)
-        ahead, behind = at(low + m * stride), at(low - m * stride)
+        ahead = at(low + m * stride)
+        behind = at(low - m * stride)
         for p in range(at(max(high - low, 0) if weight else 0)):
             pair = source[row, ahead + p] + sign * source[row, behind + p]
             total[into, at(start) + p] += weight * pair
@@ -181,23 +194,30 @@ def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ..
     Indices are unsigned and there are no slices, which lets the compiler vectorise every loop.
     """
     slopes, products, groups, terms, weights, stencils, factors, sums = tables
-    (rows, size), at = values.shape, np.uintp
+    (rows, size) = values.shape
+    at = np.uintp
     margin = (stencils.shape[1] - 1) * stride
 
     for first in range(0, size, CHUNK):
-        count, begin = at(min(CHUNK, size - first)), at(first)
+        count = at(min(CHUNK, size - first))
+        begin = at(first)
         for row in range(rows):
             for p in range(count):
                 factors[row, p] = values[row, begin + p]
-        low, high = max(first, margin), min(first + CHUNK, size - margin)
+        low = max(first, margin)
+        high = min(first + CHUNK, size - margin)
         for s in range(len(slopes)):
-            row, source, order = rows + 1 + s, slopes[s, 0], slopes[s, 1]
+            row = rows + 1 + s
+            source = slopes[s, 0]
+            order = slopes[s, 1]
             for p in range(count):
                 factors[row, p] = 0
             span = low, high, low - first
             _add_difference(values, source, stencils, order, stride, span, factors, row)
         for k in range(len(products)):
-            row, a, b = rows + 1 + len(slopes) + k, products[k, 0], products[k, 1]
+            row = rows + 1 + len(slopes) + k
+            a = products[k, 0]
+            b = products[k, 1]
             for p in range(count):
                 factors[row, p] = factors[a, p] * factors[b, p]
         for g in range(len(groups)):
@@ -205,9 +225,15 @@ def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ..
             for p in range(count if groups[g, 1] else at(0)):
                 total[row, begin + p] = 0
             for t in range(groups[g, 2], groups[g, 3], TOGETHER):
-                a, b, u = terms[t, 0], terms[t, 1], weights[t]
-                c, d, v = terms[t + 1, 0], terms[t + 1, 1], weights[t + 1]
-                e, f, w = terms[t + 2, 0], terms[t + 2, 1], weights[t + 2]
+                a = terms[t, 0]
+                b = terms[t, 1]
+                u = weights[t]
+                c = terms[t + 1, 0]
+                d = terms[t + 1, 1]
+                v = weights[t + 1]
+                e = terms[t + 2, 0]
+                f = terms[t + 2, 1]
+                w = weights[t + 2]
                 for p in range(count):
                     two = u * factors[a, p] * factors[b, p] + v * factors[c, p] * factors[d, p]
                     total[row, begin + p] += two + w * factors[e, p] * factors[f, p]
@@ -229,7 +255,8 @@ def _sweep(
     tables: tuple[Any, ...],
 ) -> None:
     """Add the terms along one axis to the rates."""
-    patch, fixed = np.empty(signs.shape), np.zeros((len(rates), signs.shape[1]))
+    patch = np.empty(signs.shape)
+    fixed = np.zeros((len(rates), signs.shape[1]))
     middle = (signs.shape[1] - len(points)) // 2
     for row in range(len(values)):
         for p in range(signs.shape[1]):

@@ -12,7 +12,8 @@ from swerom.arrays import TINY, Array, Vector, aligned
 from swerom.forms.local.grid import Grid
 
 # The rows of a step's first state and of each stage's rate. Stages 1 to 4 are soon done with.
-START, PLACES = 4, [5, 0, 1, 2, 3, *range(6, 17)]
+START = 4
+PLACES = [5, 0, 1, 2, 3, *range(6, 17)]
 STATE = np.eye(17)[START]
 FACTORISATION = 10  # the evaluations that one counts as
 
@@ -37,19 +38,23 @@ def explicit(
     more than the rates. A step may span several snapshots.
     """
     stages, errors, dense = _tableau()
-    rows, ends = aligned(len(stages) + 1, start.size), DOP853.n_stages
+    rows = aligned(len(stages) + 1, start.size)
+    ends = DOP853.n_stages
     rows[:] = 0
 
     # Most sums leave out the rows that come first.
     used = [np.flatnonzero(STATE + weights) for weights in (*stages, errors[0])]
-    spans, offsets = [slice(each[0], each[-1] + 1) for each in used], stages.sum(axis=1)
+    spans = [slice(each[0], each[-1] + 1) for each in used]
+    offsets = stages.sum(axis=1)
     state = aligned(start.size)
 
     def advance(stage: int) -> None:
         np.dot((STATE + step * stages[stage])[spans[stage]], rows[spans[stage]], out=state)
         rows[PLACES[stage]] = rate(now + step * offsets[stage], state.reshape(start.shape)).ravel()
 
-    now, step, done = 0.0, min(FIRST_STEP, longest), 1
+    now = 0.0
+    step = min(FIRST_STEP, longest)
+    done = 1
     rows[START] = start.ravel()
     with np.errstate(all="ignore"):
         advance(0)
@@ -73,8 +78,10 @@ def explicit(
             between = (STATE + step * shares @ dense)[:, START:] @ rows[START:]
         yield from between.reshape(-1, *start.shape)
         if error <= 1:
-            rows[START], rows[PLACES[0]] = last, rows[PLACES[ends]]
-            now, done = now + step, int(passed)
+            rows[PLACES[0]] = rows[PLACES[ends]]
+            rows[START] = last
+            now = now + step
+            done = int(passed)
         else:
             rows[PLACES[1:]] = 0  # they may not be finite
         change = SAFETY * (error + NO_ERROR) ** (-1 / 8) if np.isfinite(error) else 0
@@ -84,13 +91,13 @@ def explicit(
 @functools.cache
 def _tableau() -> tuple[Array, Array, Array]:
     """The weights of the rates in each stage, in two errors, and in the interpolant's terms."""
-    ends, stages = DOP853.n_stages, np.zeros((16, 16))
-    stages[:ends, :ends], stages[ends, :ends], stages[ends + 1 :] = (
-        DOP853.A,
-        DOP853.B,
-        DOP853.A_EXTRA,
-    )
-    whole, (first, last) = stages[ends], np.eye(16)[[0, ends]]
+    ends = DOP853.n_stages
+    stages = np.zeros((16, 16))
+    stages[:ends, :ends] = DOP853.A
+    stages[ends, :ends] = DOP853.B
+    stages[ends + 1 :] = DOP853.A_EXTRA
+    whole = stages[ends]
+    (first, last) = np.eye(16)[[0, ends]]
     dense = np.vstack([whole, first - whole, 2 * whole - first - last, DOP853.D])
     placed = np.eye(17)[PLACES]
     return stages @ placed, [DOP853.E5, DOP853.E3] @ placed[: ends + 1], dense @ placed

@@ -49,7 +49,8 @@ class Split:
         with_known: Callable[[float, Array], Array],
     ) -> None:
         """`damping` is a further rate of decay, (modes, fields)."""
-        self.calculus, self.with_known = calculus, with_known
+        self.calculus = calculus
+        self.with_known = with_known
         linear = linear_part(calculus, sums) - damping[:, :, None] * np.eye(len(sums))
         identity = np.eye(len(sums))
         self.vectors = self.inverse = self.rest = None
@@ -58,8 +59,10 @@ class Split:
             eigenvalues, vectors = np.linalg.eig(linear)
             # Where the eigenvectors nearly coincide, the coupling is left to N.
             sound = np.abs(np.linalg.det(vectors)) > INDEPENDENT
-            values[sound], vectors[~sound] = eigenvalues[sound], identity
-            self.vectors, self.inverse = _by_mode(vectors), _by_mode(np.linalg.inv(vectors))
+            values[sound] = eigenvalues[sound]
+            vectors[~sound] = identity
+            self.vectors = _by_mode(vectors)
+            self.inverse = _by_mode(np.linalg.inv(vectors))
             rest = linear * (1 - identity) * ~sound[:, None, None]
             self.rest = _by_mode(rest) if rest.any() else None
         self.values = np.ascontiguousarray(values.T)
@@ -102,10 +105,12 @@ def states(
 ) -> Iterator[Array]:
     """The states at times[1:], for as long as `spend` grants evaluations at the time reached."""
     weights = functools.lru_cache(maxsize=8)(lambda step: _weights(split.values, step))
-    z, longest = split.encode(start), 1.0
+    z = split.encode(start)
+    longest = 1.0
     for now, end in itertools.pairwise(times):
         # Steps are the interval over a power of two, so that their weights can be used again.
-        interval, done = float(f"{end - now:.12g}"), 0.0
+        interval = float(f"{end - now:.12g}")
+        done = 0.0
         while done < 1:
             share = 2.0 ** min(0, math.floor(math.log2(longest / interval)))
             while done % share:
@@ -114,13 +119,16 @@ def states(
                 return
             step = share * interval
             with np.errstate(all="ignore"):
-                rate, halves, later = split(time, z), weights(step / 2), time + step / 2
+                rate = split(time, z)
+                halves = weights(step / 2)
+                later = time + step / 2
                 middle = _step(split, time, step / 2, z, rate, halves)
                 fine = _step(split, later, step / 2, middle, split(later, middle), halves)
                 change = (fine - _step(split, time, step, z, rate, weights(step))) / 15
                 error = float(np.sqrt(np.mean(split.decode(change) ** 2))) / tolerance
             if error <= 1:
-                z, done = fine + change, done + share
+                z = fine + change
+                done = done + share
                 longest = max(longest, step * min(4, SAFETY * (error + NO_ERROR) ** (-1 / 5)))
             else:
                 longest = step / (2 if error < 30 else 4)
@@ -131,7 +139,8 @@ def _step(
     split: Split, t: float, h: float, z: Spectrum, n1: Spectrum, weights: Sequence[Spectrum]
 ) -> Spectrum:
     half, half_1, half_2, whole, whole_1, whole_2, middle, last = weights
-    a, base = half * z + half_1 * n1, whole * z + whole_1 * n1
+    a = half * z + half_1 * n1
+    base = whole * z + whole_1 * n1
     d2 = split(t + h / 2, a) - n1
     d3 = split(t + h / 2, a + half_2 * d2) - n1
     d4 = split(t + h, base + whole_2 * d3) - n1
@@ -139,7 +148,8 @@ def _step(
 
 
 def _weights(values: Spectrum, h: float) -> tuple[Spectrum, ...]:
-    (half, q1, q2, _), (whole, p1, p2, p3) = _phi(values * h / 2), _phi(values * h)
+    (half, q1, q2, _) = _phi(values * h / 2)
+    (whole, p1, p2, p3) = _phi(values * h)
     return (
         half,
         h / 2 * q1,
@@ -155,7 +165,8 @@ def _weights(values: Spectrum, h: float) -> tuple[Spectrum, ...]:
 def _phi(z: Spectrum) -> list[Spectrum]:
     """φₖ(z) = Σ zʲ / (j + k)! for k = 0 … 3. Near zero the closed forms cancel."""
     near = np.abs(z) < 0.5
-    small, large = z[near], np.where(near, 1, z)
+    small = z[near]
+    large = np.where(near, 1, z)
     phis = [np.exp(z)]
     for k in range(3):
         phis.append((phis[k] - 1 / math.factorial(k)) / large)

@@ -16,8 +16,11 @@ FEWEST_SNAPSHOTS = 9
 NOISY = 1e-6  # of a field's size: above this, longer and more windows pay
 REACHES = (8, 12, 16, 24, 32, 48, 64)  # snapshots on either side of a window's centre
 WINDOW_VALUES = 2**23  # 64 MB
-CLEAN_VALUES, NOISY_VALUES = 4_000_000, 12_000_000  # read in all
-FEWEST_WINDOWS, MOST_WINDOWS = 4, 48
+# read in all
+CLEAN_VALUES = 4_000_000
+NOISY_VALUES = 12_000_000
+FEWEST_WINDOWS = 4
+MOST_WINDOWS = 48
 SAMPLED_AT = (0.1, 0.5, 1)  # shares of a run: early, but past a start from rest; midway; and late
 MOST_CHANGE = 0.7  # of a field's size, within half a window. Past it, a window averages motion away
 
@@ -35,7 +38,9 @@ class Survey(NamedTuple):
 
 def survey(grid: Grid, runs: Sequence[GriddedRun], pairs: Sequence[ComplexPair]) -> Survey:
     calculus = Calculus(grid)
-    means, spreads, levels = [], [], []
+    means = []
+    spreads = []
+    levels = []
     for run in runs[:: math.ceil(len(runs) / 3)]:
         for share in SAMPLED_AT:
             start = int(share * (len(run.times) - FEWEST_SNAPSHOTS))

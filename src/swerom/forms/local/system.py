@@ -18,7 +18,9 @@ from swerom.forms.local.sparse import triangle
 from swerom.forms.local.survey import Survey, windows
 from swerom.forms.local.terms import LocalTerm
 
-CLEAN_MODES, NOISY_MODES = 1500, 4000  # in all windows together
+# in all windows together
+CLEAN_MODES = 1500
+NOISY_MODES = 4000
 SHELLS = 10  # bands of wavenumbers, each with a weight
 PRECISION = 1e-6  # of the rates: a smaller residual is no better
 NO_RATE = 1e-26  # squared: that of a field at rest
@@ -39,7 +41,8 @@ class System:
     def __init__(
         self, grid: Grid, runs: Sequence[GriddedRun], seen: Survey, terms: Sequence[LocalTerm]
     ) -> None:
-        self.fields, self.is_noisy = len(seen.sizes), seen.is_noisy
+        self.fields = len(seen.sizes)
+        self.is_noisy = seen.is_noisy
         self.schemes = offered(grid)
         # Tapered modes overlap, so only this share of the rows is independent.
         self.coverage = float(np.mean(weak.taper(grid) ** 2)) if grid.sides else 1.0
@@ -73,7 +76,8 @@ class System:
 
     def reduced(self, scheme: str, echo: bool = False) -> Matrix:
         """Few rows, of the unknowns and then the rates, with the same least squares as all."""
-        blocks, start = [], 0
+        blocks = []
+        start = 0
         for rows, factors in zip(self._rows(scheme, echo), self._factors, strict=True):
             rows *= self.weights[start : start + rows.shape[1]]
             blocks.append(triangle(rows.T)[:, self._places] * factors)
@@ -87,7 +91,8 @@ class System:
         """Unweighted, (rows, fields), for a solution (unknowns, fields)."""
         if echo and not self.is_noisy:
             return np.zeros_like(self.rates)
-        weights, parts = np.vstack([-solution, np.eye(self.fields)]), []
+        weights = np.vstack([-solution, np.eye(self.fields)])
+        parts = []
         for rows, factors in zip(self._rows(scheme, echo), self._factors, strict=True):
             by_column = np.zeros((len(rows), self.fields))
             np.add.at(by_column, self._places, factors[:, None] * weights)
@@ -110,9 +115,11 @@ def _gather(
 ) -> list[list[Window]]:
     plan = windows(grid, runs, seen)
     most = max(32, (NOISY_MODES if seen.is_noisy else CLEAN_MODES) // sum(map(len, plan)))
-    fields, scales = len(seen.sizes), np.r_[seen.sizes, seen.known]
+    fields = len(seen.sizes)
+    scales = np.r_[seen.sizes, seen.known]
     sizes, noise = (grid.each(values)[:, None] for values in (scales, seen.noise))
-    random, wavenumbers = np.random.default_rng(0), Calculus(grid).wavenumbers()
+    random = np.random.default_rng(0)
+    wavenumbers = Calculus(grid).wavenumbers()
 
     def window(run: GriddedRun, span: range) -> Window:
         snapshots = np.divide(
@@ -121,7 +128,8 @@ def _gather(
         times = run.times[span.start : span.stop] / seen.interval
         a, b = weak.bump(times, weak.sharpness(seen.noise.max(), len(times)))
         modes = weak.clear_modes(grid, times, snapshots[:fields], b, seen.noise, most)
-        rows, echo = weak.rows(grid, terms, snapshots, a, b, modes, seen.noise), np.empty(0)
+        rows = weak.rows(grid, terms, snapshots, a, b, modes, seen.noise)
+        echo = np.empty(0)
         if seen.is_noisy:
             snapshots[:fields] += noise * random.uniform(
                 -(3**0.5), 3**0.5, snapshots[:fields].shape

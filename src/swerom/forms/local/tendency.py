@@ -16,7 +16,8 @@ class Tendency:
     """The rates of the fields, from them and the known ones. A derivative is taken of a sum."""
 
     def __init__(self, calculus: Calculus, sums: Sequence[Sum]) -> None:
-        self.calculus, self.fields = calculus, len(sums)
+        self.calculus = calculus
+        self.fields = len(sums)
         self.factors = sorted({f for terms in sums for term in terms for f in term.factors})
         self.groups: dict[tuple[int, Orders], list[tuple[list[int], float]]] = defaultdict(list)
         for field, terms in enumerate(sums):

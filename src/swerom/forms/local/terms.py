@@ -11,7 +11,8 @@ import numpy as np
 from swerom.arrays import Array, Indices, Vector
 from swerom.forms.local.schemes import Calculus, Orders
 
-MOST_FACTORS, HIGHEST_ORDER = 6, 4
+MOST_FACTORS = 6
+HIGHEST_ORDER = 4
 MOST_TERMS = 100  # beyond which the rarer families are left out. As many again have known fields
 
 
@@ -114,7 +115,8 @@ def library(fields: int, dimensions: int, most: int = MOST_TERMS) -> list[LocalT
 
 def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[LocalTerm]:
     """The candidates with a known field in them. One that is `uniform` has no derivative."""
-    none, count = (0,) * dimensions, len(uniform)
+    none = (0,) * dimensions
+    count = len(uniform)
     known = [FieldFactor(field, none) for field in range(-count, 0)]
 
     def times(factor: FieldFactor, term: LocalTerm) -> list[LocalTerm]:
@@ -144,7 +146,8 @@ def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[L
     own = library(fields, dimensions)
     for factor in known:
         for term in (t for t in own if t.is_linear and sum(t.orders) == max(t.orders) == 2):
-            (field,), first = term.factors, tuple(order // 2 for order in term.orders)
+            (field,) = term.factors
+            first = tuple(order // 2 for order in term.orders)
             terms += times(factor, term)
             terms.append(LocalTerm((factor._replace(orders=term.orders), field), none))
             terms.append(
@@ -162,7 +165,8 @@ def known_terms(fields: int, dimensions: int, uniform: Sequence[bool]) -> list[L
 
 def induced_terms(fields: int) -> list[LocalTerm]:
     """Each field's induced velocity; and each field carried by it, as a slope and as a flux."""
-    none, terms = (0, 0), []
+    none = (0, 0)
+    terms = []
     for source, (along, across) in itertools.product(
         range(fields), [((0, 1), (1, 0)), ((1, 0), (0, 1))]
     ):

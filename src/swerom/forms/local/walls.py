@@ -57,15 +57,19 @@ FAR = MARGIN + 2
 
 @functools.lru_cache(maxsize=16)
 def outlook(grid: Grid, along: int, direction: int) -> Outlook:
-    index, length = np.indices(grid.points)[along], grid.points[along]
-    room, side = np.full(grid.points, FAR), np.full(grid.points, -1)
+    index = np.indices(grid.points)[along]
+    length = grid.points[along]
+    room = np.full(grid.points, FAR)
+    side = np.full(grid.points, -1)
     for steps in range(FAR, 0, -1):
         if grid.land:
             dry = ~np.roll(grid.water, -direction * steps, along)
-            room[dry], side[dry] = steps - 1, grid.sides.index(COAST)
+            room[dry] = steps - 1
+            side[dry] = grid.sides.index(COAST)
         if (along, direction) in grid.sides:
             outside = (index + direction * steps) // length != 0
-            room[outside], side[outside] = steps - 1, grid.sides.index((along, direction))
+            room[outside] = steps - 1
+            side[outside] = grid.sides.index((along, direction))
     return Outlook(room.ravel(), np.where(grid.water, side, -1).ravel())
 
 
@@ -86,13 +90,16 @@ def rim(grid: Grid, along: int, reach: int) -> Indices:
 
 def neighbours(grid: Grid, walls: Sequence[Wall], along: int, reach: int) -> Images:
     """One field's values −reach … reach steps from each point of the rim, (2 reach + 1, points)."""
-    points, steps = rim(grid, along, reach), np.arange(1, reach + 1)[:, None]
+    points = rim(grid, along, reach)
+    steps = np.arange(1, reach + 1)[:, None]
     rows: list[Any] = [(0 * points[None], np.ones((1, len(points))), np.zeros((1, len(points))))]
     table = np.array([(w.is_value, w.place, w.amount) for w in (*walls, WALLS[0])])
     for direction in (-1, 1):
         ahead, behind = (outlook(grid, along, d) for d in (direction, -direction))
-        room, (is_value, place, amount) = ahead.room[points], table[ahead.side[points]].T
-        is_ghost, gap = steps > room, 2 * (steps - room) - place  # from a ghost to its source
+        room = ahead.room[points]
+        (is_value, place, amount) = table[ahead.side[points]].T
+        is_ghost = steps > room
+        gap = 2 * (steps - room) - place  # from a ghost to its source
         mirrored = np.clip(steps - gap.astype(int), -behind.room[points], room)
         odd = np.where(gap == 0, 0, -1)  # a ghost on the wall has just the wall's value
         signs = np.where(is_ghost * is_value, odd, 1)
@@ -113,7 +120,8 @@ def held(grid: Grid, walls: Walls) -> list[tuple[int, Indices, Images]]:
                 points = near(grid, side, 1)
                 found.append((field, points, Images(points, np.zeros(1), np.full(1, wall.amount))))
             elif wall.place < 0 and grid.sides[side] != COAST:
-                points, (along, direction) = near(grid, side, 1), grid.sides[side]
+                points = near(grid, side, 1)
+                (along, direction) = grid.sides[side]
                 sign, factor = (-1, 2) if wall.is_value else (1, _step(grid, along))
                 inner = _moved(grid, points, along, np.array(-direction))
                 images = Images(inner, np.full(1, sign), np.full(1, factor * wall.amount))
@@ -126,6 +134,7 @@ def _step(grid: Grid, along: int) -> float:
 
 
 def _moved(grid: Grid, points: Indices, along: int, offsets: Indices) -> Indices:
-    stride, length = math.prod(grid.points[along + 1 :]), grid.points[along]
+    stride = math.prod(grid.points[along + 1 :])
+    length = grid.points[along]
     index = points // stride % length
     return points + stride * ((index + offsets) % length - index)

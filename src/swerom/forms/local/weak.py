@@ -21,7 +21,8 @@ FEWEST_MODES = 8  # per dimension. Their silence rules out terms that would exci
 BAND_WIDTH = 4  # wavenumbers over which noise is averaged
 SLOW = 1.5  # radians per snapshot, up to which uneven times are made up for
 # A sharp bump is exact for faster motion. A blunt one averages more noise away.
-SHARP, BLUNT = 22.0, 11.0
+SHARP = 22.0
+BLUNT = 11.0
 NOISY = 1e-4  # of a field's size: from this noise on, the blunt one is better
 SHARPEST = 1.3  # per snapshot of a window, which could not resolve a sharper bump
 UNEVEN = 1e-9  # of a step: a larger spread of the steps is no round-off
@@ -51,7 +52,8 @@ def bump(times: Vector, sharpness: float) -> tuple[Vector, Vector]:
     step = (times[-1] - times[0]) / (count - 1)
     t = (times - (times[0] + times[-1]) / 2) / step
     s = 2 * t / count
-    root, widths = np.sqrt(1 - s * s), np.gradient(t)
+    root = np.sqrt(1 - s * s)
+    widths = np.gradient(t)
     b = widths * special.i0(sharpness * root)
     a = widths * special.i1(sharpness * root) * sharpness * s / root * 2 / count
     weights = np.concatenate([a, b]) / b.sum()
@@ -73,7 +75,8 @@ def clear_modes(
 
     Waves too fast for the snapshots count as noise, since they look like it.
     """
-    calculus, middle = Calculus(grid), slice(max(0, len(b) // 2 - 8), len(b) // 2 + 9)
+    calculus = Calculus(grid)
+    middle = slice(max(0, len(b) // 2 - 8), len(b) // 2 + 9)
     mean = np.tensordot(b, snapshots, (0, 1))
     states = mean, jitter(times[middle], snapshots[:, middle].swapaxes(0, 1))
     power, rough = (np.abs(calculus.transform(_periodic(calculus, s))) ** 2 for s in states)
@@ -108,8 +111,10 @@ def rows(
     Known fields come last, and have no entry in `noise`.
     The rows are (schemes, terms and then rates, the modes' real and then imaginary parts).
     """
-    plain, size = Calculus(grid), snapshots[0, 0].size
-    schemes, fields = [SCHEMES[name] for name in offered(grid)], len(noise)
+    plain = Calculus(grid)
+    size = snapshots[0, 0].size
+    schemes = [SCHEMES[name] for name in offered(grid)]
+    fields = len(noise)
     tapered = taper(grid) if grid.sides else 1
 
     def tested(values: Array) -> Spectrum:
@@ -135,7 +140,8 @@ def rows(
         fields = tuple(factor for factor in factors if not any(factor.orders))
         last = [values(factor, accuracy) for factor in factors if any(factor.orders)]
         if fields and not last:
-            fields, last = fields[:-1], [values(fields[-1], 0)]
+            last = [values(fields[-1], 0)]
+            fields = fields[:-1]
         subscripts = "tp" + ",tp" * len(last) + "->p"
         return np.einsum(subscripts, weighted(fields), *last).reshape(grid.points)
 

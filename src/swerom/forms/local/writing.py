@@ -42,7 +42,8 @@ def text(
     digits: int = 4,
 ) -> str:
     """A line for each field. The parts of a complex one share a line if they obey one equation."""
-    along, sums = [axes[axis] for axis in equations.grid.axes], equations.at(coefficients)
+    along = [axes[axis] for axis in equations.grid.axes]
+    sums = equations.at(coefficients)
     lines = {
         field: _line(fields[field], {_name(t, fields, along): c for t, c in terms.items()}, digits)
         for field, terms in enumerate(sums)
@@ -72,7 +73,8 @@ def conditions(
 
     A condition that no term feels is left out.
     """
-    grid, lines = equations.grid, []
+    grid = equations.grid
+    lines = []
     if not grid.sides:
         return ""
     felt = {
@@ -86,19 +88,21 @@ def conditions(
     for field, walls in enumerate(equations.walls):
         places = defaultdict(list)
         for (along, direction), wall in zip(grid.sides, walls, strict=True):
-            on_coast, is_held = (along, direction) == COAST, wall[:2] == ("value", 0)
+            on_coast = (along, direction) == COAST
+            is_held = wall[:2] == ("value", 0)
             if not is_held and not any(f == field and (on_coast or a == along) for f, a in felt):
                 continue
-            name, sign, where = "n", 1.0, "the coast"
+            name = "n"
+            sign = 1.0
+            where = "the coast"
             if not on_coast:
                 axis = grid.axes[along]
-                name, step = axes[axis], grid.spacing[axis]
+                name = axes[axis]
+                step = grid.spacing[axis]
                 index = (direction > 0) * (grid.shape[axis] - 1) + direction * wall.place / 2
                 steps = round((grid.origin[axis] if grid.origin else 0) / step + index, 3)
-                sign, where = (
-                    math.copysign(1, direction * step),
-                    f"{name} = {_number(steps * step, digits + 2)}",
-                )
+                sign = math.copysign(1, direction * step)
+                where = f"{name} = {_number(steps * step, digits + 2)}"
             left = _derivative(fields[field], (int(not wall.is_value),), [name])
             amount = wall.amount * (1 if wall.is_value else sign)
             places[f"{left} = {_number(amount, digits)}"].append(where)
@@ -120,7 +124,8 @@ def _number(value: float, digits: int) -> str:
 def _joined(real: Sum, imaginary: Sum, pairs: Sequence[ComplexPair]) -> dict[ComplexTerm, complex]:
     """Two real sums as one complex one, or nothing if they are not."""
     given = {t: complex(real.get(t, 0), imaginary.get(t, 0)) for t in {**real, **imaginary}}
-    joined, rebuilt = {}, defaultdict[LocalTerm, complex](complex)
+    joined = {}
+    rebuilt = defaultdict[LocalTerm, complex](complex)
     for term in complex_terms(pairs, list(given)):
         parts = term.parts()
         first, count = next(iter(parts[0].items()))
@@ -141,7 +146,8 @@ def _line(field: str, terms: Mapping[str, complex], digits: int) -> str:
     right = ""
     for name, value in terms.items():
         sign = math.copysign(1, value.real or value.imag)
-        real, imaginary = abs(value.real), sign * value.imag
+        real = abs(value.real)
+        imaginary = sign * value.imag
         if real and imaginary:
             size = f"({number(real)} {'+−'[imaginary < 0]} {number(abs(imaginary))}i)"
         else:

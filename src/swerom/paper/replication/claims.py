@@ -99,7 +99,8 @@ def holds_at_unseen_latitudes(errors: Errors) -> Claim:
     for name, (rows, top) in errors.items():
         for row in where(rows, rank=top):
             if row["method"] in INFERRED and row["test"].any():
-                train, test = row["train_error"], row["test_error"]
+                train = row["train_error"]
+                test = row["test_error"]
                 worst = np.max(row["trajectory_error"][row["test"]])
                 cells = (name, LABELS[row["method"]], train, test, worst, f"{test / train:.2f}")
                 cases.append((cells, test <= UNSEEN_FACTOR * train))
@@ -136,7 +137,8 @@ def snapshots_suffice(derivatives: Sequence[Row]) -> Claim:
 
 def lasts_long(runs: Sequence[Row]) -> Claim:
     def end(row: Row, kind: str) -> str:
-        time, until = row[f"{kind}fails_at"], row[f"{kind}until"]
+        time = row[f"{kind}fails_at"]
+        until = row[f"{kind}until"]
         return f"lasts to t = {until:g}" if math.isnan(time) else f"fails at t = {time:.0f}"
 
     cases = [

@@ -75,24 +75,33 @@ def describe(row: Row) -> str:
 def _judged(
     place: Row, quantity: str, published: float, ours: float, tables: Tables
 ) -> dict[str, Any]:
-    reference, tolerance, verdict, reason = published, RELATIVE_TOLERANCE, "agrees", ""
+    reference = published
+    tolerance = RELATIVE_TOLERANCE
+    verdict = "agrees"
+    reason = ""
     if matches(place, excused.MISPRINT):
         (plotted,) = where(tables["error_vs_rank"], **excused.MISPRINT_SOURCE)
-        reference, verdict = plotted[quantity], "misprint"
+        reference = plotted[quantity]
+        verdict = "misprint"
         reason = excused.MISPRINT_REASON.format(value=reference)
     for tie in excused.TIES:
         if matches(place, tie.row):
-            tolerance, verdict = excused.TIE_TOLERANCE, "pivot tie"
+            tolerance = excused.TIE_TOLERANCE
+            verdict = "pivot tie"
             reason = excused.TIE_REASON.format(step=tie.step)
-    deviation, measure = ours / reference - 1, "relative"
+    deviation = ours / reference - 1
+    measure = "relative"
     inside = abs(deviation) <= tolerance
     for tail in excused.TAILS:
         if tail.holds(place):
             inside = deviation <= tolerance and ours >= max(
                 published - tail.noise, excused.TAIL_FLOOR
             )
-            deviation, measure, tolerance = ours - published, "absolute", tail.noise
-            verdict, reason = "solver noise", excused.TAIL_REASON.format(tail.noise)
+            deviation = ours - published
+            measure = "absolute"
+            tolerance = tail.noise
+            verdict = "solver noise"
+            reason = excused.TAIL_REASON.format(tail.noise)
     if not inside:
         verdict = "missing" if math.isnan(ours) else "differs"
     cells = (quantity, published, ours, deviation, measure, tolerance, verdict, reason)

@@ -35,7 +35,8 @@ def auto_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
         for auto in where(table, chosen_by="auto"):
             (fixed,) = where(table, method="tikhonov", chosen_by="", rank=auto["rank"])
             kind = "test" if auto["test"].any() else "forecast"
-            ours, theirs = auto[f"{kind}_error"], fixed[f"{kind}_error"]
+            ours = auto[f"{kind}_error"]
+            theirs = fixed[f"{kind}_error"]
             ratio = ours / theirs if theirs else math.nan
             found = {"unseen": kind, "auto_error": ours, "fixed_error": theirs, "ratio": ratio}
             rows.append({**auto, **found})

@@ -73,7 +73,8 @@ def _tie(tie: excused.Tie, scores: Sequence[Score], rows: list[Row]) -> dict[str
     row = next(row for row in rows if comparison.matches(row, tie.row))
     other = gap = math.nan
     for score in (s for s in scores if s.settings["rank"] == tie.rank):  # a config may lack it
-        result, gap = score.row(), score.settings["gap"]
+        result = score.row()
+        gap = score.settings["gap"]
         each = zip(
             (point["latitude"] for point in score.points), result["trajectory_error"], strict=True
         )

@@ -84,8 +84,14 @@ def _expand(
     spacing: float,
 ) -> None:
     """Fields are flat: the compiler vectorises long loops. Unsigned indices spare it a test."""
-    size, d, at = n * n, 1 / (2 * spacing), np.uintp
-    zeta_u, zeta_v, h_u, h_v, phi = products[0], products[1], products[2], products[3], products[4]
+    size = n * n
+    d = 1 / (2 * spacing)
+    at = np.uintp
+    zeta_u = products[0]
+    zeta_v = products[1]
+    h_u = products[2]
+    h_v = products[3]
+    phi = products[4]
 
     def vorticity(k: int, p: int, east: int, west: int, north: int, south: int) -> None:
         curl = w[k, 1, east] - w[k, 1, west] - w[k, 0, north] + w[k, 0, south]
@@ -95,12 +101,20 @@ def _expand(
         for p in points:
             zeta_u[p] = zeta_v[p] = h_u[p] = h_v[p] = phi[p] = 0
         for a in range(k // 2 + 1):  # Cauchy's product, from both ends
-            b, once = k - a, 0.5 if 2 * a == k else 1.0
+            b = k - a
+            once = 0.5 if 2 * a == k else 1.0
             for p in points:
-                za, zb, ha, hb = zeta[a, p], zeta[b, p], w[a, 2, p], w[b, 2, p]
-                ma, mb = (a == 0) * bottom[p] + ha / 2, (b == 0) * bottom[p] + hb / 2
-                ua, ub = w[a, 0, p] - cy * ma, w[b, 0, p] - cy * mb  # equation 3
-                va, vb = w[a, 1, p] + cx * ma, w[b, 1, p] + cx * mb
+                za = zeta[a, p]
+                zb = zeta[b, p]
+                ha = w[a, 2, p]
+                hb = w[b, 2, p]
+                ma = (a == 0) * bottom[p] + ha / 2
+                mb = (b == 0) * bottom[p] + hb / 2
+                # equation 3
+                ua = w[a, 0, p] - cy * ma
+                ub = w[b, 0, p] - cy * mb
+                va = w[a, 1, p] + cx * ma
+                vb = w[b, 1, p] + cx * mb
                 zeta_u[p] += once * (za * ub + zb * ua)
                 zeta_v[p] += once * (za * vb + zb * va)
                 h_u[p] += once * (ha * ub + hb * ua)
@@ -119,9 +133,12 @@ def _expand(
         for p in range(n, size - n):
             evaluate(k, at(p), at(p + 1), at(p - 1), at(p + n), at(p - n))
         for j in range(n):  # the edges, whose neighbours wrap around
-            row, above, below = j * n, (j + 1) % n * n, (j - 1) % n * n
+            row = j * n
+            above = (j + 1) % n * n
+            below = (j - 1) % n * n
             for i in range(0, n, n - 1 if 0 < j < n - 1 else 1):
-                east, west = row + (i + 1 if i < n - 1 else 0), row + (i - 1 if i else n - 1)
+                east = row + (i + 1 if i < n - 1 else 0)
+                west = row + (i - 1 if i else n - 1)
                 evaluate(k, at(row + i), at(east), at(west), at(above + i), at(below + i))
 
     for k in range(len(zeta)):

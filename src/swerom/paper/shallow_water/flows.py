@@ -56,7 +56,8 @@ def initial_state(
     state = start_of(start, axis, parameters, bottom)
     if not np.isfinite(state).all():
         raise SweromError("gives a start that is not finite.")
-    depth, (x, y) = state[2], np.meshgrid(axis, axis)
+    depth = state[2]
+    (x, y) = np.meshgrid(axis, axis)
     if depth.min() <= 0:
         at = np.unravel_index(depth.argmin(), depth.shape)
         raise SweromError(

@@ -59,7 +59,8 @@ def normal_modes(n: int, coriolis: float) -> tuple[Complex, Complex]:
     """
     waves = np.meshgrid(scipy.fft.rfftfreq(n), scipy.fft.fftfreq(n))
     dx, dy = (1j * np.sin(2 * np.pi * wave) * n / SIDE for wave in waves)
-    zero, f = 0 * dx, np.full_like(dx, coriolis)
+    zero = 0 * dx
+    f = np.full_like(dx, coriolis)
     jacobian = np.array([[zero, f, -dx], [-f, zero, -dy], [-dx, -dy, zero]])
     frequencies, vectors = np.linalg.eigh(1j * jacobian.transpose(2, 3, 0, 1))
     return -1j * frequencies.transpose(2, 0, 1), vectors.transpose(2, 3, 0, 1).copy()

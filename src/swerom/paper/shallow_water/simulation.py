@@ -24,7 +24,9 @@ BATCH = 8  # the most snapshots in one step, which bounds the memory
 def simulate(start: Array, physics: Physics, step: float, count: int) -> Iterator[Array]:
     """Yield `count` states, (3, n, n), at the times 0, step, 2 step, …"""
     series = aligned(ORDER + 1, *start.shape)
-    series[0], now, done = start, 0.0, 1
+    series[0] = start
+    now = 0.0
+    done = 1
     yield start
     while done < count:
         expand(series, physics)
@@ -35,7 +37,8 @@ def simulate(start: Array, physics: Physics, step: float, count: int) -> Iterato
         states = _evaluate(series, np.append(inside, reach))
         for offset, state in zip(inside[: count - done], states, strict=False):
             yield require_wet(state, physics, now + offset)
-        now, done = now + reach, done + len(inside)
+        now = now + reach
+        done = done + len(inside)
         if done < count:
             series[0] = require_wet(states[-1], physics, now)
 

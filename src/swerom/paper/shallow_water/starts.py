@@ -30,7 +30,8 @@ def exact_start(
     names = [name for name in ("latitude", "amplitude") if name in varying]
     trials = itertools.product((0.5, 1.0), repeat=len(names))
     points = [{**point, **dict(zip(names, values, strict=True))} for values in trials]
-    function, axis = pkgutil.resolve_name(FLOWS[flow].function), space.layout.coordinates[0].values
+    function = pkgutil.resolve_name(FLOWS[flow].function)
+    axis = space.layout.coordinates[0].values
     states = np.array([start_of(function, axis, each, bottom).ravel() for each in points])
     weights = np.array([functions.values(functions.shared, each) for each in points])
     return Expansion(functions, np.linalg.lstsq(weights, space.coordinates(states)[0])[0])

@@ -41,7 +41,8 @@ def checked(experiment: Experiment) -> Experiment:
         raise FaultAt("ranks", "is required. Write 40, [20, 40], 20..65 or 20..65..5.")
     if (fits := len(experiment.ranks) * len(experiment.methods())) > limits.FITS:
         raise ValueError(f"{fits:,} fits are above the limit of {limits.FITS:,}. Ask for fewer.")
-    train, end = experiment.time.train, experiment.time.end
+    train = experiment.time.train
+    end = experiment.time.end
     if train is not None and end is not None and end < train:
         raise FaultAt("time.end", f"{end:g} lies before time.train, {train:g}. Raise it.")
     _check_points(experiment)
@@ -73,7 +74,8 @@ def _check_points(experiment: Experiment) -> None:
     if ranged and not experiment.runs:
         raise FaultAt("runs", "is required with a range. Write it like {train: 16, test: 4}.")
     for window in ("train", "test") if experiment.runs else ():
-        given, points = getattr(experiment.runs, window), experiment.points[window]
+        given = getattr(experiment.runs, window)
+        points = experiment.points[window]
         if given and isinstance(given, int) and not ranged:
             raise FaultAt(f"runs.{window}", "needs a range under parameters, or a list of points.")
         if window == "train" and not points:
@@ -85,10 +87,8 @@ def _check_points(experiment: Experiment) -> None:
         if count_distinct(points) < len(points):
             raise FaultAt(f"runs.{window}", "holds a point twice.")
     if experiment.solver:
-        known, used = (
-            [*experiment.points["train"][0], "output", "threads"],
-            experiment.solver.placeholders,
-        )
+        known = [*experiment.points["train"][0], "output", "threads"]
+        used = experiment.solver.placeholders
         if clash := [name for name in known[:-2] if name in known[-2:]]:
             raise FaultAt(f"parameters.{clash[0]}", "means something else in a command. Rename it.")
         if unknown := [name for name in used if name not in known]:
@@ -123,7 +123,8 @@ def _check_flow(experiment: Experiment) -> None:
         if experiment.flow in FLOWS
         else dict([*arguments_of(str(experiment.flow)).items()][2:])
     )
-    names, known = experiment.points["train"][0], dict.fromkeys([*PHYSICS, *own])
+    names = experiment.points["train"][0]
+    known = dict.fromkeys([*PHYSICS, *own])
     if unknown := [name for name in names if name not in known]:
         raise FaultAt(
             f"parameters.{unknown[0]}",
@@ -153,7 +154,8 @@ def _check_flow(experiment: Experiment) -> None:
             raise FaultAt(f"time.{key}", f"{time:g} is no multiple of the step, {step:g}.")
 
     each = experiment.time.count(experiment.time.train)
-    count, rank = each * len(experiment.points["train"]), max(experiment.ranks)
+    count = each * len(experiment.points["train"])
+    rank = max(experiment.ranks)
     if count > limits.SNAPSHOTS:
         raise FaultAt(
             "time.train",
@@ -186,8 +188,10 @@ def doubts(experiment: Experiment) -> list[str]:
         return _solver_doubts(reach, experiment.reference)
     if experiment.latitudes is None:
         return []
-    train, test = experiment.latitudes.train, experiment.latitudes.test
-    needed, distinct = 5 if experiment.bottom else 3, len(set(map(abs, train)))
+    train = experiment.latitudes.train
+    test = experiment.latitudes.test
+    needed = 5 if experiment.bottom else 3
+    distinct = len(set(map(abs, train)))
     doubts = []
     if distinct < needed and len({*train, *test}) > 1:
         doubts.append(

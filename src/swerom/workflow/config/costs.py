@@ -30,7 +30,8 @@ def size_of(plan: Plan, w: Wildcards) -> ProblemSize:
 
 @cache
 def _size_of(plan: Plan, name: str) -> ProblemSize:
-    experiment, cases = plan.experiments[name], plan.cases(name)
+    experiment = plan.experiments[name]
+    cases = plan.cases(name)
     training = sum(case.window == "train" for case in cases)
     if experiment.flow:
         return ProblemSize(
@@ -67,7 +68,8 @@ def ingest(size: ProblemSize, w: Wildcards) -> Cost:
 
 
 def basis(size: ProblemSize, w: Wildcards) -> Cost:
-    count, entries = size.length * size.training, int(w.modes) * size.state
+    count = size.length * size.training
+    entries = int(w.modes) * size.state
     memory = 8 * (1.5 * entries + min(12 * count * min(count, size.state), 30 * entries + 12e8))
     return Cost(memory, 4 * size.state * count * min(count, 10**4), 8 * entries)
 
@@ -78,7 +80,8 @@ def project(size: ProblemSize, w: Wildcards) -> Cost:
 
 
 def galerkin(size: ProblemSize, w: Wildcards) -> Cost:
-    modes, samples = int(w.modes), 5 if size.cases > 1 else 1
+    modes = int(w.modes)
+    samples = 5 if size.cases > 1 else 1
     memory = 14 * modes * size.state + 100 * modes**3
     return Cost(memory, 3 * samples * size.state * modes**3, 12 * modes**3)
 
@@ -86,7 +89,8 @@ def galerkin(size: ProblemSize, w: Wildcards) -> Cost:
 def fit(size: ProblemSize, w: Wildcards) -> Cost:
     if not int(w.rank):
         return on_the_grid(size, w)
-    rank, rows = int(w.rank), size.length * size.training
+    rank = int(w.rank)
+    rows = size.length * size.training
     columns = (3 if size.training > 1 else 1) * (rank + 2) ** 2 / 2
     entries = rows * columns
     return Cost(

@@ -170,7 +170,8 @@ class Experiment(Sweep):
         fixed |= {"latitude": self.latitudes.train[0]} if self.latitudes else {}
         if not self.runs:
             return {"train": [fixed], "test": []}
-        ranged, found = [name for name in self.parameters if name not in fixed], {}
+        ranged = [name for name in self.parameters if name not in fixed]
+        found = {}
         for window, given in (("train", self.runs.train), ("test", self.runs.test)):
             if isinstance(given, int):
                 given = tuple(halton(self.parameters, given, f"{window} {self.runs.seed}"))

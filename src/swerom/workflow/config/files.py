@@ -21,7 +21,8 @@ class _Loader(yaml.SafeLoader):
     }
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        node, lines = super().compose_mapping_node(anchor), dict[str, int]()
+        node = super().compose_mapping_node(anchor)
+        lines = dict[str, int]()
         for key, _ in node.value:
             if (name := str(key.value)) in lines:
                 twice = f"the key {name} is given twice, first on line {lines[name]}. Keep one"

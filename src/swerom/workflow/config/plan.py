@@ -46,11 +46,13 @@ class PlannedRun(NamedTuple):
 
 class Plan:
     def __init__(self, config: Config, variants: Mapping[str, Sequence[Variant]]) -> None:
-        self.config, self.variants = config, variants
+        self.config = config
+        self.variants = variants
         self.chosen = list(dict.fromkeys(as_list(config.experiment)))
         every = {variant.name: variant.experiment for each in variants.values() for variant in each}
         # The paper's numbers follow `experiments`. Only `swept` heeds the keys at the top level.
-        self.experiments, self.swept = every | config.experiments, config.experiments | every
+        self.experiments = every | config.experiments
+        self.swept = config.experiments | every
         for name in EXPERIMENTS:
             if self.experiments[name].flow is None:
                 raise SweromError(f"experiments.{name}: is the paper's. Give yours another name.")
@@ -221,7 +223,8 @@ class Plan:
 
     def driving(self, w: Wildcards) -> dict[str, object]:
         """A run's inputs and weights: files, or names."""
-        files, case = self.of(w).reading, self.case(w)
+        files = self.of(w).reading
+        case = self.case(w)
         assert files
         sources = case.inputs if self.of(w).snapshots else allotted(files.inputs, 1)[0]
 
@@ -338,7 +341,8 @@ def _reduced_methods(experiment: Experiment) -> list[str]:
 
 def _labels(points: list[dict[str, float]]) -> list[str]:
     """With as many digits as tell them apart; or if that is too long, numbered."""
-    names, distinct = varying(points) or [*points[0]], count_distinct(points)
+    names = varying(points) or [*points[0]]
+    distinct = count_distinct(points)
     for digits in range(4, 18):
         if names == ["latitude"]:
             labels = [f"lat{point['latitude']:.{digits}f}" for point in points]

@@ -86,7 +86,8 @@ class Range(Section):
 
     def at(self, share: float) -> float:
         """Rounded to about a millionth of the width, which reads well and hides round-off."""
-        low, high = self.low, self.high
+        low = self.low
+        high = self.high
         value = low * (high / low) ** share if self.scale == "log" else low + share * (high - low)
         unit = min(value, high - low) if self.scale == "log" else high - low
         return min(max(round(value, 5 - math.floor(math.log10(unit))), low), high)
@@ -210,7 +211,8 @@ class Solver(Reading):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         try:
-            words, _ = self.words, self.placeholders
+            words = self.words
+            _ = self.placeholders
         except ValueError as error:
             raise FaultAt(
                 "command", f"cannot be read: {error}. For a brace itself, write two."

@@ -116,7 +116,8 @@ class Selections:
         return [self.shown(w)] if self.plan.forecast(w) else []
 
     def shown_models(self, w: Wildcards) -> list[Assignment]:
-        rank, hidden = self.shown(w)["rank"], "tikhonov" if w.selection == "paper" else None
+        rank = self.shown(w)["rank"]
+        hidden = "tikhonov" if w.selection == "paper" else None
         return [m for m in self.models(w) if m["rank"] in (rank, 0) and m["method"] != hidden]
 
     def shown_times(self, w: Wildcards) -> list[float]:
@@ -133,7 +134,8 @@ class Selections:
 
     def paper_ranks(self, name: str) -> list[int]:
         """The lowest and the top rank."""
-        setting, ranks = paper.EXPERIMENTS[name], self.plan.experiments[name].ranks
+        setting = paper.EXPERIMENTS[name]
+        ranks = self.plan.experiments[name].ranks
         return [_prefer(setting.low_rank, ranks), _prefer(setting.top_rank, ranks[::-1])]
 
     def paper_values(self, name: str) -> dict[str, Value]:

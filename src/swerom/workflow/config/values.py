@@ -31,7 +31,9 @@ def _ranks(value: Any) -> tuple[int, ...]:
         match = re.fullmatch(r"(\d+)(?:\.\.(\d+)(?:\.\.(\d+))?)?", "".join(str(item).split()))
         if not match:
             raise ValueError(f"{item!r} is not a rank. Write 40, [20, 40], 20..65 or 20..65..5.")
-        low, high, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
+        low = int(match[1])
+        high = int(match[2] or match[1])
+        step = int(match[3] or 1)
         if max(low, high) > limits.RANK:
             raise ValueError(f"{max(low, high)} is above the limit of {limits.RANK}. Lower it.")
         if low < 1 or high < low or step < 1:
@@ -55,7 +57,8 @@ def _orientation(value: Any) -> float:
 
 
 def _strengths(value: Any, relative: bool) -> tuple[float | str, ...]:
-    items, numbers = [str(item).lower() for item in as_list(value)], set()
+    items = [str(item).lower() for item in as_list(value)]
+    numbers = set()
     for item in items:
         if item == "auto":
             continue

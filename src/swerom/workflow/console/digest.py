@@ -27,7 +27,8 @@ class Digest(logging.Filter):
         self.log = ""
 
     def filter(self, record: logging.LogRecord) -> bool:
-        event, text = str(getattr(record, "event", "")), str(record.msg)
+        event = str(getattr(record, "event", ""))
+        text = str(record.msg)
         self.failed |= record.levelno >= logging.ERROR
         if text.startswith(OURS):
             self.messages[text] = None

@@ -17,7 +17,9 @@ OTHER = 0.5
 
 class Lines:
     def __init__(self, totals: Mapping[str, int]) -> None:
-        self.totals, self.done, self.began = totals, Counter[str](), time.monotonic()
+        self.totals = totals
+        self.done = Counter[str]()
+        self.began = time.monotonic()
         print(f"Running {counted(sum(totals.values()), 'job')}.", file=sys.stderr, flush=True)
 
     def advance(self, rule: str) -> None:

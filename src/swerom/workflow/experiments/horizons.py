@@ -21,12 +21,14 @@ MEANINGS = {
 
 def long_run(fit: Fit, case: Case, windows: int) -> dict[str, float]:
     """From the first snapshot, for so many training windows."""
-    data, steps = case.trained, len(case.trained.times) - 1
+    data = case.trained
+    steps = len(case.trained.times) - 1
     times = np.linspace(
         data.times[0], data.times[0] + windows * np.ptp(data.times), windows * steps + 1
     )
     states = np.vstack([*fit.dynamics.run(beginning(fit.dynamics, data), times, data.conditions)])
-    centre, lost = Ball.around([data.states]).centre, times[np.isnan(states[:, 0])]
+    centre = Ball.around([data.states]).centre
+    lost = times[np.isnan(states[:, 0])]
     return {
         "until": times[-1],
         "fails_at": lost[0] if len(lost) else math.nan,

@@ -22,7 +22,8 @@ from swerom.selection.contest import NoModel
 @contextmanager
 def with_noise(run: Trajectory, trained: int, noise: float) -> Iterator[Trajectory]:
     """A copy whose first snapshots have noise, as a share of each field's standard deviation."""
-    rng, sizes = np.random.default_rng(0), noise * _deviations(run[:trained])
+    rng = np.random.default_rng(0)
+    sizes = noise * _deviations(run[:trained])
     clean = (w for batch in run.batches() for w in batch.reshape(len(batch), 3, -1))
     states = (w + (k < trained) * sizes * rng.normal(size=w.shape) for k, w in enumerate(clean))
     with tempfile.TemporaryDirectory() as folder:

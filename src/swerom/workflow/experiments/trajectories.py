@@ -60,7 +60,8 @@ def read_for(
     known = origin_of(basis)
     if "usual" not in known:
         return read_trajectories(paths, points)
-    runs, usual = read_trajectories(paths, points, read_basis(basis, None)), Usual(*known["usual"])
+    runs = read_trajectories(paths, points, read_basis(basis, None))
+    usual = Usual(*known["usual"])
     if not warns:
         return [without_padding(run, usual) for run in runs]
     return compared(runs, usual, [Signature(*each) for each in known["signatures"]])

@@ -45,7 +45,9 @@ def shortest(turns: Array) -> Array:
 def spherical_areas(longitudes: Matrix, latitudes: Matrix) -> Vector:
     """Of polygons, (cells, corners). Sides are great circles, but a box is bounded by parallels."""
     corners = unit_vectors(longitudes, latitudes)
-    a, b, c = corners[:, :1], corners[:, 1:-1], corners[:, 2:]
+    a = corners[:, :1]
+    b = corners[:, 1:-1]
+    c = corners[:, 2:]
     # The solid angle of each triangle of a fan, by Van Oosterom and Strackee.
     volumes = np.vecdot(a, np.cross(b - a, c - a))
     cosines = np.vecdot(a, b) + np.vecdot(b, c) + np.vecdot(c, a)

@@ -39,7 +39,8 @@ def notation_of(rows: Iterable[Sequence[str]], delimiter: str) -> Notation:
                 hundreds.update([column] if len(cell) == 3 and cell.isdigit() else ())
             elif re.fullmatch(r"[-+]?[\d.,]+([eEdD][-+]?\d+)?", cell := _undressed(cell)):
                 mark = max(",.", key=cell.rfind)
-                grouped, count = GROUPED[mark].fullmatch(cell), cell.count(mark)
+                grouped = GROUPED[mark].fullmatch(cell)
+                count = cell.count(mark)
                 if count == 1 and (not grouped or (mark == "." and delimiter not in ";\t")):
                     return Notation(mark)
                 if grouped and count > 1:
@@ -51,9 +52,11 @@ def notation_of(rows: Iterable[Sequence[str]], delimiter: str) -> Notation:
     cell = unsure[column]
     mark = "," if "," in cell else "."
     if column in hundreds:
-        decimal, sure = OTHER[mark], mark == ","
+        decimal = OTHER[mark]
+        sure = mark == ","
     else:  # a file that separates cells by semicolons does so to leave the comma free
-        decimal, sure = "." if delimiter == "," else mark, mark == "." or delimiter == ";"
+        decimal = "." if delimiter == "," else mark
+        sure = mark == "." or delimiter == ";"
     doubt = (
         f"read {cell!r} as {plain(cell, decimal)}, but no cell tells a decimal mark from a"
         " separator of thousands. If that is wrong, save them with a decimal point only."

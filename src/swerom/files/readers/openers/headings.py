@@ -39,7 +39,8 @@ def split(label: str) -> tuple[str, str]:
     """`Temp in (K)` is the name `Temp in` and the unit `K`. In `u[3]` there is no unit."""
     label = composed(label)
     for found in [*BRACKETS.finditer(label)][::-1]:
-        unit, before = (found[1] or found[2] or "").strip(), label[: found.start()]
+        unit = (found[1] or found[2] or "").strip()
+        before = label[: found.start()]
         # Cl(f) and u(x=1) are names.
         apart = before.endswith(" ") or found[1] or UNIT.fullmatch(unit) or any(length_of(unit))
         if apart and before.strip() and not re.fullmatch(r"[-+\d.,;\s]*\d\W*|\w+ ?=.*", unit):
@@ -75,7 +76,8 @@ def column_named(wanted: str, labels: Sequence[str]) -> int | None:
 
 
 def claim(label: str) -> TimeClaim:
-    name, words = split(label)[0], _words(label)
+    name = split(label)[0]
+    words = _words(label)
     if name == "T" and (unit := split(label)[1]):
         return TimeClaim.SURE if any(length_of(unit)) else TimeClaim.NONE
     if name == "T" or re.fullmatch(
@@ -139,7 +141,8 @@ def by_heading(labels: Mapping[int, str]) -> dict[str, list[int]]:
         )
         for (name, _), ks in families.items()
     ]
-    variables, counts = dict[str, list[int]](), Counter(stems)
+    variables = dict[str, list[int]]()
+    counts = Counter(stems)
     for stem, ((_, unit), columns) in zip(stems, families.items(), strict=True):
         name = (identifier(f"{stem} {unit}") if counts[stem] > 1 else stem) or NAMELESS
         variables[f"{name}_{columns[0] + 1}" if name in variables else name] = columns

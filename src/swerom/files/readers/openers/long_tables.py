@@ -55,9 +55,11 @@ def by_time_and_point(table: TextTable, clock: str) -> Source | None:
     if 2 * len(spelled) > len(table.keys):
         return None
     times, rank = np.unique(times_in(spelled.tolist()), return_inverse=True)
-    when, columns = rank[when], _columns(table, skipped=table.key)
+    when = rank[when]
+    columns = _columns(table, skipped=table.key)
     if len(times) == 1:
-        labels, where = [label for label in columns if place_name(label)], np.arange(len(when))
+        labels = [label for label in columns if place_name(label)]
+        where = np.arange(len(when))
     else:
         labels, where = _identified(columns, when)
     if not labels and len(times) > 1:
@@ -68,7 +70,8 @@ def by_time_and_point(table: TextTable, clock: str) -> Source | None:
     rows: dict[str, tuple[str, Any]] = {label: (label, slice(None)) for label in values}
     if quantity and len(values) == 1 and len(labels) > 1:
         labels.remove(quantity)
-        where, kinds = _combined([columns[label] for label in labels]), columns[quantity]
+        where = _combined([columns[label] for label in labels])
+        kinds = columns[quantity]
         rows = {str(kind): (next(iter(values)), kinds == kind) for kind in _codes(kinds)[0]}
     first = np.unique(where, return_index=True)[1]
     order = _order({label: columns[label][first] for label in labels}, len(first))
@@ -77,7 +80,8 @@ def by_time_and_point(table: TextTable, clock: str) -> Source | None:
             f"has {len(when):,} rows for {len(times):,} times and {len(first):,} points. Most"
             " points need a row at most times."
         )
-    fields, repeats = {}, 0
+    fields = {}
+    repeats = 0
     for name, (label, chosen) in rows.items():
         cells = (when * len(first) + np.argsort(order)[where])[chosen]
         filled, last = np.unique(cells[::-1], return_index=True)
@@ -104,7 +108,8 @@ def _identified(columns: Columns, when: Indices) -> tuple[list[str], Indices]:
     for label in sorted(recurring, key=lambda label: _is_numeric(columns[label])):
         finer = _combined([where, columns[label]])
         if finer.max() < most and told_apart(finer) > SHARPER * told_apart(where):
-            labels, where = [*labels, label], finer
+            labels = [*labels, label]
+            where = finer
     return (labels if where.any() and 3 * told_apart(where) > 2 * len(when) else []), where
 
 

@@ -51,7 +51,8 @@ def _value(name: str, value: Any) -> Entries:
 def _group(group: h5py.Group, prefix: str) -> Entries:
     """Version 7.3 stores the axes in reverse, and numbers in place of what is no array."""
     for key, member in group.items():
-        name, kind = prefix + key, text_of(member.attrs.get("MATLAB_class", ""))
+        name = prefix + key
+        kind = text_of(member.attrs.get("MATLAB_class", ""))
         if key.startswith("#"):
             continue
         if "MATLAB_sparse" in member.attrs:

@@ -119,7 +119,8 @@ def over_time(
         def read(slab: Slab) -> NDArray[Any]:
             return np.stack([step(k)[slab[1:]] for k in range(len(times))[slab[0]]])
 
-        shape, dims = (len(times), *array.shape), ("time", *(array.dims or ()))
+        shape = (len(times), *array.shape)
+        dims = ("time", *(array.dims or ()))
         return replace(array, shape=shape, dtype=np.dtype(float), read=read, dims=dims)
 
     arrays = {name: a if a.coordinate else series(name, a) for name, a in first.items()}

@@ -16,13 +16,16 @@ ROUND_OFF = 1e-9  # of a step: a range includes an end that it misses by less
 def open_octave(path: Path, options: Options, stack: ExitStack) -> Source:
     with open_text(path) as file:
         entries = re.split(r"(?m)^[#%] name: ", file.read())[1:]
-    arrays, unread = {}, {}
+    arrays = {}
+    unread = {}
     owners: list[str] = []  # for each entry to come, the struct or cell array that it lies in
     for entry in entries:
         about = dict(re.findall(r"(?m)^[#%] (\w+): (.*)$", entry))
         name, _, rest = entry.partition("\n")
-        owner, kind = owners.pop() if owners else "", about.get("type", "")
-        name, text = owner + name.strip(), re.sub(r"(?m)^[#%].*$", "", rest)
+        owner = owners.pop() if owners else ""
+        kind = about.get("type", "")
+        name = owner + name.strip()
+        text = re.sub(r"(?m)^[#%].*$", "", rest)
         if kind in ("scalar struct", "struct"):
             owners += [f"{name}."] * int(about["length"])
         elif "<" in name:

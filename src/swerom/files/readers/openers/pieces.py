@@ -97,7 +97,8 @@ def _one_grid(
     if not all(len(piece.axes) == len(pieces[0].axes) > 0 for piece in pieces):
         return None
     axes = [np.unique(np.concatenate(each)) for each in zip(*(p.axes for p in pieces), strict=True)]
-    points, cells = [], []
+    points = []
+    cells = []
     for piece in pieces:
         indices = [np.searchsorted(axis, own) for axis, own in zip(axes, piece.axes, strict=True)]
         is_flat = any(len(own) == 1 < len(axis) for own, axis in zip(indices, axes, strict=True))

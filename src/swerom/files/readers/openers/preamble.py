@@ -25,13 +25,15 @@ def preamble_of(sample: list[Line], clock: str, spaced: bool) -> Preamble:
         seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
         raise SweromError(f"holds no rows of numbers.{''.join(seen[-1:])} {IF_NO_TABLE}")
     rows = [cells for n, cells in sample[first:] if n > 0 and any(map(is_value, cells[:2]))]
-    width, above = max(map(filled, [sample[first].cells, *rows])), sample[:first]
+    width = max(map(filled, [sample[first].cells, *rows]))
+    above = sample[:first]
     header = _names([cells for _, cells in above if filled(cells) >= max(2, width - 1)], clock)
     # A header of numbers (positions or times) is told by its corner, above a column of numbers.
     corner, below = (line.cells[0] for line in [*sample[first:], sample[first]][:2])
     cornered = not is_value(corner) and is_time(below) and not (header and is_gap(corner))
     if cornered and not _names_time(header, clock):
-        header, first = sample[first].cells, first + 1
+        header = sample[first].cells
+        first = first + 1
     for names, units in itertools.pairwise(cells for _, cells in above):
         if names is header and len(units) == len(names) and _are_units(units):
             header = list(map(_with_unit, names, units))

@@ -13,7 +13,9 @@ from swerom.files.readers.source import NoSnapshots, Options, Source, Stored
 
 
 def open_probes(path: Path, options: Options, stack: ExitStack) -> Source:
-    places, listed, rows = {}, list[str](), list[np.ndarray]()
+    places = {}
+    listed = list[str]()
+    rows = list[np.ndarray]()
     with open_text(path) as file:
         for number, line in enumerate(file, start=1):
             if probe := re.match(r"#\s*Probe\s+(\d+)\s*\(([^)]*)\)", line):
@@ -29,7 +31,8 @@ def open_probes(path: Path, options: Options, stack: ExitStack) -> Source:
                     raise SweromError(f"line {number} lacks some probes. Is the file truncated?")
     if not rows:
         raise NoSnapshots("lists probes, but no values yet.")
-    table, points = np.array(rows), np.array([places[k] for k in listed or places], float)
+    table = np.array(rows)
+    points = np.array([places[k] for k in listed or places], float)
     values = {path.name: table[:, 1:].reshape(len(table), len(points), -1)}
     arrays = on_points(values, dict(zip("xyz", points.T, strict=False)), "point", timed=True)
     arrays["Time"] = Stored.of(table[:, 0], dims=("time",), coordinate=True)

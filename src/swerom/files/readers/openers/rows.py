@@ -54,10 +54,12 @@ class TextTable(NamedTuple):
 
 def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> TextTable:
     """The numbers go to `spool`, so that no table need fit in memory."""
-    sample, gaps = _sample(sheet), options.marks[1]
+    sample = _sample(sheet)
+    gaps = options.marks[1]
     wanted = options.time if isinstance(options.time, str) else ""
     header, first, width = preamble_of(sample, wanted, spaced=sheet.delimiter == " ")
-    above, notes = [line.cells for line in sample[:first]], list[Line]()
+    above = [line.cells for line in sample[:first]]
+    notes = list[Line]()
     usual = [c for n, c in sample[first:] if n > 0 and len(c) >= width and c not in above]
     usual = [cells for cells in usual if not TOTAL.match(cells[0])] or usual
     stamp = find_stamp(header, usual or [sample[first].cells], options)
@@ -76,7 +78,9 @@ def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> TextTable:
     spelled = len(stamp.columns) > 1 or all(number_in(stamp.of(cells)) is None for cells in usual)
     numeric = [k for k in kept if k != key or not spelled]
     notation = notation_of(([cells[k] for k in numeric] for _, cells in rows()), sheet.delimiter)
-    keys, blank, faults = list[str](), np.ones(len(kept), bool), dict[int, str]()
+    keys = list[str]()
+    blank = np.ones(len(kept), bool)
+    faults = dict[int, str]()
     lines = rows()
     while batch := list(itertools.islice(lines, 1 + BATCH // width)):
         numbers = np.full((len(batch), width), np.nan)
@@ -103,7 +107,8 @@ def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> TextTable:
 
 def _sample(sheet: Sheet) -> list[Line]:
     """The first lines; fewer, if they are long."""
-    sample, cells = list[Line](), 0
+    sample = list[Line]()
+    cells = 0
     for line in itertools.islice(sheet.lines(), SAMPLE):
         sample.append(line)
         if (cells := cells + min(len(line.cells), BATCH // 8)) > BATCH:

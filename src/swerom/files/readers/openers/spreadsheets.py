@@ -21,7 +21,9 @@ from swerom.files.readers.source import NAMELESS, Options, Source, Stored
 
 def open_workbook(path: Path, options: Options, stack: ExitStack) -> Source:
     """The sheet that holds a table. Of several, variables named `sheet/name` choose one."""
-    sheets, sources, faults = sheets_of(path), {}, []
+    sheets = sheets_of(path)
+    sources = {}
+    faults = []
     named = [s for s in sheets if any(name.startswith(f"{s}/") for name in options.variables)]
     for sheet in named or sheets:
         own = tuple(name.removeprefix(f"{sheet}/") for name in options.variables)

@@ -58,10 +58,8 @@ def find_stamp(header: list[str], rows: list[list[str]], options: Options) -> St
     stamps = {k: _spread(k, header, columns, parts) for k, says in enumerate(claims) if says}
     if parts and TimeClaim.SURE not in claims:
         stamps = {k: stamp for k, stamp in stamps.items() if k not in parts}
-        stamps[parts[0]], claims[parts[0]] = (
-            _spread(parts[0], header, columns, parts),
-            TimeClaim.SURE,
-        )
+        stamps[parts[0]] = _spread(parts[0], header, columns, parts)
+        claims[parts[0]] = TimeClaim.SURE
     times = {k: _seconds([stamp.of(row) for row in rows]) for k, stamp in stamps.items()}
     if key is not None:
         stamp = _spread(key, header, columns, parts)._replace(name=wanted)
@@ -86,7 +84,8 @@ def _claim(label: str, cells: list[str]) -> TimeClaim:
     ):
         return says
     steps = np.diff(_seconds(cells))
-    rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
+    rises = steps[steps > 0]
+    falls = np.count_nonzero(steps < 0)
     if bare(label) == "t" and len(rises) and np.ptp(rises) > EVEN * rises.mean():
         return TimeClaim.NONE  # a temperature may rise too, but not evenly
     ordered = 10 * falls <= len(steps) and len(rises) >= falls and not np.isnan(steps).all()

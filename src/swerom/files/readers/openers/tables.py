@@ -56,7 +56,8 @@ def open_sheet(sheet: Sheet, options: Options, stack: ExitStack) -> Source:
 
 
 def _meaning(table: TextTable, options: Options) -> Source:
-    header, (rows, columns) = table.header, table.body.shape
+    header = table.header
+    (rows, columns) = table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     placed = named and any(map(place_name, header))
     # In a step's file, T beside x is a temperature, and a count of steps is no time.
@@ -97,7 +98,8 @@ def _by_month(table: TextTable) -> Source | None:
         return None
     months = 12 * (times_in(table.keys)[:, None] - 1970) + np.arange(12)
     columns = list(map(names.index, MONTHS))
-    values, order = table.sound(columns).values()[:, columns], np.argsort(months[:, 0])
+    values = table.sound(columns).values()[:, columns]
+    order = np.argsort(months[:, 0])
     times = Stored.of(
         months[order].ravel().astype("M8[M]").astype("M8[s]"), dims=("time",), coordinate=True
     )
@@ -127,12 +129,14 @@ def _runs_across(table: TextTable, options: Options) -> bool:
 
 def _down(table: TextTable, options: Options) -> Source:
     """One snapshot per row."""
-    header, (_, width) = table.header, table.body.shape
+    header = table.header
+    (_, width) = table.body.shape
     given = options.dt is not None or options.time is not None
     if not header and not table.clock and options.time is not None:
         return Source({NAMELESS: table.sound()})  # the length of the times tells the axis
     heading = header[table.key] if header else ""
-    arrays, clock = {}, ""
+    arrays = {}
+    clock = ""
     if table.clock or not given:
         times = _times(table.keys, heading)
         if not table.clock and times.is_numeric and (doubt := _no_clock(times.values(), header)):
@@ -161,7 +165,8 @@ def _across(table: TextTable, options: Options) -> Source:
         row = row if claim(labels[row]) > TimeClaim.WEAK else None
     clocks = {}
     if row is not None:
-        times, label = body.read((slice(row, row + 1), slice(0, len(columns))))[0], labels.pop(row)
+        times = body.read((slice(row, row + 1), slice(0, len(columns))))[0]
+        label = labels.pop(row)
         clocks[split(label)[0]] = Stored.of(
             times, dims=("time",), attrs=units_in(label), coordinate=True, label=label
         )
@@ -183,7 +188,8 @@ def _source(
     groups = _groups(labels, aside, options)
     arrays = dict(clocks)
     for name, kept in groups.items():
-        headings, dim = [labels[k] for k in kept], f"{name}_point" if len(groups) > 1 else "point"
+        headings = [labels[k] for k in kept]
+        dim = f"{name}_point" if len(groups) > 1 else "point"
         array = _part(table.sound(kept), kept, axis, ("time", dim) if axis else (dim, "time"))
         attrs = units_in(headings[0]) if len({split(text)[1] for text in headings}) == 1 else {}
         if len(kept) == 1:
@@ -196,7 +202,8 @@ def _source(
 
 def _groups(labels: Mapping[int, str], aside: set[int], options: Options) -> dict[str, list[int]]:
     """The columns of each variable. Inputs are known by their headings, as is all beside them."""
-    columns, headings = list(labels), list(labels.values())
+    columns = list(labels)
+    headings = list(labels.values())
     inputs = (column_named(name, headings) for name in options.aside)
     aside = aside | {columns[own] for own in inputs if own is not None}
     modelled = {k: v for k, v in labels.items() if k not in aside} or labels
@@ -224,7 +231,9 @@ def _part(body: Stored, kept: list[int], axis: int, dims: tuple[str, str]) -> St
         if axis == 0:
             rows = (body.read((slice(k, k + 1), whole))[:, slab[1]] for k in kept[slab[0]])
             return np.vstack(list(rows))
-        first, last, step = slab[0].start, slab[0].stop, 1 + BLOCK_VALUES // body.shape[1]
+        first = slab[0].start
+        last = slab[0].stop
+        step = 1 + BLOCK_VALUES // body.shape[1]
         blocks = (slice(k, min(k + step, last)) for k in range(first, last, step))
         return np.vstack([body.read((block, whole))[:, kept[slab[1]]] for block in blocks])
 

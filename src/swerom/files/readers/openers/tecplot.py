@@ -81,7 +81,8 @@ def open_tecplot(path: Path, options: Options, stack: ExitStack) -> Source:
 def _read(path: Path) -> tuple[list[str], list[Zone]]:
     with open_text(path) as file:
         parts = RECORD.split(re.sub(r"(?m)^[ \t]*#.*$", "", file.read()))
-    labels, zones = list[str](), list[Zone]()
+    labels = list[str]()
+    zones = list[Zone]()
     for keyword, text in zip(parts[1::2], parts[2::2], strict=True):
         if keyword.upper() == "VARIABLES":  # numbers may follow with no ZONE before them
             heading, text = [*re.split(r"\n(?=[ \t]*[-+.\d])", text, maxsplit=1), ""][:2]
@@ -97,9 +98,11 @@ def _read(path: Path) -> tuple[list[str], list[Zone]]:
 
 
 def _zone(text: str, labels: list[str], before: list[Zone]) -> Zone:
-    settings, at = {}, 0
+    settings = {}
+    at = 0
     while setting := SETTING.match(text, at):
-        settings[setting[1].upper()], at = setting[2].strip("\"'").upper(), setting.end()
+        settings[setting[1].upper()] = setting[2].strip("\"'").upper()
+        at = setting.end()
     text = text[at:].replace(",", " ").strip()
     text = _written_out(text)
     numbers = np.array(text.split(), float)

@@ -57,7 +57,8 @@ def sheet_of(path: Path, delimiter: str = "") -> Sheet:
             if line.startswith("@"):
                 continue  # a command for a plotting program
             if comment := COMMENT.match(line):
-                line, number = line[comment.end() :], -number
+                line = line[comment.end() :]
+                number = -number
                 if not re.search("[a-df-zA-DF-Z]", line):
                     continue  # a row that was commented out; other comments may be the header
             yield Line(number, _spaced(line, width) if delimiter == " " else _cut(line, delimiter))

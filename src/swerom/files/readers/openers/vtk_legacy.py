@@ -23,7 +23,8 @@ COMPONENTS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
 
 class Stream:
     def __init__(self, content: bytes) -> None:
-        self.file, self.components = io.BytesIO(content), 1  # those of the last array
+        self.file = io.BytesIO(content)
+        self.components = 1  # those of the last array
         self.file.readline(), self.file.readline()  # the version and a title
         self.binary = self.words()[0].upper() == "BINARY"
 
@@ -82,13 +83,16 @@ class Stream:
 
 
 def read_legacy(content: bytes) -> MeshPiece:
-    stream, shape = Stream(content), dict[str, Any]()
+    stream = Stream(content)
+    shape = dict[str, Any]()
     data: dict[str, dict[str, NDArray[Any]]] = {"": {}, "POINT_DATA": {}, "CELL_DATA": {}}
-    section, count = "", 0
+    section = ""
+    count = 0
     while words := stream.words():
         key = words[0].upper()
         if key in data:
-            section, count = key, int(words[1])
+            section = key
+            count = int(words[1])
         elif key == "FIELD":
             data[section] |= _field(stream, int(words[2]))
         elif section:
@@ -119,12 +123,15 @@ def _attribute(stream: Stream, key: str, words: list[str], count: int) -> dict[s
         stream.numbers(4 * int(words[1]), colour)
         return {}
     if key == "SCALARS":
-        components, kind = int([*words, "1"][2]), words[1]
+        components = int([*words, "1"][2])
+        kind = words[1]
         stream.takes("LOOKUP_TABLE")
     elif key in ("COLOR_SCALARS", "TEXTURE_COORDINATES"):
-        components, kind = int(words[1]), [*words, colour][2]
+        components = int(words[1])
+        kind = [*words, colour][2]
     else:
-        components, kind = COMPONENTS[key], words[1]
+        components = COMPONENTS[key]
+        kind = words[1]
     return {unquote(words[0]): stream.tuples(count, components, kind)}
 
 
@@ -146,7 +153,9 @@ def _geometry(stream: Stream, key: str, words: list[str]) -> Any:
 
 def _counted(listing: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The entries of lists that each begin with their length, and those lengths."""
-    starts, at, numbers = [], 0, listing.tolist()
+    starts = []
+    at = 0
+    numbers = listing.tolist()
     while at < len(numbers):
         starts.append(at)
         at += max(numbers[at], 0) + 1
@@ -160,11 +169,13 @@ def _cells(shape: dict[str, Any]) -> Cells:
         ]
         empty = [np.zeros(0, int)] * 3
         return cells_of(*map(np.concatenate, zip(empty, *lists, strict=True)))
-    (nodes, counts), types = shape["CELLS"], shape["CELL_TYPES"]
+    (nodes, counts) = shape["CELLS"]
+    types = shape["CELL_TYPES"]
     if (types == POLYHEDRON).any():  # such a cell lists its number of faces, and then each face
         each = zip(np.split(nodes, np.cumsum(counts)[:-1]), types, strict=True)
         cells = [np.unique(_counted(own[1:])[0]) if t == POLYHEDRON else own for own, t in each]
-        nodes, counts = np.concatenate(cells), np.array(list(map(len, cells)))
+        nodes = np.concatenate(cells)
+        counts = np.array(list(map(len, cells)))
     return cells_of(nodes, counts, types)
 
 

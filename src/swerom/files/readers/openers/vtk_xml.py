@@ -62,11 +62,13 @@ def field_data(content: bytes) -> dict[str, NDArray[Any]]:
 
 def _parsed(content: bytes) -> tuple[Element, Encoding]:
     """Raw appended data are no XML, so they are cut off first."""
-    appended, raw = memoryview(b""), False
+    appended = memoryview(b"")
+    raw = False
     if found := re.search(rb"<AppendedData([^>]*)>\s*_", content):
         if b"</VTKFile>" not in content[-200:]:
             raise ValueError("its appended data do not end")
-        appended, raw = memoryview(content)[found.end() :], b"raw" in found[1]
+        appended = memoryview(content)[found.end() :]
+        raw = b"raw" in found[1]
         content = content[: found.start()] + b"</VTKFile>"
     root = ElementTree.fromstring(content.lstrip())
     order: Literal["<", ">"] = ">" if root.get("byte_order") == "BigEndian" else "<"
@@ -109,7 +111,8 @@ def _bytes(read: Callable[[int], bytes], encoding: Encoding) -> bytes:
         return read(counts(1)[0])
     blocks, size, last = counts(3)
     ends = [0, *itertools.accumulate(counts(blocks))]
-    data, sizes = read(ends[-1]), [*[size] * (blocks - 1), last or size]
+    data = read(ends[-1])
+    sizes = [*[size] * (blocks - 1), last or size]
     spans = zip(ends, ends[1:], sizes, strict=False)
     return b"".join(_inflated(data[a:b], n, encoding.compressor) for a, b, n in spans)
 
@@ -119,7 +122,8 @@ def _raw(data: bytes | memoryview) -> Callable[[int], bytes]:
         nonlocal data
         if count > len(data):
             raise ValueError("an array is cut short")
-        piece, data = data[:count], data[count:]
+        piece = data[:count]
+        data = data[count:]
         return bytes(piece)
 
     return read
@@ -127,13 +131,15 @@ def _raw(data: bytes | memoryview) -> Callable[[int], bytes]:
 
 def _base64(data: bytes | memoryview) -> Callable[[int], bytes]:
     """Some writers encode the counts and the values apart, each with its padding; others as one."""
-    take, spare = _raw(memoryview(data)), b""
+    take = _raw(memoryview(data))
+    spare = b""
 
     def read(count: int) -> bytes:
         nonlocal spare
         while len(spare) < count:
             spare += base64.b64decode(take(-(-(count - len(spare)) // 3) * 4))
-        piece, spare = spare[:count], spare[count:]
+        piece = spare[:count]
+        spare = spare[count:]
         return piece
 
     return read

@@ -36,14 +36,16 @@ class DataItems:
     """Reads the numbers of a DataItem. Only one HDF5 file is open at a time."""
 
     def __init__(self, root: Element, stack: ExitStack) -> None:
-        self.root, self.stack = root, stack.enter_context(ExitStack())
+        self.root = root
+        self.stack = stack.enter_context(ExitStack())
         self.files: dict[str, Any] = {}
 
     def of(self, node: Element) -> list[NDArray[Any]]:
         return [self.values(item) for item in node.findall("DataItem")]
 
     def values(self, item: Element) -> NDArray[Any]:
-        text, kind = (item.text or "").strip(), _type(item, "Item", "uniform")
+        text = (item.text or "").strip()
+        kind = _type(item, "Item", "uniform")
         if reference := item.get("Reference"):
             return self.values(selected(self.root, text if reference == "XML" else reference)[0])
         if kind == "hyperslab":
@@ -55,7 +57,8 @@ class DataItems:
         if kind == "function" and re.fullmatch(
             r"JOIN\([$\d, ]+\)", item.get("Function", "").strip()
         ):
-            parts, order = self.of(item), re.findall(r"\d+", item.attrib["Function"])
+            parts = self.of(item)
+            order = re.findall(r"\d+", item.attrib["Function"])
             return np.stack([parts[int(k)].ravel() for k in order], axis=-1)
         if kind != "uniform":
             raise SweromError(f"has a DataItem of the type {kind}, which swerom does not read.")
@@ -68,7 +71,8 @@ class DataItems:
         )
         size = item.get("Precision", "1" if "Char" in item.get("NumberType", "") else "4")
         dtype = f"{'>' if item.get('Endian') == 'Big' else '<'}{number[0]}{size}"
-        count, start = int(np.prod(_shape(item))), int(item.get("Seek", 0))
+        count = int(np.prod(_shape(item)))
+        start = int(item.get("Seek", 0))
         return np.fromfile(item.attrib["path"], dtype, count, offset=start).reshape(_shape(item))
 
     def _dataset(self, item: Element) -> Any:
@@ -156,7 +160,8 @@ def _grids(
     node: Element, when: float | str, place: ItemPlace, items: DataItems
 ) -> Iterator[tuple[float | str, ItemPlace, Element]]:
     """The uniform grids, each with its time; or with text that tells its step, if it has none."""
-    times, children = _times(node, items), [c for c in node if c.tag in ("Xdmf", "Domain", "Grid")]
+    times = _times(node, items)
+    children = [c for c in node if c.tag in ("Xdmf", "Domain", "Grid")]
     when = times[0] if len(times) == 1 else when
     if not children:
         yield when, place, node
@@ -185,7 +190,8 @@ def _placed(
     """The pieces with this variable on them; or none, if it does not fit."""
     placed = []
     for (_, attribute), mesh in zip(own, pieces, strict=False):
-        values, nodal = items.of(attribute)[-1], attribute.get("Center", "Node").lower() == "node"
+        values = items.of(attribute)[-1]
+        nodal = attribute.get("Center", "Node").lower() == "node"
         count, key = (len(mesh.points), "at_points") if nodal else (len(mesh.centres), "in_cells")
         scalar = _type(attribute, "Attribute", "") == "scalar" and values.shape[-1] > 9
         if count and values.size % count == 0 and not (scalar and values.size != count):
@@ -196,10 +202,8 @@ def _placed(
 
 def _mesh(grid: Element, items: DataItems) -> meshes.MeshPiece:
     topology, geometry = (_part(grid, tag, items) for tag in ("Topology", "Geometry"))
-    layout, arrays = (
-        _type(geometry, "Geometry", "xyz"),
-        [a.ravel() * 1.0 for a in items.of(geometry)],
-    )
+    layout = _type(geometry, "Geometry", "xyz")
+    arrays = [a.ravel() * 1.0 for a in items.of(geometry)]
     if layout.startswith("vx"):
         return meshes.rectilinear(arrays)
     if layout.startswith("origin"):  # like the dimensions, the slowest axis first
@@ -226,7 +230,10 @@ def _cells(kind: str, topology: Element, count: int, items: DataItems) -> Cells:
 def _mixed(listing: list[int], base: int) -> Cells:
     """Each cell is its kind, its number of nodes if that is not fixed, and its nodes."""
     kinds = {number: rest for number, *rest in CELLS.values()}
-    nodes, counts, types, at = list[int](), [], [], 0
+    nodes = list[int]()
+    counts = []
+    types = []
+    at = 0
     while at < len(listing):
         if listing[at] not in kinds:
             raise SweromError(f"has cells of the type {listing[at]}, which swerom does not read.")
