@@ -10,7 +10,7 @@ from swerom.bundle import ROOT
 from swerom.workflow.source_code import _imported, code_digest, dependencies
 
 
-@pytest.mark.parametrize("name", ["simulate", "fit", "plot_fields", "export"])
+@pytest.mark.parametrize("name", ["simulate", "fit", "figures", "export"])
 def test_a_script_depends_on_all_the_code_that_it_loads(name):
     path = ROOT / "scripts" / f"{name}.py"
     script = f"""

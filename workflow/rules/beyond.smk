@@ -82,7 +82,7 @@ rule plot_forecasts:
     resources:
         **needs(),
     params:
-        script="scripts/plot_forecasts.py",
+        script="scripts/figures.py:plot_forecasts",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -117,7 +117,7 @@ rule extend_horizons:
         "results/logs/extensions/horizons.log",
     localrule: True
     params:
-        script="scripts/extension_horizons.py",
+        script="scripts/extensions.py:extend_horizons",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -205,7 +205,7 @@ rule extend_forms:
     resources:
         **needs(),
     params:
-        script="scripts/extension_forms.py",
+        script="scripts/extensions.py:extend_forms",
         exchanged=select.exchanged,
     run:
         perform(input, output, params, wildcards, log)
@@ -225,6 +225,6 @@ rule extend_imperfect:
     resources:
         **needs(),
     params:
-        script="scripts/extension_imperfect.py",
+        script="scripts/extensions.py:extend_imperfect",
     run:
         perform(input, output, params, wildcards, log)

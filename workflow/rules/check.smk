@@ -38,7 +38,7 @@ rule compare:
         "results/logs/compare.log",
     localrule: True
     params:
-        script="scripts/compare.py",
+        script="scripts/check.py:write_comparison",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -54,7 +54,7 @@ rule verdict:
         "results/logs/verdict.log",
     localrule: True
     params:
-        script="scripts/verdict.py",
+        script="scripts/check.py:give_verdict",
     run:
         perform(input, output, params, wildcards, log)
 

@@ -12,7 +12,7 @@ rule name_snapshots:
         "results/logs/{experiment}/name_snapshots/{case}.log",
     localrule: True
     params:
-        script="scripts/link.py",
+        script="scripts/plain_names.py:name_file",
         name=lambda w: Path(snapshots_of()(w)).name,
     run:
         perform(input, output, params, wildcards, log)
@@ -29,7 +29,7 @@ rule name_basis:
         "results/logs/{experiment}/name_basis.log",
     localrule: True
     params:
-        script="scripts/link.py",
+        script="scripts/plain_names.py:name_file",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -45,7 +45,7 @@ rule name_operators:
         "results/logs/{experiment}/name_operators/{model}.log",
     localrule: True
     params:
-        script="scripts/link.py",
+        script="scripts/plain_names.py:name_file",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -65,7 +65,7 @@ rule list_snapshots:
         "results/logs/{experiment}/list_snapshots.log",
     localrule: True
     params:
-        script="scripts/listing.py",
+        script="scripts/plain_names.py:list_files",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -81,7 +81,7 @@ rule list_operators:
         "results/logs/{experiment}/list_operators.log",
     localrule: True
     params:
-        script="scripts/listing.py",
+        script="scripts/plain_names.py:list_files",
     run:
         perform(input, output, params, wildcards, log)
 

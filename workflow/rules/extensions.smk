@@ -15,7 +15,7 @@ rule extend_derivatives:
     resources:
         **needs(),
     params:
-        script="scripts/extension_derivatives.py",
+        script="scripts/extensions.py:extend_derivatives",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -34,7 +34,7 @@ rule extend_auto:
     resources:
         **needs(),
     params:
-        script="scripts/extension_auto.py",
+        script="scripts/extensions.py:extend_auto",
     run:
         perform(input, output, params, wildcards, log)
 
@@ -94,7 +94,7 @@ rule extend_tails:
     resources:
         **needs(),
     params:
-        script="scripts/extension_tails.py",
+        script="scripts/extensions.py:extend_tails",
     run:
         perform(input, output, params, wildcards, log)
 

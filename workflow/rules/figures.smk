@@ -37,7 +37,7 @@ rule plot_rotation:
     resources:
         **needs(),
     params:
-        script="scripts/plot_rotation.py",
+        script="scripts/figures.py:plot_rotation",
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)
@@ -59,7 +59,7 @@ rule plot_spectrum:
     resources:
         **needs(),
     params:
-        script="scripts/plot_spectrum.py",
+        script="scripts/figures.py:plot_spectrum",
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)
@@ -81,7 +81,7 @@ rule plot_l_curves:
     resources:
         **needs(),
     params:
-        script="scripts/plot_l_curves.py",
+        script="scripts/figures.py:plot_l_curves",
         chosen=lambda w: select.paper_values(w.experiment),
         caption=caption,
     run:
@@ -104,7 +104,7 @@ rule plot_errors:
     resources:
         **needs(),
     params:
-        script="scripts/plot_errors.py",
+        script="scripts/figures.py:plot_errors",
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)
@@ -126,7 +126,7 @@ rule plot_latitudes:
     resources:
         **needs(),
     params:
-        script="scripts/plot_latitudes.py",
+        script="scripts/figures.py:plot_latitudes",
         ranks=lambda w: select.paper_ranks(w.experiment),
         caption=caption,
     run:
@@ -149,7 +149,7 @@ rule plot_fields:
     resources:
         **needs(),
     params:
-        script="scripts/plot_fields.py",
+        script="scripts/figures.py:plot_fields",
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)

@@ -20,7 +20,7 @@ rule plot_choice:
     resources:
         **needs(),
     params:
-        script="scripts/plot_choice.py",
+        script="scripts/plots.py:plot_choice",
         look=plan.look,
     run:
         perform(input, output, params, wildcards, log)
@@ -66,7 +66,7 @@ rule plot_sweep:
     resources:
         **needs(),
     params:
-        script="scripts/plot_sweep.py",
+        script="scripts/plots.py:plot_sweep",
         variants=plan.described,
         look=plan.look,
     run:
@@ -89,7 +89,7 @@ rule plot_history:
     resources:
         **needs(),
     params:
-        script="scripts/plot_history.py",
+        script="scripts/plots.py:plot_history",
         look=plan.look,
     run:
         perform(input, output, params, wildcards, log)
@@ -107,7 +107,7 @@ rule animate:
     resources:
         **needs(costs.rebuild),
     params:
-        script="scripts/animate.py",
+        script="scripts/plots.py:animate",
         labels=lambda w: plan.look(w)["labels"],
     run:
         perform(input, output, params, wildcards, log)

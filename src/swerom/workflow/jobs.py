@@ -25,6 +25,7 @@ def perform(
     records.begin([] if "key" in job.wildcards else paths)
     call = {
         "script": str(job.script),
+        "function": job.function,
         "arguments": {**typed(job.wildcards), **job.params, **job.inputs, **outputs},
         "outputs": paths,
         "sources": {str(path): file_digest(path) for path in sorted(sources)},

@@ -41,7 +41,12 @@ class Job(NamedTuple):
 
     @property
     def script(self) -> Path:
-        return _script(self.params["script"])
+        return _script(self.params["script"].partition(":")[0])
+
+    @property
+    def function(self) -> str:
+        """A script that serves several rules has one for each, which is named after a colon."""
+        return self.params["script"].partition(":")[2] or "main"
 
     @property
     def code(self) -> list[Path]:

@@ -29,9 +29,9 @@ def call_in(log: str) -> dict[str, Any]:
     return json.loads(Path(log).read_text(encoding="utf-8").split("\n")[2])
 
 
-def run(script: str, arguments: dict[str, Any]) -> None:
-    """A script's `main` gets those of the inputs, outputs, params and wildcards that it names."""
-    main = _main_of(script)
+def run(script: str, function: str, arguments: dict[str, Any]) -> None:
+    """The function gets those of the inputs, outputs, params and wildcards that it names."""
+    main = _loaded(script)[function]
     main(**{n: arguments[n] for n in inspect.signature(main).parameters if n in arguments})
 
 
@@ -43,7 +43,7 @@ def repeat(log: str) -> None:
         print(f"The code or the data have changed, so this writes under {SCRATCH}/.")
         for path in call["outputs"]:
             arguments = arguments.replace(json.dumps(path), json.dumps(f"{SCRATCH}/{path}"))
-    run(call["script"], json.loads(arguments))
+    run(call["script"], call["function"], json.loads(arguments))
 
 
 def prepare() -> None:
@@ -68,7 +68,7 @@ def logged(log: str) -> tuple[str | None, list[str]]:
         warnings.simplefilter("always", SweromWarning)
         try:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-            run(call["script"], call["arguments"])
+            run(call["script"], call["function"], call["arguments"])
         except SweromError as fault:
             error = str(fault)
         except MemoryError:
@@ -92,8 +92,8 @@ def logged(log: str) -> tuple[str | None, list[str]]:
 
 
 @cache
-def _main_of(script: str) -> Callable[..., None]:
-    return runpy.run_path(script)["main"]
+def _loaded(script: str) -> dict[str, Callable[..., None]]:
+    return runpy.run_path(script)
 
 
 if __name__ == "__main__":
