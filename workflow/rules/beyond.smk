@@ -97,6 +97,7 @@ rule long_run:
         errors="results/cache/{experiment}/long/{derivatives}_stride{stride}/{method}_{value}_r{rank}_{windows}_windows-{key}.nc",
     log:
         "results/logs/{experiment}/long/{derivatives}_stride{stride}/{method}_{value}_r{rank}_{windows}_windows-{key}.log",
+    priority: 1  # one of them is the longest job, and would be the last to end
     resources:
         **needs(costs.run),
     params:
