@@ -1,6 +1,7 @@
 # How a run begins and ends. It has no rules, and holds all that leans on how Snakemake works inside.
 
 import atexit
+import gc
 import logging
 import os
 import signal
@@ -185,5 +186,6 @@ if IS_DELETING and any(RUNS.glob(f"*/*/{MARK}")):
 
 onstart:
     begin()
+    gc.freeze()  # the DAG stays, and each full collection would walk through it
     if signal.getsignal(signal.SIGINT) is interrupted:
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -34,8 +34,10 @@ def following(records: Sequence[Record], samples: Mapping[str, Vector]) -> Follo
 
     own = nearest(np.arange(len(records)))
     trained = (places[own] == asked).all(axis=1)
-    whole = np.flatnonzero(~ends_early([record.times for record in records]))
-    return Following(np.where(trained, own, nearest(whole)), trained)
+    is_short = ends_early([record.times for record in records])
+    if is_short.any():
+        own = np.where(trained, own, nearest(np.flatnonzero(~is_short)))
+    return Following(own, trained)
 
 
 def representatives(records: Sequence[Record]) -> Indices:

@@ -116,9 +116,12 @@ def _offsets(axis: Coordinate, asked: object) -> Array:
         offsets = (offsets + 180) % 360 - 180
     low = np.nanmin(values)
     high = np.nanmax(values)
-    cell = (high - low) / max(1, math.ceil(len(np.unique(values)) ** 0.5) - 1)  # at most
-    if np.nanmin(np.abs(offsets)) > cell and not low <= place <= high:
-        warn(f"the probe at {axis.name} = {place:g} lies outside the grid, {low:g} to {high:g}.")
+    if not low <= place <= high:
+        cell = (high - low) / max(1, math.ceil(len(np.unique(values)) ** 0.5) - 1)  # at most
+        if np.nanmin(np.abs(offsets)) > cell:
+            warn(
+                f"the probe at {axis.name} = {place:g} lies outside the grid, {low:g} to {high:g}."
+            )
     return offsets
 
 

@@ -1,5 +1,6 @@
 """Runs the job that a log file describes, in a worker or by hand."""
 
+import gc
 import inspect
 import json
 import multiprocessing
@@ -54,6 +55,7 @@ def prepare() -> None:
             parent.join()
             os._exit(1)
 
+    gc.freeze()  # the libraries stay, and each full collection would walk through them all
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
