@@ -60,7 +60,7 @@ def paper() -> tuple[Record, Record]:
     ours = snakemake()
     logs, profile = list(Path("results/logs").rglob("*.log")), defaultdict[str, float](float)
     for log in logs:
-        profile[Path(call_in(str(log))["script"]).stem] += _cost(log)[0]
+        profile[_kind(call_in(str(log)))] += _cost(log)[0]
     facts: Record = {
         "profile": {script: round(seconds, 2) for script, seconds in sorted(profile.items())},
         "peak": max(_cost(log)[1] for log in logs),
@@ -89,6 +89,10 @@ def stages(grid: int) -> dict[str, tuple[float, int]]:
             run(calls[rule], "job.log")
         costs[rule] = _cost(Path("job.log"))
     return costs
+
+
+def _kind(call: Record) -> str:
+    return Path(call["script"]).stem if call["function"] == "main" else call["function"]
 
 
 def _cost(log: Path) -> tuple[float, int]:

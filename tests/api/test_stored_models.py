@@ -1,13 +1,15 @@
-"""Driven models of format 3 as its first release saved them, which kept fewer labels."""
+"""Models of formats 3 and 4, as the first release of each saved them."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 
 import swerom
-from tests.samples import RING, STEPS, distance, lake, rain_of
+from tests.methods import Cubic, Dmd
+from tests.samples import RING, STEPS, distance, lake, rain_of, wave
 
 DATA = Path(__file__).parents[1] / "data"
 GATES = pd.DataFrame({"q1": rain_of(0), "q2": rain_of(1)})[:60]
@@ -38,3 +40,24 @@ def test_one_pairs_the_points_of_its_fixed_field():
     model = swerom.load(DATA / "model_format_3_source.nc")
     assert distance(model.predict().u, heated(SOURCE).values) < 1e-5
     assert distance(model.predict(inputs=SOURCE[::-1] / 2).u, heated(SOURCE / 2).values) < 1e-5
+
+
+def test_an_average_forecasts_as_it_did():
+    """It was `swerom.fit(wave(0.1) + noise, form="auto", rank=4)`. The numbers are its own."""
+    model = swerom.load(DATA / "model_format_3_average.nc")
+    end = model.predict(5).isel(time=-1, x=0)
+    assert model.summary["members"] == 6
+    assert [end.u, end.u_std] == pytest.approx([2.2665644629626716, 0.5759858573306496])
+
+
+@pytest.mark.filterwarnings("ignore:the model reaches its bound")
+def test_a_fallback_answers_as_it_did():
+    model = swerom.load(DATA / "model_format_3_fallback.nc")
+    with pytest.warns(swerom.SweromWarning, match="the linear model that came second"):
+        assert model.predict(22, parameter=1.3).state[-1, 0] == pytest.approx(-9.1597862935344)
+
+
+def test_a_users_form_on_a_users_manifold_runs_with_their_classes():
+    """It was `swerom.fit(wave(0.1), form=Dmd(), manifold=Cubic(), rank=4)`."""
+    model = swerom.load(DATA / "model_format_4_own.nc", form=Dmd(), manifold=Cubic())
+    assert distance(model.predict().u, wave(0.1).values) < 1e-12

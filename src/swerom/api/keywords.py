@@ -26,6 +26,7 @@ from swerom.files.readers.runs import open_runs
 from swerom.files.readers.weights import read_weights
 from swerom.forms.regularisation import OwnSolver
 from swerom.recipe import Recipe
+from swerom.reduction.coefficients import NO_FUNCTIONS
 from swerom.reduction.terms import term_names
 
 LARGEST_VALUE = 1e300  # of a λ. Past it, the regression overflows
@@ -76,6 +77,11 @@ class Keywords:
             given = getattr(self, name)
             if given is not None and not isinstance(given, kind):
                 raise SweromError(f"`{name}` must be {meaning}, not {given!r}.")
+        if isinstance(self.coefficients, str) and self.coefficients not in (
+            "polynomial",
+            "latitude",
+        ):
+            raise SweromError(NO_FUNCTIONS)
         if not isinstance(self.holdout, Real):
             raise SweromError(f"`holdout` must be a fraction, such as 0.2, not {self.holdout!r}.")
 

@@ -14,6 +14,7 @@ from swerom.reduction.points import Point, count_distinct, varying
 from swerom.reduction.tabulation import NODES, Box, Table
 from swerom.reduction.terms import TERMS
 
+NO_FUNCTIONS = "`coefficients` must be polynomial, latitude, or a list of functions."
 NOT_PARAMETRIC = "a parametric model needs two or more values of `parameters`."
 DEFAULT_DEGREE = 2
 BEYOND = 0.1  # of the trained range: how far a function of several parameters is stored past it
@@ -60,7 +61,7 @@ def _polynomial(points: Sequence[Point], degree: int | None) -> Dependence:
 def _tables(functions: object, points: Sequence[Point]) -> tuple[Table, ...]:
     functions = [functions] if callable(functions) else functions
     if not (isinstance(functions, list | tuple) and functions and all(map(callable, functions))):
-        raise SweromError("`coefficients` must be polynomial, latitude, or a list of functions.")
+        raise SweromError(NO_FUNCTIONS)
     return tuple(_table(function, points) for function in functions)
 
 
