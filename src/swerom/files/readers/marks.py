@@ -22,6 +22,11 @@ OTHERS = [777, 888, 6999, 7777, 7999, 8888, 88888, 32767, 32768, 65535, 2**31]
 CUSTOMARY = np.array([*NINES, *OTHERS, *np.negative([*NINES, *OTHERS, 9.9, 9.99, 9.999])], "f4")
 ABSURD = 1e20  # no pulse is that strong
 LEAST = 99  # a smaller number is a mark only if its sign is impossible too
+# How many spans away a number must be, to be a mark.
+CUSTOMARY_REPEATED = 1
+CUSTOMARY_ONCE = 5  # a single 99 may well be a real peak
+COMES_AND_GOES = 10  # of any other that repeats: a real level that high would last
+ANY_NUMBER = 1000
 SINGLE_PRECISION = 2e-7  # a mark may have been stored so
 
 
@@ -143,18 +148,18 @@ def _verdict(value: float, count: int, brief: bool, others: Others) -> bool | No
             return True
         if low == high:  # two levels are a switch, unless one of them is absurd
             return (abs(value) >= 999 and distance > span) or None
-        if distance > span * (1 if count > 1 else 5):
+        if distance > span * (CUSTOMARY_REPEATED if count > 1 else CUSTOMARY_ONCE):
             return True
         return False if count > 1 and distance > span / 2 else None
     if count == 1 and float(f"{value:.4g}") != float(f"{value:.7g}"):  # as in a run that blew up
         return None
     if low == high or sparse:  # pulses
-        return (abs(value) >= ABSURD and distance > 1000 * span) or None
+        return (abs(value) >= ABSURD and distance > ANY_NUMBER * span) or None
     if abs(value) < LEAST:
-        return value < 0 < low if count > 1 and distance > 10 * span else None
-    if distance > 1000 * span:
+        return value < 0 < low if count > 1 and distance > COMES_AND_GOES * span else None
+    if distance > ANY_NUMBER * span:
         return True
-    return brief if count > 1 and distance > 10 * span else None
+    return brief if count > 1 and distance > COMES_AND_GOES * span else None
 
 
 def _is_customary(values: NDArray[Any]) -> NDArray[np.bool_]:

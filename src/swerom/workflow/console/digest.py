@@ -1,5 +1,8 @@
 """A filter for Snakemake's terminal output. Its log file still gets every line."""
 
+# This is a filter on Snakemake's own log events. A logger plugin would have to be installed and
+# named by every user of the module, and the one for `rich` prints each job.
+
 import logging
 import re
 import sys
