@@ -1,6 +1,6 @@
 """One SVD of all training snapshots of an experiment."""
 
-from typing import Any
+from typing import TypedDict
 
 from swerom.data.peers import Signature, Usual, compared
 from swerom.data.training import Training, require_enough
@@ -8,6 +8,20 @@ from swerom.files.netcdf import create, opened
 from swerom.files.readers.periods import read_periods
 from swerom.files.spaces import get_root, put_space
 from swerom.workflow.experiments.trajectories import origin_of, read_trajectories, without_inputs
+from swerom.workflow.wildcards import Pairs
+
+
+class ScalingParam(TypedDict):
+    scale: bool
+    centre: bool
+    periods: list[str]
+
+
+class ComparisonParam(TypedDict, total=False):
+    """It is empty for our own simulations."""
+
+    points: list[Pairs]
+    keeps_zeros: bool
 
 
 def main(
@@ -15,8 +29,8 @@ def main(
     basis: str,
     modes: int,
     until: float | None,
-    scaling: dict[str, Any],
-    comparison: dict[str, Any],
+    scaling: ScalingParam,
+    comparison: ComparisonParam,
 ) -> None:
     runs = read_trajectories(snapshots, comparison.get("points", ()))
     origins = list(map(origin_of, snapshots))

@@ -46,7 +46,7 @@ class Recipe:
     stride: int = 1
     is_standardised: bool = True  # if not, the state is neither centred nor scaled, as in the paper
     shares_basis: bool = False  # error bars are measured in the basis of all runs, as in the paper
-    is_tested: bool = True  # if not, a form is fitted without a contest or error bars
+    is_tested: bool = True  # if not, a lone form is fitted without a contest
 
     def __post_init__(self) -> None:
         if self.rank is not None and self.tolerance is not None:

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def require_format(path: str | Path | None) -> None:
         raise SweromError(f"{path}: a picture's name must end in .png, .pdf, .svg or .jpg.")
 
 
-def require_level(path: str | Path | None, layout: Layout, level: Any) -> None:
+def require_level(path: str | Path | None, layout: Layout, level: object) -> None:
     """Before the work begins."""
     if level is None:
         return
@@ -108,6 +107,6 @@ def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Ve
     return found
 
 
-def _draw(picture: str, *arguments: Any) -> None:
+def _draw(picture: str, *arguments: object) -> None:
     """Matplotlib takes longer to load than many fits do."""
     pkgutil.resolve_name(f"swerom.plots.runs:draw_{picture}")(*arguments)

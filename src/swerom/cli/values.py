@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from swerom.exceptions import SweromError
 from swerom.files.readers.designs import table_in
@@ -13,7 +12,7 @@ def listed(words: Sequence[str] | None) -> list[str] | None:
     return words and [part.strip() for word in words for part in word.split(",") if part.strip()]  # type: ignore[return-value]
 
 
-def parameters(words: Sequence[str] | None, lists: bool) -> Any:
+def parameters(words: Sequence[str] | None, lists: bool) -> object:
     """Bare values, NAME=VALUE,… for each, or a table. A lone value is no list unless `lists`."""
     if not words:
         return None
@@ -35,7 +34,7 @@ def parameters(words: Sequence[str] | None, lists: bool) -> Any:
     return found.get("", found)
 
 
-def inputs(words: Sequence[str] | None) -> Any:
+def inputs(words: Sequence[str] | None) -> object:
     """Variables and files; or NAME=FILE for each, where a name that is repeated lists its files."""
     pairs = [word.split("=", 1) for word in words or () if "=" in word and not Path(word).exists()]
     if not pairs:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import cftime
 import numpy as np
 
 from swerom.arrays import Matrix, Settings, Vector
@@ -89,7 +90,7 @@ def _months_after(origin: float, months: range, *attrs: tuple[str, str]) -> Vect
     return origin + _continued([date], date, months) / (later - date).total_seconds()
 
 
-def _dates(times: Vector, attrs: Settings) -> list[Any]:
+def _dates(times: Vector, attrs: Settings) -> list[cftime.datetime]:
     if not (dates := as_dates(times, attrs)):
         raise SweromError(f"the time {times.max():g} lies beyond the calendar.")
     return dates
@@ -111,7 +112,9 @@ def _months_per_step(runs: Sequence[Vector], attrs: Settings) -> int:
     return int(np.median(steps)) if min(steps) > 0 else 0
 
 
-def _continued(dates: list[Any], origin: Any, months: Iterable[int]) -> Vector:
+def _continued(
+    dates: list[cftime.datetime], origin: cftime.datetime, months: Iterable[int]
+) -> Vector:
     """The seconds from `origin` to so many months later, which lie in their months as the dates do.
 
     The first of a month, its middle, its last day and the middle of a year are all affine in the
@@ -119,7 +122,7 @@ def _continued(dates: list[Any], origin: Any, months: Iterable[int]) -> Vector:
     """
     midnight = origin.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
 
-    def first_of(month: int) -> Any:
+    def first_of(month: int) -> cftime.datetime:
         return midnight.replace(year=month // 12, month=month % 12 + 1)
 
     def lengths(counted: Iterable[int]) -> Matrix:
@@ -135,10 +138,10 @@ def _continued(dates: list[Any], origin: Any, months: Iterable[int]) -> Vector:
     return starts + np.round((lengths(later) - lengths([now])) @ slopes)
 
 
-def _month(dates: list[Any]) -> Vector:
+def _month(dates: list[cftime.datetime]) -> Vector:
     return np.array([12.0 * date.year + date.month - 1 for date in dates])
 
 
-def _into_month(dates: list[Any]) -> Vector:
+def _into_month(dates: list[cftime.datetime]) -> Vector:
     """In seconds."""
     return np.array([DAY * (d.day - 1.0) + 3600 * d.hour + 60 * d.minute + d.second for d in dates])

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy  # which loads `interpolate` only when it is used
@@ -46,7 +45,7 @@ class Signal:
         return np.vstack([self.at(np.array([first, last])), self.values[inside]])
 
     @cached_property
-    def _curve(self) -> Any:
+    def _curve(self) -> Callable[[Vector], Matrix]:
         """A monotone cubic never goes beyond its two neighbours, so rain is never negative."""
         return scipy.interpolate.PchipInterpolator(self.times, np.nan_to_num(self.values))
 

@@ -1,14 +1,13 @@
 """The state that a run starts from, at parameters that no run has had."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy  # which loads `interpolate` only when it is used
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Array, Matrix, Vector
 from swerom.reduction.points import Point, varying
 from swerom.reduction.process import Process
 
@@ -53,7 +52,7 @@ class Starts:
         return self._agree(self.states)
 
     @cached_property
-    def _curve(self) -> Any:
+    def _curve(self) -> Callable[[Vector], Array]:
         places = np.array([[point[name] for name in self._names] for point in self.points])
         if len(self._names) > 1:
             return Process.through(places, np.nan_to_num(self.states)).weights

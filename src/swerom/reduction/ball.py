@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swerom.arrays import Matrix, Vector
 from swerom.reduction.compiled import kernel
@@ -49,7 +50,7 @@ class Ball(NamedTuple):
             shares = np.fmin(1, self.radius * np.exp(self.growth * leads) / distances)
         return states + (shares[:, None] - 1) * (states - self.centre)
 
-    def holds_back(self, states: Matrix, leads: Vector) -> Any:
+    def holds_back(self, states: Matrix, leads: Vector) -> NDArray[np.bool_]:
         """Which of these states lie on its surface."""
         with np.errstate(over="ignore"):
             radii = self.radius * np.exp(self.growth * leads)

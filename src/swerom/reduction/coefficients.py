@@ -5,7 +5,6 @@ import itertools
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from swerom.catalogue import COEFFICIENTS, CoefficientFunctions
 from swerom.exceptions import SweromError, warn
@@ -65,7 +64,7 @@ def _tables(functions: object, points: Sequence[Point]) -> tuple[Table, ...]:
     return tuple(_table(function, points) for function in functions)
 
 
-def _table(function: Callable[..., Any], points: Sequence[Point]) -> Table:
+def _table(function: Callable[..., float], points: Sequence[Point]) -> Table:
     """A function gets the parameters that it names; or, if it names none, all of them."""
     first = points[0]
     varied = varying(points)
@@ -86,7 +85,7 @@ def _table(function: Callable[..., Any], points: Sequence[Point]) -> Table:
             f"`coefficients`: a function may name {len(NODES) - 1} parameters at most."
         )
 
-    def call(*values: float) -> Any:
+    def call(*values: float) -> float:
         point = {**first, **dict(zip(names, values, strict=True))}
         if by_name:
             return function(**{name: point[name] for name in wanted})

@@ -23,7 +23,7 @@ class Table(NamedTuple):
 
     @classmethod
     def of(
-        cls, function: Callable[..., Any], names: Sequence[str], boxes: Sequence[Box]
+        cls, function: Callable[..., float], names: Sequence[str], boxes: Sequence[Box]
     ) -> "Table":
         return cls(list(names), [p for box in boxes for p in _pieces(function, box, HALVINGS)])
 
@@ -45,7 +45,7 @@ def centred(value: float, low: float, high: float) -> float:
     return (2 * value - low - high) / (high - low)
 
 
-def _pieces(function: Callable[..., Any], box: Box, depth: int) -> Iterator[tuple[Box, Any]]:
+def _pieces(function: Callable[..., float], box: Box, depth: int) -> Iterator[tuple[Box, Any]]:
     """Halve the box until the series converge. Singular places are left out."""
     nodes = chebyshev.chebpts2(NODES[len(box)])
     axes = [(low + (high - low) * (nodes + 1) / 2).tolist() for low, high in box]
@@ -67,7 +67,7 @@ def _pieces(function: Callable[..., Any], box: Box, depth: int) -> Iterator[tupl
             yield from _pieces(function, [*box[:roughest], half, *box[roughest + 1 :]], depth - 1)
 
 
-def _evaluate(function: Callable[..., Any], point: Sequence[float]) -> float:
+def _evaluate(function: Callable[..., float], point: Sequence[float]) -> float:
     try:
         with np.errstate(all="ignore"):
             value = function(*point)

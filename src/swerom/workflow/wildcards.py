@@ -1,7 +1,6 @@
 """The wildcards of our rules, which tell a rule's jobs apart."""
 
 from collections.abc import Callable, Mapping, Sequence
-from types import SimpleNamespace
 from typing import Self, TypeAlias, TypedDict
 
 Value: TypeAlias = float | str  # a regulariser's; or "auto"; or "none", for a method without one
@@ -33,7 +32,7 @@ class Assignment(TypedDict, total=False):
     teacher: str  # the experiment whose local equations are run
 
 
-class Wildcards(SimpleNamespace):
+class Wildcards:
     """Those of one job, as text. It has only those that its rule names."""
 
     study: str
@@ -51,6 +50,9 @@ class Wildcards(SimpleNamespace):
     space: str
     model: str
     selection: str
+
+    def __init__(self, **texts: str) -> None:
+        vars(self).update(texts)
 
     @classmethod
     def of(cls, assignment: Mapping[str, object]) -> Self:

@@ -7,12 +7,13 @@ import itertools
 import math
 import random
 from collections.abc import Mapping
-from typing import Any
+
+from swerom.workflow.config.sections import Range
 
 DIGITS = 20  # in base 2, enough for a million points
 
 
-def halton(ranges: Mapping[str, Any], count: int, seed: str) -> list[dict[str, float]]:
+def halton(ranges: Mapping[str, Range | float], count: int, seed: str) -> list[dict[str, float]]:
     """Each of `ranges` is a fixed number, or gives its value at a share of its width."""
     primes = (n for n in itertools.count(2) if all(n % k for k in range(2, math.isqrt(n) + 1)))
     columns = {}

@@ -18,14 +18,14 @@ from swerom.paper.catalogue import FLOWS
 from swerom.reduction.terms import term_names
 
 
-def as_list(value: Any) -> list[Any]:
+def as_list(value: object) -> list[Any]:
     """A list, one value, or values separated by commas."""
     if isinstance(value, str):
         return [part.strip() for part in value.split(",") if part.strip()]
     return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
-def _ranks(value: Any) -> tuple[int, ...]:
+def _ranks(value: object) -> tuple[int, ...]:
     ranks: set[int] = set()
     for item in as_list(value):
         match = re.fullmatch(r"(\d+)(?:\.\.(\d+)(?:\.\.(\d+))?)?", "".join(str(item).split()))
@@ -44,19 +44,19 @@ def _ranks(value: Any) -> tuple[int, ...]:
     return tuple(sorted(ranks))
 
 
-def _latitudes(value: Any) -> tuple[float, ...]:
+def _latitudes(value: object) -> tuple[float, ...]:
     if len(items := as_list(value)) > limits.RUNS:
         raise ValueError(f"{len(items)} latitudes are above the limit of {limits.RUNS}.")
     return tuple(sorted({checked_latitude(parse_angle(item)) for item in items}))
 
 
-def _orientation(value: Any) -> float:
+def _orientation(value: object) -> float:
     if abs(angle := parse_angle(value)) > 2 * math.pi + 1e-9:
         raise ValueError(f"{angle:g} radians is more than a turn. For degrees, write {angle:g}deg.")
     return angle
 
 
-def _strengths(value: Any, relative: bool) -> tuple[float | str, ...]:
+def _strengths(value: object, relative: bool) -> tuple[float | str, ...]:
     items = [str(item).lower() for item in as_list(value)]
     numbers = set()
     for item in items:
@@ -143,7 +143,7 @@ def _name_or_file(value: Any, info: ValidationInfo) -> Any:
         return str(value)
 
 
-def number(value: Any) -> float:
+def number(value: object) -> float:
     """A plain one, or an angle. One angle gives one float."""
     return parse_parameter(value) + 0.0
 
@@ -178,7 +178,7 @@ def _parameters(value: Any) -> tuple[dict[str, float], ...]:
 def _quantity(units: dict[str, float], example: str) -> Any:
     """The type of a positive number, with one of these units after it."""
 
-    def read(value: Any) -> float:
+    def read(value: object) -> float:
         found = re.fullmatch(r"([\d.]+(?:e[+-]?\d+)?)\s*(\D*)", str(value).strip().lower())
         if not found or found[2] not in units or not float(found[1]) > 0:
             raise ValueError(f"{value!r} cannot be read. Write it like {example}.")
@@ -187,7 +187,7 @@ def _quantity(units: dict[str, float], example: str) -> Any:
     return Annotated[float, PlainValidator(read), WithJsonSchema({"type": ["number", "string"]})]
 
 
-def _size(value: Any) -> tuple[float, ...]:
+def _size(value: object) -> tuple[float, ...]:
     sides = tuple(
         map(float, as_list(re.sub("[x×]", ",", value) if isinstance(value, str) else value))
     )
@@ -206,7 +206,7 @@ def strengths(relative: bool) -> Any:
     return Annotated[Any, PlainValidator(lambda value: _strengths(value, relative)), schema]
 
 
-def as_paths(value: Any) -> list[Any]:
+def as_paths(value: object) -> list[Any]:
     return [value] if isinstance(value, str) else as_list(value)  # a path may hold commas
 
 
