@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import cast
 
 from swerom.data.runs import points_of
 from swerom.data.space import Space
@@ -10,7 +9,6 @@ from swerom.exceptions import SweromError, warn
 from swerom.files.errors import Score, read_scores
 from swerom.files.models import write_model
 from swerom.files.netcdf import opened
-from swerom.forms.form import Choice
 from swerom.models.parts import Expansion
 from swerom.models.scoring import score, with_errors
 from swerom.models.training import assembled
@@ -20,13 +18,7 @@ from swerom.reduction.points import Point, varying
 from swerom.selection.choosing import Chosen, forms_of
 from swerom.selection.search import Selected
 from swerom.workflow.experiments.fits import OwnCode, read_fit
-from swerom.workflow.experiments.recipes import (
-    RecipeParam,
-    read_runs,
-    recipe_from,
-    training_in,
-    with_tuples,
-)
+from swerom.workflow.experiments.recipes import RecipeParam, read_runs, recipe_from, training_in
 from swerom.workflow.experiments.simulation import physics_of
 from swerom.workflow.experiments.trajectories import origin_of
 from swerom.workflow.wildcards import Pairs
@@ -54,8 +46,8 @@ def main(
     training = training_in(basis, runs[:count], asked, fit.embedding)
 
     (form,) = forms_of(training, asked)
-    choice = cast(Choice, with_tuples(fit.settings["choice"]))
-    selected = Selected(form, choice, fit.dynamics, training.encoded(fit.rank))
+    assert fit.choice is not None
+    selected = Selected(form, fit.choice, fit.dynamics, training.encoded(fit.rank))
     model = assembled(Chosen(selected, fit.bound, fit.ranking), training, asked, runs[count:])
     model = with_errors(model, score(model, training.runs))
 
@@ -66,7 +58,7 @@ def main(
 
 def _require_model(scored: Score, name: str) -> None:
     row = scored.row()
-    if row["status"].startswith("passed over"):
+    if scored.settings["passed_over"]:
         raise SweromError(f"{name}: this form was {row['status']}. Turn it off.")
     if math.isnan(row["train_error"]):
         raise SweromError(f"{name}: this model diverges in training. Choose another rank or value.")

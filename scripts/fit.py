@@ -36,14 +36,14 @@ def main(
 ) -> None:
     """The paper's form gets the projected `training` runs. Any other gets their `snapshots`."""
     asked = recipe_from(recipe, equations)
-    manifold = read_embedding(embedding, asked.manifold) if embedding else None
+    fitted_manifold = read_embedding(embedding, asked.manifold) if embedding else None
     examples: Examples
     if training:
         assert asked.rank
-        examples = read_training(asked.rank, training, manifold)
+        examples = read_training(asked.rank, training, fitted_manifold)
     else:
         runs = read_runs(basis, snapshots, points, until, asked)
-        examples = training_in(basis, runs, asked, manifold)
+        examples = training_in(basis, runs, asked, fitted_manifold)
     criterion = criterion_of(examples.runs, asked)
     settings: dict[str, object] = {
         "method": method,
@@ -52,26 +52,24 @@ def main(
         "derivatives": asked.derivatives,
         "stride": asked.stride,
         "criterion": criterion.label,
-        "restarts": not asked.follows_paper,
     }
     try:
         selected, bound, ranking, _ = choose(examples, asked)
     except NoModel as fault:
         fit, trials = _absent(fault.reason, settings)
     else:
-        settings["choice"] = selected.choice
         if value == "none" and "value" in selected.dynamics.facts:
             settings["value"] = "auto"
         if criterion.leaves_out_runs and selected.trial:
             (settings["left_out_error"],) = _errors([selected.trial], criterion, examples)
-        fit = Fit(selected.dynamics, settings, bound, ranking)
+        fit = Fit(selected.dynamics, settings, asked.restarts, selected.choice, bound, ranking)
         trials = selected.trials
     scan = None
     if value == "auto" and asked.follows_paper:
         values = [trial.facts["value"] for trial in trials]
         l_curve = [trial.facts["l_curve"] for trial in trials]
         scan = Scan(values, l_curve, _errors(trials, criterion, examples))
-    write_fit(operators, replace(fit, embedding=manifold), scan)
+    write_fit(operators, replace(fit, embedding=fitted_manifold), scan)
 
 
 def _absent(reason: PassedOver, settings: Settings) -> tuple[Fit, Sequence[Trial]]:

@@ -45,5 +45,6 @@ INTRUSIVE = "swerom.forms.continuous:Intrusive"
 PAPERS_FORM = "quadratic"  # a sweep asks for it by its regularisers, and for the others by name
 SWEPT_FORMS = [name for name in FORMS if name != PAPERS_FORM]
 METHODS = ["projection", "pod", *REGULARISERS, *SWEPT_FORMS]  # the rows that a sweep can have
-AUTO = ["trend", "discrete", "continuous", "interpolated", "local"]  # the costly one last
+# What `auto` tries, with the costly one last.
+AUTO = ["trend", "discrete", "continuous", "interpolated", "local"]
 FORM_CHOICES = [*FORMS, "auto"]

@@ -46,7 +46,7 @@ class Recipe:
     stride: int = 1
     is_standardised: bool = True  # if not, the state is neither centred nor scaled, as in the paper
     shares_basis: bool = False  # error bars are measured in the basis of all runs, as in the paper
-    is_tested: bool = True  # if not, a lone form is fitted without a contest
+    has_contest: bool = True  # if not, a lone form meets no baseline, and may go untested
 
     def __post_init__(self) -> None:
         if self.rank is not None and self.tolerance is not None:
@@ -66,21 +66,25 @@ class Recipe:
         return [form for form in self.forms if isinstance(form, str) and form in FORMS]
 
     @property
-    def is_open(self) -> bool:
+    def is_auto(self) -> bool:
         """Whether any of our forms may be chosen, and a baseline or an average too."""
         return "auto" in self.forms
 
     @property
     def follows_paper(self) -> bool:
-        """Then one basis serves all candidates, and a run goes on from the first snapshot.
+        """Then one basis serves all candidates, and no baseline competes.
 
-        Any other model must beat the baselines on unseen data, in a basis that has not seen those
-        either. It forecasts from the last snapshots.
+        Any other model is tested on unseen data, in a basis that has not seen those either.
         """
         form, *others = self.forms
-        if others or self.is_open or self.is_forecast:
+        if others or self.is_auto or self.is_forecast:
             return False
         return (form_class(form) if isinstance(form, str) else form).is_papers
+
+    @property
+    def restarts(self) -> bool:
+        """Whether a forecast goes on from the last snapshots. The paper's go on from the first."""
+        return not self.follows_paper
 
     @property
     def is_centred(self) -> bool:

@@ -75,3 +75,33 @@ def test_of_values_that_tie_the_strongest_is_chosen(form, error):
     chosen = summary("auto")
     assert summary(chosen["value"] / 1e3)[error] == pytest.approx(chosen[error], rel=1e-5)
     assert summary(min(1, 100 * chosen["value"]))[error] > 1.001 * chosen[error]
+
+
+def growing(times):
+    return np.exp(0.02 * times)[:, None] * np.column_stack([np.cos(times / 2), np.sin(times / 2)])
+
+
+@pytest.mark.filterwarnings("ignore:the model reaches its bound")
+def test_a_bound_that_is_asked_for_counts_in_the_error_bars():
+    times = np.arange(130.0)
+    truth = growing(times)
+    ours = swerom.forecast(truth[:100], times[:100], until=129, form="linear", bounded=True)
+    error = np.sqrt(np.mean((ours.state - truth[100:]) ** 2))
+    assert 0.3 < np.sqrt(np.mean(ours.state_std**2)) / error < 3
+
+
+def test_a_fixed_field_does_not_hold_a_run_on_its_track():
+    times = np.arange(100.0)
+    data = xr.DataArray(growing(times), {"time": times, "x": [0, 1]}, name="u")
+    data += np.random.default_rng(0).normal(0, 0.01, data.shape)
+    bed = xr.DataArray([1.0, 2.0], {"x": [0, 1]}, name="bed")
+    with pytest.warns(swerom.SweromWarning, match="has not been measured"):
+        ours = swerom.forecast(data, until=180, form="linear", inputs=bed, bounded=False)
+    assert ours.u_std[-1].mean() > 1.2 * ours.u_std[30].mean()
+
+
+def test_late_times_of_a_replay_are_no_forecast():
+    times = np.arange(100.0)
+    model = swerom.fit(growing(times), times, form="linear")
+    late = model.predict(times=[80, 90])  # and no warning that they are past the tested lead
+    np.testing.assert_allclose(late.state, growing(times)[[80, 90]], atol=1e-8)

@@ -8,7 +8,10 @@ import pytest
 import swerom
 from benchmarks import plain
 from swerom.bundle import ROOT
-from swerom.catalogue import REGULARISERS
+from swerom.catalogue import FORMS, REGULARISERS
+from swerom.forms import form_class
+from swerom.forms.discrete import Discrete
+from swerom.forms.trend import Drift
 from swerom.reduction.sampling import sampling
 from tests.api import test_local
 from tests.samples import TIMES, burgers, distance
@@ -84,3 +87,29 @@ def test_a_workflows_model_of_format_2_still_starts_from_its_flow():
     states, modes = ours.transpose("time", ...).values.reshape(21, -1), model.space.modes
     assert distance(states[0], first @ modes.T @ modes) < 1e-13
     assert distance(states, truth) < distance(np.tile(first, (21, 1)), truth) / 2
+
+
+@pytest.mark.filterwarnings("ignore::swerom.exceptions.SweromWarning")
+def test_terms_that_are_asked_for_are_not_tried_at_ranks_that_nobody_could_afford(monkeypatch):
+    states = np.random.default_rng(0).normal(size=(80, 70)).cumsum(axis=0)
+    ranks = []
+    fit = Discrete.fit
+    monkeypatch.setattr(
+        Discrete,
+        "fit",
+        lambda self, runs, each: ranks.append(each[0]["rank"]) or fit(self, runs, each),
+    )
+    monkeypatch.setattr("swerom.selection.search._least_score", lambda *given: -np.inf)
+    swerom.fit(states, dt=1, time_axis="first", form="discrete", terms="constant,linear,cubic")
+    assert max(ranks) <= 24
+
+
+def test_a_form_without_a_bound_says_so(monkeypatch):
+    monkeypatch.delattr(Drift, "within")
+    with pytest.raises(swerom.SweromError, match="trend form cannot be bounded"):
+        swerom.fit(np.outer(TIMES, [1, 2]), TIMES, form="trend", bounded=True)
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_the_catalogue_names_each_form_as_its_class_does(name):
+    assert form_class(name)().name == name

@@ -25,10 +25,13 @@ def widths(rank):
     return 1, rank, rank * (rank + 1) // 2
 
 
+SIX_TERMS = ["constant", "linear", "quadratic", "cubic", "input", "input_state"]
+
+
 def integrate(matrix, start, times, scales):
     """Under [ĉ Â Ĥ]."""
     parts = np.hsplit(np.asarray(matrix, float), [1, 1 + len(start)])
-    return integration.integrate(dict(zip(TERMS, parts, strict=False)), start, times, scales)
+    return integration.integrate(dict(zip(SIX_TERMS, parts, strict=False)), start, times, scales)
 
 
 def random_matrices(random, terms, rank, inputs, size):
@@ -65,7 +68,7 @@ def test_galerkin_operators_give_the_projected_tendency(with_bottom, varying):
 @given(st.integers(0, 2**32 - 1), st.integers(1, 5), st.sampled_from([1e-6, 1, 1e6]))
 def test_a_driven_cubic_run_is_that_of_solve_ivp(seed, rank, unit):
     random = np.random.default_rng(seed)
-    m = random_matrices(random, TERMS, rank, 2, 0.02)
+    m = random_matrices(random, SIX_TERMS, rank, 2, 0.02)
     m["linear"] += (spin := random.normal(size=(rank, rank))) - spin.T - 0.5 * np.eye(rank)
     square, cube = as_tensor(m["quadratic"], 2), as_tensor(m["cubic"], 3)
 
@@ -91,7 +94,7 @@ def test_a_driven_cubic_run_is_that_of_solve_ivp(seed, rank, unit):
 def test_no_operators_take_a_run_out_of_its_ball(seed, rank, count):
     random = np.random.default_rng(seed)
     inputs, ball = 2 * (count == 6), Ball(random.normal(size=rank), 2.0)
-    matrices = random_matrices(random, list(TERMS)[:count], rank, inputs, 1)
+    matrices = random_matrices(random, SIX_TERMS[:count], rank, inputs, 1)
     matrices["linear"] += 3 * np.eye(rank)
     times, drive = np.arange(500) / 10, random.uniform(-1, 1, (500, inputs))
 
@@ -111,7 +114,7 @@ def test_no_operators_take_a_run_out_of_its_ball(seed, rank, count):
 
 
 def test_a_ball_changes_nothing_while_a_run_stays_inside():
-    matrices = random_matrices(np.random.default_rng(0), list(TERMS)[:3], 4, 0, 0.02)
+    matrices = random_matrices(np.random.default_rng(0), SIX_TERMS[:3], 4, 0, 0.02)
     arguments = matrices, np.ones(4), np.arange(50) / 10, Scales(2, 0.1), None
     free = integration.integrate(*arguments)
     assert (integration.integrate(*arguments, Ball(np.zeros(4), 10)) == free).all()

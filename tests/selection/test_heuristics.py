@@ -107,8 +107,10 @@ def test_a_model_that_beats_a_baseline_by_luck_is_not_taken(case, monkeypatch):
         forms = [swerom.fit(x[:100, :6], times[:100], form="auto").form for times, x in cases]
         return sum(form not in ("mean", "last") for form in forms)
 
-    taken, bar = lucky(), contest._bar
-    monkeypatch.setattr(contest, "_bar", lambda m, k, t: (bar(m, k, t)[0], min(m.loss, k.loss)))
+    taken, bar = lucky(), contest._baseline_and_limit
+    monkeypatch.setattr(
+        contest, "_baseline_and_limit", lambda m, k, t: (bar(m, k, t)[0], min(m.loss, k.loss))
+    )
     assert taken < lucky()
 
 
@@ -126,7 +128,7 @@ def test_a_driven_model_must_last_under_other_inputs(monkeypatch):
         return distance(model.predict(inputs=truth.inputs).state - mean, truth.states - mean)
 
     assert unseen_error() < 0.02
-    monkeypatch.setattr(Conditions, "shuffled", lambda self: self)
+    monkeypatch.setattr(Conditions, "with_halves_swapped", lambda self: self)
     assert unseen_error() > 0.2
 
 

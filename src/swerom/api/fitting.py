@@ -74,15 +74,15 @@ def fit(
     times : array, name of a variable, file, or a list of them
         Needed where the snapshots do not say. Or give their step, `dt`.
     form : str, object, or a list of them
-        "quadratic", "linear", "continuous", "discrete", "interpolated" or "local"; several, to
-        choose among; or "auto" for all. For any but "quadratic", unseen data choose what is open.
+        One of ours, such as "quadratic", "discrete" or "local"; several, to choose among; or "auto"
+        for all. For any but "quadratic", unseen data choose what is open.
         A form of your own is a class with `fit` and `run`, an instance of one, or "file.py:Class".
     rank, tolerance : int, float
         The number of modes, or the projection error that sets it.
     manifold : "linear", object or "file.py:Class"
         Your own is a class with `fit`, `encode` and `decode`, on the POD coordinates.
     terms : list of str
-        Of "constant", "linear", "quadratic", "cubic", "input" and "input_state".
+        Such as "constant", "linear", "quadratic", "cubic", "input" and "input_state".
     parameters : list, dict of lists, DataFrame or file
         A value of each parameter for each trajectory. A column `file` says which is whose.
     inputs : name of a variable, array, xarray or pandas object, file, or a dict of them by name

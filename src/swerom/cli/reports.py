@@ -9,6 +9,8 @@ from swerom.labels import label_of, symbol_of
 from swerom.models.model import TrainedModel
 from swerom.selection.ranking import Ranking, Standing
 
+NOT_LISTED = ("terms", "members", "cutoff", "damping", "degree", "directions")  # as bare settings
+
 
 def of_model(model: TrainedModel, is_automatic: bool) -> Iterator[str]:
     """`is_automatic` says whether the regulariser's value was left open."""
@@ -76,10 +78,7 @@ def _of_ranking(ranking: Ranking, chosen: str) -> Iterator[str]:
 
 def _notes(row: Standing) -> Iterator[str]:
     choice = row.choice
-    if "rank" in choice:
-        yield f"rank {choice['rank']}"
-    if "delays" in choice:
-        yield f"delays {choice['delays']}"
+    yield from (f"{key} {value}" for key, value in choice.items() if key not in NOT_LISTED)
     if "terms" in choice:
         yield " + ".join(choice["terms"])
     if "members" in choice:

@@ -61,13 +61,18 @@ class Conditions:
         """How many values the inputs have at a time."""
         return sum(each.values.shape[1] for each in self.inputs.values()) + 2 * len(self.periods)
 
+    @property
+    def vary(self) -> bool:
+        """Whether an input changes in time, and so keeps a run on its track."""
+        return not all(each.is_fixed for each in self.inputs.values())
+
     def strength(self, first: float, last: float) -> float:
         """The largest norm that an input has between these times."""
         norms = (np.linalg.norm(each.between(first, last), axis=1) for each in self.inputs.values())
         return float(max(map(np.max, norms), default=0))
 
-    def shuffled(self) -> "Conditions":
-        """With inputs of the same kind, that take another course: their halves are swapped."""
+    def with_halves_swapped(self) -> "Conditions":
+        """With inputs of the same kind, that take another course."""
         rolled = {
             name: replace(each, values=np.roll(each.values, len(each.values) // 2, axis=0))
             for name, each in self.inputs.items()

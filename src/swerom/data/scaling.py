@@ -36,6 +36,11 @@ class Scaling:
         return self.root is None and not self.offset.any() and bool((self.scale == 1).all())
 
     @cached_property
+    def gaps(self) -> Vector:
+        """To add to states: NaN at points without data, and 0 elsewhere."""
+        return 0 * self.offset
+
+    @cached_property
     def couples_entries(self) -> bool:
         """As a mass matrix does. Then a variable cannot be taken a part at a time."""
         return self.root is not None and self.root.nnz > np.count_nonzero(self.root.diagonal())

@@ -1,7 +1,7 @@
 """The coordinates z that a model works in, and the way between them and the state w.
 
 w ≈ offset + scale · Vc, where the POD coordinates c are z itself, or what a manifold decodes it to.
-Without a basis, z is the state. Only this module and `projection.py` know which.
+Without a basis, z is the state. Other code asks a space to encode or decode, and assumes nothing.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -22,7 +22,7 @@ from swerom.exceptions import SweromError
 from swerom.reduction.basis import PIECE, pod_basis, streamed_basis
 from swerom.reduction.projection import project
 
-EXACT = 10**8  # values, 800 MB: the largest triangle that one QR of all snapshots may hold
+LARGEST_QR = 10**8  # values, 800 MB: the largest triangle that one QR of all snapshots may hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ class Space:
     ) -> Matrix:
         """These entries of the full states. No other is worked out."""
         if self.modes is None:
-            return np.add(z[:, entries], 0 * self.scaling.offset[entries], out)
+            return np.add(z[:, entries], self.scaling.gaps[entries], out)
         padded = np.ones((len(z), len(self._decoder)))
         padded[:, 1:] = self.to_modes(z)
         return np.matmul(padded, self._decoder[:, entries], out)
@@ -147,7 +147,7 @@ def space_of(
     def blocks(piece: Trajectory, width: int) -> Iterator[Matrix]:
         return (scaling.apply(block, span) for span, block in scaling.blocks(piece, width))
 
-    if count * min(count, layout.size) > EXACT:
+    if count * min(count, layout.size) > LARGEST_QR:
         batches = (scaling.apply(batch) for run in runs for batch in run.batches())
         return Space(layout, scaling, *streamed_basis(batches, rank, tolerance))
     pieces = [partial(blocks, piece) for run in runs for piece in run.pieces(PIECE)]

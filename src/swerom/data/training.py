@@ -80,12 +80,17 @@ class Projected:
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """Runs of the full state. The fields after `runs` are those of a recipe."""
+    """Runs of the full state, and the spaces that they give as a recipe asks.
+
+    `space` is that of a model, and `space_from` that of a fold which is measured on the grid.
+    `encoded_from` serves a criterion, which needs only distances. The paper's form and the workflow
+    find an exact basis first, and give it as `basis`.
+    """
 
     runs: Sequence[Trajectory]
     is_centred: bool = True
     is_standardised: bool = True
-    root: "Root | None" = None
+    weights: "Root | None" = None
     periods: tuple[float, ...] = ()
     manifold: Manifold | None = None
     shares_basis: bool = False
@@ -161,7 +166,7 @@ class Training:
         return np.concatenate(list(map(squares, batches)))
 
     def _scaling_of(self, runs: Sequence[Trajectory]) -> Scaling:
-        return standardisation(runs, self.root) if self.is_standardised else centring(runs)
+        return standardisation(runs, self.weights) if self.is_standardised else centring(runs)
 
     @property
     def _basis_scaling(self) -> Scaling:

@@ -16,6 +16,7 @@ class Absent(Dynamics):
     reason: str  # why it was passed over; empty if every candidate diverged
 
     name = "absent"
+    needs_bound = False
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         return (past.states[:1] * (1 if time == past.times[0] else np.nan) for time in times)

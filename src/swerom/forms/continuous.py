@@ -15,7 +15,7 @@ from swerom.forms import penalties
 from swerom.forms.dynamics import Past, Saved, departure
 from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
 from swerom.forms.operators import operator_variables
-from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
+from swerom.forms.polynomial import NEUTRAL, UP_TO_CUBIC, FittedPolynomial, Polynomial
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.derivatives import ESTIMATORS
 from swerom.reduction.integration import Scales, integrate
@@ -79,9 +79,9 @@ class Continuous(Polynomial):
         degrees = self.degrees(runs)
         sets = self.term_sets(runs)
         first_sets = [second_of(sets)]  # up to quadratic terms, if there is a choice
-        if runs[0].conditions.inputs:
+        if runs[0].conditions.inputs and len(sets) > 1:
             # Where the equations are cubic, the quadratic models of a high rank all diverge.
-            first_sets += sets[2:3]
+            first_sets.append(sets[UP_TO_CUBIC])
         low_ranks = [rank for rank in ranks if rank <= FIRST_RANKS] or ranks
         first = [
             Choice(rank=rank, terms=terms, damping=dampings[-1], degree=degrees[0])
@@ -94,7 +94,8 @@ class Continuous(Polynomial):
 
     def admitted(self, choice: Choice, runs: Runs) -> Choice | None:
         asked_for = self.rank and len(self.term_sets(runs)) == 1
-        widest = WIDEST_CUBIC if "cubic" in choice["terms"] else WIDEST
+        degree = max(TERMS[name].degree for name in choice["terms"])
+        widest = WIDEST_CUBIC if degree >= 3 else WIDEST
         if not asked_for and self.unknowns(choice, runs) > widest:
             return None
         if choice["damping"] and not has_nonlinear(choice["terms"]):

@@ -16,7 +16,7 @@ from swerom.forms import penalties
 from swerom.forms.dynamics import Past, Saved
 from swerom.forms.form import Candidates, Choice, PassedOver, SettingValue, coarsely, second_of
 from swerom.forms.operators import operator_variables
-from swerom.forms.polynomial import NEUTRAL, FittedPolynomial, Polynomial
+from swerom.forms.polynomial import NEUTRAL, UP_TO_CUBIC, FittedPolynomial, Polynomial
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.monomials import Operands, Operators, at, column_count
 from swerom.reduction.points import Point
@@ -29,6 +29,8 @@ DELAYS = (1, 2, 4, 8, 16, 32, 64, 128)
 MOST_DRIVEN_DELAYS = 32  # a run under new inputs needs so many snapshots to start from
 DIRECTIONS = (2, 4, 8, 16, 32)
 WIDEST = 512  # unknowns of one equation, per coefficient function
+WIDEST_SIMPLEST = 3000  # the same, of a candidate that adds nothing to the terms that are asked for
+SHORT_MEMORY = 2  # delays, which any equation of second order needs
 FIRST_WIDTH = 64  # wider models are tried only while they gain
 NONLINEAR_RANK = 12  # of the first nonlinear candidate
 FEWEST_STEPS = 3  # of a run
@@ -141,10 +143,10 @@ class Discrete(Polynomial):
             for count in delays[::2]
             if rank * count <= FIRST_WIDTH or count == 1
         ]
-        if len(sets) > 2:
+        if len(sets) > 1:
             # A linear model makes up for nonlinear terms by delays, and so hides them.
             rank = max(rank for rank in ranks if rank <= max(NONLINEAR_RANK, ranks[0]))
-            cubic = Choice(rank=rank, delays=1, terms=sets[2], directions=DIRECTIONS[-2])
+            cubic = Choice(rank=rank, delays=1, terms=sets[UP_TO_CUBIC], directions=DIRECTIONS[-2])
             first.append(cubic | usual)
         ladders: dict[str, Sequence[SettingValue]] = {
             "rank": ranks,
@@ -159,8 +161,11 @@ class Discrete(Polynomial):
         choice = {**choice, "directions": self._directions(choice, runs)}
         if choice["damping"] and not has_nonlinear(choice["terms"]):
             choice["damping"] = 1.0
-        is_least = choice["delays"] <= 2 and (self.terms or not choice["directions"])
-        return choice if is_least or self._width(choice, runs) <= WIDEST else None
+        is_simplest = choice["delays"] <= SHORT_MEMORY and (self.terms or not choice["directions"])
+        if is_simplest and self.rank:  # all of it was asked for
+            return choice
+        widest = WIDEST_SIMPLEST if is_simplest else WIDEST
+        return choice if self._width(choice, runs) <= widest else None
 
     def unknowns(self, choice: Choice, runs: Runs) -> int:
         return self._width(choice, runs) * len(self.dependence_of(choice, runs).shared)
@@ -170,7 +175,7 @@ class Discrete(Polynomial):
         penalty = super().complexity_penalty(choice, runs)
         if has_nonlinear(choice["terms"]):
             penalty += penalties.of_flexibility(runs)
-        if choice["delays"] > max(2, LONG_MEMORY * shortest):
+        if choice["delays"] > max(SHORT_MEMORY, LONG_MEMORY * shortest):
             penalty += penalties.of_flexibility(runs)
         return penalty
 

@@ -27,7 +27,7 @@ class Past(NamedTuple):
 class Saved:
     """A fitted form as numbers and text, which is all that a file may hold."""
 
-    settings: Settings = field(default_factory=dict)  # JSON
+    settings: Settings = field(default_factory=dict)  # JSON. Not form, members, own or passed_over
     arrays: Variables = field(default_factory=dict)
     members: Sequence[Variables] = ()  # the arrays of the models that it is made of
 
@@ -47,7 +47,8 @@ class Dynamics(ABC):
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         """The states at these times, in batches of any length. NaN after a divergence.
 
-        The times increase, and none lies before the past.
+        The times increase, and none lies before the past. Those of a replay begin inside it:
+        `departure` finds the state to start from.
         """
 
     @abstractmethod
@@ -66,7 +67,7 @@ class Dynamics(ABC):
         return 1
 
     def within(self, ball: Ball) -> Self:
-        """The same, but unable to leave the ball."""
+        """The same, but unable to leave the ball. A form that cannot be bounded stays as it is."""
         return self
 
     def ball_for(self, past: Past, conditions: Conditions) -> Ball | None:

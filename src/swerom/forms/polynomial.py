@@ -25,6 +25,7 @@ from swerom.reduction.terms import TERMS, has_input, has_nonlinear, in_order
 NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any run
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
 DAMPINGS = (1e-3, 0.03, 1.0)
+UP_TO_CUBIC = 2  # the place of that set in `term_sets`, where the terms are open
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """A model's basis, operators and reduced states, as xarray objects."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -24,7 +25,7 @@ def basis(model: TrainedModel) -> xr.Dataset:
     space = model.space
     scaling = model.space.scaling
     assert space.modes is not None
-    modes = scaling.unweighted(space.modes) + 0 * scaling.offset
+    modes = scaling.unweighted(space.modes) + scaling.gaps
     mode = own_names(space.layout)[0]
     layout = replace(space.layout, time_attrs={})
     data = Prediction(layout, np.arange(1.0, len(modes) + 1), [modes], as_they_are, {}).dataset()
@@ -84,9 +85,9 @@ def operators(model: TrainedModel, point: Point) -> xr.Dataset:
     data = xr.Dataset(
         {name: tuple(each) for name, each in arrays.items()}, attrs={"form": model.form}
     )
-    if "inputs" in data.dims:
+    if axes := [str(dim) for dim in data.dims if re.fullmatch(r"inputs(_\d+)?", str(dim))]:
         names, offsets, scales = zip(*_input_columns(model.space), strict=True)
-        data = data.assign_coords(inputs=list(names))
+        data = data.assign_coords({axis: list(names) for axis in ("inputs", *axes)})
         data = data.assign(
             input_offset=("inputs", list(offsets)), input_scale=("inputs", list(scales))
         )

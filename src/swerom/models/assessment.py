@@ -1,7 +1,7 @@
 """Measuring a model's error: it is fitted again without some data, and forecasts those."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from swerom.data.runs import Runs
@@ -20,69 +20,75 @@ from swerom.selection.search import Selected
 Refit: TypeAlias = Callable[[Runs], Dynamics]
 
 
-def assessed_by_backtest(
-    model: TrainedModel, selected: Selected, training: Training
-) -> TrainedModel:
-    measured = _measured(model, selected.refitted, training, Backtest().folds(training))
-    return _with_spread(model, BACKTEST, measured)
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Each of its steps gives the model with more that is known of its error."""
 
+    selected: Selected
+    training: Training
+    is_bounded: bool  # as was asked for, so the bound is part of what is measured
 
-def assessed_at_unseen_points(
-    model: TrainedModel, selected: Selected, training: Training, tests: Sequence[Trajectory]
-) -> TrainedModel:
-    """Runs left out give the error bars. Test runs, if there are any, give the stated error.
+    def by_backtest(self, model: TrainedModel) -> TrainedModel:
+        folds = Backtest().folds(self.training)
+        measured = self._measured(model, self.selected.refitted, self.training, folds)
+        return _with_spread(model, BACKTEST, measured)
 
-    A shared basis has seen the runs that are left out, so there the test runs give both.
-    """
-    tested = _on_tests(model, selected.dynamics, training, tests) if tests else None
-    left_out = None
-    if not (tested and training.shares_basis):
-        left_out = _measured(model, selected.refitted, training, RunsLeftOut().folds(training))
-    if stated := tested or left_out:
-        errors = {"unseen_error": stated.error, "unseen_error_of_variation": stated.of_variation}
-        model = replace(model, summary={**model.summary, **errors})
-    return _with_spread(model, RUNS_LEFT_OUT, left_out or tested)
+    def at_unseen_points(self, model: TrainedModel, tests: Sequence[Trajectory]) -> TrainedModel:
+        """Runs left out give the error bars. Test runs, if there are any, give the stated error.
 
+        A shared basis has seen the runs that are left out, so there the test runs give both.
+        """
+        tested = self._on_tests(model, tests) if tests else None
+        left_out = None
+        if not (tested and self.training.shares_basis):
+            folds = RunsLeftOut().folds(self.training)
+            left_out = self._measured(model, self.selected.refitted, self.training, folds)
+        if stated := tested or left_out:
+            errors = {
+                "unseen_error": stated.error,
+                "unseen_error_of_variation": stated.of_variation,
+            }
+            model = replace(model, summary={**model.summary, **errors})
+        return _with_spread(model, RUNS_LEFT_OUT, left_out or tested)
 
-def _on_tests(
-    model: TrainedModel, dynamics: Dynamics, training: Training, tests: Sequence[Trajectory]
-) -> Measured | None:
-    count = len(training.runs)
-    runs = [*training.runs, *tests]
-    both = replace(training, runs=runs, basis=model.space, shares_basis=True, known_scaling=None)
-    held = [Held(k) for k in range(count, len(runs))]
-    fold = Fold(both, [Part(k) for k in range(count)], held)
-    return _measured(model, lambda _: dynamics, both, [fold])
+    def _on_tests(self, model: TrainedModel, tests: Sequence[Trajectory]) -> Measured | None:
+        count = len(self.training.runs)
+        runs = [*self.training.runs, *tests]
+        both = replace(
+            self.training, runs=runs, basis=model.space, shares_basis=True, known_scaling=None
+        )
+        held = [Held(k) for k in range(count, len(runs))]
+        fold = Fold(both, [Part(k) for k in range(count)], held)
+        return self._measured(model, lambda _: self.selected.dynamics, both, [fold])
+
+    def _measured(
+        self, model: TrainedModel, refit: Refit, training: Training, folds: Sequence[Fold]
+    ) -> Measured | None:
+        """None if fewer data do not suffice for the form."""
+        scaling = replace(model.space.scaling, offset=training.scaling.offset)
+        try:
+            return spread_of(self._forecasts(refit, training, folds), training.runs, scaling)
+        except PassedOver:
+            return None
+
+    def _forecasts(
+        self, refit: Refit, training: Training, folds: Sequence[Fold]
+    ) -> Iterator[Forecast]:
+        """On the grid. Unless a bound was asked for, a ball around all data stops only blow-ups."""
+        for fold in folds:
+            space = training.space_from(fold.seen, self.selected.rank)
+            runs = list(map(space.project, training.runs))
+            seen = fold.seen_of(runs)
+            dynamics = refit(seen)
+            if self.selected.rank:
+                dynamics = dynamics.within(ball_for(seen if self.is_bounded else runs))
+            for held in fold.held:
+                batches = (states for _, states in fold.forecasts(dynamics, runs, held))
+                truth = training.runs[held.run][held.scored]
+                yield Forecast(fold.leads(held), truth, space.decoded(batches))
 
 
 def _with_spread(model: TrainedModel, criterion: str, measured: Measured | None) -> TrainedModel:
     if measured is None:
         return model
     return replace(model, spreads={**model.spreads, criterion: measured.spread})
-
-
-def _measured(
-    model: TrainedModel, refit: Refit, training: Training, folds: Sequence[Fold]
-) -> Measured | None:
-    """None if fewer data do not suffice for the form."""
-    scaling = replace(model.space.scaling, offset=training.scaling.offset)
-    try:
-        return spread_of(_forecasts(refit, training, folds, model.rank), training.runs, scaling)
-    except PassedOver:
-        return None
-
-
-def _forecasts(
-    refit: Refit, training: Training, folds: Sequence[Fold], rank: int | None
-) -> Iterator[Forecast]:
-    """On the grid. None of them blows up."""
-    for fold in folds:
-        space = training.space_from(fold.seen, rank)
-        runs = list(map(space.project, training.runs))
-        dynamics = refit(fold.seen_of(runs))
-        if rank:
-            dynamics = dynamics.within(ball_for(runs))
-        for held in fold.held:
-            batches = (states for _, states in fold.forecasts(dynamics, runs, held))
-            truth = training.runs[held.run][held.scored]
-            yield Forecast(fold.leads(held), truth, space.decoded(batches))

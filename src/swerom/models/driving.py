@@ -17,6 +17,7 @@ from swerom.models.query import GivenInput
 from swerom.reduction.runge_kutta import SAMPLES
 
 BEYOND = 0.05  # of an input's trained range: how far it may leave that without a warning
+STRONGER = 1 + 2 * BEYOND  # the same for a norm, whose range is twice its largest
 FOREIGN = 0.1  # of a field's largest norm in training: how much of it its modes may miss
 NO_INPUT = 1e-6  # a norm of a standardised input that is as good as none
 ROUND_OFF = 1e-9  # of its size: so much may an input exceed a range of no width
@@ -89,7 +90,7 @@ def warn_if_untrained(
                 warn(
                     f"the input {name} is unlike those in training, so a part of it has no effect."
                 )
-            elif np.linalg.norm(encoded, axis=1).max() > (1 + 2 * BEYOND) * reach + NO_INPUT:
+            elif np.linalg.norm(encoded, axis=1).max() > STRONGER * reach + NO_INPUT:
                 warn(f"the input {name} leaves the trained range: it is stronger than it ever was.")
             continue
         low, high = _trained_range(space, records, name)

@@ -25,11 +25,17 @@ def errors_of_samples(
     neither a start nor inputs `is_replay`, at the points of training.
     """
     kinds, kind_of = np.unique(np.c_[followed, trained], axis=0, return_inverse=True)
-    each = [_errors(plans[plan], bool(known), is_replay) for plan, known in kinds]
-    keys = [(errors.criterion, errors.leads.tobytes()) for errors in each]
-    distinct = dict(zip(keys, each, strict=True))
-    numbers = np.array(list(map(list(distinct).index, keys)))
-    return list(distinct.values()), numbers[kind_of.ravel()]
+    distinct: list[ErrorBars] = []
+    number_of: dict[tuple[str, bytes], int] = {}
+    numbers = []
+    for plan, is_trained in kinds:
+        errors = _errors(plans[plan], bool(is_trained), is_replay)
+        key = errors.criterion, errors.leads.tobytes()
+        if key not in number_of:
+            number_of[key] = len(distinct)
+            distinct.append(errors)
+        numbers.append(number_of[key])
+    return distinct, np.array(numbers)[kind_of.ravel()]
 
 
 def is_backtested(plan: RunPlan, trained: bool, is_replay: bool) -> bool:

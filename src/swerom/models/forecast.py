@@ -30,7 +30,7 @@ def forecast_of(model: TrainedModel, run: Trajectory, times: Vector, floor: bool
     """The run's inputs must cover these times, which come after its own."""
     last = model.space.project(run[-model.dynamics.history_length(run.times) :])
     leads = times - run.times[-1]
-    warn_if_untested(model, leads, times)
+    warn_if_untested(model, leads, times, is_forecast=True)
     warn_if_untrained(model.space, model.records, run.conditions.inputs, times)
     settings = described(model, run.conditions.parameters)
     settings["summary"] = {**model.summary, **_outlook(model, leads, times)}
@@ -46,7 +46,7 @@ def _outlook(model: TrainedModel, leads: Vector, times: Vector) -> Settings:
     if not (spread := model.spreads.get(BACKTEST)):
         return {}
     layout = model.space.layout
-    curves = spread.at(leads, grows=not model.space.inputs)
+    curves = spread.at(leads, grows=not model.is_driven)
     names = [field.name for field in layout.fields]
     lost = (curves >= SKILFUL * spread.variation) & (spread.variation > 0)
     ends = [time_text(times[k][0], layout.time_attrs) if k.any() else None for k in lost.T]

@@ -46,6 +46,11 @@ class TrainedModel:
         """What was learned, as text. None for a form that has only matrices to show."""
         return self.dynamics.equations
 
+    @property
+    def is_driven(self) -> bool:
+        """Then its error does not grow with the lead."""
+        return self.records[0].conditions.vary
+
     @cached_property
     def starts(self) -> Starts:
         points = [record.conditions.parameters for record in self.records]

@@ -16,7 +16,8 @@ from swerom.reduction.dependence import Dependence
 from swerom.reduction.points import Point
 
 FOREIGN = 0.03  # of the data's radius: a start that loses more than this in projection is foreign
-FAR = 3.0  # and so is one this many radii from their mean
+WORSE = 2  # unless that is within this many times what the training data lose
+FAR = 3.0  # a start this many radii from their mean is foreign too
 
 
 class Record(NamedTuple):
@@ -65,7 +66,7 @@ class Extent(NamedTuple):
 
     def doubt(self, state: Vector, dropped: float) -> str:
         """Why a start is unlike the training data, if it is. `dropped` is squared."""
-        if math.sqrt(dropped) > max(2 * self.outside, FOREIGN * self.radius):
+        if math.sqrt(dropped) > max(WORSE * self.outside, FOREIGN * self.radius):
             return "the basis cannot represent it well"
         if np.linalg.norm(state - self.centre) > FAR * self.radius:
             return f"it lies over {FAR:g} times as far from their mean as any of them"

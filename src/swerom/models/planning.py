@@ -139,7 +139,16 @@ class Planner:
             self._warn_if_memory_differs(record, inputs)
             if times[-1] > clock[-1] and self._can_restart(setup, inputs):
                 restart = clock[-1]
-        return RunPlan(self.model, clock, times, past, given, inputs, restart, begins_late)
+        return RunPlan(
+            model=self.model,
+            clock=clock,
+            times=times,
+            past=past,
+            given=given,
+            inputs=inputs,
+            restart=restart,
+            begins_late=begins_late,
+        )
 
     def _warn_if_memory_differs(self, record: Record, inputs: Mapping[str, Signal]) -> None:
         memory = len(record.start)

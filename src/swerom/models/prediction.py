@@ -48,7 +48,8 @@ def prediction(model: TrainedModel, query: Query) -> Prediction:
     leads = max((each.leads for each in errors), key=lambda own: own[-1])
     if not samples.are_many and trained[0] and not is_backtested(plans[0], True, is_replay):
         errors = []  # no test has measured a run at the very parameters of training
-    warn_if_untested(model, leads, times)
+    is_forecast = bool(trained.all()) and all(plan.restart is not None for plan in plans)
+    warn_if_untested(model, leads, times, is_forecast)
     _warn_if_few_runs_last(model, leads[-1], all(trained))
 
     settings = described(model, None if samples.are_many else samples.point(0))
@@ -81,7 +82,7 @@ def shown(
     if all(each.criterion in model.spreads for each in errors):
         for criterion, leads in errors:
             spread = model.spreads[criterion]
-            curves = spread.at(leads, grows=not space.inputs)
+            curves = spread.at(leads, grows=not model.is_driven)
             deviations.append(Deviation(curves[:, columns], spread.pattern[entries]))
     floor = model.floor[entries] if model.floor is not None and output.floor else None
     lift = None if floor is None else Lift(floor, floor - variation_of(space)[entries])
@@ -108,24 +109,20 @@ def require_basis(model: TrainedModel, what: str) -> None:
         )
 
 
-def warn_if_untested(model: TrainedModel, leads: Vector, times: Vector) -> None:
-    """If a run goes much further than was tested. A driven one is held by its inputs."""
+def warn_if_untested(model: TrainedModel, leads: Vector, times: Vector, is_forecast: bool) -> None:
+    """If a run goes much further than was tested. A forecast goes on from the last snapshots."""
+    if model.dynamics.is_constant or model.is_driven:
+        return
     tested = max(record.times[-1] - record.times[0] for record in model.records)
     about = "its training window"
-    if (
-        model.backtest
-        and model.backtest.criterion == BACKTEST
-        and leads[-1] != times[-1] - times[0]
-    ):
+    if is_forecast and model.backtest and model.backtest.criterion == BACKTEST:
         tested = model.backtest.leads[-1]
         about = "the lead that its backtest reached"
-    if leads[-1] > UNTESTED * tested and not model.dynamics.is_constant and not model.space.inputs:
-        last = time_text(
-            times[leads <= tested].max(initial=times[0]), model.space.layout.time_attrs
-        )
+    if leads[-1] > UNTESTED * tested:
+        last = times[leads <= tested].max(initial=times[0])
         warn(
-            f"the model runs for {leads[-1] / tested:.2g} times {about}. Past time {last}, its"
-            " error has not been measured."
+            f"the model runs for {leads[-1] / tested:.2g} times {about}. Past time"
+            f" {time_text(last, model.space.layout.time_attrs)}, its error has not been measured."
         )
 
 

@@ -1,4 +1,4 @@
-"""The one route from trajectories to a model: basis → project → select → assemble.
+"""The one route from trajectories to a model: basis → project → choose → assemble.
 
 `swerom.fit` takes these steps in a row. The workflow takes each in a job of its own.
 """
@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from swerom.data.runs import in_basis, is_parametric
-from swerom.data.training import Training
+from swerom.data.training import Training, require_enough
 from swerom.data.trajectory import Trajectory
-from swerom.models.assessment import assessed_at_unseen_points, assessed_by_backtest
+from swerom.models.assessment import Assessment
 from swerom.models.floors import floor_of
 from swerom.models.model import TrainedModel
 from swerom.models.parts import Extent, records_of
@@ -21,6 +21,7 @@ from swerom.selection.ranking import BACKTEST
 
 def train(trajectories: Sequence[Trajectory], recipe: Recipe) -> TrainedModel:
     training = training_of(trajectories, recipe)
+    require_enough(training.runs, recipe.rank or 1)
     if recipe.follows_paper or recipe.tolerance:  # the others find a basis for each candidate
         basis = exact_space_of(training, recipe)
         training = training.with_basis(basis)
@@ -40,15 +41,16 @@ def assembled(
     model = TrainedModel(
         space=training.space(selected.rank),
         dynamics=dynamics,
-        records=records_of(dynamics, selected.runs, with_ends=not recipe.follows_paper),
+        records=records_of(dynamics, selected.runs, with_ends=recipe.restarts),
         summary=summary,
         extent=Extent.of(in_basis(selected.runs)) if selected.rank else None,
         backtest=ranking,
         floor=floor_of(training.runs),
         fallback=fallback and assembled(fallback, training, recipe, tests),
     )
+    assessment = Assessment(selected, training, is_bounded=bool(recipe.bounded))
     if ranking and ranking.criterion == BACKTEST:
-        model = assessed_by_backtest(model, selected, training)
+        model = assessment.by_backtest(model)
     if is_parametric(training.runs):
-        model = assessed_at_unseen_points(model, selected, training, tests)
+        model = assessment.at_unseen_points(model, tests)
     return model

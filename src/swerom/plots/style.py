@@ -1,5 +1,6 @@
 """One look for all figures, and one colour per method throughout."""
 
+import itertools
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,7 +21,8 @@ from swerom.labels import label_of, symbol_of
 # Okabe and Ito's palette, which the colour-blind can tell apart.
 _PALETTE = ["#777777", "#E69F00", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"]
 _PALETTE += ["#882255", "#999933", "#332288", "#44AA99"]  # and four of Paul Tol's
-COLOURS = {method: _PALETTE[k % len(_PALETTE)] for k, method in enumerate(METHODS)}
+# The grey is for the projection alone.
+COLOURS = dict(zip(METHODS, itertools.chain(_PALETTE, itertools.cycle(_PALETTE[1:])), strict=False))
 INK = "#222222"
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 MARKERS = "os^Dv"

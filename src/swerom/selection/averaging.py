@@ -17,7 +17,7 @@ def averaged(ranking: Sequence[Trial], mean: Trial) -> Trial | None:
     """The best trial with its form averaged with those of close rivals, if it has any."""
     best, *others = _distinct(ranking)
     is_clean = best.loss < mean.loss + math.log(thresholds.CLEAN)
-    limit = best.score + 2 * thresholds.CLOSE
+    limit = best.score + thresholds.FURTHEST
     rivals = [trial for trial in others if trial.form.can_be_averaged and trial.score < limit]
     if is_clean or not rivals or not best.form.can_be_averaged:
         return None

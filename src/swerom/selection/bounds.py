@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from swerom.data.runs import Runs
+from swerom.exceptions import SweromError
 from swerom.forms.dynamics import Dynamics
 from swerom.reduction.ball import Ball
 from swerom.selection import thresholds
@@ -21,7 +22,10 @@ class Bound(NamedTuple):
 def bounded(dynamics: Dynamics, bound: Bound | None, asked: bool | None) -> Dynamics:
     """A ball that is asked for does not grow."""
     if bound and asked:
-        return dynamics.within(bound.ball._replace(growth=0))
+        confined = dynamics.within(bound.ball._replace(growth=0))
+        if confined is dynamics and dynamics.needs_bound:
+            raise SweromError(f"the {dynamics.name} form cannot be bounded. Leave out `bounded`.")
+        return confined
     if bound and asked is None and bound.is_default:
         return dynamics.within(bound.ball)
     return dynamics

@@ -11,7 +11,7 @@ from swerom.catalogue import AUTO
 from swerom.data.cadence import Cadence
 from swerom.data.runs import Runs, in_basis, is_parametric, points_of
 from swerom.data.space import Space
-from swerom.data.training import Examples, Projected, Training, require_enough
+from swerom.data.training import Examples, Projected, Training
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import warn
 from swerom.forms import form_class
@@ -43,13 +43,11 @@ class Chosen(NamedTuple):
 def training_of(runs: Sequence[Trajectory], recipe: Recipe, basis: Space | None = None) -> Training:
     """All that is not held out. The workflow gives the `basis`, which many fits share."""
     kept = [run[: len(run.times) - math.ceil(recipe.holdout * len(run.times))] for run in runs]
-    if recipe.is_standardised:  # a flow has exact rates, so any number of snapshots will do
-        require_enough(kept, recipe.rank or 1)
     return Training(
         kept,
         is_centred=recipe.is_centred,
         is_standardised=recipe.is_standardised,
-        root=recipe.weights,
+        weights=recipe.weights,
         periods=recipe.periods,
         manifold=recipe.manifold,
         shares_basis=recipe.shares_basis,
@@ -75,7 +73,11 @@ def forms_of(examples: Examples, recipe: Recipe) -> list[Form]:
     runs = examples.runs
     cutoffs = FINE_CUTOFFS if recipe.follows_paper else ()
     regularisation = Regularisation(
-        recipe.regulariser, recipe.value, cutoffs, recipe.own_solver, recipe.is_relative
+        name=recipe.regulariser,
+        value=recipe.value,
+        cutoffs=cutoffs,
+        function=recipe.own_solver,
+        relative=recipe.is_relative,
     )
     cadence = Cadence.of([run.times for run in runs], examples.time_attrs)
     dependence = dependence_of(points_of(runs), recipe.coefficients, recipe.degree)
@@ -103,17 +105,17 @@ def criterion_of(runs: Runs, recipe: Recipe) -> Criterion:
 
 
 def choose(examples: Examples, recipe: Recipe) -> Chosen:
-    """It raises NoModel if there is none. Only the paper's form can do with projections."""
+    """It raises NoModel if there is none. All but the paper's form need a `Training`."""
     forms = forms_of(examples, recipe)
     criterion = criterion_of(examples.runs, recipe)
     if recipe.follows_paper:
         log.info("Fitting at rank %d", recipe.rank)
         projected = Projected(in_basis(examples.encoded(recipe.rank)))
         return _without_contest(forms[0], criterion, projected)
-    if not recipe.is_tested:
+    if not recipe.has_contest:
         return _without_contest(forms[0], criterion, examples)
     assert isinstance(examples, Training)
-    contest = Contest(criterion, examples, recipe.is_open, must_be_bounded=bool(recipe.bounded))
+    contest = Contest(criterion, examples, recipe.is_auto, must_be_bounded=bool(recipe.bounded))
     winner, second, ranking = contest.outcome(forms)
     fallback = Chosen(second, _bound(second, contest), ranking) if second else None
     return Chosen(winner, _bound(winner, contest), ranking, fallback)
@@ -142,6 +144,6 @@ def _bound(selected: Selected, contest: Contest) -> Bound | None:
     is_needed = selected.dynamics.needs_bound
     growth = 0.0
     if is_needed and not contest.criterion.leaves_out_runs:
-        longest_forecast = contest.folds[-len(thresholds.SHARES)]
-        growth = confirmed_growth(selected, longest_forecast)
+        longest = next(fold for fold in contest.folds if fold.held[0].known)  # of the forecasts
+        growth = confirmed_growth(selected, longest)
     return Bound(ball_for(selected.runs, growth), is_needed)

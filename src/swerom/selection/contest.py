@@ -43,7 +43,7 @@ class NoModel(SweromError):
 class Contest:
     criterion: Criterion
     training: Training
-    is_open: bool  # nobody named the forms, so a baseline or an average can win too
+    is_auto: bool  # nobody named the forms, so a baseline or an average can win too
     must_be_bounded: bool
     _reasons: dict[str, PassedOver] = field(default_factory=dict, init=False)  # by form
 
@@ -54,41 +54,31 @@ class Contest:
     def outcome(self, forms: Sequence[Form]) -> Outcome:
         mean, last = (self._searched(kind(forms[0].cadence), [])[0] for kind in (Mean, Last))
         trials = self._trials(forms, [mean, last])
-        baseline, bar = _bar(mean, last, self.training)
-        assert isinstance(baseline.form, Baseline)
-        plain = baseline.form.description
-
-        contenders = [trial for trial in trials if trial.loss < bar or not self.is_open]
+        baseline, limit = _baseline_and_limit(mean, last, self.training)
+        contenders = [trial for trial in trials if trial.loss < limit or not self.is_auto]
         winner = self._best(contenders, self._reasons)
-        if winner and self._may_average:
-            if average := averaged(self.criterion.ranked(trials), mean):
-                trials.append(average)
-                winner = self._best([average], {}) or winner
-        elif not winner and not self.is_open:
+        if not winner and not self.is_auto:
             raise NoModel(forms[0].name, self._reasons[forms[0].name])
-        elif not winner:
-            winner = first_accepted([baseline], self.criterion, self.training)
-            warn(
-                f"nothing forecasts these data clearly better than {plain},"
-                " so that is the forecast."
-            )
-        won = winner.trial
-        assert won
-        if won is not baseline and won.loss >= bar:
-            warn(f"on unseen snapshots, the {won.name} model does not clearly beat {plain}.")
+        if winner and (average := self._average(trials, mean)):
+            trials.append(average)
+            winner = self._best([average], {}) or winner
+        winner = winner or first_accepted([baseline], self.criterion, self.training)
+        assert winner.trial
+        _warn_if_no_better(winner.trial, baseline, limit)
+        ranking = self._ranking([mean, last, *trials], winner.trial)
+        return Outcome(winner, self._fallback(winner, contenders), ranking)
 
-        fallback = None
-        if self.is_open and not winner.dynamics.continues:
-            fallback = self._best([t for t in contenders if t.form.dynamics.continues], {})
-        return Outcome(winner, fallback, self._ranking([mean, last, *trials], won))
+    def _fallback(self, winner: Selected, contenders: Sequence[Trial]) -> Selected | None:
+        if not self.is_auto or winner.dynamics.continues:
+            return None
+        return self._best([trial for trial in contenders if trial.form.dynamics.continues], {})
 
-    @property
-    def _may_average(self) -> bool:
+    def _average(self, trials: Sequence[Trial], mean: Trial) -> Trial | None:
         """Only a free forecast is so much a matter of luck. Manifolds share no coordinates."""
-        if self.training.manifold:
-            return False
-        is_driven = bool(self.training.runs[0].conditions.inputs)
-        return self.is_open and not is_driven and not self.criterion.leaves_out_runs
+        is_free = not self.training.runs[0].conditions.inputs and not self.criterion.leaves_out_runs
+        if self.is_auto and is_free and not self.training.manifold:
+            return averaged(self.criterion.ranked(trials), mean)
+        return None
 
     def _trials(self, forms: Sequence[Form], baselines: Sequence[Trial]) -> list[Trial]:
         trials: list[Trial] = []
@@ -102,7 +92,7 @@ class Contest:
         return trials
 
     def _require_eligible(self, form: Form, earlier: Sequence[Trial]) -> None:
-        if self.is_open and form.is_costly:
+        if self.is_auto and form.is_costly:
             _require_room_to_gain(min(earlier, key=lambda trial: trial.loss), self.training)
         if self.must_be_bounded and not form.has_basis:
             raise PassedOver("only a reduced model can be bounded")
@@ -160,7 +150,16 @@ class Contest:
         return Ranking(np.sort(by_lead(leads)).tolist(), rows, self.criterion.label, seconds)
 
 
-def _bar(mean: Trial, last: Trial, training: Training) -> tuple[Trial, float]:
+def _warn_if_no_better(won: Trial, baseline: Trial, limit: float) -> None:
+    assert isinstance(baseline.form, Baseline)
+    plain = baseline.form.description
+    if won is baseline:
+        warn(f"nothing forecasts these data clearly better than {plain}, so that is the forecast.")
+    elif won.loss >= limit:
+        warn(f"on unseen snapshots, the {won.name} model does not clearly beat {plain}.")
+
+
+def _baseline_and_limit(mean: Trial, last: Trial, training: Training) -> tuple[Trial, float]:
     """The better baseline, and the loss that a model must get below."""
     share = thresholds.BEATS_MEAN
     if _is_white(training):
@@ -174,7 +173,7 @@ def _bar(mean: Trial, last: Trial, training: Training) -> tuple[Trial, float]:
 
 def _is_white(training: Training) -> bool:
     """Whether consecutive snapshots are uncorrelated."""
-    if not training.is_standardised:  # only our own flows are not
+    if not training.is_standardised:  # the test below needs a variance of 1
         return False
     batches = (batch for run in training.runs for batch in run.batches())
     jumps = np.concatenate([training.scaling.squares(np.diff(each, axis=0)) for each in batches])
@@ -185,7 +184,7 @@ def _is_white(training: Training) -> bool:
 
 
 def _require_room_to_gain(best: Trial, training: Training) -> None:
-    """Unless the best candidate is exact; or the data are large, and it misses only their noise."""
+    """There is none if the best candidate is exact, or misses only the noise of large data."""
     if best.loss < math.log(thresholds.EXACT):
         raise PassedOver("another form is already exact")
     run = training.runs[0]

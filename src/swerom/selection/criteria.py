@@ -129,7 +129,7 @@ class Backtest(Criterion):
     def accepts(self, dynamics: Dynamics, runs: Runs) -> bool:
         """A nonlinear model can be right along its inputs, and blow up under any others."""
         if runs[0].conditions.inputs and dynamics.is_nonlinear:
-            others = [replace(run, conditions=run.conditions.shuffled()) for run in runs]
+            others = [replace(run, conditions=run.conditions.with_halves_swapped()) for run in runs]
             return _lasts(dynamics, runs) and _lasts(dynamics, others)
         return True
 

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -136,20 +135,21 @@ def _sole_candidate(form: Form, runs: Runs) -> Choice | None:
 def _tried(
     form: Form, variants: Sequence[Choice], criterion: Criterion, folds: Sequence[Fold]
 ) -> list[Trial]:
-    """A trial of each variant of one candidate. Its name and facts are those of the last fold."""
+    """A trial of each variant of one candidate. All but its misfits are of the last fold."""
     misfits: list[list[Vector]] = [[] for _ in variants]
     trials = []
     for fold in folds:
         runs = fold.runs_for(form, variants[0].get("rank"))
         seen = fold.seen_of(runs)
+        penalty = form.complexity_penalty(variants[0], seen)
         for choice, dynamics, own in zip(variants, form.fit(seen, variants), misfits, strict=True):
             began = time.perf_counter()
             own.append(criterion.misfit(dynamics, runs, fold))
             seconds = (time.perf_counter() - began) / len(fold.held)
             if fold is folds[-1]:
-                trials.append(Trial(form, choice, dynamics.name, dynamics.facts, own, 0, seconds))
-    penalty = form.complexity_penalty(variants[0], seen)
-    return [replace(trial, penalty=penalty) for trial in trials]
+                name = dynamics.name
+                trials.append(Trial(form, choice, name, dynamics.facts, own, penalty, seconds))
+    return trials
 
 
 def _least_score(form: Form, choice: Choice, folds: Sequence[Fold], sample: Runs) -> float:

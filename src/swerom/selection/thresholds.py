@@ -1,4 +1,7 @@
-"""Every number by which a model is chosen, with its reason. `forms/penalties.py` has their kin."""
+"""The thresholds of the criteria and the search, each with its reason.
+
+Each form has those of its own candidates, and `forms/penalties.py` what complexity costs.
+"""
 
 # The rank of the paper's form, if none is given
 
@@ -26,7 +29,7 @@ EXCITED = 0.1  # the share of its variance that an input must keep, for its late
 
 # Runs left out
 
-FOLDS = 3
+FOLDS = 3  # each costs a fit of every candidate
 LEFT_OUT = 0.2  # the share of the parameter points that each fold leaves out,
 MOST_LEFT_OUT = 16  # up to this many, so that a test's cost does not grow with the study
 ENOUGH_POINTS = 8  # from which the paper's form can spare some runs, to choose its value by them
@@ -51,8 +54,9 @@ ONLY_NOISE = (0.8, 1.5)  # a squared misfit within these multiples of the noise 
 # Averaging
 
 CLEAN = 0.02  # of the mean's error. A candidate below this stands alone
-MEMBERS = 6
-CLOSE = 0.2  # a candidate whose error is higher by this share weighs 1/e as much
+MEMBERS = 6  # at most, as each costs a run
+CLOSE = 0.2  # a candidate whose error is higher by this share weighs 1/e as much,
+FURTHEST = 2 * CLOSE  # and one this far behind is left out
 
 # The ball that a model is kept in
 

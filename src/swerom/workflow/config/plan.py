@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from swerom.catalogue import PAPERS_FORM
 from swerom.exceptions import SweromError
 from swerom.files.readers.allotting import InputSource, allotted, is_name
 from swerom.limits import modes_for
@@ -253,7 +254,7 @@ class Plan:
     def scaling(self, w: Wildcards) -> dict[str, object]:
         experiment = self.of(w)
         return {
-            "scale": recipe_of_method(experiment, "tikhonov").is_standardised,
+            "scale": recipe_of_method(experiment, PAPERS_FORM).is_standardised,
             "centre": w.centring == "centred",
             "periods": experiment.reading.periods if experiment.reading else (),
         }
@@ -335,7 +336,7 @@ def modes(w: Wildcards) -> int:
 def _reduced_methods(experiment: Experiment) -> list[str]:
     """Only `terms` can make them differ. Without those, no form need be loaded and asked."""
     if not experiment.terms:
-        return ["tikhonov"]
+        return [PAPERS_FORM]
     return [method for method, _ in experiment.methods() if has_basis(method)]
 
 

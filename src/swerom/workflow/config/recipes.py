@@ -13,7 +13,7 @@ CODE = ("forms", "own_solver", "manifold")  # the fields of a recipe that JSON c
 
 
 def is_papers(experiment: Experiment, method: str) -> bool:
-    """Whether it is the paper's form: intrusive, or inferred with some regulariser."""
+    """Whether its recipe `follows_paper`. The config's keys tell, so no form need be loaded."""
     return method == "pod" or method in REGULARISERS or method in experiment.regularisers
 
 
@@ -41,6 +41,10 @@ def recipe_of_method(experiment: Experiment, method: str) -> Recipe:
     if method in SWEPT_FORMS:
         takes_terms = experiment.terms and form_class(method).takes_terms
         recipe = Recipe(forms=(method,), terms=experiment.terms if takes_terms else None)
+    elif method in experiment.forms:
+        recipe = Recipe(forms=(experiment.forms[method].kind,))
+    elif method == "pod":
+        recipe = Recipe(forms=(INTRUSIVE,))
     if files := experiment.reading:
         return replace(recipe, coefficients=files.coefficients, degree=files.degree)
     return replace(
@@ -54,17 +58,16 @@ def recipe_of_method(experiment: Experiment, method: str) -> Recipe:
 def as_param(recipe: Recipe, experiment: Experiment, model: Wildcards) -> dict[str, object]:
     """With all the code that the job finds by name, which its key must follow."""
     method = model.method
-    form = INTRUSIVE if method == "pod" else FORMS[str(recipe.forms[0])]
+    form = str(recipe.forms[0])
     own_form = None
     if method in experiment.forms:
-        form = experiment.forms[method].kind
         own_form = {"title": method, "tries_values": model.value == "auto"}
     regulariser = experiment.regularisers.get(method)
     code = [] if regulariser else [REGULARISERS[recipe.regulariser].function]
     if recipe.coefficients in COEFFICIENTS:
         code.append(COEFFICIENTS[str(recipe.coefficients)])
     return {
-        "form": Code.named(form),
+        "form": Code.named(FORMS.get(form, form)),
         "own_form": own_form,
         "own_solver": regulariser and Code.named(regulariser.function),
         "manifold": manifold_code(experiment, model),

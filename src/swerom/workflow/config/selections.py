@@ -188,7 +188,7 @@ class Selections:
         methods: MethodValues = [*paper.VALUES.items(), ("tikhonov", "auto")]
         models = [Assignment(method=method, value=value, rank=rank) for method, value in methods]
         shared = Assignment(experiment=w.experiment, derivatives="spline", stride=1)
-        changes = {"coefficients": "flow", "is_tested": False}
+        changes = {"coefficients": "flow", "has_contest": False}
         return [
             (
                 each["method"],
@@ -201,7 +201,7 @@ class Selections:
     def local_recipe(self, w: Wildcards) -> dict[str, object]:
         """The report needs only the equations, and a test of them would treble their cost."""
         model = LOCAL | Assignment(experiment=w.experiment)
-        return self.plan.recipe_with(Wildcards.of(model), is_tested=False)
+        return self.plan.recipe_with(Wildcards.of(model), has_contest=False)
 
     def model_recipe(self, w: Wildcards) -> dict[str, object]:
         model = self.model(w) | Assignment(experiment=w.experiment)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from swerom.files.netcdf import Node, create, opened, put, settings_of
 from swerom.files.spaces import embedding_settings, get_embedding, put_embedding
 from swerom.files.users_code import load_users
 from swerom.forms.dynamics import Dynamics, along
+from swerom.forms.form import Choice
 from swerom.forms.own import OwnForm
 from swerom.reduction.ball import Ball
 from swerom.selection.bounds import Bound, bounded
@@ -27,7 +28,9 @@ class Fit:
     """A fitted form. Its basis is in another file."""
 
     dynamics: Dynamics
-    settings: Settings  # its method, its value as it was asked for, its rank, and what was chosen
+    settings: Settings  # for tables: its method, its value as it was asked for, and its rank
+    restarts: bool = False  # as its recipe says
+    choice: Choice | None = None  # None if there is no model
     bound: Bound | None = None
     ranking: Ranking | None = None
     embedding: Embedding | None = None  # the manifold that it runs on
@@ -46,7 +49,7 @@ class Fit:
 
     def along(self, run: Run, trained: int) -> Iterator[Matrix]:
         """Its states at the run's times, as `predict` gives them. So many were trained on."""
-        restarts = self.settings.get("restarts") and self.dynamics.continues
+        restarts = self.restarts and self.dynamics.continues
         return along(self.dynamics, run, trained if restarts else None)
 
 
@@ -70,6 +73,8 @@ def write_fit(path: str, fit: Fit, scan: Scan | None = None) -> None:
         **fit.settings,
         **dynamics_settings(fit.dynamics),
         "manifold": embedding_settings(fit.embedding),
+        "restarts": fit.restarts,
+        "choice": fit.choice,
         "facts": fit.dynamics.facts,
         "asked": fit.settings,
         "bound": fit.bound and fit.bound.ball.to_data(),
@@ -95,7 +100,20 @@ def read_fit(path: str, own: OwnCode | None = None) -> Fit:
     ball = Ball.from_data(settings["bound"])
     bound = ball and Bound(ball, settings["is_bounded_by_default"])
     ranking = settings["ranking"] and Ranking.from_data(settings["ranking"])
-    return Fit(dynamics, settings["asked"], bound, ranking, embedding)
+    return Fit(
+        dynamics,
+        settings["asked"],
+        restarts=settings["restarts"],
+        choice=settings["choice"] and cast(Choice, with_tuples(settings["choice"])),
+        bound=bound,
+        ranking=ranking,
+        embedding=embedding,
+    )
+
+
+def with_tuples(data: Settings) -> dict[str, Any]:
+    """JSON has turned them into lists."""
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
 
 
 def manifold_named(name: str | None) -> Manifold | None:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypedDict
 
-from swerom.arrays import Settings
 from swerom.data.manifold import Embedding
 from swerom.data.training import Training
 from swerom.data.trajectory import Trajectory
@@ -17,7 +16,7 @@ from swerom.recipe import Recipe
 from swerom.reduction.dependence import Dependence
 from swerom.selection.choosing import training_of
 from swerom.workflow.experiments.cases import require_modes
-from swerom.workflow.experiments.fits import manifold_named
+from swerom.workflow.experiments.fits import manifold_named, with_tuples
 from swerom.workflow.experiments.trajectories import (
     read_for,
     read_space,
@@ -52,11 +51,6 @@ def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
     )
 
 
-def with_tuples(data: Settings) -> dict[str, Any]:
-    """JSON has turned them into lists."""
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
-
-
 def read_runs(
     basis: str,
     snapshots: Sequence[str],
@@ -66,12 +60,12 @@ def read_runs(
 ) -> list[Trajectory]:
     """Over the training window, and as the recipe's form takes them."""
     runs = [run.between(None, until) for run in read_for(basis, snapshots, points)]
+    if recipe.rank and runs[0].tendency:  # one of our flows
+        runs = list(map(without_inputs, runs))
     if recipe.derivatives != "exact":
         runs = [replace(run, tendency=None) for run in runs]
-    if recipe.rank and not recipe.is_standardised:
-        runs = list(map(without_inputs, runs))
     values = runs[0].layout.size * sum(len(run.times) for run in runs)
-    return [run.loaded() for run in runs] if recipe.is_tested and values <= IN_MEMORY else runs
+    return [run.loaded() for run in runs] if recipe.has_contest and values <= IN_MEMORY else runs
 
 
 def training_in(
