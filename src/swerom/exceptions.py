@@ -44,7 +44,7 @@ def warn(message: str) -> None:
     warnings.warn(message, SweromWarning, stacklevel=3)
 
 
-def fault_of(error: Exception) -> str:
+def fault_of(error: BaseException) -> str:
     """For a message: what went wrong, with the last line that ran in the user's own file."""
     package = Path(__file__).parent
     stack = traceback.extract_tb(error.__traceback__)

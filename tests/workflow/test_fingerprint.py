@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from swerom.bundle import ROOT
+from swerom.files.users_code import code_named
 from swerom.workflow.source_code import _imported, code_digest, dependencies
 
 
@@ -82,11 +83,29 @@ def test_only_what_code_does_counts(tmp_path):
     assert len(digests - {digest_of(PLAIN)}) == len(edits)
 
 
-def test_a_users_package_is_followed_through_its_relative_imports(tmp_path):
-    (tmp_path / "helpers").mkdir()
-    (tmp_path / "mine.py").write_text("import helpers")
-    (tmp_path / "helpers/__init__.py").write_text("from . import first\nfrom .second import f")
-    for name in ("first", "second", "unused"):
-        (tmp_path / f"helpers/{name}.py").touch()
+def test_a_users_packages_are_followed_however_they_import(tmp_path):
+    used = {
+        "mine.py": "import outer.inner.leaf\ndef run():\n    import late",
+        "outer/__init__.py": "from . import first\nfrom .second import f",
+        "outer/first.py": "from bare.constants import GAIN",
+        "outer/second.py": "import beside",
+        "outer/inner/__init__.py": "",
+        "outer/inner/leaf.py": "from ..third import g",
+        "outer/third.py": "",
+        "bare/constants.py": "",
+        "beside.py": "",
+        "late.py": "",
+    }
+    for name, text in {**used, "unused.py": "", "outer/beside.py": ""}.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
     files, _ = dependencies(tmp_path / "mine.py")
-    assert {file.stem for file in files} == {"mine", "__init__", "first", "second"}
+    assert files == {tmp_path / name for name in used}
+
+
+def test_packages_of_one_name_in_two_folders_are_kept_apart(tmp_path):
+    for name in "ab":
+        (tmp_path / name / "helpers").mkdir(parents=True)
+        (tmp_path / name / "helpers/constants.py").write_text(f"NAME = {name!r}")
+        (tmp_path / name / "mine.py").write_text("from helpers.constants import NAME")
+    assert [code_named(f"{tmp_path / name}/mine.py:NAME") for name in "ab"] == ["a", "b"]

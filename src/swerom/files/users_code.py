@@ -27,10 +27,17 @@ def code_named(name: str) -> Callable[..., Any]:
     try:
         return runpy.run_path(file)[function]
     finally:  # another job may have a module of the same name
+        own = [module for module in set(sys.modules) - loaded if _lies_in(folder, module)]
         sys.path.remove(str(folder))
-        for module in set(sys.modules) - loaded:
-            if Path(getattr(sys.modules[module], "__file__", None) or "/").parent == folder:
-                del sys.modules[module]
+        for module in own:
+            del sys.modules[module]
+
+
+def _lies_in(folder: Path, module: str) -> bool:
+    """Whether it, or its outermost package, is right there. An environment lies deeper."""
+    top = sys.modules.get(module.partition(".")[0])
+    places = getattr(top, "__path__", None) or [getattr(top, "__file__", None) or "/"]
+    return any(Path(place).resolve().parent == folder for place in places)
 
 
 def load_users(name: str, keyword: str) -> Callable[..., Any]:
@@ -42,7 +49,7 @@ def load_users(name: str, keyword: str) -> Callable[..., Any]:
         raise SweromError(f"`{keyword}={name}`: there is no file {file}.")
     try:
         return code_named(name)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         require_defined(name, "function" if keyword == "reader" else "class")
         raise SweromError(f"`{keyword}={name}` cannot be loaded{fault_of(error)}") from error
 

@@ -3,7 +3,7 @@
 import ast
 import importlib.metadata
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +20,7 @@ BEHIND = {"netCDF4": ["cftime"], "xarray": ["pandas", "cftime"], "numba": ["llvm
 
 class Module(NamedTuple):
     digest: str  # of its syntax tree, without docstrings
-    imports: list[str]
+    imports: list[str]  # a relative one begins with its dots
 
 
 @cache
@@ -35,15 +35,18 @@ def code_digest(path: Path) -> str:
 
 @cache
 def dependencies(path: Path) -> tuple[set[Path], set[str]]:
-    files = set()
-    libraries = set()
+    """The files that it imports at any depth, and the libraries. A user's may lie beside it."""
+    is_ours = path.is_relative_to(ROOT / "scripts") or path.is_relative_to(PACKAGE)
+    folder = None if is_ours else path.parent
+    files: set[Path] = set()
+    libraries: set[str] = set()
     pending = [path]
     while pending:
         if (file := pending.pop()) not in files:
             files.add(file)
-            ours, theirs = _imports(file)
-            pending += ours
-            libraries |= theirs
+            pending += _files_imported(file, None if file.is_relative_to(PACKAGE) else folder)
+            libraries |= {name.partition(".")[0] for name in _parsed(file).imports}
+    libraries -= {"", "swerom", *sys.stdlib_module_names}
     return files, libraries.union(*(BEHIND.get(name, ()) for name in libraries))
 
 
@@ -88,16 +91,26 @@ def _is_idle(statement: ast.AST) -> bool:
 
 
 @cache
-def _imports(path: Path) -> tuple[list[Path], set[str]]:
-    """Our files that a file imports, the packages above it among them; and the libraries."""
-    names = _parsed(path).imports
-    ours = [source(name) for name in names if name.partition(".")[0] == "swerom"]
-    above = [p / "__init__.py" for p in path.parents if p.is_relative_to(PACKAGE)]
-    roots = {name.partition(".")[0] for name in names} - {"swerom", *sys.stdlib_module_names}
-    if not path.is_relative_to(ROOT / "scripts") and not above:  # a user's, with modules beside it
-        stems = [path.parent.joinpath(*name.split(".")) for name in names]
-        ours += [file for stem in stems for file in (stem / "__init__.py", Path(f"{stem}.py"))]
-    return [file for file in (*ours, *above) if file and file.is_file()], roots
+def _files_imported(path: Path, folder: Path | None) -> list[Path]:
+    """Ours, and those in a user's folder. Importing a module runs the packages above it too."""
+    found = [parent / "__init__.py" for parent in path.parents if parent.is_relative_to(PACKAGE)]
+    for name in _parsed(path).imports:
+        level = len(name) - len(name.lstrip("."))
+        parts = name[level:].split(".")
+        if level:
+            found += _modules_along(path.absolute().parents[level - 1], parts)
+        elif parts[0] == "swerom":
+            found += filter(None, [source(name)])
+        elif folder:
+            found += _modules_along(folder, parts)
+    return list(filter(Path.is_file, found))
+
+
+def _modules_along(folder: Path, parts: Sequence[str]) -> Iterator[Path]:
+    for part in parts:
+        yield folder / f"{part}.py"
+        folder /= part
+        yield folder / "__init__.py"
 
 
 def _imported(statements: Iterable[ast.AST]) -> Iterator[str]:
@@ -105,10 +118,12 @@ def _imported(statements: Iterable[ast.AST]) -> Iterator[str]:
     for node in statements:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
-        elif isinstance(node, ast.ImportFrom):  # `from . import x`, in a user's package
-            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            dots = "." * node.level
+            if node.module:
+                yield dots + node.module
+            package = f"{dots}{node.module}." if node.module else dots
+            yield from (package + alias.name for alias in node.names)
         elif isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
             yield from _imported(node.orelse)
         else:

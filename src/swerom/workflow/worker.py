@@ -75,7 +75,7 @@ def logged(log: str) -> tuple[str | None, list[str]]:
             error = str(fault)
         except MemoryError:
             error = f"{call['outputs'][0]}: out of memory. Use a lower rank or fewer snapshots."
-        except Exception as fault:
+        except (Exception, SystemExit) as fault:  # a user's code may call sys.exit
             traceback.print_exc(file=text)
             error = f"{call['outputs'][0]}: {type(fault).__name__}: {fault}. See {log}."
         finally:

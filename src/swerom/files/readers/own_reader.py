@@ -26,7 +26,7 @@ def reader_of(given: object) -> Reader | None:
     def read(path: Path) -> object:
         try:
             data = function(path)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise SweromError(f"`reader` fails on it{fault_of(error)}") from error
         if not isinstance(data, xr.Dataset | xr.DataArray | xr.DataTree) and not _is_pandas(data):
             raise SweromError(
