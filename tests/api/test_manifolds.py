@@ -108,6 +108,23 @@ def test_a_fallbacks_states_are_those_of_the_models_own_manifold():
     assert distance(model.decode(z).state, fields.state.values) < 1e-9
 
 
+def test_a_loaded_manifold_has_the_settings_that_it_was_fitted_with(tmp_path):
+    class Scaled(Cubic):
+        def __init__(self, scale=1):
+            self.scale = scale
+
+        def encode(self, learned, coordinates):
+            return self.scale * super().encode(learned, coordinates)
+
+        def decode(self, learned, z):
+            return super().decode(learned, z / self.scale)
+
+    model = swerom.fit(steep_wave(), rank=2, manifold=Scaled(3))
+    model.save(tmp_path / "m.nc")
+    loaded = swerom.load(tmp_path / "m.nc", manifold=Scaled())
+    xr.testing.assert_identical(loaded.predict(), model.predict())
+
+
 def test_a_diverged_sample_never_reaches_it():
     class Strict(Warped):
         def decode(self, learned, z):
@@ -148,6 +165,7 @@ def test_it_is_saved_without_code_and_run_from_the_command_line(tmp_path, monkey
         ),
         ({"manifold": variant(decode=lambda s, learned, z: z)}, r"but \(41, 16\) is needed"),
         ({"manifold": variant(encode=lambda s, _, c: np.log(c[:, :4]))}, "not finite"),
+        ({"manifold": variant(decode=lambda *a: np.nan * Warped.decode(*a))}, "decode gives"),
         ({"manifold": Warped(), "form": "local", "rank": None}, "no basis for a manifold"),
     ],
 )

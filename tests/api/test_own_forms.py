@@ -1,6 +1,7 @@
 """A user's own form, in Python and on the command line."""
 
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -119,6 +120,9 @@ def test_inputs_reach_a_form_that_takes_them_and_no_other_ignores_them():
         distance(model.predict(start=truth, inputs=rain_of(1)).state.squeeze(), truth.values)
         < 1e-10
     )
+    times = truth.index[[0, 40, 90]]  # it still gets the rain of the days between
+    few = model.predict(start=truth, inputs=rain_of(1), times=times)
+    assert distance(few.state.squeeze(), truth[times].values) < 1e-10
     with pytest.raises(swerom.SweromError, match="run has no argument `inputs`"):
         swerom.fit(lake(rain_of()), inputs=rain_of(), form=Dmd())
 
@@ -143,6 +147,33 @@ def test_what_was_learned_comes_back_the_same_and_loading_runs_no_code(tmp_path)
     xr.testing.assert_identical(loaded.predict(until=5), model.predict(until=5))
     for name, values in extras.items():
         np.testing.assert_array_equal(loaded.operators()[name], values, strict=True)
+
+
+def test_a_loaded_model_has_the_settings_that_it_was_fitted_with(tmp_path):
+    damped = variant(run=lambda self, *given: Dmd.run(self, *given) * (1 - (self.cutoff or 0)))
+    model = swerom.fit(wave(0.1), form=damped(0.01), rank=4)
+    model.save(tmp_path / "m.nc")
+    given = damped()
+    xr.testing.assert_identical(
+        swerom.load(tmp_path / "m.nc", form=given).predict(), model.predict()
+    )
+    assert given.cutoff is None
+
+
+class KeepsItself(Dmd):
+    def fit(self, runs):
+        self.step = super().fit(runs)["step"]
+        return {"dt": 0.1}
+
+    def run(self, learned, *given):
+        return super().run(learned | {"step": self.step}, *given)
+
+
+def test_a_later_fit_of_an_instance_does_not_change_an_earlier_model():
+    form = KeepsItself()
+    model = swerom.fit(wave(0.1), form=form, rank=4)
+    swerom.fit(wave(0.25), form=form, rank=4)
+    assert distance(model.predict().u, wave(0.1).values) < 1e-10
 
 
 def test_it_is_bounded_only_if_asked():
@@ -188,6 +219,8 @@ def test_a_rank_at_which_its_algebra_fails_is_passed_over():
         ({"form": Dmd(), "terms": "linear"}, "its own terms"),
         ({"form": Driven, "value": 0.1}, r"Driven\(0.1\) fails"),
         ({"form": variant(fit=lambda self, runs: runs[9])}, r"fit fails, in line \d+ of test_own"),
+        ({"form": variant(fit=lambda s, r: setattr(s, "a", r[0].states) or {})}, "keeps a on self"),
+        ({"form": variant(fit=lambda self, runs: sys.exit("bye"))}, "SystemExit: bye"),
         ({"form": variant(fit=lambda self, runs: None)}, "a dict of arrays, not NoneType"),
         ({"form": variant(fit=lambda self, runs: {"a": "b"})}, "its a must be an array of numbers"),
         ({"form": variant(fit=lambda self, runs: {"a": [[1], []]})}, "its a must be an array"),

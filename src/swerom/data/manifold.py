@@ -16,7 +16,7 @@ from swerom.data.own_code import (
     array_of_shape,
     called,
     class_name,
-    learned_from,
+    fitted_copy,
     require_methods,
 )
 from swerom.exceptions import SweromError
@@ -52,9 +52,12 @@ class Embedding:
         """From the POD coordinates of each run."""
         coordinates = np.vstack(runs)
         rank = min(rank, coordinates.shape[1])
-        who = f"{class_name(manifold)}.fit"
-        learned = learned_from(called(who, manifold.fit, coordinates, rank), who)
-        return cls(manifold, learned, rank, coordinates.shape[1])
+        embedding = cls(
+            *fitted_copy(manifold, coordinates.copy(), rank), rank, coordinates.shape[1]
+        )
+        if not np.isfinite(embedding.decode(embedding.encode(coordinates))).all():
+            raise SweromError(f"{class_name(manifold)}.decode gives values that are not finite.")
+        return embedding
 
     def encode(self, coordinates: Matrix) -> Matrix:
         z = self._mapped("encode", coordinates, self.rank)

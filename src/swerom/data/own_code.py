@@ -1,5 +1,6 @@
 """Calling a user's form or manifold, and keeping what it learns: a dict of arrays."""
 
+import copy
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -13,6 +14,7 @@ from swerom.exceptions import SweromError, fault_of
 
 Learned: TypeAlias = Mapping[str, NDArray[Any]]
 Result = TypeVar("Result")
+Instance = TypeVar("Instance")
 
 # How each kind of number is stored. A complex one is two reals, along a last axis.
 STORED_AS = {"b": "i8", "i": "i8", "u": "i8", "f": "f8", "c": "c16"}
@@ -37,8 +39,39 @@ def called(
             return function(*arguments, **named)
     except (SweromError, MemoryError):
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise SweromError(f"{who} fails{fault_of(error)}") from error
+
+
+def fitted_copy(instance: Instance, *arguments: object) -> tuple[Instance, Learned]:
+    """Call its `fit`. Returns a copy of it that no later fit can change, and what it learned."""
+    who = f"{class_name(instance)}.fit"
+    before = dict(getattr(instance, "__dict__", {}))
+    learned = learned_from(called(who, getattr(instance, "fit"), *arguments), who)  # noqa: B009
+    after = getattr(instance, "__dict__", {})
+    kept = [name for name, value in after.items() if value is not before.get(name)]
+    if not learned and (arrays := [name for name in kept if isinstance(after[name], np.ndarray)]):
+        raise SweromError(
+            f"{who} keeps {arrays[0]} on self, where it cannot be saved. Return it in the dict."
+        )
+    return copy.copy(instance), learned
+
+
+def plain_settings(instance: object) -> Settings:
+    """Its attributes that are single numbers or words. A file keeps those."""
+    found = {}
+    for name, value in getattr(instance, "__dict__", {}).items():
+        plain = value.item() if isinstance(value, np.generic) else value
+        if type(plain) in (bool, int, float, str, type(None)):
+            found[name] = plain
+    return found
+
+
+def with_settings(instance: Instance, settings: Settings) -> Instance:
+    """A copy with the settings that a model was fitted with, whatever it was made with."""
+    same = copy.copy(instance)
+    getattr(same, "__dict__", {}).update(settings)
+    return same
 
 
 def array_of_shape(given: object, shape: tuple[int, ...], who: str) -> Array:

@@ -11,7 +11,13 @@ from swerom import limits
 from swerom.arrays import Matrix, Settings
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.manifold import Embedding, Manifold
-from swerom.data.own_code import class_name, restored_arrays, saved_arrays
+from swerom.data.own_code import (
+    class_name,
+    plain_settings,
+    restored_arrays,
+    saved_arrays,
+    with_settings,
+)
 from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
 from swerom.data.snapshots import Layout, own_names
@@ -89,8 +95,13 @@ def embedding_settings(embedding: Embedding | None) -> Settings | None:
     if not embedding:
         return None
     kinds, _ = saved_arrays(embedding.learned, MANIFOLD)
-    name = class_name(embedding.manifold)
-    return {"class": name, "rank": embedding.rank, "modes": embedding.modes, "learned": kinds}
+    return {
+        "class": class_name(embedding.manifold),
+        "settings": plain_settings(embedding.manifold),
+        "rank": embedding.rank,
+        "modes": embedding.modes,
+        "learned": kinds,
+    }
 
 
 def put_embedding(node: Node, embedding: Embedding | None) -> None:
@@ -108,6 +119,7 @@ def get_embedding(node: Node, settings: Settings, manifold: Manifold | None) -> 
             f" {known['class']} as `manifold`."
         )
     learned = restored_arrays(known["learned"], get_variables(node), MANIFOLD)
+    manifold = with_settings(manifold, known["settings"])
     return Embedding(manifold, learned, known["rank"], known["modes"])
 
 

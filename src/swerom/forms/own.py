@@ -8,17 +8,19 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Matrix, Settings, Variable, Variables, Vector
+from swerom.arrays import Indices, Matrix, Settings, Variable, Variables, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.own_code import (
     Learned,
     array_of_shape,
     called,
     class_name,
-    learned_from,
+    fitted_copy,
+    plain_settings,
     require_methods,
     restored_arrays,
     saved_arrays,
+    with_settings,
 )
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, Runs, in_basis
@@ -63,6 +65,7 @@ class OwnDynamics(Dynamics):
     method: object
     learned: Learned
     value: float | None  # that the class was made with, if we made it
+    step: float  # of the data
     ball: Ball | None = None
 
     needs_bound = False  # a user's method is shown as it is
@@ -73,7 +76,10 @@ class OwnDynamics(Dynamics):
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         start, clock = departure(past, times)
-        states = self._states(start, clock, conditions) if len(clock) > 1 else start[None]
+        states = start[None]
+        if len(clock) > 1:
+            steps, rows = _subdivided(clock, self.step)
+            states = self._states(start, steps, conditions)[rows]
         if ball := self.ball_for(past, conditions):
             states = ball.confined(states, clock - clock[0])
         yield states[-len(times) :]
@@ -96,7 +102,13 @@ class OwnDynamics(Dynamics):
 
     def saved(self) -> Saved:
         kinds, arrays = saved_arrays(self.learned)
-        own = {"class": class_name(self.method), "value": self.value, "learned": kinds}
+        own = {
+            "class": class_name(self.method),
+            "settings": plain_settings(self.method),
+            "value": self.value,
+            "step": self.step,
+            "learned": kinds,
+        }
         return Saved({"own": own, "ball": self.ball and self.ball.to_data()}, arrays)
 
     @classmethod
@@ -113,7 +125,8 @@ class OwnDynamics(Dynamics):
         form = next((form for form in alike if form.title == title), alike[0])
         learned = restored_arrays(own["learned"], saved.arrays)
         ball = Ball.from_data(saved.settings["ball"])
-        return cls(title, form.instance(own["value"]), learned, own["value"], ball)
+        method = with_settings(form.instance(own["value"]), own["settings"])
+        return cls(title, method, learned, own["value"], own["step"], ball)
 
     def _states(self, start: Vector, clock: Vector, conditions: Conditions) -> Matrix:
         who = f"{class_name(self.method)}.run"
@@ -191,10 +204,9 @@ class OwnForm(Form):
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Dynamics]:
         for choice in variants:
             value = choice.get("cutoff", self.regularisation.value)
-            method = self.instance(value)
-            learned = self._learned(method, runs)
+            method, learned = self._fitted(self.instance(value), runs)
             if hasattr(method, "run"):
-                yield OwnDynamics(self.title, method, learned, value)
+                yield OwnDynamics(self.title, method, learned, value, self.cadence.step)
             else:
                 operators = _operators(learned, runs[0], f"{class_name(method)}.fit")
                 facts = _facts(value)
@@ -208,14 +220,13 @@ class OwnForm(Form):
         if self.regularisation.value is not None and not isinstance(self.method, type):
             raise PassedOver("an instance takes no `value`, so give its class")
         run = getattr(self.method, "run", None)
-        if run and runs[0].conditions.width and "inputs" not in inspect.signature(run).parameters:
+        if run and runs[0].conditions.width and not _takes_inputs(run):
             raise PassedOver("there are inputs, and its method run has no argument `inputs`")
 
-    def _learned(self, method: object, runs: Runs) -> Learned:
-        who = f"{class_name(method)}.fit"
+    def _fitted(self, method: object, runs: Runs) -> tuple[object, Learned]:
         given = [self._training_run(run) for run in in_basis(runs)]
         try:
-            return learned_from(called(who, getattr(method, "fit"), given), who)  # noqa: B009
+            return fitted_copy(method, given)
         except SweromError as fault:
             if isinstance(fault.__cause__, ArithmeticError | np.linalg.LinAlgError):
                 raise PassedOver(str(fault)) from fault  # another rank may still serve
@@ -231,6 +242,21 @@ class OwnForm(Form):
         return TrainingRun(
             run.times.copy(), run.states.copy(), dict(conditions.parameters), inputs, rates
         )
+
+
+def _takes_inputs(run: Callable[..., object]) -> bool:
+    arguments = inspect.signature(run).parameters.values()
+    return any(each.name == "inputs" or each.kind is each.VAR_KEYWORD for each in arguments)
+
+
+def _subdivided(times: Vector, step: float) -> tuple[Vector, Indices]:
+    """With further times in each gap of several steps, and the rows of the given ones.
+
+    So a form sees all of its inputs, however few times a user asks for.
+    """
+    counts = np.maximum(1, np.rint(np.diff(times) / step)).astype(np.intp)
+    rows = np.r_[0, np.cumsum(counts)]
+    return np.interp(np.arange(rows[-1] + 1), rows, times), rows
 
 
 def _facts(value: float | None) -> Settings:
