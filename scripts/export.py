@@ -48,12 +48,13 @@ def main(
     (form,) = forms_of(training, asked)
     assert fit.choice is not None
     selected = Selected(form, fit.choice, fit.dynamics, training.encoded(fit.rank))
-    model = assembled(Chosen(selected, fit.bound, fit.ranking), training, asked, runs[count:])
+    chosen = Chosen(selected, fit.bound, fit.ranking)
+    start = _exact_start(snapshots[0], points_of(runs), training.space(fit.rank))
+    model = assembled(chosen, training, asked, runs[count:], start)
     model = with_errors(model, score(model, training.runs))
 
     summary = {**model.summary, "method": fit.settings["method"], "value": fit.value}
-    start = _exact_start(snapshots[0], points_of(runs), model.space)
-    write_model(saved, replace(model, summary=summary, exact_start=start))
+    write_model(saved, replace(model, summary=summary))
 
 
 def _require_model(scored: Score, name: str) -> None:

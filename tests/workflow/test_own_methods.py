@@ -77,6 +77,8 @@ def test_a_manifold_lowers_the_floor_and_leaves_the_paper_alone(finished, projec
     full = project.open("experiments/small/snapshots/lat0.8727.nc")
     error = distance(*(data[FIELDS].to_dataarray() for data in (ours, full)))
     assert error == pytest.approx(inferred["test_error"], rel=1e-6)
+    stated = swerom.load(project.results / "models/small/pod_r6.nc").summary["unseen_error"]
+    assert stated == pytest.approx(pod["test_error"], rel=1e-6)
 
 
 @pytest.mark.slow
@@ -95,6 +97,7 @@ def test_exact_rates_follow_a_manifolds_own_coordinates(project):
     [
         ({"forms": {"dmd": "mine.py:DMD"}}, "forms.dmd.class: mine.py has no class DMD"),
         ({"forms": {"linear": "mine.py:Dmd"}}, "forms.linear: is one of our methods"),
+        ({"forms": {"tqr_auto": "mine.py:Dmd"}}, "forms.tqr_auto: ends as the models of auto"),
         ({"manifold": "kernel"}, "manifold: should be linear or file.py:Class"),
     ],
 )
@@ -102,3 +105,15 @@ def test_a_mistake_stops_the_run_before_any_job(project, keys, message):
     project.configure(**keys)
     run = project.sweep(fails=True)
     assert message in run.output and not run.ran
+
+
+@pytest.mark.slow
+def test_code_that_exits_fails_its_job_and_no_more(project):
+    project.edit("mine.py", "        self.cutoff = value", '        raise SystemExit("no licence")')
+    project.edit(
+        "mine.py", "class Cubic:", "def leaves(*given):\n    raise SystemExit(3)\n\n\nclass Cubic:"
+    )
+    regularisers = {"gone": {"function": "mine.py:leaves", "values": 0.1}}
+    project.configure(forms={"dmd": "mine.py:Dmd"}, regularisers=regularisers)
+    output = project.sweep(fails=True).output
+    assert "SystemExit: no licence" in output and "SystemExit: 3" in output

@@ -65,6 +65,7 @@ class Assessment:
         self, model: TrainedModel, refit: Refit, training: Training, folds: Sequence[Fold]
     ) -> Measured | None:
         """None if fewer data do not suffice for the form."""
+        folds = [replace(fold, knows_starts=model.knows_its_start) for fold in folds]
         scaling = replace(model.space.scaling, offset=training.scaling.offset)
         try:
             return spread_of(self._forecasts(refit, training, folds), training.runs, scaling)

@@ -47,6 +47,11 @@ class TrainedModel:
         return self.dynamics.equations
 
     @property
+    def knows_its_start(self) -> bool:
+        """At any parameters. A model with memory would need the next snapshots too."""
+        return self.exact_start is not None and len(self.records[0].start) == 1
+
+    @property
     def is_driven(self) -> bool:
         """Then its error does not grow with the lead."""
         return self.records[0].conditions.vary

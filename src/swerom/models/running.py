@@ -84,7 +84,7 @@ class RunPlan:
         model = self.model
         if record:
             states = record.start
-        elif model.exact_start and len(model.records[0].start) == 1:
+        elif model.exact_start and model.knows_its_start:
             states = model.space.from_modes(model.exact_start.at(point)[None])
         else:
             states = np.tensordot(model.starts.weights(point), model.known_starts, 1)

@@ -12,7 +12,7 @@ from swerom.data.trajectory import Trajectory
 from swerom.models.assessment import Assessment
 from swerom.models.floors import floor_of
 from swerom.models.model import TrainedModel
-from swerom.models.parts import Extent, records_of
+from swerom.models.parts import Expansion, Extent, records_of
 from swerom.recipe import Recipe
 from swerom.selection.bounds import bounded
 from swerom.selection.choosing import Chosen, choose, exact_space_of, training_of
@@ -30,7 +30,11 @@ def train(trajectories: Sequence[Trajectory], recipe: Recipe) -> TrainedModel:
 
 
 def assembled(
-    chosen: Chosen, training: Training, recipe: Recipe, tests: Sequence[Trajectory] = ()
+    chosen: Chosen,
+    training: Training,
+    recipe: Recipe,
+    tests: Sequence[Trajectory] = (),
+    exact_start: Expansion | None = None,
 ) -> TrainedModel:
     """With its space, its bound and its error bars. `tests` are runs that it has never seen."""
     selected, bound, ranking, fallback = chosen
@@ -45,6 +49,7 @@ def assembled(
         summary=summary,
         extent=Extent.of(in_basis(selected.runs)) if selected.rank else None,
         backtest=ranking,
+        exact_start=exact_start,
         floor=floor_of(training.runs),
         fallback=fallback and assembled(fallback, training, recipe, tests),
     )

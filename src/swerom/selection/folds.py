@@ -28,6 +28,7 @@ class Fold:
     examples: Examples
     seen: Sequence[Part]
     held: Sequence[Held]
+    knows_starts: bool = False  # at any parameters, as of a built-in flow
     _encoded: dict[tuple[int | None, bool], Runs] = field(default_factory=dict, init=False)
     _reduced: dict[tuple[int, int], Runs] = field(default_factory=dict, init=False)
 
@@ -81,7 +82,7 @@ class Fold:
         """
         past = beginning(dynamics, runs[index])
         is_seen = any(part.run == index for part in self.seen)
-        if is_seen or not self._all_starts.follow_from_parameters:
+        if is_seen or self.knows_starts or not self._all_starts.follow_from_parameters:
             return past
         weights = self._starts.weights(runs[index].conditions.parameters)
         states = np.zeros_like(past.states)

@@ -34,6 +34,8 @@ def checked(experiment: Experiment) -> Experiment:
                     f"{key}.{name}", "is one of our methods, or of yours. Give yours another name."
                 )
             taken.add(name)
+    for name in (name for name in experiment.forms if name.endswith("_auto")):
+        raise FaultAt(f"forms.{name}", "ends as the models of auto do. Give yours another name.")
     forms = [name for name, _ in experiment.methods() if name in SWEPT_FORMS]
     if experiment.terms and not any(form_class(name).takes_terms for name in forms):
         raise FaultAt("terms", "belongs to a form. Add continuous: true or discrete: true.")

@@ -4,6 +4,7 @@ Those that return assignments choose among the jobs of an earlier rule. What a m
 not decided here, but by its recipe.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -122,11 +123,12 @@ class Plan:
         names = [each.name for each in self.study(w)] if hasattr(w, "study") else [w.experiment]
         experiments = [self.swept[name] for name in names]
         style = experiments[0].style
-        forms = (item for each in experiments for item in each.forms.items())
+        pairs = {(name, own.label) for each in experiments for name, own in each.forms.items()}
+        counts = Counter(name for name, _ in pairs)  # experiments may differ on a name's label
         return {
             "style": self.given(style) if style and Path(style).is_file() else style,
             "size": experiments[0].figure_size,
-            "labels": {name: own.label for name, own in forms if own.label},
+            "labels": {name: label for name, label in pairs if label and counts[name] == 1},
         }
 
     def of(self, w: Wildcards) -> Experiment:
