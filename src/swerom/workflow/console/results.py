@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from os.path import commonpath
 from pathlib import Path
 
+from swerom.exceptions import counted
 from swerom.files.studies import keys_in
 from swerom.files.tables import read_table
 from swerom.paper.replication.comparison import counts, failures
@@ -43,7 +44,8 @@ def _best(table: str) -> str:
     keys = keys_in(floor)
     models = [row for row in rows if row["method"] != "projection"]
     kind = next(kind for kind in ERRORS if not math.isnan(floor[kind]))
-    lead = f"{len(models)} models, {sum(row['status'] == 'diverged' for row in models)} diverged."
+    diverged = sum(row["status"] == "diverged" for row in models)
+    lead = f"{counted(len(models), 'model')}, {diverged} diverged."
     if not (scored := [row for row in models if not math.isnan(row[kind])]):
         return lead
     best = min(scored, key=lambda row: row[kind])
