@@ -1,4 +1,13 @@
-"""From snapshots to equations: the terms, their number and the scheme, all chosen by the data."""
+"""From snapshots to equations: the terms, their number and the scheme, all chosen by the data.
+
+1. `terms` lists the candidates.
+2. `weak` and `system` give a least-squares problem for each of the `schemes`.
+3. `search` finds the best terms for each length of equation.
+4. `boundary` keeps the conditions that best explain the rates next to each wall.
+5. `rehearsal` runs the equations through a few snapshots, and so chooses their length.
+
+`running` then steps them by DOP853. Stiff ones take exponential steps, or implicit ones at walls.
+"""
 
 import functools
 import math
