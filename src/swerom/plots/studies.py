@@ -9,10 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from swerom.files.studies import keys_in
 from swerom.files.tables import Row, where
 from swerom.plots import style
-from swerom.plots.sweeps import kinds_of, name_of
+from swerom.plots.sweeps import kinds_of, name_of, varied_in
 from swerom.reduction.points import varying
 
 MOST_MODELS = 4
@@ -44,7 +43,7 @@ def error_over_parameters(paths: list[str], variants: Variants, title: str) -> l
         for row, line in zip(shown, panels, strict=True):
             label = style.method_label(row["method"], row["chosen_by"] or row["value"])
             line[len(line) // 2].set_title(
-                style.plain(", ".join([label, f"rank {row['rank']}", *_keys(row)]))
+                style.plain(", ".join([label, f"rank {row['rank']}", *varied_in(row)]))
             )
             for axes, pair in zip(line, pairs, strict=True):
                 dots = _runs(axes, row, pair, scale)
@@ -60,7 +59,7 @@ def error_across_variants(paths: list[str], variants: Variants, title: str) -> l
     """Each method's least error in each variant. Returns the rows that are drawn."""
     kinds = kinds_of([rows[0] for rows in variants.values()])
     drawn = list[Row]()
-    labels = [style.plain(", ".join(_keys(rows[0])) or title) for rows in variants.values()]
+    labels = [style.plain(", ".join(varied_in(rows[0])) or title) for rows in variants.values()]
     with style.drawing(paths, 2.5 + 3.4 * len(kinds), 2 + 0.3 * len(variants), title) as figure:
         figure.set_layout_engine("constrained", w_pad=0.12)
         panels = figure.subplots(1, len(kinds), squeeze=False, sharey=True)[0]
@@ -128,7 +127,3 @@ def _best(rows: Sequence[Row], kind: str) -> list[Row]:
         min(where(rows, method=m), key=lambda r: np.nan_to_num(r[kind], nan=math.inf))
         for m in methods
     ]
-
-
-def _keys(row: Row) -> list[str]:
-    return [f"{name} = {row[name]}" for name in keys_in(row)]

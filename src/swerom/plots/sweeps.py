@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from swerom.catalogue import FORMS, METHODS
-from swerom.files.studies import ERRORS
+from swerom.files.studies import ERRORS, keys_in
 from swerom.files.tables import Row, column, where
 from swerom.labels import symbol_of
 from swerom.plots import style
@@ -27,11 +27,11 @@ def error_against_rank(
     kinds = kinds_of([rows[0] for rows in shown.values()])
     with style.drawing(paths, 2.6 + 4 * len(kinds), 1.8 + 2.8 * len(shown), title) as figure:
         panels = figure.subplots(len(shown), len(kinds), squeeze=False, sharey="col")
-        for (name, rows), line in zip(shown.items(), panels, strict=True):
+        for rows, line in zip(shown.values(), panels, strict=True):
             for axes, kind in zip(line, kinds, strict=True):
                 _rank_panel(axes, rows, kind)
                 if len(variants) > 1:
-                    axes.set_title(style.plain(name.removeprefix(f"{title}@")))
+                    axes.set_title(style.plain("\n".join(varied_in(rows[0]))))
         style.legend_below(figure, columns=2 + len(kinds))
     return [row for rows in shown.values() for row in rows]
 
@@ -57,8 +57,8 @@ def error_against_value(
     """A row of panels for each variant and regulariser. Returns the rows that are drawn."""
     kinds = kinds_of([rows[0] for rows in variants.values()])
     every = [
-        (name, where(rows, method=method))
-        for name, rows in variants.items()
+        where(rows, method=method)
+        for rows in variants.values()
         for method in dict.fromkeys(column(rows, "method"))
         if _has_values(method, rows)
     ]
@@ -70,13 +70,18 @@ def error_against_value(
             figure.text(0.5, 0.5, "No method in this sweep has a λ or a tol.", ha="center")
             return []
         panels = figure.subplots(len(shown), len(kinds), squeeze=False)
-        for (name, rows), line in zip(shown, panels, strict=True):
+        for rows, line in zip(shown, panels, strict=True):
             for axes, kind in zip(line, kinds, strict=True):
                 _value_panel(axes, rows[0]["method"], rows, kind)
                 if len(variants) > 1:
-                    axes.set_title(style.plain(name.removeprefix(f"{title}@")))
+                    axes.set_title(style.plain("\n".join(varied_in(rows[0]))))
         style.legend_below(figure, columns=2 + len(kinds))
-    return [row for _, rows in shown for row in rows]
+    return [row for rows in shown for row in rows]
+
+
+def varied_in(row: Row) -> list[str]:
+    """What tells its variant from the others."""
+    return [f"{name} = {row[name]}" for name in keys_in(row)]
 
 
 def _has_values(method: str, rows: list[Row]) -> bool:
