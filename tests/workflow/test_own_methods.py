@@ -117,3 +117,14 @@ def test_code_that_exits_fails_its_job_and_no_more(project):
     project.configure(forms={"dmd": "mine.py:Dmd"}, regularisers=regularisers)
     output = project.sweep(fails=True).output
     assert "SystemExit: no licence" in output and "SystemExit: 3" in output
+
+
+@pytest.mark.slow
+def test_values_that_give_no_model_stay_apart_in_the_table(project):
+    project.edit("mine.py", '{"step": step,', '{"step": step * (1e9 if self.cutoff > 0.1 else 1),')
+    forms = {"dmd": {"class": "mine.py:Dmd", "values": [1e-8, 0.2, 0.3]}}
+    project.configure(**ONE_LATITUDE, ranks=6, forms=forms, reference="frozen.csv")
+    project.run("freeze", *SWEEP)
+    rows = where(project.table(), method="dmd")
+    assert column(rows, "value") == [1e-8, 0.2, 0.3]
+    assert column(rows, "status") == ["ok", "diverged", "diverged"]

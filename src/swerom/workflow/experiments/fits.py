@@ -41,8 +41,10 @@ class Fit:
 
     @property
     def value(self) -> float:
-        """The λ or tol that was used, if there is one."""
-        return float(self.dynamics.facts.get("value", math.nan))
+        """The λ or tol that was used, if there is one; or that was given, and gave no model."""
+        asked = self.settings["value"]
+        given = asked if isinstance(asked, float | int) else math.nan
+        return float(self.dynamics.facts.get("value", given))
 
     def bounded(self, asked: bool | None) -> "Fit":
         return replace(self, dynamics=bounded(self.dynamics, self.bound, asked))
