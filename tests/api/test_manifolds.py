@@ -121,7 +121,9 @@ def test_a_loaded_manifold_has_the_settings_that_it_was_fitted_with(tmp_path):
 
     model = swerom.fit(steep_wave(), rank=2, manifold=Scaled(3))
     model.save(tmp_path / "m.nc")
-    loaded = swerom.load(tmp_path / "m.nc", manifold=Scaled())
+    with pytest.raises(swerom.SweromError, match=r"fitted with Scaled\.scale = 3, and yours"):
+        swerom.load(tmp_path / "m.nc", manifold=Scaled)
+    loaded = swerom.load(tmp_path / "m.nc", manifold=Scaled(3.0))
     xr.testing.assert_identical(loaded.predict(), model.predict())
 
 

@@ -1,7 +1,10 @@
 """A user's own form, in Python and on the command line."""
 
+import logging
 import shutil
 import sys
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -143,37 +146,114 @@ def test_what_was_learned_comes_back_the_same_and_loading_runs_no_code(tmp_path)
     with pytest.raises(swerom.SweromError, match="class Dmd"):
         swerom.load(tmp_path / "m.nc", form=Driven())
     loaded = swerom.load(tmp_path / "m.nc", form=Dmd)
-    assert loaded.dynamics.method.cutoff == loaded.summary["value"] == 1e-9
+    assert loaded.dynamics.method.instance.cutoff == loaded.summary["value"] == 1e-9
     xr.testing.assert_identical(loaded.predict(until=5), model.predict(until=5))
     for name, values in extras.items():
         np.testing.assert_array_equal(loaded.operators()[name], values, strict=True)
 
 
-def test_a_loaded_model_has_the_settings_that_it_was_fitted_with(tmp_path):
-    damped = variant(run=lambda self, *given: Dmd.run(self, *given) * (1 - (self.cutoff or 0)))
-    model = swerom.fit(wave(0.1), form=damped(0.01), rank=4)
-    model.save(tmp_path / "m.nc")
-    given = damped()
-    xr.testing.assert_identical(
-        swerom.load(tmp_path / "m.nc", form=given).predict(), model.predict()
-    )
-    assert given.cutoff is None
+class Plain(Dmd):
+    def __init__(self, gain):
+        super().__init__()
+        self.gain = gain
+        self.log = logging.getLogger("mine")
+        self.itself = self
 
-
-class KeepsItself(Dmd):
     def fit(self, runs):
-        self.step = super().fit(runs)["step"]
-        return {"dt": 0.1}
-
-    def run(self, learned, *given):
-        return super().run(learned | {"step": self.step}, *given)
+        self.log.debug("fitting")
+        return super().fit(runs)
 
 
-def test_a_later_fit_of_an_instance_does_not_change_an_earlier_model():
-    form = KeepsItself()
-    model = swerom.fit(wave(0.1), form=form, rank=4)
-    swerom.fit(wave(0.25), form=form, rank=4)
-    assert distance(model.predict().u, wave(0.1).values) < 1e-10
+@dataclass(frozen=True, slots=True)
+class Slotted:
+    gain: object
+    cutoff: None = None
+    fit = Dmd.fit
+    run = Dmd.run
+
+
+class Named(NamedTuple):
+    gain: object
+    cutoff: None = None
+    fit = Dmd.fit
+    run = Dmd.run
+
+
+@pytest.mark.parametrize(
+    ("kind", "fitted", "other"),
+    [
+        (Slotted, 0.99, 1),
+        (Named, "a", "b"),
+        (Plain, 1j, 1),
+        (Plain, {"g": (1, 2)}, {"g": (2, 1)}),
+        (Plain, np.array([1.0, 2]), np.array([2.0, 1])),
+        (Plain, np.tanh, np.sin),
+        (Plain, Slotted(1), Slotted(2)),
+    ],
+)
+def test_a_model_is_loaded_only_with_the_settings_that_it_was_fitted_with(
+    tmp_path, kind, fitted, other
+):
+    model = swerom.fit(wave(0.1), form=kind(fitted), rank=4)
+    model.save(tmp_path / "m.nc")
+    logging.getLogger(str(tmp_path))  # as another process has other loggers
+    with pytest.raises(swerom.SweromError, match=rf"m\.nc: was fitted with {kind.__name__}\.gain"):
+        swerom.load(tmp_path / "m.nc", form=kind(other))
+    loaded = swerom.load(tmp_path / "m.nc", form=kind(fitted))
+    xr.testing.assert_identical(loaded.predict(), model.predict())
+
+
+@pytest.mark.parametrize(
+    "keep",
+    [
+        lambda self, runs: setattr(self, "gain", runs[0].states.std(axis=0)),
+        lambda self, runs: setattr(self.gain, "coef_", runs[0].states),
+    ],
+)
+def test_a_fit_that_keeps_something_on_self_is_refused_and_changes_nothing(keep):
+    form = variant(Plain, fit=lambda self, runs: keep(self, runs) or Dmd.fit(self, runs))(Dmd())
+    with pytest.raises(swerom.SweromError, match=r"Plain\.fit changes self\.gain"):
+        swerom.fit(wave(0.1), form=form, rank=4)
+    assert vars(form.gain) == {"cutoff": None}
+
+
+class Stepwise(Dmd):
+    """As in the manual, it takes a step for each time, whatever that is."""
+
+    def run(self, learned, start, times, parameters):
+        return super().run(learned, start, learned["dt"] * np.arange(len(times)), parameters)
+
+
+def test_it_is_run_at_the_datas_step_whichever_times_are_asked_for():
+    model = swerom.fit(wave(0.1), form=Stepwise(), rank=4)
+    exact = swerom.fit(wave(0.1), form="linear", rank=4)
+    for asked in ({"times": [0.14, 0.28, 0.42, 5]}, {"until": 5.02}):
+        assert distance(model.predict(**asked).u, exact.predict(**asked).u.values) < 1e-6
+
+
+def test_calendar_months_are_steps():
+    monthly = wave(0.1).assign_coords(time=xr.date_range("2000-01", periods=41, freq="MS"))
+    model = swerom.fit(monthly[:30], form=Stepwise(), rank=4)
+    late = model.predict(times=["2002-05-01", "2003-05-01"])
+    assert distance(late.u, monthly[[28, 40]].values) < 1e-10
+
+
+def test_a_form_of_uneven_data_gets_the_very_times_and_all_of_its_inputs():
+    seen = []
+
+    def run(self, learned, start, times, parameters, **inputs):
+        seen.append(times)
+        return np.tile(start, (len(times), 1))
+
+    times = STEPS + 0.03 * np.sin(np.arange(41))
+    data = wave(0.1).assign_coords(time=times)
+    with pytest.warns(swerom.SweromWarning):  # it stands still, and so forecasts badly
+        free = swerom.fit(data, form=variant(run=run), rank=4)
+        driven = swerom.fit(data, form=variant(run=run), rank=4, periods=[1.7])
+    free.predict(times=[0.33, 2.71])
+    assert seen[-1].tolist() == [0, 0.33, 2.71]
+    driven.predict(times=[0.33, 2.71])
+    assert {0.33, 2.71} < set(seen[-1]) and np.diff(seen[-1]).max() < 0.13
 
 
 def test_it_is_bounded_only_if_asked():
@@ -219,7 +299,7 @@ def test_a_rank_at_which_its_algebra_fails_is_passed_over():
         ({"form": Dmd(), "terms": "linear"}, "its own terms"),
         ({"form": Driven, "value": 0.1}, r"Driven\(0.1\) fails"),
         ({"form": variant(fit=lambda self, runs: runs[9])}, r"fit fails, in line \d+ of test_own"),
-        ({"form": variant(fit=lambda s, r: setattr(s, "a", r[0].states) or {})}, "keeps a on self"),
+        ({"form": variant(fit=lambda s, r: setattr(s, "a", r[0].states) or {})}, "changes self.a"),
         ({"form": variant(fit=lambda self, runs: sys.exit("bye"))}, "SystemExit: bye"),
         ({"form": variant(fit=lambda self, runs: None)}, "a dict of arrays, not NoneType"),
         ({"form": variant(fit=lambda self, runs: {"a": "b"})}, "its a must be an array of numbers"),

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import EPSILON, Matrix
+from swerom.data.fitted import Fitted
 from swerom.data.own_code import (
     Learned,
     array_of_shape,
     called,
     class_name,
-    fitted_copy,
     require_methods,
 )
 from swerom.exceptions import SweromError
@@ -42,8 +42,7 @@ class Manifold(Protocol):
 class Embedding:
     """A manifold of one rank, fitted in one basis."""
 
-    manifold: Manifold
-    learned: Learned
+    manifold: Fitted
     rank: int
     modes: int
 
@@ -52,9 +51,7 @@ class Embedding:
         """From the POD coordinates of each run."""
         coordinates = np.vstack(runs)
         rank = min(rank, coordinates.shape[1])
-        embedding = cls(
-            *fitted_copy(manifold, coordinates.copy(), rank), rank, coordinates.shape[1]
-        )
+        embedding = cls(Fitted.of(manifold, coordinates.copy(), rank), rank, coordinates.shape[1])
         if not np.isfinite(embedding.decode(embedding.encode(coordinates))).all():
             raise SweromError(f"{class_name(manifold)}.decode gives values that are not finite.")
         return embedding
@@ -62,9 +59,7 @@ class Embedding:
     def encode(self, coordinates: Matrix) -> Matrix:
         z = self._mapped("encode", coordinates, self.rank)
         if not np.isfinite(z[np.isfinite(coordinates).all(axis=1)]).all():
-            raise SweromError(
-                f"{class_name(self.manifold)}.encode gives values that are not finite."
-            )
+            raise SweromError(f"{self.manifold.name}.encode gives values that are not finite.")
         return z
 
     def decode(self, z: Matrix) -> Matrix:
@@ -83,8 +78,8 @@ class Embedding:
         mapped = np.full((len(rows), width), np.nan)
         finite = np.isfinite(rows).all(axis=1)
         if finite.any():
-            who = f"{class_name(self.manifold)}.{method}"
-            given = called(who, getattr(self.manifold, method), dict(self.learned), rows[finite])
+            given = self.manifold.call(method, rows[finite])
+            who = f"{self.manifold.name}.{method}"
             mapped[finite] = array_of_shape(given, (int(finite.sum()), width), who)
         return mapped
 

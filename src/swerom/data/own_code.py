@@ -1,6 +1,5 @@
-"""Calling a user's form or manifold, and keeping what it learns: a dict of arrays."""
+"""Calling a user's form or manifold, and checking the arrays that it gives."""
 
-import copy
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -9,12 +8,11 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from swerom.arrays import Array, Settings, Variable, Variables
+from swerom.arrays import Array
 from swerom.exceptions import SweromError, fault_of
 
 Learned: TypeAlias = Mapping[str, NDArray[Any]]
 Result = TypeVar("Result")
-Instance = TypeVar("Instance")
 
 # How each kind of number is stored. A complex one is two reals, along a last axis.
 STORED_AS = {"b": "i8", "i": "i8", "u": "i8", "f": "f8", "c": "c16"}
@@ -43,37 +41,6 @@ def called(
         raise SweromError(f"{who} fails{fault_of(error)}") from error
 
 
-def fitted_copy(instance: Instance, *arguments: object) -> tuple[Instance, Learned]:
-    """Call its `fit`. Returns a copy of it that no later fit can change, and what it learned."""
-    who = f"{class_name(instance)}.fit"
-    before = dict(getattr(instance, "__dict__", {}))
-    learned = learned_from(called(who, getattr(instance, "fit"), *arguments), who)  # noqa: B009
-    after = getattr(instance, "__dict__", {})
-    kept = [name for name, value in after.items() if value is not before.get(name)]
-    if not learned and (arrays := [name for name in kept if isinstance(after[name], np.ndarray)]):
-        raise SweromError(
-            f"{who} keeps {arrays[0]} on self, where it cannot be saved. Return it in the dict."
-        )
-    return copy.copy(instance), learned
-
-
-def plain_settings(instance: object) -> Settings:
-    """Its attributes that are single numbers or words. A file keeps those."""
-    found = {}
-    for name, value in getattr(instance, "__dict__", {}).items():
-        plain = value.item() if isinstance(value, np.generic) else value
-        if type(plain) in (bool, int, float, str, type(None)):
-            found[name] = plain
-    return found
-
-
-def with_settings(instance: Instance, settings: Settings) -> Instance:
-    """A copy with the settings that a model was fitted with, whatever it was made with."""
-    same = copy.copy(instance)
-    getattr(same, "__dict__", {}).update(settings)
-    return same
-
-
 def array_of_shape(given: object, shape: tuple[int, ...], who: str) -> Array:
     """A copy of what a method has returned."""
     values = _numbers(given, f"{who} must return")
@@ -95,32 +62,6 @@ def learned_from(given: object, who: str) -> Learned:
         learned[name] = _numbers(value, f"{who}: its {name} must be").copy()
         learned[name].flags.writeable = False
     return learned
-
-
-def saved_arrays(learned: Learned, prefix: str = "learned") -> tuple[Settings, Variables]:
-    """Each one's type and shape; and as variables, those that are not empty."""
-    kinds = {name: [values.dtype.name, values.shape] for name, values in learned.items()}
-    variables = {}
-    for name, values in learned.items():
-        stored = values.astype(STORED_AS[values.dtype.kind])
-        if np.iscomplexobj(stored):
-            stored = np.stack([stored.real, stored.imag], axis=-1)
-        if stored.size:
-            dims = tuple(f"axis_{k + 1}_of_{prefix}_{name}" for k in range(stored.ndim))
-            variables[f"{prefix}_{name}"] = Variable(dims, stored, {"long_name": name})
-    return kinds, variables
-
-
-def restored_arrays(kinds: Settings, variables: Variables, prefix: str = "learned") -> Learned:
-    learned = {}
-    for name, (dtype, shape) in kinds.items():
-        values = np.zeros(shape, dtype)
-        if values.size and np.iscomplexobj(values):
-            values.real, values.imag = np.moveaxis(variables[f"{prefix}_{name}"].values, -1, 0)
-        elif values.size:
-            values[...] = variables[f"{prefix}_{name}"].values
-        learned[name] = values
-    return learned_from(learned, "the file")
 
 
 def _numbers(given: object, lead: str) -> NDArray[Any]:

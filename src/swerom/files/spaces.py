@@ -10,14 +10,9 @@ import scipy  # which loads `sparse` only when it is used
 from swerom import limits
 from swerom.arrays import Matrix, Settings
 from swerom.data.conditions import Conditions, Signal
+from swerom.data.fitted import Fitted
 from swerom.data.manifold import Embedding, Manifold
-from swerom.data.own_code import (
-    class_name,
-    plain_settings,
-    restored_arrays,
-    saved_arrays,
-    with_settings,
-)
+from swerom.data.own_code import class_name
 from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
 from swerom.data.snapshots import Layout, own_names
@@ -94,19 +89,12 @@ def embedding_settings(embedding: Embedding | None) -> Settings | None:
     """For the file's header. `put_embedding` adds the arrays."""
     if not embedding:
         return None
-    kinds, _ = saved_arrays(embedding.learned, MANIFOLD)
-    return {
-        "class": class_name(embedding.manifold),
-        "settings": plain_settings(embedding.manifold),
-        "rank": embedding.rank,
-        "modes": embedding.modes,
-        "learned": kinds,
-    }
+    return {**embedding.manifold.header(), "rank": embedding.rank, "modes": embedding.modes}
 
 
 def put_embedding(node: Node, embedding: Embedding | None) -> None:
     if embedding:
-        put_variables(node, saved_arrays(embedding.learned, MANIFOLD)[1])
+        put_variables(node, embedding.manifold.variables(MANIFOLD))
 
 
 def get_embedding(node: Node, settings: Settings, manifold: Manifold | None) -> Embedding | None:
@@ -118,9 +106,8 @@ def get_embedding(node: Node, settings: Settings, manifold: Manifold | None) -> 
             "is a model on your own manifold, and a file holds no code. Give its class"
             f" {known['class']} as `manifold`."
         )
-    learned = restored_arrays(known["learned"], get_variables(node), MANIFOLD)
-    manifold = with_settings(manifold, known["settings"])
-    return Embedding(manifold, learned, known["rank"], known["modes"])
+    fitted = Fitted.restored(manifold, known, get_variables(node), MANIFOLD)
+    return Embedding(fitted, known["rank"], known["modes"])
 
 
 def put_root(node: Node, root: Any) -> None:

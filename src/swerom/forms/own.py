@@ -1,6 +1,7 @@
 """A user's own form: a class with `fit`, and perhaps `run`. docs/your-method.md describes it."""
 
 import inspect
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,20 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from swerom.arrays import Indices, Matrix, Settings, Variable, Variables, Vector
+from swerom.arrays import Matrix, Settings, Variable, Variables, Vector
+from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions
-from swerom.data.own_code import (
-    Learned,
-    array_of_shape,
-    called,
-    class_name,
-    fitted_copy,
-    plain_settings,
-    require_methods,
-    restored_arrays,
-    saved_arrays,
-    with_settings,
-)
+from swerom.data.fitted import Fitted
+from swerom.data.own_code import Learned, array_of_shape, called, class_name, require_methods
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, Runs, in_basis
 from swerom.exceptions import SweromError
@@ -35,8 +27,10 @@ from swerom.reduction.dependence import Dependence
 from swerom.reduction.monomials import Operators, compressed
 from swerom.reduction.points import Point
 from swerom.reduction.recurrence import BLOW_UP
+from swerom.reduction.sampling import STENCIL, resampled
 from swerom.reduction.terms import TERMS, in_order
 
+LEARNED = "learned"  # what the names of its arrays begin with in a file
 RANKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 40)
 TOLERANCES = tuple(10.0**-k for k in range(1, 15))  # the values that `auto` tries
 
@@ -62,10 +56,10 @@ class OwnDynamics(Dynamics):
     """Of a class with `run`."""
 
     title: str
-    method: object
-    learned: Learned
+    method: Fitted
     value: float | None  # that the class was made with, if we made it
-    step: float  # of the data
+    cadence: Cadence
+    is_even: bool  # whether the data lie on its steps
     ball: Ball | None = None
 
     needs_bound = False  # a user's method is shown as it is
@@ -78,8 +72,7 @@ class OwnDynamics(Dynamics):
         start, clock = departure(past, times)
         states = start[None]
         if len(clock) > 1:
-            steps, rows = _subdivided(clock, self.step)
-            states = self._states(start, steps, conditions)[rows]
+            states = self._on_clock(start, clock, conditions)
         if ball := self.ball_for(past, conditions):
             states = ball.confined(states, clock - clock[0])
         yield states[-len(times) :]
@@ -93,7 +86,7 @@ class OwnDynamics(Dynamics):
     def operators(self, point: Point) -> Variables:
         return {
             name: Variable(tuple(f"{name}_{k + 1}" for k in range(values.ndim)), values)
-            for name, values in self.learned.items()
+            for name, values in self.method.learned.items()
         }
 
     @property
@@ -101,15 +94,14 @@ class OwnDynamics(Dynamics):
         return {**_facts(self.value), "bounded": bool(self.ball)}
 
     def saved(self) -> Saved:
-        kinds, arrays = saved_arrays(self.learned)
         own = {
-            "class": class_name(self.method),
-            "settings": plain_settings(self.method),
+            **self.method.header(),
             "value": self.value,
-            "step": self.step,
-            "learned": kinds,
+            "cadence": self.cadence._asdict(),
+            "is_even": self.is_even,
         }
-        return Saved({"own": own, "ball": self.ball and self.ball.to_data()}, arrays)
+        settings = {"own": own, "ball": self.ball and self.ball.to_data()}
+        return Saved(settings, self.method.variables(LEARNED))
 
     @classmethod
     def restored(cls, saved: Saved, forms: Sequence["OwnForm"] = ()) -> Self:
@@ -123,17 +115,29 @@ class OwnDynamics(Dynamics):
                 f" {own['class']} as `form`."
             )
         form = next((form for form in alike if form.title == title), alike[0])
-        learned = restored_arrays(own["learned"], saved.arrays)
+        method = Fitted.restored(form.instance(own["value"]), own, saved.arrays, LEARNED)
         ball = Ball.from_data(saved.settings["ball"])
-        method = with_settings(form.instance(own["value"]), own["settings"])
-        return cls(title, method, learned, own["value"], own["step"], ball)
+        return cls(title, method, own["value"], Cadence(**own["cadence"]), own["is_even"], ball)
 
-    def _states(self, start: Vector, clock: Vector, conditions: Conditions) -> Matrix:
-        who = f"{class_name(self.method)}.run"
-        inputs = {"inputs": conditions.forcing(clock)} if conditions.width else {}
-        arguments = dict(self.learned), start.copy(), clock.copy(), dict(conditions.parameters)
-        given = called(who, getattr(self.method, "run"), *arguments, **inputs)  # noqa: B009
-        states = array_of_shape(given, (len(clock), len(start)), who)
+    def _on_clock(self, start: Vector, clock: Vector, conditions: Conditions) -> Matrix:
+        """A form of even data is run step by step, whichever times a user asks for."""
+        wanted = self.cadence.ticks(clock, clock[0])
+        if self.is_even:
+            beyond = STENCIL // 2 if (wanted % 1).any() else 0  # to interpolate at the end
+            ticks = np.arange(math.ceil(wanted[-1]) + beyond + 1.0)
+            states = self._states(start, self.cadence.at(ticks, clock[0]), conditions)
+            return resampled(ticks, states, wanted)
+        times = clock
+        if conditions.width:  # it is to see all of its inputs
+            steps = self.cadence.at(np.arange(wanted[-1]), clock[0])
+            times = np.union1d(clock, steps)
+        return self._states(start, times, conditions)[np.searchsorted(times, clock)]
+
+    def _states(self, start: Vector, times: Vector, conditions: Conditions) -> Matrix:
+        inputs = {"inputs": conditions.forcing(times)} if conditions.width else {}
+        parameters = dict(conditions.parameters)
+        given = self.method.call("run", start.copy(), times.copy(), parameters, **inputs)
+        states = array_of_shape(given, (len(times), len(start)), f"{self.method.name}.run")
         with np.errstate(over="ignore"):
             lasts = np.logical_and.accumulate(np.vecdot(states, states) <= BLOW_UP)
         states[~lasts] = np.nan
@@ -204,11 +208,11 @@ class OwnForm(Form):
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Dynamics]:
         for choice in variants:
             value = choice.get("cutoff", self.regularisation.value)
-            method, learned = self._fitted(self.instance(value), runs)
-            if hasattr(method, "run"):
-                yield OwnDynamics(self.title, method, learned, value, self.cadence.step)
+            method = self._fitted(self.instance(value), runs)
+            if hasattr(method.instance, "run"):
+                yield OwnDynamics(self.title, method, value, self.cadence, self._are_even(runs))
             else:
-                operators = _operators(learned, runs[0], f"{class_name(method)}.fit")
+                operators = _operators(method.learned, runs[0], f"{method.name}.fit")
                 facts = _facts(value)
                 yield OwnVectorField(
                     operators, Dependence(), facts, None, scales_of(runs), self.title
@@ -223,10 +227,13 @@ class OwnForm(Form):
         if run and runs[0].conditions.width and not _takes_inputs(run):
             raise PassedOver("there are inputs, and its method run has no argument `inputs`")
 
-    def _fitted(self, method: object, runs: Runs) -> tuple[object, Learned]:
+    def _are_even(self, runs: Runs) -> bool:
+        return not any((self.cadence.ticks(run.times, run.times[0]) % 1).any() for run in runs)
+
+    def _fitted(self, method: object, runs: Runs) -> Fitted:
         given = [self._training_run(run) for run in in_basis(runs)]
         try:
-            return fitted_copy(method, given)
+            return Fitted.of(method, given)
         except SweromError as fault:
             if isinstance(fault.__cause__, ArithmeticError | np.linalg.LinAlgError):
                 raise PassedOver(str(fault)) from fault  # another rank may still serve
@@ -247,16 +254,6 @@ class OwnForm(Form):
 def _takes_inputs(run: Callable[..., object]) -> bool:
     arguments = inspect.signature(run).parameters.values()
     return any(each.name == "inputs" or each.kind is each.VAR_KEYWORD for each in arguments)
-
-
-def _subdivided(times: Vector, step: float) -> tuple[Vector, Indices]:
-    """With further times in each gap of several steps, and the rows of the given ones.
-
-    So a form sees all of its inputs, however few times a user asks for.
-    """
-    counts = np.maximum(1, np.rint(np.diff(times) / step)).astype(np.intp)
-    rows = np.r_[0, np.cumsum(counts)]
-    return np.interp(np.arange(rows[-1] + 1), rows, times), rows
 
 
 def _facts(value: float | None) -> Settings:
