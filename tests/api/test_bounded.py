@@ -130,3 +130,17 @@ def test_an_average_of_models_with_and_without_memory_replays_its_data():
     assert delayed.summary["delays"] > 1
     mean = (delayed.predict().state + smooth.predict().state) / 2
     assert np.allclose(replace(delayed, dynamics=both).predict().state, mean, atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::swerom.SweromWarning")
+def test_confirmed_growth_is_held_only_if_asked_and_left_without_a_bound_if_refused():
+    times = np.linspace(0, 5, 100)
+    data = np.exp(2 * times)
+    default, asked, refused = (
+        swerom.fit(data, times, form="linear", bounded=bounded) for bounded in (None, True, False)
+    )
+    assert default.summary["bounded"] and not refused.summary["bounded"]
+    for model in (default, refused):
+        assert model.predict(8).state[-1] == pytest.approx(np.exp(16), rel=1e-5)
+    reach = asked.predict(8).state[-1] - data.mean()
+    assert reach == pytest.approx(1.25 * (data.max() - data.mean()))

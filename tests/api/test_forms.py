@@ -14,7 +14,7 @@ from swerom.forms.discrete import Discrete
 from swerom.forms.trend import Drift
 from swerom.reduction.sampling import sampling
 from tests.api import test_local
-from tests.samples import TIMES, burgers, distance
+from tests.samples import NUS, TIMES, burgers, distance, wave
 
 U = burgers()
 
@@ -113,3 +113,17 @@ def test_a_form_without_a_bound_says_so(monkeypatch):
 @pytest.mark.parametrize("name", FORMS)
 def test_the_catalogue_names_each_form_as_its_class_does(name):
     assert form_class(name)().name == name
+
+
+def test_terms_without_a_constant_are_fitted_about_zero_and_not_about_the_mean():
+    decaying = wave(0.1) - 2
+    model = swerom.fit(decaying, terms="linear", rank=4)
+    assert list(model.operators()) == ["linear"]
+    assert distance(model.predict().u, decaying.values) < 1e-5
+
+
+def test_a_holdout_hands_the_choice_among_parametric_models_to_the_backtest():
+    asked = {"parameters": NUS, "form": "linear", "rank": 4}
+    runs = list(map(wave, NUS))
+    assert swerom.fit(runs, **asked).backtest.criterion == "runs left out"
+    assert swerom.fit(runs, holdout=0.2, **asked).backtest.criterion == "backtest"

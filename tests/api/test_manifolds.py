@@ -78,7 +78,8 @@ def test_each_fold_fits_a_manifold_of_its_own():
             return super().fit(coordinates, rank)
 
     swerom.fit(wave(0.1), rank=4, form="linear", manifold=Counting())
-    assert set(seen) == {(28, 16), (34, 16), (41, 16)}
+    assert seen[:2] == [(28, 16), (34, 16)]  # as the form is chosen
+    assert set(seen[2:]) == {(28, 16), (34, 16), (41, 16)}  # for the error bars, and the model
 
 
 def test_the_rank_may_be_left_to_a_criterion_or_a_tolerance():

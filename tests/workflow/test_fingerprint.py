@@ -79,6 +79,7 @@ def test_only_what_code_does_counts(tmp_path):
 
     assert digest_of(PLAIN) == digest_of(DOCUMENTED) == digest_of(PLAIN, "utf-8-sig", "\r\n")
     edits = [("1e-3", "1e-4"), ("*", "/"), ("return ", ""), ("pass", "text = 'Nothing.'")]
+    edits.append(("pass", "print('Nothing.')"))
     digests = {digest_of(PLAIN.replace(old, new)) for old, new in edits}
     assert len(digests - {digest_of(PLAIN)}) == len(edits)
 

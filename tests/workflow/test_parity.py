@@ -38,6 +38,7 @@ class Request(NamedTuple):
     weights: bool = False
     forms: tuple = tuple(FORMS)
     keys: tuple = ()  # further pairs, which are the same in a config and in Python
+    degree: int | None = None
 
     @property
     def viscosities(self):
@@ -54,6 +55,8 @@ class Request(NamedTuple):
         keys = {}
         if self.runs > 1:
             keys["parameters"] = {"nu": self.viscosities}
+        if self.degree:
+            keys["degree"] = self.degree
         if self.inputs:
             keys["inputs"] = "push"
         if self.weights:
@@ -169,7 +172,8 @@ def test_terms_that_a_shift_would_mix_get_a_basis_of_their_own(study):
 
 @pytest.mark.slow
 def test_many_runs_choose_the_papers_value_alike(study):
-    check(study, Request(runs=9, forms=("quadratic",)))
+    check(study, Request(runs=8, forms=("quadratic",), degree=1))
+    assert study.table("e")[1]["left_out_error"] > 0
 
 
 @pytest.mark.parametrize("runs", [pytest.param(1, marks=pytest.mark.slow), 4])
