@@ -164,6 +164,14 @@ class Plain(Dmd):
         return super().fit(runs)
 
 
+class Defaulted(Dmd):
+    cutoff = gain = None
+
+    def __init__(self, gain):
+        if gain:
+            self.gain = gain
+
+
 @dataclass(frozen=True, slots=True)
 class Slotted:
     gain: object
@@ -184,6 +192,7 @@ class Named(NamedTuple):
     [
         (Slotted, 0.99, 1),
         (Named, "a", "b"),
+        (Defaulted, 0.99, None),
         (Plain, 1j, 1),
         (Plain, {"g": (1, 2)}, {"g": (2, 1)}),
         (Plain, np.array([1.0, 2]), np.array([2.0, 1])),
@@ -229,6 +238,8 @@ def test_it_is_run_at_the_datas_step_whichever_times_are_asked_for():
     exact = swerom.fit(wave(0.1), form="linear", rank=4)
     for asked in ({"times": [0.14, 0.28, 0.42, 5]}, {"until": 5.02}):
         assert distance(model.predict(**asked).u, exact.predict(**asked).u.values) < 1e-6
+    last, inner = (model.predict(times=times).u[0] for times in ([1.03], [1.03, 2]))
+    assert distance(last, inner.values) < 1e-14
 
 
 def test_calendar_months_are_steps():

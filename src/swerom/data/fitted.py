@@ -75,12 +75,12 @@ class Fitted:
         cls, given: object, header: Settings, variables: Variables, prefix: str
     ) -> "Fitted":
         """A class may have gained or lost attributes since, so only those of both are compared."""
-        for attribute, value in _settings_of(given).items():
-            if value != header["settings"].get(attribute, value):
-                before = textwrap.shorten(header["settings"][attribute], LONGEST_QUOTE)
+        for attribute, before in header["settings"].items():
+            if hasattr(given, attribute) and _described(getattr(given, attribute), DEPTH) != before:
                 raise SweromError(
-                    f"was fitted with {class_name(given)}.{attribute} = {before}, and yours has"
-                    " another. Give an instance with the same settings."
+                    f"was fitted with {class_name(given)}.{attribute} ="
+                    f" {textwrap.shorten(before, LONGEST_QUOTE)}, and yours has another. Give an"
+                    " instance with the same settings."
                 )
         learned = {}
         for name, (dtype, shape) in header["learned"].items():
