@@ -42,12 +42,16 @@ def probes(space: Space, at: Mapping[str, ArrayLike]) -> tuple[Layout, Indices]:
     fields = []
     entries = []
     found = dict[str, Indices]()
+    by_grid = {}  # most fields share one, and so one search
     for field, span in layout.spans():
         own = {name: axis for name, axis in axes[field.name].items() if name in places}
         if not own and field.shape:
             warn(f"{field.name} has none of {', '.join(places)}, and is left out of the probes.")
             continue
-        nearest = _nearest(own, places)
+        grid = tuple((name, axis.dims) for name, axis in own.items())
+        if grid not in by_grid:
+            by_grid[grid] = _nearest(own, places)
+        nearest = by_grid[grid]
         indices = np.arange(span.start, span.stop)
         if own:
             picked = [field.dims.index(dim) for dim in nearest]
