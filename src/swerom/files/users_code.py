@@ -57,7 +57,7 @@ def load_users(name: str, keyword: str) -> Callable[..., Any]:
 def require_defined(name: str, kind: Literal["function", "class"]) -> None:
     """The file is read, not run. What it imports or assigns may be of either kind."""
     file, _, wanted = name.rpartition(":")
-    module = _parsed(file)
+    module = syntax_tree(file)
     node_type = ast.FunctionDef if kind == "function" else ast.ClassDef
     defined = [node.name for node in module.body if isinstance(node, node_type)]
     bound = symtable.symtable(ast.unparse(module), file, "exec").get_symbols()
@@ -65,7 +65,7 @@ def require_defined(name: str, kind: Literal["function", "class"]) -> None:
         raise SweromError(f"{file} has no {kind} {wanted}. It has {', '.join(defined) or 'none'}.")
 
 
-def _parsed(file: str) -> ast.Module:
+def syntax_tree(file: str | Path) -> ast.Module:
     try:
         return ast.parse(Path(file).read_bytes(), file)
     except SyntaxError as error:
@@ -77,7 +77,7 @@ def _parsed(file: str) -> ast.Module:
 def arguments_of(name: str) -> dict[str, bool]:
     """Those of a user's function, and whether each has a default. The file is read, not run."""
     file, _, function = name.rpartition(":")
-    body = _parsed(file).body
+    body = syntax_tree(file).body
     defined = {node.name: node.args for node in body if isinstance(node, ast.FunctionDef)}
     if function not in defined:
         raise SweromError(

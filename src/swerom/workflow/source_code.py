@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swerom.bundle import PACKAGE, ROOT
-from swerom.exceptions import SweromError
+from swerom.files.users_code import syntax_tree
 from swerom.workflow.fingerprint import digest, file_digest
 
 BLOCKS = ("body", "orelse", "handlers", "finalbody", "cases")  # where statements hold others
@@ -68,10 +68,7 @@ def source(module: str) -> Path | None:
 @cache
 def _parsed(path: Path) -> Module:
     file_digest(path)  # its bytes are noted first, so that any later edit is noticed
-    try:
-        tree = ast.parse(path.read_bytes(), path)
-    except SyntaxError as error:
-        raise SweromError(f"{path}, line {error.lineno}: {error.msg}.") from error
+    tree = syntax_tree(path)
     _drop_idle_statements(tree)
     return Module(digest(ast.dump(tree, annotate_fields=False)), list(_imported(tree.body)))
 
