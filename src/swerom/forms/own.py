@@ -206,11 +206,13 @@ class OwnForm(Form):
         return penalties.of_size(choice["rank"], choice["rank"], runs)
 
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Dynamics]:
+        ticks = (self.cadence.ticks(run.times, run.times[0]) for run in runs)
+        is_even = not any((each % 1).any() for each in ticks)
         for choice in variants:
             value = choice.get("cutoff", self.regularisation.value)
             method = self._fitted(self.instance(value), runs)
             if hasattr(method.instance, "run"):
-                yield OwnDynamics(self.title, method, value, self.cadence, self._are_even(runs))
+                yield OwnDynamics(self.title, method, value, self.cadence, is_even)
             else:
                 operators = _operators(method.learned, runs[0], f"{method.name}.fit")
                 facts = _facts(value)
@@ -226,9 +228,6 @@ class OwnForm(Form):
         run = getattr(self.method, "run", None)
         if run and runs[0].conditions.width and not _takes_inputs(run):
             raise PassedOver("there are inputs, and its method run has no argument `inputs`")
-
-    def _are_even(self, runs: Runs) -> bool:
-        return not any((self.cadence.ticks(run.times, run.times[0]) % 1).any() for run in runs)
 
     def _fitted(self, method: object, runs: Runs) -> Fitted:
         given = [self._training_run(run) for run in in_basis(runs)]

@@ -18,13 +18,8 @@ PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equation
 
 
 def checked(experiment: Experiment) -> Experiment:
-    if (
-        sum(
-            source is not None
-            for source in (experiment.flow, experiment.snapshots, experiment.solver)
-        )
-        != 1
-    ):
+    sources = experiment.flow, experiment.snapshots, experiment.solver
+    if sum(source is not None for source in sources) != 1:
         raise FaultAt("flow", f"give either a flow ({', '.join(FLOWS)}), snapshots or a solver.")
     taken = {*METHODS, *FORMS, *BASELINES, "full"}
     for key in ("regularisers", "forms"):
@@ -34,8 +29,11 @@ def checked(experiment: Experiment) -> Experiment:
                     f"{key}.{name}", "is one of our methods, or of yours. Give yours another name."
                 )
             taken.add(name)
-    for name in (name for name in experiment.forms if name.endswith("_auto")):
-        raise FaultAt(f"forms.{name}", "ends as the models of auto do. Give yours another name.")
+    for name in experiment.forms:
+        if name.endswith("_auto"):
+            raise FaultAt(
+                f"forms.{name}", "ends as the models of auto do. Give yours another name."
+            )
     forms = [name for name, _ in experiment.methods() if name in SWEPT_FORMS]
     if experiment.terms and not any(form_class(name).takes_terms for name in forms):
         raise FaultAt("terms", "belongs to a form. Add continuous: true or discrete: true.")
