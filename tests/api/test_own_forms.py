@@ -196,6 +196,8 @@ class Named(NamedTuple):
         (Plain, 1j, 1),
         (Plain, {"g": (1, 2)}, {"g": (2, 1)}),
         (Plain, np.array([1.0, 2]), np.array([2.0, 1])),
+        (Plain, np.array([1.0, 2]), np.array([1.0, -2])),
+        (Plain, np.array([1j]), np.array([-1j])),
         (Plain, np.tanh, np.sin),
         (Plain, Slotted(1), Slotted(2)),
     ],

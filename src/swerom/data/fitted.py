@@ -117,7 +117,10 @@ def _described(value: object, depth: int) -> str:
     if isinstance(value, Complex):
         return f"{complex(value):.{DIGITS}g}".removesuffix("+0j")
     if isinstance(value, np.ndarray) and value.dtype.kind in STORED_AS:
-        weighted = np.abs(value.ravel()) @ np.linspace(1, 2, value.size)  # so that order counts
+        entries = value.astype(complex).ravel()
+        # Distances from a corner tell signs apart, and unlike the entries they cannot cancel.
+        corner = (1 + 1j) * np.abs(entries).max(initial=0)
+        weighted = np.abs(entries - corner) @ np.linspace(1, 2, value.size)  # so that order counts
         return f"an array {value.shape} of weight {_described(weighted, depth)}"
     if not depth or hasattr(value, "__name__"):  # such as a function, a class or a module
         return getattr(value, "__name__", class_name(value))
