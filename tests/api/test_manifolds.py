@@ -91,6 +91,19 @@ def test_the_rank_may_be_left_to_a_criterion_or_a_tolerance():
     assert model.summary["projection_error_of_variation"] < 0.002
 
 
+def test_auto_averages_no_models_on_it():
+    noisy = wave(0.1) + np.random.default_rng(0).normal(0, 0.1, (41, 16))
+    assert swerom.fit(noisy, form="auto", rank=4).summary["members"] > 1
+    assert "members" not in swerom.fit(noisy, form="auto", rank=4, manifold=Warped()).summary
+
+
+def test_it_gets_a_hundred_modes_of_data_that_have_more():
+    noise = np.random.default_rng(0).normal(size=(130, 120))
+    with pytest.warns(swerom.SweromWarning, match="the model is poor"):
+        model = swerom.fit(noise, dt=1, time_axis="first", rank=2, value=1e3, manifold=Warped())
+    assert (model.rank, model.basis.sizes["mode"]) == (2, 100)
+
+
 @pytest.mark.filterwarnings("ignore:the model reaches its bound")
 def test_a_fallbacks_states_are_those_of_the_models_own_manifold():
     shifted = variant(
