@@ -4,11 +4,13 @@ A message names an option by its Python keyword, in backticks: `rank`, or `dt=ST
 line and the workflow respell it as their own flag or key.
 """
 
+import copy
 import re
 import traceback
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 
 class SweromError(ValueError):
@@ -17,6 +19,14 @@ class SweromError(ValueError):
 
 class SweromWarning(UserWarning):
     """A result that exists, but deserves doubt."""
+
+
+Error = TypeVar("Error", bound=SweromError)
+
+
+def without_traceback(error: Error) -> Error:
+    """For one that is kept. A traceback holds its keeper, and that cycle keeps all data alive."""
+    return copy.copy(error)
 
 
 def some_of(names: Sequence[object], most: int = 3) -> str:

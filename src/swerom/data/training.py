@@ -140,7 +140,7 @@ class Training:
         if self.shares_basis:
             return self.space(rank)
         part = self.only(seen)
-        if not rank or self._compact is self:
+        if not rank or self._compact is None:
             return part.space(rank)
         return part._with_manifold(part._guided(self._compact.only(seen), self._modes(rank)), rank)
 
@@ -148,7 +148,7 @@ class Training:
         return list(map(self.space(rank).project, self.runs))
 
     def encoded_from(self, seen: Sequence[Part], rank: int | None, needs_grid: bool) -> Runs:
-        source = self if needs_grid else self._compact
+        source = self if needs_grid else self._compact or self
         space = source.only(seen)._quick_space(self._modes(rank))
         return list(map(space.project, source.runs))
 
@@ -175,10 +175,10 @@ class Training:
         return self.scaling if self.is_centred else self.scaling.uncentred()
 
     @cached_property
-    def _compact(self) -> "Training":
+    def _compact(self) -> "Training | None":
         """A copy with the same distances and a far smaller state, if there is one."""
         runs = compacted(self.runs, self.scaling) if self.is_centred else None
-        return Training(runs, periods=self.periods) if runs else self
+        return Training(runs, periods=self.periods) if runs else None
 
     def _modes(self, rank: Rank) -> Rank:
         """A manifold draws on more of them than its rank."""
@@ -188,7 +188,7 @@ class Training:
         runs = self.runs
         if not modes:
             return self._with_inputs(Space(runs[0].layout, self.scaling))
-        if self._compact is not self:
+        if self._compact:
             return self._guided(self._compact, modes)
         scaling = self._basis_scaling
         shortest_side = min(runs[0].layout.size, sum(len(run.times) for run in runs))

@@ -12,7 +12,7 @@ import numpy as np
 from swerom.arrays import Vector
 from swerom.data.training import Training
 from swerom.data.trajectory import batch_size
-from swerom.exceptions import SweromError, warn
+from swerom.exceptions import SweromError, warn, without_traceback
 from swerom.forms.baselines import Baseline, Last, Mean
 from swerom.forms.form import Form, PassedOver
 from swerom.selection import thresholds
@@ -88,7 +88,7 @@ class Contest:
                 log.info("Testing the %s form", form.name)
                 trials += self._searched(form, trials)
             except PassedOver as reason:
-                self._reasons[form.name] = reason
+                self._reasons[form.name] = without_traceback(reason)
         return trials
 
     def _require_eligible(self, form: Form, earlier: Sequence[Trial]) -> None:
@@ -118,7 +118,7 @@ class Contest:
             try:
                 return first_accepted(own, self.criterion, self.training)
             except PassedOver as reason:
-                reasons[form.name] = reason
+                reasons[form.name] = without_traceback(reason)
         return None
 
     def _ranking(self, trials: Sequence[Trial], won: Trial) -> Ranking:

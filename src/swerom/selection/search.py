@@ -81,7 +81,7 @@ def search(
     offered = form.candidates(sample)
     considered: set[Key] = set()
     visits: dict[Key, Visit] = {}
-    reason = PassedOver("it would have too many unknowns")
+    reason = "it would have too many unknowns"
     pending = offered.first
     while pending:
         best = min([rival, *(visit.score for visit in visits.values())])
@@ -95,31 +95,31 @@ def search(
             try:
                 trials = _tried(form, form.variants(choice), criterion, folds)
             except PassedOver as fault:  # another candidate may still serve
-                reason = fault
+                reason = str(fault)
             else:
                 visits[_key(choice)] = Visit(combination, trials)
         near = _neighbours(_leaders(visits.values(), rival), offered)
         # One at a time, so that the search turns as soon as it has a new leader.
         pending = [each for each in near if _key(each) not in considered][:1]
     if not visits:
-        raise reason
+        raise PassedOver(reason)
     return [trial for visit in visits.values() for trial in visit.trials]
 
 
 def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Examples) -> Selected:
     """The best of these, fitted on all of the examples, that the criterion accepts."""
     ranking = criterion.ranked(trials)
-    reason = None
+    reason = ""
     for trial in (ranking[place] for place in thresholds.ATTEMPTS if place < len(ranking)):
         runs = examples.encoded(trial.choice.get("rank"))
         try:
             dynamics = next(trial.form.fit(runs, [trial.choice]))
         except PassedOver as fault:
-            reason = reason or fault
+            reason = reason or str(fault)
             continue
         if criterion.accepts(dynamics, runs):
             return Selected(trial.form, trial.choice, dynamics, runs, trials)
-    raise reason or Diverged("it diverges", trials)
+    raise PassedOver(reason) if reason else Diverged("it diverges", trials)
 
 
 def _sole_candidate(form: Form, runs: Runs) -> Choice | None:

@@ -15,7 +15,7 @@ import xarray as xr
 from swerom.arrays import Vector
 from swerom.data.calendars import in_units_of, reckoning
 from swerom.data.snapshots import Layout
-from swerom.exceptions import SweromError, warn
+from swerom.exceptions import SweromError, warn, without_traceback
 from swerom.files.readers.census import FilePart
 from swerom.files.readers.clocks import given_clock
 from swerom.files.readers.foreign import require_known
@@ -121,7 +121,7 @@ def _several(
                     Contents(label, layout, [a.spooled(spool) for a in found.arrays], times)
                 )
         except NoSnapshots as error:
-            passed[label] = error
+            passed[label] = without_traceback(error)
     _account_for(passed, files, name, options)
     if lacking:
         raise SweromError(f"{name}: none of its files has a variable {min(lacking)!r}.")

@@ -79,9 +79,9 @@ def _variables(source: Source, options: Options) -> dict[str, list[str]]:
         try:
             found[name] = _variable(source, name)
         except NoVariable as error:
-            faults.append(error)
+            faults.append(str(error))
     if faults and not (found and options.partial):
-        raise faults[0]
+        raise NoVariable(faults[0])
     return found
 
 

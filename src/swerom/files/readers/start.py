@@ -12,7 +12,7 @@ from swerom.arrays import Matrix, Vector
 from swerom.data.grids.alignment import aligned
 from swerom.data.grids.labels import Mismatch
 from swerom.data.snapshots import COMPLEX_PART, Field, Layout, in_memory
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, without_traceback
 from swerom.files.readers.clocks import find_clock, is_time_axis
 from swerom.files.readers.copying import write_run
 from swerom.files.readers.formats import reading
@@ -66,7 +66,7 @@ def _parts(item: Any, name: str, layout: Layout, options: Options, stack: ExitSt
             run = read_parts(item, name, each, partial(_select, layout), stack)
             return run if each is timed else run._replace(times=None)
         except SweromError as error:
-            faults.append(error)
+            faults.append(without_traceback(error))
     raise faults[0]
 
 

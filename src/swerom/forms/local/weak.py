@@ -129,12 +129,15 @@ def rows(
         calculus = Calculus(grid, plain.scheme._replace(accuracy=accuracy))
         return factor.of(snapshots, calculus).reshape(len(b), -1)
 
-    @functools.cache
+    products: dict[tuple[FieldFactor, ...], Array] = {}
+    products[()] = np.broadcast_to(b[:, None], (len(b), size))
+
     def weighted(factors: tuple[FieldFactor, ...]) -> Array:
         """φ times a product of fields. Many terms share each."""
-        if not factors:
-            return np.broadcast_to(b[:, None], (len(b), size))
-        return weighted(factors[:-1]) * values(factors[-1], 0)
+        for count, factor in enumerate(factors):
+            if factors[: count + 1] not in products:
+                products[factors[: count + 1]] = products[factors[:count]] * values(factor, 0)
+        return products[factors]
 
     def average(factors: tuple[FieldFactor, ...], accuracy: int) -> Array:
         fields = tuple(factor for factor in factors if not any(factor.orders))
@@ -160,7 +163,6 @@ def rows(
             else:
                 column[:] = symbols[term.orders] * spectrum
         values.cache_clear()  # to hold one scheme's slopes at a time
-    weighted.cache_clear()
     return np.concatenate([matrices.real, matrices.imag], axis=-1)
 
 

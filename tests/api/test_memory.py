@@ -1,0 +1,86 @@
+"""A fit gives its memory back as it ends, so that a loop of them, or a worker, does not grow."""
+
+import gc
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import swerom
+from tests import methods
+from tests.samples import NUS, STEPS, wave
+
+FORMS = ["quadratic", "linear", "continuous", "discrete", "interpolated", "trend", methods.Dmd]
+
+
+def left_to_the_collector(work):
+    """The shapes of the arrays that only a reference cycle keeps alive after the work."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", swerom.SweromWarning)
+        work()  # imports and compilers leave cycles of their own
+        gc.collect()
+        gc.set_debug(gc.DEBUG_SAVEALL)
+        try:
+            work()
+            gc.collect()
+            return [each.shape for each in inside(gc.garbage) if isinstance(each, np.ndarray)]
+        finally:
+            gc.set_debug(0)
+            gc.garbage.clear()
+
+
+def inside(containers):
+    """Also through those dicts and tuples that the collector does not track."""
+    for each in gc.get_referents(*containers):
+        yield each
+        if not gc.is_tracked(each):
+            yield from inside([each])
+
+
+@pytest.mark.parametrize("form", [*FORMS, "local"])
+def test_no_form_keeps_its_data(form):
+    runs = [wave(nu) for nu in NUS[:3]]
+    rank = None if form == "local" else 4
+
+    def work():
+        swerom.fit(runs, parameters={"nu": NUS[:3]}, form=form, rank=rank).predict(parameter=0.12)
+
+    assert left_to_the_collector(work) == []
+
+
+class FailsAtRankTwo(methods.Dmd):
+    def fit(self, runs):
+        if runs[0].states.shape[1] == 2:
+            raise np.linalg.LinAlgError("singular")
+        return super().fit(runs)
+
+
+class FailsAfterItsFolds(methods.Dmd):
+    def fit(self, runs):
+        if len(runs[0].times) == len(STEPS):
+            raise np.linalg.LinAlgError("singular")
+        return super().fit(runs)
+
+
+@pytest.mark.parametrize("form", ["interpolated", FailsAtRankTwo, FailsAfterItsFolds])
+def test_what_is_passed_over_keeps_none(form):
+    run = wave(0.1)
+    assert left_to_the_collector(lambda: swerom.fit(run, form=[form, "trend"])) == []
+
+
+def test_a_file_that_is_passed_over_keeps_none(tmp_path):
+    for step, snapshot in enumerate(wave(0.1)[:8]):
+        snapshot.to_netcdf(tmp_path / f"step{step}.nc")
+    wave(0.1).x.rename("depth").to_netcdf(tmp_path / "grid.nc")
+
+    def work():
+        swerom.fit(tmp_path, variables="u", form="linear", rank=2)
+
+    assert left_to_the_collector(work) == []
+
+
+def test_a_start_without_times_keeps_none():
+    model = swerom.fit(wave(0.1), rank=4)
+    start = pd.DataFrame({"u": wave(0.1)[0].values})
+    assert left_to_the_collector(lambda: model.predict(start=start, times=STEPS)) == []
