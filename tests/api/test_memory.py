@@ -4,7 +4,6 @@ import gc
 import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import swerom
@@ -80,7 +79,8 @@ def test_a_file_that_is_passed_over_keeps_none(tmp_path):
     assert left_to_the_collector(work) == []
 
 
-def test_a_start_without_times_keeps_none():
-    model = swerom.fit(wave(0.1), rank=4)
-    start = pd.DataFrame({"u": wave(0.1)[0].values})
+def test_a_start_without_times_keeps_none(tmp_path):
+    model = swerom.fit(wave(0.1), form="linear", rank=4)
+    start = tmp_path / "start.csv"
+    np.savetxt(start, wave(0.1)[:2], delimiter=",")
     assert left_to_the_collector(lambda: model.predict(start=start, times=STEPS)) == []
