@@ -2,13 +2,14 @@
 
 import gc
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 import swerom
 from tests import methods
-from tests.samples import NUS, STEPS, wave
+from tests.samples import NUS, RING, STEPS, wave
 
 FORMS = ["quadratic", "linear", "continuous", "discrete", "interpolated", "trend", methods.Dmd]
 
@@ -19,14 +20,16 @@ def left_to_the_collector(work):
         warnings.simplefilter("ignore", swerom.SweromWarning)
         work()  # imports and compilers leave cycles of their own
         gc.collect()
-        gc.set_debug(gc.DEBUG_SAVEALL)
+        gc.disable()
         try:
             work()
+            gc.set_debug(gc.DEBUG_SAVEALL)
             gc.collect()
             return [each.shape for each in inside(gc.garbage) if isinstance(each, np.ndarray)]
         finally:
             gc.set_debug(0)
             gc.garbage.clear()
+            gc.enable()
 
 
 def inside(containers):
@@ -84,3 +87,26 @@ def test_a_start_without_times_keeps_none(tmp_path):
     start = tmp_path / "start.csv"
     np.savetxt(start, wave(0.1)[:2], delimiter=",")
     assert left_to_the_collector(lambda: model.predict(start=start, times=STEPS)) == []
+
+
+def test_a_start_that_is_refused_keeps_none():
+    model = swerom.fit(wave(0.1), rank=4)
+
+    def work():
+        with suppress(swerom.SweromError):
+            model.predict(start=wave(0.1).rename("v").to_dataset().assign(w=wave(0.2)))
+            pytest.fail("it was not refused")
+
+    assert left_to_the_collector(work) == []
+
+
+def test_labels_that_are_passed_over_keep_none():
+    bare = wave(0.1).drop_vars("x")
+    first = bare.assign_coords(km=("x", RING + 9), lon=("x", RING))
+    second = wave(0.1, size=2).drop_vars("x").assign_coords(longitude=("x", RING))
+    assert left_to_the_collector(lambda: swerom.fit([first, second], rank=4)) == []
+
+
+def test_a_picture_keeps_none(tmp_path):
+    run = wave(0.1)
+    assert left_to_the_collector(lambda: swerom.fit(run, rank=4, plot=tmp_path / "p.png")) == []

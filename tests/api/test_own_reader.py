@@ -1,5 +1,6 @@
 """Any format is a few lines of a user's code, and what we do not read is refused by its name."""
 
+import traceback
 import warnings
 from pathlib import Path
 
@@ -190,3 +191,14 @@ def warnings_of(data):
     with warnings.catch_warnings(record=True, action="always") as caught:
         swerom.fit(data, form="linear")
     return " ".join(str(each.message) for each in caught)
+
+
+def test_the_fault_of_a_reader_stays_in_the_traceback_of_a_start(tmp_path):
+    def reader(path):
+        raise KeyError("mine")
+
+    start = tmp_path / "start.own"
+    start.touch()
+    with pytest.raises(swerom.SweromError) as caught:
+        swerom.fit(wave(0.1), rank=4).predict(start=start, reader=reader)
+    assert "KeyError: 'mine'\n\nThe above" in "".join(traceback.format_exception(caught.value))

@@ -1,5 +1,6 @@
 """What the pictures of `fit`, `forecast` and `predict` show, gathered while the runs pass."""
 
+import gc
 import pkgutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -110,3 +111,4 @@ def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Ve
 def _draw(picture: str, *arguments: object) -> None:
     """Matplotlib takes longer to load than many fits do."""
     pkgutil.resolve_name(f"swerom.plots.runs:draw_{picture}")(*arguments)
+    gc.collect()  # a figure is full of reference cycles, which hold our frames and their data

@@ -62,7 +62,7 @@ def twins(
     ours: Sequence[Coordinate], theirs: Sequence[Coordinate]
 ) -> tuple[Coordinate, Coordinate] | None:
     """Two labels of an axis that differ only in their names, as `lat` and `latitude` may."""
-    mismatch = None
+    mismatch = ""
     for own, other in itertools.product(ours, theirs):
         if is_text(own) == is_text(other):
             try:
@@ -70,9 +70,9 @@ def twins(
                 return own, other
             except Mismatch as error:
                 if not is_index(own) and not is_index(other):
-                    mismatch = mismatch or error
+                    mismatch = mismatch or str(error)
     if mismatch:
-        raise mismatch
+        raise Mismatch(mismatch)
     return None
 
 

@@ -1,7 +1,7 @@
 """Snapshots that a model is given, such as its start: its layout says which arrays they are."""
 
 import math
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ from swerom.arrays import Matrix, Vector
 from swerom.data.grids.alignment import aligned
 from swerom.data.grids.labels import Mismatch
 from swerom.data.snapshots import COMPLEX_PART, Field, Layout, in_memory
-from swerom.exceptions import SweromError, without_traceback
+from swerom.exceptions import SweromError
 from swerom.files.readers.clocks import find_clock, is_time_axis
 from swerom.files.readers.copying import write_run
 from swerom.files.readers.formats import reading
@@ -60,14 +60,14 @@ def _parts(item: Any, name: str, layout: Layout, options: Options, stack: ExitSt
     timed = replace(options, variables=tuple(names), stepwise=True, verbatim=True)
     by_point = replace(timed, dt=1)
     by_row = replace(timed, dt=1, time_axis="first")
-    faults = []
-    for each in (timed, by_point, by_row):
-        try:
-            run = read_parts(item, name, each, partial(_select, layout), stack)
-            return run if each is timed else run._replace(times=None)
-        except SweromError as error:
-            faults.append(without_traceback(error))
-    raise faults[0]
+    read = partial(read_parts, item, name, select=partial(_select, layout), stack=stack)
+    try:
+        return read(timed)
+    except SweromError:
+        for untimed in (by_point, by_row):
+            with suppress(SweromError):
+                return read(untimed)._replace(times=None)
+        raise
 
 
 def _select(layout: Layout, source: Source, options: Options) -> Selection:
