@@ -28,7 +28,7 @@ def main(
     (case,) = read_cases(rank, [training], forecast)
     fits = list(map(read_fit, operators))
     trained = len(case.trained.times)
-    future = case.whole[len(case.trained.times) :]
+    future = case.whole[trained:]
     full = read_trajectories([snapshots], [future.conditions.parameters])[0][
         : len(case.whole.times)
     ]

@@ -161,11 +161,9 @@ class FittedPolynomial(Dynamics):
             if term.times:
                 by_input = matrix.reshape(len(matrix), -1, leading)
                 found[name] = Variable(("mode", "inputs", f"{axis}_1"), by_input)
-            elif term.operand == "leading":
-                dims = (f"{axis}_{k + 1}" for k in range(term.degree))
-                found[name] = Variable(("mode", *dims), as_tensor(matrix, term.degree))
-            elif term.operand == "present":
-                dims = (f"inputs_{k + 1}" for k in range(term.degree))
+            elif term.operand in ("leading", "present"):
+                stem = "inputs" if term.is_of_input else axis
+                dims = (f"{stem}_{k + 1}" for k in range(term.degree))
                 found[name] = Variable(("mode", *dims), as_tensor(matrix, term.degree))
             elif term.degree:
                 columns = "inputs" if term.is_of_input else "mode_1"

@@ -23,7 +23,7 @@ def basis(model: TrainedModel) -> xr.Dataset:
     """A variable's `scale` says what its modes stand for: state = mean + scale · Σ cᵢ modeᵢ."""
     require_basis(model, "basis")
     space = model.space
-    scaling = model.space.scaling
+    scaling = space.scaling
     assert space.modes is not None
     modes = scaling.unweighted(space.modes) + scaling.gaps
     mode = own_names(space.layout)[0]

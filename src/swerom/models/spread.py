@@ -107,10 +107,11 @@ def spread_of(
         leads.append(forecast.leads)
         for states, truth in forecast.truth.paired(forecast.states):
             states = np.where(np.isfinite(states), states, mean)  # as good as no forecast
-            squares = fields.squared(states - truth)
+            errors = states - truth
+            totals.append([scaling.squares(x) for x in (errors, truth, truth - mean)])
+            squares = fields.squared(errors)  # last, as it overwrites them
             by_time.append(fields.means(squares))
             by_point += squares.sum(axis=0)
-            totals.append([scaling.squares(x) for x in (states - truth, truth, truth - mean)])
 
     variance = np.zeros_like(mean)
     count = sum(len(run.times) for run in runs)

@@ -54,7 +54,7 @@ def suspicious(lows: Vector, highs: Vector) -> bool:
         return False
     sizes = np.maximum(-lows, highs)
     top = sizes.max()
-    lesser = sizes[sizes < sizes.max()]
+    lesser = sizes[sizes < top]
     repeated = len(sizes) - len(lesser) > 1
     apart = len(lesser) and top / 10 > np.median(lesser)
     odd = (repeated or apart) if top >= LEAST else (repeated and apart)

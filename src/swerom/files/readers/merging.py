@@ -161,7 +161,7 @@ def _times(group: list[Contents], unit: float) -> Vector | None:
         return None
     # Rounded times are evened out in their order, which need not be that of the files.
     times = np.concatenate(clocks)
-    order = np.argsort(np.concatenate(clocks), kind="stable")
+    order = np.argsort(times, kind="stable")
     times[order] = evened(times[order], unit)
     return times
 

@@ -22,7 +22,7 @@ MEANINGS = {
 def long_run(fit: Fit, case: Case, windows: int) -> dict[str, float]:
     """From the first snapshot, for so many training windows."""
     data = case.trained
-    steps = len(case.trained.times) - 1
+    steps = len(data.times) - 1
     times = np.linspace(
         data.times[0], data.times[0] + windows * np.ptp(data.times), windows * steps + 1
     )
