@@ -77,7 +77,7 @@ def get_space(node: Node, rank: int | None = limits.RANK) -> Space:
     inputs = {name: get_space(rest[f"input {k}"]) for k, name in enumerate(known["inputs"])}
     modes = None
     values = np.zeros(0)
-    (_, _, spectrum, _) = own_names(layout)
+    _, _, spectrum, _ = own_names(layout)
     if rank and spectrum in node.variables:
         modes = _modes(node, layout, rank)
         values = node[spectrum][:]

@@ -12,9 +12,8 @@ from swerom.data.snapshots import Field, Layout
 from swerom.models.result import Deviation
 from swerom.plots.charts import LISTS, Chart, at_level, chart_of, is_few
 
-# the second of each field
 TIMES = 1500
-POINTS = 600
+POINTS = 600  # of each field
 FIELDS = 4
 FOLLOWED = 3  # points of a field that get a curve of their own
 LISTED = 6  # the same, of a few values

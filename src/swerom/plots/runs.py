@@ -151,7 +151,7 @@ def _curves(
     view: View, excerpts: Mapping[str, Excerpt], points: list[int], now: float, band: Any = None
 ) -> Strip:
     """A panel for each point."""
-    (layout, times) = _layout_and_times(excerpts)
+    layout, times = _layout_and_times(excerpts)
     field = view.field
     lines = math.ceil(len(points) / COLUMNS)
     columns = min(len(points), COLUMNS)

@@ -50,11 +50,11 @@ def solve(problem: LeastSquares, factors: Factors, counts: Sequence[int]) -> Ite
 
 def factorise(problem: LeastSquares, tol: float, runner_up_at: int = -1) -> Factors:
     """Block Gram–Schmidt with pivoting. At the step `runner_up_at`, take the second-best column."""
-    (rows, columns) = problem.shape
+    rows, columns = problem.shape
     weights = problem.weights
     most = min(rows, columns)
     k = 0
-    # only rows in use take memory
+    # Only rows in use take memory.
     q = np.empty((most, rows))
     r = np.empty((most, columns))
     room = Factors(q, r, np.empty(most), np.empty(most, int))

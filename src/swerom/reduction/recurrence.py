@@ -59,7 +59,7 @@ def continued(
     step: float = 1.0,
 ) -> Matrix:
     """From d states, one for each row of the inputs. They are NaN after a blow-up."""
-    (delays, rank) = history.shape
+    delays, rank = history.shape
     count = len(directions.offset)
     states = np.full((len(inputs), rank), np.nan)
     states[:delays] = history

@@ -21,7 +21,7 @@ def sampling(ticks: Vector, wanted: Vector) -> scipy.sparse.csr_array:
     It interpolates by the polynomial through the nearest few, as many as the spacing bears.
     """
     size = len(ticks)
-    (ticks, columns) = np.unique(ticks, return_index=True)
+    ticks, columns = np.unique(ticks, return_index=True)
     weights = np.zeros((len(wanted), STENCIL))
     stencils = np.zeros((len(wanted), STENCIL), int)
     after = np.minimum(np.searchsorted(ticks, wanted), len(ticks) - 1)

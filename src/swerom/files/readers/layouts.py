@@ -204,7 +204,7 @@ def _time_bounds(source: Source, clock: str) -> dict[str, float]:
     )
     if not times or not bounds or not times.size or bounds.size != 2 * times.size:
         return {}
-    (start, end) = bounds.values().reshape(-1, 2)[0]
+    start, end = bounds.values().reshape(-1, 2)[0]
     time = times.values().flat[0]
     if bounds.is_numeric != times.is_numeric or not start <= time <= end or start == end:
         return {}

@@ -23,7 +23,7 @@ def on_points(values: Columns, places: Columns, dim: str, timed: bool = False) -
         arrays |= {name: _place(place, (dim,)) for name, place in varying.items()}
     for name, array in values.items():
         before = array.shape[:timed]
-        (count, *after) = array.shape[timed:]
+        count, *after = array.shape[timed:]
         sizes = {key: len(axis) for key, axis in axes.items()} or {dim: count}
         after = [math.prod(after)] if math.prod(after) > 1 else []
         dims = (*["time"] * timed, *sizes, *["component"] * len(after))

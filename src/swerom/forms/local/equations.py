@@ -20,9 +20,8 @@ from swerom.reduction.monomials import Coefficients
 PLAIN = {kind: np.ones(1) for kind in ("constant", "linear", "quadratic")}
 
 ComplexPair: TypeAlias = tuple[int, int]  # the real and imaginary parts of a complex field
-Rate: TypeAlias = tuple[
-    tuple[LocalTerm, tuple[float, ...]], ...
-]  # terms, with weights on γ, α or η
+# Terms, with their weights on γ, α or η.
+Rate: TypeAlias = tuple[tuple[LocalTerm, tuple[float, ...]], ...]
 
 
 class Known(NamedTuple):

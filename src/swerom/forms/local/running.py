@@ -18,7 +18,7 @@ from swerom.forms.local.terms import Sum
 from swerom.forms.local.walls import Walls
 from swerom.reduction.monomials import Coefficients
 
-# the error of a step, relative to the size of the fields
+# The range of the tolerance of a step, relative to the size of the fields.
 TIGHTEST = 1e-7
 LOOSEST = 1e-5
 BLOW_UP = 100  # times the largest departure from the mean at the start, or the fields' size

@@ -175,7 +175,7 @@ def _add_difference(
     into: int,
 ) -> None:
     """That of source[row, low:high], to total[into, start:], where `span` is (low, high, start)."""
-    (low, high, start) = span
+    low, high, start = span
     sign = 1.0 - 2.0 * (order % 2)
     at = np.uintp
     for m in range(order % 2, stencils.shape[1]):
@@ -194,7 +194,7 @@ def _add_terms(values: Matrix, rates: Matrix, stride: int, tables: tuple[Any, ..
     Indices are unsigned and there are no slices, which lets the compiler vectorise every loop.
     """
     slopes, products, groups, terms, weights, stencils, factors, sums = tables
-    (rows, size) = values.shape
+    rows, size = values.shape
     at = np.uintp
     margin = (stencils.shape[1] - 1) * stride
 

@@ -97,7 +97,7 @@ def _tableau() -> tuple[Array, Array, Array]:
     stages[ends, :ends] = DOP853.B
     stages[ends + 1 :] = DOP853.A_EXTRA
     whole = stages[ends]
-    (first, last) = np.eye(16)[[0, ends]]
+    first, last = np.eye(16)[[0, ends]]
     dense = np.vstack([whole, first - whole, 2 * whole - first - last, DOP853.D])
     placed = np.eye(17)[PLACES]
     return stages @ placed, [DOP853.E5, DOP853.E3] @ placed[: ends + 1], dense @ placed

@@ -148,8 +148,8 @@ def _step(
 
 
 def _weights(values: Spectrum, h: float) -> tuple[Spectrum, ...]:
-    (half, q1, q2, _) = _phi(values * h / 2)
-    (whole, p1, p2, p3) = _phi(values * h)
+    half, q1, q2, _ = _phi(values * h / 2)
+    whole, p1, p2, p3 = _phi(values * h)
     return (
         half,
         h / 2 * q1,

@@ -16,9 +16,8 @@ FEWEST_SNAPSHOTS = 9
 NOISY = 1e-6  # of a field's size: above this, longer and more windows pay
 REACHES = (8, 12, 16, 24, 32, 48, 64)  # snapshots on either side of a window's centre
 WINDOW_VALUES = 2**23  # 64 MB
-# read in all
-CLEAN_VALUES = 4_000_000
-NOISY_VALUES = 12_000_000
+CLEAN_VALUES = 4_000_000  # read in all
+NOISY_VALUES = 12_000_000  # likewise
 FEWEST_WINDOWS = 4
 MOST_WINDOWS = 48
 SAMPLED_AT = (0.1, 0.5, 1)  # shares of a run: early, but past a start from rest; midway; and late

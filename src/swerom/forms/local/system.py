@@ -18,9 +18,8 @@ from swerom.forms.local.sparse import triangle
 from swerom.forms.local.survey import Survey, windows
 from swerom.forms.local.terms import LocalTerm
 
-# in all windows together
-CLEAN_MODES = 1500
-NOISY_MODES = 4000
+CLEAN_MODES = 1500  # in all windows together
+NOISY_MODES = 4000  # likewise
 SHELLS = 10  # bands of wavenumbers, each with a weight
 PRECISION = 1e-6  # of the rates: a smaller residual is no better
 NO_RATE = 1e-26  # squared: that of a field at rest

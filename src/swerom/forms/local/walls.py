@@ -97,7 +97,7 @@ def neighbours(grid: Grid, walls: Sequence[Wall], along: int, reach: int) -> Ima
     for direction in (-1, 1):
         ahead, behind = (outlook(grid, along, d) for d in (direction, -direction))
         room = ahead.room[points]
-        (is_value, place, amount) = table[ahead.side[points]].T
+        is_value, place, amount = table[ahead.side[points]].T
         is_ghost = steps > room
         gap = 2 * (steps - room) - place  # from a ghost to its source
         mirrored = np.clip(steps - gap.astype(int), -behind.room[points], room)
@@ -121,7 +121,7 @@ def held(grid: Grid, walls: Walls) -> list[tuple[int, Indices, Images]]:
                 found.append((field, points, Images(points, np.zeros(1), np.full(1, wall.amount))))
             elif wall.place < 0 and grid.sides[side] != COAST:
                 points = near(grid, side, 1)
-                (along, direction) = grid.sides[side]
+                along, direction = grid.sides[side]
                 sign, factor = (-1, 2) if wall.is_value else (1, _step(grid, along))
                 inner = _moved(grid, points, along, np.array(-direction))
                 images = Images(inner, np.full(1, sign), np.full(1, factor * wall.amount))

@@ -14,9 +14,8 @@ from swerom.exceptions import SweromError
 from swerom.paper.shallow_water.grid import SIDE
 
 Fields: TypeAlias = tuple[Matrix, Matrix, Matrix]
-InitialState: TypeAlias = Callable[
-    ..., Fields
-]  # after x and y, it takes the parameters that it names
+# After x and y, it takes the parameters that it names.
+InitialState: TypeAlias = Callable[..., Fields]
 
 
 def adjustment(x: Matrix, y: Matrix, amplitude: float = 1) -> Fields:
@@ -57,7 +56,7 @@ def initial_state(
     if not np.isfinite(state).all():
         raise SweromError("gives a start that is not finite.")
     depth = state[2]
-    (x, y) = np.meshgrid(axis, axis)
+    x, y = np.meshgrid(axis, axis)
     if depth.min() <= 0:
         at = np.unravel_index(depth.argmin(), depth.shape)
         raise SweromError(

@@ -138,7 +138,7 @@ def _completed(experiment: Any) -> Any:
 
 def _with(given: Any, item: tuple[str, Any]) -> dict[str, Any]:
     """A copy with this value at a key such as time.train."""
-    (head, _, rest) = item[0].partition(".")
+    head, _, rest = item[0].partition(".")
     given = given if isinstance(given, dict) else {}
     return given | {head: _with(given.get(head), (rest, item[1])) if rest else item[1]}
 

@@ -57,7 +57,7 @@ def open_sheet(sheet: Sheet, options: Options, stack: ExitStack) -> Source:
 
 def _meaning(table: TextTable, options: Options) -> Source:
     header = table.header
-    (rows, columns) = table.body.shape
+    rows, columns = table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     placed = named and any(map(place_name, header))
     # In a step's file, T beside x is a temperature, and a count of steps is no time.
@@ -130,7 +130,7 @@ def _runs_across(table: TextTable, options: Options) -> bool:
 def _down(table: TextTable, options: Options) -> Source:
     """One snapshot per row."""
     header = table.header
-    (_, width) = table.body.shape
+    _, width = table.body.shape
     given = options.dt is not None or options.time is not None
     if not header and not table.clock and options.time is not None:
         return Source({NAMELESS: table.sound()})  # the length of the times tells the axis

@@ -169,7 +169,7 @@ def _cells(shape: dict[str, Any]) -> Cells:
         ]
         empty = [np.zeros(0, int)] * 3
         return cells_of(*map(np.concatenate, zip(empty, *lists, strict=True)))
-    (nodes, counts) = shape["CELLS"]
+    nodes, counts = shape["CELLS"]
     types = shape["CELL_TYPES"]
     if (types == POLYHEDRON).any():  # such a cell lists its number of faces, and then each face
         each = zip(np.split(nodes, np.cumsum(counts)[:-1]), types, strict=True)
