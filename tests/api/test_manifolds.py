@@ -104,6 +104,13 @@ def test_it_gets_a_hundred_modes_of_data_that_have_more():
     assert (model.rank, model.basis.sizes["mode"]) == (2, 100)
 
 
+def test_it_gets_three_hundred_modes_above_rank_one_hundred():
+    noise = np.random.default_rng(0).normal(size=(460, 310))
+    with pytest.warns(swerom.SweromWarning, match="does not clearly beat"):
+        model = swerom.fit(noise, dt=1, time_axis="first", form="trend", rank=101, manifold=Warped)
+    assert (model.rank, model.basis.sizes["mode"]) == (101, 300)
+
+
 @pytest.mark.filterwarnings("ignore:the model reaches its bound")
 def test_a_fallbacks_states_are_those_of_the_models_own_manifold():
     shifted = variant(

@@ -128,3 +128,26 @@ def test_values_that_give_no_model_stay_apart_in_the_table(project):
     rows = where(project.table(), method="dmd")
     assert column(rows, "value") == [1e-8, 0.2, 0.3]
     assert column(rows, "status") == ["ok", "diverged", "diverged"]
+
+
+RECORDING = """
+from mine import Dmd
+
+
+class Recording(Dmd):
+    def fit(self, runs):
+        with open("seen.txt", "a") as file:
+            print(self.cutoff, len(runs[0].rates), file=file)
+        return super().fit(runs)
+"""
+
+
+@pytest.mark.slow
+def test_auto_tries_the_stated_values_and_a_stride_thins_no_rates(project):
+    (project.root / "recording.py").write_text(RECORDING)
+    forms = {"recording": {"class": "recording.py:Recording", "values": "auto"}}
+    project.configure(**ONE_LATITUDE, ranks=6, stride=2, forms=forms)
+    project.sweep()
+    values, counts = np.loadtxt(project.root / "seen.txt").T
+    assert (values.max(), values.min()) == (0.1, 1e-14)
+    assert counts[-1] == 41  # the last fit is on all training snapshots
