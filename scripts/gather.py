@@ -2,7 +2,7 @@
 
 from swerom.files.errors import read_scores, write_errors
 from swerom.workflow.experiments.cases import read_cases, score_of
-from swerom.workflow.experiments.fits import OwnCode, manifold_named, read_embedding
+from swerom.workflow.experiments.fits import OwnCode, own_manifold, read_embedding
 
 
 def main(
@@ -18,7 +18,7 @@ def main(
     ranks: list[list[int]],
 ) -> None:
     """The ranks are grouped by basis, and the projections come basis after basis."""
-    manifold = manifold_named(own["manifold"])
+    manifold = own_manifold(own)
     fitted = (read_embedding(path, manifold) for path in embeddings)  # one per rank, or none
     floors = []
     for k, group in enumerate(ranks):

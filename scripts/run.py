@@ -28,7 +28,7 @@ def main(
         misfit(run, fit.along(run, len(case.trained.times)))
         for run, case in zip(runs, cases, strict=True)
     ]
-    settings = {**fit.settings, "cost": fit.dynamics.cost * len(cases[0].trained.times)}
+    settings = {**fit.settings, "cost": fit.cost * len(cases[0].trained.times)}
     settings["passed_over"] = fit.dynamics.facts.get("passed_over")
     write_score(errors, score_of(cases, misfits, settings, fit.value, fit.dynamics.horizon))
 

@@ -1,4 +1,4 @@
-"""The names of the forms, the regularisers and the coefficient functions, and where each is.
+"""The names of the forms, manifolds, regularisers and coefficient functions, and where each is.
 
 Code is named, not imported: planning a run needs no numerics, and a job's results depend only on
 the code that it is given.
@@ -41,6 +41,13 @@ FORMS = {
 }
 BASELINES = {"mean": "swerom.forms.baselines:Mean", "last": "swerom.forms.baselines:Last"}
 INTRUSIVE = "swerom.forms.continuous:Intrusive"
+
+# Each is a `data.manifold.Manifold`. The default, linear, is the lack of one.
+MANIFOLDS = {
+    "kernel": "swerom.data.manifolds:KernelManifold",
+    "quadratic": "swerom.data.manifolds:QuadraticManifold",
+}
+MANIFOLD_CHOICES = ["linear", *MANIFOLDS]
 
 PAPERS_FORM = "quadratic"  # a sweep asks for it by its regularisers, and for the others by name
 SWEPT_FORMS = [name for name in FORMS if name != PAPERS_FORM]

@@ -179,7 +179,7 @@ def test_it_is_saved_without_code_and_run_from_the_command_line(tmp_path, monkey
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"manifold": "curved"}, "must be linear, or a class"),
+        ({"manifold": "curved"}, "must be one of linear, kernel, quadratic, or a class"),
         ({"manifold": Dmd()}, "Dmd has no method encode"),
         ({"manifold": variant(fit=lambda self, c, rank: 1 / 0)}, "Mine.fit fails, in line"),
         (

@@ -98,7 +98,7 @@ def test_exact_rates_follow_a_manifolds_own_coordinates(project):
         ({"forms": {"dmd": "mine.py:DMD"}}, "forms.dmd.class: mine.py has no class DMD"),
         ({"forms": {"linear": "mine.py:Dmd"}}, "forms.linear: is one of our methods"),
         ({"forms": {"tqr_auto": "mine.py:Dmd"}}, "forms.tqr_auto: ends as the models of auto"),
-        ({"manifold": "kernel"}, "manifold: should be linear or file.py:Class"),
+        ({"manifold": "cubic"}, "manifold: should be linear, kernel, quadratic or file.py:Class"),
     ],
 )
 def test_a_mistake_stops_the_run_before_any_job(project, keys, message):

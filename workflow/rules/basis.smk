@@ -54,13 +54,13 @@ testing = projections_of(each=plan.testing)
 
 
 rule embed:
-    """A user's manifold of one rank, which all methods share."""
+    """A manifold of one rank, which all methods share."""
     input:
         training=made_by(rules.project, each=plan.training),
     output:
-        embedding="results/cache/{experiment}/manifolds/r{rank}_{modes}_modes_{centring}-{key}.nc",
+        embedding="results/cache/{experiment}/manifolds/{space}_r{rank}_{modes}_modes_{centring}-{key}.nc",
     log:
-        "results/logs/{experiment}/manifolds/r{rank}_{modes}_modes_{centring}-{key}.log",
+        "results/logs/{experiment}/manifolds/{space}_r{rank}_{modes}_modes_{centring}-{key}.log",
     resources:
         **needs(costs.fit),
     params:

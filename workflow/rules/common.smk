@@ -18,7 +18,7 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
-from swerom.catalogue import REGULARISERS, SWEPT_FORMS
+from swerom.catalogue import MANIFOLD_CHOICES, REGULARISERS, SWEPT_FORMS
 from swerom.workflow.config import costs
 from swerom.workflow.config.loading import load_config
 from swerom.workflow.config.plan import Plan, modes
@@ -69,12 +69,12 @@ wildcard_constraints:
     case=r"[^/]+",
     window="train|test|forecast",
     centring="centred|uncentred",
-    space="linear|manifold",
+    space="|".join([*MANIFOLD_CHOICES, "own"]),
     bound="|".join(BOUNDS),
     method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_methods]),
     value=r"auto|none|[\d.e+-]+",
     derivatives="|".join(["none", *DERIVATIVES]),
-    selection="|".join(["sweep", "paper", "auto", "forms", *DERIVATIVES]),
+    selection="|".join(["sweep", "paper", "auto", "forms", *DERIVATIVES, *MANIFOLD_CHOICES]),
     model=r"[^/]+",
     key=KEY,
 

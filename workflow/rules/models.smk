@@ -31,7 +31,7 @@ rule fit:
     """One method at one value and rank. Intrusive POD takes the leading part of the equations."""
     input:
         training=only_if(plan.fits_projections, training),
-        embedding=only_if(lambda w: w.space == "manifold", made_by(rules.embed, **suiting)),
+        embedding=only_if(lambda w: w.space != "linear", made_by(rules.embed, **suiting)),
         equations=only_if(lambda w: w.method == "pod", equations),
         snapshots=only_if(reads_snapshots, snapshots_of(each=plan.training)),
         basis=only_if(reads_snapshots, basis_of()),

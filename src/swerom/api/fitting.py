@@ -79,7 +79,8 @@ def fit(
         A form of your own is a class with `fit` and `run`, an instance of one, or "file.py:Class".
     rank, tolerance : int, float
         The number of modes, or the projection error that sets it.
-    manifold : "linear", object or "file.py:Class"
+    manifold : "linear", "kernel", "quadratic", object or "file.py:Class"
+        All but "linear" learn the modes that the rank leaves out, as a function of the others.
         Your own is a class with `fit`, `encode` and `decode`, on the POD coordinates.
     terms : list of str
         Such as "constant", "linear", "quadratic", "cubic", "input" and "input_state".

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from numbers import Real
 
-from swerom.catalogue import BASELINES, FORM_CHOICES, FORMS
+from swerom.catalogue import BASELINES, FORM_CHOICES, FORMS, MANIFOLD_CHOICES, MANIFOLDS
 from swerom.data.manifold import Manifold, manifold_of
 from swerom.data.own_code import class_name
 from swerom.exceptions import SweromError
+from swerom.files.spaces import manifold_named
 from swerom.files.users_code import is_users, load_users
 from swerom.forms.own import OwnForm
 
@@ -38,14 +39,15 @@ def own_forms_in(given: object) -> list[OwnForm]:
 
 
 def manifold_in(given: object) -> Manifold | None:
-    """From a class, an instance or `file.py:Class`. None stands for the linear one."""
-    if given is None or (isinstance(given, str) and given == "linear"):
-        return None
-    if isinstance(given, str) and not is_users(given):
+    """From a name, a class, an instance or `file.py:Class`. None stands for the linear one."""
+    if not isinstance(given, str):
+        return None if given is None else manifold_of(given)
+    if given not in MANIFOLD_CHOICES and not is_users(given):
         raise SweromError(
-            f"`manifold` must be linear, or a class of your own as in mine.py:Mine, not {given!r}."
+            f"`manifold` must be one of {', '.join(MANIFOLD_CHOICES)}, or a class of your own as in"
+            f" mine.py:Mine, not {given!r}."
         )
-    return manifold_of(load_users(given, "manifold") if isinstance(given, str) else given)
+    return None if given == "linear" else manifold_named(MANIFOLDS.get(given, given))
 
 
 def _items(given: object) -> list[object]:

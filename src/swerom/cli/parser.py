@@ -6,7 +6,7 @@ import importlib.metadata
 import re
 from pathlib import Path
 
-from swerom.catalogue import FORM_CHOICES, REGULARISERS
+from swerom.catalogue import FORM_CHOICES, MANIFOLD_CHOICES, REGULARISERS
 from swerom.reduction.terms import TERMS
 
 
@@ -67,8 +67,8 @@ def parser_of_commands() -> argparse.ArgumentParser:
             f"your own function, which reads the {'start' if command is predict else 'snapshots'}"
         )
         command.add_argument("--reader", metavar="FILE.py:FUNCTION", help=about)
-        about = "your own manifold, in place of the linear one"
-        command.add_argument("--manifold", default="linear", metavar="FILE.py:CLASS", help=about)
+        about = f"{', '.join(MANIFOLD_CHOICES)} or FILE.py:CLASS. A saved model needs only your own"
+        command.add_argument("--manifold", default="linear", metavar="NAME", help=about)
         command._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
     return parser
 

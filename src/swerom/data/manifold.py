@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import EPSILON, Matrix
+from swerom.catalogue import MANIFOLDS
 from swerom.data.fitted import Fitted
 from swerom.data.own_code import (
     Learned,
@@ -26,7 +27,7 @@ DIFFERENCE_STEP = EPSILON ** (1 / 3)
 
 
 class Manifold(Protocol):
-    """A user's class. It holds only settings; what it learns is a dict of arrays."""
+    """Ours, or a user's. It holds only settings; what it learns is a dict of arrays."""
 
     def fit(self, coordinates: Matrix, rank: int) -> Mapping[str, ArrayLike]:
         """From those of the training snapshots, (K, modes)."""
@@ -56,6 +57,18 @@ class Embedding:
             raise SweromError(f"{class_name(manifold)}.decode gives values that are not finite.")
         return embedding
 
+    @property
+    def ours(self) -> str | None:
+        """Its name in the catalogue. None for a user's, even one whose class is called alike."""
+        kind = type(self.manifold.instance)
+        place = f"{kind.__module__}:{kind.__name__}"
+        return next((name for name in MANIFOLDS if MANIFOLDS[name] == place), None)
+
+    @property
+    def cost(self) -> int:
+        """Multiplications to decode one state, at one for each number that was learned."""
+        return sum(values.size for values in self.manifold.learned.values())
+
     def encode(self, coordinates: Matrix) -> Matrix:
         z = self._mapped("encode", coordinates, self.rank)
         if not np.isfinite(z[np.isfinite(coordinates).all(axis=1)]).all():
@@ -74,7 +87,7 @@ class Embedding:
         return (ahead - behind) / (2 * step)
 
     def _mapped(self, method: str, rows: Matrix, width: int) -> Matrix:
-        """The user's code never sees the NaN of a run that has diverged."""
+        """Its code never sees the NaN of a run that has diverged."""
         mapped = np.full((len(rows), width), np.nan)
         finite = np.isfinite(rows).all(axis=1)
         if finite.any():

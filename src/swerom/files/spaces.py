@@ -9,9 +9,10 @@ import scipy  # which loads `sparse` only when it is used
 
 from swerom import limits
 from swerom.arrays import Matrix, Settings
+from swerom.catalogue import MANIFOLDS
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.fitted import Fitted
-from swerom.data.manifold import Embedding, Manifold
+from swerom.data.manifold import Embedding, Manifold, manifold_of
 from swerom.data.own_code import class_name
 from swerom.data.projection import Projection
 from swerom.data.scaling import Scaling
@@ -31,6 +32,7 @@ from swerom.files.netcdf import (
     settings_of,
 )
 from swerom.files.snapshots import get_snapshots, write_snapshots
+from swerom.files.users_code import code_named, is_users, load_users
 
 MANIFOLD = "manifold"  # what the names of its arrays begin with
 ROOT = ("row", "column", "value")
@@ -85,11 +87,17 @@ def get_space(node: Node, rank: int | None = limits.RANK) -> Space:
     return Space(layout, scaling, modes, values, inputs, tuple(known["periods"]))
 
 
+def manifold_named(name: str) -> Manifold:
+    """Ours as `module:Class`, or a user's as `file.py:Class`."""
+    return manifold_of(load_users(name, "manifold") if is_users(name) else code_named(name))
+
+
 def embedding_settings(embedding: Embedding | None) -> Settings | None:
     """For the file's header. `put_embedding` adds the arrays."""
     if not embedding:
         return None
-    return {**embedding.manifold.header(), "rank": embedding.rank, "modes": embedding.modes}
+    sizes = {"rank": embedding.rank, "modes": embedding.modes}
+    return {**embedding.manifold.header(), **sizes, "ours": embedding.ours}
 
 
 def put_embedding(node: Node, embedding: Embedding | None) -> None:
@@ -98,9 +106,11 @@ def put_embedding(node: Node, embedding: Embedding | None) -> None:
 
 
 def get_embedding(node: Node, settings: Settings, manifold: Manifold | None) -> Embedding | None:
-    """That of a file with these settings, if it has one."""
+    """That of a file with these settings, if it has one. Only a user's must be given."""
     if not (known := settings.get("manifold")):
         return None
+    if known.get("ours") in MANIFOLDS:
+        manifold = manifold_named(MANIFOLDS[known["ours"]])
     if manifold is None or class_name(manifold) != known["class"]:
         raise SweromError(
             "is a model on your own manifold, and a file holds no code. Give its class"

@@ -22,7 +22,7 @@ class Assignment(TypedDict, total=False):
     rank: int  # 0 for a form without a basis, since a path cannot hold None
     derivatives: str
     stride: int
-    space: str  # linear, or manifold
+    space: str  # linear, one of our manifolds, or own for a user's
     bound: str  # a key of BOUNDS
     model: str  # a method, a value and a rank, as in tikhonov_0.01_r20
     selection: str  # which models go into a table or a picture

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from swerom import limits
-from swerom.catalogue import REGULARISERS, SWEPT_FORMS
+from swerom.catalogue import MANIFOLD_CHOICES, REGULARISERS, SWEPT_FORMS
 from swerom.files.users_code import is_users
 from swerom.labels import symbol_of
 from swerom.paper.catalogue import FLOWS, Flow
@@ -74,7 +74,7 @@ class Sweep(Methods):
         default=None, description="Of the continuous and discrete forms."
     )
     manifold: values.ManifoldName = Field(
-        default="linear", description="Or your own, as file.py:Class."
+        default="linear", description=f"{', '.join(MANIFOLD_CHOICES)} or file.py:Class."
     )
     bounded: bool | None = Field(
         default=None,
@@ -144,8 +144,9 @@ class Experiment(Sweep):
         return [(name, value) for name, each in given.items() for value in each]
 
     @property
-    def own_manifold(self) -> str | None:
-        return self.manifold if is_users(self.manifold) else None
+    def space(self) -> str:
+        """Its manifold, as a wildcard."""
+        return "own" if is_users(self.manifold) else self.manifold
 
     @property
     def reading(self) -> Reading | None:

@@ -281,18 +281,17 @@ class Plan:
         experiment = self.swept[w.experiment]
         if hasattr(w, "method"):
             names = experiment.forms.keys() & {w.method}
-            manifold = manifold_code(experiment, w)
+            manifold = self.manifold(w)
         elif w.selection == "sweep":
             names = set(experiment.forms)
-            manifold = self.manifold(w)
+            manifold = manifold_code(experiment, experiment.space)
         else:
             return {"forms": {}, "manifold": None}
         forms = {name: Code.named(experiment.forms[name].kind) for name in names}
         return {"forms": forms, "manifold": manifold}
 
     def manifold(self, w: Wildcards) -> Code | None:
-        name = self.swept[w.experiment].own_manifold
-        return Code.named(name) if name else None
+        return manifold_code(self.swept[w.experiment], w.space)
 
     def fits_projections(self, w: Wildcards) -> bool:
         """Any other method reads the snapshots, as each of its folds has a basis of its own."""

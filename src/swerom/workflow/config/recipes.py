@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from swerom.catalogue import COEFFICIENTS, FORMS, INTRUSIVE, REGULARISERS, SWEPT_FORMS
+from swerom.catalogue import COEFFICIENTS, FORMS, INTRUSIVE, MANIFOLDS, REGULARISERS, SWEPT_FORMS
 from swerom.forms import form_class
 from swerom.recipe import Recipe
 from swerom.workflow.arguments import Code
@@ -70,21 +70,21 @@ def as_param(recipe: Recipe, experiment: Experiment, model: Wildcards) -> dict[s
         "form": Code.named(FORMS.get(form, form)),
         "own_form": own_form,
         "own_solver": regulariser and Code.named(regulariser.function),
-        "manifold": manifold_code(experiment, model),
+        "manifold": manifold_code(experiment, getattr(model, "space", "linear")),
         "code": list(map(Code.named, code)),
         "fields": {n: v for n, v in vars(recipe).items() if n not in CODE},
     }
 
 
-def manifold_code(experiment: Experiment, model: Wildcards) -> Code | None:
-    is_on_it = getattr(model, "space", "linear") == "manifold"
-    return Code.named(experiment.manifold) if is_on_it else None
+def manifold_code(experiment: Experiment, space: str) -> Code | None:
+    if space == "linear":
+        return None
+    return Code.named(MANIFOLDS.get(space, experiment.manifold))
 
 
 def space_for(experiment: Experiment, method: str) -> str:
     """Intrusive POD projects the equations on the leading modes, and so stays linear."""
-    takes_it = experiment.own_manifold and method != "pod" and has_basis(method)
-    return "manifold" if takes_it else "linear"
+    return experiment.space if method != "pod" and has_basis(method) else "linear"
 
 
 def has_basis(method: str) -> bool:

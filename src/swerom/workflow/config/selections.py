@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import TypeAlias, TypeVar
 
+from swerom.catalogue import MANIFOLD_CHOICES, MANIFOLDS
 from swerom.exceptions import SweromError
 from swerom.files.angles import parse_angle
 from swerom.limits import modes_for
@@ -26,8 +27,8 @@ class Selections:
     """`sweep` is all that the config asks for, and `paper` what the paper shows of it.
 
     The paper's rank, value or latitude is taken wherever the config has it, so that asking for one
-    more of them leaves the published numbers in place. `auto` and each kind of derivative vary the
-    paper's Tikhonov, and `forms` sets the other forms beside the paper's methods.
+    more of them leaves the published numbers in place. `auto`, each manifold and each kind of
+    derivative vary the paper's Tikhonov, and `forms` sets the other forms beside its methods.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -53,7 +54,8 @@ class Selections:
     def embedded_ranks(self, w: Wildcards) -> list[Assignment]:
         """Those at which a manifold is fitted."""
         experiment, ranks, _ = self._selected(w)
-        return [{"rank": rank} for rank in ranks if experiment.own_manifold]
+        space = experiment.space
+        return [{"rank": rank, "space": space} for rank in ranks if space != "linear"]
 
     def in_each_basis(self, windows: Chooser) -> Chooser:
         """These windows, in each basis that the selection's ranks need."""
@@ -223,14 +225,15 @@ class Selections:
         if w.selection == "sweep":
             experiment = self.plan.swept[w.experiment]
             return experiment, experiment.ranks, experiment.methods()
-        experiment = self.plan.of(w)
-        if experiment.own_manifold:  # the paper's results do not heed it
-            experiment = experiment.model_copy(update={"manifold": "linear"})
+        manifold = w.selection if w.selection in MANIFOLDS else "linear"  # and never the config's
+        experiment = self.plan.of(w).model_copy(update={"manifold": manifold})
         values = self.paper_values(w.experiment)
         low, top = self.paper_ranks(w.experiment)
         if w.selection == "paper":
             return experiment, experiment.ranks, list(values.items())
         ranks = sorted({low, (low + top) // 2, top})
+        if w.selection in MANIFOLD_CHOICES:
+            return experiment, ranks, [("tikhonov", values["tikhonov"])]
         if w.selection == "forms":
             forms = ["local"] if experiment.varying else ["linear", "local"]
             return experiment, ranks, [*values.items(), *((form, "none") for form in forms)]

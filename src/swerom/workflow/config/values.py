@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, WithJsonSchema
 
 from swerom import limits
+from swerom.catalogue import MANIFOLD_CHOICES
 from swerom.files.angles import checked_latitude, parse_angle, parse_parameter
 from swerom.files.users_code import arguments_of, is_users, require_defined
 from swerom.paper.catalogue import FLOWS
@@ -116,9 +117,11 @@ def _class(name: str, info: ValidationInfo) -> str:
 
 
 def _manifold(name: str, info: ValidationInfo) -> str:
-    if name.lower() != "linear" and not is_users(name):
-        raise ValueError(f"should be linear or file.py:Class, not {name!r}.")
-    return "linear" if name.lower() == "linear" else _class(name, info)
+    if name.lower() in MANIFOLD_CHOICES:
+        return name.lower()
+    if not is_users(name):
+        raise ValueError(f"should be {', '.join(MANIFOLD_CHOICES)} or file.py:Class, not {name!r}.")
+    return _class(name, info)
 
 
 def _flow(name: str, info: ValidationInfo) -> str:

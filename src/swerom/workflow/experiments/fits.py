@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import Matrix, Settings
-from swerom.data.manifold import Embedding, Manifold, manifold_of
+from swerom.data.manifold import Embedding, Manifold
 from swerom.data.runs import Run
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, opened, put, settings_of
-from swerom.files.spaces import embedding_settings, get_embedding, put_embedding
+from swerom.files.spaces import embedding_settings, get_embedding, manifold_named, put_embedding
 from swerom.files.users_code import load_users
 from swerom.forms.dynamics import Dynamics, along
 from swerom.forms.form import Choice
@@ -45,6 +45,12 @@ class Fit:
         asked = self.settings["value"]
         given = asked if isinstance(asked, float | int) else math.nan
         return float(self.dynamics.facts.get("value", given))
+
+    @property
+    def cost(self) -> int:
+        """Multiplications for each snapshot. 0 if they are not known."""
+        decoding = self.embedding.cost if self.embedding else 0
+        return self.dynamics.cost and self.dynamics.cost + decoding
 
     def bounded(self, asked: bool | None) -> "Fit":
         return replace(self, dynamics=bounded(self.dynamics, self.bound, asked))
@@ -98,7 +104,7 @@ def read_fit(path: str, own: OwnCode | None = None) -> Fit:
     with opened(path) as file:
         settings = settings_of(file)
         dynamics = get_dynamics(file, settings, forms)
-        embedding = get_embedding(file, settings, manifold_named(own["manifold"] if own else None))
+        embedding = get_embedding(file, settings, own_manifold(own))
     ball = Ball.from_data(settings["bound"])
     bound = ball and Bound(ball, settings["is_bounded_by_default"])
     ranking = settings["ranking"] and Ranking.from_data(settings["ranking"])
@@ -118,8 +124,8 @@ def with_tuples(data: Settings) -> dict[str, Any]:
     return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
 
 
-def manifold_named(name: str | None) -> Manifold | None:
-    return manifold_of(load_users(name, "manifold")) if name else None
+def own_manifold(own: OwnCode | None) -> Manifold | None:
+    return manifold_named(own["manifold"]) if own and own["manifold"] else None
 
 
 def read_embedding(path: str, manifold: Manifold | None) -> Embedding | None:

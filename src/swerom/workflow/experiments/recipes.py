@@ -9,6 +9,7 @@ from swerom.data.manifold import Embedding
 from swerom.data.training import Training
 from swerom.data.trajectory import Trajectory
 from swerom.files.netcdf import get_variables, opened, settings_of
+from swerom.files.spaces import manifold_named
 from swerom.files.users_code import code_named, load_users
 from swerom.forms.operators import operators_in
 from swerom.forms.own import OwnForm
@@ -16,7 +17,7 @@ from swerom.recipe import Recipe
 from swerom.reduction.dependence import Dependence
 from swerom.selection.choosing import training_of
 from swerom.workflow.experiments.cases import require_modes
-from swerom.workflow.experiments.fits import manifold_named, with_tuples
+from swerom.workflow.experiments.fits import with_tuples
 from swerom.workflow.experiments.trajectories import (
     read_for,
     read_space,
@@ -45,7 +46,7 @@ def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
     else:
         form = code_named(param["form"])(**(_intrusive(equations) if equations else {}))
     own_solver = code_named(param["own_solver"]) if param["own_solver"] else None
-    manifold = manifold_named(param["manifold"])
+    manifold = manifold_named(param["manifold"]) if param["manifold"] else None
     return Recipe(
         forms=(form,), own_solver=own_solver, manifold=manifold, **with_tuples(param["fields"])
     )
