@@ -16,7 +16,7 @@ from swerom.forms.form import Choice, Form, PassedOver, ranks_for
 from swerom.forms.operators import operators_in
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
-from swerom.reduction.least_squares import Dense, l_curve_point
+from swerom.reduction.least_squares import Dense, LeastSquares, l_curve_point
 from swerom.reduction.monomials import Operators, as_tensor, at
 from swerom.reduction.points import Point
 from swerom.reduction.regression import Regression
@@ -25,6 +25,10 @@ from swerom.reduction.terms import TERMS, has_input, has_nonlinear, in_order
 NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any run
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
 DAMPINGS = (1e-3, 0.03, 1.0)
+# A scan over values takes an SVD, whose cost is cubic in the matrix's shorter side. With more
+# unknowns than WIDE, it makes do with some of the rows: neighbouring snapshots add little.
+WIDE = 2500
+SCANNED_ROWS = 1600
 UP_TO_CUBIC = 2  # the place of that set in `term_sets`, where the terms are open
 
 
@@ -76,7 +80,7 @@ class Polynomial(Form):
         self, regression: Regression, variants: Sequence[Choice]
     ) -> Iterator[tuple[Operators, Settings]]:
         """For each variant, the operators and the facts of their regularisation."""
-        problem = regression.condensed()
+        problem = self._problem(regression, is_scan=len(variants) > 1)
         damping = variants[0].get("damping")
         scales = np.ones(problem.shape[1])
         if damping:  # each term's columns get the same norm, and then its group's factor
@@ -94,6 +98,14 @@ class Polynomial(Form):
             if how.cutoffs and len(variants) > 1:
                 facts["l_curve"] = l_curve_point(problem, solution)
             yield regression.operators(scales[:, None] * solution), facts
+
+    def _problem(self, regression: Regression, is_scan: bool) -> LeastSquares:
+        """The models of a scan over values are only compared. The winner is fitted on all rows."""
+        if self.regularisation.function:  # a user's is promised the data matrix itself
+            return regression
+        if is_scan and regression.shape[1] > WIDE:
+            regression = regression.thinned(SCANNED_ROWS)
+        return regression.condensed()
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ product's, and carry a weight √2: then ‖X‖ is the norm of the uncompressed
 norm that the paper regularises.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -105,6 +106,22 @@ class Regression(LeastSquares):
         for part in self._in_parts(max(BLOCK_VALUES // columns, columns)):
             triangle = extended_triangle(triangle, np.hstack([part.columns(), part.targets]))
         return Dense(triangle[:, :columns], triangle[:, columns:], self.weights)
+
+    def thinned(self, most: int) -> "Regression":
+        """About so many evenly spaced rows at most, scaled so that a λ acts as it would on all.
+
+        The spacing runs on from one trajectory to the next.
+        """
+        stride = math.ceil(self.shape[0] / most)
+        scale = math.sqrt(stride)
+        parts = []
+        for span, operands, responses, c in zip(
+            self._rows, self.operands, self.responses, self.coefficients, strict=True
+        ):
+            rows = slice(-span.start % stride, None, stride)
+            scaled = {name: scale * values for name, values in c.items()}
+            parts.append((operands.rows(rows), scale * responses[rows], scaled))
+        return self._of(parts)
 
     def operators(self, solution: Matrix) -> Operators:
         """Unpack X, (columns, r)."""

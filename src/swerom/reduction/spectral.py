@@ -1,21 +1,29 @@
-"""Regularisers that filter the singular values of the data matrix."""
+"""Regularisers that filter the singular values of the data matrix.
+
+One SVD serves any number of values. For a single λ, a Cholesky or a QR factorisation is faster.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import scipy.linalg
+from scipy.linalg.lapack import dtpmqrt, dtpqrt
 
 from swerom.arrays import EPSILON, Matrix, Vector
 from swerom.reduction.least_squares import LeastSquares
 
 REFINEMENTS = 6
 SETTLED = 1e-7  # bound on the relative error left
+ROUND_OFF = 4 * EPSILON  # of the largest singular value: those below it mean nothing
+PANEL = 96  # columns that a QR takes at a time
 
 
 def tikhonov(problem: LeastSquares, values: Sequence[float]) -> Iterator[Matrix]:
     """min ‖𝒜X − Ż‖² + λ‖X‖² (equation 16)."""
-    if len(values) == 1 and (solution := _by_cholesky(problem, values[0])) is not None:
-        return iter([solution])
+    for solver in (_by_cholesky, _by_qr) if len(values) == 1 else ():
+        if (solution := solver(problem, values[0])) is not None:
+            return iter([solution])
     return _filtered(problem, values, lambda sigma, weight: sigma / (sigma**2 + weight))
 
 
@@ -31,7 +39,7 @@ def _filtered(
     right, sigma, left = scipy.linalg.svd(
         problem.columns().T, full_matrices=False, overwrite_a=True
     )
-    kept = int(np.sum(sigma > 4 * EPSILON * sigma[0]))  # the rest is round-off
+    kept = int(np.sum(sigma > ROUND_OFF * sigma[0]))
     loads = left[:kept] @ problem.targets
     for value in values:
         gains = invert(sigma[:kept], value) if kept else sigma[:0]
@@ -39,9 +47,9 @@ def _filtered(
 
 
 def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
-    """X = 𝒜ᵀ(𝒜𝒜ᵀ + λ)⁻¹Ż, refined against 𝒜 itself. None where an SVD is cheaper or needed."""
+    """X = 𝒜ᵀ(𝒜𝒜ᵀ + λ)⁻¹Ż, refined against 𝒜 itself. None where a QR is cheaper or needed."""
     rows, columns = problem.shape
-    if rows > 4 * columns:
+    if rows > 2 * columns:
         return None
     gram = problem.gram()
     worst = EPSILON * np.trace(gram)  # its round-off, if that of all entries were to add up
@@ -66,3 +74,24 @@ def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
             return solution
         residual = problem.targets - problem.times(solution) - weight * dual
     return None
+
+
+def _by_qr(problem: LeastSquares, weight: float) -> Matrix | None:
+    """From √λ I stacked on 𝒜, or on 𝒜ᵀ if that is the taller. The cost is linear in that height.
+
+    None if λ is too small to damp the round-off, which an SVD can drop.
+    """
+    if weight <= ROUND_OFF**2 * problem.column_norms_squared().sum():
+        return None
+    rows, columns = problem.shape
+    side = min(rows, columns)
+    tall = problem.columns() if rows >= columns else problem.columns().T
+    damping = np.zeros((side, side), order="F")
+    np.fill_diagonal(damping, np.sqrt(weight))
+    triangle, *q, _ = dtpqrt(0, min(PANEL, side), damping, tall, overwrite_a=True, overwrite_b=True)
+    zeros = np.zeros((columns, problem.targets.shape[1]))
+    solve = partial(scipy.linalg.solve_triangular, triangle, check_finite=False)
+    if rows >= columns:
+        return solve(dtpmqrt(0, *q, zeros, problem.targets, trans="T")[0])
+    # X is the lower part of the shortest solution of [√λ I, 𝒜] [S; X] = Ż.
+    return dtpmqrt(0, *q, solve(problem.targets, trans="T"), zeros)[1]
