@@ -59,6 +59,8 @@ def main(
 
 def _require_model(scored: Score, name: str) -> None:
     row = scored.row()
+    if row["status"] == "failed":
+        raise SweromError(f"{name}: {row['message']}")
     if scored.settings["passed_over"]:
         raise SweromError(f"{name}: this form was {row['status']}. Turn it off.")
     if math.isnan(row["train_error"]):

@@ -7,16 +7,16 @@ import numpy as np
 
 from swerom.arrays import Settings
 from swerom.data.training import Examples, Part
-from swerom.exceptions import warn
+from swerom.exceptions import OwnCodeFailed, PassedOver, warn
 from swerom.forms.absent import Absent
-from swerom.forms.form import PassedOver
+from swerom.recipe import Recipe
 from swerom.reduction.projection import relative_error
 from swerom.selection.choosing import choose, criterion_of
 from swerom.selection.contest import NoModel
 from swerom.selection.criteria import Criterion, Trial
-from swerom.selection.search import Diverged
+from swerom.selection.search import Diverged, Selected
 from swerom.workflow.experiments.cases import read_training
-from swerom.workflow.experiments.fits import Fit, Scan, read_embedding, write_fit
+from swerom.workflow.experiments.fits import Fit, Scan, noted, read_embedding, write_fit
 from swerom.workflow.experiments.recipes import RecipeParam, read_runs, recipe_from, training_in
 from swerom.workflow.wildcards import Pairs, Value
 
@@ -35,49 +35,71 @@ def main(
     until: float | None = None,
 ) -> None:
     """The paper's form gets the projected `training` runs. Any other gets their `snapshots`."""
-    asked = recipe_from(recipe, equations)
-    fitted_manifold = read_embedding(embedding, asked.manifold) if embedding else None
-    examples: Examples
-    if training:
-        assert asked.rank
-        examples = read_training(asked.rank, training, fitted_manifold)
-    else:
-        runs = read_runs(basis, snapshots, points, until, asked)
-        examples = training_in(basis, runs, asked, fitted_manifold)
-    criterion = criterion_of(examples.runs, asked)
-    settings: dict[str, object] = {
+    fields = recipe["fields"]
+    settings = {
         "method": method,
         "value": None if value == "none" else value,
-        "rank": asked.rank or 0,
-        "derivatives": asked.derivatives,
-        "stride": asked.stride,
-        "criterion": criterion.label,
+        "rank": fields["rank"] or 0,
+        "derivatives": fields["derivatives"],
+        "stride": fields["stride"],
     }
     try:
-        selected, bound, ranking, _ = choose(examples, asked)
+        asked = recipe_from(recipe, equations)
+        manifold = read_embedding(embedding, recipe["manifold"]) if embedding else None
+        examples: Examples
+        if training:
+            examples = read_training(fields["rank"], training, manifold)
+        else:
+            runs = read_runs(basis, snapshots, points, until, asked)
+            examples = training_in(basis, runs, asked, manifold)
+        fit, scan = _fitted(examples, asked, settings)
+    except OwnCodeFailed as fault:
+        write_fit(operators, Fit(Absent(failure=noted(fault)), settings))
+    else:
+        write_fit(operators, replace(fit, embedding=manifold), scan)
+
+
+def _fitted(examples: Examples, recipe: Recipe, asked: Settings) -> tuple[Fit, Scan | None]:
+    criterion = criterion_of(examples.runs, recipe)
+    settings = {**asked, "criterion": criterion.label}
+    try:
+        selected, bound, ranking, _ = choose(examples, recipe)
     except NoModel as fault:
         fit, trials = _absent(fault.reason, settings)
     else:
-        if value == "none" and "value" in selected.dynamics.facts:
+        if asked["value"] is None and "value" in selected.dynamics.facts:
             settings["value"] = "auto"
         if criterion.leaves_out_runs and selected.trial:
             (settings["left_out_error"],) = _errors([selected.trial], criterion, examples)
-        fit = Fit(selected.dynamics, settings, asked.restarts, selected.choice, bound, ranking)
+        if not recipe.follows_paper:
+            settings["choice"] = _in_words(selected)
+        fit = Fit(selected.dynamics, settings, recipe.restarts, selected.choice, bound, ranking)
         trials = selected.trials
-    scan = None
-    if value == "auto" and asked.follows_paper:
-        values = [trial.facts["value"] for trial in trials]
-        l_curve = [trial.facts["l_curve"] for trial in trials]
-        scan = Scan(values, l_curve, _errors(trials, criterion, examples))
-    write_fit(operators, replace(fit, embedding=fitted_manifold), scan)
+    if not (trials and asked["value"] == "auto" and recipe.follows_paper):
+        return fit, None
+    values = [trial.facts["value"] for trial in trials]
+    l_curve = [trial.facts["l_curve"] for trial in trials]
+    return fit, Scan(values, l_curve, _errors(trials, criterion, examples))
 
 
 def _absent(reason: PassedOver, settings: Settings) -> tuple[Fit, Sequence[Trial]]:
+    if isinstance(reason, OwnCodeFailed):
+        return Fit(Absent(failure=noted(reason)), settings), []
     if not isinstance(reason, Diverged):
         return Fit(Absent(str(reason)), settings), []
     where = f" at rank {settings['rank']}" if settings["rank"] else ""
     warn(f"{settings['method']}: no candidate gives a stable model{where}.")
-    return Fit(Absent(""), settings), reason.trials
+    return Fit(Absent(), settings), reason.trials
+
+
+def _in_words(selected: Selected) -> str:
+    """What a form chose, as in `delays=4; terms=constant+linear`. Two have columns of their own."""
+    settings = {**selected.choice, "scheme": selected.dynamics.facts.get("scheme")}
+    return "; ".join(
+        f"{name}={'+'.join(value) if isinstance(value, tuple) else value}"
+        for name, value in sorted(settings.items())
+        if value is not None and name not in ("rank", "cutoff")
+    )
 
 
 def _errors(trials: Sequence[Trial], criterion: Criterion, examples: Examples) -> list[float]:

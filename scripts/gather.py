@@ -1,8 +1,17 @@
 """The errors of many models in one file, led by the projection errors."""
 
+from contextlib import suppress
+from functools import partial
+
+from swerom.exceptions import OwnCodeFailed
 from swerom.files.errors import read_scores, write_errors
-from swerom.workflow.experiments.cases import read_cases, score_of
-from swerom.workflow.experiments.fits import OwnCode, own_manifold, read_embedding
+from swerom.workflow.experiments.cases import (
+    read_cases,
+    score_of,
+    variations,
+    with_breakdowns,
+)
+from swerom.workflow.experiments.fits import read_embedding
 
 
 def main(
@@ -11,24 +20,33 @@ def main(
     forecast: list[str],
     testing: list[str],
     embeddings: list[str],
+    breakdowns: list[str],
     errors: str,
-    own: OwnCode,
+    manifold: str | None,
     experiment: str,
     selection: str,
     ranks: list[list[int]],
 ) -> None:
-    """The ranks are grouped by basis, and the projections come basis after basis."""
-    manifold = own_manifold(own)
-    fitted = (read_embedding(path, manifold) for path in embeddings)  # one per rank, or none
+    """The ranks are grouped by basis, and the files of the trajectories come basis after basis."""
+    fitted = iter(embeddings)  # one per rank, or none
     floors = []
     for k, group in enumerate(ranks):
-        trained, later, tested = [
+        trained, later, tested, parts = [
             paths[k * len(paths) // len(ranks) : (k + 1) * len(paths) // len(ranks)]
-            for paths in (training, forecast, testing)
+            for paths in (training, forecast, testing, breakdowns)
         ]
+        read = partial(read_cases, training=trained, forecast=later, testing=tested)
         for rank in group:
-            cases = read_cases(rank, trained, later, tested, next(fitted, None))
+            cases = read(rank)
+            if embeddings:
+                # If a user's manifold fails, its models' rows say so, and the floor is linear.
+                with suppress(OwnCodeFailed):
+                    cases = read(rank, embedding=read_embedding(next(fitted), manifold))
+            cases, variables = with_breakdowns(cases, parts)
             settings = {"method": "projection", "value": None, "rank": rank}
-            floors.append(score_of(cases, [case.whole.outside for case in cases], settings))
-    rows = [each.row() for each in [*floors, *read_scores(runs)]]
-    write_errors(errors, rows, {"experiment": experiment, "selection": selection})
+            misfits = [case.misfit(case.whole.states) for case in cases]
+            floors.append(score_of(cases, misfits, settings))
+    variation = variations(read(None))
+    rows = [each.row(variation) for each in [*floors, *read_scores(runs)]]
+    about = {"experiment": experiment, "selection": selection, "variables": variables}
+    write_errors(errors, rows, about)

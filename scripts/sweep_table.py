@@ -7,7 +7,7 @@ from typing import Any
 from swerom.exceptions import warn
 from swerom.files.atomic import keep_only
 from swerom.files.cube import write_cube
-from swerom.files.errors import COLUMNS, at_every_rank, read_errors
+from swerom.files.errors import COLUMNS, at_every_rank, read_errors, variable_columns
 from swerom.files.studies import by_run, keys_of, shown
 from swerom.files.tables import Row, where, write_table
 
@@ -28,7 +28,8 @@ def main(
     ]
     rows = [row for part in each for row in part]
     keys = keys_of(given)
-    write_table(table, [*keys, *COLUMNS], _without_zeros(rows))
+    variables = dict.fromkeys(name for part in each for name in part[0]["variables"])
+    write_table(table, [*keys, *COLUMNS, *variable_columns(variables)], _without_zeros(rows))
     write_table(runs, *by_run(list(_without_zeros(rows)), keys))
     write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings)
     if lost := where(rows, status="diverged"):
@@ -37,6 +38,10 @@ def main(
     for row in rows:
         if row["status"].startswith("passed over"):
             warn(f"the {row['method']} form was {row['status']}.")
+    for method, message in dict.fromkeys(
+        (r["method"], r["message"]) for r in where(rows, status="failed")
+    ):
+        warn(f"{method} failed: {message}")
     keep_only(curves, Path(table).parent / "l_curves", "*_r*.*")
 
 

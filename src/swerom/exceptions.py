@@ -17,6 +17,14 @@ class SweromError(ValueError):
     """A fault that the user can mend. The message names the cause, the place and the way out."""
 
 
+class PassedOver(SweromError):
+    """A form does not apply. The message is a short reason, such as "it has no rank"."""
+
+
+class OwnCodeFailed(SweromError):
+    """A user's code has raised an error, or given what it may not. A sweep goes on without it."""
+
+
 class SweromWarning(UserWarning):
     """A result that exists, but deserves doubt."""
 

@@ -44,6 +44,27 @@ rule project:
         perform(input, output, params, wildcards, log)
 
 
+rule break_down:
+    """A whole trajectory in the basis, variable by variable. Only a sweep's table needs that."""
+    input:
+        basis=made_by(rules.svd),
+        snapshots=snapshots_of(),
+    output:
+        breakdown="results/cache/{experiment}/breakdowns/{case}_{window}_{modes}_modes_{centring}-{key}.nc",
+    log:
+        "results/logs/{experiment}/breakdowns/{case}_{window}_{modes}_modes_{centring}-{key}.log",
+    threads: blas_threads
+    resources:
+        **needs(costs.break_down),
+    params:
+        script="scripts/break_down.py",
+        until=plan.end,
+        point=lambda w: list(plan.case(w).point.items()),
+        blas_threads=blas_threads,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
 # The basis that holds the job's rank and suits its method, and its experiment's trajectories in it.
 suiting = {"modes": modes, "centring": plan.centring}
 basis_of = lambda **wildcards: made_by(rules.svd, **wildcards, **suiting)

@@ -70,6 +70,7 @@ wildcard_constraints:
     window="train|test|forecast",
     centring="centred|uncentred",
     space="|".join([*MANIFOLD_CHOICES, "own"]),
+    detail="whole|variables",
     bound="|".join(BOUNDS),
     method="|".join(["pod", *REGULARISERS, *SWEPT_FORMS, *own_methods]),
     value=r"auto|none|[\d.e+-]+",

@@ -2,6 +2,7 @@
 
 trains = lambda w: w.window == "train"
 in_window = lambda w: plan.training(w) if trains(w) else plan.testing(w)
+every_run = lambda w: plan.training(w) + plan.testing(w)
 
 
 rule run:
@@ -11,12 +12,15 @@ rule run:
         training=only_if(trains, training),
         forecast=only_if(trains, forecast),
         testing=only_if(lambda w: not trains(w), testing),
+        breakdowns=only_if(
+            lambda w: w.detail == "variables", made_by(rules.break_down, each=in_window, **suiting)
+        ),
         snapshots=only_if(on_the_grid, snapshots_of(each=in_window)),
         basis=only_if(on_the_grid, basis_of()),
     output:
-        errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}_{space}/{bound}_{method}_{value}_r{rank}_{window}-{key}.nc",
+        errors="results/cache/{experiment}/runs/{derivatives}_stride{stride}_{space}/{bound}_{method}_{value}_r{rank}_{window}_{detail}-{key}.nc",
     log:
-        "results/logs/{experiment}/runs/{derivatives}_stride{stride}_{space}/{bound}_{method}_{value}_r{rank}_{window}-{key}.log",
+        "results/logs/{experiment}/runs/{derivatives}_stride{stride}_{space}/{bound}_{method}_{value}_r{rank}_{window}_{detail}-{key}.log",
     resources:
         **needs(costs.run),
     params:
@@ -40,6 +44,12 @@ rule gather:
         testing=made_by(
             rules.project, each=select.in_each_basis(plan.testing), centring=plan.centring
         ),
+        breakdowns=only_if(
+            lambda w: w.selection == "sweep",
+            made_by(
+                rules.break_down, each=select.in_each_basis(every_run), centring=plan.centring
+            ),
+        ),
     output:
         errors="results/cache/{experiment}/errors/{selection}-{key}.nc",
     log:
@@ -48,7 +58,7 @@ rule gather:
         **needs(),
     params:
         script="scripts/gather.py",
-        own=lambda w: plan.own_code(w) | {"forms": {}},
+        manifold=lambda w: plan.own_code(w)["manifold"],
         experiment=lambda w: w.experiment,
         ranks=select.ranks_by_basis,
     run:

@@ -86,9 +86,6 @@ rule list_operators:
         perform(input, output, params, wildcards, log)
 
 
-every_run = lambda w: plan.training(w) + plan.testing(w)
-
-
 rule export:
     """A model with its basis, as the one file that `swerom predict` needs."""
     input:

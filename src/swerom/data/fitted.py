@@ -17,7 +17,7 @@ import numpy as np
 
 from swerom.arrays import Settings, Variable, Variables
 from swerom.data.own_code import STORED_AS, Learned, called, class_name, learned_from
-from swerom.exceptions import SweromError
+from swerom.exceptions import OwnCodeFailed, SweromError
 
 DEPTH = 2  # of objects within a setting that count. Deeper ones may be shared, as a logger's are
 LONGEST_QUOTE = 60  # characters of a setting, in a message
@@ -39,7 +39,7 @@ class Fitted:
         returned = called(f"{name}.fit", getattr(instance, "fit"), *arguments)  # noqa: B009
         for attribute, value in _settings_of(instance).items():
             if value != settings.get(attribute):
-                raise SweromError(
+                raise OwnCodeFailed(
                     f"{name}.fit changes self.{attribute}, which cannot be saved. Return what it"
                     " learns as a dict of arrays."
                 )

@@ -20,7 +20,7 @@ from swerom.data.own_code import (
     class_name,
     require_methods,
 )
-from swerom.exceptions import SweromError
+from swerom.exceptions import OwnCodeFailed
 
 # Of the largest coordinate. A central difference over this step has the least error.
 DIFFERENCE_STEP = EPSILON ** (1 / 3)
@@ -54,7 +54,7 @@ class Embedding:
         rank = min(rank, coordinates.shape[1])
         embedding = cls(Fitted.of(manifold, coordinates.copy(), rank), rank, coordinates.shape[1])
         if not np.isfinite(embedding.decode(embedding.encode(coordinates))).all():
-            raise SweromError(f"{class_name(manifold)}.decode gives values that are not finite.")
+            raise OwnCodeFailed(f"{class_name(manifold)}.decode gives values that are not finite.")
         return embedding
 
     @property
@@ -72,7 +72,7 @@ class Embedding:
     def encode(self, coordinates: Matrix) -> Matrix:
         z = self._mapped("encode", coordinates, self.rank)
         if not np.isfinite(z[np.isfinite(coordinates).all(axis=1)]).all():
-            raise SweromError(f"{self.manifold.name}.encode gives values that are not finite.")
+            raise OwnCodeFailed(f"{self.manifold.name}.encode gives values that are not finite.")
         return z
 
     def decode(self, z: Matrix) -> Matrix:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Array
-from swerom.exceptions import SweromError, fault_of
+from swerom.exceptions import OwnCodeFailed, PassedOver, fault_of
 
 Learned: TypeAlias = Mapping[str, NDArray[Any]]
 Result = TypeVar("Result")
@@ -25,7 +25,7 @@ def class_name(given: object) -> str:
 
 def require_methods(given: object, names: Sequence[str], keyword: str) -> None:
     if lacking := [name for name in names if not callable(getattr(given, name, None))]:
-        raise SweromError(f"`{keyword}`: {class_name(given)} has no method {lacking[0]}.")
+        raise OwnCodeFailed(f"`{keyword}`: {class_name(given)} has no method {lacking[0]}.")
 
 
 def called(
@@ -35,30 +35,30 @@ def called(
     try:
         with np.errstate(all="ignore"):  # an overflow shows in the result
             return function(*arguments, **named)
-    except (SweromError, MemoryError):
+    except (PassedOver, MemoryError):
         raise
     except (Exception, SystemExit) as error:
-        raise SweromError(f"{who} fails{fault_of(error)}") from error
+        raise OwnCodeFailed(f"{who} fails{fault_of(error)}") from error
 
 
 def array_of_shape(given: object, shape: tuple[int, ...], who: str) -> Array:
     """A copy of what a method has returned."""
     values = _numbers(given, f"{who} must return")
     if values.shape != shape:
-        raise SweromError(f"{who} returns the shape {values.shape}, but {shape} is needed.")
+        raise OwnCodeFailed(f"{who} returns the shape {values.shape}, but {shape} is needed.")
     if np.iscomplexobj(values):
-        raise SweromError(f"{who} returns complex numbers. Take their real part.")
+        raise OwnCodeFailed(f"{who} returns complex numbers. Take their real part.")
     return values.astype(float)
 
 
 def learned_from(given: object, who: str) -> Learned:
     """Read-only copies, since threads share them. They are the same before and after saving."""
     if not isinstance(given, Mapping):
-        raise SweromError(f"{who} must return a dict of arrays, not {type(given).__name__}.")
+        raise OwnCodeFailed(f"{who} must return a dict of arrays, not {type(given).__name__}.")
     learned = {}
     for name, value in given.items():
         if not (isinstance(name, str) and name.isidentifier()):
-            raise SweromError(f"{who} returns the key {name!r}. Use letters, digits and _.")
+            raise OwnCodeFailed(f"{who} returns the key {name!r}. Use letters, digits and _.")
         learned[name] = _numbers(value, f"{who}: its {name} must be").copy()
         learned[name].flags.writeable = False
     return learned
@@ -68,4 +68,4 @@ def _numbers(given: object, lead: str) -> NDArray[Any]:
     with suppress(ValueError):  # rows of several lengths
         if (values := np.asarray(given)).dtype.kind in STORED_AS:
             return values
-    raise SweromError(f"{lead} an array of numbers, not {reprlib.repr(given)}.")
+    raise OwnCodeFailed(f"{lead} an array of numbers, not {reprlib.repr(given)}.")

@@ -36,6 +36,10 @@ class Projection:
         """With the POD coordinates for its states. No reduced state gets back what that drops."""
         return self
 
+    def to_modes(self, z: Matrix) -> Matrix:
+        """The POD coordinates of reduced states."""
+        return z
+
     def embedded(self, embedding: Embedding) -> "Projection":
         states = embedding.encode(self.states)
         outside = self.misfit(embedding.decode(states))
@@ -75,12 +79,15 @@ class ManifoldProjection(Projection):
     def in_modes(self) -> Projection:
         return self.coordinates
 
+    def to_modes(self, z: Matrix) -> Matrix:
+        return self.embedding.decode(z)
+
     def truncated(self, rank: int) -> Projection:
         assert rank >= self.embedding.rank, "a lower rank is another manifold"
         return self
 
     def misfit(self, reduced: Matrix) -> Vector:
-        return self.coordinates.misfit(self.embedding.decode(reduced))
+        return self.coordinates.misfit(self.to_modes(reduced))
 
 
 def joined(parts: Sequence[Projection]) -> Projection:

@@ -48,7 +48,7 @@ def _put_cube(file: Node, rows: list[Row]) -> None:
     dims = "method value rank"
     for name in (*ERRORS, "diverged_at"):
         put(file, name, dims, cube(name, math.nan), COLUMNS[name])
-    put(file, "status", dims, cube("status", ""), "ok, diverged, or empty if not asked for")
+    put(file, "status", dims, cube("status", ""), "ok, diverged, failed, or empty if not asked for")
     put(file, "value_used", dims, cube("value", math.nan), "λ or tol, also where auto chose it")
     each = cube("trajectory_error", math.nan)
     put(file, "trajectory_error", f"{dims} trajectory", each, "error in the training window")

@@ -1,14 +1,15 @@
 """The errors of one model, and the table of an experiment's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Matrix, Settings, Vector
+from swerom.arrays import Array, Matrix, Settings, Vector
 from swerom.files.netcdf import Node, create, opened, put, put_all, read, settings_of
+from swerom.files.studies import ERRORS
 from swerom.files.tables import Row
 from swerom.reduction.projection import relative_error
 
@@ -20,11 +21,16 @@ COLUMNS = {
     "train_error": "relative error of the training trajectories in the training window",
     "test_error": "relative error of the test trajectories in the training window",
     "forecast_error": "relative error of the training trajectories past the training window",
-    "status": "ok, diverged, or why a form was passed over",
+    "status": "ok, diverged, failed, or why a form was passed over",
     "chosen_by": "auto, where the value was chosen automatically",
     "diverged_at": "first time that the model did not reach",
     "left_out_error": "relative error of training runs that were left out to choose the model",
     "cost": "multiplications in one run, at one step or one rate per snapshot",
+    "train_error_of_variation": "train_error, but relative to the variation about the mean state",
+    "test_error_of_variation": "test_error, likewise",
+    "forecast_error_of_variation": "forecast_error, likewise",
+    "choice": "what a form chose besides its value",
+    "message": "why a user's code failed",
 }
 BY_TRAJECTORY = {
     "trajectory_error": "relative error in the training window",
@@ -38,45 +44,60 @@ class Score(NamedTuple):
     value: float
     points: Sequence[Mapping[str, float]]  # per trajectory, like all below
     test: Any
-    misfits: Matrix  # (trajectories, 2): ‖S − V S_rom‖² in the training and the forecast window
-    norms: Matrix  # ‖S‖², likewise
+    # ‖S − V S_rom‖², (trajectories, 2, 1 + variables): in the training and the forecast window,
+    # of the whole state and then of each variable, where those were measured.
+    misfits: Array
+    norms: Array  # ‖S‖², likewise
     diverged_at: Vector
 
-    def row(self) -> Row:
-        def error(which: Any, window: int) -> float:
-            which = which & (self.norms[:, window] > 0)
-            return relative_error(self.misfits[which, window], self.norms[which, window])
-
+    def row(self, variation: Matrix | None = None) -> Row:
+        """`variation` is ‖S − S̄‖², (trajectories, 2). It may go on past this model's."""
         lost = np.fmin.reduce(self.diverged_at)
         status = "ok" if np.isnan(lost) else "diverged"
-        if reason := self.settings.get("passed_over"):
+        if self.settings.get("failure"):
+            status = "failed"
+        elif reason := self.settings.get("passed_over"):
             status = f"passed over: {reason}"
-            lost = np.nan
-        return {
+        whole, *variables = (
+            self._errors(self.misfits[..., k], self.norms[..., k])
+            for k in range(self.norms.shape[-1])
+        )
+        row = {
             "method": self.settings["method"],
             "value": self.value,
             "rank": self.settings["rank"],
-            "train_error": error(~self.test, 0),
-            "test_error": error(self.test, 0),
-            "forecast_error": error(~self.test, 1),
+            **dict(zip(ERRORS, whole, strict=True)),
             "status": status,
             "chosen_by": "auto" if self.settings["value"] == "auto" else "",
-            "diverged_at": float(lost),
+            "diverged_at": float(lost) if status == "diverged" else np.nan,
             "left_out_error": self.settings.get("left_out_error", np.nan),
             "cost": self.settings.get("cost", 0),
+            "choice": self.settings.get("choice", ""),
+            "message": self.settings.get("failure", ""),
             **dict(zip(BY_TRAJECTORY, self._by_trajectory(), strict=True)),
+            "variable_error": np.reshape(variables, (-1, len(ERRORS))),
             "points": self.points,
             "test": self.test,
         }
+        if variation is not None:
+            errors = self._errors(self.misfits[..., 0], variation[: len(self.test)])
+            row |= {f"{name}_of_variation": e for name, e in zip(ERRORS, errors, strict=True)}
+        return row
+
+    def _errors(self, misfits: Matrix, norms: Matrix) -> list[float]:
+        """In the order of ERRORS."""
+        places = (~self.test, 0), (self.test, 0), (~self.test, 1)
+        return [relative_error(misfits[place], norms[place]) for place in places]
 
     def _by_trajectory(self) -> Matrix:
         with np.errstate(invalid="ignore"):
-            return np.vstack([np.sqrt(self.misfits / self.norms).T, self.diverged_at])
+            return np.vstack([np.sqrt(self.misfits / self.norms)[..., 0].T, self.diverged_at])
 
 
 def write_score(path: str | Path, score: Score) -> None:
     """As one table, since each variable of a NetCDF file takes time to write."""
     about = "test, misfit and norm in either window, and the time of a divergence"
+    columns = [np.reshape(each, (len(score.test), -1)) for each in score[3:]]
     with create(
         path,
         "run",
@@ -86,7 +107,7 @@ def write_score(path: str | Path, score: Score) -> None:
         put_all(
             file,
             trajectory=("trajectory", np.arange(1, len(score.test) + 1), "its index"),
-            score=("trajectory column", np.column_stack(score[3:]), about),
+            score=("trajectory column", np.hstack(columns), about),
         )
 
 
@@ -94,7 +115,8 @@ def read_score(path: str | Path) -> Score:
     with opened(path) as file:
         settings = settings_of(file)
         table = file["score"][...]
-    columns = table[:, 0] > 0, table[:, 1:3], table[:, 3:5], table[:, 5]
+    misfits, norms = table[:, 1:-1].reshape(len(table), 2, 2, -1).swapaxes(0, 1)
+    columns = table[:, 0] > 0, misfits, norms, table[:, -1]
     return Score(settings, settings.pop("value_used"), settings.pop("points"), *columns)
 
 
@@ -102,14 +124,14 @@ def read_scores(paths: Sequence[str]) -> list[Score]:
     """One per model: consecutive runs of the same model are joined."""
 
     def model(score: Score) -> Settings:
-        return {**score.settings, "cost": None}  # which depends on how long a run is
+        return {**score.settings, "cost": None, "failure": None}  # which depend on the run
 
     scores = []
     for _, runs in groupby(map(read_score, paths), key=model):
         settings, values, points, *columns = zip(*runs, strict=True)
-        scores.append(
-            Score(settings[0], values[0], [*chain(*points)], *map(np.concatenate, columns))
-        )
+        failure = next(filter(None, (each.get("failure") for each in settings)), "")
+        joined = {**settings[0], "failure": failure}
+        scores.append(Score(joined, values[0], [*chain(*points)], *map(np.concatenate, columns)))
     return scores
 
 
@@ -124,6 +146,9 @@ def write_errors(path: str | Path, rows: Sequence[Row], settings: Settings) -> N
             for values, row in zip(each, rows, strict=True):
                 values[: len(row["test"])] = row[name]
             put(file, name, "model trajectory", each, long_name)
+        if settings["variables"]:
+            errors = [row["variable_error"] for row in rows]
+            put(file, "variable_error", "model variable kind", errors, ", ".join(ERRORS))
 
 
 def read_errors(path: str | Path) -> list[Row]:
@@ -132,7 +157,15 @@ def read_errors(path: str | Path) -> list[Row]:
     shared = file["settings"] | {"parameter": file["parameter"], "test": file["test"] > 0}
     columns = [*(file[name].tolist() for name in COLUMNS), *(file[name] for name in BY_TRAJECTORY)]
     names = [*COLUMNS, *BY_TRAJECTORY]
+    for k, variable in enumerate(shared["variables"]):
+        names += variable_columns([variable])
+        columns += file["variable_error"][:, k].T.tolist()
     return [dict(zip(names, cells, strict=True), **shared) for cells in zip(*columns, strict=True)]
+
+
+def variable_columns(variables: Iterable[str]) -> list[str]:
+    """Those of errors.csv that hold each variable's errors, relative to that variable."""
+    return [f"{kind}_{variable}" for variable in variables for kind in ERRORS]
 
 
 def at_every_rank(rows: Sequence[Row]) -> list[Row]:

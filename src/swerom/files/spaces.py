@@ -1,7 +1,7 @@
 """Spaces, inputs and projections in NetCDF."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import scipy  # which loads `sparse` only when it is used
 from swerom import limits
 from swerom.arrays import Matrix, Settings
 from swerom.catalogue import MANIFOLDS
+from swerom.data.breakdown import Breakdown
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.fitted import Fitted
 from swerom.data.manifold import Embedding, Manifold, manifold_of
@@ -29,6 +30,7 @@ from swerom.files.netcdf import (
     put_all,
     put_array,
     put_variables,
+    read,
     settings_of,
 )
 from swerom.files.snapshots import get_snapshots, write_snapshots
@@ -174,6 +176,26 @@ def read_projection(path: str) -> Projection:
     times, states, outside, norms = (arrays[name] for name in ("time", "state", "outside", "norm"))
     rates = arrays.get("derivative")
     return Projection(times, states, outside, norms, rates, Conditions(*known))
+
+
+def write_breakdown(path: str, breakdown: Breakdown, variables: Sequence[str]) -> None:
+    with create(path, "breakdown", {"variables": variables}, flat=True) as file:
+        put_all(
+            file,
+            triangles=("mode column", breakdown.triangles, "the modes in each variable's basis"),
+            starts=("variable", breakdown.starts, "first column of each variable"),
+            states=("time column", breakdown.states, "snapshot in each variable's basis"),
+            outside=("time variable", breakdown.outside, "squared norm outside that basis"),
+            norms=("time variable", breakdown.norms, "squared norm"),
+        )
+
+
+def read_breakdown(path: str) -> tuple[Breakdown, list[str]]:
+    """With the names of its variables."""
+    found = read(path)
+    return Breakdown._make(found[name] for name in Breakdown._fields), found["settings"][
+        "variables"
+    ]
 
 
 def _modes(node: Node, layout: Layout, rank: int | None) -> Matrix:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
-from swerom.exceptions import SweromError, fault_of
+from swerom.exceptions import OwnCodeFailed, SweromError, fault_of
 
 
 def is_users(name: str) -> bool:
@@ -50,8 +50,9 @@ def load_users(name: str, keyword: str) -> Callable[..., Any]:
     try:
         return code_named(name)
     except (Exception, SystemExit) as error:
-        require_defined(name, "function" if keyword == "reader" else "class")
-        raise SweromError(f"`{keyword}={name}` cannot be loaded{fault_of(error)}") from error
+        require_defined(name, "function" if keyword in ("reader", "function") else "class")
+        shown = Path(name).name  # it may end up in a table, which holds no folder
+        raise OwnCodeFailed(f"`{keyword}={shown}` cannot be loaded{fault_of(error)}") from error
 
 
 def require_defined(name: str, kind: Literal["function", "class"]) -> None:

@@ -13,7 +13,10 @@ from swerom.forms.dynamics import Dynamics, Past, Saved
 
 @dataclass(frozen=True)
 class Absent(Dynamics):
-    reason: str  # why it was passed over; empty if every candidate diverged
+    """With neither a reason nor a failure, every candidate has diverged."""
+
+    reason: str = ""  # why it was passed over
+    failure: str = ""  # the message of a user's code that has failed
 
     name = "absent"
     needs_bound = False
@@ -23,11 +26,11 @@ class Absent(Dynamics):
 
     @property
     def facts(self) -> Settings:
-        return {"passed_over": self.reason}
+        return {"passed_over": self.reason, "failure": self.failure}
 
     def saved(self) -> Saved:
-        return Saved({"passed_over": self.reason})
+        return Saved(self.facts)
 
     @classmethod
     def restored(cls, saved: Saved) -> Self:
-        return cls(saved.settings["passed_over"])
+        return cls(saved.settings["passed_over"], saved.settings["failure"])

@@ -11,9 +11,10 @@ from swerom.arrays import Matrix, Variables, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.projection import Projection
 from swerom.data.runs import Runs, in_basis
+from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Past, Saved, departure
-from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
+from swerom.forms.form import Candidates, Choice, Form, second_of
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, UP_TO_CUBIC, FittedPolynomial, Polynomial
 from swerom.reduction.dependence import Dependence

@@ -12,9 +12,10 @@ from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions
 from swerom.data.runs import Run, Runs
 from swerom.data.training import TOP_RANK
+from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Past, Saved
-from swerom.forms.form import Candidates, Choice, PassedOver, SettingValue, coarsely, second_of
+from swerom.forms.form import Candidates, Choice, SettingValue, coarsely, second_of
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, UP_TO_CUBIC, FittedPolynomial, Polynomial
 from swerom.reduction.dependence import Dependence

@@ -9,7 +9,7 @@ import numpy as np
 
 from swerom.data.cadence import Cadence
 from swerom.data.runs import Runs, points_of
-from swerom.exceptions import SweromError
+from swerom.exceptions import PassedOver
 from swerom.forms.dynamics import Dynamics
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.dependence import Dependence
@@ -42,10 +42,6 @@ class Candidates(NamedTuple):
     first: Sequence[Choice]
     ladders: Mapping[str, Sequence[SettingValue]] = {}  # neighbours on a ladder give similar models
     sets: Mapping[str, Sequence[SettingValue]] = {}  # these have no order
-
-
-class PassedOver(SweromError):
-    """A form does not apply. The message is a short reason, such as "it has no rank"."""
 
 
 @dataclass(frozen=True, eq=False)

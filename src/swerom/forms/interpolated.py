@@ -13,9 +13,10 @@ from swerom.data.conditions import Conditions
 from swerom.data.peers import reach_of
 from swerom.data.runs import Runs, is_parametric, points_of
 from swerom.data.training import TOP_RANK
+from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Dynamics, Past, Saved
-from swerom.forms.form import Candidates, Choice, Form, PassedOver, ranks_for
+from swerom.forms.form import Candidates, Choice, Form, ranks_for
 from swerom.reduction.points import varying
 from swerom.reduction.process import Process
 from swerom.reduction.sampling import resampled

@@ -16,11 +16,11 @@ from swerom.data.fitted import Fitted
 from swerom.data.own_code import Learned, array_of_shape, called, class_name, require_methods
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, Runs, in_basis
-from swerom.exceptions import SweromError
+from swerom.exceptions import OwnCodeFailed, PassedOver, SweromError
 from swerom.forms import penalties
 from swerom.forms.continuous import VectorField, rates_of, require_rates, scales_of
 from swerom.forms.dynamics import Dynamics, Past, Saved, ball_of_run, departure
-from swerom.forms.form import Candidates, Choice, Form, PassedOver, coarsely, ranks_for
+from swerom.forms.form import Candidates, Choice, Form, coarsely, ranks_for
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
@@ -33,6 +33,10 @@ from swerom.reduction.terms import TERMS, in_order
 LEARNED = "learned"  # what the names of its arrays begin with in a file
 RANKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 40)
 TOLERANCES = tuple(10.0**-k for k in range(1, 15))  # the values that `auto` tries
+
+
+class ArithmeticFailed(PassedOver, OwnCodeFailed):
+    """Another rank or value may still serve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -233,9 +237,9 @@ class OwnForm(Form):
         given = [self._training_run(run) for run in in_basis(runs)]
         try:
             return Fitted.of(method, given)
-        except SweromError as fault:
+        except OwnCodeFailed as fault:
             if isinstance(fault.__cause__, ArithmeticError | np.linalg.LinAlgError):
-                raise PassedOver(str(fault)) from fault  # another rank may still serve
+                raise ArithmeticFailed(str(fault)) from fault
             raise
 
     def _training_run(self, run: Projection) -> TrainingRun:
@@ -263,7 +267,7 @@ def _operators(learned: Learned, run: Run, who: str) -> Operators:
     """From the tensors that `Model.operators` gives, with the same for all parameters."""
     rank = run.states.shape[1]
     if (unknown := sorted(learned.keys() - TERMS.keys())) or not learned:
-        raise SweromError(
+        raise OwnCodeFailed(
             f"{who} returns {', '.join(unknown) or 'nothing'}. A class without a method run returns"
             f" operators: some of {', '.join(TERMS)}."
         )

@@ -10,9 +10,10 @@ import numpy as np
 from swerom.arrays import Matrix, Settings, Variable
 from swerom.data.conditions import Conditions
 from swerom.data.runs import Runs
+from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Dynamics, Past, Saved, ball_of_run
-from swerom.forms.form import Choice, Form, PassedOver, ranks_for
+from swerom.forms.form import Choice, Form, ranks_for
 from swerom.forms.operators import operators_in
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import Matrix
 from swerom.catalogue import REGULARISERS
-from swerom.exceptions import SweromError
+from swerom.data.own_code import array_of_shape, called
 from swerom.reduction.least_squares import LeastSquares
 
 OwnSolver: TypeAlias = Callable[[Matrix, Matrix, float], ArrayLike]  # a user's: (𝒜, Y, value) → X
@@ -44,15 +43,6 @@ class Regularisation:
         return (self._users(self.function, problem, value) for value in values)
 
     def _users(self, function: OwnSolver, problem: LeastSquares, value: float) -> Matrix:
-        try:
-            solution = np.asarray(function(problem.columns(), problem.targets.copy(), value), float)
-        except TypeError as error:
-            raise SweromError(
-                f"the regulariser {self.name} must take (matrix, targets, value): {error}."
-            ) from error
-        if solution.shape != (shape := (problem.shape[1], problem.targets.shape[1])):
-            raise SweromError(
-                f"the regulariser {self.name} gives the shape {solution.shape}, but X in"
-                f" matrix @ X ≈ targets has {shape}."
-            )
-        return solution
+        who = f"the regulariser {self.name}(matrix, targets, value)"
+        given = called(who, function, problem.columns(), problem.targets.copy(), value)
+        return array_of_shape(given, (problem.shape[1], problem.targets.shape[1]), who)

@@ -7,8 +7,8 @@ from typing import TypeAlias
 from swerom.data.runs import Runs
 from swerom.data.training import Part, Training
 from swerom.data.trajectory import Trajectory
+from swerom.exceptions import PassedOver
 from swerom.forms.dynamics import Dynamics
-from swerom.forms.form import PassedOver
 from swerom.models.model import TrainedModel
 from swerom.models.spread import Forecast, Measured, spread_of
 from swerom.selection.bounds import ball_for

@@ -13,9 +13,9 @@ from swerom.data.runs import Runs, in_basis, is_parametric, points_of
 from swerom.data.space import Space
 from swerom.data.training import Examples, Projected, Training
 from swerom.data.trajectory import Trajectory
-from swerom.exceptions import warn
+from swerom.exceptions import PassedOver, warn
 from swerom.forms import form_class
-from swerom.forms.form import Form, PassedOver
+from swerom.forms.form import Form
 from swerom.forms.regularisation import FINE_CUTOFFS, Regularisation
 from swerom.recipe import Recipe
 from swerom.reduction.basis import rank_for

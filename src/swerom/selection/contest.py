@@ -12,9 +12,9 @@ import numpy as np
 from swerom.arrays import Vector
 from swerom.data.training import Training
 from swerom.data.trajectory import batch_size
-from swerom.exceptions import SweromError, warn, without_traceback
+from swerom.exceptions import PassedOver, SweromError, warn, without_traceback
 from swerom.forms.baselines import Baseline, Last, Mean
-from swerom.forms.form import Form, PassedOver
+from swerom.forms.form import Form
 from swerom.selection import thresholds
 from swerom.selection.averaging import averaged
 from swerom.selection.criteria import Criterion, Trial

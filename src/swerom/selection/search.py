@@ -10,8 +10,9 @@ import numpy as np
 from swerom.arrays import Vector
 from swerom.data.runs import Runs, in_basis
 from swerom.data.training import Examples
+from swerom.exceptions import PassedOver, without_traceback
 from swerom.forms.dynamics import Dynamics
-from swerom.forms.form import Candidates, Choice, Form, PassedOver
+from swerom.forms.form import Candidates, Choice, Form
 from swerom.selection import thresholds
 from swerom.selection.criteria import Criterion, Trial, loss_of
 from swerom.selection.folds import Fold
@@ -81,7 +82,7 @@ def search(
     offered = form.candidates(sample)
     considered: set[Key] = set()
     visits: dict[Key, Visit] = {}
-    reason = "it would have too many unknowns"
+    reason = PassedOver("it would have too many unknowns")
     pending = offered.first
     while pending:
         best = min([rival, *(visit.score for visit in visits.values())])
@@ -95,31 +96,31 @@ def search(
             try:
                 trials = _tried(form, form.variants(choice), criterion, folds)
             except PassedOver as fault:  # another candidate may still serve
-                reason = str(fault)
+                reason = without_traceback(fault)
             else:
                 visits[_key(choice)] = Visit(combination, trials)
         near = _neighbours(_leaders(visits.values(), rival), offered)
         # One at a time, so that the search turns as soon as it has a new leader.
         pending = [each for each in near if _key(each) not in considered][:1]
     if not visits:
-        raise PassedOver(reason)
+        raise without_traceback(reason)
     return [trial for visit in visits.values() for trial in visit.trials]
 
 
 def first_accepted(trials: Sequence[Trial], criterion: Criterion, examples: Examples) -> Selected:
     """The best of these, fitted on all of the examples, that the criterion accepts."""
     ranking = criterion.ranked(trials)
-    reason = ""
+    reason = None
     for trial in (ranking[place] for place in thresholds.ATTEMPTS if place < len(ranking)):
         runs = examples.encoded(trial.choice.get("rank"))
         try:
             dynamics = next(trial.form.fit(runs, [trial.choice]))
         except PassedOver as fault:
-            reason = reason or str(fault)
+            reason = reason or without_traceback(fault)
             continue
         if criterion.accepts(dynamics, runs):
             return Selected(trial.form, trial.choice, dynamics, runs, trials)
-    raise PassedOver(reason) if reason else Diverged("it diverges", trials)
+    raise without_traceback(reason) if reason else Diverged("it diverges", trials)
 
 
 def _sole_candidate(form: Form, runs: Runs) -> Choice | None:

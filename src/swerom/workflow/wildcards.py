@@ -24,6 +24,7 @@ class Assignment(TypedDict, total=False):
     stride: int
     space: str  # linear, one of our manifolds, or own for a user's
     bound: str  # a key of BOUNDS
+    detail: str  # of a run's errors: of the whole state, or of its variables too
     model: str  # a method, a value and a rank, as in tikhonov_0.01_r20
     selection: str  # which models go into a table or a picture
     axis: str  # that errors are drawn against

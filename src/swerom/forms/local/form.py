@@ -14,10 +14,10 @@ from swerom.data.conditions import Conditions
 from swerom.data.runs import Runs, on_grid
 from swerom.data.snapshots import Field, Layout
 from swerom.data.trajectory import Trajectory, batch_size
-from swerom.exceptions import SweromError
+from swerom.exceptions import PassedOver, SweromError
 from swerom.forms import local, penalties
 from swerom.forms.dynamics import Dynamics, Past, Saved
-from swerom.forms.form import Candidates, Choice, Form, PassedOver, second_of
+from swerom.forms.form import Candidates, Choice, Form, second_of
 from swerom.forms.local.gridded import Gridded
 from swerom.forms.local.running import REMEMBERED
 from swerom.forms.regularisation import Regularisation

@@ -11,7 +11,7 @@ from swerom.arrays import Array, Matrix, Vector
 from swerom.data.conditions import Conditions, Signal
 from swerom.data.grids.labels import same_values
 from swerom.data.snapshots import Field, Layout
-from swerom.forms.form import PassedOver
+from swerom.exceptions import PassedOver
 from swerom.forms.local import Known
 from swerom.forms.local.grid import MOST_FIELDS, NEAR_NODE
 

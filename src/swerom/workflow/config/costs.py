@@ -79,6 +79,11 @@ def project(size: ProblemSize, w: Wildcards) -> Cost:
     return Cost(14 * entries, 8 * entries * size.length, 2e6)
 
 
+def break_down(size: ProblemSize, w: Wildcards) -> Cost:
+    memory, flops, disk = project(size, w)
+    return Cost(3 * memory, 2 * flops, 3 * disk)
+
+
 def galerkin(size: ProblemSize, w: Wildcards) -> Cost:
     modes = int(w.modes)
     samples = 5 if size.cases > 1 else 1

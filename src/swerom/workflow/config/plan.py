@@ -178,6 +178,11 @@ class Plan:
         time = self.of(w).time
         return (time.train, time.end) if w.window == "forecast" else (None, time.train)
 
+    def end(self, w: Wildcards) -> float | None:
+        """Of all that is used of a trajectory. None is no bound."""
+        time = self.of(w).time
+        return time.end if w.window == "train" and self.forecast(w) else time.train
+
     # Simulations
 
     def start(self, w: Wildcards) -> tuple[Code, float]:

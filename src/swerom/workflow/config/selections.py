@@ -91,8 +91,7 @@ class Selections:
 
     def bounded(self, w: Wildcards) -> bool | None:
         """The key is a sweep's. The paper's own results do not heed it."""
-        is_swept = getattr(w, "selection", "sweep") == "sweep"
-        return self.plan.swept[w.experiment].bounded if is_swept else None
+        return self.plan.swept[w.experiment].bounded if _is_swept(w) else None
 
     def regression(self, w: Wildcards) -> Assignment:
         experiment = self.plan.swept[w.experiment]
@@ -219,7 +218,8 @@ class Selections:
     def _runs(self, w: Wildcards, model: Assignment, tested: bool) -> list[Assignment]:
         windows = ["train", "test"] if tested and self.plan.testing(w) else ["train"]
         (bound,) = (name for name, asked in BOUNDS.items() if asked is self.bounded(w))
-        return [model | {"window": window, "bound": bound} for window in windows]
+        detail = "variables" if _is_swept(w) else "whole"
+        return [model | {"window": window, "bound": bound, "detail": detail} for window in windows]
 
     def _selected(self, w: Wildcards) -> tuple[Experiment, Sequence[int], MethodValues]:
         if w.selection == "sweep":
@@ -242,6 +242,10 @@ class Selections:
             return experiment, ranks, both
         varied = experiment.model_copy(update={"derivatives": w.selection})
         return varied, [top], [("tikhonov", values["tikhonov"])]
+
+
+def _is_swept(w: Wildcards) -> bool:
+    return getattr(w, "selection", "sweep") == "sweep"
 
 
 def _models(

@@ -45,7 +45,9 @@ def _best(table: str) -> str:
     models = [row for row in rows if row["method"] != "projection"]
     kind = next(kind for kind in ERRORS if not math.isnan(floor[kind]))
     diverged = sum(row["status"] == "diverged" for row in models)
-    lead = f"{counted(len(models), 'model')}, {diverged} diverged."
+    failed = sum(row["status"] == "failed" for row in models)
+    lead = f"{counted(len(models), 'model')}, {diverged} diverged"
+    lead += f", {failed} failed." if failed else "."
     if not (scored := [row for row in models if not math.isnan(row[kind])]):
         return lead
     best = min(scored, key=lambda row: row[kind])

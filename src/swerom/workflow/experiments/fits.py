@@ -1,6 +1,8 @@
 """An experiment's cached fit: what `choose` gives, in a file."""
 
 import math
+import sys
+import traceback
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypedDict, cast
@@ -9,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import Matrix, Settings
-from swerom.data.manifold import Embedding, Manifold
+from swerom.data.manifold import Embedding
 from swerom.data.runs import Run
+from swerom.exceptions import OwnCodeFailed
 from swerom.files.dynamics import dynamics_settings, get_dynamics, put_dynamics
 from swerom.files.netcdf import Node, create, opened, put, settings_of
 from swerom.files.spaces import embedding_settings, get_embedding, manifold_named, put_embedding
@@ -99,12 +102,15 @@ def write_fit(path: str, fit: Fit, scan: Scan | None = None) -> None:
 
 
 def read_fit(path: str, own: OwnCode | None = None) -> Fit:
-    classes = own["forms"] if own else {}
-    forms = [OwnForm(method=load_users(c, "class"), title=name) for name, c in classes.items()]
+    """A user's code is loaded only for a model that it gave, as any other may fail to load."""
     with opened(path) as file:
         settings = settings_of(file)
+        forms = []
+        if own and settings.get("own"):
+            title = settings["form"]
+            forms = [OwnForm(method=load_users(own["forms"][title], "class"), title=title)]
         dynamics = get_dynamics(file, settings, forms)
-        embedding = get_embedding(file, settings, own_manifold(own))
+        embedding = _embedding_in(file, own["manifold"] if own else None)
     ball = Ball.from_data(settings["bound"])
     bound = ball and Bound(ball, settings["is_bounded_by_default"])
     ranking = settings["ranking"] and Ranking.from_data(settings["ranking"])
@@ -124,13 +130,24 @@ def with_tuples(data: Settings) -> dict[str, Any]:
     return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
 
 
-def own_manifold(own: OwnCode | None) -> Manifold | None:
-    return manifold_named(own["manifold"]) if own and own["manifold"] else None
-
-
-def read_embedding(path: str, manifold: Manifold | None) -> Embedding | None:
+def read_embedding(path: str, manifold: str | None) -> Embedding | None:
+    """If its fit has failed, that is raised again. `manifold` names its class."""
     with opened(path) as file:
-        return get_embedding(file, settings_of(file), manifold)
+        if failure := settings_of(file).get("failure"):
+            raise OwnCodeFailed(failure)
+        return _embedding_in(file, manifold)
+
+
+def _embedding_in(file: Node, manifold: str | None) -> Embedding | None:
+    settings = settings_of(file)
+    given = manifold_named(manifold) if manifold and settings["manifold"] else None
+    return get_embedding(file, settings, given)
+
+
+def noted(fault: OwnCodeFailed) -> str:
+    """Its message, in one line. The job's log gets the traceback."""
+    traceback.print_exception(fault, file=sys.stdout)
+    return " ".join(str(fault).split())
 
 
 def put_l_curve(

@@ -45,7 +45,7 @@ def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
         form = OwnForm(method=load_users(param["form"], "class"), **param["own_form"])
     else:
         form = code_named(param["form"])(**(_intrusive(equations) if equations else {}))
-    own_solver = code_named(param["own_solver"]) if param["own_solver"] else None
+    own_solver = load_users(param["own_solver"], "function") if param["own_solver"] else None
     manifold = manifold_named(param["manifold"]) if param["manifold"] else None
     return Recipe(
         forms=(form,), own_solver=own_solver, manifold=manifold, **with_tuples(param["fields"])
