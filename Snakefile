@@ -64,6 +64,12 @@ rule sweep:
         study_target("sweep", sweep, per_variant=False),
 
 
+rule panels:
+    """Each panel of a sweep's plots, alone and without a title."""
+    input:
+        study_target("panels", made_by(rules.plot_panels), per_variant=False),
+
+
 rule freeze:
     """Writes a study's numbers to its reference."""
     input:
@@ -87,9 +93,9 @@ rule verify:
 
 
 rule diagnostics:
-    """Mass, energy and error over time."""
+    """The spectrum, the fields beside their errors, and error, mass and energy over time."""
     input:
-        study_target("diagnostics", diagnostics, needs_flow=True),
+        study_target("diagnostics", diagnostics),
 
 
 rule animation:

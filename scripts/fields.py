@@ -7,7 +7,7 @@ import numpy as np
 from swerom.arrays import Array, Matrix
 from swerom.files.netcdf import create, put, put_array
 from swerom.paper.shallow_water import diagnostics
-from swerom.workflow.experiments.fits import OwnCode, read_fit
+from swerom.workflow.experiments.fits import OwnCode
 from swerom.workflow.experiments.rebuilding import ShownRun, put_models
 
 
@@ -24,8 +24,8 @@ def main(
     quantity: str,
     times: list[float],
 ) -> None:
-    fitted = [read_fit(path, own).bounded(bounded) for path in models]
     shown = ShownRun(snapshots, basis, training, forecast, rank)
+    fitted = shown.models(models, own, bounded)
     data = shown.full
     physics = shown.physics
     rows = [int(np.abs(data.times - time).argmin()) for time in times]
@@ -39,7 +39,7 @@ def main(
     reduced = [measured(shown.rebuilt(model, rows)) for model in fitted]
     values = np.array([full, *reduced])
     name = quantity.replace("_", " ")
-    settings = {"rank": rank, "quantity": quantity, "latitude": physics.latitude}
+    settings = {**shown.settings, "quantity": quantity}
     with create(fields, "fields", settings) as file:
         put_models(file, data.times[rows], fitted)
         for coordinate in data.layout.coordinates[:2]:

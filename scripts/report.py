@@ -25,6 +25,7 @@ def main(
     equations: str,
     forecasts: str,
     picture: str,
+    manifolds: list[str],
     benchmarks: str,
     template: str,
     page: str,
@@ -44,6 +45,8 @@ def main(
     ]
     beyond = read(forecasts) | {"picture": inline(picture), "terms": read_table(equations)}
     beyond["timings"] = timings
+    table, png, _ = manifolds
+    beyond["manifolds"] = {"rows": read_table(table), "picture": inline(png)}
     about = provenance | {"settings": settings, "beyond": beyond}
     scores = list(map(read_score, ties))
     write_text(page, render(template, read_table(check), figures, tested, scores, **about))

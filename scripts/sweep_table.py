@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from swerom.exceptions import warn
-from swerom.files.atomic import keep_only
+from swerom.files.atomic import keep_only, write_text
 from swerom.files.cube import write_cube
 from swerom.files.errors import COLUMNS, at_every_rank, read_errors, variable_columns
+from swerom.files.latex import error_table
 from swerom.files.studies import by_run, keys_of, shown
 from swerom.files.tables import Row, where, write_table
 
@@ -17,6 +18,9 @@ def main(
     table: str,
     runs: str,
     cube: str,
+    latex: str,
+    labels: dict[str, str],
+    axes: list[str],
     variants: list[tuple[str, list[Any]]],
     settings: dict[str, Any],
     curves: list[str],
@@ -31,6 +35,7 @@ def main(
     variables = dict.fromkeys(name for part in each for name in part[0]["variables"])
     write_table(table, [*keys, *COLUMNS, *variable_columns(variables)], _without_zeros(rows))
     write_table(runs, *by_run(list(_without_zeros(rows)), keys))
+    write_text(latex, error_table(rows, keys, labels))
     write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings)
     if lost := where(rows, status="diverged"):
         models = sum(row["method"] != "projection" for row in rows)
@@ -42,6 +47,8 @@ def main(
         (r["method"], r["message"]) for r in where(rows, status="failed")
     ):
         warn(f"{method} failed: {message}")
+    plots = [f"error_vs_{axis}.{kind}" for axis in axes for kind in ("png", "pdf", "csv")]
+    keep_only(plots, Path(table).parent, "error_vs_*.*")
     keep_only(curves, Path(table).parent / "l_curves", "*_r*.*")
 
 

@@ -1,4 +1,4 @@
-# The other forms of model, against the paper's: for the report, and for the target extensions.
+# The manifolds and the other forms, against the paper's: for the report, and for the target extensions.
 
 one_latitude = lambda w: [{"experiment": name} for name in paper.FORECASTS]
 
@@ -83,6 +83,31 @@ rule plot_forecasts:
         **needs(),
     params:
         script="scripts/figures.py:plot_forecasts",
+        look=papers_look,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule plot_manifolds:
+    """The paper's Tikhonov on our manifolds. The report has the quickest part of `extensions`."""
+    input:
+        errors=made_by(rules.gather, each=select.manifolds),
+        papers=made_by(rules.gather, each=four_experiments, selection="paper"),
+        published=published("error_vs_rank"),
+        changed=if_changed("plot_manifolds"),
+    output:
+        csv="results/{folder}/manifolds.csv",
+        png="results/{folder}/manifolds.png",
+        pdf="results/{folder}/manifolds.pdf",
+    log:
+        "results/logs/{folder}/manifolds.log",
+    wildcard_constraints:
+        folder="beyond|extensions",
+    resources:
+        **needs(),
+    params:
+        script="scripts/extensions.py:extend_manifolds",
+        look=papers_look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -207,6 +232,7 @@ rule extend_forms:
         **needs(),
     params:
         script="scripts/extensions.py:extend_forms",
+        look=papers_look,
         exchanged=select.exchanged,
     run:
         perform(input, output, params, wildcards, log)
@@ -227,5 +253,6 @@ rule extend_imperfect:
         **needs(),
     params:
         script="scripts/extensions.py:extend_imperfect",
+        look=papers_look,
     run:
         perform(input, output, params, wildcards, log)

@@ -90,6 +90,7 @@ rule write_report:
         equations=made_by(rules.write_equations),
         forecasts=forecasts,
         picture=made_by(rules.plot_forecasts, output="png"),
+        manifolds=made_by(rules.plot_manifolds, folder="beyond"),
         benchmarks=given(str(BENCHMARKS)),
         template=given(str(REPORT)),
         changed=if_changed("write_report"),

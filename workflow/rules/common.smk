@@ -19,7 +19,7 @@ from snakemake.utils import min_version
 
 from swerom.bundle import BENCHMARKS, PAPER_CONFIG, PUBLISHED, REPORT
 from swerom.catalogue import MANIFOLD_CHOICES, REGULARISERS, SWEPT_FORMS
-from swerom.workflow.config import costs
+from swerom.workflow.config import costs, looks
 from swerom.workflow.config.loading import load_config
 from swerom.workflow.config.plan import Plan, modes
 from swerom.workflow.config.selections import DERIVATIVES, Selections
@@ -51,6 +51,8 @@ with refusing():
         typed = workflow.config_settings
         plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
 select = Selections(plan)
+look = lambda w: looks.look(plan, w)
+papers_look = lambda w: looks.papers_look(plan, w)
 keys = Keys()
 places = Places()
 workers = Workers()

@@ -16,6 +16,7 @@ rule extend_derivatives:
         **needs(),
     params:
         script="scripts/extensions.py:extend_derivatives",
+        look=papers_look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -35,6 +36,7 @@ rule extend_auto:
         **needs(),
     params:
         script="scripts/extensions.py:extend_auto",
+        look=papers_look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -95,6 +97,7 @@ rule extend_tails:
         **needs(),
     params:
         script="scripts/extensions.py:extend_tails",
+        look=papers_look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -102,6 +105,7 @@ rule extend_tails:
 extensions = together(
     made_by(rules.extend_derivatives),
     made_by(rules.extend_auto),
+    made_by(rules.plot_manifolds, folder="extensions"),
     made_by(rules.extend_tails),
     made_by(rules.extend_forms),
     made_by(rules.extend_imperfect),

@@ -27,7 +27,7 @@ rule fields:
 
 
 rule history:
-    """Mass, energy and error at every time."""
+    """The error at every time, and a flow's mass and energy."""
     input:
         snapshots=snapshots_of(one=select.shown),
         basis=basis_of(one=select.shown),
@@ -45,5 +45,30 @@ rule history:
         rank=lambda w: select.shown(w)["rank"],
         bounded=select.bounded,
         own=plan.own_code,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule plot_variables:
+    """Each variable beside its errors, at the end of training and of the forecast."""
+    input:
+        snapshots=snapshots_of(one=select.shown),
+        basis=basis_of(one=select.shown),
+        training=projections_of(one=select.shown, window="train"),
+        forecast=projections_of(each=select.shown_forecast, window="forecast"),
+        models=made_by(rules.fit, each=select.shown_models),
+        changed=if_changed("plot_variables"),
+    output:
+        index="results/diagnostics/{experiment}/fields/index.txt",
+    log:
+        "results/logs/{experiment}/plot_variables.log",
+    resources:
+        **needs(costs.rebuild),
+    params:
+        script="scripts/variables.py",
+        rank=lambda w: select.shown(w)["rank"],
+        bounded=select.bounded,
+        own=plan.own_code,
+        look=look,
     run:
         perform(input, output, params, wildcards, log)

@@ -38,6 +38,7 @@ rule plot_rotation:
         **needs(),
     params:
         script="scripts/figures.py:plot_rotation",
+        look=papers_look,
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)
@@ -60,6 +61,7 @@ rule plot_spectrum:
         **needs(),
     params:
         script="scripts/figures.py:plot_spectrum",
+        look=papers_look,
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)
@@ -82,6 +84,7 @@ rule plot_l_curves:
         **needs(),
     params:
         script="scripts/figures.py:plot_l_curves",
+        look=papers_look,
         chosen=lambda w: select.paper_values(w.experiment),
         caption=caption,
     run:
@@ -105,6 +108,7 @@ rule plot_errors:
         **needs(),
     params:
         script="scripts/figures.py:plot_errors",
+        look=papers_look,
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)
@@ -127,6 +131,7 @@ rule plot_latitudes:
         **needs(),
     params:
         script="scripts/figures.py:plot_latitudes",
+        look=papers_look,
         ranks=lambda w: select.paper_ranks(w.experiment),
         caption=caption,
     run:
@@ -150,6 +155,7 @@ rule plot_fields:
         **needs(),
     params:
         script="scripts/figures.py:plot_fields",
+        look=papers_look,
         caption=caption,
     run:
         perform(input, output, params, wildcards, log)

@@ -17,6 +17,7 @@ from swerom.workflow.runs import MARK, RUNS
 from swerom.workflow.runs.lifeline import Lifeline
 from swerom.workflow.workers import warm_up
 from swerom.files.atomic import require_space, write_text
+from swerom.files.listings import listed_in
 
 IS_MODULE = __name__ is not None
 IS_PLANNING = workflow.is_main_process  # and not a job on a cluster
@@ -119,7 +120,7 @@ def prune_cache(log):
 
 def last_lines(failed):
     made = {
-        name: [f for f in files if not f.endswith(".txt")]
+        name: [f for file in files for f in (file, *listed_in(file)) if not f.endswith(".txt")]
         for name, files in asked.items()
         if all(is_made(f) for f in (files[:1] if name == "all" else files))
     }

@@ -3,6 +3,7 @@
 as_sweep = lambda path, name="{experiment}": report(
     path, caption="../report/sweep.rst", category="Sweeps", subcategory=name
 )
+axes_of = lambda w: [each["axis"] for each in plan.axes(w)]
 for_members = lambda files: lambda w: paths_in(files(Wildcards(**m)) for m in plan.members(w))
 
 
@@ -21,7 +22,7 @@ rule plot_choice:
         **needs(),
     params:
         script="scripts/plots.py:plot_choice",
-        look=plan.look,
+        look=look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -30,7 +31,7 @@ l_curves = for_members(made_by(rules.plot_choice, each=select.automatic))
 
 
 rule sweep_table:
-    """The tables and the cube. It also clears the L-curves of earlier sweeps."""
+    """The tables and the cube. It also clears the plots that only earlier sweeps had."""
     input:
         errors=made_by(rules.gather, each=plan.members, selection="sweep"),
         changed=if_changed("sweep_table"),
@@ -38,6 +39,7 @@ rule sweep_table:
         table=as_sweep("results/sweeps/{study}/errors.csv", "{study}"),
         runs="results/sweeps/{study}/runs.csv",
         cube="results/sweeps/{study}/errors.nc",
+        latex="results/sweeps/{study}/errors.tex",
     log:
         "results/logs/{study}/sweep_table.log",
     localrule: True
@@ -45,6 +47,8 @@ rule sweep_table:
         script="scripts/sweep_table.py",
         variants=plan.described,
         settings=plan.settings,
+        labels=lambda w: look(w)["labels"],
+        axes=axes_of,
         curves=lambda w: list(map(str, l_curves(w))),
     run:
         perform(input, output, params, wildcards, log)
@@ -68,7 +72,54 @@ rule plot_sweep:
     params:
         script="scripts/plots.py:plot_sweep",
         variants=plan.described,
-        look=plan.look,
+        look=look,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+every_scan = lambda w: [
+    m | scan for m in plan.members(w) for scan in select.automatic(Wildcards(**m))
+]
+
+
+rule plot_panels:
+    """Each panel of those plots and of the L-curves, alone and without a title."""
+    input:
+        errors=made_by(rules.gather, each=plan.members, selection="sweep"),
+        scans=made_by(rules.fit, each=every_scan),
+        changed=if_changed("plot_panels"),
+    output:
+        index="results/sweeps/{study}/panels/index.txt",
+    log:
+        "results/logs/{study}/plot_panels.log",
+    resources:
+        **needs(),
+    params:
+        script="scripts/plots.py:plot_panels",
+        axes=axes_of,
+        variants=plan.described,
+        owners=lambda w: [scan["experiment"] for scan in every_scan(w)],
+        look=look,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+rule plot_own_spectrum:
+    """The singular values of any experiment."""
+    input:
+        basis=basis_of(rank=lambda w: max(plan.swept[w.experiment].ranks)),
+        changed=if_changed("plot_own_spectrum"),
+    output:
+        png=as_sweep("results/diagnostics/{experiment}/singular_values.png"),
+        pdf="results/diagnostics/{experiment}/singular_values.pdf",
+        csv="results/diagnostics/{experiment}/singular_values.csv",
+    log:
+        "results/logs/{experiment}/plot_own_spectrum.log",
+    resources:
+        **needs(),
+    params:
+        script="scripts/plots.py:plot_spectrum",
+        look=look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -90,7 +141,7 @@ rule plot_history:
         **needs(),
     params:
         script="scripts/plots.py:plot_history",
-        look=plan.look,
+        look=look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -108,7 +159,7 @@ rule animate:
         **needs(costs.rebuild),
     params:
         script="scripts/plots.py:animate",
-        labels=lambda w: plan.look(w)["labels"],
+        look=look,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -117,6 +168,8 @@ tables_of = lambda studies: made_by(rules.sweep_table, each=lambda _: studies, o
 referenced_tables = lambda w: tables_of(plan.referenced(w))(w)
 sweep = together(made_by(rules.sweep_table), made_by(rules.plot_sweep, each=plan.axes), l_curves)
 diagnostics = together(
-    made_by(rules.plot_history, kind="conservation"),
+    made_by(rules.plot_own_spectrum),
+    made_by(rules.plot_variables),
     made_by(rules.plot_history, kind="error_vs_time"),
+    only_if(plan.has_flow, made_by(rules.plot_history, kind="conservation")),
 )

@@ -182,6 +182,7 @@ def write_breakdown(path: str, breakdown: Breakdown, variables: Sequence[str]) -
     with create(path, "breakdown", {"variables": variables}, flat=True) as file:
         put_all(
             file,
+            variable=("variable", np.arange(len(variables)) + 1, "index of the variable"),
             triangles=("mode column", breakdown.triangles, "the modes in each variable's basis"),
             starts=("variable", breakdown.starts, "first column of each variable"),
             states=("time column", breakdown.states, "snapshot in each variable's basis"),

@@ -9,6 +9,8 @@ from swerom.catalogue import METHODS
 from swerom.files.tables import Row, column, where
 from swerom.labels import label_of
 from swerom.plots import style
+from swerom.plots.extensions import side_by_side
+from swerom.plots.layout import legend_below
 
 
 def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> None:
@@ -25,29 +27,33 @@ def errors_in_time(paths: list[str], forecasts: dict[str, Any], title: str) -> N
                 label += ", with another scheme"
             dashes = "--" if method == "tqr" or k == count - 1 else "-"
             errors = forecasts["error"][k]
-            colour = style.COLOURS[method]
+            colour = style.colour(method)
             axes.plot(forecasts["time"], errors, dashes, color=colour, label=label)
-        style.legend_below(figure)
+        legend_below(figure)
 
 
 def unseen_by_rank(paths: list[str], rows: list[Row]) -> None:
     names = list(dict.fromkeys(column(rows, "experiment")))
     with style.drawing(paths, 10, 4, "Errors on unseen data, by form of model") as figure:
-        panels = figure.subplots(1, len(names), sharey=True, squeeze=False)[0]
+        panels = side_by_side(figure, len(names), "relative error")
         for axes, name in zip(panels, names, strict=True):
-            for k, method in enumerate(METHODS):
+            for method in METHODS:
                 if not (shown := where(rows, experiment=name, method=method)):
                     continue
-                look = {"color": style.COLOURS[method], "label": label_of(method), "mfc": "none"}
-                marks = ":" if method == "projection" else "-" + style.MARKERS[k % 5]
+                look: dict[str, Any] = {
+                    "color": style.colour(method),
+                    "label": label_of(method),
+                    "mfc": "none",
+                }
+                marks = ":" if method == "projection" else "-" + style.marker(method)
                 axes.plot(column(shown, "rank"), column(shown, "error"), marks, **look)
                 lost = [row["rank"] for row in shown if math.isnan(row["error"])]
-                style.mark_diverged(axes, lost, style.COLOURS[method])
+                style.mark_diverged(axes, lost, style.colour(method))
             unseen = where(rows, experiment=name)[0]["unseen"]
-            axes.set(title=f"{name}\n{unseen} error", xlabel="rank r", yscale="log")
+            axes.set(yscale="log")
+            style.set_title(axes, f"{name}, {unseen}")
             axes.xaxis.set_major_locator(style.whole_numbers())
-        panels[0].set_ylabel("relative error")
-        style.legend_below(figure, columns=6)
+        legend_below(figure, columns=6)
 
 
 def imperfect(paths: list[str], rows: list[Row]) -> None:
@@ -60,10 +66,14 @@ def imperfect(paths: list[str], rows: list[Row]) -> None:
             names = [f"{row['experiment']},\n{row['data']}" for row in shown]
             errors = np.array(column(shown, "error"))
             label = style.method_label(method, value)
-            look: dict[str, Any] = {"color": style.COLOURS[method], "mfc": "none", "ms": 8}
+            look: dict[str, Any] = {
+                "color": style.colour(method),
+                "mfc": "none",
+                "ms": style.points(8),
+            }
             axes.plot(errors, names, mark, label=label, **look)
             lost.plot(np.where(np.isnan(errors), k, np.nan), names, mark, **look)
         axes.set(xlabel="relative error of the forecast", xscale="log")
         lost.set(xlabel="diverged", xticks=[], xlim=(-1, len(models)))
         axes.set_ylim(len(rows) / (len(models) or 1) - 0.5, -0.5)
-        style.legend_below(figure)
+        legend_below(figure)

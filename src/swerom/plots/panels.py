@@ -21,6 +21,7 @@ from swerom.data.times import unit_of
 from swerom.plots import style
 from swerom.plots.charts import Chart
 from swerom.plots.excerpts import View
+from swerom.plots.texts import plain
 
 WIDE = 3  # maps this many times wider than high go one above the other
 THINNEST = 12  # and past this, they are stretched
@@ -43,7 +44,7 @@ class Axis(NamedTuple):
 
 
 def label(name: str, units: object) -> str:
-    return style.plain(f"{name} ({units})" if units else name)
+    return plain(f"{name} ({units})" if units else name)
 
 
 def name_of(field: Field) -> str:
@@ -89,7 +90,7 @@ def label_x(axes: Axes, axis: Axis, inches: float) -> None:
 
 def map_height(chart: Chart, count: int, width: float) -> float:
     """In inches, for `count` maps in that width."""
-    shape = _shape(chart) or 1.3
+    shape = shape_of(chart) or 1.3
     return (
         count * (0.85 * width / shape + 0.8)
         if shape > WIDE
@@ -104,25 +105,37 @@ def maps(
     chart = view.chart
     assert chart
     count = len(states) + error
-    shape = _shape(chart)
+    shape = shape_of(chart)
     stacked = (shape or 1) > WIDE
     axes = figure.subplots(*(count, 1) if stacked else (1, count), squeeze=False).ravel().tolist()
-    seen = np.isin(chart.entries, chart.shown)  # hidden nodes must not set the scale
-    planes = {title: np.where(seen, s[chart.entries], np.nan) for title, s in states.items()}
-    _colours(axes, partial(_paint, chart), planes, name_of(view.field), error, chart.cut)
+    planes = {title: plane_of(chart, state) for title, state in states.items()}
+    _colours(axes, partial(paint, chart), planes, name_of(view.field), error, chart.cut)
     width = figure.bbox.width / figure.dpi
     height = figure.bbox.height / figure.dpi
     inches = width - 2 if stacked else min(width / count - 1.2, (height - 0.9) * (shape or 9))
     for panel in axes:
-        panel.set_aspect(_aspect(chart) or "auto")
-        panel.set_ylabel(Axis.of(chart.y).label)
+        frame(chart, panel)
         label_x(panel, Axis.of(chart.x), inches)
-        downward = chart.y.attrs.get("positive") == "down" or chart.y.name.lower() == "depth"
-        panel.yaxis.set_inverted(downward)
         if stacked:  # a strip is too low for an upright label, and for many ticks
-            panel.set_ylabel(style.plain(chart.y.name), rotation=0, ha="right", va="center")
+            panel.set_ylabel(plain(chart.y.name), rotation=0, ha="right", va="center")
             panel.locator_params(axis="y", nbins=max(1, int(4 * inches / (shape or 1))))
     return axes
+
+
+def plane_of(chart: Chart, state: Vector) -> Matrix:
+    """What the chart shows of a flattened field. Hidden nodes must not set the scale."""
+    return np.where(np.isin(chart.entries, chart.shown), state[chart.entries], np.nan)
+
+
+def frame(chart: Chart, axes: Axes) -> None:
+    """Its shape, its labels, and which way is up."""
+    axes.set(
+        aspect=_aspect(chart) or "auto",
+        xlabel=Axis.of(chart.x).label,
+        ylabel=Axis.of(chart.y).label,
+    )
+    downward = chart.y.attrs.get("positive") == "down" or chart.y.name.lower() == "depth"
+    axes.yaxis.set_inverted(downward)
 
 
 def line_axis(layout: Layout, view: View) -> Axis:
@@ -143,11 +156,11 @@ def over_time(
 ) -> list[Axes]:
     """A line of points against time, in one colour scale."""
 
-    def paint(axes: Axes, history: Matrix, **scale: Any) -> Any:
+    def painter(axes: Axes, history: Matrix, **scale: Any) -> Any:
         return axes.pcolormesh(time.values, line.values, history.T, **scale)
 
     axes = figure.subplots(1, len(histories) + error, squeeze=False)[0].tolist()
-    _colours(axes, paint, histories, name_of(field), error)
+    _colours(axes, painter, histories, name_of(field), error)
     for panel in axes:
         panel.set_ylabel(line.label)
         label_x(panel, time, figure.bbox.width / figure.dpi / len(axes) - 1.2)
@@ -156,13 +169,13 @@ def over_time(
 
 def mark(axes: Axes, letter: str, x: Any, y: float) -> None:
     """A point whose curve is shown under this letter."""
-    box = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": style.INK, "lw": 0.6}
+    box = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": style.ink(), "lw": 0.6}
     axes.text(x, y, letter, ha="center", va="center", size=7, bbox=box, in_layout=False)
 
 
 def _colours(
     axes: list[Axes],
-    paint: Painter,
+    painter: Painter,
     panels: Mapping[str, Matrix],
     name: str,
     error: bool,
@@ -172,24 +185,24 @@ def _colours(
     values = list(panels.values())
     known = np.ma.masked_invalid(values[: 1 if error else None]).compressed()  # not the judged one
     low, high = (known.min(), known.max()) if known.size else (0, 1)
-    shared = {"vmin": low, "vmax": high, "cmap": style.FIELD_MAP}
+    shared = {"vmin": low, "vmax": high}
     drawn: list[tuple[str, Matrix, Any]] = [
         (title, panel, shared) for title, panel in panels.items()
     ]
     if error:
         difference = np.abs(values[1] - values[0])
-        drawn.append(("absolute error", difference, {"vmin": 0, "cmap": style.ERROR_MAP}))
+        drawn.append(("absolute error", difference, {"vmin": 0, "cmap": style.error_map()}))
     for place, (title, panel, scale) in zip(axes, drawn, strict=True):
         place.grid(False)
-        painted = paint(place, panel, rasterized=True, **scale)
-        lines = [text for text in (title, name + style.plain(cut)) if text]
+        painted = painter(place, panel, rasterized=True, **scale)
+        lines = [text for text in (title, name + plain(cut)) if text]
         columns = place.get_gridspec().ncols  # type: ignore[union-attr]
         place.set_title((": " if len("".join(lines)) < LETTERS / columns - 8 else "\n").join(lines))
         bar = place.figure.colorbar(painted, cax=place.inset_axes((1.02, 0, 0.025, 1)))
         bar.ax.yaxis.set_offset_position("left")  # clear of the title
 
 
-def _paint(chart: Chart, axes: Axes, values: Matrix, **scale: Any) -> Any:
+def paint(chart: Chart, axes: Axes, values: Matrix, **scale: Any) -> Any:
     x = chart.x.values
     y = chart.y.values
     if chart.triangles is None:
@@ -217,7 +230,7 @@ def _aspect(chart: Chart) -> float | None:
     return float(max(aspect, shape / THINNEST))
 
 
-def _shape(chart: Chart) -> float | None:
+def shape_of(chart: Chart) -> float | None:
     """Width over height."""
     aspect = _aspect(chart)
     return aspect and float(np.ptp(chart.x.values) / np.ptp(chart.y.values) / aspect)

@@ -5,20 +5,24 @@ from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
 
 from swerom.catalogue import METHODS
 from swerom.files.tables import Row, column, where
 from swerom.labels import label_of, symbol_of
 from swerom.paper.replication.excused import TAILS
 from swerom.plots import style
+from swerom.plots.layout import legend_below
+from swerom.plots.palette import GREY
+from swerom.plots.texts import short
 
 
 @contextmanager
 def _chart(paths: list[str], title: str, columns: int) -> Iterator[Axes]:
-    """One panel, over two rows of legend. Finding the margins would take a third of the time."""
-    with style.drawing(paths, 6.4, 4.2, title, fixed=True) as figure:
-        yield style.axes_at(figure, 0.95, 1.0, 5.25, 2.7)
-        style.legend_below(figure, columns)
+    """One panel, over its legend."""
+    with style.drawing(paths, 6.4, 4.2, title) as figure:
+        yield figure.add_subplot()
+        legend_below(figure, columns)
 
 
 def singular_values(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
@@ -29,12 +33,14 @@ def singular_values(paths: list[str], ours: list[Row], theirs: list[Row], title:
 def spectrum(axes: Axes, ours: list[Row], theirs: list[Row]) -> None:
     axes.set(xlabel="index k", ylabel="singular value, σₖ / σ₁", yscale="log")
     name = "normalized_singular_value"
-    _published(axes, theirs, "index", name, "#999999", "o", "paper", ms=4, mew=0.5)
+    published(axes, theirs, "index", name, GREY, "o", "paper", size=4, mew=0.5)
     resolved = [row for row in ours if row[name] > 0]
-    axes.plot(column(resolved, "index"), column(resolved, name), color=style.INK, label="ours")
+    label = "ours" if theirs else None
+    axes.plot(column(resolved, "index"), column(resolved, name), color=style.ink(), label=label)
+    axes.xaxis.set_major_locator(style.whole_numbers())
     if tail := [row["index"] for row in theirs if any(t.holds(row) for t in TAILS)]:
         label = "raised by the paper's solver"
-        axes.axvspan(tail[0], tail[-1], color="#f4efe2", zorder=0, label=label)
+        axes.axvspan(tail[0], tail[-1], color="#b89b48", alpha=0.16, lw=0, zorder=0, label=label)
 
 
 def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
@@ -51,19 +57,19 @@ def errors(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> 
             y = column(rows, "relative_error")
             axes.plot(x, y, dashes, color=colour, label=f"{label_of(method)}, ours")
             label = f"{label_of(method)}, paper"
-            marker = {"pod": "^", "tqr": "s"}.get(method, "o")
-            _published(axes, points, "rank", "relative_error", colour, marker, label, ms=4 + k)
+            marker = style.marker(method)
+            published(axes, points, "rank", "relative_error", colour, marker, label, size=4 + k)
             style.mark_diverged(axes, [r["rank"] for r in rows if r["status"] != "ok"], colour)
         floor = where(ours, method="projection")
         x = column(floor, "rank")
         y = column(floor, "relative_error")
-        axes.plot(x, y, ":", color=style.COLOURS["projection"], label="projection", zorder=3)
+        axes.plot(x, y, ":", color=style.colour("projection"), label="projection", zorder=3)
 
 
 def latitudes(paths: list[str], ours: list[Row], theirs: list[Row], title: str) -> None:
     with _chart(paths, f"{title}: tQR", columns=2) as axes:
         axes.set(xlabel="latitude θ (radians)", ylabel="relative error", yscale="log")
-        colour = style.COLOURS["tqr"]
+        colour = style.colour("tqr")
         for rank, dashes in zip(sorted(set(column(ours, "rank"))), ("--", "-"), strict=False):
             rows = sorted(where(ours, rank=rank), key=lambda row: row["latitude"])
             x = column(rows, "latitude")
@@ -72,7 +78,9 @@ def latitudes(paths: list[str], ours: list[Row], theirs: list[Row], title: str) 
         for name, marker in (("train", "s"), ("test", "o")):
             points = where(theirs, set=name)
             label = f"paper, {name} latitude"
-            _published(axes, points, "latitude", "relative_error", style.INK, marker, label, ms=8)
+            published(
+                axes, points, "latitude", "relative_error", style.ink(), marker, label, size=8
+            )
 
 
 def l_curves(
@@ -84,24 +92,27 @@ def l_curves(
         methods = list(dict.fromkeys(column(ours, "method")))
         for axes, method in zip(figure.subplots(1, len(methods)), methods, strict=True):
             rows = where(ours, method=method)
-            _published(axes, where(theirs, method=method), x, y, style.INK, "o", "paper", ms=8)
+            published(axes, where(theirs, method=method), x, y, style.ink(), "o", "paper", size=8)
             values = column(rows, "value")
             l_curve(
                 axes, method, values, column(rows, x), column(rows, y), chosen.get(method), ", ours"
             )
             for row in rows:
                 place = (row[x], row[y])
-                offset = {"xytext": (3, 5), "textcoords": "offset points"}
+                offset = {
+                    "xytext": (style.points(3), style.points(5)),
+                    "textcoords": "offset points",
+                }
                 axes.annotate(
-                    style.short(row["value"]),
+                    short(row["value"]),
                     place,
-                    size=8,
+                    size="small",
                     rotation=40,
                     **offset,
                 )
             axes.set_title(f"{label_of(method)}, by {symbol_of(method)}")
-            axes.margins(0.12)
-        style.legend_below(figure, columns=5)
+            axes.margins(0.2 if style.look().is_small else 0.12)
+        legend_below(figure, columns=5)
 
 
 def l_curve(
@@ -111,13 +122,31 @@ def l_curve(
     axes.loglog(residuals, sizes, ".-", color=colour, label=label_of(method) + whose)
     for value, residual, size in zip(values, residuals, sizes, strict=True):
         if value == chosen:
-            label = f"chosen: {symbol_of(method)} = {style.short(value)}"
-            axes.plot(residual, size, "o", color=colour, ms=9, label=label)
+            label = f"chosen: {symbol_of(method)} = {short(value)}"
+            axes.plot(residual, size, "o", color=colour, ms=style.points(9), label=label)
     axes.set(xlabel="residual, squared spectral norm", ylabel="operators, squared spectral norm")
 
 
-def _published(
-    axes: Axes, rows: list[Row], x: str, y: str, colour: str, marker: str, label: str, **more: Any
+def published(
+    axes: Axes,
+    rows: list[Row],
+    x: str,
+    y: str,
+    colour: ColorType,
+    marker: str,
+    label: str,
+    size: float,
+    mew: float = 0.8,
 ) -> None:
-    look = style.PUBLISHED | more
-    axes.plot(column(rows, x), column(rows, y), color=colour, marker=marker, label=label, **look)
+    """As open markers, under our lines."""
+    look: dict[str, Any] = {
+        "ls": "none",
+        "mfc": "none",
+        "zorder": 1.5,
+        "ms": style.points(size),
+        "mew": style.points(mew),
+    }
+    if rows:
+        axes.plot(
+            column(rows, x), column(rows, y), color=colour, marker=marker, label=label, **look
+        )

@@ -17,16 +17,17 @@ from swerom.catalogue import BASELINES
 from swerom.data.snapshots import Field, Layout
 from swerom.data.times import time_text
 from swerom.labels import label_of
-from swerom.plots import panels, style
+from swerom.plots import palette, panels, style
 from swerom.plots.charts import is_few, point_name
 from swerom.plots.excerpts import Excerpt, View, followed
+from swerom.plots.texts import plain
 from swerom.selection.ranking import Ranking
 
 WIDTH = 10  # inches
 ROW = 2.2  # the height of a row of panels
 COLUMNS = 3  # of curves
-MODEL = style.COLOURS["tikhonov"]
-SECOND = style.COLOURS["tqr"]
+MODEL = palette.colour("tikhonov", ())
+SECOND = palette.colour("tqr", ())
 
 
 Input = tuple[Field, Vector, Matrix]  # its times, and its values at a few points
@@ -64,7 +65,7 @@ def draw_fit(
 
     def draw_errors(figure: SubFigure) -> None:
         axes = figure.subplots(subplot_kw={"ylabel": "relative error", "yscale": "log"})
-        looks: list[Any] = [{"color": MODEL}, {"color": style.COLOURS["projection"], "ls": ":"}]
+        looks: list[Any] = [{"color": MODEL}, {"color": style.colour("projection"), "ls": ":"}]
         for (name, error), look in zip(errors.items(), looks, strict=False):
             axes.plot(time.values, np.maximum(error[data.rows], 1e-17), label=name, **look)
         _finish(axes, layout, data.times, trained_to, WIDTH)
@@ -162,7 +163,7 @@ def _curves(
             axes = figure.add_subplot(lines, columns, k + 1)
             for name, excerpt in excerpts.items():
                 time = panels.time_axis(layout, excerpt.times).values
-                look: Any = {"color": style.INK if name == "data" else MODEL, "label": name}
+                look: Any = {"color": style.ink() if name == "data" else MODEL, "label": name}
                 look |= {"ls": "--"} if compared and name == "model" else {}
                 look |= {"marker": "o"} if len(time) == 1 else {}
                 axes.plot(time, excerpt.history(view)[:, point], lw=1, **look)
@@ -178,7 +179,7 @@ def _curves(
                 axes.fill([], [], color=MODEL, alpha=0.25, lw=0, label="90% band")
             letter = "" if is_few(field) else f"{LETTERS[k]}: "
             place = point_name(layout, field, view.entries[point])
-            axes.set_title(style.plain(letter + _wrapped(place, panels.LETTERS // columns)))
+            axes.set_title(plain(letter + _wrapped(place, panels.LETTERS // columns)))
             axes.set_ylabel(panels.name_of(field) if k % columns == 0 else "")
             _finish(axes, layout, times, now, WIDTH / columns)
 
@@ -195,7 +196,7 @@ def _inputs(layout: Layout, inputs: Sequence[Input], now: float, figure: SubFigu
     for k, (field, times, values) in enumerate(inputs):
         axes = figure.add_subplot(1, len(inputs), k + 1)
         count = values.shape[1]
-        axes.plot(panels.time_axis(layout, times).values, values, color=style.INK, lw=1)
+        axes.plot(panels.time_axis(layout, times).values, values, color=style.ink(), lw=1)
         places = f", at {count} points" if count > 1 else ""
         axes.set_title(f"input: {panels.name_of(field)}{places}")
         _finish(axes, layout, times, now, WIDTH / len(inputs))
@@ -222,11 +223,11 @@ def _backtest(axes: Axes, layout: Layout, form: str, backtest: Ranking, lead: fl
     leads = np.array(backtest.leads) / length
     lead = lead / length
     mean, last = BASELINES
-    looks = {mean: (style.COLOURS["projection"], ":"), last: (SECOND, "--")}
+    looks = {mean: (style.colour("projection"), ":"), last: (SECOND, "--")}
     looks.setdefault(form, (MODEL, "-"))
     for name, (colour, dashes) in looks.items():
         errors = np.maximum(backtest.row(name).by_lead, 1e-17)
-        shown = label_of(name) if name in BASELINES else f"{style.plain(label_of(name))} model"
+        shown = label_of(name) if name in BASELINES else f"{plain(label_of(name))} model"
         axes.plot(leads, errors, color=colour, ls=dashes, label=shown)
     if lead > 1.01 * leads[-1]:
         axes.axvspan(leads[-1], lead, color="#eeeeee", zorder=0, label="not tested")

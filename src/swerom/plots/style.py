@@ -1,53 +1,87 @@
-"""One look for all figures, and one colour per method throughout."""
+"""One look for all figures: ours, or the one that a user wants."""
 
-import itertools
-from collections.abc import Iterator, Mapping
+import operator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypedDict
 
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+from matplotlib.typing import ColorType
 
-from swerom.catalogue import FORMS, METHODS
+from swerom.catalogue import FORMS
 from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
 from swerom.labels import label_of, symbol_of
+from swerom.plots import palette
+from swerom.plots.layout import settle
+from swerom.plots.texts import plain, short
 
-# Okabe and Ito's palette, which the colour-blind can tell apart.
-_PALETTE = ["#777777", "#E69F00", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"]
-_PALETTE += ["#882255", "#999933", "#332288", "#44AA99"]  # and four of Paul Tol's
-# The grey is for the projection alone.
-COLOURS = dict(zip(METHODS, itertools.chain(_PALETTE, itertools.cycle(_PALETTE[1:])), strict=False))
-INK = "#222222"
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
-MARKERS = "os^Dv"
-FIELD_MAP = "viridis"
-ERROR_MAP = "magma_r"
+CROSS = 5  # points: the size of a cross above the axes, and the height of a row of them
+MOST_CROSSED = 6  # such rows
+# A figure that is asked to be narrower or lower than this, in inches, gets smaller type.
+ROOMY = (5, 3.2)
 
-# Published points are open markers, under our lines.
-PUBLISHED: dict[str, Any] = {"ls": "none", "mfc": "none", "mew": 0.8, "ms": 5.5, "zorder": 1.5}
-
+# Sizes of type are relative, so that they follow a style's font.size.
 _STYLE: Any = {
     "font.size": 9.5,
-    "axes.titlesize": 10,
-    "figure.titlesize": 11,
+    "axes.titlesize": "medium",
+    "figure.titlesize": "large",
+    "text.color": "#222222",
+    "axes.prop_cycle": f"cycler(color={palette.COLOURS})",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
-    "grid.color": "#e8e8e8",
+    "grid.color": "#80808030",  # faint on any background
     "axes.axisbelow": True,
     "legend.frameon": False,
-    "legend.fontsize": 9,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
+    "image.cmap": "viridis",
     "image.origin": "lower",
     "savefig.dpi": 150,
     "svg.hashsalt": "swerom",
+}
+_SMALL: Any = {
+    "font.size": 7,
+    "figure.titlesize": "medium",
+    "axes.labelpad": 2,
+    "axes.titlepad": 3,
+    "axes.linewidth": 0.6,
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1,
+    "lines.markersize": 2.8,
+    "legend.fontsize": 6,
+    "legend.handlelength": 1.8,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 0.9,
+    "legend.labelspacing": 0.25,
+    "legend.borderpad": 0.1,
+    "legend.borderaxespad": 0.3,
+    "figure.constrained_layout.h_pad": 0.02,
+    "figure.constrained_layout.w_pad": 0.02,
+    **{f"{axis}tick.labelsize": 6 for axis in "xy"},
+    **{
+        f"{axis}tick.{kind}.{size}": 2
+        for axis in "xy"
+        for kind in ("major", "minor")
+        for size in ("size", "pad")
+    },
+}
+# No style may change these: journals refuse Type 3 fonts, and a figure has the size that was asked.
+_ALWAYS: Any = {
+    "pdf.fonttype": 42,
+    "savefig.bbox": None,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 _SAVING: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
@@ -56,22 +90,41 @@ _SAVING: dict[str, Any] = {
 }
 
 
-class Wanted(NamedTuple):
+class Look(NamedTuple):
+    """What a user wants of the figures."""
+
     style: str | None = None  # Matplotlib's, over ours
-    size: tuple[float, float] | None = None  # in inches
+    size: Sequence[float] | None = None  # in inches
+    titles: bool = True
     labels: Mapping[str, str] = {}  # of a user's own methods
+    methods: Sequence[str] = ()  # all that are compared. No two of them look alike
+
+    @property
+    def is_small(self) -> bool:
+        return bool(self.size) and any(map(operator.lt, self.size or (), ROOMY))
 
 
-_WANTED = ContextVar("wanted", default=Wanted())  # noqa: B039 (it is immutable)
+class LookParam(TypedDict, total=False):
+    """A `Look`, as a job gets it."""
+
+    style: str | None
+    size: Sequence[float] | None
+    titles: bool
+    labels: Mapping[str, str]
+    methods: Sequence[str]
+
+
+_LOOK = ContextVar("look", default=Look())  # noqa: B039 (it is immutable)
+
+
+def look() -> Look:
+    return _LOOK.get()
 
 
 @contextmanager
-def wanted(
-    style: str | None = None,
-    size: tuple[float, float] | None = None,
-    labels: Mapping[str, str] | None = None,
-) -> Iterator[None]:
-    """What a user wants of the figures that are drawn inside."""
+def wanted(given: LookParam) -> Iterator[None]:
+    """The figures that are drawn inside get this look."""
+    style = given.get("style")
     if (
         style
         and style not in ("default", *matplotlib.style.available)
@@ -81,16 +134,16 @@ def wanted(
             name for name in matplotlib.style.available if "-v0_8-" not in name and name[0] != "_"
         )
         raise SweromError(f"style: {style} is no file, and none of Matplotlib's: {known}.")
-    token = _WANTED.set(Wanted(style, size, labels or {}))
+    token = _LOOK.set(Look(**given))
     try:
         yield
     finally:
-        _WANTED.reset(token)
+        _LOOK.reset(token)
 
 
 @contextmanager
 def drawing(
-    paths: list[str], width: float, height: float, title: str = "", fixed: bool = False
+    paths: Sequence[str], width: float, height: float, title: str = "", fixed: bool = False
 ) -> Iterator[Figure]:
     """A figure in our style, saved to each path at the end. The same data give the same bytes.
 
@@ -98,70 +151,53 @@ def drawing(
     """
     with mpl.rc_context():
         mpl.rcdefaults()  # the user's own matplotlibrc must not reach a cached result
-        mpl.rcParams.update(_STYLE)
-        style, size, _ = _WANTED.get()
-        matplotlib.style.use(style or {})
-        figure = Figure(figsize=size or (width, height), layout=None if fixed else "constrained")
-        if title:
+        small = _SMALL if look().is_small else {}
+        matplotlib.style.use([_STYLE, small, look().style or {}, _ALWAYS])
+        if look().style in matplotlib.style.available:  # it is meant for a larger figure
+            matplotlib.style.use(small)
+        size = look().size or (width, height)
+        figure = Figure(figsize=(size[0], size[1]), layout=None if fixed else "constrained")
+        if title and look().titles:
             figure.suptitle(plain(title))
         yield figure
         if paths:
-            settle(figure)
+            settle(figure, is_sized=bool(look().size))
         for path in paths:
             kind = Path(path).suffix[1:].lower()
             with replacing(path) as partial:
                 figure.savefig(partial, format=kind, **_SAVING.get(kind, {}))
 
 
-def settle(figure: Figure) -> None:
-    """Lay the figure out once and for all: that costs more than drawing it."""
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        if axis.get_scale() == "log":
-            axis.set_major_formatter(_PlainLog())
-            axis.set_minor_formatter(_PlainLog())
-            low, high = sorted(axis.get_view_interval())
-            if high > 100 * low:  # two decades are marked, and minor ticks would double the time
-                axis.set_minor_locator(NullLocator())
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
+def ink() -> str:
+    """The colour of text, and of all that is no method."""
+    return mpl.rcParams["text.color"]
 
 
-def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    """In inches, in a fixed figure."""
-    across, up = figure.get_size_inches()
-    return figure.add_axes((left / across, bottom / up, width / across, height / up))
+def colour(method: str) -> ColorType:
+    """From the style's cycle, if it has one. Else each of our methods has the same throughout."""
+    if method == "full":
+        return ink()
+    cycle = mpl.rcParams["axes.prop_cycle"].by_key().get("color", palette.COLOURS)
+    return palette.colour(method, look().methods, cycle)
 
 
-class _PlainLog(LogFormatter):
-    """Typesetting 10⁻³ as mathematics would take half of a plot's time."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return super().__call__(x, pos) and short(x)
+def marker(method: str) -> str:
+    return palette.marker(method, look().methods)
 
 
-def short(number: float) -> str:
-    """Such as 1e-6, 2.5e-3 or 10."""
-    digits, exponent = f"{number:.5e}".split("e")
-    return (
-        f"{number:.6g}"
-        if 0.1 <= number < 1000 or not number
-        else f"{float(digits):g}e{int(exponent)}"
-    )
+def error_map() -> str:
+    """The colours of a map of errors. A style that has its own for fields has them here too."""
+    own = mpl.rcParams["image.cmap"]
+    return "magma_r" if own == _STYLE["image.cmap"] else own
 
 
-def plain(text: str) -> str:
-    """Keep a user's dollar signs from being read as mathematics."""
-    return text.replace("$", r"\$")
-
-
-def colour(method: str) -> str:
-    """A user's own method is drawn in ink, like the full model."""
-    return COLOURS.get(method, INK)
+def points(size: float) -> float:
+    """The size of a marker, which is given for our usual figures."""
+    return size * mpl.rcParams["lines.markersize"] / _STYLE["lines.markersize"]
 
 
 def method_label(method: str, value: float | str | None) -> str:
-    label = plain(_WANTED.get().labels.get(method) or label_of(method))
+    label = plain(look().labels.get(method) or label_of(method))
     if method in FORMS or value is None or value != value:
         return label
     return f"{label}, {symbol_of(method)} = {value if isinstance(value, str) else short(value)}"
@@ -175,31 +211,37 @@ def model_label(models: dict[str, Any], index: int) -> str:
 
 
 def whole_numbers() -> MaxNLocator:
-    return MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    return MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def mark_end_of_training(axes: Axes, time: float) -> None:
-    axes.axvline(time, color=INK, lw=0.8, ls="--", label="end of training")
+    axes.axvline(time, color=ink(), lw=0.8, ls="--", label="end of training")
 
 
-def crosses_above(axes: Axes, places: list[float], row: int = 0, **look: Any) -> None:
-    """Outside the axes, so that nobody reads an error off them. There must be at least one."""
-    height = [1.04 + 0.035 * row] * len(places)
-    above = axes.get_xaxis_transform()
-    axes.plot(places, height, "x", transform=above, clip_on=False, **look)
+def crosses_above(axes: Axes, places: Sequence[float], colour: ColorType) -> None:
+    """Outside the axes, so that nobody reads an error off them. Each call adds a row."""
+    height = room_above(axes) % (MOST_CROSSED * points(CROSS)) + points(CROSS)
+    lift = ScaledTranslation(0, height / 72, axes.figure.dpi_scale_trans)
+    above = axes.get_xaxis_transform() + lift
+    cross = Line2D(places, [1] * len(places), ls="none", marker="x", color=colour, ms=points(CROSS))
+    cross.set(transform=above, clip_on=False, gid="crosses")
+    axes.add_artist(cross)
+    axes.update_datalim([(place, 1) for place in places], updatey=False)
+    axes.autoscale_view(scaley=False)
 
 
-def mark_diverged(axes: Axes, places: list[float], colour: str, row: int = 0) -> None:
+def room_above(axes: Axes) -> float:
+    """That its crosses take, in points."""
+    rows = sum(line.get_gid() == "crosses" for line in axes.lines)
+    return min(rows, MOST_CROSSED) * points(CROSS)
+
+
+def mark_diverged(axes: Axes, places: Sequence[float], colour: ColorType) -> None:
     if places:
-        crosses_above(axes, places, row, color=colour, ms=5)
-        axes.plot([], [], "x", color=INK, ms=5, label="diverged (above the axes)")
+        crosses_above(axes, places, colour)
+        axes.plot([], [], "x", color=ink(), ms=points(CROSS), label="diverged (above the axes)")
 
 
-def legend_below(figure: Figure, columns: int = 3) -> None:
-    """One legend for all panels, each label once."""
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries |= {k: v for k, v in zip(labels, handles, strict=True) if k not in entries}
-    if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+def set_title(axes: Axes, title: str, where: Literal["left", "center"] = "center") -> None:
+    """Above any crosses."""
+    axes.set_title(title, loc=where, pad=mpl.rcParams["axes.titlepad"] + room_above(axes))

@@ -16,6 +16,8 @@ from swerom.reduction.least_squares import LeastSquares
 REFINEMENTS = 6
 SETTLED = 1e-7  # bound on the relative error left
 ROUND_OFF = 4 * EPSILON  # of the largest singular value: those below it mean nothing
+LARGE = 1000  # rows and columns, from which an SVD is slow
+NOISY = 0.1  # bound on the share of a QR's solution that is round-off. It is far from sharp
 PANEL = 96  # columns that a QR takes at a time
 
 
@@ -47,9 +49,9 @@ def _filtered(
 
 
 def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
-    """X = 𝒜ᵀ(𝒜𝒜ᵀ + λ)⁻¹Ż, refined against 𝒜 itself. None where a QR is cheaper or needed."""
+    """X = 𝒜ᵀ(𝒜𝒜ᵀ + λ)⁻¹Ż, refined against 𝒜 itself. None where another is cheaper or needed."""
     rows, columns = problem.shape
-    if rows > 2 * columns:
+    if rows > (2 if columns > LARGE else 4) * columns:
         return None
     gram = problem.gram()
     worst = EPSILON * np.trace(gram)  # its round-off, if that of all entries were to add up
@@ -77,18 +79,23 @@ def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
 
 
 def _by_qr(problem: LeastSquares, weight: float) -> Matrix | None:
-    """From √λ I stacked on 𝒜, or on 𝒜ᵀ if that is the taller. The cost is linear in that height.
-
-    None if λ is too small to damp the round-off, which an SVD can drop.
-    """
-    if weight <= ROUND_OFF**2 * problem.column_norms_squared().sum():
+    """None where an SVD is quick, or where λ does not damp the round-off, which an SVD drops."""
+    if min(problem.shape) <= LARGE or not weight:
         return None
+    solution = _stacked_qr(problem, weight)
+    residual = np.linalg.norm(problem.times(solution) - problem.targets)
+    noise = EPSILON * np.sqrt(problem.column_norms_squared().sum()) * residual / weight
+    return solution if noise <= NOISY * np.linalg.norm(solution) else None
+
+
+def _stacked_qr(problem: LeastSquares, weight: float) -> Matrix:
+    """Of √λ I over 𝒜, or over 𝒜ᵀ if that is the taller. Its cost is linear in that height."""
     rows, columns = problem.shape
     side = min(rows, columns)
     tall = problem.columns() if rows >= columns else problem.columns().T
     damping = np.zeros((side, side), order="F")
     np.fill_diagonal(damping, np.sqrt(weight))
-    triangle, *q, _ = dtpqrt(0, min(PANEL, side), damping, tall, overwrite_a=True, overwrite_b=True)
+    triangle, *q, _ = dtpqrt(0, PANEL, damping, tall, overwrite_a=True, overwrite_b=True)
     zeros = np.zeros((columns, problem.targets.shape[1]))
     solve = partial(scipy.linalg.solve_triangular, triangle, check_finite=False)
     if rows >= columns:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from swerom.exceptions import SweromError
 from swerom.files.atomic import write_text
+from swerom.files.listings import listed_in
 from swerom.workflow.fingerprint import content_digest, digest, state_of
 
 RECORDS = Path("results/cache/.made")
@@ -31,15 +32,15 @@ def begin(outputs: Iterable[str]) -> None:
 
 def complete(outputs: Iterable[str], key: str) -> None:
     for output in outputs:
-        write_text(record_of(output), f"{key} {_digest(output)}")
+        write_text(record_of(output), f"{key} {_content(output)}")
 
 
 def is_current(output: str, key: str) -> bool:
     """Whether it exists, and is what the job with this key wrote."""
     try:
         made_under, _, content = record_of(output).read_text().partition(" ")
-        return made_under == key and content == _digest(output)
-    except (OSError, SweromError):
+        return made_under == key and content == _content(output)
+    except (OSError, UnicodeError, SweromError):
         return False
 
 
@@ -54,6 +55,10 @@ def remember_digests() -> None:
     known = {path: seen for path, seen in _digests().items() if Path(path).exists()}
     with suppress(SweromError):  # without them, the next run only starts more slowly
         write_text(DIGESTS, json.dumps(known))
+
+
+def _content(output: str) -> str:
+    return " ".join(map(_digest, [output, *listed_in(output)]))
 
 
 def _digest(output: str) -> str:

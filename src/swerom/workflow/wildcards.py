@@ -51,6 +51,7 @@ class Wildcards:
     space: str
     model: str
     selection: str
+    folder: str  # under results/
 
     def __init__(self, **texts: str) -> None:
         vars(self).update(texts)

@@ -154,10 +154,15 @@ def lasts_long(runs: Sequence[Row]) -> Claim:
             math.isnan(row["fails_at"]),
         )
         for row in runs
+        if row["method"] in INFERRED
     ]
+    pod = "".join(
+        f" On {row['experiment']}, intrusive POD {end(row, '')}."
+        for row in where(runs, method="pod")
+    )
     return Claim(
         "Reduced models serve long horizons.",
-        "At the top rank, a model runs for a hundred training windows without blowing up.",
+        "At the top rank, an inferred model lasts a hundred training windows without blowing up.",
         (
             "experiment",
             "method",
@@ -169,7 +174,7 @@ def lasts_long(runs: Sequence[Row]) -> Claim:
         cases,
         "The authors give long horizons as a reason for reduction, and test none. Bounded is not"
         " accurate: such a run keeps the size of the flow, and soon loses its course. The target"
-        " extensions runs them ten times as far.",
+        f" extensions runs them ten times as far.{pod}",
     )
 
 

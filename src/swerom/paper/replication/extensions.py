@@ -1,6 +1,7 @@
 """How the parts that go beyond the paper compare with the paper's own choices."""
 
 import math
+import operator
 from collections.abc import Sequence
 
 from swerom.files.tables import Row, where
@@ -47,3 +48,24 @@ def long_row(run: Row) -> Row:
     """From the file of a long run."""
     numbers = {key: float(x) for key, x in run.items() if key != "settings"}
     return {key: run["settings"][key] for key in ("experiment", "method", "rank")} | numbers
+
+
+def manifold_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
+    """Tikhonov on each manifold, and how many times lower its error on unseen data is for that."""
+    fits = [fit for table in errors for fit in where(table, method="tikhonov")]
+    rows: list[Row] = []
+    for fit in fits:
+        (linear,) = where(fits, experiment=fit["experiment"], rank=fit["rank"], selection="linear")
+        unseen = "test" if fit["test"].any() else "forecast"
+        error = fit[f"{unseen}_error"]
+        gain = linear[f"{unseen}_error"] / (error or math.nan)
+        found = {"manifold": fit["selection"], "unseen": unseen, "unseen_error": error}
+        rows.append({**fit, **found, "gain": gain})
+    return rows
+
+
+def with_costs(published: Sequence[Row], errors: Sequence[Sequence[Row]]) -> list[Row]:
+    """The published errors against rank, each with the cost of our model of it, if we have one."""
+    model = operator.itemgetter("experiment", "method", "rank")
+    costs = {model(row): row["cost"] for table in errors for row in table}
+    return [{**row, "cost": costs.get(model(row), math.nan)} for row in published]

@@ -4,17 +4,22 @@ from collections.abc import Iterable, Sequence
 
 from swerom.files.errors import read_errors
 from swerom.files.netcdf import opened, read
+from swerom.files.spaces import get_space
 from swerom.files.tables import Row, where
 from swerom.paper.replication.paper import EXPERIMENTS, SINGULAR_VALUES, figure_of
 
 
 def spectrum(experiment: str, basis: str) -> list[Row]:
+    return _placed(singular_values(basis), experiment, "singular_values")
+
+
+def singular_values(basis: str) -> list[Row]:
+    """The first of any experiment's, as the paper plots them."""
     with opened(basis) as file:
-        values = file["singular_value"][:SINGULAR_VALUES].tolist()
-    rows = (
+        values = get_space(file, rank=1).singular_values[:SINGULAR_VALUES].tolist()
+    return [
         {"index": k, "normalized_singular_value": v / values[0]} for k, v in enumerate(values, 1)
-    )
-    return _placed(rows, experiment, "singular_values")
+    ]
 
 
 def l_curves(experiment: str, curves: Sequence[str]) -> list[Row]:

@@ -44,6 +44,9 @@ def render(
         ],
         claims=claims,
         misprint=next(row for row in rows if comparison.matches(row, excused.MISPRINT)),
+        corrected=next(
+            r["published"] for r in rows if comparison.matches(r, excused.MISPRINT_SOURCE)
+        ),
         ties=[_tie(tie, ties, rows) for tie in excused.TIES],
         tails=[(tail, [row for row in rows if tail.holds(row)]) for tail in excused.TAILS],
         **more,
@@ -58,12 +61,14 @@ def _summary(rows: list[Row]) -> dict[str, Any]:
     """Counts, and the worst deviation among the numbers with no excuse."""
     failed = sorted(comparison.failures(rows), key=comparison.severity, reverse=True)
     plain = [row for row in rows if row["verdict"] in ("agrees", "differs")]
+    noise = where(rows, verdict="solver noise")
     return {
         "checked": len(rows),
         "agree": len(where(rows, verdict="agrees")),
         "excused": where(rows, verdict="misprint") + where(rows, verdict="pivot tie"),
         "failed": failed,
-        "noise": where(rows, verdict="solver noise"),
+        "noise": noise,
+        "one_sided": [row for row in noise if row["published"] <= row["tolerance"]],
         "worst": max(where(plain, measure="relative"), key=comparison.severity, default=None),
     }
 

@@ -32,6 +32,8 @@ from swerom.workflow.config.sections import (
 )
 from swerom.workflow.wildcards import Value
 
+LOOK = frozenset({"style", "figure_size", "figure_titles"})  # the keys that only figures heed
+
 
 def _range_or_number(given: Any) -> Any:
     if isinstance(given, list):
@@ -87,6 +89,7 @@ class Sweep(Methods):
     figure_size: values.Size | None = Field(
         default=None, description="Width and height, in inches."
     )
+    figure_titles: bool = Field(default=True, description="Whether a figure has its title.")
 
 
 class Experiment(Sweep):
@@ -193,7 +196,7 @@ class Experiment(Sweep):
             if self.flow
             else {"flow", "grid", "delta", "orientation", "latitudes"}
         )
-        unused |= {"reference", "tolerance", "style", "figure_size", "vary"}
+        unused |= {"reference", "tolerance", "vary", *LOOK}
         settings = self.model_dump(exclude=unused, warnings=False, by_alias=True)
         sections = [settings, *settings["regularisers"].values(), *settings["forms"].values()]
         sections += filter(None, map(settings.get, ("snapshots", "solver", "bottom")))

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from swerom import limits
 from swerom.exceptions import SweromError
-from swerom.workflow.config.experiment import Experiment, Sweep
+from swerom.workflow.config.experiment import LOOK, Experiment, Sweep
 from swerom.workflow.config.files import original, read_yaml
 from swerom.workflow.config.schema import CheckedExperiment, Config
 from swerom.workflow.config.sections import FaultAt, nearest
@@ -59,10 +59,8 @@ def load_config(
     config = _validated(CONFIG, merged | ({"experiments": whole} if whole else {}), context, place)
     swept = {key: merged[key] for key in Sweep.model_fields if key in merged}
     chosen = as_list(config.experiment)
-    if swept and not chosen:
-        raise SweromError(
-            f"{place((next(iter(swept)),))}: needs an experiment. Add experiment=NAME."
-        )
+    for key in (key for key in swept if key not in LOOK and not chosen):
+        raise SweromError(f"{place((key,))}: needs an experiment. Add experiment=NAME.")
     for name in (name for name in chosen if name not in config.experiments):
         advice = nearest(name, config.experiments)
         raise SweromError(f"{place(('experiment',))}: there is no experiment {name}. {advice}")

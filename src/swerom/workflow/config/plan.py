@@ -4,11 +4,9 @@ Those that return assignments choose among the jobs of an earlier rule. What a m
 not decided here, but by its recipe.
 """
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from swerom.catalogue import PAPERS_FORM
@@ -104,7 +102,7 @@ class Plan:
         points = (v.experiment.points["train"] + v.experiment.points["test"] for v in variants)
         wanted = {
             "rank": True,
-            "value": True,
+            "value": any(value != "none" for v in variants for _, value in v.experiment.methods()),
             "parameters": any(map(varying, points)),
             "variant": len(variants) > 1,
         }
@@ -117,19 +115,6 @@ class Plan:
     def settings(self, w: Wildcards) -> dict[str, Any]:
         each = {variant.name: variant.experiment.settings() for variant in self.study(w)}
         return each if len(each) > 1 else next(iter(each.values()))
-
-    def look(self, w: Wildcards) -> dict[str, object]:
-        """What the user wants of a plot."""
-        names = [each.name for each in self.study(w)] if hasattr(w, "study") else [w.experiment]
-        experiments = [self.swept[name] for name in names]
-        style = experiments[0].style
-        pairs = {(name, own.label) for each in experiments for name, own in each.forms.items()}
-        counts = Counter(name for name, _ in pairs)  # experiments may differ on a name's label
-        return {
-            "style": self.given(style) if style and Path(style).is_file() else style,
-            "size": experiments[0].figure_size,
-            "labels": {name: label for name, label in pairs if label and counts[name] == 1},
-        }
 
     def of(self, w: Wildcards) -> Experiment:
         return self.experiments[w.experiment]
@@ -287,7 +272,7 @@ class Plan:
         if hasattr(w, "method"):
             names = experiment.forms.keys() & {w.method}
             manifold = self.manifold(w)
-        elif w.selection == "sweep":
+        elif getattr(w, "selection", "sweep") == "sweep":
             names = set(experiment.forms)
             manifold = manifold_code(experiment, experiment.space)
         else:

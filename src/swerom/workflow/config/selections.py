@@ -106,7 +106,7 @@ class Selections:
 
     def shown(self, w: Wildcards) -> Assignment:
         cases = [case for case in self.plan.cases(w.experiment) if case.window == "train"]
-        if w.selection == "sweep":
+        if _is_swept(w):
             return {"case": cases[len(cases) // 2].label, "rank": max(self._selected(w)[1])}
         case = min(
             cases, key=lambda case: case.point["latitude"] != parse_angle(paper.FIELD_LATITUDE)
@@ -118,7 +118,7 @@ class Selections:
 
     def shown_models(self, w: Wildcards) -> list[Assignment]:
         rank = self.shown(w)["rank"]
-        hidden = "tikhonov" if w.selection == "paper" else None
+        hidden = None if _is_swept(w) else "tikhonov"
         return [m for m in self.models(w) if m["rank"] in (rank, 0) and m["method"] != hidden]
 
     def shown_times(self, w: Wildcards) -> list[float]:
@@ -167,6 +167,15 @@ class Selections:
         return [{"experiment": name, "selection": kind} for name in names for kind in DERIVATIVES]
 
     # Beyond the paper
+
+    def manifolds(self, w: Wildcards) -> list[Assignment]:
+        """The report has only the kernel, on the two experiments that have test runs."""
+        names = [name for name in paper.EXPERIMENTS if "tikhonov" in self.paper_values(name)]
+        manifolds = MANIFOLD_CHOICES
+        if w.folder == "beyond":
+            names = [name for name in names if name not in paper.FORECASTS]
+            manifolds = ["linear", "kernel"]
+        return [{"experiment": name, "selection": each} for name in names for each in manifolds]
 
     def at_top_rank(self, w: Wildcards) -> list[Assignment]:
         return [model for model in self.models(w) if model["rank"] == self.shown(w)["rank"]]
@@ -222,7 +231,7 @@ class Selections:
         return [model | {"window": window, "bound": bound, "detail": detail} for window in windows]
 
     def _selected(self, w: Wildcards) -> tuple[Experiment, Sequence[int], MethodValues]:
-        if w.selection == "sweep":
+        if _is_swept(w):
             experiment = self.plan.swept[w.experiment]
             return experiment, experiment.ranks, experiment.methods()
         manifold = w.selection if w.selection in MANIFOLDS else "linear"  # and never the config's

@@ -1,25 +1,32 @@
 """A cached model, run along its experiment's trajectories."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from swerom.arrays import Matrix, Vector
+from swerom.arrays import Matrix, Settings, Vector
 from swerom.data.manifold import Embedding
 from swerom.data.trajectory import Trajectory
+from swerom.exceptions import OwnCodeFailed
 from swerom.files.netcdf import Node, opened, put
+from swerom.forms.absent import Absent
 from swerom.paper.shallow_water.equations import Physics
 from swerom.workflow.experiments.cases import Case, read_cases
-from swerom.workflow.experiments.fits import Fit
+from swerom.workflow.experiments.fits import Fit, OwnCode, read_fit
 from swerom.workflow.experiments.simulation import physics_of
-from swerom.workflow.experiments.trajectories import grid_space, read_space, read_trajectories
+from swerom.workflow.experiments.trajectories import (
+    grid_space,
+    read_for,
+    read_space,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class ShownRun:
-    """One simulated trajectory, by its cached files, beside which models are shown."""
+    """One trajectory, by its cached files, beside which models are shown."""
 
     snapshots: str
     basis: str
@@ -34,13 +41,30 @@ class ShownRun:
     @cached_property
     def full(self) -> Trajectory:
         projected = self.case().whole
-        (run,) = read_trajectories([self.snapshots], [projected.conditions.parameters])
+        (run,) = read_for(self.basis, [self.snapshots], [projected.conditions.parameters])
         return run[: len(projected.times)]
 
     @cached_property
     def physics(self) -> Physics:
         with opened(self.snapshots) as file:
             return physics_of(file)
+
+    @property
+    def settings(self) -> Settings:
+        """For a picture's title."""
+        return {"rank": self.rank, "point": list(self.case().whole.conditions.parameters.items())}
+
+    def models(self, paths: Sequence[str], own: OwnCode, bounded: bool | None) -> list[Fit]:
+        """Without those that have nothing to show. The sweep's table says why."""
+        fits = []
+        for fit in (read_fit(path, own).bounded(bounded) for path in paths):
+            with suppress(OwnCodeFailed):
+                if fit.rank:  # a user's code may fail only when it runs
+                    case = self.case(fit.embedding)
+                    case.misfit(np.vstack([*fit.along(case.whole, len(case.trained.times))]))
+                if not isinstance(fit.dynamics, Absent):
+                    fits.append(fit)
+        return fits
 
     def rebuilt(self, fit: Fit, rows: Sequence[int]) -> Iterator[Matrix]:
         """The model's full states at these rows of the trajectory, which increase."""

@@ -1,0 +1,24 @@
+"""Numbers and a user's words, as a figure shows them."""
+
+from swerom.arrays import Settings
+
+
+def short(number: float) -> str:
+    """Such as 1e-6, 2.5e-3 or 10."""
+    if 0.1 <= abs(number) < 1000 or not number:
+        return f"{number:.6g}"
+    digits, exponent = f"{number:.5e}".split("e")
+    return f"{float(digits):g}e{int(exponent)}"
+
+
+def plain(text: str) -> str:
+    """Keep a user's dollar signs from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def place_of(settings: Settings) -> str:
+    """Of a run that is shown: the rank of its models, and its parameters."""
+    point = (
+        f"{'θ' if name == 'latitude' else name} = {value:.3g}" for name, value in settings["point"]
+    )
+    return ", ".join([*point, f"r = {settings['rank']}"])

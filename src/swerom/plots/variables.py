@@ -1,0 +1,72 @@
+"""Each variable of a run beside its errors, whatever it lies on: a grid, a mesh, a line or none."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from swerom.arrays import Array, Matrix
+from swerom.plots import panels, style
+from swerom.plots.charts import Chart, is_few
+from swerom.plots.excerpts import Excerpt, View
+from swerom.plots.fields import Maps, beside_errors
+from swerom.plots.pages import Page, Panel, Strip
+
+# A model's label, and its method for the colour.
+Model = tuple[str, str]
+
+
+def draw_variable(
+    paths: Sequence[str], view: View, runs: Mapping[Model, Excerpt], title: str
+) -> None:
+    """The runs end at one time, and the first is the full model's.
+
+    A field is shown at that time. Of a few values, the one that varies most is shown over time.
+    """
+    full, *_ = excerpts = list(runs.values())
+    if view.chart:
+        planes = np.array([[panels.plane_of(view.chart, each.last(view))] for each in excerpts])
+        labels = [label for label, _ in runs]
+        shape = panels.shape_of(view.chart) or 1
+        paint = partial(_paint, view.chart)
+        beside_errors(paths, Maps(panels.name_of(view.field), labels, planes, paint, shape), title)
+        return
+    name = panels.name_of(view.field)
+    if is_few(view.field):
+        entry = int(np.nan_to_num(full.history(view).std(axis=0)).argmax())
+        axis = panels.time_axis(full.layout, full.times)
+        values = np.array([each.history(view)[:, entry] for each in excerpts])
+        name = f"{name}, entry {entry}" if len(view.entries) > 1 else name
+    else:
+        axis = panels.line_axis(full.layout, view)
+        values = np.array([each.last(view)[view.entries] for each in excerpts])
+    both = [
+        Panel("", partial(_curves, axis, list(runs), values, name)),
+        Panel(
+            "",
+            partial(
+                _curves, axis, list(runs)[1:], np.abs(values[1:] - values[0]), "absolute error"
+            ),
+        ),
+    ]
+    Page(title, [Strip(both)]).draw(paths)
+
+
+def _paint(chart: Chart, axes: Axes, plane: Array, **scale: Any) -> Any:
+    painted = panels.paint(chart, axes, plane, rasterized=True, **scale)
+    panels.frame(chart, axes)
+    axes.ticklabel_format(scilimits=(-2, 4))
+    return painted
+
+
+def _curves(
+    axis: panels.Axis, models: Sequence[Model], values: Matrix, name: str, axes: Axes
+) -> None:
+    methods = [method for _, method in models]
+    for k, (label, method) in enumerate(models):
+        dashes = style.DASHES[methods[:k].count(method) % len(style.DASHES)]
+        axes.plot(axis.values, values[k], color=style.colour(method), ls=dashes, label=label)
+    axes.set_ylabel(name)
+    panels.label_x(axes, axis, axes.bbox.width / axes.figure.dpi)
