@@ -59,7 +59,7 @@ def unseen_by_rank(paths: list[str], rows: list[Row]) -> None:
 def imperfect(paths: list[str], rows: list[Row]) -> None:
     models = list(dict.fromkeys((row["method"], row["value"]) for row in rows))
     with style.drawing(paths, 8.5, 3.8, "Forecasts from imperfect snapshots") as figure:
-        axes, lost = figure.subplots(1, 2, sharey=True, width_ratios=[7, 1])
+        axes, lost = figure.subplots(1, 2, sharey=True, width_ratios=[5, 1])
         for k, (method, value) in enumerate(models):
             shown = where(rows, method=method, value=value)
             mark = "|os^D"[k % 5]

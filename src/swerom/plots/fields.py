@@ -1,6 +1,7 @@
 """Maps of a field: the full model, each reduced model, and their errors."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -16,8 +17,8 @@ from swerom.arrays import Array
 from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
 from swerom.plots import style
-from swerom.plots.layout import settle, wrap
-from swerom.plots.pages import rows_with_room
+from swerom.plots.layout import FILLED, settle, wrap
+from swerom.plots.pages import rows_with_room, warn_of_room
 from swerom.plots.texts import place_of, short
 
 MOST_MODELS = 4  # in one picture
@@ -26,10 +27,11 @@ TALLEST = 1.4  # times its width
 # In heights of the type. A layout engine would take longer to find them than the maps take to draw.
 GAP = 2.6
 LEFT = 4.5
-TICKS = 5.2  # between the maps and their colour bars
-BAR = 1.1
-BELOW = 4.2  # the bars
-HEADING = 2.4
+TICKS = 4.4  # between the maps and their colour bars
+BAR = 0.9
+BELOW = 3.8  # the bars
+HEADING = 2.0
+LINE = 1.4  # each further one of the heading
 USUAL_TYPE = 9.5 / 72  # inches
 
 
@@ -59,7 +61,10 @@ def comparison(paths: list[str], fields: dict[str, Any], frame: int, title: str)
 
 
 def beside_errors(paths: Sequence[str], maps: Maps, title: str) -> None:
-    maps = maps.first(rows_with_room(len(maps.labels) - 1, paths[0], MOST_MODELS))
+    wanted = min(len(maps.labels) - 1, MOST_MODELS)
+    count = rows_with_room(wanted)
+    warn_of_room(Path(paths[0]).parent, count, wanted)
+    maps = maps.first(count)
     with style.drawing(paths, *_size(maps), title, fixed=True) as figure:
         _panels(figure, maps)
 
@@ -133,7 +138,10 @@ class Grid(NamedTuple):
         across, up = figure.get_size_inches()
         rows = _rows(maps)
         below = (BELOW + BAR + TICKS) * em
-        room = up - below - HEADING * em * len(figure.texts) - rows * GAP * em
+        for heading in figure.texts:
+            wrap(heading, FILLED * figure.bbox.width)
+        above = sum(HEADING + LINE * text.get_text().count("\n") for text in figure.texts) * em
+        room = up - below - above - rows * GAP * em
         width = (across - (LEFT + 3 * GAP) * em) / 3
         if min(width, room) <= 0:
             raise SweromError(
@@ -189,7 +197,7 @@ def _panels(figure: Figure, maps: Maps) -> dict[tuple[str, int], Any]:
             show("error", model, title, errors, norm=norm, cmap=style.error_map())
     _colour_bar(grid.bar_axes(figure, 0, 2), painted["field", 0], maps.name, ticks=6)
     if ("error", 1) in painted:
-        _colour_bar(grid.bar_axes(figure, 2, 1), painted["error", 1], "absolute error", ticks=3)
+        _colour_bar(grid.bar_axes(figure, 2, 1), painted["error", 1], "absolute error", ticks=4)
     return painted
 
 

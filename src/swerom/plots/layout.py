@@ -1,6 +1,7 @@
 """Making a figure's labels and its legend fit its page, whatever size that has."""
 
 import textwrap
+from collections.abc import Iterable
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,8 +13,9 @@ from matplotlib.transforms import Bbox
 
 from swerom.plots.texts import short
 
+OPTIONAL = "optional"  # the id of a text that gives way to its neighbours
 FILLED = 0.97  # the share of the page's width that a legend or a title may take
-OVERHANG = 1.15  # an axis's label may be this many times as long as the axis
+OVERHANG = 1.1  # an axis's label may be this many times as long as the axis
 CLEARANCE = 0.15  # around the label of a tick, in heights of its type
 
 
@@ -33,8 +35,12 @@ def settle(figure: Figure, is_sized: bool = False) -> None:
         for axes in figure.axes:
             _wrap_labels(axes)
         _arrange(figure)
-        for axis in every:
-            _thin_labels(axis)
+        _arrange(figure)  # a much wider margin takes two rounds
+        for axes in figure.axes:
+            _thin(text for text in axes.texts if text.get_gid() == OPTIONAL)
+    for axis in every:
+        if is_sized or (axis.get_scale() == "log" and axis is axis.axes.xaxis):
+            _thin(_tick_labels(axis))
     figure.set_layout_engine(None)
 
 
@@ -59,17 +65,17 @@ def legend_below(figure: Figure, columns: int = 3) -> None:
 
 
 def wrap(text: Text, room: float) -> None:
-    """Break its lines, so that none is longer than so many pixels, or than its longest word."""
-    lines = text.get_text().split("\n")
-    letters = max(map(len, lines))
-    while letters > max(map(len, text.get_text().split()), default=letters):
+    """Break it into lines of about one length, until none is longer than so many pixels."""
+    whole = text.get_text().replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    if "\n" in whole:  # its lines were chosen with care
+        return
+    for count in range(2, whole.count(" ") + 2):
         extent = text.get_window_extent()
         if (extent.height if text.get_rotation() else extent.width) <= room:
             return
-        letters -= 1
-        text.set_text(
-            "\n".join(textwrap.fill(line, letters, break_long_words=False) for line in lines)
-        )
+        widths = range(len(whole) // count + 1, len(whole) + 1)
+        wrappings = (textwrap.wrap(whole, width, break_long_words=False) for width in widths)
+        text.set_text("\n".join(next(lines for lines in wrappings if len(lines) <= count)))
 
 
 def _arrange(figure: Figure) -> None:
@@ -78,22 +84,33 @@ def _arrange(figure: Figure) -> None:
 
 
 def _wrap_labels(axes: Axes) -> None:
-    wrap(axes.xaxis.label, OVERHANG * axes.bbox.width)
-    wrap(axes.yaxis.label, OVERHANG * axes.bbox.height)
-    wrap(axes.title, OVERHANG * axes.bbox.width)
+    """Each is centred on its axes. It may overhang them a little, but not the page."""
+    box = axes.bbox
+    page = axes.figure.bbox
+    across = min(OVERHANG * box.width, box.x0 + box.x1, 2 * page.x1 - box.x0 - box.x1)
+    up = min(OVERHANG * box.height, box.y0 + box.y1, 2 * page.y1 - box.y0 - box.y1)
+    for text, room in ((axes.xaxis.label, across), (axes.title, across), (axes.yaxis.label, up)):
+        wrap(text, FILLED * room)
 
 
-def _thin_labels(axis: Axis) -> None:
-    """Hide each that would touch another. Those of the major ticks go first."""
+def _tick_labels(axis: Axis) -> list[Text]:
+    """Those in view, with the major ones first."""
     low, high = sorted(axis.get_view_interval())
+    along = 0 if axis is axis.axes.xaxis else 1
+    labels = axis.get_ticklabels(which="both")
+    return [label for label in labels if low <= label.get_position()[along] <= high]
+
+
+def _thin(labels: Iterable[Text]) -> None:
+    """Hide each that would touch an earlier one."""
     shown: list[Bbox] = []
-    for label in axis.get_ticklabels(which="both"):
-        place = label.get_position()[0 if axis is axis.axes.xaxis else 1]
-        if label.get_text() and low <= place <= high:
-            extent = label.get_window_extent()
-            extent = extent.padded(CLEARANCE * extent.height, 0)
-            label.set_visible(not extent.count_overlaps(shown))
-            shown += [extent] if label.get_visible() else []
+    for label in (label for label in labels if label.get_text()):
+        extent = label.get_window_extent()
+        extent = extent.padded(CLEARANCE * extent.height, 0)
+        if extent.count_overlaps(shown):
+            label.set_visible(False)
+        else:
+            shown.append(extent)
 
 
 def _label_plainly(axis: Axis) -> None:

@@ -22,6 +22,7 @@ PANEL = (4.0, 2.8)  # with its labels
 MARGINS = (2.6, 1.8)  # for the title and the legend
 LOWEST = 1.0  # that a strip can be read in,
 SMALL_MARGIN = 0.5  # beside a title and a legend in small type
+LOWEST_AXES = 0.5  # inside their labels
 COLUMNS = 5  # of a legend, at most
 
 
@@ -48,19 +49,13 @@ class Page(NamedTuple):
 
     def draw(self, paths: Sequence[str]) -> list[Row]:
         """As many strips as there is room for. Returns the numbers that they show."""
-        strips = spread(self.strips, rows_with_room(len(self.strips), paths[0], MOST_STRIPS))
-        columns = len(strips[0].panels)
-        width = MARGINS[0] + columns * self.panel[0]
-        height = MARGINS[1] + len(strips) * self.panel[1]
-        with style.drawing(paths, width, height, self.title) as figure:
-            grid = figure.subplots(len(strips), columns, squeeze=False, sharey=self.shared_y)
-            for strip, line in zip(strips, grid, strict=True):
-                for panel, axes in zip(strip.panels, line, strict=True):
-                    panel.draw(axes)
-                if strip.title:
-                    style.set_title(line[0], strip.title, "left")
-            self._finish(figure)
-        return [row for strip in strips for row in strip.numbers]
+        wanted = min(len(self.strips), MOST_STRIPS)
+        count = rows_with_room(wanted)
+        while count > 1 and style.look().size and self._is_cramped(count):  # by a long legend
+            count -= 1
+        warn_of_room(paths[0], count, wanted)
+        self._figure(paths, count)
+        return [row for strip in spread(self.strips, count) for row in strip.numbers]
 
     def parts(self) -> Iterator[tuple[str, "Page"]]:
         """Each panel by its name, as a page without any title."""
@@ -69,25 +64,43 @@ class Page(NamedTuple):
                 name = "_".join(filter(None, [strip.name, panel.name]))
                 yield name, self._replace(title="", strips=[Strip([panel])])
 
-    def _finish(self, figure: Figure) -> None:
-        if self.colour_bar:
-            scale, label = self.colour_bar
-            figure.colorbar(ScalarMappable(scale, style.error_map()), ax=figure.axes, label=label)
-        legend_below(figure, COLUMNS)
+    def _figure(self, paths: Sequence[str], count: int) -> Figure:
+        strips = spread(self.strips, count)
+        columns = len(strips[0].panels)
+        width = MARGINS[0] + columns * self.panel[0]
+        height = MARGINS[1] + count * self.panel[1]
+        with style.drawing(paths, width, height, self.title) as figure:
+            grid = figure.subplots(count, columns, squeeze=False, sharey=self.shared_y)
+            for strip, line in zip(strips, grid, strict=True):
+                for panel, axes in zip(strip.panels, line, strict=True):
+                    panel.draw(axes)
+                    if count > 1 and style.look().is_small:  # it would take a line of its own
+                        axes.set_ylabel(axes.get_ylabel().removeprefix("relative "))
+                if strip.title:
+                    style.set_title(line[0], strip.title, "left")
+            if self.colour_bar:
+                scale, label = self.colour_bar
+                figure.colorbar(ScalarMappable(scale, style.error_map()), ax=grid, label=label)
+            legend_below(figure, COLUMNS)
+        return figure
+
+    def _is_cramped(self, count: int) -> bool:
+        figure = self._figure([], count)
+        return figure.axes[0].bbox.height < LOWEST_AXES * figure.dpi
 
 
-def rows_with_room(count: int, path: str, most: int) -> int:
-    """How many of so many rows of panels a figure shows. If its size takes some away, it warns."""
-    count = min(count, most)
-    if not (size := style.look().size):
-        return count
-    room = max(1, int((size[1] - SMALL_MARGIN) / LOWEST))
-    if room < count:
+def rows_with_room(wanted: int) -> int:
+    """How many of so many rows of panels may fit into the size that is asked for."""
+    size = style.look().size
+    return min(wanted, max(1, int((size[1] - SMALL_MARGIN) / LOWEST))) if size else wanted
+
+
+def warn_of_room(place: object, count: int, wanted: int) -> None:
+    if count < wanted:
         warn(
-            f"{path}: has room for {room} of its {count} rows of panels. Raise the height in"
-            f" figure_size to {SMALL_MARGIN + count * LOWEST:g}, or use the target panels."
+            f"{place}: there is room for {count} of {wanted} rows of panels. For all of them, raise"
+            " the height in figure_size."
         )
-    return min(count, room)
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:

@@ -12,7 +12,7 @@ from swerom.files.tables import Row, column, where
 from swerom.labels import label_of, symbol_of
 from swerom.paper.replication.excused import TAILS
 from swerom.plots import style
-from swerom.plots.layout import legend_below
+from swerom.plots.layout import OPTIONAL, legend_below
 from swerom.plots.palette import GREY
 from swerom.plots.texts import short
 
@@ -107,7 +107,8 @@ def l_curves(
                     short(row["value"]),
                     place,
                     size="small",
-                    rotation=40,
+                    rotation=0 if style.look().is_small else 40,
+                    gid=OPTIONAL,
                     **offset,
                 )
             axes.set_title(f"{label_of(method)}, by {symbol_of(method)}")

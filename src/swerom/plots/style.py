@@ -156,16 +156,21 @@ def drawing(
         if look().style in matplotlib.style.available:  # it is meant for a larger figure
             matplotlib.style.use(small)
         size = look().size or (width, height)
-        figure = Figure(figsize=(size[0], size[1]), layout=None if fixed else "constrained")
+        figure = Figure((size[0], size[1]), _dpi(), layout=None if fixed else "constrained")
         if title and look().titles:
             figure.suptitle(plain(title))
         yield figure
-        if paths:
-            settle(figure, is_sized=bool(look().size))
+        settle(figure, is_sized=bool(look().size))
         for path in paths:
             kind = Path(path).suffix[1:].lower()
             with replacing(path) as partial:
                 figure.savefig(partial, format=kind, **_SAVING.get(kind, {}))
+
+
+def _dpi() -> float:
+    """Text is measured as it will be drawn, since its width changes with the resolution."""
+    saved = mpl.rcParams["savefig.dpi"]
+    return mpl.rcParams["figure.dpi"] if saved == "figure" else saved
 
 
 def ink() -> str:

@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from swerom import limits
 from swerom.catalogue import AUTO
 from swerom.data.cadence import Cadence
+from swerom.data.projection import Projection
 from swerom.data.runs import Runs, in_basis, is_parametric, points_of
 from swerom.data.space import Space
 from swerom.data.training import Examples, Projected, Training
@@ -111,6 +114,8 @@ def choose(examples: Examples, recipe: Recipe) -> Chosen:
     if recipe.follows_paper:
         log.info("Fitting at rank %d", recipe.rank)
         projected = Projected(in_basis(examples.encoded(recipe.rank)))
+        if recipe.manifold and isinstance(criterion, TrainingError):
+            criterion = TrainingError(_linear_floor(projected.runs))
         return _without_contest(forms[0], criterion, projected)
     if not recipe.has_contest:
         return _without_contest(forms[0], criterion, examples)
@@ -127,6 +132,12 @@ def _without_auto(forms: Iterable[str | Form], has_parameters: bool) -> Iterator
             yield from (n for n in AUTO if has_parameters or form_class(n).dynamics.continues)
         else:
             yield form
+
+
+def _linear_floor(runs: Sequence[Projection]) -> float:
+    """The mean squared projection error of as many leading modes as these runs have coordinates."""
+    rank = runs[0].states.shape[1]
+    return float(np.concatenate([run.in_modes.truncated(rank).outside for run in runs]).mean())
 
 
 def _without_contest(form: Form, criterion: Criterion, examples: Examples) -> Chosen:

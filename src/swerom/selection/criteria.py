@@ -80,8 +80,13 @@ class Criterion(ABC):
         return True
 
 
+@dataclass(frozen=True)
 class TrainingError(Criterion):
     """Each run is replayed from its start. It reads nothing but the training data."""
+
+    # A manifold can follow its training data almost exactly, and then the weakest value would
+    # always win. So errors count as equal in proportion to this mean square, if it is larger.
+    linear_floor: float = 0
 
     label = "training error"
 
@@ -95,7 +100,9 @@ class TrainingError(Criterion):
     def ranked(self, trials: Sequence[Trial]) -> list[Trial]:
         """The strongest value that is as good as the best. Weaker ones forecast worse."""
         best = min(trial.loss for trial in trials)
-        return [trial for trial in trials if trial.loss < best + thresholds.PLATEAU]
+        scale = max(1, self.linear_floor * math.exp(-2 * best))
+        plateau = math.log1p(2 * thresholds.PLATEAU * scale) / 2
+        return [trial for trial in trials if trial.loss < best + plateau]
 
 
 class Backtest(Criterion):
