@@ -92,6 +92,12 @@ rule verify:
         with_references(reference.verify, input, log[0])
 
 
+rule archive:
+    """One file with a study's config, all that it names, its results and the locked environment."""
+    input:
+        study_target("archive", archives, per_variant=False),
+
+
 rule diagnostics:
     """The spectrum, the fields beside their errors, and error, mass and energy over time."""
     input:

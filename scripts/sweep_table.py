@@ -19,6 +19,7 @@ def main(
     runs: str,
     cube: str,
     latex: str,
+    versions: str,
     labels: dict[str, str],
     axes: list[str],
     variants: list[tuple[str, list[Any]]],
@@ -36,7 +37,7 @@ def main(
     write_table(table, [*keys, *COLUMNS, *variable_columns(variables)], _without_zeros(rows))
     write_table(runs, *by_run(list(_without_zeros(rows)), keys))
     write_text(latex, error_table(rows, keys, labels))
-    write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings)
+    write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings, versions)
     if lost := where(rows, status="diverged"):
         models = sum(row["method"] != "projection" for row in rows)
         warn(f"{len(lost)} of {models} reduced models diverged. {table} says which, and when.")

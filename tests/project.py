@@ -103,9 +103,9 @@ class Project:
 
 
 def checkout(folder, name="a checkout"):
-    for part in ("src", "scripts", "workflow", "profiles", "config", "benchmarks"):
+    for part in ("src", "scripts", "workflow", "profiles", "config", "benchmarks", "envs"):
         shutil.copytree(ROOT / part, folder / name / part)
-    for part in ("Snakefile", ".gitignore"):
+    for part in ("Snakefile", ".gitignore", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / part, folder / name)
     return Project(folder / name)
 

@@ -41,7 +41,7 @@ def root(tmp_path):
     for experiment in config["experiments"].values():
         experiment["time"] = {"train": 7, "end": 8}  # enough snapshots for the ranks asked for
     (root / "config/config.yaml").write_text(yaml.safe_dump(config))
-    (root / "envs").mkdir()
+    (root / "envs/run").unlink()
     (root / "envs/run").symlink_to("/usr/bin/env")  # the tests are in that environment already
     xr.DataArray(burgers(), {"time": TIMES}, ("time", "x"), "u").to_netcdf(root / "run.nc")
     return root

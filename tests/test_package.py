@@ -1,7 +1,6 @@
 """Installed into a new environment, swerom works in an empty folder."""
 
 import os
-import shutil
 import subprocess
 import sys
 import venv
@@ -23,9 +22,6 @@ def run(*command, **options):
 
 def test_from_a_wheel_and_from_git(finished, tmp_path):
     source = checkout(tmp_path, name="source").root
-    shutil.copytree(ROOT / "envs", source / "envs")
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
     for step in (["init"], ["add", "."], ["commit", "-m", "first"]):
         run("git", *identity, *step, cwd=source)

@@ -5,6 +5,20 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 
+# All that a checkout needs beside the package, to install and to run. The wheel holds it too.
+PARTS = (
+    "benchmarks/results.json",
+    "config",
+    "envs",
+    "LICENSE",
+    "profiles",
+    "pyproject.toml",
+    "README.md",
+    "scripts",
+    "Snakefile",
+    "workflow",
+)
+
 SNAKEFILE = ROOT / "Snakefile"
 PAPER_CONFIG = ROOT / "config" / "config.yaml"
 PUBLISHED = ROOT / "config" / "published"

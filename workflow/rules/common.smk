@@ -24,7 +24,8 @@ from swerom.workflow.config.loading import load_config
 from swerom.workflow.config.plan import Plan, modes
 from swerom.workflow.config.selections import DERIVATIVES, Selections
 from swerom.exceptions import SweromError
-from swerom.workflow import jobs, reference
+from swerom.files.versions import versions
+from swerom.workflow import jobs, packing, reference
 from swerom.workflow.arguments import Code
 from swerom.workflow.keys import KEY, Job, Keys, assignments, paths_in, wildcards_of
 from swerom.workflow.records import is_current, unprotect

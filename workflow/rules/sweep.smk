@@ -47,6 +47,7 @@ rule sweep_table:
         script="scripts/sweep_table.py",
         variants=plan.described,
         settings=plan.settings,
+        versions=lambda w: versions(),
         labels=lambda w: look(w)["labels"],
         axes=axes_of,
         curves=lambda w: list(map(str, l_curves(w))),
@@ -173,3 +174,26 @@ diagnostics = together(
     made_by(rules.plot_history, kind="error_vs_time"),
     only_if(plan.has_flow, made_by(rules.plot_history, kind="conservation")),
 )
+packed = cache(lambda study: packing.Packing(plan, study).param())
+
+
+rule pack:
+    """One experiment, with its variants and all that they need."""
+    input:
+        table=made_by(rules.sweep_table, output="table"),
+        results=sweep,
+        changed=if_changed("pack"),
+    output:
+        archive="results/archives/{study}.tar.gz",
+    log:
+        "results/logs/{study}/pack.log",
+    localrule: True
+    params:
+        script="scripts/archive.py",
+        packed=lambda w: packed(w.study),
+        versions=lambda w: versions(),
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+archives = made_by(rules.pack, each=lambda w: [{"study": name} for name in w.study.split(",")])

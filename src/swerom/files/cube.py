@@ -14,9 +14,12 @@ from swerom.files.studies import ERRORS
 from swerom.files.tables import Row
 
 
-def write_cube(path: str, variants: Mapping[str, list[Row]], settings: Settings) -> None:
+def write_cube(
+    path: str, variants: Mapping[str, list[Row]], settings: Settings, versions: str
+) -> None:
     """Several variants, whose axes may differ, each have a group."""
     with create(path, "sweep", settings) as file:
+        file.versions = versions
         if len(variants) > 1:
             put(file, "variant", "variant", list(variants), "each has a group of this name")
         for name, rows in variants.items():

@@ -85,3 +85,10 @@ class Whole(Given):
             beside = sorted(match.parent.glob(f"{glob.escape(match.stem)}.*"))
             found += filter(Path.is_file, [match, *(inside or beside)])
         return list(dict.fromkeys(found))
+
+
+class Verbatim(Given):
+    """One file, whatever it holds or refers to."""
+
+    def _listed(self) -> list[Path]:
+        return [Path(self.text)]

@@ -1,7 +1,7 @@
 """A study's own check: its numbers, frozen in a file, and held to that later."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from swerom.exceptions import SweromError, counted
@@ -9,10 +9,12 @@ from swerom.files.readers.openers.cells import number_in
 from swerom.files.readers.openers.text import Line, sheet_of
 from swerom.files.studies import ERRORS, MODEL, keys_in
 from swerom.files.tables import read_table, write_table
+from swerom.files.versions import changes_since, versions
 
 ROUND_OFF = 1e-12  # errors that differ by less are the same, on any machine
 NAME_DIGITS = 12  # of a fraction in a row's name: a spreadsheet does not save all 17
 SHOWN = 10
+FROZEN = (*MODEL, *ERRORS, "status", "versions")  # the columns after the varied keys
 
 TextRow = dict[str, str]  # of one row, by column
 NumberedRows = dict[int, TextRow]  # by line number
@@ -26,8 +28,8 @@ def freeze(table: str, reference: str, keys: Sequence[str]) -> str:
             f"{reference}: is no reference, and freeze would replace it. Give `reference` another"
             " name, or delete that file."
         )
-    rows = read_table(table)
-    write_table(reference, [*keys, *MODEL, *ERRORS, "status"], rows)
+    rows = [{**row, "versions": versions()} for row in read_table(table)]
+    write_table(reference, [*keys, *FROZEN], rows)
     return f"Froze {counted(len(rows), 'row')} of {table} in {reference}."
 
 
@@ -41,7 +43,7 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
         raise SweromError(
             f"{reference}: has no rows with a column {lacking[0]}. Is it this study's reference?"
         )
-    once_varied = [key for key in keys_in(first) if key not in (*keys, *MODEL, *ERRORS, "status")]
+    once_varied = [key for key in keys_in(first) if key not in (*keys, *FROZEN)]
     keys = [*keys, *once_varied]
     frozen = _by_name(reference, rows, keys)
     ours = _by_name(table, _read(table), keys)
@@ -55,12 +57,24 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
         lines += faults[:SHOWN]
         if len(faults) > SHOWN:
             lines.append(f"and {len(faults) - SHOWN:,} more")
+        recorded = dict.fromkeys(row.get("versions", "") for row in rows.values())
+        if changes := dict.fromkeys(each for text in recorded for each in changes_since(text)):
+            lines.append(f"It was frozen with other versions: {', '.join(changes)}.")
         raise SweromError("\n  ".join(lines))
     count = sum(bool(row[name]) for row in frozen.values() for name in ERRORS)
     verdict = f"All {counted(count, 'number')} of {reference} hold, within {100 * tolerance:g}%."
     if unchecked := ours.keys() - frozen.keys():
         verdict += f" It lacks {counted(len(unchecked), 'row')} of the study."
     return verdict
+
+
+def copy_with(reference: str, target: str, cells: Mapping[tuple[str, str], str]) -> None:
+    """Write a copy in which some values of varied keys, each given with its key, are others."""
+    rows = [
+        {key: cells.get((key, cell), cell) for key, cell in row.items()}
+        for row in _read(reference).values()
+    ]
+    write_table(target, list(rows[0]), rows)
 
 
 def _may_be_replaced(path: str) -> bool:
@@ -152,7 +166,8 @@ def _faults(frozen: TextRow, ours: TextRow | None, tolerance: float) -> Iterator
         yield "is missing."
     elif ours["status"] != frozen.get("status", ours["status"]):
         when = f" at t = {float(ours['diverged_at']):g}" if ours["diverged_at"] else ""
-        yield f"is now {ours['status']}{when}, and was {frozen['status']}."
+        why = f" {ours['message']}" if ours.get("message") else ""
+        yield f"is now {ours['status']}{when}, and was {frozen['status']}.{why}"
     else:
         for name in ERRORS:
             if frozen[name] and (fault := _difference(frozen[name], ours[name], tolerance)):

@@ -8,13 +8,14 @@ from functools import cache
 from typing import Any
 
 from swerom.bundle import ROOT
+from swerom.files.versions import NUMERICAL, versions_of
 
-LIBRARIES = ("swerom", "snakemake", "numpy", "scipy", "numba", "netCDF4", "cftime", "matplotlib")
+LIBRARIES = (*NUMERICAL, "snakemake", "matplotlib")
 
 
 @cache
 def provenance() -> dict[str, Any]:
-    return _commit() | {"versions": {name: importlib.metadata.version(name) for name in LIBRARIES}}
+    return _commit() | {"versions": versions_of(LIBRARIES)}
 
 
 def _commit() -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """YAML files, as editors save them."""
 
 import json
+import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -29,6 +31,27 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(problem=twice, problem_mark=key.start_mark)
             lines[name] = key.start_mark.line + 1
         return node
+
+
+class _Dumper(yaml.SafeDumper):
+    """So a number needs no quotes to stay the text that it was."""
+
+    yaml_implicit_resolvers: ClassVar[Any] = _Loader.yaml_implicit_resolvers  # type: ignore[misc]
+
+
+def as_yaml(keys: Mapping[str, object]) -> str:
+    """What `read_yaml` takes for the same config."""
+
+    def as_text(value: object) -> object:
+        if isinstance(value, Mapping):
+            return {str(key): as_text(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(as_text, value))
+        return value if isinstance(value, str | None) else json.dumps(value)
+
+    return yaml.dump(
+        as_text(keys), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=math.inf
+    )
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

@@ -33,13 +33,20 @@ class Variant(NamedTuple):
     experiment: Experiment
 
 
+class Written(NamedTuple):
+    """A config as it was typed, once its files are merged."""
+
+    keys: Mapping[str, Any]
+    found_in: Mapping[str, Path]  # for each path in it, the folder that it counts from
+
+
 def load_config(
     files: Sequence[str | Path], overrides: Mapping[str, Any], origin: str = "--config"
-) -> tuple[Config, dict[str, list[Variant]]]:
+) -> tuple[Config, dict[str, list[Variant]], Written]:
     """Merge the files in order, and then the overrides, which messages call `origin`.
 
-    Returns the config, and each experiment's variants. Those that are chosen have the top-level
-    keys in place of their own.
+    Returns the config, each experiment's variants, and what they were made from. Those that are
+    chosen have the top-level keys in place of their own.
     """
     paths = [original(Path(file)) for file in files]
     layers = [(str(path), _anchored(read_yaml(path), path.parent)) for path in paths]
@@ -53,7 +60,8 @@ def load_config(
         source = max(reversed(layers), key=lambda layer: _depth(layer[1], path))[0]
         return f"{source}: {'.'.join(path)}"
 
-    context = {"folders": [path.parent for path in reversed(paths)]}
+    found_in: dict[str, Path] = {}
+    context = {"folders": [path.parent for path in reversed(paths)], "found_in": found_in}
     given = merged["experiments"] if isinstance(merged.get("experiments"), dict) else {}
     whole = {name: _completed(each) for name, each in given.items()}
     config = _validated(CONFIG, merged | ({"experiments": whole} if whole else {}), context, place)
@@ -86,7 +94,8 @@ def load_config(
             )
             yield Variant(_variant_name(name, keys), keys, experiment)
 
-    return config, {n: list(variants(n, swept if n in chosen else {})) for n in config.experiments}
+    studies = {n: list(variants(n, swept if n in chosen else {})) for n in config.experiments}
+    return config, studies, Written(merged, found_in)
 
 
 def _anchored(layer: dict[str, Any], folder: Path) -> dict[str, Any]:

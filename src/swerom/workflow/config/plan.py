@@ -18,7 +18,7 @@ from swerom.reduction.points import count_distinct, varying
 from swerom.workflow.arguments import Code, Given, Whole
 from swerom.workflow.config import checks
 from swerom.workflow.config.experiment import Experiment
-from swerom.workflow.config.loading import Variant
+from swerom.workflow.config.loading import Variant, Written
 from swerom.workflow.config.recipes import (
     as_param,
     has_basis,
@@ -45,7 +45,10 @@ class PlannedRun(NamedTuple):
 
 
 class Plan:
-    def __init__(self, config: Config, variants: Mapping[str, Sequence[Variant]]) -> None:
+    def __init__(
+        self, config: Config, variants: Mapping[str, Sequence[Variant]], written: Written
+    ) -> None:
+        self.written = written
         self.config = config
         self.variants = variants
         self.chosen = list(dict.fromkeys(as_list(config.experiment)))

@@ -79,9 +79,11 @@ def _strengths(value: object, relative: bool) -> tuple[float | str, ...]:
 
 def _existing(path: str, info: ValidationInfo) -> str:
     """A file, a folder or a pattern; relative to the working folder, or else to a config file."""
-    folders = [Path(), *(info.context or {}).get("folders", ())]
-    for candidate in (folder / Path(path).expanduser() for folder in folders):
+    context = info.context or {}
+    for folder in (Path(), *context.get("folders", ())):
+        candidate = folder / Path(path).expanduser()
         if candidate.exists() or any(glob.iglob(str(candidate), recursive=True)):  # noqa: PTH207
+            context.get("found_in", {})[path] = folder
             return str(candidate)
     raise ValueError(f"there is no file {path}, here or beside the config.")
 
