@@ -82,7 +82,7 @@ rule freeze:
 
 
 rule verify:
-    """Fails unless a study's numbers are those of its reference."""
+    """Brings a study up to date, and fails unless its numbers are those of its reference."""
     input:
         study_target("verify", referenced_tables, per_variant=False),
     log:

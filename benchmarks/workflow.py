@@ -60,10 +60,10 @@ def paper() -> tuple[Record, Record]:
     ours = snakemake()
     logs, profile = list(Path("results/logs").rglob("*.log")), defaultdict[str, float](float)
     for log in logs:
-        profile[_kind(call_in(str(log)))] += _cost(log)[0]
+        profile[_kind(call_in(str(log)))] += cost(log)[0]
     facts: Record = {
         "profile": {script: round(seconds, 2) for script, seconds in sorted(profile.items())},
-        "peak": max(_cost(log)[1] for log in logs),
+        "peak": max(cost(log)[1] for log in logs),
         "stored": sum(path.stat().st_size for path in Path("results").rglob("*")),
         "nothing": median(snakemake() for _ in range(5)),
     }
@@ -87,7 +87,7 @@ def stages(grid: int) -> dict[str, tuple[float, int]]:
     for rule in STAGES:
         with Workers().one(threads=1) as run:
             run(calls[rule], "job.log")
-        costs[rule] = _cost(Path("job.log"))
+        costs[rule] = cost(Path("job.log"))
     return costs
 
 
@@ -95,6 +95,7 @@ def _kind(call: Record) -> str:
     return Path(call["script"]).stem if call["function"] == "main" else call["function"]
 
 
-def _cost(log: Path) -> tuple[float, int]:
+def cost(log: Path) -> tuple[float, int]:
+    """The seconds of its job, and the peak megabytes of that job's worker."""
     ((seconds, megabytes),) = re.findall(r"([\d.]+) s, (\d+) MB at", log.read_text())
     return float(seconds), int(megabytes)
