@@ -36,10 +36,9 @@ def main() -> None:
             least = max(error, min(row["test_error"] for row in linear))
             rival = next(row["rank"] for row in linear if row["test_error"] <= least)
             theirs, slower = measured(name, rival, "linear")
-        ours = f"r = {rank}: {error:.1e}, {seconds:.2g} s"
-        print(
-            f"| `{name}` | {ours} | r = {rival}: {theirs:.1e}, {slower:.2g} s | {slower / seconds:.2g}× |"
-        )
+        kernel = f"r = {rank}: {error:.1e}, {seconds:.2g} s"
+        other = f"r = {rival}: {theirs:.1e}, {slower:.2g} s"
+        print(f"| `{name}` | {kernel} | {other} | {slower / seconds:.2g}× |")
 
 
 if __name__ == "__main__":
