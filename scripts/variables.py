@@ -56,7 +56,7 @@ def main(
                 title = (
                     f"{experiment}: {name}{cut} {'up to' if is_few(view.field) else 'at'} {when}"
                 )
-                draw_variable(paths_of(f"{name}_{window}"), view, data | runs, title)
+                draw_variable(paths_of(f"{name} {window}"), view, data | runs, title)
 
 
 def _named(fit: Fit) -> tuple[str, str]:

@@ -7,6 +7,7 @@ import pkgutil
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -113,3 +114,9 @@ def test_the_timings_are_the_recorded_ones():
 def test_the_manifest_lists_files_that_are_made(finished):
     manifest = yaml.safe_load((ROOT / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]
     assert len(manifest) == 29 and all((finished.root / m["file"]).exists() for m in manifest)
+
+
+def test_the_version_is_stated_alike_and_is_not_the_last_releases():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert version == citation["version"] != "0.1.0"

@@ -1,6 +1,7 @@
 """Installed into a new environment, swerom works in an empty folder."""
 
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -47,3 +48,8 @@ def test_from_a_wheel_and_from_git(finished, tmp_path):
     sweep = ["sweep", *smoke, "--config", "experiment=shear", "ranks=5"]
     run(swerom, "run", *sweep, cwd=folder, env=clean)
     assert len(read_table(folder / "results/sweeps/shear/errors.csv")) == 4
+
+    run(swerom, "run", "archive", *sweep[1:], cwd=folder, env=clean)
+    shutil.unpack_archive(folder / "results/archives/shear.tar.gz", tmp_path)
+    verify = ["swerom", "run", "verify", "--configfile", "study/study.yaml"]
+    run("environment/envs/run", *verify, cwd=tmp_path / "shear", env=clean)  # it installs the lock

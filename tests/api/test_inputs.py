@@ -290,5 +290,7 @@ def test_weights_may_be_a_function_of_a_coordinate():
     ],
 )
 def test_a_keyword_of_the_wrong_kind_is_named(wrong):
-    with pytest.raises(swerom.SweromError, match=r"must (be|take)"):
+    with pytest.raises(
+        swerom.SweromError, match=r"must (be|take)|\(matrix, targets, value\) fails"
+    ):
         swerom.fit(spring(WIND), TIMES, **wrong)

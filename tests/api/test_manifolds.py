@@ -30,7 +30,8 @@ def steep_wave(times=TURNS):
 def test_a_manifold_gets_below_the_projection_error(form):
     whole_turns = np.arange(120) * np.pi / 30
     data = steep_wave(whole_turns)
-    model = swerom.fit(data, rank=2, form=form, manifold=Cubic())
+    value = 1e-10 if form == "quadratic" else "auto"  # its training error would settle for less
+    model = swerom.fit(data, rank=2, form=form, manifold=Cubic(), value=value)
     singular_values = np.linalg.svd(data - data.mean("time"))[1]
     floor = np.linalg.norm(singular_values[2:]) / np.linalg.norm(singular_values)
     assert model.summary["training_error_of_variation"] < 1e-5 < 0.4 < floor

@@ -156,7 +156,7 @@ def test_a_users_regulariser_is_a_function_and_is_not_needed_to_load(tmp_path):
     )
     assert ours.summary["method"] == "least_squares"
     assert distance(ours.predict().state, built_in.predict().state) < 1e-7
-    with pytest.raises(swerom.SweromError, match=r"gives the shape \(61, 8\)"):
+    with pytest.raises(swerom.SweromError, match=r"returns the shape \(61, 8\)"):
         swerom.fit(burgers(), TIMES, rank=8, method=lambda matrix, targets, value: targets)
 
 

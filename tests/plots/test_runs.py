@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::swerom.SweromWarning")
 def figures(monkeypatch, tmp_path):
     drawn, settle = [], style.settle
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(style, "settle", lambda figure: (settle(figure), drawn.append(figure)))
+    monkeypatch.setattr(style, "settle", lambda figure, **_: (settle(figure), drawn.append(figure)))
     return drawn
 
 

@@ -47,14 +47,13 @@ def test_long_tick_labels_fit_into_fixed_margins(tmp_path):
 def test_maps_fit_into_fixed_margins(tmp_path, models):
     values = 1 + 1e-4 * np.random.default_rng(0).random((1 + models, 1, 8, 8))
     data = {
-        "settings": {"quantity": "potential_vorticity", "latitude": -0.5, "rank": 100},
+        "settings": {"quantity": "potential_vorticity", "point": [("latitude", -0.5)], "rank": 100},
         "method": ["full", *["tikhonov"] * models],
         "value": [2.5e-6] * (1 + models),
         "chosen_by": [""] * (1 + models),
         "time": [100.25],
         "x": np.linspace(-5, 5, 8),
         "field": values,
-        "error": abs(values - values[0]),
     }
     fields.comparison([tmp_path / "maps.png"], data, 0, "Geostrophic adjustment, parametric")
     assert has_a_clear_edge(tmp_path / "maps.png")

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import plain
-from swerom.reduction import pivoted
+from swerom.reduction import pivoted, spectral
 from swerom.reduction.least_squares import l_curve_point
 from swerom.reduction.monomials import Operands, as_tensor, at
 from swerom.reduction.regression import Regression
@@ -147,3 +147,33 @@ def test_the_runner_up_is_the_second_largest_column():
     assert gap == pytest.approx(1 / 7)
     swapped, gap = pivoted.runner_up(problem, 1e-6, step=1)
     assert swapped.pivots.tolist() == [1, 0, 2] and gap == pytest.approx(1 / 6)
+
+
+@given(problems(), st.sampled_from([1e-9, 1e-3, 10]))
+def test_the_qr_of_a_large_problem_gives_tikhonovs_solution(problem, weight):
+    matrix = np.multiply(*dense(problem))
+    left, sigma, right = np.linalg.svd(matrix, full_matrices=False)
+    expected = right.T * (sigma / (sigma**2 + weight)) @ (left.T @ problem.targets)
+    small = {"LARGE": 0, "PANEL": 1, "_by_cholesky": lambda *_: None, "_filtered": None}
+    with mock.patch.multiple(spectral, **small):
+        (solution,) = tikhonov(problem, [weight])
+    assert distance(solution, expected) < 1e-4
+
+
+def test_a_qr_gives_way_where_round_off_would_swamp_it():
+    angles = np.arange(100) / 10
+    z = np.c_[np.cos(angles), np.sin(angles), np.cos(angles)]  # so the columns are dependent
+    problem = regression([z], [np.sign(z)], [PLAIN])
+    with mock.patch.multiple(spectral, LARGE=0, PANEL=1):
+        (solution,) = tikhonov(problem, [1e-22])
+    assert distance(solution, np.linalg.pinv(problem.columns()) @ problem.targets) < 1e-6
+
+
+def test_a_value_acts_on_thinned_rows_as_on_all():
+    times = np.linspace(0, 3, 400)
+    states = [np.c_[np.cos(k * times), np.sin(times + k), times] for k in (1, 2, 3)]
+    problem = regression(states, [np.sin(z) for z in states], [PLAIN] * 3)
+    thinned = problem.thinned(100)
+    assert thinned.shape == (100, problem.shape[1])
+    whole, part = (next(tikhonov(each, [100])) for each in (problem, thinned))
+    assert distance(part, whole) < 0.05

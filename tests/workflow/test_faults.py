@@ -116,7 +116,7 @@ def test_after_a_full_disk_the_same_command_finishes(finished, fresh):
 
 def test_a_truncated_file_is_rebuilt(finished, project):
     (fit,) = project.results.glob("cache/small/operators/*/*_r4-*.nc")
-    (score,) = project.results.glob("cache/small/runs/*/*_r6_train-*.nc")
+    (score,) = project.results.glob("cache/small/runs/*/*_r6_train_*.nc")
     for path in (fit, score):
         os.truncate(path, path.stat().st_size - 8)
     run = project.sweep()

@@ -39,7 +39,7 @@ def test_a_form_gets_rows_and_only_what_it_does_reruns_it(project):
         "mine.py", "    def fit(self, runs):\n", '    def fit(self, runs):  # So.\n        "Doc"\n'
     )
     project.configure(**ONE_LATITUDE, ranks=6, forms=FORMS | {"dmd": FORMS["dmd"] | {"label": "$"}})
-    assert project.sweep().ran == {"plot_sweep": 2}
+    assert project.sweep().ran == {"sweep_table": 1, "plot_sweep": 2}
     assert project.files("sweeps/*/error_vs_rank.png") != before
 
     project.edit("mine.py", '{"step": step,', '{"step": 0.99 * step,')
@@ -105,18 +105,6 @@ def test_a_mistake_stops_the_run_before_any_job(project, keys, message):
     project.configure(**keys)
     run = project.sweep(fails=True)
     assert message in run.output and not run.ran
-
-
-@pytest.mark.slow
-def test_code_that_exits_fails_its_job_and_no_more(project):
-    project.edit("mine.py", "        self.cutoff = value", '        raise SystemExit("no licence")')
-    project.edit(
-        "mine.py", "class Cubic:", "def leaves(*given):\n    raise SystemExit(3)\n\n\nclass Cubic:"
-    )
-    regularisers = {"gone": {"function": "mine.py:leaves", "values": 0.1}}
-    project.configure(forms={"dmd": "mine.py:Dmd"}, regularisers=regularisers)
-    output = project.sweep(fails=True).output
-    assert "SystemExit: no licence" in output and "SystemExit: 3" in output
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """`verify` can fail."""
 
+import numpy as np
 import pytest
 
 from swerom.exceptions import SweromError
@@ -114,7 +115,7 @@ def test_a_row_keeps_its_name_when_a_spreadsheet_saves_15_digits(files):
     ("old", "new", "message"),
     [
         ("32,", "48.0,", "lines 2 and 3 are both grid=48 tikhonov 0.01 rank 5"),
-        ("0.3,0.4,,ok", "0.3", "line 3: has 6 cells, but the header has 9"),
+        ("0.3,0.4,,ok", "0.3", "line 3: has 7 cells, but the header has 10"),
         ("forecast_error", "test_error", "has two columns test_error"),
         ("0.4,", "inf,", "test_error is 0.4, and was inf"),
         ("48,tikhonov,0.01,,5,0.3", "#48,tikhonov,0.01,,5,0.9", "train_error is 0.3, and was 0.9"),
@@ -137,3 +138,14 @@ def test_rows_of_one_name_are_not_frozen(files):
     with pytest.raises(SweromError, match="lines 2 and 3 are both"):
         freeze(*files, ["grid"])
     assert not reference.exists()
+
+
+def test_a_failure_names_the_versions_that_have_changed(verdict, tmp_path):
+    reference = tmp_path / "frozen.csv"
+    with pytest.raises(SweromError) as same:
+        verdict("0.4,", "0.5,")
+    assert "versions" not in str(same.value)
+    reference.write_text(reference.read_text().replace(f"numpy={np.__version__}", "numpy=1.2"))
+    assert "versions" not in verdict("", "")
+    with pytest.raises(SweromError, match=rf"other versions: numpy 1.2 \(now {np.__version__}\).$"):
+        verdict("0.4,", "0.5,")

@@ -16,7 +16,7 @@ from tests.samples import distance
 PLOTS = {"plot_sweep": 3}
 TABLE_AND_PLOTS = {"gather": 1, "sweep_table": 1, **PLOTS}
 FITS = {"fit": 2, "run": 2, **TABLE_AND_PLOTS}
-EVERYTHING = {"simulate": 3, "svd": 1, "project": 3, **FITS}
+EVERYTHING = {"simulate": 3, "svd": 1, "project": 3, "break_down": 3, **FITS}
 
 
 def assert_near_the_floor(rows):
@@ -83,7 +83,8 @@ def test_one_more_rank_or_value_costs_only_its_fits_and_going_back_costs_none(fi
 
 def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
     project.configure(latitudes=SMALL["latitudes"] | {"test": "50deg"})
-    assert project.sweep().ran == {"simulate": 1, "project": 1, "run": 2, **TABLE_AND_PLOTS}
+    new = {"simulate": 1, "project": 1, "break_down": 1}
+    assert project.sweep().ran == {**new, "run": 2, **TABLE_AND_PLOTS}
     project.run("basis", "snapshots", *SWEEP[1:])
     folder, fields = project.results / "experiments/small", ["u_tilde", "v_tilde", "h"]
     run, basis = (project.open(folder / name) for name in ("snapshots/lat0.8727.nc", "basis.nc"))
@@ -94,7 +95,7 @@ def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
         leading = modes[: floor["rank"]]
         assert floor["test_error"] == pytest.approx(distance(states @ leading.T @ leading, states))
     assert_near_the_floor(project.table())
-    assert len(project.files("cache/small/runs/*/*_train-*")) == 2  # and those were not run again
+    assert len(project.files("cache/small/runs/*/*_train_*")) == 2  # and those were not run again
 
 
 @pytest.mark.slow
@@ -103,7 +104,8 @@ def test_the_paper_leaves_the_test_errors_that_it_does_not_show_to_a_sweep(proje
     (project.root / "my.yaml").write_text(yaml.safe_dump(ranks))
     ran = project.run("tables", *SMOKE, "my.yaml").ran
     assert ran == {"fit": 2, "run": 2, "gather": 1, "write_tables": 1}
-    assert project.sweep("experiment=adjustment_parametric").ran == {"run": 2, **TABLE_AND_PLOTS}
+    ran = project.sweep("experiment=adjustment_parametric").ran
+    assert ran.keys() == {"break_down", "run", *TABLE_AND_PLOTS} and ran["run"] == 12
     rows = project.table("adjustment_parametric")
     assert len(rows) == 9
     assert_near_the_floor(rows)
@@ -111,12 +113,14 @@ def test_the_paper_leaves_the_test_errors_that_it_does_not_show_to_a_sweep(proje
 
 def test_a_new_training_latitude_reruns_that_experiment_alone(project):
     project.configure(latitudes={"train": ["pi/6", "pi/4", "50deg", "pi/3"]})
-    assert project.run("all", *SWEEP).ran == {"simulate": 1, "svd": 1, "project": 4, **FITS}
+    new = {"simulate": 1, "svd": 1, "project": 4, "break_down": 4}
+    assert project.run("all", *SWEEP).ran == {**new, **FITS}
 
 
 def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
     project.configure(time={"train": 4, "end": 5})
-    assert project.sweep().ran == {"simulate": 3, "project": 3, "run": 2, **TABLE_AND_PLOTS}
+    new = {"simulate": 3, "project": 3, "break_down": 3}
+    assert project.sweep().ran == {**new, "run": 2, **TABLE_AND_PLOTS}
     assert column(project.table(), "train_error") == column(finished.table(), "train_error")
     project.configure()  # back to the shorter simulations
     assert project.sweep().ran == {"sweep_table": 1, **PLOTS}
@@ -126,12 +130,12 @@ def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
 @pytest.mark.parametrize(
     ("module", "old", "new", "expected"),
     [
-        ("plots/style.py", "#0072B2", "#000080", PLOTS),
-        ("labels.py", '"Tikhonov"', '"Ridge"', PLOTS),
+        ("plots/palette.py", "#0072B2", "#000080", PLOTS),
+        ("labels.py", '"Tikhonov"', '"Ridge"', {"sweep_table": 1, **PLOTS}),
         (
             "plots/__init__.py",
             '"""\n',
-            '"""\nimport swerom.plots.style as s\ns.MARKERS = "xx"\n',
+            '"""\nimport swerom.plots.palette as s\ns.MARKERS = "x" * 20\n',
             PLOTS,
         ),
         (

@@ -92,3 +92,12 @@ def test_an_edit_under_a_plain_name_does_not_reach_a_result(finished, project):
     run = project.run("basis", *SWEEP)
     assert "is not as it was written" in run.output and run.ran["svd"] == 1
     assert plain.read_bytes() == written and finished.files().items() <= project.files().items()
+
+
+@pytest.mark.parametrize("date", [0, 2**32])
+def test_a_stale_result_is_made_again_whatever_its_date(finished, project, date):
+    for path in project.results.glob("sweeps/small/*"):
+        path.write_text("of another study")
+        os.utime(path, (date, date))
+    project.sweep()
+    assert project.files("sweeps/**/*") == finished.files("sweeps/**/*")

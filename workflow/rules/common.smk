@@ -28,7 +28,7 @@ from swerom.files.versions import versions
 from swerom.workflow import jobs, packing, reference
 from swerom.workflow.arguments import Code
 from swerom.workflow.keys import KEY, Job, Keys, assignments, paths_in, wildcards_of
-from swerom.workflow.records import is_current, unprotect
+from swerom.workflow.records import expire, is_current, unprotect
 from swerom.workflow.recovery import NOW
 from swerom.workflow.runs import MARK
 from swerom.workflow.runs.upgrade import earlier_run, with_key
@@ -196,6 +196,7 @@ def if_changed(name):
         stale = not all(is_current(output, key) for output in outputs)
         for output in outputs if stale or is_forced() else ():
             unprotect(output)
+            expire(output)
         return NOW if stale else ancient(NOW)
 
     return now

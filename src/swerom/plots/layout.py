@@ -31,7 +31,7 @@ def settle(figure: Figure, is_sized: bool = False) -> None:
     for title in figure.texts:
         wrap(title, FILLED * (figure.bbox.height if title.get_rotation() else figure.bbox.width))
     _arrange(figure)
-    if is_sized:
+    if is_sized and figure.get_layout_engine():  # fixed margins have no room for a further line
         for axes in figure.axes:
             _wrap_labels(axes)
         _arrange(figure)

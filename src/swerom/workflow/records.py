@@ -4,7 +4,9 @@ An output that no longer matches its record was cut short or edited, and is made
 """
 
 import json
+import os
 import stat
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -49,6 +51,13 @@ def unprotect(output: str) -> None:
     with suppress(OSError):
         if not (mode := Path(output).stat().st_mode) & stat.S_IWUSR:
             Path(output).chmod(mode | stat.S_IWUSR)
+
+
+def expire(output: str) -> None:
+    """Make sure that Snakemake sees it as old. It passes over a date of 0, or one to come."""
+    with suppress(OSError):
+        if not 0 < Path(output).stat().st_mtime < time.time():
+            os.utime(output, (1, 1))
 
 
 def remember_digests() -> None:

@@ -90,3 +90,18 @@ def test_bounded_models_last_where_the_papers_blow_up(results):
     for row in rows:
         assert row["bounded_until"] == 6000 and math.isnan(row["bounded_fails_at"])
         assert 0.5 < row["bounded_size"] < 2 and row["bounded_error"] < 1.01 * row["error"]
+
+
+def test_the_manifolds_get_below_the_floor_and_spoil_no_forecast(results):
+    rows = read_table(results / "extensions/manifolds.csv")
+    for name, rank, gain in (("adjustment_parametric", 25, 8), ("shear_parametric", 20, 2.5)):
+        (row,) = where(rows, experiment=name, rank=rank, manifold="kernel")
+        assert row["gain"] > gain
+    assert len(rows) == 36 and min(column(rows, "gain")) > 1 / 1.1
+
+
+def test_the_report_says_no_more_than_is_true(results):
+    page = (results / "report.html").read_text()
+    assert re.search(r'long horizons.</a></td><td><span class="mark bad">does not hold', page)
+    assert "248 of them are only bounded from above" in page
+    assert "+9.2% from Table 1" in page

@@ -39,7 +39,7 @@ def test_the_page_is_whole_and_asks_for_nothing(browser, finished, tmp_path, wid
     def ask(expression):
         return browser.execute_script(f"return {expression}")
 
-    assert ask("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 19
+    assert ask("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 20
     assert ask("document.documentElement.scrollWidth") <= width
     assert ask("document.querySelector('h2').parentElement.id") == "verdict"
     assert ask("document.querySelector('#verdict p').getBoundingClientRect().bottom < innerHeight")
