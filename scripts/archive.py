@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from swerom.data.snapshots import free_name
+from swerom.exceptions import warn
 from swerom.files.atomic import replacing, require_space
 from swerom.workflow import reference
 from swerom.workflow.config.files import as_yaml
@@ -25,7 +26,7 @@ A study that was made with swerom.
 | folder | holds |
 |---|---|
 | `study/` | The config `{config}`, the reference of its numbers, and every file that it names |
-| `results/` | Its tables and plots |
+| `results/archived/` | Its tables and plots. The command below writes its own beside this folder |
 | `environment/` | swerom itself, with its lock. `installed.txt` lists all that was installed |
 
 To compute it from nothing and check its numbers, run this here, with Python 3.11 to 3.13:
@@ -70,7 +71,7 @@ def main(
         f"study/{frozen}": _reference(table, packed),
         "environment/installed.txt": "".join(sorted(installed, key=str.lower)),
     }
-    files = {path: path for path in results}
+    files = {path.replace("results/", "results/archived/", 1): path for path in results}
     files |= {f"study/{place}": path for place, path in packed["files"].items()}
     files |= {f"environment/{place}": path for place, path in packed["swerom"].items()}
     folders = [f"study/{place}" for place in packed["folders"]]
@@ -85,7 +86,9 @@ def _reference(table: str, packed: Packed) -> str:
         path = str(Path(folder, "reference.csv"))
         given = packed["reference"] or path
         if packed["reference"]:
-            reference.verify(table, given, packed["keys"], packed["tolerance"])
+            verdict = reference.verify(table, given, packed["keys"], packed["tolerance"])
+            if reference.LACKS in verdict:
+                warn(f"{verdict} To have the archive check those too, run the target freeze.")
         else:
             reference.freeze(table, given, packed["keys"])
         reference.copy_with(given, path, {(key, old): new for key, old, new in packed["renamed"]})

@@ -44,7 +44,8 @@ def main(
     runs = (shown.rebuilt(model, range(len(data.times))) for model in fitted)
     *totals, misfits = np.stack(list(map(measured, (full.batches(), *runs))), axis=1)
     horizons = data.times[0] + np.array([np.inf, *(fit.dynamics.horizon for fit in fitted)])
-    settings = {**shown.settings, "trained_to": case.trained.times[-1]}
+    settings = {**shown.settings, "trained": len(case.trained.times)}
+    settings["time_attrs"] = {key: str(text) for key, text in full.layout.time_attrs.items()}
     with create(history, "history", settings) as file:
         put_models(file, data.times, fitted)
         for name, values in zip(conserved, totals, strict=True):

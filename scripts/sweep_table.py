@@ -50,6 +50,7 @@ def main(
         warn(f"{method} failed: {message}")
     plots = [f"error_vs_{axis}.{kind}" for axis in axes for kind in ("png", "pdf", "csv")]
     keep_only(plots, Path(table).parent, "error_vs_*.*")
+    keep_only([], Path(table).parent / "panels", "*.*")
     keep_only(curves, Path(table).parent / "l_curves", "*_r*.*")
 
 

@@ -1,6 +1,7 @@
 """Each variable of one run beside the reduced models' and their errors, as in the paper's maps."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def main(
                 title = (
                     f"{experiment}: {name}{cut} {'up to' if is_few(view.field) else 'at'} {when}"
                 )
-                draw_variable(paths_of(f"{name} {window}"), view, data | runs, title)
+                draw_variable(partial(paths_of, f"{name} {window}"), view, data | runs, title)
 
 
 def _named(fit: Fit) -> tuple[str, str]:

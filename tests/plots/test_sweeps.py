@@ -91,7 +91,9 @@ def test_all_text_is_on_the_page_large_enough_and_apart(drawn, page_of, label):
 
 def test_rows_without_room_are_left_out_with_a_warning(drawn):
     variants = {k: rows_of({"pod": [math.nan]}, grid=k) for k in range(5)}
-    with pytest.warns(SweromWarning, match="room for 2 of 5 rows"):
+    with pytest.warns(
+        SweromWarning, match="room for 2 of 5 rows of panels, and lacks grid=2, grid=3, grid=4"
+    ):
         assert len(drawn(sweeps.error_against_rank, variants, **COLUMN).axes) == 2 * 3
     assert len(drawn(sweeps.error_against_rank, variants).axes) == 5 * 3
 
@@ -149,3 +151,24 @@ def test_where_every_value_diverges_the_floor_is_drawn(drawn):
     axes = drawn(sweeps.error_against_value, {"": rows}).axes[0]
     floors = [line.get_ydata()[0] for line in axes.lines if line.get_label() == "projection"]
     assert floors == [row["train_error"] for row in rows[:3]]
+
+
+def test_no_panel_is_empty_where_variants_differ_in_their_errors():
+    untested = [row | {"test_error": math.nan} for row in rows_of(experiment="/far/away.nc")]
+    failed = {"status": "failed", "train_error": math.nan}
+    tested = rows_of({"tikhonov": [1e-2], "tqr": [1e-6]}, experiment="b")
+    variants = {
+        "a": untested,
+        "b": [row | failed if row["method"] == "tqr" else row for row in tested],
+    }
+    kinds = ("train", "test", "forecast")
+    expected = [
+        f"experiment={name}_tikhonov_{kind}_error" for name in ("away.nc", "b") for kind in kinds
+    ]
+    del expected[1]
+    assert [name for name, _ in sweeps.error_against_value(variants, "").parts()] == expected
+
+
+def test_a_label_may_begin_with_an_underscore(drawn):
+    (legend,) = drawn(sweeps.error_against_rank, {"": rows_of()}, labels={"mine": "_a"}).legends
+    assert "_a" in [text.get_text().strip() for text in legend.texts]

@@ -65,6 +65,7 @@ def test_files_and_code_go_with_it_wherever_they_lay(tmp_path):
 
     root = verified_elsewhere(study, "e", tmp_path / "far away")
     again = (root / "results/sweeps/e/errors.csv").read_text()
+    assert (root / "results/archived/sweeps/e/errors.csv").read_text() == table
     assert again == table.replace("code/curved", "study/code/curved")
     assert not list(root.rglob("unnamed.txt"))
 

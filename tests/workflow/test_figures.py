@@ -55,6 +55,8 @@ def test_panels_are_listed_mended_and_cleared(project):
     (project.results / "sweeps/small/panels/error_vs_rank_train_error.pdf").unlink()
     assert project.run("panels", *SWEEP).ran == {"plot_panels": 1}
 
+    project.sweep("tikhonov=", "pod=true")
+    assert not panels()
     project.run("panels", *SWEEP, "--config", "tikhonov=", "pod=true")
     assert panels() == ["error_vs_parameters_pod_latitude", "error_vs_rank_train_error"]
     assert not project.files("sweeps/small/error_vs_value.*")  # it would be empty

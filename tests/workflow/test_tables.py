@@ -78,12 +78,13 @@ def test_the_latex_table_has_each_row_and_a_users_words_stay_words():
     floor = {"a_b": "[x]", "method": "projection", "value": np.nan, "chosen_by": "", "rank": 4}
     floor |= {"train_error": 0.01234, "test_error": 2.0, "forecast_error": np.nan, "status": "ok"}
     mine = floor | {"method": "mine", "value": 2.5e-6, "test_error": np.nan, "status": "diverged"}
-    table = error_table([floor, mine], ["a_b"], {"mine": r"50% & \input{x}"})
+    table = error_table([floor, mine], ["a_b"], {"mine": r"λΩ≤ 50% & \input{x}"})
     assert table.splitlines() == [
         r"\begin{tabular}{llrrrr}",
         r"  a\_b & method & $\lambda$ or tol & rank & training error & test error \\ \hline",
         r"  {[}x] & projection &  & 4 & $1.23 \cdot 10^{-2}$ & $2.00 \cdot 10^{0}$ \\",
-        r"  {[}x] & 50\% \& \textbackslash{}input\{x\} & $2.5 \cdot 10^{-6}$ & 4"
+        r"  {[}x] & $\lambda$$\Omega$$\leq$ 50\% \&"
+        r" \textbackslash{}input\{x\} & $2.5 \cdot 10^{-6}$ & 4"
         r" & $1.23 \cdot 10^{-2}$ & diverged \\",
         r"\end{tabular}",
     ]

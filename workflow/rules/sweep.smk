@@ -87,6 +87,7 @@ rule plot_panels:
     """Each panel of those plots and of the L-curves, alone and without a title."""
     input:
         errors=made_by(rules.gather, each=plan.members, selection="sweep"),
+        table=made_by(rules.sweep_table, output="table"),  # which clears earlier panels
         scans=made_by(rules.fit, each=every_scan),
         changed=if_changed("plot_panels"),
     output:

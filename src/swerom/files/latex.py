@@ -1,24 +1,25 @@
 """Tables for LaTeX. They need no package."""
 
 import math
-import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 
-from swerom.files.studies import ERRORS
+from swerom.files.studies import ERRORS, brief
 from swerom.files.tables import Row
 from swerom.labels import label_of
 
 HEADINGS = dict(zip(ERRORS, ("training error", "test error", "forecast error"), strict=True))
-# Any other special character is made plain by a backslash.
+GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+SIGNS = {"≤": "leq", "≥": "geq", "≈": "approx", "∞": "infty"}
 SPELLED = {
+    **{sign: f"\\{sign}" for sign in "#$%&_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[*"},  # after a line's end, they would be its options
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "[": "{[}",  # after a line's end, these two would be read as its options
-    "*": "{*}",
 }
 
 
@@ -28,7 +29,7 @@ def error_table(rows: Sequence[Row], keys: Sequence[str], labels: Mapping[str, s
     headings = [*map(as_text, keys), "method", r"$\lambda$ or tol", "rank"]
     lines = [
         [
-            *(as_text(row.get(key, "")) for key in keys),
+            *(as_text(brief(row.get(key, ""))) for key in keys),
             as_text(labels.get(row["method"]) or label_of(row["method"])),
             _value(row),
             str(row["rank"] or ""),
@@ -58,8 +59,14 @@ def number(value: float) -> str:
 
 def as_text(text: object) -> str:
     """A user's words stay words."""
-    plain = " ".join(str(text).split())
-    return re.sub(r"[\\~^<>|[*#$%&_{}]", lambda sign: SPELLED.get(sign[0], "\\" + sign[0]), plain)
+    return "".join(map(_spelled, " ".join(str(text).split())))
+
+
+def _spelled(letter: str) -> str:
+    if letter in GREEK:
+        name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.title() if letter.isupper() else name.lower()}$"
+    return f"$\\{SIGNS[letter]}$" if letter in SIGNS else SPELLED.get(letter, letter)
 
 
 def _value(row: Row) -> str:

@@ -22,7 +22,10 @@ def listing(index: str) -> Iterator[Callable[[str], list[str]]]:
     paths: list[str] = []
 
     def named(name: str) -> list[str]:
-        stem = first = re.sub(r"[^\w.=+-]+", "_", name).strip("._")[-LONGEST_NAME:] or "unnamed"
+        first = re.sub(r"[^\w.=+-]+", "_", name).strip("._") or "unnamed"
+        if len(first) > LONGEST_NAME:
+            first = f"{first[: LONGEST_NAME // 2]}_{first[-LONGEST_NAME // 2 :]}"
+        stem = first
         for count in itertools.count(2):
             if f"{folder / stem}.png".lower() not in map(str.lower, paths):
                 break

@@ -1,6 +1,7 @@
 """The tables of a study: a column for each key that it varies, and a row for each run."""
 
 import json
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -29,6 +30,11 @@ def keys_in(row: Row) -> list[str]:
 def shown(keys: VariedKeys) -> dict[str, Any]:
     """As the cells of a table."""
     return {key: _cell(value) for key, value in keys}
+
+
+def brief(cell: object) -> str:
+    """For a title. An absolute path loses its folders, which mean nothing to a reader."""
+    return re.sub(r"(?<![\w.])[~/][^,]*/", "", str(cell))
 
 
 def by_run(rows: Sequence[Row], keys: Sequence[str]) -> tuple[list[str], list[Row]]:

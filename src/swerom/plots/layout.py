@@ -14,9 +14,10 @@ from matplotlib.transforms import Bbox
 from swerom.plots.texts import short
 
 OPTIONAL = "optional"  # the id of a text that gives way to its neighbours
+HEADING = "heading"  # and of one that runs on from the left end of its axes
 FILLED = 0.97  # the share of the page's width that a legend or a title may take
 OVERHANG = 1.1  # an axis's label may be this many times as long as the axis
-CLEARANCE = 0.15  # around the label of a tick, in heights of its type
+CLEARANCE = 0.3  # around the label of a tick, in heights of its type
 
 
 def settle(figure: Figure, is_sized: bool = False) -> None:
@@ -31,7 +32,7 @@ def settle(figure: Figure, is_sized: bool = False) -> None:
     for title in figure.texts:
         wrap(title, FILLED * (figure.bbox.height if title.get_rotation() else figure.bbox.width))
     _arrange(figure)
-    if is_sized and figure.get_layout_engine():  # fixed margins have no room for a further line
+    if is_sized:
         for axes in figure.axes:
             _wrap_labels(axes)
         _arrange(figure)
@@ -91,6 +92,9 @@ def _wrap_labels(axes: Axes) -> None:
     up = min(OVERHANG * box.height, box.y0 + box.y1, 2 * page.y1 - box.y0 - box.y1)
     for text, room in ((axes.xaxis.label, across), (axes.title, across), (axes.yaxis.label, up)):
         wrap(text, FILLED * room)
+    for text in axes.findobj(Text):
+        if text.get_gid() == HEADING:
+            wrap(text, FILLED * page.x1 - box.x0)
 
 
 def _tick_labels(axis: Axis) -> list[Text]:

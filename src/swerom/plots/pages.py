@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from swerom.exceptions import warn
+from swerom.exceptions import some_of, warn
 from swerom.files.tables import Row
 from swerom.plots import style
 from swerom.plots.layout import legend_below
@@ -34,7 +34,7 @@ class Panel(NamedTuple):
 class Strip(NamedTuple):
     """A row of panels."""
 
-    panels: Sequence[Panel]
+    panels: Sequence[Panel | None]  # None where it would be empty
     title: str = ""
     name: str = ""  # tells it from the other strips
     numbers: Sequence[Row] = ()  # that it shows
@@ -48,24 +48,28 @@ class Page(NamedTuple):
     panel: tuple[float, float] = PANEL
 
     def draw(self, paths: Sequence[str]) -> list[Row]:
-        """As many strips as there is room for. Returns the numbers that they show."""
-        wanted = min(len(self.strips), MOST_STRIPS)
-        count = rows_with_room(wanted)
-        while count > 1 and style.look().size and self._is_cramped(count):  # by a long legend
+        """As many strips as there is room for. Returns the numbers, whatever the size."""
+        wanted = spread(self.strips, MOST_STRIPS)
+        count = rows_with_room(len(wanted))
+        while count > 1 and style.look().size and self._is_cramped(wanted[:count]):
             count -= 1
-        warn_of_room(paths[0], count, wanted)
-        self._figure(paths, count)
-        return [row for strip in spread(self.strips, count) for row in strip.numbers]
+        if left_out := [strip.name for strip in wanted[count:]]:
+            warn(
+                f"{paths[0]}: has room for {count} of {len(wanted)} rows of panels, and lacks"
+                f" {some_of(left_out)}. For all of them, raise the height in figure_size."
+            )
+        self._figure(paths, wanted[:count])
+        return [row for strip in wanted for row in strip.numbers]
 
     def parts(self) -> Iterator[tuple[str, "Page"]]:
         """Each panel by its name, as a page without any title."""
         for strip in self.strips:
-            for panel in strip.panels:
+            for panel in filter(None, strip.panels):
                 name = "_".join(filter(None, [strip.name, panel.name]))
                 yield name, self._replace(title="", strips=[Strip([panel])])
 
-    def _figure(self, paths: Sequence[str], count: int) -> Figure:
-        strips = spread(self.strips, count)
+    def _figure(self, paths: Sequence[str], strips: Sequence[Strip]) -> Figure:
+        count = len(strips)
         columns = len(strips[0].panels)
         width = MARGINS[0] + columns * self.panel[0]
         height = MARGINS[1] + count * self.panel[1]
@@ -73,7 +77,10 @@ class Page(NamedTuple):
             grid = figure.subplots(count, columns, squeeze=False, sharey=self.shared_y)
             for strip, line in zip(strips, grid, strict=True):
                 for panel, axes in zip(strip.panels, line, strict=True):
-                    panel.draw(axes)
+                    if panel:
+                        panel.draw(axes)
+                    else:
+                        axes.set_axis_off()
                     if count > 1 and style.look().is_small:  # it would take a line of its own
                         axes.set_ylabel(axes.get_ylabel().removeprefix("relative "))
                 if strip.title:
@@ -84,8 +91,9 @@ class Page(NamedTuple):
             legend_below(figure, COLUMNS)
         return figure
 
-    def _is_cramped(self, count: int) -> bool:
-        figure = self._figure([], count)
+    def _is_cramped(self, strips: Sequence[Strip]) -> bool:
+        """As a long legend can make it."""
+        figure = self._figure([], strips)
         return figure.axes[0].bbox.height < LOWEST_AXES * figure.dpi
 
 
@@ -93,14 +101,6 @@ def rows_with_room(wanted: int) -> int:
     """How many of so many rows of panels may fit into the size that is asked for."""
     size = style.look().size
     return min(wanted, max(1, int((size[1] - SMALL_MARGIN) / LOWEST))) if size else wanted
-
-
-def warn_of_room(place: object, count: int, wanted: int) -> None:
-    if count < wanted:
-        warn(
-            f"{place}: there is room for {count} of {wanted} rows of panels. For all of them, raise"
-            " the height in figure_size."
-        )
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:

@@ -88,6 +88,13 @@ def label_x(axes: Axes, axis: Axis, inches: float) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(room, steps=[1, 2, 5], min_n_ticks=min(2, room)))
 
 
+def label_along(axes: Axes, axis: Axis) -> None:
+    """The same for a panel whose width is not known yet. Its ticks are thinned later."""
+    axes.set_xlabel(axis.label)
+    if axis.name == "date":
+        label_x(axes, axis, 0)
+
+
 def map_height(chart: Chart, count: int, width: float) -> float:
     """In inches, for `count` maps in that width."""
     shape = shape_of(chart) or 1.3

@@ -17,16 +17,16 @@ from matplotlib.transforms import ScaledTranslation
 from matplotlib.typing import ColorType
 
 from swerom.catalogue import FORMS
-from swerom.exceptions import SweromError
 from swerom.files.atomic import replacing
 from swerom.labels import label_of, symbol_of
 from swerom.plots import palette
-from swerom.plots.layout import settle
+from swerom.plots.layout import HEADING, settle
 from swerom.plots.texts import plain, short
 
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 CROSS = 5  # points: the size of a cross above the axes, and the height of a row of them
 MOST_CROSSED = 6  # such rows
+MARKS = 6  # along a curve of many points
 # A figure that is asked to be narrower or lower than this, in inches, gets smaller type.
 ROOMY = (5, 3.2)
 
@@ -124,16 +124,6 @@ def look() -> Look:
 @contextmanager
 def wanted(given: LookParam) -> Iterator[None]:
     """The figures that are drawn inside get this look."""
-    style = given.get("style")
-    if (
-        style
-        and style not in ("default", *matplotlib.style.available)
-        and not Path(style).is_file()
-    ):
-        known = ", ".join(
-            name for name in matplotlib.style.available if "-v0_8-" not in name and name[0] != "_"
-        )
-        raise SweromError(f"style: {style} is no file, and none of Matplotlib's: {known}.")
     token = _LOOK.set(Look(**given))
     try:
         yield
@@ -142,13 +132,8 @@ def wanted(given: LookParam) -> Iterator[None]:
 
 
 @contextmanager
-def drawing(
-    paths: Sequence[str], width: float, height: float, title: str = "", fixed: bool = False
-) -> Iterator[Figure]:
-    """A figure in our style, saved to each path at the end. The same data give the same bytes.
-
-    In a fixed one, the caller places the axes.
-    """
+def drawing(paths: Sequence[str], width: float, height: float, title: str = "") -> Iterator[Figure]:
+    """A figure in our style, saved to each path at the end. The same data give the same bytes."""
     with mpl.rc_context():
         mpl.rcdefaults()  # the user's own matplotlibrc must not reach a cached result
         small = _SMALL if look().is_small else {}
@@ -156,7 +141,7 @@ def drawing(
         if look().style in matplotlib.style.available:  # it is meant for a larger figure
             matplotlib.style.use(small)
         size = look().size or (width, height)
-        figure = Figure((size[0], size[1]), _dpi(), layout=None if fixed else "constrained")
+        figure = Figure((size[0], size[1]), _dpi(), layout="constrained")
         if title and look().titles:
             figure.suptitle(plain(title))
         yield figure
@@ -248,5 +233,17 @@ def mark_diverged(axes: Axes, places: Sequence[float], colour: ColorType) -> Non
 
 
 def set_title(axes: Axes, title: str, where: Literal["left", "center"] = "center") -> None:
-    """Above any crosses."""
-    axes.set_title(title, loc=where, pad=mpl.rcParams["axes.titlepad"] + room_above(axes))
+    """Above any crosses. One on the left is that of a whole row."""
+    pad = mpl.rcParams["axes.titlepad"] + room_above(axes)
+    axes.set_title(title, loc=where, pad=pad, gid=HEADING if where == "left" else None)
+
+
+def curve_of(methods: Sequence[str], index: int, length: int) -> dict[str, Any]:
+    """The look of one of several curves with so many points. Their few markers take turns."""
+    method = methods[index]
+    dashes = DASHES[methods[:index].count(method) % len(DASHES)]
+    if method == "full":
+        return {"color": ink(), "ls": dashes, "zorder": 3}
+    step = max(1, length // MARKS)
+    marks = {"marker": marker(method), "markevery": (index * step // len(methods), step)}
+    return {"color": colour(method), "ls": dashes, "mfc": "none", "mew": 0.8, **marks}

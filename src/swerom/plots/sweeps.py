@@ -1,7 +1,7 @@
 """A sweep's errors against rank and against λ or tol, and what `auto` chose from."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from swerom.catalogue import FORMS
-from swerom.files.studies import ERRORS, keys_in
+from swerom.files.studies import ERRORS, brief, keys_in
 from swerom.files.tables import Row, column, where
 from swerom.labels import symbol_of
 from swerom.plots import style
@@ -29,7 +29,7 @@ def error_against_rank(variants: Variants, title: str) -> Page:
     """A strip for each variant, with a panel for each kind of error."""
     kinds = kinds_of(variants)
     strips = [
-        strip_of(rows, [Panel(kind, partial(_rank_panel, rows, kind)) for kind in kinds])
+        strip_of(rows, panels_of(rows, kinds, partial(_rank_panel, rows)))
         for rows in variants.values()
     ]
     return Page(title, strips, shared_y="all" if style.look().is_small else "col")
@@ -43,20 +43,29 @@ def _rank_panel(rows: list[Row], kind: str, axes: Axes) -> None:
         for k, (value, curve) in enumerate(curves.items()):
             look = _look(method, k, len(curves))
             label = style.method_label(method, value) if value in named else None
-            if any(row["status"] in ("ok", "diverged") for row in curve):
+            if any(map(_has_run, curve)):
                 axes.plot(column(curve, "rank"), column(curve, kind), label=label, **look)
             style.mark_diverged(axes, _lost(curve, kind, "rank"), look["color"])
 
 
 def error_against_value(variants: Variants, title: str) -> Page:
     """A strip for each variant and each method that was given values."""
-    strips = []
-    for rows in variants.values():
-        for method in dict.fromkeys(row["method"] for row in rows if _has_value(row)):
-            draw = partial(_value_panel, method, rows)
-            panels = [Panel(kind, partial(draw, kind)) for kind in kinds_of(variants)]
-            strips.append(strip_of(where(rows, method=method), panels, method))
+    kinds = kinds_of(variants)
+    strips = [
+        strip_of(
+            where(rows, method=method),
+            panels_of(rows, kinds, partial(_value_panel, method, rows)),
+            method,
+        )
+        for rows in variants.values()
+        for method in dict.fromkeys(row["method"] for row in rows if _has_value(row))
+    ]
+    strips = [strip for strip in strips if any(map(_has_run, strip.numbers))] or strips[:1]
     return Page(title, strips, shared_y="row" if style.look().is_small else "none")
+
+
+def _has_run(row: Row) -> bool:
+    return row["status"] in ("ok", "diverged")
 
 
 def _has_value(row: Row) -> bool:
@@ -78,7 +87,8 @@ def _value_panel(method: str, every: list[Row], kind: str, axes: Axes) -> None:
         look = _look(method, k, len(ranks))
         look["marker"] = MARKERS[k]
         given = where(rows, rank=rank, chosen_by="")
-        axes.plot(column(given, "value"), column(given, kind), label=f"{name}, r = {rank}", **look)
+        label = f"{name}, r = {rank}" if any(map(_has_run, where(rows, rank=rank))) else None
+        axes.plot(column(given, "value"), column(given, kind), label=label, **look)
         for auto in where(rows, rank=rank, chosen_by="auto"):
             axes.plot(auto["value"], auto[kind], "*", color=look["color"], ms=style.points(11))
             axes.plot([], [], "*", color=style.ink(), ms=style.points(9), label="chosen by auto")
@@ -120,7 +130,14 @@ def chosen_l_curve(model: dict[str, Any], title: str) -> Page:
     return Page(f"{title}, r = {model['settings']['rank']}: {outcome}", [Strip(panels)])
 
 
-def strip_of(rows: list[Row], panels: list[Panel], name: str = "") -> Strip:
+def panels_of(
+    rows: list[Row], kinds: list[str], draw: Callable[[str, Axes], None]
+) -> list[Panel | None]:
+    """One for each kind of error, if this variant has it."""
+    return [None if math.isnan(rows[0][k]) else Panel(k, partial(draw, k)) for k in kinds]
+
+
+def strip_of(rows: list[Row], panels: Sequence[Panel | None], name: str = "") -> Strip:
     """Of rows of one variant, whose keys are its title."""
     keys = varied_in(rows[0])
     parts = [*(key.replace(" = ", "=") for key in keys), name]
@@ -129,7 +146,7 @@ def strip_of(rows: list[Row], panels: list[Panel], name: str = "") -> Strip:
 
 def varied_in(row: Row) -> list[str]:
     """What tells its variant from the others."""
-    return [f"{name} = {row[name]}" for name in keys_in(row)]
+    return [f"{name} = {brief(row[name])}" for name in keys_in(row)]
 
 
 def kinds_of(variants: Variants) -> list[str]:

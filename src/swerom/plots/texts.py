@@ -12,8 +12,9 @@ def short(number: float) -> str:
 
 
 def plain(text: str) -> str:
-    """Keep a user's dollar signs from being read as mathematics."""
-    return text.replace("$", r"\$")
+    """Matplotlib would take a user's $ for mathematics, and hide a label that begins with _."""
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def place_of(settings: Settings) -> str:

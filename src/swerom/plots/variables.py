@@ -1,6 +1,6 @@
 """Each variable of a run beside its errors, whatever it lies on: a grid, a mesh, a line or none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,15 +13,16 @@ from swerom.plots.charts import Chart, is_few
 from swerom.plots.excerpts import Excerpt, View
 from swerom.plots.fields import Maps, beside_errors
 from swerom.plots.pages import Page, Panel, Strip
+from swerom.plots.texts import plain
 
 # A model's label, and its method for the colour.
 Model = tuple[str, str]
 
 
 def draw_variable(
-    paths: Sequence[str], view: View, runs: Mapping[Model, Excerpt], title: str
+    paths_of: Callable[[], Sequence[str]], view: View, runs: Mapping[Model, Excerpt], title: str
 ) -> None:
-    """The runs end at one time, and the first is the full model's.
+    """The runs end at one time, and the first is the full model's. Maps may take several pictures.
 
     A field is shown at that time. Of a few values, the one that varies most is shown over time.
     """
@@ -31,7 +32,9 @@ def draw_variable(
         labels = [label for label, _ in runs]
         shape = panels.shape_of(view.chart) or 1
         paint = partial(_paint, view.chart)
-        beside_errors(paths, Maps(panels.name_of(view.field), labels, planes, paint, shape), title)
+        maps = Maps(panels.name_of(view.field), labels, planes, paint, shape)
+        for models in maps.pages():
+            beside_errors(paths_of(), maps, models, title)
         return
     name = panels.name_of(view.field)
     if is_few(view.field):
@@ -51,13 +54,15 @@ def draw_variable(
             ),
         ),
     ]
-    Page(title, [Strip(both)]).draw(paths)
+    Page(title, [Strip(both)]).draw(paths_of())
 
 
 def _paint(chart: Chart, axes: Axes, plane: Array, **scale: Any) -> Any:
     painted = panels.paint(chart, axes, plane, rasterized=True, **scale)
     panels.frame(chart, axes)
-    axes.ticklabel_format(scilimits=(-2, 4))
+    axes.ticklabel_format(scilimits=(-2, 7), useOffset=False)
+    if style.look().is_small:  # no room for units
+        axes.set(xlabel=plain(chart.x.name), ylabel=plain(chart.y.name))
     return painted
 
 
@@ -65,8 +70,7 @@ def _curves(
     axis: panels.Axis, models: Sequence[Model], values: Matrix, name: str, axes: Axes
 ) -> None:
     methods = [method for _, method in models]
-    for k, (label, method) in enumerate(models):
-        dashes = style.DASHES[methods[:k].count(method) % len(style.DASHES)]
-        axes.plot(axis.values, values[k], color=style.colour(method), ls=dashes, label=label)
+    for k, (label, _) in enumerate(models):
+        axes.plot(axis.values, values[k], label=label, **style.curve_of(methods, k, len(values[k])))
     axes.set_ylabel(name)
-    panels.label_x(axes, axis, axes.bbox.width / axes.figure.dpi)
+    panels.label_along(axes, axis)

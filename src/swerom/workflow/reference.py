@@ -14,6 +14,7 @@ from swerom.files.versions import changes_since, versions
 ROUND_OFF = 1e-12  # errors that differ by less are the same, on any machine
 NAME_DIGITS = 12  # of a fraction in a row's name: a spreadsheet does not save all 17
 SHOWN = 10
+LACKS = "It lacks"  # in a verdict that leaves some rows unchecked
 FROZEN = (*MODEL, *ERRORS, "status", "versions")  # the columns after the varied keys
 
 TextRow = dict[str, str]  # of one row, by column
@@ -64,7 +65,7 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
     count = sum(bool(row[name]) for row in frozen.values() for name in ERRORS)
     verdict = f"All {counted(count, 'number')} of {reference} hold, within {100 * tolerance:g}%."
     if unchecked := ours.keys() - frozen.keys():
-        verdict += f" It lacks {counted(len(unchecked), 'row')} of the study."
+        verdict += f" {LACKS} {counted(len(unchecked), 'row')} of the study."
     return verdict
 
 

@@ -167,7 +167,7 @@ def lasts_long(runs: Sequence[Row]) -> Claim:
             "experiment",
             "method",
             "as it is",
-            "bounded",
+            "bounded, and run for ten windows",
             "its final size, over the data's",
             "its error on the data, over the free one's",
         ),

@@ -133,7 +133,16 @@ def _flow(name: str, info: ValidationInfo) -> str:
 
 
 def _style(name: str, info: ValidationInfo) -> str:
-    return _existing(name, info) if name.endswith(".mplstyle") or "/" in name else name
+    if name.endswith(".mplstyle") or "/" in name or Path(name).is_file():
+        return _existing(name, info)
+    import matplotlib.style  # noqa: PLC0415 (only a config that names a style waits for it)
+
+    if name not in ("default", *matplotlib.style.available):
+        known = (
+            each for each in matplotlib.style.available if "-v0_8-" not in each and each[0] != "_"
+        )
+        raise ValueError(f"{name} is no file, and none of Matplotlib's: {', '.join(known)}.")
+    return name
 
 
 def _name_or_file(value: Any, info: ValidationInfo) -> Any:
@@ -193,9 +202,12 @@ def _quantity(units: dict[str, float], example: str) -> Any:
 
 
 def _size(value: object) -> tuple[float, ...]:
-    sides = tuple(
-        map(float, as_list(re.sub("[x×]", ",", value) if isinstance(value, str) else value))
-    )
+    try:
+        sides = tuple(
+            map(float, as_list(re.sub("[x×]", ",", value) if isinstance(value, str) else value))
+        )
+    except (TypeError, ValueError):
+        sides = ()
     if len(sides) != 2 or not all(1 <= side <= 50 for side in sides):
         raise ValueError("needs a width and a height, each of 1 to 50 inches, such as [6, 4].")
     return sides
