@@ -1,6 +1,5 @@
 """The errors of many models in one file, led by the projection errors."""
 
-from contextlib import suppress
 from functools import partial
 
 from swerom.exceptions import OwnCodeFailed
@@ -11,7 +10,7 @@ from swerom.workflow.experiments.cases import (
     variations,
     with_breakdowns,
 )
-from swerom.workflow.experiments.fits import read_embedding
+from swerom.workflow.experiments.fits import noted, read_embedding
 
 
 def main(
@@ -37,13 +36,14 @@ def main(
         ]
         read = partial(read_cases, training=trained, forecast=later, testing=tested)
         for rank in group:
-            cases = read(rank)
-            if embeddings:
-                # If a user's manifold fails, its models' rows say so, and the floor is linear.
-                with suppress(OwnCodeFailed):
-                    cases = read(rank, embedding=read_embedding(next(fitted), manifold))
+            settings = {"method": "projection", "value": None, "rank": rank, "failure": ""}
+            try:
+                embedding = read_embedding(next(fitted), manifold) if embeddings else None
+                cases = read(rank, embedding=embedding)
+            except OwnCodeFailed as fault:  # the plots still need a floor
+                settings["failure"] = f"{noted(fault)} (These errors are the linear basis's.)"
+                cases = read(rank)
             cases, variables = with_breakdowns(cases, parts)
-            settings = {"method": "projection", "value": None, "rank": rank}
             misfits = [case.misfit(case.whole.states) for case in cases]
             floors.append(score_of(cases, misfits, settings))
     variation = variations(read(None))

@@ -44,10 +44,9 @@ def main(
     for row in rows:
         if row["status"].startswith("passed over"):
             warn(f"the {row['method']} form was {row['status']}.")
-    for method, message in dict.fromkeys(
-        (r["method"], r["message"]) for r in where(rows, status="failed")
-    ):
-        warn(f"{method} failed: {message}")
+    failed = [row for row in where(rows, status="failed") if row["method"] != "projection"]
+    for method, message in dict.fromkeys((row["method"], row["message"]) for row in failed):
+        warn(f"no model for {method}: {message}")
     plots = [f"error_vs_{axis}.{kind}" for axis in axes for kind in ("png", "pdf", "csv")]
     keep_only(plots, Path(table).parent, "error_vs_*.*")
     keep_only([], Path(table).parent / "panels", "*.*")

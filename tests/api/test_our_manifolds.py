@@ -155,3 +155,12 @@ def test_with_no_mode_left_over_it_is_the_linear_model(manifold):
 @CLASSES
 def test_snapshots_that_are_all_alike_give_their_own_value(kind):
     assert np.isfinite(mapped(kind, np.ones((9, 3)), 2, np.ones((1, 2)))).all()
+
+
+def test_a_model_is_judged_by_the_linear_floor_and_names_its_manifold():
+    pulse = np.exp(-4 * (np.linspace(0, 12, 60) - TURNS[:, None]) ** 2)
+    sizes = np.linalg.svd(pulse - pulse.mean(axis=0))[1]
+    floor = np.linalg.norm(sizes[2:]) / np.linalg.norm(sizes)
+    with pytest.warns(swerom.SweromWarning, match=f"poor: .* the basis alone {floor:.2g}"):
+        model = swerom.fit(pulse, TURNS, rank=2, manifold="kernel", value=10)
+    assert model.summary["manifold"] == "kernel" and model.summary["projection_error"] < floor / 10

@@ -169,11 +169,12 @@ def test_a_qr_gives_way_where_round_off_would_swamp_it():
     assert distance(solution, np.linalg.pinv(problem.columns()) @ problem.targets) < 1e-6
 
 
-def test_a_value_acts_on_thinned_rows_as_on_all():
+def test_a_value_acts_on_averaged_rows_as_on_all_even_with_noise():
     times = np.linspace(0, 3, 400)
     states = [np.c_[np.cos(k * times), np.sin(times + k), times] for k in (1, 2, 3)]
-    problem = regression(states, [np.sin(z) for z in states], [PLAIN] * 3)
-    thinned = problem.thinned(100)
-    assert thinned.shape == (100, problem.shape[1])
-    whole, part = (next(tikhonov(each, [100])) for each in (problem, thinned))
-    assert distance(part, whole) < 0.05
+    noise = np.random.default_rng(0).normal(size=(3, 400, 3))
+    problem = regression(states, np.sin(states) + noise, [PLAIN] * 3)
+    averaged = problem.averaged(100)
+    assert averaged.shape == (102, problem.shape[1])
+    whole, part = (next(tikhonov(each, [100])) for each in (problem, averaged))
+    assert distance(part, whole) < 0.02

@@ -48,6 +48,7 @@ def configure(study, experiment):
     )
 
 
+@pytest.mark.slow
 def test_files_and_code_go_with_it_wherever_they_lay(tmp_path):
     study = Study(tmp_path / "home/study")
     study.write({"code/curved.py": "from helper import Cubic\n", "unnamed.txt": "private"})

@@ -45,6 +45,7 @@ def test_an_experiments_own_look_reaches_its_figures_alone(project):
     assert sorted(name[8:10] for name in changed) == ["11", "12", "13", "14"]
 
 
+@pytest.mark.slow
 def test_panels_are_listed_mended_and_cleared(project):
     def panels():
         return sorted(path.stem for path in project.results.glob("sweeps/small/panels/*.pdf"))

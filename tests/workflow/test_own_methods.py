@@ -26,6 +26,7 @@ def project(project):
     return project
 
 
+@pytest.mark.slow
 def test_a_form_gets_rows_and_only_what_it_does_reruns_it(project):
     project.configure(**ONE_LATITUDE, ranks=6, forms=FORMS)
     project.sweep()

@@ -117,6 +117,7 @@ def test_a_new_training_latitude_reruns_that_experiment_alone(project):
     assert project.run("all", *SWEEP).ran == {**new, **FITS}
 
 
+@pytest.mark.slow
 def test_a_longer_forecast_keeps_the_basis_and_the_fits(finished, project):
     project.configure(time={"train": 4, "end": 5})
     new = {"simulate": 3, "project": 3, "break_down": 3}

@@ -53,6 +53,7 @@ def test_code_edited_after_planning_is_not_cached(project):
     assert not project.files("cache/small/operators/*/*_r5-*")
 
 
+@pytest.mark.slow
 def test_touch_does_not_pass_an_old_table_off_as_new(project):
     project.configure(ranks=5)
     project.start(*TABLE, "--touch").communicate()

@@ -48,6 +48,7 @@ def test_each_variable_and_the_variation_have_the_errors_of_the_fields(project, 
     assert ("scheme=" in str(row["choice"])) == ("local" in keys)
 
 
+@pytest.mark.slow
 def test_a_users_variables_are_weighted_and_get_their_figures(tmp_path):
     study = Study(tmp_path)
     weights = 1.5 + np.sin(RING)

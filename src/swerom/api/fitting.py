@@ -12,9 +12,10 @@ from swerom.data.trajectory import Trajectory, names_of
 from swerom.exceptions import SweromError, warn
 from swerom.forms.regularisation import OwnSolver
 from swerom.models.model import TrainedModel
-from swerom.models.scoring import score, with_errors
+from swerom.models.scoring import Squares, score, with_errors
 from swerom.models.training import train
 from swerom.recipe import Recipe
+from swerom.reduction.projection import relative_error
 from swerom.selection.contest import NoModel
 from swerom.selection.search import Diverged
 
@@ -121,7 +122,7 @@ def fit(
         squares = score(model, runs)
         model = with_errors(model, squares)
         if recipe.follows_paper:
-            _judge_as_replay(model, names_of(runs), is_automatic=recipe.value is None)
+            _judge_as_replay(model, squares, names_of(runs), is_automatic=recipe.value is None)
         else:
             _warn_of_first_snapshots(model)
         if plot:
@@ -141,9 +142,12 @@ def _trained(runs: Sequence[Trajectory], recipe: Recipe) -> TrainedModel:
         ) from None
 
 
-def _judge_as_replay(model: TrainedModel, name: str, is_automatic: bool) -> None:
+def _judge_as_replay(model: TrainedModel, squares: Squares, name: str, is_automatic: bool) -> None:
     """No baseline stands in for the paper's form. So never hand over a bad one in silence."""
     floor = model.summary["projection_error_of_variation"]
+    if model.space.embedding:  # which follows the training data closely, whatever the dynamics can
+        dropped = model.space.singular_values[model.rank :] ** 2
+        floor = relative_error(dropped, squares.variation[squares.trained])
     error = model.summary["training_error_of_variation"]
     lead = f"{name}: no useful model at rank {model.rank}"
     if math.isnan(error):

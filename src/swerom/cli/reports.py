@@ -22,8 +22,7 @@ def of_model(model: TrainedModel, is_automatic: bool) -> Iterator[str]:
         lines["form"] = label_of(model.form)
     if model.rank:
         lines["rank"] = str(model.rank)
-    if "delays" in summary:
-        lines["delays"] = str(summary["delays"])
+    lines |= {name: str(summary[name]) for name in ("manifold", "delays") if name in summary}
     if model.backtest and (terms := model.backtest.row(model.form).choice.get("terms")):
         lines["terms"] = ", ".join(terms)
     if "method" in summary:

@@ -17,7 +17,6 @@ from swerom.data.own_code import (
     Learned,
     array_of_shape,
     called,
-    class_name,
     require_methods,
 )
 from swerom.exceptions import OwnCodeFailed
@@ -53,8 +52,7 @@ class Embedding:
         coordinates = np.vstack(runs)
         rank = min(rank, coordinates.shape[1])
         embedding = cls(Fitted.of(manifold, coordinates.copy(), rank), rank, coordinates.shape[1])
-        if not np.isfinite(embedding.decode(embedding.encode(coordinates))).all():
-            raise OwnCodeFailed(f"{class_name(manifold)}.decode gives values that are not finite.")
+        embedding.projected(coordinates)
         return embedding
 
     @property
@@ -77,6 +75,14 @@ class Embedding:
 
     def decode(self, z: Matrix) -> Matrix:
         return self._mapped("decode", z, self.modes)
+
+    def projected(self, coordinates: Matrix) -> tuple[Matrix, Matrix]:
+        """The z of true states, and what those decode to. Only a model's z may get too large."""
+        z = self.encode(coordinates)
+        decoded = self.decode(z)
+        if not np.isfinite(decoded[np.isfinite(z).all(axis=1)]).all():
+            raise OwnCodeFailed(f"{self.manifold.name}.decode gives values that are not finite.")
+        return z, decoded
 
     def rates(self, coordinates: Matrix, derivatives: Matrix) -> Matrix:
         """ż, from the time derivatives of the POD coordinates."""

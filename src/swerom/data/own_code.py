@@ -13,6 +13,7 @@ from swerom.exceptions import OwnCodeFailed, PassedOver, fault_of
 
 Learned: TypeAlias = Mapping[str, NDArray[Any]]
 Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 # How each kind of number is stored. A complex one is two reals, along a last axis.
 STORED_AS = {"b": "i8", "i": "i8", "u": "i8", "f": "f8", "c": "c16"}
@@ -35,10 +36,31 @@ def called(
     try:
         with np.errstate(all="ignore"):  # an overflow shows in the result
             return function(*arguments, **named)
-    except (PassedOver, MemoryError):
+    except PassedOver:
         raise
     except (Exception, SystemExit) as error:
         raise OwnCodeFailed(f"{who} fails{fault_of(error)}") from error
+
+
+def is_arithmetic(fault: OwnCodeFailed) -> bool:
+    """Then another value or rank may still serve."""
+    return isinstance(fault.__cause__, ArithmeticError | np.linalg.LinAlgError)
+
+
+def for_each_value(
+    attempt: Callable[[Value], Result], values: Sequence[Value]
+) -> list[Result | None]:
+    """None where the arithmetic fails. If it does at every value, that is raised."""
+    results: list[Result | None] = []
+    for count, value in enumerate(values, start=1):
+        try:
+            results.append(attempt(value))
+        except OwnCodeFailed as fault:
+            is_hopeless = count == len(values) and all(result is None for result in results)
+            if is_hopeless or not is_arithmetic(fault):
+                raise
+            results.append(None)
+    return results
 
 
 def array_of_shape(given: object, shape: tuple[int, ...], who: str) -> Array:

@@ -41,8 +41,8 @@ class Projection:
         return z
 
     def embedded(self, embedding: Embedding) -> "Projection":
-        states = embedding.encode(self.states)
-        outside = self.misfit(embedding.decode(states))
+        states, decoded = embedding.projected(self.states)
+        outside = self.misfit(decoded)
         rates = None if self.derivatives is None else embedding.rates(self.states, self.derivatives)
         known = self.times, states, outside, self.norms, rates, self.conditions
         return ManifoldProjection(*known, coordinates=self, embedding=embedding)

@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -13,11 +13,20 @@ from swerom.arrays import Matrix, Settings, Variable, Variables, Vector
 from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions
 from swerom.data.fitted import Fitted
-from swerom.data.own_code import Learned, array_of_shape, called, class_name, require_methods
+from swerom.data.own_code import (
+    Learned,
+    array_of_shape,
+    called,
+    class_name,
+    for_each_value,
+    is_arithmetic,
+    require_methods,
+)
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, Runs, in_basis
 from swerom.exceptions import OwnCodeFailed, PassedOver, SweromError
 from swerom.forms import penalties
+from swerom.forms.absent import Absent
 from swerom.forms.continuous import VectorField, rates_of, require_rates, scales_of
 from swerom.forms.dynamics import Dynamics, Past, Saved, ball_of_run, departure
 from swerom.forms.form import Candidates, Choice, Form, coarsely, ranks_for
@@ -36,7 +45,7 @@ TOLERANCES = tuple(10.0**-k for k in range(1, 15))  # the values that `auto` tri
 
 
 class ArithmeticFailed(PassedOver, OwnCodeFailed):
-    """Another rank or value may still serve."""
+    """Another rank may still serve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,19 +219,25 @@ class OwnForm(Form):
         return penalties.of_size(choice["rank"], choice["rank"], runs)
 
     def fit(self, runs: Runs, variants: Sequence[Choice]) -> Iterator[Dynamics]:
-        ticks = (self.cadence.ticks(run.times, run.times[0]) for run in runs)
-        is_even = not any((each % 1).any() for each in ticks)
-        for choice in variants:
-            value = choice.get("cutoff", self.regularisation.value)
-            method = self._fitted(self.instance(value), runs)
-            if hasattr(method.instance, "run"):
-                yield OwnDynamics(self.title, method, value, self.cadence, is_even)
-            else:
-                operators = _operators(method.learned, runs[0], f"{method.name}.fit")
-                facts = _facts(value)
-                yield OwnVectorField(
-                    operators, Dependence(), facts, None, scales_of(runs), self.title
-                )
+        values = [choice.get("cutoff", self.regularisation.value) for choice in variants]
+        try:
+            models = for_each_value(partial(self._dynamics, runs), values)
+        except OwnCodeFailed as fault:
+            if is_arithmetic(fault):
+                raise ArithmeticFailed(str(fault)) from fault
+            raise
+        return (model or Absent() for model in models)
+
+    def _dynamics(self, runs: Runs, value: float | None) -> Dynamics:
+        method = Fitted.of(self.instance(value), list(map(self._training_run, in_basis(runs))))
+        if hasattr(method.instance, "run"):
+            ticks = (self.cadence.ticks(run.times, run.times[0]) for run in runs)
+            is_even = not any((each % 1).any() for each in ticks)
+            return OwnDynamics(self.title, method, value, self.cadence, is_even)
+        operators = _operators(method.learned, runs[0], f"{method.name}.fit")
+        return OwnVectorField(
+            operators, Dependence(), _facts(value), None, scales_of(runs), self.title
+        )
 
     def _require_usable(self, runs: Runs) -> None:
         if self.terms or self.regularisation.name != Regularisation().name:
@@ -232,15 +247,6 @@ class OwnForm(Form):
         run = getattr(self.method, "run", None)
         if run and runs[0].conditions.width and not _takes_inputs(run):
             raise PassedOver("there are inputs, and its method run has no argument `inputs`")
-
-    def _fitted(self, method: object, runs: Runs) -> Fitted:
-        given = [self._training_run(run) for run in in_basis(runs)]
-        try:
-            return Fitted.of(method, given)
-        except OwnCodeFailed as fault:
-            if isinstance(fault.__cause__, ArithmeticError | np.linalg.LinAlgError):
-                raise ArithmeticFailed(str(fault)) from fault
-            raise
 
     def _training_run(self, run: Projection) -> TrainingRun:
         def rates() -> Matrix:

@@ -27,7 +27,7 @@ NEUTRAL = 1e-9  # growth per step that is round-off, and comes to nothing in any
 # The nonlinear terms' columns are scaled by these, so their λ is the linear terms' over the square.
 DAMPINGS = (1e-3, 0.03, 1.0)
 # A scan over values takes an SVD, whose cost is cubic in the matrix's shorter side. With more
-# unknowns than WIDE, it makes do with some of the rows: neighbouring snapshots add little.
+# unknowns than WIDE, it makes do with fewer rows: neighbouring snapshots are much alike.
 WIDE = 2500
 SCANNED_ROWS = 1600
 UP_TO_CUBIC = 2  # the place of that set in `term_sets`, where the terms are open
@@ -104,8 +104,9 @@ class Polynomial(Form):
         """The models of a scan over values are only compared. The winner is fitted on all rows."""
         if self.regularisation.function:  # a user's is promised the data matrix itself
             return regression
-        if is_scan and regression.shape[1] > WIDE:
-            regression = regression.thinned(SCANNED_ROWS)
+        rows, columns = regression.shape
+        if is_scan and columns > WIDE and rows > SCANNED_ROWS:
+            return regression.averaged(SCANNED_ROWS)
         return regression.condensed()
 
 

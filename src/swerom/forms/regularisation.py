@@ -4,13 +4,15 @@ import math
 import pkgutil
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from swerom.arrays import Matrix
 from swerom.catalogue import REGULARISERS
-from swerom.data.own_code import array_of_shape, called
+from swerom.data.own_code import array_of_shape, called, for_each_value
 from swerom.reduction.least_squares import LeastSquares
 
 OwnSolver: TypeAlias = Callable[[Matrix, Matrix, float], ArrayLike]  # a user's: (𝒜, Y, value) → X
@@ -40,7 +42,9 @@ class Regularisation:
     def solutions(self, problem: LeastSquares, values: Sequence[float]) -> Iterator[Matrix]:
         if not self.function:
             return pkgutil.resolve_name(REGULARISERS[self.name].function)(problem, values)
-        return (self._users(self.function, problem, value) for value in values)
+        found = for_each_value(partial(self._users, self.function, problem), values)
+        lost = np.full((problem.shape[1], problem.targets.shape[1]), np.nan)  # it diverges at once
+        return (lost if solution is None else solution for solution in found)
 
     def _users(self, function: OwnSolver, problem: LeastSquares, value: float) -> Matrix:
         who = f"the regulariser {self.name}(matrix, targets, value)"

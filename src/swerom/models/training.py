@@ -42,8 +42,11 @@ def assembled(
     summary = dict(dynamics.facts)
     if ranking:
         summary["backtest_error"] = ranking.row(dynamics.name).error
+    space = training.space(selected.rank)
+    if space.embedding:
+        summary["manifold"] = space.embedding.ours or space.embedding.manifold.name
     model = TrainedModel(
-        space=training.space(selected.rank),
+        space=space,
         dynamics=dynamics,
         records=records_of(dynamics, selected.runs, with_ends=recipe.restarts),
         summary=summary,

@@ -44,7 +44,10 @@ def _rank_panel(rows: list[Row], kind: str, axes: Axes) -> None:
             look = _look(method, k, len(curves))
             label = style.method_label(method, value) if value in named else None
             if any(map(_has_run, curve)):
-                axes.plot(column(curve, "rank"), column(curve, kind), label=label, **look)
+                errors = [row[kind] if _has_run(row) else math.nan for row in curve]
+                axes.plot(column(curve, "rank"), errors, label=label, **look)
+            elif method == "projection":
+                axes.plot(column(curve, "rank"), column(curve, kind), label="linear basis", **look)
             style.mark_diverged(axes, _lost(curve, kind, "rank"), look["color"])
 
 

@@ -107,21 +107,27 @@ class Regression(LeastSquares):
             triangle = extended_triangle(triangle, np.hstack([part.columns(), part.targets]))
         return Dense(triangle[:, :columns], triangle[:, columns:], self.weights)
 
-    def thinned(self, most: int) -> "Regression":
-        """About so many evenly spaced rows at most, scaled so that a λ acts as it would on all.
+    def averaged(self, most: int) -> Dense:
+        """About so many rows, each the sum of a few consecutive ones over the root of their number.
 
-        The spacing runs on from one trajectory to the next.
+        That projects the rows orthogonally. It keeps the size of what is smooth in time, so a λ
+        acts as on all rows; and unlike a stride, it does not magnify noise.
         """
-        stride = math.ceil(self.shape[0] / most)
-        scale = math.sqrt(stride)
-        parts = []
-        for span, operands, responses, c in zip(
-            self._rows, self.operands, self.responses, self.coefficients, strict=True
+        rows, columns = self.shape
+        group = math.ceil(rows / most)
+        length = group * math.ceil(BLOCK_VALUES / (group * columns))
+        sums = []
+        for operands, responses, c in zip(
+            self.operands, self.responses, self.coefficients, strict=True
         ):
-            rows = slice(-span.start % stride, None, stride)
-            scaled = {name: scale * values for name, values in c.items()}
-            parts.append((operands.rows(rows), scale * responses[rows], scaled))
-        return self._of(parts)
+            for (span,) in slabs((len(responses),), length):
+                part = self._of([(operands.rows(span), responses[span], c)])
+                block = np.hstack([part.columns(), part.targets])
+                starts = np.arange(0, len(block), group)
+                counts = np.diff(starts, append=len(block))
+                sums.append(np.add.reduceat(block, starts) / np.sqrt(counts)[:, None])
+        both = np.vstack(sums)
+        return Dense(both[:, :columns], both[:, columns:], self.weights)
 
     def operators(self, solution: Matrix) -> Operators:
         """Unpack X, (columns, r)."""
