@@ -91,7 +91,7 @@ class Polynomial(Form):
                 scales[block] = (1 if term.is_linear else damping) / norm
             problem = Dense(problem.columns() * scales, problem.targets, np.ones(len(scales)))
         how = self.regularisation
-        values = [how.value_at(choice.get("cutoff", 0), problem) for choice in variants]
+        values = how.values_at([choice.get("cutoff", 0) for choice in variants], problem)
         for value, solution in zip(values, how.solutions(problem, values), strict=True):
             facts: dict[str, object] = {"method": how.name, "value": value}
             if damping and not all(term.is_linear for term in regression.terms):

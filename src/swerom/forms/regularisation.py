@@ -29,15 +29,15 @@ class Regularisation:
     function: OwnSolver | None = None
     relative: bool = True  # whether that takes a tol
 
-    def value_at(self, cutoff: float, problem: LeastSquares) -> float:
-        """The λ or tol that damps what lies below about `cutoff` · ‖𝒜‖, unless it is fixed."""
+    def values_at(self, cutoffs: Sequence[float], problem: LeastSquares) -> list[float]:
+        """The λ or tol that damps what lies below about each cutoff · ‖𝒜‖, unless it is fixed."""
         if self.value is not None:
-            return self.value
+            return [self.value] * len(cutoffs)
         relative = self.relative if self.function else REGULARISERS[self.name].relative
         if relative:
-            return float(f"{cutoff:.0e}")
-        size = problem.column_norms_squared().sum() or 1
-        return float(f"{10.0 ** round(math.log10(size)) * cutoff**2:.0e}")
+            return [float(f"{cutoff:.0e}") for cutoff in cutoffs]
+        size = 10.0 ** round(math.log10(problem.column_norms_squared().sum() or 1))
+        return [float(f"{size * cutoff**2:.0e}") for cutoff in cutoffs]
 
     def solutions(self, problem: LeastSquares, values: Sequence[float]) -> Iterator[Matrix]:
         if not self.function:

@@ -53,10 +53,11 @@ def _by_cholesky(problem: LeastSquares, weight: float) -> Matrix | None:
     rows, columns = problem.shape
     if rows > (2 if columns > LARGE else 4) * columns:
         return None
-    gram = problem.gram()
-    worst = EPSILON * np.trace(gram)  # its round-off, if that of all entries were to add up
+    # The round-off of 𝒜𝒜ᵀ, if that of all entries were to add up.
+    worst = EPSILON * problem.column_norms_squared().sum()
     if weight <= worst:
         return None
+    gram = problem.gram()
     # They add up at random. A solve leaves an error of noise / λ times its correction.
     noise = worst * min(1, 4 / np.sqrt(rows))
     gram[np.diag_indices(rows)] += weight
