@@ -28,7 +28,7 @@ def measured(name: str, rank: int, manifold: str) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("| experiment | kernel | linear, nearest in error | faster by |\n|---|---|---|---|")
+    print("| experiment | kernel | linear | linear over kernel, in time |\n|---|---|---|---|")
     for name, rank in RANKS.items():
         with workflow.scratch(name):
             error, seconds = measured(name, rank, "kernel")

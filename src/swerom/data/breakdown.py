@@ -28,7 +28,9 @@ class Breakdown(NamedTuple):
         assert space.modes is not None
         spans = [span for _, span in space.layout.quantities()]
         factors = [np.linalg.qr(space.modes[:, span].T) for span in spans]
-        states, outside, norms = [], [], []
+        states = []
+        outside = []
+        norms = []
         for batch in run.batches():
             scaled = space.scaling.apply(batch)
             parts = [

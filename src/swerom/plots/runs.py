@@ -33,7 +33,7 @@ SECOND = palette.colour("tqr", ())
 Input = tuple[Field, Vector, Matrix]  # its times, and its values at a few points
 
 
-class Strip(NamedTuple):
+class PanelRow(NamedTuple):
     height: float
     draw: Callable[[SubFigure], object]
 
@@ -55,13 +55,15 @@ def draw_fit(
             )
             pair = {name: excerpt.last(view) for name, excerpt in excerpts.items()}
             draw = partial(panels.maps, view=view, states=pair, error=True)
-            rows.append(Strip(panels.map_height(view.chart, 3, WIDTH), draw))
+            rows.append(PanelRow(panels.map_height(view.chart, 3, WIDTH), draw))
         elif is_few(view.field):
             rows.append(_curves(view, excerpts, followed(view, data.history(view)), trained_to))
         else:
             pair = {name: excerpt.history(view) for name, excerpt in excerpts.items()}
             given: Any = {"field": view.field, "time": time, "line": panels.line_axis(layout, view)}
-            rows.append(Strip(ROW, partial(panels.over_time, **given, histories=pair, error=True)))
+            rows.append(
+                PanelRow(ROW, partial(panels.over_time, **given, histories=pair, error=True))
+            )
 
     def draw_errors(figure: SubFigure) -> None:
         axes = figure.subplots(subplot_kw={"ylabel": "relative error", "yscale": "log"})
@@ -70,7 +72,7 @@ def draw_fit(
             axes.plot(time.values, np.maximum(error[data.rows], 1e-17), label=name, **look)
         _finish(axes, layout, data.times, trained_to, WIDTH)
 
-    _page(path, [*rows, Strip(ROW, draw_errors)], title)
+    _page(path, [*rows, PanelRow(ROW, draw_errors)], title)
 
 
 def draw_run(
@@ -89,21 +91,21 @@ def draw_run(
         points = followed(view, np.vstack([excerpt.history(view) for excerpt in excerpts.values()]))
         if view.chart:
             height = panels.map_height(view.chart, len(excerpts), WIDTH)
-            rows.append(Strip(height, partial(_marked_maps, view, excerpts, points)))
+            rows.append(PanelRow(height, partial(_marked_maps, view, excerpts, points)))
         elif not is_few(view.field):
-            rows.append(Strip(ROW, partial(_marked_line, view, excerpts, points, now)))
+            rows.append(PanelRow(ROW, partial(_marked_line, view, excerpts, points, now)))
         rows.append(_curves(view, excerpts, points, now, bands.get(view.field.name)))
     if inputs:
-        rows.append(Strip(0.8 * ROW, partial(_inputs, run.layout, inputs[:COLUMNS], now)))
+        rows.append(PanelRow(0.8 * ROW, partial(_inputs, run.layout, inputs[:COLUMNS], now)))
     if backtest:
         lead = run.times[-1] - now
         rows.append(
-            Strip(ROW, lambda row: _backtest(row.subplots(), run.layout, form, backtest, lead))
+            PanelRow(ROW, lambda row: _backtest(row.subplots(), run.layout, form, backtest, lead))
         )
     _page(path, rows)
 
 
-def _page(path: Path, rows: list[Strip], title: str = "") -> None:
+def _page(path: Path, rows: list[PanelRow], title: str = "") -> None:
     heights = [row.height for row in rows]
     heights[-1] += 0.3  # for the legend
     with style.drawing([str(path)], WIDTH, sum(heights) + 0.3 * bool(title), title) as figure:
@@ -150,7 +152,7 @@ def _marked_line(
 
 def _curves(
     view: View, excerpts: Mapping[str, Excerpt], points: list[int], now: float, band: Any = None
-) -> Strip:
+) -> PanelRow:
     """A panel for each point."""
     layout, times = _layout_and_times(excerpts)
     field = view.field
@@ -183,7 +185,7 @@ def _curves(
             axes.set_ylabel(panels.name_of(field) if k % columns == 0 else "")
             _finish(axes, layout, times, now, WIDTH / columns)
 
-    return Strip(lines * ROW, draw)
+    return PanelRow(lines * ROW, draw)
 
 
 def _wrapped(parts: list[str], width: int) -> str:

@@ -111,10 +111,8 @@ class Packing:
     @cached_property
     def _named(self) -> list[tuple[str, bool]]:
         """Each path as it was typed, and whether it is that of Python code."""
-        texts = _texts(self._typed, ())
-        return [
-            (typed, typed != text) for text, keys in texts if (typed := self._path_in(text, keys))
-        ]
+        found = ((self._path_in(text, keys), text) for text, keys in _texts(self._typed, ()))
+        return [(typed, typed != text) for typed, text in found if typed]
 
     @cached_property
     def _reaches(self) -> list[Reach]:
