@@ -44,6 +44,7 @@ def test_a_wide_problem_is_scanned_on_few_rows_and_solved_on_all(monkeypatch):
     monkeypatch.setattr(polynomial, "SCANNED_ROWS", 80)
     quick = swerom.fit(*data, **options)
     assert len(scanned) == 3 and max(scanned) < 100
+    monkeypatch.undo()
     given = swerom.fit(*data, **options, value=quick.summary["value"])
     ours, theirs, again = (m.predict(parameter=0.21).state for m in (quick, usual, given))
     assert distance(ours, burgers(0.21)) < 1.25 * distance(theirs, burgers(0.21))

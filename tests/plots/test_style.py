@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from swerom.plots import fields, paper
-from swerom.plots.style import drawing, model_label
+from swerom.plots.style import drawing, model_label, wanted
 
 
 def test_a_model_is_labelled_as_it_was_asked_for():
@@ -57,3 +57,11 @@ def test_maps_fit_into_fixed_margins(tmp_path, models):
     }
     fields.comparison([tmp_path / "maps.png"], data, 0, "Geostrophic adjustment, parametric")
     assert has_a_clear_edge(tmp_path / "maps.png")
+
+
+def test_ticks_that_would_touch_are_thinned():
+    with wanted({"size": (1.5, 1.5)}), drawing([], 0, 0) as figure:
+        axes = figure.add_subplot(xscale="log", xlim=(2e-3, 9e-3))
+    labels = [label for label in axes.get_xticklabels(which="both") if label.get_text()]
+    boxes = [label.get_window_extent() for label in labels]
+    assert len(boxes) > 1 and all(box.count_overlaps(boxes) == 1 for box in boxes)

@@ -9,7 +9,7 @@ import swerom
 from swerom.files.latex import error_table
 from swerom.files.tables import where
 from tests.project import SMALL, SWEEP
-from tests.samples import NUS, RING, distance, wave
+from tests.samples import NUS, distance, wave
 from tests.workflow.solvers import Study
 
 FIELDS = ["u_tilde", "v_tilde", "h"]
@@ -51,8 +51,10 @@ def test_each_variable_and_the_variation_have_the_errors_of_the_fields(project, 
 @pytest.mark.slow
 def test_a_users_variables_are_weighted_and_get_their_figures(tmp_path):
     study = Study(tmp_path)
-    weights = 1.5 + np.sin(RING)
-    runs = [xr.Dataset({"u": wave(nu), "b $": 1e3 * wave(2 * nu) ** 2}) for nu in NUS]
+    weights = 1.5 + np.sin(x := np.arange(160) * np.pi / 80)
+    noise = np.random.default_rng(0).normal(0, 0.1, (5, 41, 160))  # more than 100 modes can hold
+    waves = [wave(nu).interp(x=x, kwargs={"fill_value": 2}) + noise[k] for k, nu in enumerate(NUS)]
+    runs = [xr.Dataset({"u": u, "b $": 1e3 * u**2}) for u in waves]
     for k, run in enumerate(runs):
         run.assign_coords(w=("x", weights)).to_netcdf(tmp_path / f"{k}.nc")
     files = {"files": [f"{k}.nc" for k in range(5)], "parameters": NUS, "variables": ["u", "b $"]}
