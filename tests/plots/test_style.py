@@ -61,7 +61,7 @@ def test_maps_fit_into_fixed_margins(tmp_path, models):
 
 def test_ticks_that_would_touch_are_thinned():
     with wanted({"size": (1.5, 1.5)}), drawing([], 0, 0) as figure:
-        axes = figure.add_subplot(xscale="log", xlim=(2e-3, 9e-3))
+        axes = figure.add_subplot(xticks=range(100, 120), xlim=(100, 119))
     labels = [label for label in axes.get_xticklabels(which="both") if label.get_text()]
     boxes = [label.get_window_extent() for label in labels]
     assert len(boxes) > 1 and all(box.count_overlaps(boxes) == 1 for box in boxes)
