@@ -93,12 +93,12 @@ def _absent(reason: PassedOver, settings: Settings) -> tuple[Fit, Sequence[Trial
 
 
 def _in_words(selected: Selected) -> str:
-    """What a form chose, as in `delays=4; terms=constant+linear`."""
+    """What a form chose, as in `delays=4 terms=constant+linear`."""
     settings = {**selected.choice, "scheme": selected.dynamics.facts.get("scheme")}
     unlisted = ["rank", "cutoff"]  # they have columns of their own
     if not selected.dynamics.is_nonlinear:
         unlisted += ["damping", "directions"]
-    return "; ".join(
+    return " ".join(
         f"{name}={'+'.join(value) if isinstance(value, tuple) else value}"
         for name, value in sorted(settings.items())
         if value is not None and name not in unlisted

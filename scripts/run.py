@@ -9,6 +9,7 @@ from swerom.data.breakdown import squares_by_variable
 from swerom.data.runs import points_of
 from swerom.exceptions import OwnCodeFailed
 from swerom.files.errors import write_score
+from swerom.forms.absent import Absent
 from swerom.workflow.experiments.cases import Case, read_cases, score_of, with_breakdowns
 from swerom.workflow.experiments.fits import Fit, OwnCode, noted, read_fit
 from swerom.workflow.experiments.trajectories import grid_space, read_basis, read_for
@@ -43,6 +44,7 @@ def main(
         misfits = [np.full_like(case.norms, np.nan) for case in cases]
     settings = {**fit.settings, "cost": fit.cost * len(cases[0].trained.times)}
     settings |= {"passed_over": facts.get("passed_over"), "failure": failure}
+    settings["is_absent"] = isinstance(fit.dynamics, Absent)
     write_score(errors, score_of(cases, misfits, settings, fit.value, fit.dynamics.horizon))
 
 

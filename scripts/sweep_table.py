@@ -1,10 +1,11 @@
 """A study's tables and its cube."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from swerom.exceptions import warn
+from swerom.exceptions import counted, warn
 from swerom.files.atomic import keep_only, write_text
 from swerom.files.cube import write_cube
 from swerom.files.errors import COLUMNS, at_every_rank, read_errors, variable_columns
@@ -40,13 +41,15 @@ def main(
     write_cube(cube, dict(zip(names, map(at_every_rank, each), strict=True)), settings, versions)
     if lost := where(rows, status="diverged"):
         models = sum(row["method"] != "projection" for row in rows)
-        warn(f"{len(lost)} of {models} reduced models diverged. {table} says which, and when.")
+        warn(f"{len(lost)} of {models} reduced models diverged. {table} says which.")
     for row in rows:
         if row["status"].startswith("passed over"):
             warn(f"the {row['method']} form was {row['status']}.")
     failed = [row for row in where(rows, status="failed") if row["method"] != "projection"]
-    for method, message in dict.fromkeys((row["method"], row["message"]) for row in failed):
-        warn(f"no model for {method}: {message}")
+    for (method, message), count in Counter(
+        (row["method"], row["message"]) for row in failed
+    ).items():
+        warn(f"{counted(count, 'row')} of {method} failed: {message}")
     plots = [f"error_vs_{axis}.{kind}" for axis in axes for kind in ("png", "pdf", "csv")]
     keep_only(plots, Path(table).parent, "error_vs_*.*")
     keep_only([], Path(table).parent / "panels", "*.*")

@@ -7,6 +7,7 @@ import numpy as np
 
 from swerom.arrays import Matrix
 from swerom.data.times import time_text
+from swerom.exceptions import warn
 from swerom.files.listings import listing
 from swerom.plots import style
 from swerom.plots.charts import is_few
@@ -51,6 +52,10 @@ def main(
             runs = {model: run for model, run in runs.items() if run.reached == end}
             data = {("full model", "full"): excerpt(full[:length].batches(), length)}
             when = f"t = {time_text(end, full.layout.time_attrs)}, {place_of(shown.settings)}"
+            if not runs:
+                warn(
+                    f"{experiment}: no model gets as far as {when}, so those fields are not drawn."
+                )
             for view in views if runs else ():
                 name = view.field.name
                 cut = view.chart.cut if view.chart else ""

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from swerom.plots import fields, paper
+from swerom.plots.history import error_against_time
 from swerom.plots.style import drawing, model_label, wanted
 
 
@@ -65,3 +66,18 @@ def test_ticks_that_would_touch_are_thinned():
     labels = [label for label in axes.get_xticklabels(which="both") if label.get_text()]
     boxes = [label.get_window_extent() for label in labels]
     assert len(boxes) > 1 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_model_that_blows_up_does_not_flatten_the_others(tmp_path):
+    times = np.arange(50.0)
+    history = {
+        "method": np.array(["full", "pod", "tqr"]),
+        "value": [np.nan] * 3,
+        "chosen_by": [""] * 3,
+    }
+    history |= {"time": times, "horizon": [np.inf] * 3, "projection_error": 1e-4 + 0 * times}
+    history["error"] = np.array([0 * times, 1e-3 + 0 * times, 1e-3 * 10**times])
+    history["settings"] = {"point": [], "rank": 3, "trained": 20, "time_attrs": {}}
+    with drawing([], 4, 3) as figure:
+        error_against_time(history, "").strips[0].panels[0].draw(axes := figure.add_subplot())
+    assert axes.get_ylim() == pytest.approx((5e-5, 10))

@@ -79,7 +79,7 @@ def test_each_kind_of_failure_gets_its_row_and_the_rest_is_written(project):
         assert expected[row["method"]] in row["message"]
         assert row["test_error"] != row["test_error"] and row["diverged_at"] != row["diverged_at"]
     assert where(rows, method="late")[0]["train_error"] > 0
-    assert "no model for raises: Raises.fit fails" in output and "7 failed" in output
+    assert "1 row of raises failed: Raises.fit fails" in output and "7 failed" in output
     (log,) = project.results.glob("logs/small/operators/*/raises_*")
     assert "Traceback" in log.read_text()
 

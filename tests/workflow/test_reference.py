@@ -149,3 +149,13 @@ def test_a_failure_names_the_versions_that_have_changed(verdict, tmp_path):
     assert "versions" not in verdict("", "")
     with pytest.raises(SweromError, match=rf"other versions: numpy 1.2 \(now {np.__version__}\).$"):
         verdict("0.4,", "0.5,")
+
+
+@pytest.mark.parametrize("mark", [";", "\t", "|", " ", "#", '""'])
+def test_no_text_in_a_table_keeps_it_from_its_own_reference(tmp_path, mark):
+    table, reference = tmp_path / "errors.csv", tmp_path / "frozen.csv"
+    header = "method,value,rank,train_error,test_error,forecast_error,status,chosen_by,message"
+    rows = (f'mine,,{k},0.{k},,,"passed over: a{mark}b{mark}c",,"a{mark}b"' for k in range(1, 9))
+    table.write_text("\n".join([header, *rows, ""]))
+    freeze(table, reference, [])
+    assert "All 8 numbers" in verify(table, reference, [], 0.01)

@@ -44,7 +44,7 @@ def test_each_variable_and_the_variation_have_the_errors_of_the_fields(project, 
         stated = [row[f"{kind}_error_{name}"] for name in (*FIELDS, "of_variation")]
         assert stated == pytest.approx([*map(distance, a, b), distance(a - mean, b - mean)], 1e-3)
     if "discrete" in keys:
-        assert f"delays={saved.summary['delays']};" in row["choice"]
+        assert f"delays={saved.summary['delays']} " in row["choice"]
     assert ("scheme=" in str(row["choice"])) == ("local" in keys)
 
 

@@ -161,7 +161,7 @@ rule animate:
         **needs(costs.rebuild),
     params:
         script="scripts/plots.py:animate",
-        look=look,
+        look=lambda w: look(w) | {"size": None},  # a film is not for print
     run:
         perform(input, output, params, wildcards, log)
 

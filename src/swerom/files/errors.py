@@ -58,6 +58,8 @@ class Score(NamedTuple):
             status = "failed"
         elif reason := self.settings.get("passed_over"):
             status = f"passed over: {reason}"
+        if status != "diverged" or self.settings.get("is_absent"):  # then no model was run
+            lost = np.nan
         whole, *variables = (
             self._errors(self.misfits[..., k], self.norms[..., k])
             for k in range(self.norms.shape[-1])
@@ -69,7 +71,7 @@ class Score(NamedTuple):
             **dict(zip(ERRORS, whole, strict=True)),
             "status": status,
             "chosen_by": "auto" if self.settings["value"] == "auto" else "",
-            "diverged_at": float(lost) if status == "diverged" else np.nan,
+            "diverged_at": float(lost),
             "left_out_error": self.settings.get("left_out_error", np.nan),
             "cost": self.settings.get("cost", 0),
             "choice": self.settings.get("choice", ""),

@@ -71,7 +71,7 @@ def animation(path: str, fields: dict[str, Any]) -> None:
         figure.set_dpi(80)
         images = _panels(figure, maps, models)
         canvas = FigureCanvasAgg(figure)
-        settle(figure, is_sized=bool(style.look().size))
+        settle(figure)
         for frame in frames:
             for (kind, model), image in images.items():
                 image.set_data(shown[kind][model, frame])

@@ -1,9 +1,8 @@
 """Plots of several panels. Each can be drawn as one page, or a panel at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
@@ -13,8 +12,6 @@ from swerom.exceptions import some_of, warn
 from swerom.files.tables import Row
 from swerom.plots import style
 from swerom.plots.layout import legend_below
-
-Item = TypeVar("Item")
 
 MOST_STRIPS = 8  # on one page
 # In inches.
@@ -48,18 +45,18 @@ class Page(NamedTuple):
     panel: tuple[float, float] = PANEL
 
     def draw(self, paths: Sequence[str]) -> list[Row]:
-        """As many strips as there is room for. Returns the numbers, whatever the size."""
-        wanted = spread(self.strips, MOST_STRIPS)
-        count = rows_with_room(len(wanted))
-        while count > 1 and style.look().size and self._is_cramped(wanted[:count]):
+        """As many strips as there is room for. Returns the numbers of all."""
+        count = rows_with_room(min(len(self.strips), MOST_STRIPS))
+        while count > 1 and style.look().size and self._is_cramped(self.strips[:count]):
             count -= 1
-        if left_out := [strip.name for strip in wanted[count:]]:
+        if left_out := [strip.name for strip in self.strips[count:]]:
+            remedy = "" if count == MOST_STRIPS else " For more, raise the height in figure_size."
             warn(
-                f"{paths[0]}: has room for {count} of {len(wanted)} rows of panels, and lacks"
-                f" {some_of(left_out)}. For all of them, raise the height in figure_size."
+                f"{paths[0]}: has room for {count} of {len(self.strips)} rows of panels, and lacks"
+                f" {some_of(left_out)}.{remedy}"
             )
-        self._figure(paths, wanted[:count])
-        return [row for strip in wanted for row in strip.numbers]
+        self._figure(paths, self.strips[:count])
+        return [row for strip in self.strips for row in strip.numbers]
 
     def parts(self) -> Iterator[tuple[str, "Page"]]:
         """Each panel by its name, as a page without any title."""
@@ -101,9 +98,3 @@ def rows_with_room(wanted: int) -> int:
     """How many of so many rows of panels may fit into the size that is asked for."""
     size = style.look().size
     return min(wanted, max(1, int((size[1] - SMALL_MARGIN) / LOWEST))) if size else wanted
-
-
-def spread(items: Sequence[Item], most: int) -> list[Item]:
-    """Evenly, from the first to the last."""
-    chosen = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
-    return [items[k] for k in chosen]

@@ -239,9 +239,12 @@ def set_title(axes: Axes, title: str, where: Literal["left", "center"] = "center
 
 
 def curve_of(methods: Sequence[str], index: int, length: int) -> dict[str, Any]:
-    """The look of one of several curves with so many points. Their few markers take turns."""
+    """The look of one of several curves with so many points. Their few markers take turns.
+
+    As in a sweep's plots, the last curve of a method is the solid one.
+    """
     method = methods[index]
-    dashes = DASHES[methods[:index].count(method) % len(DASHES)]
+    dashes = DASHES[methods[index + 1 :].count(method) % len(DASHES)]
     if method == "full":
         return {"color": ink(), "ls": dashes, "zorder": 3}
     step = max(1, length // MARKS)

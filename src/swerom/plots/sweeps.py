@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -15,13 +15,14 @@ from swerom.files.studies import ERRORS, brief, keys_in
 from swerom.files.tables import Row, column, where
 from swerom.labels import symbol_of
 from swerom.plots import style
-from swerom.plots.pages import Page, Panel, Strip, spread
+from swerom.plots.pages import Page, Panel, Strip
 from swerom.plots.palette import MARKERS
 from swerom.plots.paper import l_curve
 from swerom.plots.texts import plain
 
 MOST_LINES = 5  # per method: that many are told apart in a legend
 
+Item = TypeVar("Item")
 Variants: TypeAlias = Mapping[str, list[Row]]  # the rows of each, led by the projection's
 
 
@@ -39,7 +40,7 @@ def _rank_panel(rows: list[Row], kind: str, axes: Axes) -> None:
     axes.set(xlabel="rank r", ylabel=name_of(kind), yscale="log")
     axes.xaxis.set_major_locator(style.whole_numbers())
     for method, curves in _curves(rows).items():
-        named = spread(list(curves), MOST_LINES)
+        named = _spread(list(curves), MOST_LINES)
         for k, (value, curve) in enumerate(curves.items()):
             look = _look(method, k, len(curves))
             label = style.method_label(method, value) if value in named else None
@@ -85,7 +86,7 @@ def _value_panel(method: str, every: list[Row], kind: str, axes: Axes) -> None:
     if where(rows, value=0):
         axes.set_xscale("symlog", linthresh=min(values))
         axes.set_xlim(left=-min(values) / 4)
-    ranks = spread(sorted(set(column(rows, "rank"))), MOST_LINES)
+    ranks = _spread(sorted(set(column(rows, "rank"))), MOST_LINES)
     for k, rank in enumerate(ranks):
         look = _look(method, k, len(ranks))
         look["marker"] = MARKERS[k]
@@ -187,3 +188,9 @@ def _look(method: str, index: int, count: int) -> dict[str, Any]:
 def _lost(rows: list[Row], kind: str, axis: str) -> list[float]:
     """Where along an axis they have diverged, and so lack this error."""
     return [row[axis] for row in where(rows, status="diverged") if math.isnan(row[kind])]
+
+
+def _spread(items: Sequence[Item], most: int) -> list[Item]:
+    """Evenly, from the first to the last."""
+    chosen = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
+    return [items[k] for k in chosen]

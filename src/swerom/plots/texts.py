@@ -6,9 +6,9 @@ from swerom.arrays import Settings
 def short(number: float) -> str:
     """Such as 1e-6, 2.5e-3 or 10."""
     if 0.1 <= abs(number) < 1000 or not number:
-        return f"{number:.6g}"
-    digits, exponent = f"{number:.5e}".split("e")
-    return f"{float(digits):g}e{int(exponent)}"
+        return f"{number:.10g}"
+    digits, exponent = f"{number:.9e}".split("e")
+    return f"{float(digits):.10g}e{int(exponent)}"
 
 
 def plain(text: str) -> str:

@@ -103,7 +103,10 @@ class Packing:
 
     def _place(self, typed: str) -> Path:
         folder = self.plan.written.found_in[typed].resolve()
-        return Path(os.path.normpath(folder / Path(typed).expanduser()))
+        path = folder / Path(typed).expanduser()
+        # After a link, `..` leads elsewhere than it seems to.
+        real = path.parent.resolve() / path.name if ".." in path.parts else path
+        return Path(os.path.normpath(real))
 
     def _moved(self, path: Path) -> str:
         return os.path.relpath(path, self._top)

@@ -1,5 +1,6 @@
 """A study's own check: its numbers, frozen in a file, and held to that later."""
 
+import csv
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -23,7 +24,7 @@ NumberedRows = dict[int, TextRow]  # by line number
 
 def freeze(table: str, reference: str, keys: Sequence[str]) -> str:
     """`keys` are the columns of the keys that the study varies."""
-    _by_name(table, _read(table), keys)  # refuses rows that `verify` could not tell apart
+    _by_name(table, _own(table), keys)  # refuses rows that `verify` could not tell apart
     if not _may_be_replaced(reference):
         raise SweromError(
             f"{reference}: is no reference, and freeze would replace it. Give `reference` another"
@@ -47,7 +48,7 @@ def verify(table: str, reference: str, keys: Sequence[str], tolerance: float) ->
     once_varied = [key for key in keys_in(first) if key not in (*keys, *FROZEN)]
     keys = [*keys, *once_varied]
     frozen = _by_name(reference, rows, keys)
-    ours = _by_name(table, _read(table), keys)
+    ours = _by_name(table, _own(table), keys)
     faults = [
         f"{name}: {fault}"
         for name, row in frozen.items()
@@ -87,6 +88,12 @@ def _may_be_replaced(path: str) -> bool:
         return False
 
 
+def _own(table: str) -> NumberedRows:
+    """A sweep's table, of which nothing need be guessed."""
+    with Path(table).open(encoding="utf-8", newline="") as file:
+        return dict(enumerate(csv.DictReader(file), start=2))
+
+
 def _read(path: str) -> NumberedRows:
     """As `freeze` wrote it, or as a spreadsheet saved it again."""
     lines = _lines(path)
@@ -118,8 +125,8 @@ def _lines(path: str) -> list[Line]:
         lines = list(sheet.lines())
     except SweromError:
         raise SweromError(f"{path}: is not a table of text. Save it as CSV.") from None
-    if lines and sheet.delimiter != "," and ",method," in "".join(lines[0].cells):
-        # A varied value, such as a command, holds what the readers took for the delimiter.
+    if lines and sheet.delimiter != "," and "method,value," in "".join(lines[0].cells):
+        # A command or a message holds what the readers took for the delimiter.
         return list(sheet_of(Path(path), ",").lines())
     return lines
 
