@@ -76,7 +76,7 @@ def test_models_over_a_bottom_are_saved_and_diagnosed(project):
         assert error < 1e-3 and floor["test_error"] <= error
     (history,) = map(project.open, project.results.glob("cache/small/history/*.nc"))
     assert np.abs(history.energy_drift[0]).max() < 1e-11 < np.abs(history.energy_drift).max() < 1e-3
-    assert len(project.files("diagnostics/small/*.png")) == 2
+    assert len(project.files("diagnostics/small/*.png")) == 3
     assert Image.open(project.results / "diagnostics/small/animation.gif").n_frames == 13
 
 
@@ -153,5 +153,5 @@ experiments:
     assert row["forecast_error"] == pytest.approx(direct["forecast_error"], rel=1e-6)
     (project.root / "a.nc").touch()
     save("d.nc", 0.28)
-    expected = {"ingest": 1, "project": 1, "run": 1, "gather": 1, "sweep_table": 1}
+    expected = {"ingest": 1, "project": 1, "break_down": 1, "run": 1, "gather": 1, "sweep_table": 1}
     assert project.run(*target).ran == expected

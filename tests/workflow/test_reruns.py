@@ -100,7 +100,7 @@ def test_a_new_test_latitude_needs_no_svd_and_no_fit(project):
 
 @pytest.mark.slow
 def test_the_paper_leaves_the_test_errors_that_it_does_not_show_to_a_sweep(project):
-    ranks = {"experiments": {"adjustment_parametric": {"ranks": [4, 6, 8]}}}
+    ranks = {"experiments": {"adjustment_parametric": {"ranks": [4, 5, 8]}}}
     (project.root / "my.yaml").write_text(yaml.safe_dump(ranks))
     ran = project.run("tables", *SMOKE, "my.yaml").ran
     assert ran == {"fit": 2, "run": 2, "gather": 1, "write_tables": 1}
