@@ -56,10 +56,8 @@ class Packed(TypedDict):
 def main(
     table: str, results: list[str], archive: str, study: str, packed: Packed, versions: str
 ) -> None:
-    taken = {
-        Path(place).parts[0] for place in (*packed["files"], *packed["folders"]) if place != "."
-    }
-    stem = free_name("study", {Path(name).stem for name in taken})
+    tops = (place.partition("/")[0] for place in (*packed["files"], *packed["folders"]))
+    stem = free_name("study", {Path(top).stem for top in tops})
     config = f"{stem}.yaml"
     frozen = f"{stem}.csv"
     experiment = json.loads(packed["config"]) | {"reference": frozen}

@@ -45,4 +45,3 @@ def main(
         for coordinate in data.layout.coordinates[:2]:
             put_array(file, *coordinate)
         put(file, "field", "model time y x", values, name)
-        put(file, "error", "model time y x", np.abs(values - full), f"absolute error of the {name}")

@@ -46,9 +46,8 @@ def main(
         if row["status"].startswith("passed over"):
             warn(f"the {row['method']} form was {row['status']}.")
     failed = [row for row in where(rows, status="failed") if row["method"] != "projection"]
-    for (method, message), count in Counter(
-        (row["method"], row["message"]) for row in failed
-    ).items():
+    failures = Counter((row["method"], row["message"]) for row in failed)
+    for (method, message), count in failures.items():
         warn(f"{counted(count, 'row')} of {method} failed: {message}")
     plots = [f"error_vs_{axis}.{kind}" for axis in axes for kind in ("png", "pdf", "csv")]
     keep_only(plots, Path(table).parent, "error_vs_*.*")

@@ -47,6 +47,11 @@ def next_rows(vectors: Iterable[Vector], count: int, size: int) -> Matrix:
     return np.fromiter(vectors, np.dtype((float, (size,))), count)
 
 
+def evenly(length: int, most: int) -> Indices:
+    """At most so many places in a sequence, from its first to its last."""
+    return np.linspace(0, length - 1, min(length, most)).round().astype(int)
+
+
 def slabs(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
     """Cut an array into consecutive pieces, in C order, of at most `size` values (at least 1)."""
     if not shape:

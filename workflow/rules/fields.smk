@@ -1,14 +1,23 @@
 # Full fields, rebuilt from reduced models at the top rank, beside the full model's.
 
+shown_inputs = dict(
+    snapshots=snapshots_of(one=select.shown),
+    basis=basis_of(one=select.shown),
+    training=projections_of(one=select.shown, window="train"),
+    forecast=projections_of(each=select.shown_forecast, window="forecast"),
+    models=made_by(rules.fit, each=select.shown_models),
+)
+shown_params = dict(
+    rank=lambda w: select.shown(w)["rank"],
+    bounded=select.bounded,
+    own=plan.own_code,
+)
+
 
 rule fields:
     """Maps of one quantity at some times."""
     input:
-        snapshots=snapshots_of(one=select.shown),
-        basis=basis_of(one=select.shown),
-        training=projections_of(one=select.shown, window="train"),
-        forecast=projections_of(each=select.shown_forecast, window="forecast"),
-        models=made_by(rules.fit, each=select.shown_models),
+        **shown_inputs,
     output:
         fields="results/cache/{experiment}/fields/{selection}-{key}.nc",
     log:
@@ -16,10 +25,8 @@ rule fields:
     resources:
         **needs(costs.rebuild),
     params:
+        **shown_params,
         script="scripts/fields.py",
-        rank=lambda w: select.shown(w)["rank"],
-        bounded=select.bounded,
-        own=plan.own_code,
         quantity=select.shown_quantity,
         times=select.shown_times,
     run:
@@ -29,11 +36,7 @@ rule fields:
 rule history:
     """The error at every time, and a flow's mass and energy."""
     input:
-        snapshots=snapshots_of(one=select.shown),
-        basis=basis_of(one=select.shown),
-        training=projections_of(one=select.shown, window="train"),
-        forecast=projections_of(each=select.shown_forecast, window="forecast"),
-        models=made_by(rules.fit, each=select.shown_models),
+        **shown_inputs,
     output:
         history="results/cache/{experiment}/history/{selection}-{key}.nc",
     log:
@@ -41,10 +44,8 @@ rule history:
     resources:
         **needs(costs.rebuild),
     params:
+        **shown_params,
         script="scripts/history.py",
-        rank=lambda w: select.shown(w)["rank"],
-        bounded=select.bounded,
-        own=plan.own_code,
     run:
         perform(input, output, params, wildcards, log)
 
@@ -52,11 +53,7 @@ rule history:
 rule plot_variables:
     """Each variable beside its errors, at the end of training and of the forecast."""
     input:
-        snapshots=snapshots_of(one=select.shown),
-        basis=basis_of(one=select.shown),
-        training=projections_of(one=select.shown, window="train"),
-        forecast=projections_of(each=select.shown_forecast, window="forecast"),
-        models=made_by(rules.fit, each=select.shown_models),
+        **shown_inputs,
         changed=if_changed("plot_variables"),
     output:
         index="results/diagnostics/{experiment}/fields/index.txt",
@@ -65,10 +62,8 @@ rule plot_variables:
     resources:
         **needs(costs.rebuild),
     params:
+        **shown_params,
         script="scripts/variables.py",
-        rank=lambda w: select.shown(w)["rank"],
-        bounded=select.bounded,
-        own=plan.own_code,
         look=look,
     run:
         perform(input, output, params, wildcards, log)

@@ -194,9 +194,8 @@ def write_breakdown(path: str, breakdown: Breakdown, variables: Sequence[str]) -
 def read_breakdown(path: str) -> tuple[Breakdown, list[str]]:
     """With the names of its variables."""
     found = read(path)
-    return Breakdown._make(found[name] for name in Breakdown._fields), found["settings"][
-        "variables"
-    ]
+    breakdown = Breakdown._make(found[name] for name in Breakdown._fields)
+    return breakdown, found["settings"]["variables"]
 
 
 def _modes(node: Node, layout: Layout, rank: int | None) -> Matrix:

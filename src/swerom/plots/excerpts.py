@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swerom.arrays import Indices, Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector, evenly
 from swerom.data.grids.places import COMPONENT
 from swerom.data.snapshots import Field, Layout
 from swerom.models.result import Deviation
@@ -50,7 +50,7 @@ class Excerpt:
         self.layout = layout
         self.all_times = times
         self.views = views
-        self.rows = np.unique(np.linspace(0, len(times) - 1, TIMES).round().astype(int))
+        self.rows = evenly(len(times), TIMES)
         self.times = times[self.rows]
         self._samples: dict[str, list[Matrix]] = {view.field.name: [] for view in views}
         self._seen = 0

@@ -43,6 +43,11 @@ class Maps(NamedTuple):
     def errors(self) -> Array:
         return np.abs(self.values - self.values[0])
 
+    @property
+    def height(self) -> float:
+        """Of a map as it is drawn, over its width."""
+        return 1 / float(np.clip(self.shape, *SHAPES))
+
     def pages(self) -> list[range]:
         """The reduced models of each picture, if all are to be shown."""
         count = len(self.labels)
@@ -108,9 +113,7 @@ def _first_models(maps: Maps) -> range:
 
 
 def _size(maps: Maps, models: range) -> tuple[float, float]:
-    return WIDTH, MARGINS + (len(models) or 1) * (
-        TITLE + SIDE / float(np.clip(maps.shape, *SHAPES))
-    )
+    return WIDTH, MARGINS + (len(models) or 1) * (TITLE + SIDE * maps.height)
 
 
 def _panels(figure: Figure, maps: Maps, models: range) -> dict[tuple[str, int], Any]:
@@ -126,14 +129,13 @@ def _panels(figure: Figure, maps: Maps, models: range) -> dict[tuple[str, int], 
     largest = min(np.nanmax(errors), high - low) or 1
     # Over a whole run, errors grow by orders of magnitude.
     norm = LogNorm(largest / 1e3, largest, clip=True) if len(full) > 1 else Normalize(0, largest)
-    shape = float(np.clip(maps.shape, *SHAPES))
     rows = len(models) or 1
-    grid = figure.add_gridspec(rows + 1, 3, height_ratios=[*[1 / shape] * rows, BAR], wspace=GAP)
+    grid = figure.add_gridspec(rows + 1, 3, height_ratios=[*[maps.height] * rows, BAR], wspace=GAP)
 
     def show(row: int, column: int, title: str, values: Array, **scale: Any) -> Any:
         axes = figure.add_subplot(grid[row, column])
         painted = maps.paint(axes, values[0], **scale)
-        axes.set(title=title, aspect="auto", box_aspect=1 / shape)
+        axes.set(title=title, aspect="auto", box_aspect=maps.height)
         axes.grid(False)
         axes.locator_params(steps=[1, 2, 4, 10])
         # All maps show the same place, so only the outer ones have ticks.

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from swerom.arrays import evenly
 from swerom.catalogue import FORMS
 from swerom.files.studies import ERRORS, brief, keys_in
 from swerom.files.tables import Row, column, where
@@ -40,7 +41,7 @@ def _rank_panel(rows: list[Row], kind: str, axes: Axes) -> None:
     axes.set(xlabel="rank r", ylabel=name_of(kind), yscale="log")
     axes.xaxis.set_major_locator(style.whole_numbers())
     for method, curves in _curves(rows).items():
-        named = _spread(list(curves), MOST_LINES)
+        named = _spread(list(curves))
         for k, (value, curve) in enumerate(curves.items()):
             look = _look(method, k, len(curves))
             label = style.method_label(method, value) if value in named else None
@@ -86,7 +87,7 @@ def _value_panel(method: str, every: list[Row], kind: str, axes: Axes) -> None:
     if where(rows, value=0):
         axes.set_xscale("symlog", linthresh=min(values))
         axes.set_xlim(left=-min(values) / 4)
-    ranks = _spread(sorted(set(column(rows, "rank"))), MOST_LINES)
+    ranks = _spread(sorted(set(column(rows, "rank"))))
     for k, rank in enumerate(ranks):
         look = _look(method, k, len(ranks))
         look["marker"] = MARKERS[k]
@@ -190,7 +191,5 @@ def _lost(rows: list[Row], kind: str, axis: str) -> list[float]:
     return [row[axis] for row in where(rows, status="diverged") if math.isnan(row[kind])]
 
 
-def _spread(items: Sequence[Item], most: int) -> list[Item]:
-    """Evenly, from the first to the last."""
-    chosen = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
-    return [items[k] for k in chosen]
+def _spread(items: Sequence[Item]) -> list[Item]:
+    return [items[k] for k in evenly(len(items), MOST_LINES)]

@@ -12,7 +12,7 @@ import numpy as np
 import scipy  # which loads `optimize` only when it is used
 import scipy.linalg
 
-from swerom.arrays import Indices, Matrix, Vector
+from swerom.arrays import Indices, Matrix, Vector, evenly
 
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
 NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
@@ -116,7 +116,7 @@ def _some_of(points: Matrix) -> Indices:
     if len(points) <= MOST_POINTS:
         return np.arange(len(points))
     order = np.lexsort(points.T)
-    return order[np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int)]
+    return order[evenly(len(points), MOST_POINTS)]
 
 
 def _span(points: Matrix) -> tuple[Vector, Vector]:

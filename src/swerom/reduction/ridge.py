@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swerom.arrays import TINY, Indices, Matrix, Vector, slabs
+from swerom.arrays import TINY, Indices, Matrix, Vector, evenly, slabs
 from swerom.reduction.kernels import Kernel, squared_distances
 
 CENTRES = 600  # rows that are kept, at most. They bound the cost of a fit and of each answer
@@ -114,7 +114,7 @@ def _spread_out(places: Matrix) -> Indices:
     """Some rows, in their order. Each next one is taken as far as can be from those before."""
     if len(places) <= CENTRES:
         return np.arange(len(places))
-    rows = np.linspace(0, len(places) - 1, min(len(places), CANDIDATES)).round().astype(int)
+    rows = evenly(len(places), CANDIDATES)
     candidates = places[rows]
     gaps = np.full(len(rows), np.inf)
     taken = [0]

@@ -10,7 +10,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from swerom.arrays import Settings, Vector
+from swerom.arrays import Settings, Vector, evenly
 from swerom.data.cadence import SLACK
 from swerom.data.projection import Projection
 from swerom.data.runs import Run, Runs, points_of
@@ -176,7 +176,7 @@ def _groups_to_leave_out(places: Sequence[Place]) -> list[set[Place]]:
     inner = [place for place in places if place not in ends] or places
     per_fold = np.clip(round(thresholds.LEFT_OUT * len(places)), 1, thresholds.MOST_LEFT_OUT)
     count = min(len(inner), thresholds.FOLDS * per_fold)
-    chosen = [inner[k] for k in np.linspace(0, len(inner) - 1, count).round().astype(int)]
+    chosen = [inner[k] for k in evenly(len(inner), count)]
     return [set(chosen[k :: thresholds.FOLDS]) for k in range(min(thresholds.FOLDS, count))]
 
 

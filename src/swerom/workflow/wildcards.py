@@ -78,5 +78,10 @@ def typed(wildcards: Mapping[str, str]) -> dict[str, object]:
     return found
 
 
+def is_swept(w: Wildcards) -> bool:
+    """Whether a job is a sweep's, and not the paper's. Only a `selection` can say otherwise."""
+    return getattr(w, "selection", "sweep") == "sweep"
+
+
 def value_in(text: str) -> Value:
     return text if text in ("auto", "none") else float(text)

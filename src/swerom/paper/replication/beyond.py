@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from swerom.files.tables import Row
+from swerom.paper.replication.extensions import unseen_kind
 from swerom.paper.shallow_water.equations import Physics
 
 FIELDS = ("ũ", "ṽ", "h")
@@ -35,7 +36,7 @@ def side_by_side(columns: Mapping[str, TermTable]) -> list[Row]:
 
 def against_the_paper(rows: Sequence[Row]) -> list[Row]:
     """Each model's error on unseen data, and the least of the paper's methods at any rank."""
-    kind = "test" if rows[0]["test"].any() else "forecast"
+    kind = unseen_kind(rows[0])
     errors = [{**row, "unseen": kind, "error": row[f"{kind}_error"]} for row in rows]
     papers = [row["error"] for row in errors if row["method"] in ("pod", "tikhonov", "tqr")]
     best = min((error for error in papers if not math.isnan(error)), default=math.nan)

@@ -57,7 +57,8 @@ def predicts_better(errors: Errors, fields: Mapping[str, Mapping[str, Any]]) -> 
     for name, maps in fields.items():
         if len(maps["time"]) == 1:  # the experiment ends with its training
             continue
-        largest = dict(zip(maps["method"], maps["error"][:, -1].max(axis=(1, 2)), strict=True))
+        last = maps["field"][:, -1]
+        largest = dict(zip(maps["method"], np.abs(last - last[0]).max(axis=(1, 2)), strict=True))
         quantity = maps["settings"]["quantity"].replace("_", " ")
         measure = f"largest error of the {quantity} at t = {maps['time'][-1]:g}"
         rows, top = errors[name]

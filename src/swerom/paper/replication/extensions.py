@@ -8,6 +8,11 @@ from swerom.files.tables import Row, where
 from swerom.paper.replication.excused import TAILS
 
 
+def unseen_kind(row: Row) -> str:
+    """Which of a model's errors is on data that it has not seen."""
+    return "test" if row["test"].any() else "forecast"
+
+
 def derivative_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
     """Tikhonov's training error by experiment and kind of derivative, over that with exact ones."""
     fits = [fit for table in errors for fit in where(table, method="tikhonov")]
@@ -35,7 +40,7 @@ def auto_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
     for table in errors:
         for auto in where(table, chosen_by="auto"):
             (fixed,) = where(table, method="tikhonov", chosen_by="", rank=auto["rank"])
-            kind = "test" if auto["test"].any() else "forecast"
+            kind = unseen_kind(auto)
             ours = auto[f"{kind}_error"]
             theirs = fixed[f"{kind}_error"]
             ratio = ours / theirs if theirs else math.nan
@@ -56,7 +61,7 @@ def manifold_rows(errors: Sequence[Sequence[Row]]) -> list[Row]:
     rows: list[Row] = []
     for fit in fits:
         (linear,) = where(fits, experiment=fit["experiment"], rank=fit["rank"], selection="linear")
-        unseen = "test" if fit["test"].any() else "forecast"
+        unseen = unseen_kind(fit)
         error = fit[f"{unseen}_error"]
         gain = linear[f"{unseen}_error"] / (error or math.nan)
         found = {"manifold": fit["selection"], "unseen": unseen, "unseen_error": error}

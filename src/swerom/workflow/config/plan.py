@@ -31,7 +31,7 @@ from swerom.workflow.config.schema import Config
 from swerom.workflow.config.sections import Reading
 from swerom.workflow.config.values import as_list
 from swerom.workflow.solver import Call
-from swerom.workflow.wildcards import Assignment, Chooser, Pairs, Wildcards
+from swerom.workflow.wildcards import Assignment, Chooser, Pairs, Wildcards, is_swept
 
 
 class PlannedRun(NamedTuple):
@@ -275,7 +275,7 @@ class Plan:
         if hasattr(w, "method"):
             names = experiment.forms.keys() & {w.method}
             manifold = self.manifold(w)
-        elif getattr(w, "selection", "sweep") == "sweep":
+        elif is_swept(w):
             names = set(experiment.forms)
             manifold = manifold_code(experiment, experiment.space)
         else:

@@ -13,7 +13,7 @@ from swerom.paper.replication.excused import TIES
 from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.plan import Plan
 from swerom.workflow.config.recipes import has_basis, is_papers, space_for, uses_rates
-from swerom.workflow.wildcards import BOUNDS, Assignment, Chooser, Value, Wildcards
+from swerom.workflow.wildcards import BOUNDS, Assignment, Chooser, Value, Wildcards, is_swept
 
 DERIVATIVES = ("exact", "spline", "differences", "second-order")
 FRAMES = 81  # of a film
@@ -91,7 +91,7 @@ class Selections:
 
     def bounded(self, w: Wildcards) -> bool | None:
         """The key is a sweep's. The paper's own results do not heed it."""
-        return self.plan.swept[w.experiment].bounded if _is_swept(w) else None
+        return self.plan.swept[w.experiment].bounded if is_swept(w) else None
 
     def regression(self, w: Wildcards) -> Assignment:
         experiment = self.plan.swept[w.experiment]
@@ -106,7 +106,7 @@ class Selections:
 
     def shown(self, w: Wildcards) -> Assignment:
         cases = [case for case in self.plan.cases(w.experiment) if case.window == "train"]
-        if _is_swept(w):
+        if is_swept(w):
             return {"case": cases[len(cases) // 2].label, "rank": max(self._selected(w)[1])}
         case = min(
             cases, key=lambda case: case.point["latitude"] != parse_angle(paper.FIELD_LATITUDE)
@@ -118,7 +118,7 @@ class Selections:
 
     def shown_models(self, w: Wildcards) -> list[Assignment]:
         rank = self.shown(w)["rank"]
-        hidden = None if _is_swept(w) else "tikhonov"
+        hidden = None if is_swept(w) else "tikhonov"
         return [m for m in self.models(w) if m["rank"] in (rank, 0) and m["method"] != hidden]
 
     def shown_times(self, w: Wildcards) -> list[float]:
@@ -227,11 +227,11 @@ class Selections:
     def _runs(self, w: Wildcards, model: Assignment, tested: bool) -> list[Assignment]:
         windows = ["train", "test"] if tested and self.plan.testing(w) else ["train"]
         (bound,) = (name for name, asked in BOUNDS.items() if asked is self.bounded(w))
-        detail = "variables" if _is_swept(w) else "whole"
+        detail = "variables" if is_swept(w) else "whole"
         return [model | {"window": window, "bound": bound, "detail": detail} for window in windows]
 
     def _selected(self, w: Wildcards) -> tuple[Experiment, Sequence[int], MethodValues]:
-        if _is_swept(w):
+        if is_swept(w):
             experiment = self.plan.swept[w.experiment]
             return experiment, experiment.ranks, experiment.methods()
         manifold = w.selection if w.selection in MANIFOLDS else "linear"  # and never the config's
@@ -251,10 +251,6 @@ class Selections:
             return experiment, ranks, both
         varied = experiment.model_copy(update={"derivatives": w.selection})
         return varied, [top], [("tikhonov", values["tikhonov"])]
-
-
-def _is_swept(w: Wildcards) -> bool:
-    return getattr(w, "selection", "sweep") == "sweep"
 
 
 def _models(

@@ -1,7 +1,6 @@
 """A cached model, run along its experiment's trajectories."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +12,7 @@ from swerom.data.trajectory import Trajectory
 from swerom.exceptions import OwnCodeFailed
 from swerom.files.netcdf import Node, opened, put
 from swerom.forms.absent import Absent
+from swerom.forms.own import OwnDynamics
 from swerom.paper.shallow_water.equations import Physics
 from swerom.workflow.experiments.cases import Case, read_cases
 from swerom.workflow.experiments.fits import Fit, OwnCode, read_fit
@@ -56,15 +56,19 @@ class ShownRun:
 
     def models(self, paths: Sequence[str], own: OwnCode, bounded: bool | None) -> list[Fit]:
         """Without those that have nothing to show. The sweep's table says why."""
-        fits = []
-        for fit in (read_fit(path, own).bounded(bounded) for path in paths):
-            with suppress(OwnCodeFailed):
-                if fit.rank:  # a user's code may fail only when it runs
-                    case = self.case(fit.embedding)
-                    case.misfit(np.vstack([*fit.along(case.whole, len(case.trained.times))]))
-                if not isinstance(fit.dynamics, Absent):
-                    fits.append(fit)
-        return fits
+        fits = (read_fit(path, own).bounded(bounded) for path in paths)
+        return [fit for fit in fits if not isinstance(fit.dynamics, Absent) and self._runs(fit)]
+
+    def _runs(self, fit: Fit) -> bool:
+        """A user's code may fail only when it runs. Ours need not be tried."""
+        is_on_own_manifold = fit.embedding and not fit.embedding.ours
+        if isinstance(fit.dynamics, OwnDynamics) or is_on_own_manifold:
+            try:
+                case = self.case(fit.embedding)
+                case.misfit(np.vstack([*fit.along(case.whole, len(case.trained.times))]))
+            except OwnCodeFailed:
+                return False
+        return True
 
     def rebuilt(self, fit: Fit, rows: Sequence[int]) -> Iterator[Matrix]:
         """The model's full states at these rows of the trajectory, which increase."""
