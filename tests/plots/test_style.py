@@ -81,3 +81,19 @@ def test_a_model_that_blows_up_does_not_flatten_the_others(tmp_path):
     with drawing([], 4, 3) as figure:
         error_against_time(history, "").strips[0].panels[0].draw(axes := figure.add_subplot())
     assert axes.get_ylim() == pytest.approx((5e-5, 10))
+
+
+@pytest.mark.parametrize("size", [(3.4, 2.6), (7, 5)])
+def test_a_style_file_sets_the_type_and_the_resolution(tmp_path, size):
+    (style := tmp_path / "mine.mplstyle").write_text("font.size: 8\nsavefig.dpi: 50\n")
+    with wanted({"style": str(style), "size": size}), drawing([tmp_path / "a.png"], 0, 0) as figure:
+        axes = figure.add_subplot(xlabel="rank")
+    assert axes.xaxis.label.get_fontsize() == 8
+    assert Image.open(tmp_path / "a.png").width == round(50 * size[0])
+
+
+def test_maps_without_room_go_on_in_another_picture():
+    maps = fields.Maps("h", ["full", *"abcd"], np.ones((5, 1, 4, 4)), print)
+    assert [list(page) for page in maps.pages()] == [[1, 2, 3, 4]]
+    with wanted({"size": (3.4, 2.6)}):
+        assert [list(page) for page in maps.pages()] == [[1, 2], [3, 4]]

@@ -61,3 +61,12 @@ def test_panels_are_listed_mended_and_cleared(project):
     project.run("panels", *SWEEP, "--config", "tikhonov=", "pod=true")
     assert panels() == ["error_vs_parameters_pod_latitude", "error_vs_rank_train_error"]
     assert not project.files("sweeps/small/error_vs_value.*")  # it would be empty
+
+
+@pytest.mark.slow
+def test_the_animation_keeps_its_own_size(project):
+    sizes = []
+    for look in ([], ["--config", "figure_size=3.4,2.6"]):
+        project.run("animation", *SWEEP, *look)
+        sizes.append(Image.open(project.results / "diagnostics/small/animation.gif").size)
+    assert sizes[0] == sizes[1]

@@ -99,6 +99,7 @@ def test_exact_rates_follow_a_manifolds_own_coordinates(project):
         ({"forms": {"dmd": "mine.py:DMD"}}, "forms.dmd.class: mine.py has no class DMD"),
         ({"forms": {"linear": "mine.py:Dmd"}}, "forms.linear: is one of our methods"),
         ({"forms": {"tqr_auto": "mine.py:Dmd"}}, "forms.tqr_auto: ends as the models of auto"),
+        ({"style": "gplot"}, "style: gplot is no file, and none of Matplotlib's"),
         ({"manifold": "cubic"}, "manifold: should be linear, kernel, quadratic or file.py:Class"),
     ],
 )
@@ -117,6 +118,19 @@ def test_values_that_give_no_model_stay_apart_in_the_table(project):
     rows = where(project.table(), method="dmd")
     assert column(rows, "value") == [1e-8, 0.2, 0.3]
     assert column(rows, "status") == ["ok", "diverged", "diverged"]
+    assert np.isnan(column(rows, "diverged_at")).all()
+
+
+@pytest.mark.slow
+def test_a_failure_from_outside_is_cached_until_the_fit_is_forced(project):
+    project.edit("mine.py", '{"step": step,', '{"step": step * float(open("factor.txt").read()),')
+    project.configure(**ONE_LATITUDE, ranks=6, forms={"dmd": {"class": "mine.py:Dmd", "values": 0}})
+    project.sweep()
+    (project.root / "factor.txt").write_text("1")
+    project.sweep()
+    assert column(where(project.table(), method="dmd"), "status") == ["failed"]
+    project.run("sweep", *SWEEP, "--forcerun", "fit")
+    assert column(where(project.table(), method="dmd"), "status") == ["ok"]
 
 
 RECORDING = """
