@@ -5,12 +5,13 @@ so it loads no numerical library until it has to ask a form.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from swerom.catalogue import COEFFICIENTS, FORMS, PAPERS_FORM, CoefficientFunctions
 from swerom.exceptions import SweromError
 from swerom.forms import form_class
+from swerom.reduction.ranges import Ranges
 from swerom.reduction.terms import survives_a_shift
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class Recipe:
     is_forecast: bool = False  # only what comes after the data is wanted
 
     # Only a config sets these.
+    ranges: Ranges = field(default_factory=dict)  # of the parameters; by default, the runs' own
     derivatives: str = "spline"
     stride: int = 1
     is_standardised: bool = True  # if not, the state is neither centred nor scaled, as in the paper

@@ -9,7 +9,7 @@ from scipy.stats import qmc
 
 import swerom
 from swerom.cli import main
-from swerom.reduction.process import Process
+from swerom.reduction.kriging import process_through
 from tests.samples import TIMES, burgers, distance
 
 X = np.linspace(0, 2 * np.pi, 40)[:-3]  # no period, so that the local form is soon passed over
@@ -48,12 +48,12 @@ def test_the_process_beats_splines_and_states_no_less_than_half_of_its_error(int
     assert error < 0.35 * distance(splines - mean, truth - mean)
     assert error / 2 < interpolated.summary["unseen_error_of_variation"] < 30 * error
     assert "state_std" in interpolated.predict(parameter={"nu": 0.1, "wind": 1})
-    assert "state_std" not in interpolated.predict()
 
 
 def test_the_process_reproduces_a_linear_function_anywhere():
     values = np.c_[1 + UNIT @ [2, -3], np.sin(3 * UNIT[:, 0])]
-    weights = Process.through(UNIT - 0.5, values).weights(np.array([2.0, -1.0]))
+    points = [{"a": a, "b": b} for a, b in UNIT - 0.5]
+    (weights,) = process_through(points, values, {}).weights([{"a": 2.0, "b": -1.0}])
     assert weights @ values[:, 0] == pytest.approx(1 + 2 * 2.5 + 3 * 0.5)
 
 

@@ -78,7 +78,7 @@ def test_samples_take_no_more_memory_than_their_result(model):
         result = model.predict(parameter=np.linspace(0.15, 0.3, count), at={"x": 0, "y": 0})
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return peak - result.u.nbytes
+        return peak - result.u.nbytes - result.u_std.nbytes
 
     # A sample's reduced run takes 5.9 kB, and its fields 23 kB.
     assert beyond_the_result(1200) - beyond_the_result(200) < 1000 * 500

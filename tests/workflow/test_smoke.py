@@ -43,7 +43,7 @@ def test_a_run_prints_a_few_lines_and_ends_with_its_results(finished):
 def test_every_netcdf_file_describes_itself(finished):
     for path in finished.results.rglob("*.nc"):
         dataset = finished.open(path)
-        assert dataset.attrs["format_version"] == 4 and json.loads(dataset.attrs["settings"])
+        assert dataset.attrs["format_version"] == 5 and json.loads(dataset.attrs["settings"])
         with netCDF4.Dataset(path) as file:
             assert dataset.coords or file.groups or not dataset.dims
             assert all(variable.long_name for variable in file.variables.values())

@@ -114,7 +114,7 @@ class Model(TrainedModel):
         samples = read_samples(self, parameter)
         if samples.are_many:
             raise SweromError("`operators` takes one value of each parameter, not a list.")
-        return access.operators(self, samples.point(0))
+        return access.operators(self, samples.points[0])
 
     def save(self, path: str | Path) -> None:
         """Write one NetCDF file. If that fails, a file already there stays as it was."""

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from swerom.api.extrapolation import check_points
 from swerom.arrays import Vector
-from swerom.exceptions import SweromError, some_of, warn
-from swerom.files.angles import checked_latitude, parse_parameter
+from swerom.exceptions import SweromError, warn
+from swerom.files.angles import are_choices, parse_parameter
 from swerom.files.readers.designs import (
     FILE,
     FILE_HEADINGS,
@@ -21,12 +23,11 @@ from swerom.files.readers.designs import (
 from swerom.files.readers.pairing import names_any, rows_for, warn_of_shell_order
 from swerom.models.model import TrainedModel
 from swerom.models.query import Samples
-from swerom.reduction.dependence import Factor
-from swerom.reduction.points import Point, varying
+from swerom.reduction.points import ParameterValue, Point, varying
 
 
 class Parameters(NamedTuple):
-    columns: dict[str, Vector]  # the values of each
+    columns: dict[str, list[ParameterValue]]  # the values of each
     files: list[str]  # that each row belongs to, if it says
     labels: list[str]  # of the rows. If they name the files, they pair them too
     folder: Path  # from which their paths count
@@ -39,7 +40,7 @@ class Parameters(NamedTuple):
         if FILE in columns and holds_text(columns[FILE]):
             files = list(map(str, np.ravel(columns.pop(FILE))))
         labels = list(map(str, columns.pop(LABEL, [])))
-        values = {name: numbers(column, name).ravel() for name, column in columns.items()}
+        values = {name: _training_values(column, name) for name, column in columns.items()}
         table = table_in(given)
         return cls(values, files, labels, table[0].parent if table else Path())
 
@@ -70,13 +71,14 @@ class Parameters(NamedTuple):
                     "the rows of `parameters` are named after files, but the snapshots are not"
                     " given as those. They are paired in their order."
                 )
-        return [{name: float(each[row]) for name, each in self.columns.items()} for row in rows]
+        return [{name: each[row] for name, each in self.columns.items()} for row in rows]
 
 
 def read_samples(model: TrainedModel, given: object) -> Samples:
-    trained = [record.conditions.parameters for record in model.records]
+    trained = model.points
     free = [n for n in trained[0] if n in varying(trained) or n in model.dynamics.dependence.names]
-    columns = {} if given is None else columns_of(given, free or [*trained[0], ""][:1], "parameter")
+    names = free or [*trained[0], ""][:1]
+    columns = {} if given is None else columns_of(given, names, "parameter")
     columns.pop(LABEL, None)
     if FILE not in trained[0]:
         columns.pop(FILE, None)  # the table of the training runs serves here too
@@ -90,14 +92,22 @@ def read_samples(model: TrainedModel, given: object) -> Samples:
         raise SweromError(
             f"`parameter` lacks {', '.join(missing)}. Give each of {', '.join(free)}."
         )
-    values = {name: numbers(columns.get(name, value), name) for name, value in trained[0].items()}
+    values = {name: _asked(columns.get(name, own), name, own) for name, own in trained[0].items()}
     if len(lengths := {len(column) for column in values.values() if column.ndim}) > 1:
         counts = ", ".join(f"{v.size} of {name}" for name, v in values.items() if v.ndim)
         raise SweromError(f"`parameter` needs equally many values of each, not {counts}.")
-    samples = {name: np.resize(column, max(lengths, default=1)) for name, column in values.items()}
-    for name, column in samples.items():
-        _check(model, name, column, [point[name] for point in trained], name in free)
-    return Samples(samples, are_many=bool(lengths))
+    count = max(lengths, default=1)
+    lists = {name: np.resize(column, count).tolist() for name, column in values.items()}
+    points = [{name: each[k] for name, each in lists.items()} for k in range(count)]
+    check_points(model, points, free)
+    return Samples(points, are_many=bool(lengths))
+
+
+def _asked(values: object, name: str, trained: ParameterValue) -> NDArray[np.generic]:
+    """Labels or numbers, as the parameter had in training."""
+    if isinstance(trained, str) and np.ndim(np.array(values)) < 2:
+        return np.asarray(np.strings.strip(np.array(values, str)))
+    return numbers(values, name)
 
 
 def columns_of(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
@@ -152,6 +162,13 @@ def _columns_in(given: Any, names: list[str], keyword: str) -> dict[str, Any]:
     return {names[0]: given}
 
 
+def _training_values(values: object, name: str) -> list[ParameterValue]:
+    cells = np.ravel(np.array(values, object)).tolist()
+    if are_choices(cells):
+        return [str(cell).strip() for cell in cells]
+    return list(map(float, numbers(values, name).ravel()))
+
+
 def numbers(values: Any, name: str) -> Vector:
     """A value or a list of them, each a number or an angle. It keeps the number of axes."""
     array = np.asarray(values, object if isinstance(values, list | tuple) else None)
@@ -160,20 +177,3 @@ def numbers(values: Any, name: str) -> Vector:
     if array.dtype.kind in "iuf" and np.isfinite(array).all():
         return array.astype(float)
     return np.reshape([parse_parameter(value) for value in array.ravel().tolist()], array.shape)
-
-
-def _check(
-    model: TrainedModel, name: str, values: Vector, trained: list[float], free: bool
-) -> None:
-    low = min(trained)
-    high = max(trained)
-    if not free and (values != low).any():
-        raise SweromError(f"this model has no {name} to vary. Fit it on several values.")
-    start = model.exact_start.functions.factors if model.exact_start else set()
-    if name == "latitude" and Factor("sin", name) in model.dynamics.dependence.factors:
-        for value in (values[np.argmax(abs(values))], values[np.argmin(abs(values))]):
-            checked_latitude(float(value), geostrophic=Factor("sin", name, -1) in start)
-    if len(outside := values[(values < low) | (values > high)]):
-        which = some_of([f"{value:g}" for value in outside], most=1)
-        verb = "is" if len(outside) == 1 else "are"
-        warn(f"the {name} {which} {verb} outside the trained range, {low:g} to {high:g}.")

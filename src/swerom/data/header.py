@@ -5,7 +5,7 @@ from typing import Any
 
 from swerom.arrays import Settings
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 def header(kind: str, settings: Settings) -> dict[str, Any]:

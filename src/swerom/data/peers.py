@@ -12,7 +12,7 @@ from swerom.data.runs import points_of
 from swerom.data.times import time_text
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, counted, some_of, warn
-from swerom.reduction.points import varying
+from swerom.reduction.points import Point, varying
 
 NEARLY = 0.9  # of a step, so that a run which lacks just its last snapshot falls short
 SAMPLED = 8  # snapshots. Runs that agree to the last bit in that many are equal
@@ -41,7 +41,7 @@ class Signature(NamedTuple):
     """Enough of a run to know it again."""
 
     name: str
-    point: dict[str, float]
+    point: Point
     digest: str
 
     @classmethod

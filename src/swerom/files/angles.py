@@ -1,7 +1,8 @@
-"""Angles as people write them."""
+"""Angles and other parameters, as people write them."""
 
 import math
 import re
+from collections.abc import Sequence
 
 from swerom.exceptions import SweromError
 
@@ -9,6 +10,7 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _OF_PI = re.compile(rf"([+-]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
 _DEGREES = re.compile(rf"([+-]?{_NUMBER})(?:deg|degrees|°)")
 ROUND_OFF = 1e-13  # an angle this close to a round number of degrees is that
+NO_NUMBERS = ("nan", "inf", "infinity", "na", "n/a")
 EQUATOR = 1e-6  # nearer to it, a velocity that divides by sin(latitude) is of no use
 
 
@@ -39,6 +41,26 @@ def parse_parameter(value: object) -> float:
             return parse_angle(value)
         except SweromError as error:
             raise SweromError(f"the parameter {value!r} is no finite number or angle.") from error
+
+
+def is_number(value: object) -> bool:
+    """A plain one, or an angle."""
+    try:
+        parse_parameter(value)
+    except SweromError:
+        return False
+    return True
+
+
+def is_label(value: object) -> bool:
+    """Text that begins with a letter and is no number, nor what stands for a missing one."""
+    text = value.strip() if isinstance(value, str) else ""
+    return text[:1].isalpha() and not is_number(text) and text.lower() not in NO_NUMBERS
+
+
+def are_choices(cells: Sequence[object]) -> bool:
+    """Whether a column holds labels that differ and recur. If none recurs, they name the rows."""
+    return all(map(is_label, cells)) and 1 < len(set(cells)) < len(cells)
 
 
 def checked_latitude(latitude: float, geostrophic: bool = False) -> float:

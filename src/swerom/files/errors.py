@@ -1,6 +1,6 @@
 """The errors of one model, and the table of an experiment's."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from swerom.arrays import Array, Matrix, Settings, Vector
 from swerom.files.netcdf import Node, create, opened, put, put_all, read, settings_of
 from swerom.files.studies import ERRORS
 from swerom.files.tables import Row
+from swerom.reduction.points import Point
 from swerom.reduction.projection import relative_error
 
 # The public columns of errors.csv, with their long names.
@@ -42,7 +43,7 @@ BY_TRAJECTORY = {
 class Score(NamedTuple):
     settings: Settings  # of the model
     value: float
-    points: Sequence[Mapping[str, float]]  # per trajectory, like all below
+    points: Sequence[Point]  # per trajectory, like all below
     test: Any
     # ‖S − V S_rom‖², (trajectories, 2, 1 + variables): in the training and the forecast window,
     # of the whole state and then of each variable, where those were measured.
@@ -176,7 +177,7 @@ def at_every_rank(rows: Sequence[Row]) -> list[Row]:
     return [{**row, "rank": r} for row in rows for r in ([row["rank"]] if row["rank"] else ranks)]
 
 
-def put_trajectories(file: Node, points: Sequence[Mapping[str, float]], test: Any) -> None:
+def put_trajectories(file: Node, points: Sequence[Point], test: Any) -> None:
     """`parameter` is NaN unless there is just one. Each of several has its own variable."""
     put(file, "trajectory", "trajectory", np.arange(1, len(test) + 1), "index of the trajectory")
     lone = [next(iter(point.values())) if len(point) == 1 else np.nan for point in points]

@@ -26,6 +26,8 @@ from swerom.models.model import TrainedModel
 from swerom.models.parts import Expansion, Extent, Record
 from swerom.models.spread import Spread
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.error_map import ErrorMap
+from swerom.reduction.ranges import ranges_from
 from swerom.selection.ranking import Ranking
 
 FALLBACK = "reserve"  # the name of its group, and of its settings
@@ -47,6 +49,9 @@ def _settings(model: TrainedModel) -> Settings:
         "extent": extent and [extent.centre.tolist(), extent.radius, extent.outside],
         "backtest": model.backtest and model.backtest.to_data(),
         "spreads": list(model.spreads),
+        "error_map": model.error_map and model.error_map.to_data(),
+        "ranges": dict(model.ranges),
+        "failed": list(model.failed),
         "exact_start": start and start.functions.to_data(),
         FALLBACK: model.fallback and _settings(model.fallback),
     }
@@ -110,6 +115,9 @@ def get_model(
         extent=extent,
         backtest=settings["backtest"] and Ranking.from_data(settings["backtest"]),
         spreads=spreads,
+        error_map=ErrorMap.from_data(settings["error_map"]) if settings.get("error_map") else None,
+        ranges=ranges_from(settings.get("ranges", {})),
+        failed=settings.get("failed", ()),
         exact_start=exact_start,
         floor=node["floor"][...] if "floor" in node.variables else None,
         fallback=settings[FALLBACK]

@@ -1,7 +1,8 @@
 """A prediction in a NetCDF file. It holds the same as the Dataset."""
 
-import math
 from pathlib import Path
+
+import numpy as np
 
 from swerom.files.atomic import require_space
 from swerom.files.netcdf import create, declare, put_array
@@ -11,8 +12,7 @@ from swerom.models.result import FEWER, Prediction, require_memory
 def write_netcdf(prediction: Prediction, path: str | Path) -> None:
     """A few times at once, so the fields need not fit in memory."""
     layout = prediction.layout
-    copies = 2 if prediction.deviation else 1
-    require_room(path, copies * math.prod(prediction.shape) * layout.size, "the prediction")
+    require_room(path, prediction.size, "the prediction")
     coordinates, fields, deviations, extras = prediction.described()
     with create(path, "prediction", prediction.settings) as file:
         file.setncatts(prediction.attrs)
@@ -27,8 +27,10 @@ def write_netcdf(prediction: Prediction, path: str | Path) -> None:
             rows = slice(first, first + len(batch))
             done += len(batch)
             parts = [batch[:, span] for _, span in layout.spans()]
-            kind = 0 if prediction.deviation_of is None else prediction.deviation_of[sample]
-            parts += [prediction.deviation_at(kind, k, rows) for k in range(len(deviations))]
+            if deviations:
+                curves, pattern = prediction.deviation_of(sample)
+                spans = enumerate(span for _, span in layout.spans())
+                parts += [np.outer(curves[rows, k], pattern[span]) for k, span in spans]
             for variable, part in zip(variables, parts, strict=True):
                 values = part.reshape(len(part), *variable.shape[len(prediction.shape) :])
                 variable[(sample, rows) if prediction.samples else rows] = values

@@ -13,6 +13,7 @@ from swerom.data.conditions import Conditions
 from swerom.data.runs import Run
 from swerom.reduction.ball import Ball
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.error_map import ErrorMap
 from swerom.reduction.points import Point
 
 
@@ -87,6 +88,11 @@ class Dynamics(ABC):
     def horizon(self) -> float:
         """How long after its start a run can end."""
         return math.inf
+
+    @property
+    def error_map(self) -> ErrorMap | None:
+        """Where among the parameters it errs, if it can tell that by itself."""
+        return None
 
     @property
     def dependence(self) -> Dependence:

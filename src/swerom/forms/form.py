@@ -13,6 +13,7 @@ from swerom.exceptions import PassedOver
 from swerom.forms.dynamics import Dynamics
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.ranges import Ranges
 
 NEGLIGIBLE = 1e-13  # of the first singular value: such a mode is round-off
 
@@ -53,6 +54,7 @@ class Form(ABC):
 
     cadence: Cadence = field(default_factory=lambda: Cadence(step=1))
     dependence: Dependence = field(default_factory=Dependence)
+    ranges: Ranges = field(default_factory=dict)  # of the parameters, where a config states them
     rank: int | None = None
     terms: tuple[str, ...] | None = None
     regularisation: Regularisation = field(default_factory=Regularisation)

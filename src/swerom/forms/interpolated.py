@@ -1,8 +1,10 @@
 """The reduced runs themselves, interpolated over the parameters. It has no dynamics to blow up."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,23 +13,26 @@ from swerom.arrays import Array, Indices, Matrix, Settings, Variable, Vector
 from swerom.data.cadence import SLACK
 from swerom.data.conditions import Conditions
 from swerom.data.peers import reach_of
-from swerom.data.runs import Runs, is_parametric, points_of
+from swerom.data.runs import Runs, in_basis, is_parametric, points_of
 from swerom.data.training import TOP_RANK
 from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Dynamics, Past, Saved
 from swerom.forms.form import Candidates, Choice, Form, ranks_for
-from swerom.reduction.points import varying
+from swerom.reduction.error_map import ErrorMap
+from swerom.reduction.kriging import process_through
+from swerom.reduction.points import Point
 from swerom.reduction.process import Process
+from swerom.reduction.ranges import Choices, Interval, Ranges
 from swerom.reduction.sampling import resampled
 
 
 @dataclass(frozen=True, eq=False)
 class Interpolant(Dynamics):
-    names: Sequence[str]
     process: Process
     elapsed: Vector  # (K,), since the start of a run
     states: Array  # (runs, K, r)
+    outside: float = 0  # the mean square of what the basis drops of a snapshot
 
     name = "interpolated"
     continues = False
@@ -38,10 +43,15 @@ class Interpolant(Dynamics):
 
     @property
     def horizon(self) -> float:
-        return float(self.elapsed[-1] + SLACK * (self.elapsed[-1] - self.elapsed[-2]))
+        return float(self.elapsed[-1] + SLACK * np.diff(self.elapsed[-2:]).sum())
+
+    @cached_property
+    def error_map(self) -> ErrorMap:
+        values = self.states.reshape(len(self.states), -1) / math.sqrt(len(self.elapsed))
+        return ErrorMap.of(self.process, values, self.outside)
 
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
-        weights = self.process.weights(np.array([conditions.parameters[n] for n in self.names]))
+        (weights,) = self.process.weights([conditions.parameters])
         states = resampled(
             self.elapsed, np.tensordot(weights, self.states, 1), times - past.times[0]
         )
@@ -50,28 +60,34 @@ class Interpolant(Dynamics):
 
     @property
     def facts(self) -> Settings:
-        return {"lengths": dict(zip(self.names, self.process.lengths.tolist(), strict=True))}
+        """A choice has a length scale for each of its values but the first."""
+        names = []
+        for name, own in self.process.ranges.items():
+            if isinstance(own, Choices):
+                names += [f"{name}={value}" for value in own.values[1:]]
+            else:
+                names.append(name)
+        lengths = dict(zip(names, self.process.lengths.tolist(), strict=True))
+        return {"kernel": self.process.kernel, "lengths": lengths}
 
     @property
     def cost(self) -> int:
         return self.states[:, 0].size
 
     def saved(self) -> Saved:
-        process = self.process
-        kernel = [process.logarithmic, process.lengths.tolist(), process.nugget]
         arrays = {
             "elapsed": Variable.of("elapsed", self.elapsed, "time since the start of a run"),
-            "point": Variable.of("run varied", process.points, "parameters of each run"),
             "runs": Variable.of("run elapsed mode", self.states, "the runs, in the basis"),
         }
-        return Saved({"names": list(self.names), "kernel": kernel}, arrays)
+        return Saved({"process": self.process.to_data(), "outside": self.outside}, arrays)
 
     @classmethod
     def restored(cls, saved: Saved) -> Self:
-        logarithmic, lengths, nugget = saved.settings["kernel"]
-        points, elapsed, states = (saved.arrays[n].values for n in ("point", "elapsed", "runs"))
-        process = Process(points, tuple(logarithmic), np.array(lengths), nugget)
-        return cls(saved.settings["names"], process, elapsed, states)
+        elapsed, states = (saved.arrays[name].values for name in ("elapsed", "runs"))
+        if "process" not in saved.settings:
+            return cls(_process_before_format_5(saved), elapsed, states)
+        process = Process.from_data(saved.settings["process"])
+        return cls(process, elapsed, states, saved.settings["outside"])
 
 
 class Interpolated(Form):
@@ -97,22 +113,34 @@ class Interpolated(Form):
         states = np.zeros((len(runs), len(elapsed), runs[0].states.shape[1]))
         for own, clock, run, length in zip(states, clocks, runs, lengths, strict=True):
             own[:length] = resampled(clock, run.states, elapsed[:length])
-        names = varying(points_of(runs))
-        points = np.array([[run.conditions.parameters[name] for name in names] for run in runs])
+        points = points_of(runs)
         if lengths.min() < len(elapsed):
-            states = _completed(points, states, lengths)
-        process = Process.through(points, states.reshape(len(runs), -1))
-        yield Interpolant(names, process, elapsed, states)
+            states = _completed(points, states, lengths, self.ranges)
+        process = process_through(points, states.reshape(len(runs), -1), self.ranges)
+        outside = np.concatenate([run.outside for run in in_basis(runs)]).mean()
+        yield Interpolant(process, elapsed, states, float(outside))
 
 
-def _completed(points: Matrix, states: Array, lengths: Indices) -> Array:
+def _completed(points: Sequence[Point], states: Array, lengths: Indices, ranges: Ranges) -> Array:
     """A run that ends early goes on as the others say, so a time rests on those that reach it."""
     states = states.copy()
-    process = Process.through(points, states[:, : lengths.min()].reshape(len(points), -1))
+    process = process_through(points, states[:, : lengths.min()].reshape(len(points), -1), ranges)
     for first, stop in itertools.pairwise(np.unique(lengths)):
         lasting = lengths >= stop
-        others = replace(process, points=points[lasting])
-        for k in np.flatnonzero(~lasting):
-            weights = others.weights(points[k])
+        others = replace(process, points=list(itertools.compress(points, lasting)))
+        for k in np.flatnonzero(~lasting).tolist():
+            (weights,) = others.weights([points[k]])
             states[k, first:stop] = np.tensordot(weights, states[lasting, first:stop], 1)
     return states
+
+
+def _process_before_format_5(saved: Saved) -> Process:
+    """It had a Gaussian kernel, and only numbers for parameters."""
+    names = saved.settings["names"]
+    logarithmic, lengths, nugget = saved.settings["kernel"]
+    places = saved.arrays["point"].values
+    ranges = map(Interval, places.min(axis=0), places.max(axis=0), logarithmic)
+    points = [dict(zip(names, place, strict=True)) for place in places.tolist()]
+    return Process(
+        dict(zip(names, ranges, strict=True)), points, "gaussian", np.array(lengths), nugget
+    )

@@ -54,7 +54,7 @@ class TrainingRun:
 
     times: Vector  # (K,)
     states: Matrix  # (K, r)
-    parameters: dict[str, float]
+    parameters: dict[str, float | str]
     inputs: Matrix  # (K, m), as `Model.operators` describes them
     _rates: Callable[[], Matrix] = field(repr=False)
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Indices, Vector
+from swerom.models.model import TrainedModel
 from swerom.models.running import RunPlan
+from swerom.reduction.points import Point
 from swerom.selection.ranking import BACKTEST, RUNS_LEFT_OUT
 
 
@@ -36,6 +38,14 @@ def errors_of_samples(
             distinct.append(errors)
         numbers.append(number_of[key])
     return distinct, np.array(numbers)[kind_of.ravel()]
+
+
+def factors_of(model: TrainedModel, points: Sequence[Point], errors: Sequence[ErrorBars]) -> Vector:
+    """By which each sample's error bars differ from those of the runs that were left out."""
+    if not model.error_map:
+        return np.ones(len(points))
+    is_mapped = [each.criterion == RUNS_LEFT_OUT for each in errors]
+    return np.where(is_mapped, np.sqrt(model.error_map.at(points)), 1)
 
 
 def is_backtested(plan: RunPlan, trained: bool, is_replay: bool) -> bool:

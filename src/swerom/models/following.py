@@ -1,15 +1,17 @@
 """Which training run each sample of a query follows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import scipy  # which loads `spatial` only when it is used
 from numpy.typing import NDArray
 
-from swerom.arrays import Indices, Vector
+from swerom.arrays import Indices
 from swerom.data.peers import ends_early
 from swerom.models.parts import Record
+from swerom.reduction.cube import nearest
+from swerom.reduction.points import Point
+from swerom.reduction.ranges import spanned
 
 
 class Following(NamedTuple):
@@ -17,26 +19,16 @@ class Following(NamedTuple):
     trained: NDArray[np.bool_]  # whether that has the sample's very parameters
 
 
-def following(records: Sequence[Record], samples: Mapping[str, Vector]) -> Following:
+def following(records: Sequence[Record], points: Sequence[Point]) -> Following:
     """The first run at a sample's parameters; or else the nearest that did not end early."""
-    if not samples:
-        return Following(np.zeros(1, np.intp), np.ones(1, bool))
-    asked = np.column_stack(list(samples.values()))
-    places = np.array([[record.conditions.parameters[n] for n in samples] for record in records])
-    widths = np.ptp(places, axis=0)
-    widths[widths == 0] = 1
-
-    def nearest(among: Indices) -> Indices:
-        # Sorted by place, so that the order of the runs decides no tie.
-        distinct, first = np.unique(places[among], axis=0, return_index=True)
-        _, found = scipy.spatial.KDTree(distinct / widths).query(asked / widths)
-        return among[first[found]]
-
-    own = nearest(np.arange(len(records)))
-    trained = (places[own] == asked).all(axis=1)
+    known = [record.conditions.parameters for record in records]
+    ranges = spanned(known)
+    own = nearest(ranges, known, points)
+    trained = np.array([known[k] == point for k, point in zip(own, points, strict=True)])
     is_short = ends_early([record.times for record in records])
     if is_short.any():
-        own = np.where(trained, own, nearest(np.flatnonzero(~is_short)))
+        whole = np.flatnonzero(~is_short)
+        own = np.where(trained, own, whole[nearest(ranges, [known[k] for k in whole], points)])
     return Following(own, trained)
 
 

@@ -1,6 +1,6 @@
 """A model: a space, its dynamics, and what is known of its error."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,6 +13,9 @@ from swerom.data.starts import Starts
 from swerom.forms.dynamics import Dynamics
 from swerom.models.parts import Expansion, Extent, Record
 from swerom.models.spread import Spread
+from swerom.reduction.error_map import ErrorMap
+from swerom.reduction.points import Point
+from swerom.reduction.ranges import Ranges
 from swerom.selection.ranking import Ranking
 
 
@@ -27,6 +30,9 @@ class TrainedModel:
     extent: Extent | None = None
     backtest: Ranking | None = None
     spreads: Mapping[str, Spread] = field(default_factory=dict)  # by the criterion that gave each
+    error_map: ErrorMap | None = None  # its mean squared error, over that of the runs left out
+    ranges: Ranges = field(default_factory=dict)  # of the parameters, where a config states them
+    failed: Sequence[Point] = ()  # where a study's solver gave no run
     exact_start: Expansion | None = None  # where the start is known at any parameters
     floor: Vector | None = None  # that no value goes below, (N,)
     fallback: "TrainedModel | None" = None  # it answers what this one's form cannot
@@ -57,9 +63,13 @@ class TrainedModel:
         return self.records[0].conditions.vary
 
     @cached_property
+    def points(self) -> list[Point]:
+        """The parameters of each training run."""
+        return [record.conditions.parameters for record in self.records]
+
+    @cached_property
     def starts(self) -> Starts:
-        points = [record.conditions.parameters for record in self.records]
-        return Starts(points, np.array([record.start[0] for record in self.records]))
+        return Starts(self.points, np.array([record.start[0] for record in self.records]))
 
     @cached_property
     def known_starts(self) -> Array:

@@ -11,7 +11,7 @@ from swerom.data.peers import outlasts_most, usual_duration
 from swerom.data.times import time_text
 from swerom.exceptions import SweromError, warn
 from swerom.models.driving import takes_a_new_sign
-from swerom.models.error_bars import ErrorBars, errors_of_samples, is_backtested
+from swerom.models.error_bars import ErrorBars, errors_of_samples, factors_of, is_backtested
 from swerom.models.floors import Lift, floor_under, only_zeros, variation_of
 from swerom.models.following import following, representatives
 from swerom.models.model import TrainedModel
@@ -28,7 +28,7 @@ UNTESTED = 2  # times the lead that was tested, or else the training window, a r
 
 def prediction(model: TrainedModel, query: Query) -> Prediction:
     samples = query.samples
-    followed, trained = following(model.records, samples.columns)
+    followed, trained = following(model.records, samples.points)
     distinct, plan_of = np.unique(representatives(model.records)[followed], return_inverse=True)
     plans = Planner(model, query).plans([model.records[k] for k in distinct])
     if limit := _limit(model, plans, query):
@@ -38,26 +38,30 @@ def prediction(model: TrainedModel, query: Query) -> Prediction:
         _warn_of_several_starts(model)
 
     planned = (
-        PlannedSample(plans[plan], samples.point(k), model.records[run] if trained[k] else None)
-        for k, (plan, run) in enumerate(zip(plan_of, followed, strict=True))
+        PlannedSample(plans[plan], point, model.records[run] if is_trained else None)
+        for point, plan, run, is_trained in zip(
+            samples.points, plan_of, followed, trained, strict=True
+        )
     )
     runs = many_runs(model, planned) if samples.are_many else single_run(next(planned))
 
     is_replay = query.start is None and not query.inputs
     errors, errors_of = errors_of_samples(plans, plan_of, trained, is_replay)
     leads = max((each.leads for each in errors), key=lambda own: own[-1])
-    if not samples.are_many and trained[0] and not is_backtested(plans[0], True, is_replay):
+    factors = factors_of(model, samples.points, [errors[k] for k in errors_of])
+    is_known = model.error_map or is_backtested(plans[0], True, is_replay)
+    if not samples.are_many and trained[0] and not is_known:
         errors = []  # no test has measured a run at the very parameters of training
     is_forecast = bool(trained.all()) and all(plan.restart is not None for plan in plans)
     warn_if_untested(model, leads, times, is_forecast)
     _warn_if_few_runs_last(model, leads[-1], all(trained))
 
-    settings = described(model, None if samples.are_many else samples.point(0))
+    settings = described(model, None if samples.are_many else samples.points[0])
     model = replace(model, floor=_floor(model, query.start, plans[0]))
     answer = shown(_on_given_fields(model, plans[0]), query.output, times, runs, settings, errors)
     if samples.are_many:
-        answer = replace(answer, samples=samples.columns, deviation_of=errors_of)
-    return replace(answer, inputs=plans[0].given)
+        answer = replace(answer, samples=samples.points)
+    return replace(answer, kinds=errors_of, factors=factors, inputs=plans[0].given)
 
 
 def shown(

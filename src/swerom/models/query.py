@@ -1,6 +1,6 @@
 """What is asked of a model, once the files and tables that it names have been read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -16,11 +16,8 @@ GivenInput: TypeAlias = Signal | Callable[[Vector], Signal]
 class Samples(NamedTuple):
     """The parameter points to run at."""
 
-    columns: Mapping[str, Vector]  # a value of each of the model's parameters, per sample
+    points: Sequence[Point]  # each has all of the model's parameters
     are_many: bool  # lists were given, so the result has an axis for them
-
-    def point(self, index: int) -> Point:
-        return {name: float(column[index]) for name, column in self.columns.items()}
 
 
 class Start(NamedTuple):

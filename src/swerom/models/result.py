@@ -19,6 +19,7 @@ from swerom.data.grids.references import mesh_names, without_absent_mesh
 from swerom.data.header import header
 from swerom.data.snapshots import COMPLEX_PART, Coordinate, Field, Layout, free_name
 from swerom.exceptions import SweromError
+from swerom.reduction.points import Point
 
 FEWER = "Ask for fewer times, samples or points."
 HEADER = {
@@ -44,9 +45,10 @@ class Prediction:
     runs: Iterable[Matrix]  # coordinates, in batches of consecutive times, sample after sample
     decode: Callable[[Matrix, Matrix], object]  # writes their states into its second argument
     settings: Settings
-    samples: Mapping[str, Vector] = field(default_factory=dict)  # their parameters, if several
+    samples: Sequence[Point] = ()  # their parameters, if the result has an axis for them
     deviations: Sequence[Deviation] = ()  # most samples share one
-    deviation_of: Indices | None = None  # which of them each sample has
+    kinds: Indices = field(default_factory=lambda: np.zeros(1, np.intp))  # which each sample has,
+    factors: Vector = field(default_factory=lambda: np.ones(1))  # and how many times as wide
     extras: Sequence[Coordinate] = ()
     inputs: Mapping[str, Signal] = field(default_factory=dict)  # that drive it, for its picture
     floor: Vector | None = None  # that `decode` keeps to, and its picture's bands too
@@ -54,12 +56,21 @@ class Prediction:
     @property
     def shape(self) -> tuple[int, ...]:
         """The axes before those of a field: `sample`, if there are several, and `time`."""
-        return *{len(values) for values in self.samples.values()}, len(self.times)
+        return (len(self.samples), len(self.times)) if self.samples else (len(self.times),)
+
+    @property
+    def size(self) -> int:
+        """How many numbers it has, with their deviations."""
+        return math.prod(self.shape) * self.layout.size * (2 if self.deviations else 1)
 
     @property
     def deviation(self) -> Deviation | None:
         """That of a single run, if its error is known."""
-        return next(iter(self.deviations), None)
+        return self.deviation_of(0) if self.deviations else None
+
+    def deviation_of(self, sample: int) -> Deviation:
+        curves, pattern = self.deviations[self.kinds[sample]]
+        return Deviation(self.factors[sample] * curves, pattern)
 
     def batches(self) -> Iterator[Matrix]:
         """The states, a few at a time."""
@@ -69,7 +80,7 @@ class Prediction:
                 yield states
 
     def dataset(self) -> xr.Dataset:
-        require_memory(math.prod(self.shape) * self.layout.size, "the prediction")
+        require_memory(self.size, "the prediction")
         states = np.empty((*self.shape, self.layout.size))
         done = 0
         rows = states.reshape(-1, self.layout.size)
@@ -81,10 +92,7 @@ class Prediction:
         arrays += [self._whole_deviation(k) for k in range(len(deviations))]
         variables = {name: (dims, values, attrs) for name, dims, values, attrs in coordinates}
         for (name, dims, shape, attrs), array in zip([*fields, *deviations], arrays, strict=True):
-            values = array.reshape(*array.shape[:-1], *shape[len(self.shape) :])
-            if values.shape != shape:  # all samples share a deviation, which takes no more room
-                values = np.broadcast_to(values, shape)
-            variables[name] = dims, values, attrs
+            variables[name] = dims, array.reshape(shape), attrs
         variables |= {name: (dims, values, attrs) for name, dims, values, attrs in extras}
         return _decoded(
             xr.Dataset(variables, attrs=header("prediction", self.settings) | self.attrs)
@@ -103,14 +111,13 @@ class Prediction:
         return attrs
 
     def _whole_deviation(self, index: int) -> Array:
-        """Of one field. It has an axis of samples only if theirs differ."""
-        kinds = [self.deviation_at(k, index, slice(None)) for k in range(len(self.deviations))]
-        return kinds[0] if len(kinds) == 1 else np.array(kinds)[self.deviation_of]
-
-    def deviation_at(self, kind: int, index: int, rows: slice) -> Matrix:
-        """Of the field with this index, at some times."""
-        curves, pattern = self.deviations[kind]
-        return curves[rows, index, None] * pattern[self.layout.spans()[index][1]]
+        """Of one field: (samples, times, its entries)."""
+        _, span = self.layout.spans()[index]
+        whole = np.empty((len(self.kinds), len(self.times), span.stop - span.start))
+        for sample, own in enumerate(whole):
+            curves, pattern = self.deviation_of(sample)
+            np.outer(curves[:, index], pattern[span], own)
+        return whole
 
     def described(self) -> tuple[list[Coordinate], list[Field], list[Field], list[Coordinate]]:
         """The coordinates, the fields with all their axes, their deviations, and the extras."""
@@ -118,15 +125,16 @@ class Prediction:
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
         free = partial(free_name, taken=taken)
         axes: tuple[str, ...] = ("time",)
-        names = {name: free(name) for name in self.samples}
+        names = {name: free(name) for point in self.samples[:1] for name in point}
         taken.update(names.values())  # a parameter may itself be called sample
         labels = " ".join(names.values())
         if self.samples:
             axes = (free("sample"), "time")
             numbers = np.arange(self.shape[0], dtype="i4")
             coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
-        for name, values in self.samples.items():
-            coordinates.append(Coordinate(names[name], axes[:1], values, {"long_name": name}))
+        for name, own in names.items():
+            values = np.array([point[name] for point in self.samples])
+            coordinates.append(Coordinate(own, axes[:1], values, {"long_name": name}))
         extras = [c._replace(name=free(c.name), dims=tuple(map(free, c.dims))) for c in self.extras]
         fields = []
         deviations = []
@@ -135,7 +143,7 @@ class Prediction:
             if labels:
                 attrs["coordinates"] = f"{attrs.get('coordinates', '')} {labels}".strip()
             whole = Field(name, (*axes, *dims), (*self.shape, *shape), attrs)
-            if self.deviation:
+            if self.deviations:
                 deviations.append(_error_of(whole, free(f"{name}_std")))
                 attrs["ancillary_variables"] = deviations[-1].name
             fields.append(whole)

@@ -31,6 +31,14 @@ class Spread(NamedTuple):
     pattern: Vector  # (N,), how that is shared out among them. Its mean square is 1 in each field
     variation: Vector  # (fields,), the same measure of the training data about their mean
 
+    def inflated(self) -> "Spread":
+        """From that of a backtest to that of a forecast."""
+        first = self.curves[: max(1, int(NOISE_LEADS * len(self.leads)))]
+        units = self.curves[-1] + TINY  # so that the squares stay in range
+        squares = (self.curves / units) ** 2
+        grown = np.maximum(0, squares - np.mean((first / units) ** 2, axis=0))
+        return self._replace(curves=units * np.sqrt(squares + (INFLATION**2 - 1) * grown))
+
     def at(self, leads: Vector, grows: bool = True) -> Matrix:
         """The curves at any leads. Past the last tested one, they go on as a power of the lead.
 
@@ -42,7 +50,7 @@ class Spread(NamedTuple):
         late = self.curves[half:].mean(axis=0)
         early = self.curves[half // 2 : half + 1].mean(axis=0)
         power = np.clip(np.log2((late + TINY) / (early + TINY)), 0, STEEPEST if grows else 0)
-        beyond = np.maximum(1, leads / self.leads[-1])[:, None] ** power
+        beyond = np.maximum(1, leads / (self.leads[-1] or 1))[:, None] ** power
         return np.minimum(known * beyond, np.maximum(last, math.sqrt(2) * self.variation))
 
 
@@ -58,6 +66,8 @@ class Measured(NamedTuple):
     spread: Spread
     error: float  # of all forecasts together, relative to the data
     of_variation: float  # and to their variation
+    by_forecast: Vector  # the mean square of each one's errors, scaled
+    mean_square: float  # and that of all together
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,12 +135,19 @@ def spread_of(
     pattern = np.sqrt((fields.shares(by_point) + fields.shares(variance)) / 2)
     spread = Spread(
         leads=_rising(places, np.concatenate(leads)),
-        curves=units * np.sqrt(_inflated(curves)),
+        curves=units * np.sqrt(curves),
         pattern=np.where(fields.is_known, pattern, np.nan),
         variation=units * np.sqrt(fields.means(variance)),
     )
     misfit, norms, variation = np.hstack(totals)
-    return Measured(spread, relative_error(misfit, norms), relative_error(misfit, variation))
+    ends = np.cumsum([len(each) for each in leads])[:-1]
+    return Measured(
+        spread,
+        error=relative_error(misfit, norms),
+        of_variation=relative_error(misfit, variation),
+        by_forecast=np.array([part.mean() for part in np.split(misfit, ends)]),
+        mean_square=float(misfit.mean()),
+    )
 
 
 def _rising(places: Indices, values: Vector) -> Vector:
@@ -138,8 +155,3 @@ def _rising(places: Indices, values: Vector) -> Vector:
     counts = np.bincount(places)
     means = np.bincount(places, values) / counts
     return scipy.optimize.isotonic_regression(means, weights=counts).x
-
-
-def _inflated(squares: Matrix) -> Matrix:
-    noise = squares[: max(1, int(NOISE_LEADS * len(squares)))].mean(axis=0)
-    return squares + (INFLATION**2 - 1) * np.maximum(0, squares - noise)

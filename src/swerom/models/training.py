@@ -52,6 +52,7 @@ def assembled(
         summary=summary,
         extent=Extent.of(in_basis(selected.runs)) if selected.rank else None,
         backtest=ranking,
+        ranges=recipe.ranges,
         exact_start=exact_start,
         floor=floor_of(training.runs),
         fallback=fallback and assembled(fallback, training, recipe, tests),

@@ -84,7 +84,7 @@ def _runs(row: Row, names: Sequence[str], scale: LogNorm, axes: Axes) -> None:
     errors = row["trajectory_error"]
     places = [np.array([point[name] for point in row["points"]]) for name in names]
     for name, values, axis in zip(names, places, "xy", strict=False):
-        is_wide = 0 < WIDE * values.min() < values.max()
+        is_wide = values.dtype.kind == "f" and 0 < WIDE * values.min() < values.max()
         axes.set(**{f"{axis}scale": "log" if is_wide else "linear", f"{axis}label": plain(name)})
     if len(names) < 2:
         axes.set(yscale="log", ylabel=RUN_ERROR, xlabel=plain([*names, "run"][0]))

@@ -80,6 +80,11 @@ def _table(function: Callable[..., float], points: Sequence[Point]) -> Table:
             f" {', '.join(first)}."
         )
     names = [name for name in varied if name in wanted or not by_name]
+    if labelled := [name for name in names if isinstance(first[name], str)]:
+        raise SweromError(
+            f"`coefficients`: a function cannot take {labelled[0]}, whose values are labels. Give"
+            " them as numbers."
+        )
     if len(names) >= len(NODES):
         raise SweromError(
             f"`coefficients`: a function may name {len(NODES) - 1} parameters at most."
@@ -92,7 +97,7 @@ def _table(function: Callable[..., float], points: Sequence[Point]) -> Table:
         return function(point if len(point) > 1 else values[0])
 
     try:
-        return Table.of(call, names, _boxes([sorted({p[n] for p in points}) for n in names]))
+        return Table.of(call, names, _boxes([sorted({float(p[n]) for p in points}) for n in names]))
     except (TypeError, LookupError) as error:
         raise SweromError(
             f"`coefficients`: a function fails ({error}). Name its arguments after the parameters,"

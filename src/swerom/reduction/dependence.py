@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
@@ -11,15 +12,18 @@ from numpy.polynomial import chebyshev
 
 from swerom.arrays import Vector
 from swerom.reduction.monomials import Coefficients
-from swerom.reduction.points import Point, varying
+from swerom.reduction.points import ParameterValue, Point, varying
 from swerom.reduction.tabulation import Table, centred
 from swerom.reduction.terms import TERMS
 
 
 class Factor(NamedTuple):
-    """A power of a parameter, of its sine or of its cosine; or a Chebyshev polynomial in it."""
+    """A power of a parameter, of its sine or of its cosine; or a Chebyshev polynomial in it.
 
-    kind: str  # power, sin, cos or chebyshev
+    That of a choice is 1 at the label whose number is `order`, and 0 at any other.
+    """
+
+    kind: str  # power, sin, cos, chebyshev or choice
     name: str
     order: int = 1
 
@@ -37,7 +41,8 @@ class Dependence:
 
     shared: tuple[Function, ...] = (ONE,)  # the functions of each term that has none of its own
     own: Mapping[str, tuple[Function, ...]] = field(default_factory=dict)  # none: no such term
-    spans: Mapping[str, Sequence[float]] = field(default_factory=dict)  # of the polynomials
+    # The ends of each polynomial's interval, and the labels of each choice.
+    spans: Mapping[str, Sequence[ParameterValue]] = field(default_factory=dict)
     is_default: bool = False  # nobody asked for it, so a criterion may choose another degree
 
     def __call__(self, point: Point) -> Coefficients:
@@ -107,23 +112,39 @@ class Dependence:
             return function.at(point)
         return math.prod(self._factor(factor, point[factor.name]) for factor in function)
 
-    def _factor(self, factor: Factor, value: float) -> float:
+    def _factor(self, factor: Factor, value: ParameterValue) -> float:
         kind, name, order = factor
+        if kind == "choice":
+            return float(value == self.spans[name][order])
+        number = float(value)
         if kind == "chebyshev":
-            return float(chebyshev.chebval(centred(value, *self.spans[name]), [0] * order + [1]))
-        return float({"power": float, "sin": math.sin, "cos": math.cos}[kind](value) ** order)
+            place = centred(number, *map(float, self.spans[name]))
+            return float(chebyshev.chebval(place, [0] * order + [1]))
+        return float({"power": float, "sin": math.sin, "cos": math.cos}[kind](number) ** order)
 
 
 def polynomial(points: Sequence[Point], degree: int) -> Dependence:
-    """Of this total degree, and in each parameter of a lower one than it has values."""
+    """Of this total degree, and in each parameter of a lower one than it has values.
+
+    Each label of a choice but the first counts as a variable of its own, of degree 1.
+    """
     values = {name: sorted({point[name] for point in points}) for name in varying(points)}
+    labelled = [name for name, own in values.items() if isinstance(own[0], str)]
+
+    def factors(name: str, power: int) -> list[Factor]:
+        count = len(values[name])
+        if name in labelled:
+            return [Factor("choice", name, k) for k in range(1, count) if power == 1]
+        return [Factor("chebyshev", name, power)] if power < count else []
+
     functions = [
-        tuple(Factor("chebyshev", name, names.count(name)) for name in dict.fromkeys(names))
+        product
         for total in range(degree + 1)
         for names in itertools.combinations_with_replacement(values, total)
-        if all(names.count(name) < len(values[name]) for name in names)
+        for product in itertools.product(*itertools.starmap(factors, Counter(names).items()))
     ]
-    return Dependence(tuple(functions), spans={n: (v[0], v[-1]) for n, v in values.items()})
+    spans = {name: own if name in labelled else (own[0], own[-1]) for name, own in values.items()}
+    return Dependence(tuple(functions), spans=spans)
 
 
 def highest_degree(points: Sequence[Point], most: int) -> int:

@@ -1,123 +1,136 @@
-"""Interpolation over the parameters, by a Gaussian process.
+"""Interpolation over the parameters, by a Gaussian process (universal kriging).
 
-Whatever is interpolated, the result is a weighted sum of its known values. One kernel serves all of
-its entries, so the likelihood needs only their Gram matrix.
+Whatever is interpolated, the result is a weighted sum of its known values. With the kernel matrix
+K of the known points and their kernel k with a new one, the weights are
+
+    w = w₀ + Q (k − K w₀),    Q = C (CᵀKC)⁻¹ Cᵀ,
+
+where w₀ are the least weights that reproduce the trend, and the columns of C span all weights that
+cancel it.
 """
 
-import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import scipy  # which loads `optimize` only when it is used
+import scipy  # which loads `spatial` only when it is used
 import scipy.linalg
 
-from swerom.arrays import Indices, Matrix, Vector, evenly
+from swerom.arrays import Matrix, Settings, Vector
+from swerom.reduction.cube import in_cube
+from swerom.reduction.kernels import RADIAL
+from swerom.reduction.points import Point
+from swerom.reduction.ranges import Ranges, ranges_from
 
-LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
-NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
-MOST_POINTS = 100  # on which the likelihood is maximised
-FIRST_NUGGET = 1e-8  # from which the search begins
-SEARCH = {"eps": 1e-3, "ftol": 1e-6}  # the likelihood is too noisy for finer differences
+
+class Trend:
+    """Linear, where there are points enough to leave something over; or else constant."""
+
+    def __init__(self, places: Matrix) -> None:
+        linear = np.c_[np.ones(len(places)), places]
+        count = linear.shape[1]
+        has_slopes = len(places) > count + 1 and np.linalg.matrix_rank(linear) == count
+        known = linear if has_slopes else linear[:, :1]
+        self.contrasts = scipy.linalg.null_space(known.T)  # C
+        self._inverse = np.linalg.pinv(known)
+
+    def weights(self, places: Matrix) -> Matrix:
+        """w₀, with a row for each place."""
+        return np.c_[np.ones(len(places)), places][:, : len(self._inverse)] @ self._inverse
+
+    def root_of_precision(self, kernel: Matrix, nugget: float) -> Matrix:
+        """R, where Q = R Rᵀ. A smooth kernel is singular to round-off, so Cholesky would fail."""
+        spectrum, turn = np.linalg.eigh(self.contrasts.T @ kernel @ self.contrasts)
+        return self.contrasts @ turn / np.sqrt(np.maximum(spectrum, 0) + nugget)
+
+
+class LeftOut(NamedTuple):
+    """How the process does at each known point, without that point."""
+
+    squares: Vector  # of its errors, summed over the entries
+    variances: Vector  # that it states
 
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """A linear trend, where there are points enough, plus a smooth random function."""
+    """A trend plus a smooth random function of variance 1. One kernel serves all entries."""
 
-    points: Matrix  # (n, parameters)
-    logarithmic: tuple[bool, ...]  # per parameter
-    lengths: Vector
-    nugget: float
+    ranges: Ranges  # that give the unit cube
+    points: Sequence[Point]  # where the values are known
+    kernel: str  # a key of RADIAL
+    lengths: Vector  # for each coordinate of the cube
+    nugget: float  # the variance that is taken for noise
+
+    def weights(self, points: Sequence[Point]) -> Matrix:
+        """Of the known values, with a row for each of these points."""
+        places = in_cube(self.ranges, points)
+        least = self._trend.weights(places)
+        rest = self._between(places, self.places) - least @ self._matrix
+        return least + rest @ self._root @ self._root.T
+
+    def variances(self, points: Sequence[Point]) -> Vector:
+        """Of its errors at these points."""
+        least, crossed, explained = self._parts(in_cube(self.ranges, points))
+        left = 1 - 2 * np.vecdot(least, crossed) - np.vecdot(explained, explained)
+        return np.maximum(left, 0) + self.nugget
+
+    def covariances(self, points: Sequence[Point]) -> Matrix:
+        """The same between any two of them."""
+        places = in_cube(self.ranges, points)
+        least, crossed, explained = self._parts(places)
+        mixed = least @ crossed.T
+        matrix = self._between(places, places) - mixed - mixed.T - explained @ explained.T
+        np.fill_diagonal(matrix, self.variances(points))
+        return matrix
+
+    def left_out(self, values: Matrix) -> LeftOut:
+        """In closed form (Dubrule, 1983). The values have a row for each known point."""
+        variances = 1 / np.vecdot(self._root, self._root)
+        errors = self._root @ (self._root.T @ values) * variances[:, None]
+        return LeftOut(np.vecdot(errors, errors), variances)
+
+    def to_data(self) -> Settings:
+        return {
+            "ranges": list(self.ranges.items()),
+            "points": [[point[name] for name in self.ranges] for point in self.points],
+            "kernel": self.kernel,
+            "lengths": self.lengths.tolist(),
+            "nugget": self.nugget,
+        }
 
     @classmethod
-    def through(cls, points: Matrix, values: Matrix) -> "Process":
-        """The likeliest for these values, which have a row per point."""
-        chosen = _some_of(points)
-        some = points[chosen]
-        centred = values[chosen] - values.mean(axis=0)
-        gram = centred @ centred.T
-        count = points.shape[1]
-        wide = tuple(bool(0 < 2 * low < high) for low, high in zip(*_span(points), strict=True))
-        bounds = np.log([LENGTHS] * count + [NUGGETS])
-
-        def process(of: Matrix, logarithmic: tuple[bool, ...], logs: Vector) -> Process:
-            return cls(of, logarithmic, np.exp(logs[:-1]), float(np.exp(logs[-1])))
-
-        def cost(logs: Vector, logarithmic: tuple[bool, ...]) -> float:
-            return process(some, logarithmic, logs).unlikelihood(gram)
-
-        found = []
-        for logarithmic, length in itertools.product(sorted({(False,) * count, wide}), (0.5, 2)):
-            first = np.log([length] * count + [FIRST_NUGGET])
-            best = scipy.optimize.minimize(
-                cost, first, (logarithmic,), bounds=bounds, options=SEARCH
-            )
-            found.append((best.fun, logarithmic, best.x))
-        return process(points, *min(found, key=lambda each: each[0])[1:])
-
-    def weights(self, point: Vector) -> Vector:
-        """Of the known values, for the value at this point."""
-        place = self._placed(point[None])
-        right = np.hstack([self._kernel(place), self._trend(place)])[0]
-        factors, pivots = self._system
-        # SciPy renumbers the pivots in place while it solves, and other threads use them too.
-        solution = scipy.linalg.lu_solve((factors, pivots.copy()), right, check_finite=False)
-        return solution[: len(self.points)]
-
-    def unlikelihood(self, gram: Matrix) -> float:
-        """−2 log of the likelihood per entry, of what the trend leaves, at the best variance."""
-        places = self._placed(self.points)
-        contrasts = scipy.linalg.null_space(self._trend(places).T)
-        spectrum, turn = np.linalg.eigh(contrasts.T @ self._kernel(places) @ contrasts)
-        variances = np.maximum(spectrum, 0) + self.nugget
-        directions = contrasts @ turn
-        energies = np.abs(np.vecdot(directions.T, directions.T @ gram))
-        scatter = np.sum(energies / variances) + np.finfo(float).tiny
-        return float(len(variances) * np.log(scatter) + np.log(variances).sum())
+    def from_data(cls, data: Settings) -> "Process":
+        ranges = ranges_from(dict(data["ranges"]))
+        points = [dict(zip(ranges, values, strict=True)) for values in data["points"]]
+        return cls(ranges, points, data["kernel"], np.array(data["lengths"]), data["nugget"])
 
     @cached_property
-    def _system(self) -> tuple[Matrix, Vector]:
-        trend = self._trend(self._known)
-        kernel = self._kernel(self._known) + self.nugget * np.eye(len(trend))
-        corner = np.zeros((trend.shape[1],) * 2)
-        return scipy.linalg.lu_factor(np.block([[kernel, trend], [trend.T, corner]]))
+    def places(self) -> Matrix:
+        """Of the known points."""
+        return in_cube(self.ranges, self.points)
 
     @cached_property
-    def _known(self) -> Matrix:
-        return self._placed(self.points)
+    def _trend(self) -> Trend:
+        return Trend(self.places)
 
     @cached_property
-    def _has_slopes(self) -> bool:
-        trend = np.c_[np.ones(len(self.points)), self._known]
-        return len(trend) > trend.shape[1] + 1 and np.linalg.matrix_rank(trend) == trend.shape[1]
+    def _matrix(self) -> Matrix:
+        """K, with the nugget."""
+        return self._between(self.places, self.places) + self.nugget * np.eye(len(self.points))
 
     @cached_property
-    def _cube(self) -> tuple[Vector, Vector]:
-        return _span(self._stretched(self.points))
+    def _root(self) -> Matrix:
+        return self._trend.root_of_precision(self._between(self.places, self.places), self.nugget)
 
-    def _placed(self, points: Matrix) -> Matrix:
-        """In the unit cube."""
-        low, high = self._cube
-        return (self._stretched(points) - low) / np.where(high > low, high - low, 1)
+    def _parts(self, places: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+        """w₀; k − K w₀ / 2; and Rᵀ (k − K w₀). The error's covariance is made of these."""
+        least = self._trend.weights(places)
+        kernel = self._between(places, self.places)
+        of_trend = least @ self._matrix
+        return least, kernel - of_trend / 2, (kernel - of_trend) @ self._root
 
-    def _stretched(self, points: Matrix) -> Matrix:
-        return np.where(self.logarithmic, np.log(np.maximum(points, np.finfo(float).tiny)), points)
-
-    def _kernel(self, places: Matrix) -> Matrix:
-        return np.exp(-np.sum(((places[:, None] - self._known) / self.lengths) ** 2, axis=2) / 2)
-
-    def _trend(self, places: Matrix) -> Matrix:
-        return np.c_[np.ones(len(places)), places[:, : places.shape[1] * self._has_slopes]]
-
-
-def _some_of(points: Matrix) -> Indices:
-    """Spread through them, in whatever order they come."""
-    if len(points) <= MOST_POINTS:
-        return np.arange(len(points))
-    order = np.lexsort(points.T)
-    return order[evenly(len(points), MOST_POINTS)]
-
-
-def _span(points: Matrix) -> tuple[Vector, Vector]:
-    return points.min(axis=0), points.max(axis=0)
+    def _between(self, places: Matrix, others: Matrix) -> Matrix:
+        scaled = places / self.lengths, others / self.lengths
+        return RADIAL[self.kernel].value(scipy.spatial.distance.cdist(*scaled, "sqeuclidean"))

@@ -28,7 +28,7 @@ class Table(NamedTuple):
         return cls(list(names), [p for box in boxes for p in _pieces(function, box, HALVINGS)])
 
     def at(self, point: Point) -> float:
-        values = [point[name] for name in self.names]
+        values = [float(point[name]) for name in self.names]
         for box, series in self.pieces:
             if all(low <= x <= high for x, (low, high) in zip(values, box, strict=True)):
                 for x, ends in zip(values, box, strict=True):

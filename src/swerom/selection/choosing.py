@@ -89,6 +89,7 @@ def forms_of(examples: Examples, recipe: Recipe) -> list[Form]:
             form_class(form)() if isinstance(form, str) else form,
             cadence=cadence,
             dependence=dependence,
+            ranges=recipe.ranges,
             rank=recipe.rank,
             terms=recipe.terms,
             regularisation=regularisation,

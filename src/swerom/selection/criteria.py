@@ -18,12 +18,12 @@ from swerom.data.training import Examples, Part
 from swerom.forms.dynamics import Dynamics, beginning
 from swerom.forms.form import Choice, Form
 from swerom.reduction.ball import Ball
-from swerom.reduction.points import varying
+from swerom.reduction.points import ParameterValue, varying
 from swerom.selection import thresholds
 from swerom.selection.folds import Fold, Held
 from swerom.selection.ranking import BACKTEST, RUNS_LEFT_OUT
 
-Place: TypeAlias = tuple[float, ...]  # a parameter point, without its names
+Place: TypeAlias = tuple[ParameterValue, ...]  # a parameter point, without its names
 
 
 @dataclass(frozen=True, eq=False)

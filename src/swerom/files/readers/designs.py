@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from swerom.exceptions import SweromError, counted, some_of, warn
-from swerom.files.angles import parse_parameter
+from swerom.files.angles import are_choices, is_label, is_number, parse_parameter
 from swerom.files.readers.access import zipped_kind
 from swerom.files.readers.formats import reading
 from swerom.files.readers.listing import kind_of
@@ -16,6 +16,8 @@ from swerom.files.readers.openers.headings import column_named, is_counter
 from swerom.files.readers.openers.preamble import filled
 from swerom.files.readers.openers.spreadsheets import sheet_from, sheets_of
 from swerom.files.readers.openers.text import Line, Sheet, open_text, sheet_of
+from swerom.files.readers.pairing import names_any, rows_for
+from swerom.reduction.points import Point
 
 FILE = "file"  # the column that says which run a row belongs to
 FILE_HEADINGS = re.compile(r"file([ _]?name)?|path|folder", re.IGNORECASE)
@@ -48,13 +50,16 @@ def read_design(path: Path, chosen: Sequence[str] = (), known: Collection[str] =
     _warn_of_skipped(path, header, rows, skipped)
     texts = {k: [cells[k] for _, cells in rows] for k in range(filled(header.cells))}
     places = with_file_key(places, lambda k: not all(map(is_value, texts[k])))
-    numeric = [k for name, k in places.items() if name != FILE]
+    labelled = [
+        k for name, k in places.items() if _holds_choices(name, texts[k], {*chosen, *known})
+    ]
+    numeric = [k for name, k in places.items() if name != FILE and k not in labelled]
     notation = notation_of(([cells[k] for k in numeric] for _, cells in rows), sheet.delimiter)
     if notation.doubt:
         warn(f"{path}: {notation.doubt}")
     design: Design = {}
     for name, k in places.items():
-        if name == FILE and not all(map(is_value, texts[k])):
+        if k in labelled or (name == FILE and not all(map(is_value, texts[k]))):
             design[name] = texts[k]
         else:
             design[name] = [_number(path, row, k, notation.decimal) for row in rows]
@@ -65,8 +70,25 @@ def read_design(path: Path, chosen: Sequence[str] = (), known: Collection[str] =
                 doubt += " The rows go in the table's order, unless it has a column named file."
             warn(doubt)
             del design[name]
-    rest = [texts[k] for k in texts if k not in numeric and not _is_index(texts[k])]
+    rest = [texts[k] for k in texts if k not in (*numeric, *labelled) and not _is_index(texts[k])]
     return design | ({LABEL: rest[0]} if rest else {})
+
+
+def points_in(path: Path, chosen: Sequence[str], files: Sequence[str] = ()) -> list[Point]:
+    """Those of a table's rows. If it names these files, it gives the row of each."""
+    design = read_design(path, chosen)
+    listed = list(map(str, design.pop(FILE, [])))
+    labels = list(map(str, design.pop(LABEL, [])))
+    if not design:
+        raise SweromError(f"{path}: has no column of a parameter.")
+    points: list[Point] = [
+        dict(zip(design, row, strict=True)) for row in zip(*design.values(), strict=True)
+    ]
+    if not listed and names_any(labels, files, path.parent):
+        listed = labels
+    if listed and files:
+        return [points[row] for row in rows_for(files, listed, path.parent)]
+    return points
 
 
 def with_file_key(columns: Mapping[str, T], is_text: Callable[[T], bool]) -> dict[str, T]:
@@ -74,6 +96,12 @@ def with_file_key(columns: Mapping[str, T], is_text: Callable[[T], bool]) -> dic
     names = [n for n, column in columns.items() if FILE_HEADINGS.fullmatch(n) and is_text(column)]
     own = names[0] if names and FILE not in columns else FILE
     return {FILE if name == own else name: column for name, column in columns.items()}
+
+
+def _holds_choices(name: str, cells: Sequence[str], expected: Collection[str]) -> bool:
+    if name in expected:
+        return all(map(is_label, cells))
+    return name != FILE and are_choices(cells)
 
 
 def _is_index(cells: Sequence[str]) -> bool:
@@ -126,11 +154,7 @@ def _is_one_number(line: Line) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    try:
-        parse_parameter(cell)
-    except SweromError:
-        return is_value(cell)
-    return True
+    return is_number(cell) or is_value(cell)
 
 
 def _places(header: Line, chosen: Sequence[str]) -> dict[str, int]:

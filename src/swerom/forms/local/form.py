@@ -22,7 +22,7 @@ from swerom.forms.local.gridded import Gridded
 from swerom.forms.local.running import REMEMBERED
 from swerom.forms.regularisation import Regularisation
 from swerom.reduction.dependence import Dependence
-from swerom.reduction.points import Point
+from swerom.reduction.points import Point, point_text, value_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +139,5 @@ class Local(Form):
 
 
 def _shown(point: Point) -> str:
-    if len(point) == 1:
-        return "".join(f"{value:.4g}" for value in point.values())
-    return ", ".join(f"{name} = {value:.4g}" for name, value in point.items())
+    value, *others = point.values()
+    return point_text(point, 4) if others else value_text(value, 4)

@@ -81,7 +81,9 @@ def _tie(tie: excused.Tie, scores: Sequence[Score], rows: list[Row]) -> dict[str
         result = score.row()
         gap = score.settings["gap"]
         each = zip(
-            (point["latitude"] for point in score.points), result["trajectory_error"], strict=True
+            (float(point["latitude"]) for point in score.points),
+            result["trajectory_error"],
+            strict=True,
         )
         there = [
             error for latitude, error in each if math.isclose(latitude, tie.latitude or math.inf)

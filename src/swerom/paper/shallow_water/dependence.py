@@ -42,10 +42,10 @@ def of_latitude(points: Sequence[Point]) -> Dependence:
     names = varying(points)
     if not names:
         raise SweromError(NOT_PARAMETRIC)
-    if "latitude" not in names:
+    if "latitude" not in names or isinstance(points[0]["latitude"], str):
         raise SweromError("`coefficients=latitude` needs a parameter named latitude that varies.")
     for point in points:
-        checked_latitude(point["latitude"])
+        checked_latitude(float(point["latitude"]))
     dependence = flow_dependence(names, bottom=False, constant=True)
     warn_if_undetermined(dependence, points)
     return dependence

@@ -29,7 +29,8 @@ def exact_start(
     functions = Dependence(only([ONE, (AMPLITUDE,), *balanced], varying))
     names = [name for name in ("latitude", "amplitude") if name in varying]
     trials = itertools.product((0.5, 1.0), repeat=len(names))
-    points = [{**point, **dict(zip(names, values, strict=True))} for values in trials]
+    numbers = {name: float(value) for name, value in point.items()}
+    points = [{**numbers, **dict(zip(names, values, strict=True))} for values in trials]
     function = pkgutil.resolve_name(FLOWS[flow].function)
     axis = space.layout.coordinates[0].values
     states = np.array([start_of(function, axis, each, bottom).ravel() for each in points])
