@@ -16,6 +16,7 @@ from swerom.files.readers.source import Options
 from swerom.files.readers.weights import read_weights
 from swerom.files.snapshots import on_disk
 from swerom.files.spaces import put_inputs, put_root
+from swerom.reduction.points import point_text
 
 
 def main(
@@ -30,9 +31,7 @@ def main(
     name = some_of([Path(path).name for path in run], most=1)
     if output:
         point = json.loads(Path(solved).read_text())["parameters"]
-        name = f"{output} at {', '.join(f'{n} = {x:g}' for n, x in point.items())}".removesuffix(
-            " at "
-        )
+        name = f"{output} at {point_text(point)}" if point else output
         run = [str(Path(solved).parent / output)]
 
     def found(given: Any) -> Any:

@@ -19,7 +19,7 @@ from swerom.files.users_code import is_users
 from swerom.workflow.arguments import Code, Given, Verbatim, Whole
 from swerom.workflow.config.experiment import Sweep
 from swerom.workflow.config.plan import Plan
-from swerom.workflow.config.values import as_list
+from swerom.workflow.config.values import as_list, split_columns
 from swerom.workflow.runs.reach import LITTER, Reach
 
 Keys = tuple[str, ...]  # that lead to a value in an experiment, as ("solver", "files")
@@ -98,6 +98,8 @@ class Packing:
     def _path_in(self, text: str, keys: Keys) -> str | None:
         """The file, folder or pattern that a value names, as it was typed."""
         typed = text.rpartition(":")[0] if is_users(text) else text
+        if typed not in self.plan.written.found_in:
+            typed, _ = split_columns(text)
         is_path = typed in self.plan.written.found_in and keys[-1] not in NO_PATHS
         return typed if is_path and not _is_solvers(keys) else None
 
@@ -115,7 +117,7 @@ class Packing:
     def _named(self) -> list[tuple[str, bool]]:
         """Each path as it was typed, and whether it is that of Python code."""
         found = ((self._path_in(text, keys), text) for text, keys in _texts(self._typed, ()))
-        return [(typed, typed != text) for typed, text in found if typed]
+        return [(typed, is_users(text)) for typed, text in found if typed]
 
     @cached_property
     def _reaches(self) -> list[Reach]:

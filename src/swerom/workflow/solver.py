@@ -8,7 +8,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from swerom.exceptions import SweromError, some_of
 from swerom.files.atomic import write_text
+from swerom.reduction.points import Point, point_text
 from swerom.workflow.fingerprint import watched
 from swerom.workflow.runs import supervisor
 from swerom.workflow.runs.command import filled, paths_named, values_of
@@ -38,7 +39,7 @@ _reach = cache(Reach)  # most points of a study read the same files
 
 class Call(NamedTuple):
     command: Sequence[str]  # its words, which name parameters in braces
-    point: Mapping[str, float]
+    point: Point
     folder: str  # from which its paths count
     files: Sequence[str]
     output: str
@@ -142,8 +143,7 @@ def _run(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> str:
 
 
 def _title(call: Call) -> str:
-    point = ", ".join(f"{name} = {value:g}" for name, value in call.point.items())
-    return f"the solver at {point}" if point else "the solver"
+    return f"the solver at {point_text(call.point)}" if call.point else "the solver"
 
 
 def _report(call: Call, fault: str, log: str) -> str:

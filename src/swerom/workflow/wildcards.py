@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Self, TypeAlias, TypedDict
 
+from swerom.reduction.points import ParameterValue
+
 Value: TypeAlias = float | str  # a regulariser's; or "auto"; or "none", for a method without one
-Pairs: TypeAlias = list[tuple[str, float]]  # a parameter point in a param, whose order must count
+Pairs: TypeAlias = list[tuple[str, ParameterValue]]  # a point in a param, whose order must count
 
 
 class Assignment(TypedDict, total=False):

@@ -11,7 +11,7 @@ from swerom.forms import form_class
 from swerom.paper.catalogue import FLOWS
 from swerom.reduction.points import count_distinct
 from swerom.workflow.config.experiment import Experiment
-from swerom.workflow.config.sections import FaultAt, Range, nearest
+from swerom.workflow.config.sections import FaultAt, nearest
 from swerom.workflow.runs.reach import Reach
 
 PHYSICS = ("latitude", "delta", "orientation")  # the parameters of the equations themselves
@@ -46,6 +46,7 @@ def checked(experiment: Experiment) -> Experiment:
     if train is not None and end is not None and end < train:
         raise FaultAt("time.end", f"{end:g} lies before time.train, {train:g}. Raise it.")
     _check_points(experiment)
+    _check_labels(experiment)
     if experiment.flow is None:
         _check_files(experiment)
     else:
@@ -57,7 +58,6 @@ def checked(experiment: Experiment) -> Experiment:
 
 
 def _check_points(experiment: Experiment) -> None:
-    ranged = [name for name, given in experiment.parameters.items() if isinstance(given, Range)]
     if experiment.snapshots:
         if experiment.parameters or experiment.runs:
             raise FaultAt(
@@ -71,13 +71,10 @@ def _check_points(experiment: Experiment) -> None:
         experiment.latitudes and "latitude" in experiment.parameters
     ):
         raise FaultAt("latitudes", "is short for one parameter. Use parameters.latitude.")
-    if ranged and not experiment.runs:
+    if experiment.ranges and not experiment.runs:
         raise FaultAt("runs", "is required with a range. Write it like {train: 16, test: 4}.")
     for window in ("train", "test") if experiment.runs else ():
-        given = getattr(experiment.runs, window)
         points = experiment.points[window]
-        if given and isinstance(given, int) and not ranged:
-            raise FaultAt(f"runs.{window}", "needs a range under parameters, or a list of points.")
         if window == "train" and not points:
             raise FaultAt("runs.train", "is empty. Ask for at least one run.")
         names = {*experiment.parameters, *experiment.points["train"][0]}
@@ -101,6 +98,19 @@ def _check_points(experiment: Experiment) -> None:
                 "solver.command",
                 f"lacks {{{unused[0]}}}, so the solver cannot know that value.",
             )
+
+
+def _check_labels(experiment: Experiment) -> None:
+    """A model knows nothing of a label that it was not trained on."""
+    train = experiment.points["train"]
+    for name, first in train[0].items() if train else ():
+        known = {point[name] for point in train}
+        for value in {point[name] for point in experiment.points["test"]} - known:
+            if isinstance(value, str) or isinstance(first, str):
+                raise FaultAt(
+                    "runs.train" if experiment.runs else "snapshots.parameters",
+                    f"has no run with the {name} {value}, which a test run has. Add one.",
+                )
 
 
 def _check_files(experiment: Experiment) -> None:
@@ -132,12 +142,14 @@ def _check_flow(experiment: Experiment) -> None:
         )
     if lacking := [n for n, default in own.items() if not default and n not in (*names, *PHYSICS)]:
         raise FaultAt("parameters", f"lacks {lacking[0]}, which the flow has no default for.")
-    given = experiment.parameters.get("latitude")
-    ends = [given.low, given.high] if isinstance(given, Range) else []
+    if labelled := [name for name, value in names.items() if isinstance(value, str)]:
+        raise FaultAt(f"parameters.{labelled[0]}", "must be a number, as all of a flow's are.")
+    given = experiment.ranges.get("latitude")
+    ends = [given.at(0), given.at(1)] if given else []
     for window, points in experiment.points.items():
         try:
             for latitude in [*ends, *(point["latitude"] for point in points)]:
-                checked_latitude(latitude, experiment.start.geostrophic)
+                checked_latitude(float(latitude), experiment.start.geostrophic)
         except ValueError as error:
             key = f"latitudes.{window}" if experiment.latitudes else "parameters.latitude"
             raise FaultAt(key, str(error)) from error

@@ -7,24 +7,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, create_model, model_validator
+from pydantic import Field, create_model, model_validator
 
 from swerom import limits
 from swerom.catalogue import MANIFOLD_CHOICES, REGULARISERS, SWEPT_FORMS
 from swerom.files.users_code import is_users
 from swerom.labels import symbol_of
 from swerom.paper.catalogue import FLOWS, Flow
-from swerom.reduction.points import varying
+from swerom.reduction.points import Point, varying
+from swerom.reduction.ranges import Range
 from swerom.workflow.config import values
-from swerom.workflow.config.points import halton
+from swerom.workflow.config.parameters import Parameter, Sampling
 from swerom.workflow.config.sections import (
     Bottom,
     Latitudes,
     OwnFormKeys,
     OwnRegulariser,
-    Range,
     Reading,
-    Sampling,
     Section,
     SnapshotFiles,
     Solver,
@@ -33,14 +32,6 @@ from swerom.workflow.config.sections import (
 from swerom.workflow.wildcards import Value
 
 LOOK = frozenset({"style", "figure_size", "figure_titles"})  # the keys that only figures heed
-
-
-def _range_or_number(given: Any) -> Any:
-    if isinstance(given, list):
-        raise ValueError(
-            "is a number, or a range such as {from: 0, to: 1}. List points under runs."
-        )
-    return Range.model_validate(given) if isinstance(given, dict) else values.number(given)
 
 
 if TYPE_CHECKING:
@@ -107,9 +98,9 @@ class Experiment(Sweep):
     )
     bottom: Bottom | None = None
     latitudes: Latitudes | None = None
-    parameters: dict[
-        values.Identifier, Annotated[Range | float, BeforeValidator(_range_or_number)]
-    ] = Field(default={}, description="A range, or a fixed value, for each.")
+    parameters: dict[values.Identifier, Parameter] = Field(
+        default={}, description="A range, choices or a fixed value, for each."
+    )
     runs: Sampling | None = Field(default=None, description="The points at which to run.")
     time: Time = Time()
     regularisers: dict[values.Identifier, OwnRegulariser] = Field(
@@ -161,7 +152,13 @@ class Experiment(Sweep):
         return FLOWS.get(str(self.flow)) or Flow(str(self.flow), -5.0, "height")
 
     @cached_property
-    def points(self) -> dict[str, list[dict[str, float]]]:
+    def ranges(self) -> dict[str, Range]:
+        """Of the parameters that are not fixed."""
+        given = self.parameters.items()
+        return {name: keys.range for name, keys in given if not isinstance(keys, float)}
+
+    @cached_property
+    def points(self) -> dict[str, list[Point]]:
         """The parameters of the runs that train, and of those that test."""
         if files := self.snapshots:
             name = "latitude" if files.coefficients == "latitude" else "parameter"
@@ -169,20 +166,15 @@ class Experiment(Sweep):
             return {w: [{n or name: x for n, x in p.items()} for p in ps] for w, ps in both.items()}
         fixed = {name: given for name, given in self.parameters.items() if isinstance(given, float)}
         if self.latitudes and not self.runs:
-            both = {"train": self.latitudes.train, "test": self.latitudes.test}  # type: ignore[dict-item]
-            return {w: [{"latitude": x, **fixed} for x in xs] for w, xs in both.items()}  # type: ignore[dict-item]
+            latitudes = {"train": self.latitudes.train, "test": self.latitudes.test}
+            return {w: [{"latitude": x, **fixed} for x in xs] for w, xs in latitudes.items()}
         fixed |= {"latitude": self.latitudes.train[0]} if self.latitudes else {}
         if not self.runs:
             return {"train": [fixed], "test": []}
-        ranged = [name for name in self.parameters if name not in fixed]
-        found = {}
-        for window, given in (("train", self.runs.train), ("test", self.runs.test)):
-            if isinstance(given, int):
-                given = tuple(halton(self.parameters, given, f"{window} {self.runs.seed}"))
-            lone = ranged[0] if len(ranged) == 1 else ""
-            named = (fixed | {name or lone: x for name, x in point.items()} for point in given)
-            found[window] = [dict(sorted(point.items())) for point in named]
-        return found
+        return {
+            window: [dict(sorted({**fixed, **point}.items())) for point in points]
+            for window, points in self.runs.points(self.ranges).items()
+        }
 
     @cached_property
     def varying(self) -> list[str]:

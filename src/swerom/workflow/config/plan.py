@@ -4,6 +4,7 @@ Those that return assignments choose among the jobs of an earlier rule. What a m
 not decided here, but by its recipe.
 """
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -14,7 +15,7 @@ from swerom.exceptions import SweromError
 from swerom.files.readers.allotting import InputSource, allotted, is_name
 from swerom.limits import modes_for
 from swerom.paper.replication.paper import EXPERIMENTS
-from swerom.reduction.points import count_distinct, varying
+from swerom.reduction.points import Point, count_distinct, value_text, varying
 from swerom.workflow.arguments import Code, Given, Whole
 from swerom.workflow.config import checks
 from swerom.workflow.config.experiment import Experiment
@@ -39,7 +40,7 @@ class PlannedRun(NamedTuple):
 
     label: str  # such as lat0.7854, nu0.1_wind2 or file1
     window: str  # train or test
-    point: Mapping[str, float]
+    point: Point
     run: tuple[Given, ...] = ()  # a user's files, in place of a simulation
     inputs: Sequence[InputSource] = ()
 
@@ -177,7 +178,7 @@ class Plan:
         flow = self.of(w).start
         return Code.named(flow.function), flow.origin
 
-    def physics(self, w: Wildcards) -> dict[str, float]:
+    def physics(self, w: Wildcards) -> Point:
         """All parameters of a simulation."""
         return _physics(self.of(w), self.case(w))
 
@@ -334,21 +335,26 @@ def _reduced_methods(experiment: Experiment) -> list[str]:
     return [method for method, _ in experiment.methods() if has_basis(method)]
 
 
-def _labels(points: list[dict[str, float]]) -> list[str]:
+def _labels(points: list[Point]) -> list[str]:
     """With as many digits as tell them apart; or if that is too long, numbered."""
     names = varying(points) or [*points[0]]
     distinct = count_distinct(points)
     for digits in range(4, 18):
-        if names == ["latitude"]:
+        if names == ["latitude"] and isinstance(points[0]["latitude"], float):
             labels = [f"lat{point['latitude']:.{digits}f}" for point in points]
         else:
-            labels = ["_".join(f"{n}={point[n]:.{digits}g}" for n in names) for point in points]
-        if len(set(labels)) == distinct and all(0 < len(x.encode()) < 100 for x in labels):
+            labels = ["_".join(f"{n}={value_text(p[n], digits)}" for n in names) for p in points]
+        if len(set(labels)) == distinct and all(map(_can_name_a_file, labels)):
             return labels
     return [f"run{k + 1}" for k in range(len(points))]
 
 
-def _physics(e: Experiment, case: PlannedRun) -> dict[str, float]:
+def _can_name_a_file(label: str) -> bool:
+    """A choice may be any text."""
+    return len(label.encode()) < 100 and bool(re.fullmatch(r"[\w.=+-]+", label))
+
+
+def _physics(e: Experiment, case: PlannedRun) -> Point:
     return {"delta": e.delta + 0.0, "orientation": e.orientation, **case.point}
 
 
@@ -361,7 +367,7 @@ def _options(files: Reading) -> dict[str, Any]:
     return {key: getattr(files, key) for key in same} | {"time": files.time_file or files.time}
 
 
-def _runs(experiment: Experiment) -> Iterator[tuple[str, dict[str, float], Sequence[str]]]:
+def _runs(experiment: Experiment) -> Iterator[tuple[str, Point, Sequence[str]]]:
     """Each file is a trajectory, unless each holds one snapshot, or a variable of its own."""
     files = experiment.snapshots
     assert files

@@ -1,17 +1,17 @@
 """The sections of an experiment that say where its trajectories come from."""
 
 import difflib
-import math
 import re
 import shlex
 import string
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from swerom.files.readers.allotting import InputSource, allotted
+from swerom.reduction.points import Point
 from swerom.workflow.config import values
 from swerom.workflow.solver import Call
 
@@ -69,34 +69,6 @@ class Bottom(Section):
     variable: str | None = Field(
         default=None, description="Needed if the file holds several fields."
     )
-
-
-class Range(Section):
-    low: values.Number = Field(alias="from")
-    high: values.Number = Field(alias="to")
-    scale: Annotated[Literal["linear", "log"], values.Lower] = "linear"
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if not self.low < self.high:
-            raise FaultAt("to", f"the range from {self.low:g} to {self.high:g} is empty. Raise it.")
-        if self.scale == "log" and self.low <= 0:
-            raise FaultAt("from", f"must be above 0 on a log scale, not {self.low:g}.")
-        return self
-
-    def at(self, share: float) -> float:
-        """Rounded to about a millionth of the width, which reads well and hides round-off."""
-        low = self.low
-        high = self.high
-        value = low * (high / low) ** share if self.scale == "log" else low + share * (high - low)
-        unit = min(value, high - low) if self.scale == "log" else high - low
-        return min(max(round(value, 5 - math.floor(math.log10(unit))), low), high)
-
-
-class Sampling(Section):
-    train: values.Points = Field(description="How many points, or a list of them.")
-    test: values.Points = Field(default=0, description="Run only to measure errors.")
-    seed: int = Field(default=0, description="Another gives other points.")
 
 
 class Reading(Section):
@@ -187,7 +159,7 @@ class Solver(Reading):
     def words(self) -> list[str]:
         return shlex.split(self.command) if isinstance(self.command, str) else list(self.command)
 
-    def call(self, point: Mapping[str, float]) -> Call:
+    def call(self, point: Point) -> Call:
         return Call(
             command=self.words,
             point=point,

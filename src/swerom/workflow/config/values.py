@@ -6,6 +6,7 @@ So `0.01` and `1e-2`, or a list in another order, describe the same work and rer
 import glob
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,9 +14,10 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, Validation
 
 from swerom import limits
 from swerom.catalogue import MANIFOLD_CHOICES
-from swerom.files.angles import checked_latitude, parse_angle, parse_parameter
+from swerom.files.angles import checked_latitude, is_label, is_number, parse_angle, parse_parameter
 from swerom.files.users_code import arguments_of, is_users, require_defined
 from swerom.paper.catalogue import FLOWS
+from swerom.reduction.points import ParameterValue, Point
 from swerom.reduction.terms import term_names
 
 
@@ -162,31 +164,82 @@ def number(value: object) -> float:
     return parse_parameter(value) + 0.0
 
 
-def _points(value: Any) -> int | tuple[dict[str, float], ...]:
-    """A count; or points, of which a bare number has the name ""."""
-    if not isinstance(value, list | tuple) and not re.fullmatch(r"\d+", str(value).strip()):
-        raise ValueError(f"{value!r} is neither a number of runs nor a list of points.")
-    if (count := len(value) if isinstance(value, list | tuple) else int(value)) > limits.RUNS:
-        raise ValueError(f"{count:,} runs are above the limit of {limits.RUNS:,}. Ask for fewer.")
+def _number_or_text(value: object) -> ParameterValue:
+    """Only the whole experiment can tell whether the text is a label."""
+    return value.strip() if isinstance(value, str) and not is_number(value) else number(value)
+
+
+def _choices(value: object) -> tuple[ParameterValue, ...]:
+    """Numbers if all are; or else labels, as they were typed."""
+    items = as_list(value)
+    if not items or not all(isinstance(item, str | int | float) and str(item) for item in items):
+        raise ValueError("needs a list of numbers or of labels, such as [upwind, linear].")
+    are_numbers = all(map(is_number, items))
+    choices = tuple(number(item) if are_numbers else str(item) for item in items)
+    if len(set(choices)) < len(choices):
+        raise ValueError("holds a value twice.")
+    return choices
+
+
+def _points(value: object, info: ValidationInfo) -> int | tuple[Point, ...]:
+    """A count; or points, of which a bare value has the name ""."""
+    if re.fullmatch(r"\d+", str(value).strip()):
+        return _count_of_runs(int(str(value)))
+    if isinstance(value, str) and not is_number(value):
+        return _in_table(value, info)
     if not isinstance(value, list | tuple):
-        return count
-    return tuple(
-        {_identifier(n): number(x) for n, x in item.items()}
-        if isinstance(item, dict)
-        else {"": number(item)}
-        for item in value
-    )
+        raise ValueError(f"{value!r} is neither a number of runs, a list of points nor a table.")
+    _count_of_runs(len(value))
+    named = (item if isinstance(item, dict) else {"": item} for item in value)
+    return tuple({n and _identifier(n): _number_or_text(x) for n, x in p.items()} for p in named)
 
 
-def _parameters(value: Any) -> tuple[dict[str, float], ...]:
-    """A point per file, from a list of values, or one for each name."""
+def _count_of_runs(count: int) -> int:
+    if count > limits.RUNS:
+        raise ValueError(f"{count:,} runs are above the limit of {limits.RUNS:,}. Ask for fewer.")
+    return count
+
+
+def split_columns(text: str) -> tuple[str, str]:
+    """A table's file, and the columns that are chosen after a colon."""
+    file, _, chosen = text.rpartition(":")
+    return (file, chosen) if file and re.fullmatch(r"[\w, ]+", chosen) else (text, "")
+
+
+def _in_table(text: str, info: ValidationInfo, files: Sequence[str] = ()) -> tuple[Point, ...]:
+    """The rows of FILE or FILE:NAME,NAME. Where they name these files, in the order of those."""
+    from swerom.files.readers.designs import points_in  # noqa: PLC0415 (it loads NumPy)
+
+    file, chosen = split_columns(text)
+    points = points_in(Path(_existing(file, info)), as_list(chosen), files)
+    _count_of_runs(len(points))
+    for name in points[0]:
+        try:
+            _identifier(name)
+        except ValueError as error:
+            raise ValueError(f"{file}: the heading {name!r} {error}") from error
+    return tuple(points)
+
+
+def _parameters(value: object, info: ValidationInfo) -> tuple[Point, ...]:
+    """A point per run: from a table, a list of values, or such a list for each name."""
+    if isinstance(value, str) and not all(map(is_number, as_list(value))):
+        files = info.data.get(str(info.field_name).replace("parameters", "files"), ())
+        return _in_table(value, info, files)
     if not isinstance(value, dict):
-        return _points(as_list(value))  # type: ignore[return-value]
-    columns = {_identifier(name): as_list(value[name]) for name in sorted(value)}
+        rows = [item if isinstance(item, dict) else {"": item} for item in as_list(value)]
+        if any(row.keys() != rows[0].keys() for row in rows):
+            raise ValueError("each point must name the same parameters.")
+        columns = {name: [row[name] for row in rows] for row in rows[:1] for name in row}
+    else:
+        columns = {name: as_list(value[name]) for name in sorted(value)}
     if len(set(map(len, columns.values()))) > 1:
         raise ValueError(f"needs equally many values of {', '.join(columns)}.")
-    rows = zip(*columns.values(), strict=True)
-    return tuple(dict(zip(columns, map(number, row), strict=True)) for row in rows)
+    cells = (each if all(map(is_label, each)) else map(number, each) for each in columns.values())
+    names = [name and _identifier(name) for name in columns]
+    points = tuple(dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True))
+    _count_of_runs(len(points))
+    return points
 
 
 def _quantity(units: dict[str, float], example: str) -> Any:
@@ -243,14 +296,17 @@ Marks = Annotated[
     _one_or_many(_SCALAR),
 ]
 FilePoints = Annotated[
-    tuple[dict[str, float], ...],
+    tuple[Point, ...],
     PlainValidator(_parameters),
     WithJsonSchema({"type": ["number", "string", "array", "object"]}),
 ]
 Points = Annotated[
-    int | tuple[dict[str, float], ...],
+    int | tuple[Point, ...],
     PlainValidator(_points),
-    WithJsonSchema({"type": ["integer", "array"]}),
+    WithJsonSchema({"type": ["integer", "array", "string"]}),
+]
+ChoiceValues = Annotated[
+    tuple[ParameterValue, ...], PlainValidator(_choices), _one_or_many(_SCALAR)
 ]
 Number = Annotated[float, PlainValidator(number), WithJsonSchema(_SCALAR)]
 Paths = Annotated[tuple[str, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]

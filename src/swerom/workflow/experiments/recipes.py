@@ -15,6 +15,7 @@ from swerom.forms.operators import operators_in
 from swerom.forms.own import OwnForm
 from swerom.recipe import Recipe
 from swerom.reduction.dependence import Dependence
+from swerom.reduction.ranges import ranges_from
 from swerom.selection.choosing import training_of
 from swerom.workflow.experiments.cases import require_modes
 from swerom.workflow.experiments.fits import with_tuples
@@ -47,9 +48,9 @@ def recipe_from(param: RecipeParam, equations: str | None = None) -> Recipe:
         form = code_named(param["form"])(**(_intrusive(equations) if equations else {}))
     own_solver = load_users(param["own_solver"], "function") if param["own_solver"] else None
     manifold = manifold_named(param["manifold"]) if param["manifold"] else None
-    return Recipe(
-        forms=(form,), own_solver=own_solver, manifold=manifold, **with_tuples(param["fields"])
-    )
+    fields = with_tuples(param["fields"])
+    fields["ranges"] = ranges_from(fields["ranges"])
+    return Recipe(forms=(form,), own_solver=own_solver, manifold=manifold, **fields)
 
 
 def read_runs(

@@ -5,6 +5,8 @@ import shlex
 import string
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from swerom.reduction.points import Point, value_text
+
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 LETTER = re.compile(r"[^\W\d_]")
 # What lies between the paths of one word, as in a search path or a line for `sh -c`.
@@ -14,8 +16,8 @@ SEVERAL = re.compile(SEPARATOR.pattern + "/")
 Values = Mapping[str, str]  # of the placeholders
 
 
-def values_of(point: Mapping[str, float], threads: int) -> dict[str, str]:
-    values = {name: f"{value:.15g}" for name, value in point.items()}
+def values_of(point: Point, threads: int) -> dict[str, str]:
+    values = {name: value_text(value, 15) for name, value in point.items()}
     return values | {"threads": str(threads)}
 
 

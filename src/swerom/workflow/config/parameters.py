@@ -1,0 +1,125 @@
+"""The sections of an experiment that say at which parameters it runs."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from swerom.files.angles import is_label
+from swerom.reduction.halton import distinct, halton
+from swerom.reduction.points import ParameterValue, Point, value_text
+from swerom.reduction.ranges import Choices, Interval, Range
+from swerom.workflow.config import values
+from swerom.workflow.config.sections import FaultAt, Section, nearest
+
+
+class RangeKeys(Section):
+    low: values.Number = Field(alias="from")
+    high: values.Number = Field(alias="to")
+    scale: Annotated[Literal["linear", "log"], values.Lower] = "linear"
+    whole: bool = Field(default=False, description="Only whole numbers.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.low < self.high:
+            raise FaultAt("to", f"the range from {self.low:g} to {self.high:g} is empty. Raise it.")
+        if self.scale == "log" and self.low <= 0:
+            raise FaultAt("from", f"must be above 0 on a log scale, not {self.low:g}.")
+        for key, end in (("from", self.low), ("to", self.high)):
+            if self.whole and not end.is_integer():
+                raise FaultAt(key, f"must be a whole number, not {end:g}.")
+        return self
+
+    @property
+    def range(self) -> Interval:
+        return Interval(self.low, self.high, self.scale == "log", self.whole)
+
+
+class ChoiceKeys(Section):
+    choices: values.ChoiceValues = Field(description="Numbers, or labels such as upwind.")
+
+    @property
+    def range(self) -> Choices:
+        return Choices(self.choices)
+
+
+def _keys_or_number(given: object) -> object:
+    if isinstance(given, list):
+        raise ValueError(
+            "is a number, a range such as {from: 0, to: 1}, or {choices: [a, b]}. List points under"
+            " runs."
+        )
+    if not isinstance(given, dict):
+        return values.number(given)
+    return (ChoiceKeys if "choices" in given else RangeKeys).model_validate(given)
+
+
+Parameter: TypeAlias = Annotated[RangeKeys | ChoiceKeys | float, BeforeValidator(_keys_or_number)]
+
+
+class Sampling(Section):
+    train: values.Points = Field(description="How many points; or a list or a table of them.")
+    test: values.Points = Field(default=0, description="Run only to measure errors.")
+    seed: int = Field(default=0, description="Another gives other points.")
+
+    def points(self, ranges: Mapping[str, Range]) -> dict[str, list[Point]]:
+        """Those that train, and those that test. They lack the parameters that are fixed."""
+        train = self._points("train", self.train, ranges, ())
+        return {"train": train, "test": self._points("test", self.test, ranges, train)}
+
+    def _points(
+        self,
+        window: str,
+        given: int | Sequence[Point],
+        ranges: Mapping[str, Range],
+        taken: Sequence[Point],
+    ) -> list[Point]:
+        key = f"runs.{window}"
+        if not isinstance(given, int):
+            return _listed(given, ranges, key)
+        if given and not ranges:
+            raise FaultAt(key, "needs a range under parameters, or a list of points.")
+        size = math.prod(own.size for own in ranges.values())
+        if given and given + len(taken) > size:
+            raise FaultAt(
+                key,
+                f"the parameters have only {size:g} combinations, and {given + len(taken)}"
+                " different runs are asked for. Ask for fewer.",
+            )
+        return list(
+            itertools.islice(distinct(halton(ranges, f"{window} {self.seed}"), taken), given)
+        )
+
+
+def _listed(points: Sequence[Point], ranges: Mapping[str, Range], key: str) -> list[Point]:
+    """A bare value is that of the one parameter that has a range."""
+    lone = next(iter(ranges)) if len(ranges) == 1 else ""
+    named = [{name or lone: value for name, value in point.items()} for point in points]
+    try:
+        return [
+            {
+                name: _as_stated(name, value, ranges.get(name), named)
+                for name, value in point.items()
+            }
+            for point in named
+        ]
+    except ValueError as error:
+        raise FaultAt(key, str(error)) from error
+
+
+def _as_stated(
+    name: str, value: ParameterValue, stated: Range | None, points: Sequence[Point]
+) -> ParameterValue:
+    if isinstance(stated, Choices):
+        choices = {value_text(choice, 15): choice for choice in stated.values}
+        if (text := value_text(value, 15)) not in choices:
+            raise ValueError(f"{text} is no choice of {name}. {nearest(text, choices)}")
+        return choices[text]
+    if not stated and all(is_label(point.get(name)) for point in points):
+        return value
+    number = values.number(value)
+    if stated and stated.is_whole and not number.is_integer():
+        raise ValueError(f"{name} must be a whole number, not {number:g}.")
+    return number
