@@ -12,6 +12,7 @@ GAPS = 0.1  # the share of a variable's values that may be missing at some times
 LONGEST_GAP = 4  # of an input's usual steps: over more than that, its values would be invented
 
 FEWEST_SNAPSHOTS = 8  # per trajectory, to estimate derivatives from
+FEWEST_POINTS = 3  # to interpolate between, so that one of them can be left out
 
 USUAL_MODES = 100  # of a basis that serves many ranks. Few need one of RANK, at thrice the size
 

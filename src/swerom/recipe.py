@@ -41,6 +41,7 @@ class Recipe:
     weights: "Root | None" = None
     periods: tuple[float, ...] = ()  # in the data's unit of time
     is_forecast: bool = False  # only what comes after the data is wanted
+    is_steady: bool = False  # each run is one state
 
     # Only a config sets these.
     ranges: Ranges = field(default_factory=dict)  # of the parameters; by default, the runs' own
@@ -57,6 +58,8 @@ class Recipe:
             raise SweromError(f"`tolerance` must lie between 0 and 1, not {self.tolerance}.")
         if not 0 <= self.holdout < 1:
             raise SweromError(f"`holdout` is a fraction, such as 0.2, not {self.holdout}.")
+        if self.is_steady and (self.is_forecast or self.holdout):
+            raise SweromError("a steady problem has no times to hold out or forecast.")
         for name in self.named_forms if self.terms else ():
             if form_class(name).own_terms:
                 raise SweromError(

@@ -5,10 +5,9 @@ from collections.abc import Collection, Sequence
 from swerom.exceptions import SweromError, some_of, warn
 from swerom.files.angles import checked_latitude
 from swerom.models.model import TrainedModel
-from swerom.reduction.cube import nearest
 from swerom.reduction.dependence import Factor
 from swerom.reduction.points import ParameterValue, Point, point_text
-from swerom.reduction.ranges import Interval, spanned
+from swerom.reduction.ranges import Interval
 
 
 def check_points(model: TrainedModel, points: Sequence[Point], free: Collection[str]) -> None:
@@ -54,11 +53,7 @@ def _check_numbers(model: TrainedModel, name: str, values: Sequence[float]) -> N
 
 
 def _warn_near_failures(model: TrainedModel, points: Sequence[Point]) -> None:
-    """Near is where the nearest of all runs that were tried is one that failed."""
-    tried = [*model.points, *model.failed]
-    stated = {name: own for name, own in model.ranges.items() if isinstance(own, Interval)}
-    closest = nearest(spanned(tried) | stated, tried, points)
-    if near := [tried[k] for k in closest if k >= len(model.points)]:
+    if near := list(filter(None, model.failures_near(points))):
         which = f"{len(near):,} of the {len(points):,} samples are" if points[1:] else "this is"
         warn(
             f"{which} nearer to a failed run than to any training run, such as the one at"

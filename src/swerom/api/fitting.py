@@ -45,6 +45,7 @@ def fit(
     manifold: object = "linear",
     terms: str | Sequence[str] | None = None,
     parameters: object = None,
+    steady: bool = False,
     inputs: object = None,
     periods: object = None,
     weights: object = None,
@@ -67,6 +68,7 @@ def fit(
     """Learn a model from snapshots: by default the paper's, ż = ĉ + Âz + Ĥ(z ⊗ z).
 
     With `terms` the default form is "continuous", and else with `inputs` or `periods` it is "auto".
+    For a `steady` problem it is "interpolated".
 
     Parameters
     ----------
@@ -87,6 +89,9 @@ def fit(
         Such as "constant", "linear", "quadratic", "cubic", "input" and "input_state".
     parameters : list, dict of lists, DataFrame or file
         A value of each parameter for each trajectory. A column `file` says which is whose.
+        One array or file may hold all runs, and then the parameters too: give their names.
+    steady : bool
+        Each file, item or row is one state, at its own parameters. Predictions have no `time`.
     inputs : name of a variable, array, xarray or pandas object, file, or a dict of them by name
         Known quantities that drive the system. A list gives one per trajectory.
     periods : list of numbers, or of texts such as "12.42h" and "1y"
@@ -165,7 +170,8 @@ def _warn_of_first_snapshots(model: TrainedModel) -> None:
     """What a test on unseen data cannot show."""
     if not model.summary["training_error_of_variation"] < ASTRAY:
         warn("from the first snapshots, the model goes astray. It serves from the last ones.")
-    if not model.dynamics.continues and not model.starts.follow_from_parameters:
+    has_start = not model.space.layout.is_steady
+    if has_start and not model.dynamics.continues and not model.starts.follow_from_parameters:
         warn(
             f"runs at the same parameters have different starts, and the {model.form} form"
             " gives their mean. To tell them apart, fit with `form=continuous`."

@@ -35,6 +35,7 @@ LARGEST_VALUE = 1e300  # of a λ. Past it, the regression overflows
 KINDS: dict[str, tuple[type | UnionType, str]] = {
     "terms": (Iterable, "a list of names"),
     "bounded": (bool | np.bool_, "True or False"),
+    "steady": (bool | np.bool_, "True or False"),
     "degree": (Integral, "a whole number"),
     "tolerance": (Real, "a number"),
     "dt": (Real, "a number"),
@@ -53,6 +54,7 @@ class Keywords:
     manifold: object
     terms: str | Sequence[str] | None
     parameters: object
+    steady: bool
     inputs: object
     periods: object
     weights: object
@@ -100,7 +102,8 @@ class Keywords:
             missing=self.missing,
             window=self.window,
             every=self.every,
-            apart=parameters.are_several,
+            steady=bool(self.steady),
+            design=parameters.design,
             aside=names_in(self.inputs),
             reader=self.reader,
         )
@@ -134,9 +137,12 @@ class Keywords:
             bounded=None if self.bounded is None else bool(self.bounded),
             holdout=self.holdout,
             is_forecast=is_forecast,
+            is_steady=bool(self.steady),
         )
 
     def _default_form(self, is_forecast: bool) -> str:
+        if self.steady:
+            return "interpolated"
         if self.terms is not None and not is_forecast:
             return "continuous"
         has_periods = self.periods is not None and np.size(np.array(self.periods, object)) > 0

@@ -85,7 +85,8 @@ class Model(TrainedModel):
         Returns
         -------
         xarray.Dataset
-            Each variable over `time` and its grid; and `NAME_std`, where the error is known.
+            Each variable over `time`, unless the model is steady, and its grid; and `NAME_std`,
+            where the error is known.
         """
         query = read_query(self, parameter, start, inputs, missing, reader)
         query = query._replace(until=until, times=times, output=Output(at, reduced, floor))

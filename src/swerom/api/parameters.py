@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from swerom.api.extrapolation import check_points
 from swerom.arrays import Vector
 from swerom.exceptions import SweromError, warn
-from swerom.files.angles import are_choices, parse_parameter
+from swerom.files.angles import are_choices, parameter_names, parse_parameter
 from swerom.files.readers.designs import (
     FILE,
     FILE_HEADINGS,
@@ -20,7 +20,9 @@ from swerom.files.readers.designs import (
     table_in,
     with_file_key,
 )
+from swerom.files.readers.ensembles import Design
 from swerom.files.readers.pairing import names_any, rows_for, warn_of_shell_order
+from swerom.files.readers.source import Member
 from swerom.models.model import TrainedModel
 from swerom.models.query import Samples
 from swerom.reduction.points import ParameterValue, Point, varying
@@ -31,10 +33,13 @@ class Parameters(NamedTuple):
     files: list[str]  # that each row belongs to, if it says
     labels: list[str]  # of the rows. If they name the files, they pair them too
     folder: Path  # from which their paths count
+    inside: Sequence[str] = ()  # or else their names, if the snapshots hold their values
 
     @classmethod
     def of(cls, given: object, unnamed: str) -> "Parameters":
         """`unnamed` is the name that bare values get."""
+        if not table_in(given) and (inside := parameter_names(given)):
+            return cls({}, [], [], Path(), inside)
         columns = {} if given is None else columns_of(given, [unnamed], "parameters")
         files = []
         if FILE in columns and holds_text(columns[FILE]):
@@ -45,11 +50,13 @@ class Parameters(NamedTuple):
         return cls(values, files, labels, table[0].parent if table else Path())
 
     @property
-    def are_several(self) -> bool:
-        return any(len(values) > 1 for values in self.columns.values())
+    def design(self) -> Design:
+        return {name: [] for name in self.inside} | self.columns
 
     def points(self, runs: Sequence[object]) -> list[Point]:
         """One for each run, which is a file, a folder, or data in memory."""
+        if self.inside:
+            return [run.point for run in runs if isinstance(run, Member)]
         if not self.files and names_any(self.labels, runs, self.folder):
             columns = {name: values for name, values in self.columns.items() if name != FILE}
             return self._replace(columns=columns, files=self.labels).points(runs)

@@ -59,9 +59,12 @@ def of_fit(
         lasting = ~np.isnan(states).all(axis=1)
         data.record(truth, lasting)
         run.record(states if model.floor is None else np.maximum(states, model.floor), lasting)
+    if trajectory.layout.is_steady:
+        _draw("steady:draw_states", path, {"data": data, "model": run}, {})
+        return
     curves = {"model": squares.misfit} | ({"projection": squares.dropped} if model.rank else {})
     errors = {name: np.sqrt(c[: len(times)] / squares.norm.mean()) for name, c in curves.items()}
-    _draw("fit", path, data, run, trained[-1], errors)
+    _draw("runs:draw_fit", path, data, run, trained[-1], errors)
 
 
 @contextmanager
@@ -92,8 +95,11 @@ def of_run(
         for batch in data.batches():
             excerpts["data"].record(batch)
     bands = excerpt.bands(prediction.deviation, prediction.floor) if prediction.deviation else {}
+    if prediction.layout.is_steady:
+        _draw("steady:draw_states", path, excerpts, bands)
+        return
     inputs = _inputs(prediction.inputs, np.concatenate([each.times for each in excerpts.values()]))
-    _draw("run", path, excerpts, bands, inputs, now, model.form, model.backtest)
+    _draw("runs:draw_run", path, excerpts, bands, inputs, now, model.form, model.backtest)
 
 
 def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Vector, Matrix]]:
@@ -110,5 +116,5 @@ def _inputs(inputs: Mapping[str, Signal], times: Vector) -> list[tuple[Field, Ve
 
 def _draw(picture: str, *arguments: object) -> None:
     """Matplotlib takes longer to load than many fits do."""
-    pkgutil.resolve_name(f"swerom.plots.runs:draw_{picture}")(*arguments)
+    pkgutil.resolve_name(f"swerom.plots.{picture}")(*arguments)
     gc.collect()  # a figure is full of reference cycles, which hold our frames and their data

@@ -26,6 +26,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     add("--out", required=True, type=Path, help="the file to write: .nc, .csv, .xdmf or .pvd")
     add("--model", type=Path, metavar="FILE", help="save the model too")
     add("--plot", type=Path, metavar="FILE", help="save a picture of the forecast and its backtest")
+    forecast.set_defaults(steady=False)
     _add_fitting(forecast, form="auto")
 
     about = "learn a model from snapshots"
@@ -33,6 +34,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     add = fit.add_argument
     add("--out", required=True, type=Path, help="the model file to write")
     add("--plot", type=Path, metavar="FILE", help="save a picture of data, model and error")
+    add("--steady", action="store_true", help="each file or row is one state, without times")
     _add_fitting(fit, form="quadratic")
 
     about = "run a saved model"
@@ -89,7 +91,7 @@ def _add_fitting(command: argparse.ArgumentParser, form: str) -> None:
     add("--rank", type=int, metavar="R", help="the number of modes")
     add("--tolerance", type=float, metavar="E", help="the projection error that sets the rank")
     several("--terms", metavar="TERM", help=f"some of {', '.join(TERMS)}")
-    about = "a value per file; or NAME=VALUE,VALUE… for each parameter; or a table, FILE[:NAME,…]"
+    about = "a value per run; NAME=VALUE,VALUE… for each; a table, FILE[:NAME,…]; or their names"
     several("--parameter", dest="parameters", metavar="VALUE", help=about)
     about = "what drives the system: a variable, a file, or NAME=FILE"
     several("--input", dest="inputs", metavar="NAME|FILE", help=about)

@@ -32,6 +32,8 @@ class Cadence(NamedTuple):
         """From the times of each trajectory. Of uneven steps, it is the median."""
         attrs = {key: str(attrs[key]) for key in ("units", "calendar") if key in attrs}
         steps = np.concatenate([np.diff(times) for times in runs])
+        if not len(steps):  # steady runs
+            return cls(1)
         mean = float(steps.mean())
         median = float(np.median(steps))
         drift = max(np.abs((t - t[0]) / mean - np.arange(len(t))).max() for t in runs)

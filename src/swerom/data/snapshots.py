@@ -17,6 +17,8 @@ from swerom.arrays import Matrix, Settings, Vector, slabs
 PLACE_IN_BOUNDS = "place_in_bounds"
 # An attribute of u_real and u_imag, if they were read as one complex u.
 COMPLEX_PART = "complex_part"
+# All that a steady run has for the attributes of its time. It is one snapshot, which counts as 0.
+STEADY = {"long_name": "steady state"}
 
 
 class Field(NamedTuple):
@@ -57,6 +59,10 @@ class Layout:
     @cached_property
     def size(self) -> int:
         return self.spans()[-1][1].stop
+
+    @property
+    def is_steady(self) -> bool:
+        return self.time_attrs == STEADY
 
     def spans(self) -> list[tuple[Field, slice]]:
         """Each field, and its place in the state."""

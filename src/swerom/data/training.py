@@ -13,11 +13,12 @@ from swerom.data.compact import compacted, sketch, space_along
 from swerom.data.inputs import input_spaces
 from swerom.data.manifold import Embedding, Manifold
 from swerom.data.projection import Projection
-from swerom.data.runs import Runs
+from swerom.data.runs import Runs, points_of
 from swerom.data.scaling import Root, Scaling, centring, standardisation
 from swerom.data.space import Space, space_of
 from swerom.data.trajectory import Trajectory, names_of
 from swerom.exceptions import SweromError
+from swerom.reduction.points import count_distinct
 
 Rank = TypeVar("Rank", int, int | None)
 
@@ -213,11 +214,17 @@ class Training:
 
 
 def require_enough(runs: Sequence[Trajectory], rank: int) -> None:
+    is_steady = runs[0].layout.is_steady
+    if is_steady and (points := count_distinct(points_of(runs))) < limits.FEWEST_POINTS:
+        raise SweromError(
+            f"{names_of(runs)}: a steady model needs runs at {limits.FEWEST_POINTS} or more values"
+            f" of `parameters`, not {points}."
+        )
     for run in runs:
-        if len(run.times) < limits.FEWEST_SNAPSHOTS:
+        if len(run.times) < limits.FEWEST_SNAPSHOTS and not is_steady:
             raise SweromError(
                 f"{run.name}: too few snapshots: {len(run.times)} to train on, and a model needs"
-                f" at least {limits.FEWEST_SNAPSHOTS}."
+                f" at least {limits.FEWEST_SNAPSHOTS}. If only the last counts, give `steady=True`."
             )
     count = sum(len(run.times) for run in runs)
     size = runs[0].layout.size

@@ -63,6 +63,13 @@ def are_choices(cells: Sequence[object]) -> bool:
     return all(map(is_label, cells)) and 1 < len(set(cells)) < len(cells)
 
 
+def parameter_names(given: object) -> list[str]:
+    """If that is what was given in place of their values: one name, or a list of different ones."""
+    items = list(given) if isinstance(given, list | tuple) else [given]
+    are_names = all(is_label(item) and not re.search(r"[./]", str(item)) for item in items)
+    return list(map(str, items)) if are_names and len(set(items)) == len(items) else []
+
+
 def checked_latitude(latitude: float, geostrophic: bool = False) -> float:
     if abs(latitude) > math.pi / 2:
         hint = f" For degrees, write {latitude:g}deg." if abs(latitude) <= 90 else ""

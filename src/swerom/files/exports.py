@@ -46,13 +46,15 @@ def write_csv(prediction: Prediction, path: Path) -> None:
     data = prediction.dataset()
     lone = [dim for dim, size in data.sizes.items() if size == 1 and dim not in data.coords]
     data = data.squeeze([dim for dim in lone if str(dim).endswith("_point")])  # a table's columns
-    names = [name for name in data.data_vars if "time" in data[name].dims]
+    other = {c.name for c in (*prediction.layout.coordinates, *prediction.extras)}
+    names = [name for name in data.data_vars if name not in other]
     dims = list(dict.fromkeys(dim for name in names for dim in data[name].dims))
     if not any(len(data[name].dims) == len(dims) for name in names):
         raise SweromError(f"{path}: the variables lie on different grids, so they make no table.")
     labels = [name for name, c in data.coords.items() if set(c.dims) <= set(dims) and c.dims]
     chosen = data[names].reset_coords(drop=True).assign_coords({n: data[n] for n in labels})
-    table = chosen.to_dataframe(dims).reset_index()
+    table = chosen.to_dataframe(dims) if dims else chosen.expand_dims("row").to_dataframe()
+    table = table.reset_index()
     table = table[list(dict.fromkeys([*dims, *labels, *names]))]
     for name in table.select_dtypes(exclude=["number", "datetime"]):
         table[name] = table[name].map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)

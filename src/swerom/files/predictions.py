@@ -25,6 +25,7 @@ def write_netcdf(prediction: Prediction, path: str | Path) -> None:
         for batch in prediction.batches():
             sample, first = divmod(done, len(prediction.times))
             rows = slice(first, first + len(batch))
+            place = [{"sample": sample, "time": rows}[axis] for axis in prediction.axes]
             done += len(batch)
             parts = [batch[:, span] for _, span in layout.spans()]
             if deviations:
@@ -32,8 +33,8 @@ def write_netcdf(prediction: Prediction, path: str | Path) -> None:
                 spans = enumerate(span for _, span in layout.spans())
                 parts += [np.outer(curves[rows, k], pattern[span]) for k, span in spans]
             for variable, part in zip(variables, parts, strict=True):
-                values = part.reshape(len(part), *variable.shape[len(prediction.shape) :])
-                variable[(sample, rows) if prediction.samples else rows] = values
+                shape = variable.shape[len(place) :]
+                variable[*place, ...] = part.reshape(shape if layout.is_steady else (-1, *shape))
 
 
 def require_room(path: str | Path | None, values: int, what: str) -> None:

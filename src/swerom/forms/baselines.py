@@ -25,6 +25,10 @@ class Constant(Dynamics):
     def name(self) -> str:
         return "last" if self.mean is None else "mean"
 
+    @property
+    def needs_start(self) -> bool:
+        return self.mean is None
+
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         state = past.states[-1] if self.mean is None else self.mean
         for part in slabs(times.shape, BLOCK_VALUES // len(state)):

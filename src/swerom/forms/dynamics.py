@@ -59,6 +59,11 @@ class Dynamics(ABC):
     @abstractmethod
     def restored(cls, saved: Saved) -> Self: ...
 
+    @property
+    def needs_start(self) -> bool:
+        """If not, a run is the same from any."""
+        return self.continues
+
     def start_length(self, times: Vector) -> int:
         """How many snapshots a run needs to start from, if they are the first at these times."""
         return 1

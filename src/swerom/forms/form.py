@@ -77,6 +77,11 @@ class Form(ABC):
         """For tables and messages. Ours go by their keys in `catalogue.FORMS`."""
 
     @property
+    def can_be_steady(self) -> bool:
+        """Whether it can learn from runs of one snapshot each."""
+        return not self.dynamics.continues
+
+    @property
     def can_be_averaged(self) -> bool:
         return self.has_basis
 

@@ -58,6 +58,13 @@ class Interpolant(Dynamics):
         states[times - past.times[0] > self.horizon] = np.nan
         yield states
 
+    def variances_over(self, points: Sequence[Point]) -> Vector:
+        """Of each mode, over the runs that it gives at these points and over their times."""
+        weights = self.process.weights(points)
+        states = self.states - np.tensordot(weights.mean(axis=0), self.states, 1).mean(axis=0)
+        mixed = np.tensordot(weights.T @ weights / len(points), states, 1)
+        return np.sum(states * mixed, axis=0).mean(axis=0)
+
     @property
     def facts(self) -> Settings:
         """A choice has a length scale for each of its values but the first."""

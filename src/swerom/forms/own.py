@@ -197,6 +197,10 @@ class OwnForm(Form):
     def name(self) -> str:
         return self.title
 
+    @property
+    def can_be_steady(self) -> bool:
+        return hasattr(self.method, "run")
+
     def instance(self, value: float | None) -> object:
         if not isinstance(self.method, type):
             return self.method

@@ -47,7 +47,9 @@ def encode(model: TrainedModel, snapshots: Start) -> xr.DataArray:
     model.space.require_values(states, snapshots.name)
     runs = [model.space.encode(states)[0]]
     clock = np.arange(float(len(states))) if times is None else times
-    z = shown(model, Output(reduced=True), clock, runs, {}).dataset()["z"]
+    z = shown(_with_rows(model), Output(reduced=True), clock, runs, {}).dataset()["z"]
+    if model.space.layout.is_steady:
+        return z.drop_vars("time").rename(time="sample")
     return z.drop_vars("time") if times is None else z
 
 
@@ -61,7 +63,9 @@ def decode(model: TrainedModel, z: Any, floor: bool) -> xr.Dataset:
         z = xr.DataArray(z)
     if not isinstance(z, xr.DataArray):
         values = np.asarray(z, float)
-        z = xr.DataArray(values, dims=("sample", "time", "mode")[-values.ndim :][: values.ndim])
+        between = () if model.space.layout.is_steady else ("time",)
+        dims = ("sample", *between, "mode")[-values.ndim :][: values.ndim]
+        z = xr.DataArray(values, dims=dims if len(dims) == values.ndim else None)
     z = z.transpose(..., "mode") if "mode" in z.dims else z
     z = z.sortby("mode") if "mode" in z.indexes else z
     if not 1 <= z.ndim <= 3 or z.shape[-1] != model.rank:
@@ -69,13 +73,22 @@ def decode(model: TrainedModel, z: Any, floor: bool) -> xr.Dataset:
             f"z needs a last axis of {model.rank} modes, but has the shape {z.shape}."
         )
     rows = z.values.reshape(-1, z.shape[-1])
-    flat = shown(model, Output(floor=floor), np.arange(float(len(rows))), [rows], {}).dataset()
+    clock = np.arange(float(len(rows)))
+    flat = shown(_with_rows(model), Output(floor=floor), clock, [rows], {}).dataset()
     data = flat.drop_dims("time").drop_attrs(deep=False)
     for name, array in flat.data_vars.items():
         if "time" in array.dims:
             whole = array.values.reshape(z.shape[:-1] + array.shape[1:])
             data[name] = (*z.dims[:-1], *array.dims[1:]), whole, array.attrs
     return data.assign_coords({n: c for n, c in z.coords.items() if z.dims[-1] not in c.dims})
+
+
+def _with_rows(model: TrainedModel) -> TrainedModel:
+    """Many steady states are shown along `time`, which the caller then renames."""
+    if not model.space.layout.is_steady:
+        return model
+    layout = replace(model.space.layout, time_attrs={})
+    return replace(model, space=replace(model.space, layout=layout))
 
 
 def operators(model: TrainedModel, point: Point) -> xr.Dataset:

@@ -68,6 +68,7 @@ class Assessment:
             summary={**model.summary, **errors},
             spreads={**model.spreads, RUNS_LEFT_OUT: for_bars.measured.spread},
             error_map=_calibrated_map(model, for_bars),
+            left_out_square=for_bars.measured.mean_square + TINY,
         )
 
     def _on_tests(self, model: TrainedModel, tests: Sequence[Trajectory]) -> Tested | None:
@@ -120,11 +121,11 @@ class Assessment:
 
 
 def _calibrated_map(model: TrainedModel, tested: Tested) -> ErrorMap:
-    """Relative to the measured error, and widened by as much as the folds' own maps fell short.
+    """Widened by as much as the maps of the folds fell short of their true errors.
 
     A process is fitted to make its runs likely, so it is too sure of itself.
     """
-    mean_square = tested.measured.mean_square + TINY
+    mean_square = tested.measured.mean_square
     stated = []
     for fold, own in zip(tested.folds, tested.maps, strict=True):
         points = points_of(fold.examples.runs)
@@ -133,4 +134,4 @@ def _calibrated_map(model: TrainedModel, tested: Tested) -> ErrorMap:
         stated.append(error_map.at([points[held.run] for held in fold.held]))
     shortfall = np.mean(tested.measured.by_forecast / (np.concatenate(stated) + ROUND_OFF))
     whole = model.dynamics.error_map or ErrorMap.by_distance(model.points, mean_square)
-    return whole.times(max(1, float(shortfall)) / mean_square)
+    return whole.times(max(1, float(shortfall)))

@@ -45,7 +45,7 @@ def factors_of(model: TrainedModel, points: Sequence[Point], errors: Sequence[Er
     if not model.error_map:
         return np.ones(len(points))
     is_mapped = [each.criterion == RUNS_LEFT_OUT for each in errors]
-    return np.where(is_mapped, np.sqrt(model.error_map.at(points)), 1)
+    return np.where(is_mapped, np.sqrt(model.error_map.at(points) / model.left_out_square), 1)
 
 
 def is_backtested(plan: RunPlan, trained: bool, is_replay: bool) -> bool:

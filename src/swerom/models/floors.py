@@ -99,6 +99,7 @@ def _levels(field: Field, layouts: Sequence[Layout]) -> Iterator[Array]:
 
 def _share(runs: Sequence[Trajectory], span: slice, limit: Vector) -> float:
     """Of the values in this span, those at or below the limit. A start from rest tells nothing."""
-    batches = (batch for run in runs for batch in run[1:].batches())
+    later = runs if runs[0].layout.is_steady else [run[1:] for run in runs]
+    batches = (batch for run in later for batch in run.batches())
     count = sum(np.count_nonzero(batch[:, span] <= limit) for batch in batches)
-    return count / (len(limit) * sum(len(run.times) - 1 for run in runs))
+    return count / (len(limit) * sum(len(run.times) for run in later))

@@ -13,9 +13,10 @@ from swerom.data.starts import Starts
 from swerom.forms.dynamics import Dynamics
 from swerom.models.parts import Expansion, Extent, Record
 from swerom.models.spread import Spread
+from swerom.reduction.cube import nearest
 from swerom.reduction.error_map import ErrorMap
 from swerom.reduction.points import Point
-from swerom.reduction.ranges import Ranges
+from swerom.reduction.ranges import Interval, Ranges, spanned
 from swerom.selection.ranking import Ranking
 
 
@@ -30,7 +31,8 @@ class TrainedModel:
     extent: Extent | None = None
     backtest: Ranking | None = None
     spreads: Mapping[str, Spread] = field(default_factory=dict)  # by the criterion that gave each
-    error_map: ErrorMap | None = None  # its mean squared error, over that of the runs left out
+    error_map: ErrorMap | None = None  # its scaled mean squared error, at any parameters
+    left_out_square: float = 1  # the same of the runs that were left out, and so of their spread
     ranges: Ranges = field(default_factory=dict)  # of the parameters, where a config states them
     failed: Sequence[Point] = ()  # where a study's solver gave no run
     exact_start: Expansion | None = None  # where the start is known at any parameters
@@ -66,6 +68,13 @@ class TrainedModel:
     def points(self) -> list[Point]:
         """The parameters of each training run."""
         return [record.conditions.parameters for record in self.records]
+
+    def failures_near(self, points: Sequence[Point]) -> list[Point | None]:
+        """For each point, the nearest of all runs that were tried, if that is one which failed."""
+        tried = [*self.points, *self.failed]
+        stated = {name: own for name, own in self.ranges.items() if isinstance(own, Interval)}
+        closest = nearest(spanned(tried) | stated, tried, points)
+        return [tried[k] if k >= len(self.points) else None for k in closest]
 
     @cached_property
     def starts(self) -> Starts:

@@ -48,6 +48,7 @@ class Planner:
         """One for each. They all give the times of the one that goes furthest."""
         if self.query.until is not None and self.query.times is not None:
             raise SweromError("give `until` or `times`, not both.")
+        self._refuse_times_if_steady()
         setups = [self._setup(record) for record in records]
         own = [self._times(setup) for setup in setups]
         times = max(own, key=lambda each: (each[-1], len(each), each.tobytes()))
@@ -61,6 +62,11 @@ class Planner:
         span = np.array([min(setup.clock[0] for setup in setups), times[-1]])
         driving.warn_if_untrained(self.model.space, self.model.records, plans[0].given, span)
         return plans
+
+    def _refuse_times_if_steady(self) -> None:
+        for name in ("until", "times", "start") if self.model.space.layout.is_steady else ():
+            if getattr(self.query, name) is not None:
+                raise SweromError(f"this model is steady, so it takes no `{name}`.")
 
     @cached_property
     def _warn_once(self) -> Callable[[str], None]:

@@ -34,7 +34,7 @@ def prediction(model: TrainedModel, query: Query) -> Prediction:
     if limit := _limit(model, plans, query):
         return _from_fallback(model, query, limit)
     times = plans[0].times
-    if query.start is None and not trained.all():
+    if query.start is None and not trained.all() and not model.space.layout.is_steady:
         _warn_of_several_starts(model)
 
     planned = (

@@ -54,9 +54,14 @@ class Prediction:
     floor: Vector | None = None  # that `decode` keeps to, and its picture's bands too
 
     @property
+    def axes(self) -> dict[str, int]:
+        """Those before a field's own, with their lengths."""
+        axes = {"sample": len(self.samples)} if self.samples else {}
+        return axes if self.layout.is_steady else axes | {"time": len(self.times)}
+
+    @property
     def shape(self) -> tuple[int, ...]:
-        """The axes before those of a field: `sample`, if there are several, and `time`."""
-        return (len(self.samples), len(self.times)) if self.samples else (len(self.times),)
+        return tuple(self.axes.values())
 
     @property
     def size(self) -> int:
@@ -124,12 +129,11 @@ class Prediction:
         coordinates, plain = conventional(without_absent_mesh(self.layout), self.times)
         taken = {n for name, dims, *_ in (*coordinates, *plain) for n in (name, *dims)}
         free = partial(free_name, taken=taken)
-        axes: tuple[str, ...] = ("time",)
         names = {name: free(name) for point in self.samples[:1] for name in point}
         taken.update(names.values())  # a parameter may itself be called sample
         labels = " ".join(names.values())
+        axes = tuple(axis if axis == "time" else free(axis) for axis in self.axes)
         if self.samples:
-            axes = (free("sample"), "time")
             numbers = np.arange(self.shape[0], dtype="i4")
             coordinates.append(Coordinate(axes[0], axes[:1], numbers, {"long_name": "sample"}))
         for name, own in names.items():

@@ -84,6 +84,8 @@ class RunPlan:
         model = self.model
         if record:
             states = record.start
+        elif not model.dynamics.needs_start:
+            states = model.records[0].start
         elif model.exact_start and model.knows_its_start:
             states = model.space.from_modes(model.exact_start.at(point)[None])
         else:

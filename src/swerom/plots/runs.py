@@ -72,7 +72,7 @@ def draw_fit(
             axes.plot(time.values, np.maximum(error[data.rows], 1e-17), label=name, **look)
         _finish(axes, layout, data.times, trained_to, WIDTH)
 
-    _page(path, [*rows, PanelRow(ROW, draw_errors)], title)
+    draw_page(path, [*rows, PanelRow(ROW, draw_errors)], title)
 
 
 def draw_run(
@@ -102,10 +102,10 @@ def draw_run(
         rows.append(
             PanelRow(ROW, lambda row: _backtest(row.subplots(), run.layout, form, backtest, lead))
         )
-    _page(path, rows)
+    draw_page(path, rows)
 
 
-def _page(path: Path, rows: list[PanelRow], title: str = "") -> None:
+def draw_page(path: Path, rows: list[PanelRow], title: str = "") -> None:
     heights = [row.height for row in rows]
     heights[-1] += 0.3  # for the legend
     with style.drawing([str(path)], WIDTH, sum(heights) + 0.3 * bool(title), title) as figure:
@@ -118,7 +118,8 @@ def _page(path: Path, rows: list[PanelRow], title: str = "") -> None:
             for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
         }
         columns = len(entries) if len(entries) < 7 else math.ceil(len(entries) / 2)
-        parts[-1].legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        if entries:
+            parts[-1].legend(entries.values(), entries, loc="outside lower center", ncols=columns)
         if engine := figure.get_layout_engine():  # maps keep their shape, which takes two rounds
             engine.execute(figure)
 

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from swerom.data.runs import Runs, in_basis, is_parametric, points_of
 from swerom.data.space import Space
 from swerom.data.training import Examples, Projected, Training
 from swerom.data.trajectory import Trajectory
-from swerom.exceptions import PassedOver, warn
+from swerom.exceptions import PassedOver, SweromError, warn
 from swerom.forms import form_class
 from swerom.forms.form import Form
 from swerom.forms.regularisation import FINE_CUTOFFS, Regularisation
@@ -86,7 +86,7 @@ def forms_of(examples: Examples, recipe: Recipe) -> list[Form]:
     dependence = dependence_of(points_of(runs), recipe.coefficients, recipe.degree)
     return [
         replace(
-            form_class(form)() if isinstance(form, str) else form,
+            form,
             cadence=cadence,
             dependence=dependence,
             ranges=recipe.ranges,
@@ -96,7 +96,7 @@ def forms_of(examples: Examples, recipe: Recipe) -> list[Form]:
             derivatives=recipe.derivatives,
             stride=recipe.stride,
         )
-        for form in dict.fromkeys(_without_auto(recipe.forms, is_parametric(runs)))
+        for form in _asked_for(recipe, is_parametric(runs))
     ]
 
 
@@ -127,12 +127,20 @@ def choose(examples: Examples, recipe: Recipe) -> Chosen:
     return Chosen(winner, _bound(winner, contest), ranking, fallback)
 
 
-def _without_auto(forms: Iterable[str | Form], has_parameters: bool) -> Iterator[str | Form]:
+def _asked_for(recipe: Recipe, has_parameters: bool) -> list[Form]:
+    """Each once. "auto" stands for those of ours that suit the runs."""
+    suited = [name for name in AUTO if has_parameters or form_class(name).dynamics.continues]
+    if recipe.is_steady:
+        suited = [name for name in suited if form_class(name)().can_be_steady]
+    given = (each for form in recipe.forms for each in (suited if form == "auto" else [form]))
+    forms = [form_class(f)() if isinstance(f, str) else f for f in dict.fromkeys(given)]
     for form in forms:
-        if form == "auto":
-            yield from (n for n in AUTO if has_parameters or form_class(n).dynamics.continues)
-        else:
-            yield form
+        if recipe.is_steady and not form.can_be_steady:
+            raise SweromError(
+                f"the {form.name} form learns how a state changes in time. For a steady problem,"
+                " use `form=interpolated`."
+            )
+    return forms
 
 
 def _linear_floor(runs: Sequence[Projection]) -> float:

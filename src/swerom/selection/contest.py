@@ -52,9 +52,11 @@ class Contest:
         return self.criterion.folds(self.training)
 
     def outcome(self, forms: Sequence[Form]) -> Outcome:
-        mean, last = (self._searched(kind(forms[0].cadence), [])[0] for kind in (Mean, Last))
-        trials = self._trials(forms, [mean, last])
-        baseline, limit = _baseline_and_limit(mean, last, self.training)
+        kinds = [Mean] if self.training.runs[0].layout.is_steady else [Mean, Last]
+        baselines = [self._searched(kind(forms[0].cadence), [])[0] for kind in kinds]
+        mean = baselines[0]
+        trials = self._trials(forms, baselines)
+        baseline, limit = _baseline_and_limit(mean, baselines[-1], self.training)
         contenders = [trial for trial in trials if trial.loss < limit or not self.is_auto]
         winner = self._best(contenders, self._reasons)
         if not winner and not self.is_auto:
@@ -65,7 +67,7 @@ class Contest:
         winner = winner or first_accepted([baseline], self.criterion, self.training)
         assert winner.trial
         _warn_if_no_better(winner.trial, baseline, limit)
-        ranking = self._ranking([mean, last, *trials], winner.trial)
+        ranking = self._ranking([*baselines, *trials], winner.trial)
         return Outcome(winner, self._fallback(winner, contenders), ranking)
 
     def _fallback(self, winner: Selected, contenders: Sequence[Trial]) -> Selected | None:

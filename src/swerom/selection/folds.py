@@ -82,7 +82,9 @@ class Fold:
         """
         past = beginning(dynamics, runs[index])
         is_seen = any(part.run == index for part in self.seen)
-        if is_seen or self.knows_starts or not self._all_starts.follow_from_parameters:
+        if is_seen or self.knows_starts or not dynamics.needs_start:
+            return past
+        if not self._all_starts.follow_from_parameters:
             return past
         weights = self._starts.weights(runs[index].conditions.parameters)
         states = np.zeros_like(past.states)

@@ -39,7 +39,7 @@ def test_listed_variables_are_not_taken_for_trajectories(tmp_path):
     waves = dataset(T, X, np.sin(X - T[:, None])).u
     future = swerom.forecast([waves, (2 * waves).rename("v")], form="linear", until=13)
     assert future.v.values == pytest.approx(2 * future.u.values)
-    with open_runs(paths, apart=True) as (runs, _):
+    with open_runs(paths, design={"nu": [1, 2]}) as (runs, _):
         assert len(runs) == 2
 
 

@@ -17,7 +17,7 @@ LONGEST = 2**63 / 1e6  # in seconds, some 290,000 years: cftime counts microseco
 
 
 def conventional(layout: Layout, times: Vector) -> tuple[list[Coordinate], list[Field]]:
-    """The coordinates, led by the time, and the fields."""
+    """The coordinates, led by the time if there is one, and the fields."""
     times, time_attrs = _decodable(np.asarray(times, float), dict(layout.time_attrs))
     coordinates = list(layout.coordinates)
     if (place := time_attrs.pop(PLACE_IN_BOUNDS, None)) is not None and len(times) > 1:
@@ -34,7 +34,8 @@ def conventional(layout: Layout, times: Vector) -> tuple[list[Coordinate], list[
             del attrs["cell_methods"]
         fields.append(field._replace(attrs=attrs))
     described = [_described(c, present, c.name in bounds) for c in coordinates]
-    return [Coordinate("time", ("time",), times, time_attrs), *described], fields
+    clock = [] if layout.is_steady else [Coordinate("time", ("time",), times, time_attrs)]
+    return [*clock, *described], fields
 
 
 def _decodable(times: Vector, attrs: dict[str, Any]) -> tuple[Vector, dict[str, Any]]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import Indices, Vector
-from swerom.data.snapshots import COMPLEX_PART, Field, Layout, Snapshots, in_memory
+from swerom.data.snapshots import COMPLEX_PART, STEADY, Field, Layout, Snapshots, in_memory
 from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.files.atomic import require_space
 from swerom.files.netcdf import create, opened
@@ -25,7 +25,7 @@ from swerom.files.readers.outliers import blanked, outliers_in, told
 from swerom.files.readers.parts import Parts, is_listed, read_parts
 from swerom.files.readers.rounding import evened
 from swerom.files.readers.selection import select
-from swerom.files.readers.source import Options
+from swerom.files.readers.source import Member, Options
 from swerom.files.readers.thinning import in_window, require_few_enough
 from swerom.files.snapshots import declare_snapshots, get_snapshots
 
@@ -102,6 +102,9 @@ def write_run(
     written = np.where(stale, np.nan, times)
     times = evened(times[rows])
     written[rows] = times
+    if run.options.steady:
+        layout = replace(layout, time_attrs=STEADY)
+        times = np.zeros(1)
     copy = allocate(layout, times)
     mended = np.zeros(2, int)
     for (given, parts, census), field, take in outputs:
@@ -143,6 +146,8 @@ def _asked_for(run: Parts, name: str, most: int | None) -> tuple[Vector, NDArray
         if not len(times):
             raise SweromError("holds no snapshots: its time axis is empty.")
         inside = in_window(times, run.layout.time_attrs, run.options)
+        if run.options.steady:
+            inside &= times == np.fmax.reduce(times[inside])
         count = len(np.unique(times[inside])[:: run.options.every][:most])
         require_few_enough(count, run.layout.size)
     return times, inside, count
@@ -187,7 +192,7 @@ def _is_in_memory(item: Any) -> bool:
     if is_listed(item):
         return all(map(_is_in_memory, item))
     lazy = "source" in getattr(item, "encoding", ()) or bool(getattr(item, "chunks", None))
-    return not (lazy or isinstance(item, str | Path | np.memmap))
+    return not (lazy or isinstance(item, str | Path | np.memmap | Member))
 
 
 def _real_fields(

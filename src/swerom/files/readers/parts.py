@@ -46,6 +46,7 @@ class Parts(NamedTuple):
 
 def read_parts(item: Any, name: str, options: Options, select: Selector, stack: ExitStack) -> Parts:
     """All that `item` holds, as it was written. It can be read as long as the stack is open."""
+    options = replace(options, stepwise=True) if options.steady else options
     with reading(name):
         members = members_in(item, options)
     if len(members) == 1:

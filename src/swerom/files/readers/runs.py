@@ -1,5 +1,6 @@
 """From what a user names to open, checked runs on one grid."""
 
+import itertools
 import logging
 import os
 from collections.abc import Iterator, Sequence
@@ -7,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,14 +20,17 @@ from swerom.data.together import on_one_grid
 from swerom.exceptions import SweromError, some_of
 from swerom.files.readers.clocks import find_clock
 from swerom.files.readers.copying import WorkingCopy, working_copy
+from swerom.files.readers.ensembles import Design, ensemble_in
 from swerom.files.readers.formats import open_source, reading
-from swerom.files.readers.listing import is_one_file
+from swerom.files.readers.listing import is_one_file, matches_of, members_of
 from swerom.files.readers.merging import named_alike
 from swerom.files.readers.own_reader import reader_of
 from swerom.files.readers.parts import is_listed
 from swerom.files.readers.selection import Selection, select
 from swerom.files.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.files.readers.summary import describe
+
+T = TypeVar("T")
 
 log = logging.getLogger("swerom")
 
@@ -41,26 +45,36 @@ def open_runs(
     missing: Any = (),
     window: Any = None,
     every: int = 1,
-    apart: bool = False,
+    steady: bool = False,
+    design: Design | None = None,
     aside: tuple[str, ...] = (),
     reader: object = None,
 ) -> Iterator[tuple[list[WorkingCopy], list[str]]]:
     """A working copy of each trajectory, and what messages call it.
 
-    With `apart`, listed files are a trajectory each, even if their variables have other names.
+    With a `design` of several runs, listed files are one each, and a lone item holds them all.
     """
+    design = design or {}
+    count = max(map(len, design.values()), default=1)  # 0 if only the data know
     items = _several(snapshots)
+    if count > 1 and len(items) == 1:
+        items = files_for(items[0], count)
     clocks = times if _is_list_of_arrays(times) else [times]
     if len(clocks) not in (1, len(items)):
         raise SweromError(f"{len(clocks)} time axes do not go with {len(items)} trajectories.")
     chosen = (variables,) if isinstance(variables, str) else tuple(variables)
-    shared = Options(chosen, None, dt, time_axis, missing, window, every, reader_of(reader), aside)
-    options = [replace(shared, time=clock) for clock in clocks] * len(items)
-    if len(clocks) == 1 and not apart and are_steps(items, options[0]):
+    shared = Options(
+        chosen, None, dt, time_axis, missing, window, every, reader_of(reader), steady, aside
+    )
+    options = [replace(shared, time=clock) for clock in clocks]
+    if len(clocks) == count == 1 and not steady and are_steps(items, options[0]):
         items = [items]
     names = [_name(item, k, len(items)) for k, item in enumerate(items)]
     with ExitStack() as stack:
-        copies = [working_copy(*run, stack) for run in zip(items, names, options, strict=False)]
+        if not count or (count > 1 and len(items) == 1):
+            items, names = _taken_apart(items, names, options[0], design, stack)
+        each = zip(items, names, itertools.cycle(options), strict=False)
+        copies = [working_copy(*run, stack) for run in each]
         runs = [
             WorkingCopy(same.layout, same.times, same.arrays, copy.origin)
             for copy, same in zip(copies, on_one_grid(copies, names), strict=True)
@@ -68,6 +82,37 @@ def open_runs(
         clocks = dict.fromkeys(run.origin.clock for run in runs)
         log.info("Read %s", describe(runs, " and ".join(clocks)))
         yield runs, names
+
+
+def files_for(item: T, count: int) -> list[T | Path]:
+    """A pattern or a folder that has a file for each of so many runs stands for those files."""
+    if not isinstance(item, str | Path) or is_one_file(item):
+        return [item]
+    found = matches_of(item)
+    if os.path.isdir(item):  # noqa: PTH112
+        with reading(item):
+            found = [member.paths[0] for member in members_of([item])]
+    return list(found) if len(found) == count else [item]
+
+
+def _taken_apart(
+    items: Sequence[object],
+    names: Sequence[str],
+    options: Options,
+    design: Design,
+    stack: ExitStack,
+) -> tuple[list[object], list[str]]:
+    """The runs that each item holds, and their names."""
+    runs: dict[str, object] = {}
+    for item, name in zip(items, names, strict=True):
+        members = ensemble_in(item, name, options, design, stack)
+        named = {member_name(name, k): member for k, member in enumerate(members)}
+        runs |= named if len(members) > 1 else {name: next(iter(members), item)}
+    return list(runs.values()), list(runs)
+
+
+def member_name(name: str, index: int) -> str:
+    return f"run {index + 1} of {name}"
 
 
 def are_steps(paths: Sequence[Any], options: Options) -> bool:

@@ -48,7 +48,7 @@ def select(source: Source, options: Options) -> Selection:
     others = [array for array in source.arrays.values() if not array.coordinate]
     timed = any(along & set(a.dims or ()) for a in others if a is not clock)
     single = source.snapshot or (single and not timed)
-    names = wanted or _candidates(source, clock_name, clock, single, options.aside)
+    names = wanted or _candidates(source, clock_name, clock, single, options)
     chosen = {}
     for name in names:
         array = source.arrays[name]
@@ -108,7 +108,7 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
         return name, clock if options.dt is None or clock.dims or options.stepwise else None
     if isinstance(time, str | Path) and not Path(time).exists():
         raise NoSnapshots(f"`times={time}` is neither a file nor a vector in it. {source.holds()}")
-    if time is None and options.dt is None:
+    if time is None and options.dt is None and not options.steady:
         if source.unread and not any(array.size > 1 for array in source.arrays.values()):
             raise NoSnapshots(f"holds no array of snapshots. {source.holds()}")
         if not options.stepwise and find_clock(source, replace(options, stepwise=True)):
@@ -117,19 +117,22 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
                 " name the folder. Otherwise give `times=NAME`, `times=FILE` or `dt=STEP`."
             )
         ways = "`times=NAME`, `times=FILE` or `dt=STEP`"
-        raise NoSnapshots(f"no times found. {source.holds()} Give {ways}.")
+        raise NoSnapshots(
+            f"no times found. {source.holds()} Give {ways}; or if a run is one state,"
+            " `steady=True`."
+        )
     return "", None if time is None else given_clock(time)
 
 
 def _candidates(
-    source: Source, clock_name: str, clock: Stored | None, single: bool, inputs: tuple[str, ...]
+    source: Source, clock_name: str, clock: Stored | None, single: bool, options: Options
 ) -> list[str]:
     arrays = source.arrays
     # Quality flags and error estimates accompany a variable.
     aside = {n for a in arrays.values() for n in referred_to(a.attrs, "ancillary_variables")}
     aside |= {
         clock_name,
-        *map(source.find, inputs),
+        *map(source.find, (*options.aside, *options.parameters)),
         *(name for name, array in arrays.items() if array.coordinate),
     }
     data = {n: a for n, a in arrays.items() if a.is_numeric and n not in aside and all(a.shape[1:])}
@@ -137,6 +140,9 @@ def _candidates(
         names = [
             n for n, a in data.items() if base_name(n).lower() not in SPACE_NAMES and a.size > 1
         ]
+        numbers = [name for name in data if base_name(name).lower() not in SPACE_NAMES]
+        if options.steady and numbers and not names:  # they are all that the run has to show
+            return numbers
         names = [n for n in names if any(map(is_time_axis, data[n].dims or ()))] or names
     else:
         timed = {name: array for name, array in data.items() if _time_axes(array, clock)}
@@ -186,7 +192,7 @@ def _time_axis(name: str, source: Source, clock: Stored | None, options: Options
         if not axes:
             raise SweromError(
                 f"{source.listed([name])} has only axes in space, and so is a single state. If one"
-                " of them stands for time, give `time_axis`."
+                " of them stands for time, give `time_axis`. If none does, give `steady=True`."
             )
     if len(axes) > 1 and not clock:
         # An axis is in space if a coordinate fits it, or if it is one side of a square grid.

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from swerom.arrays import BLOCK_VALUES, slabs
 from swerom.exceptions import SweromError
+from swerom.reduction.points import Point
 
 Slab = tuple[slice, ...]
 
@@ -105,6 +106,21 @@ class Stored:
         dims = None if self.dims is None else ("time", *self.dims)
         return replace(Stored.of(self.values().reshape(shape)), dims=dims, attrs=self.attrs)
 
+    def taken(self, axis: int, rows: Sequence[int]) -> "Stored":
+        """Only these places along an axis. With just one, the axis goes."""
+        if len(rows) > 1:
+            values = self.values().take(rows, axis)
+            return replace(self, shape=values.shape, read=values.__getitem__, order=())
+        (row,) = rows
+
+        def read(slab: Slab) -> NDArray[Any]:
+            return self.read((*slab[:axis], slice(row, row + 1), *slab[axis:])).squeeze(axis)
+
+        shape = self.shape[:axis] + self.shape[axis + 1 :]
+        dims = self.dims and self.dims[:axis] + self.dims[axis + 1 :]
+        order = tuple(k - (k > axis) for k in self._order() if k != axis)
+        return replace(self, shape=shape, read=read, dims=dims, order=order)
+
     def mapped(self, function: Callable[[Any], Any], dtype: Any = float) -> "Stored":
         return replace(self, dtype=np.dtype(dtype), read=lambda slab: function(self.read(slab)))
 
@@ -134,7 +150,9 @@ class Options:
     window: Any = None  # "FROM..TO", or a pair; either end may be left out
     every: int = 1
     reader: Callable[[Path], object] | None = None  # a user's own, in place of ours
+    steady: bool = False  # a run is one state: its only one, or its last
     aside: tuple[str, ...] = ()  # variables that are inputs, and so no part of the state
+    parameters: tuple[str, ...] = ()  # their names, if the file holds several runs
     stepwise: bool = False  # the file may hold a single snapshot, as one of many does
     partial: bool = False  # the file may hold only some of the variables
     headed: bool = False  # a table's columns keep their whole headings as names, as inputs do
@@ -224,6 +242,13 @@ class Source:
 
     def holds(self) -> str:
         return f"It holds {self.listed([*self.arrays, *self.unread]) or 'no arrays'}."
+
+
+class Member(NamedTuple):
+    """One of the runs that a source holds."""
+
+    source: Source
+    point: Point  # the parameters that the source has for it
 
 
 def composed(name: str) -> str:

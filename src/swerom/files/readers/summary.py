@@ -32,6 +32,8 @@ def describe(runs: Sequence[Snapshots], clock: str = "") -> str:
     what = "; ".join(f"{some_of(names, 8)} {grid}" for grid, names in grids.items())
     missing = int(np.isnan(runs[0].states(slice(1))).sum())
     masked = f", {counted(missing, 'value')} masked" if missing else ""
+    if layout.is_steady:
+        return f"{what}{masked}: {counted(len(runs), 'steady state')}"
     count = counted(sum(len(run.times) for run in runs), "snapshot")
     if len(runs) > 1:
         count += f" in {len(runs)} trajectories"

@@ -110,6 +110,11 @@ def is_counter(label: str) -> bool:
     return is_bookkeeping(label) or bool(ROW_NUMBER.fullmatch(bare(label)))
 
 
+def is_run_label(label: str) -> bool:
+    """Whether it names or numbers the runs of an ensemble."""
+    return bool(re.fullmatch(r"(run|case|member|sample|real(i[sz]ation)?)([_ ]?id)?", bare(label)))
+
+
 def stems_in(labels: Mapping[int, str]) -> dict[str, list[int]]:
     """The columns whose headings begin with the same letters. Alone, such a group has no name."""
     groups: dict[str, list[int]] = {}

@@ -43,7 +43,7 @@ def is_position(label: str) -> bool:
 
 
 def by_point(table: TextTable) -> Source:
-    columns = _columns(table, skipped=None)
+    columns = columns_in(table, skipped=None)
     places = {label: column for label, column in columns.items() if place_name(label)}
     values = {label: c for label, c in columns.items() if label not in places and _is_numeric(c)}
     return Source(_arrays(values, places, timed=False), whole=True, snapshot=True)
@@ -56,7 +56,7 @@ def by_time_and_point(table: TextTable, clock: str) -> Source | None:
         return None
     times, rank = np.unique(times_in(spelled.tolist()), return_inverse=True)
     when = rank[when]
-    columns = _columns(table, skipped=table.key)
+    columns = columns_in(table, skipped=table.key)
     if len(times) == 1:
         labels = [label for label in columns if place_name(label)]
         where = np.arange(len(when))
@@ -122,7 +122,7 @@ def _order(places: Columns, count: int) -> Indices:
     return np.lexsort(list(varying.values())[::-1]) if varying else np.arange(count)
 
 
-def _columns(table: TextTable, skipped: int | None) -> dict[str, NDArray[Any]]:
+def columns_in(table: TextTable, skipped: int | None) -> dict[str, NDArray[Any]]:
     body = table.sound([k for k in range(len(table.header)) if k != skipped]).values()
     columns = {label: body[:, k] for k, label in enumerate(table.header) if k != skipped}
     if len(columns) < len(table.header) - (skipped is not None):
