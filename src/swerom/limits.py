@@ -14,6 +14,7 @@ LONGEST_GAP = 4  # of an input's usual steps: over more than that, its values wo
 FEWEST_SNAPSHOTS = 8  # per trajectory, to estimate derivatives from
 FEWEST_POINTS = 3  # to interpolate between, so that one of them can be left out
 
+TOP_RANK = 64  # that a criterion tries. Where ranks are optional, it stands for up to so many
 USUAL_MODES = 100  # of a basis that serves many ranks. Few need one of RANK, at thrice the size
 
 

@@ -22,7 +22,6 @@ from swerom.reduction.points import count_distinct
 
 Rank = TypeVar("Rank", int, int | None)
 
-TOP_RANK = 64  # that a criterion tries
 SMALL = 400  # snapshots or values in one, up to which a full SVD is quick
 
 
@@ -195,7 +194,7 @@ class Training:
         shortest_side = min(runs[0].layout.size, sum(len(run.times) for run in runs))
         if shortest_side <= max(SMALL, 2 * modes):
             return self._with_inputs(space_of(runs, scaling, modes))
-        guide = sketch(runs, scaling, max(modes, TOP_RANK))
+        guide = sketch(runs, scaling, max(modes, limits.TOP_RANK))
         return self._with_inputs(space_along(runs, scaling, modes, guide))
 
     def _guided(self, compact: "Training", modes: int) -> Space:

@@ -11,13 +11,13 @@ from swerom.arrays import Matrix, Settings, Variable, Variables, Vector
 from swerom.data.cadence import Cadence
 from swerom.data.conditions import Conditions
 from swerom.data.runs import Run, Runs
-from swerom.data.training import TOP_RANK
 from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Past, Saved
 from swerom.forms.form import Candidates, Choice, SettingValue, coarsely, second_of
 from swerom.forms.operators import operator_variables
 from swerom.forms.polynomial import NEUTRAL, UP_TO_CUBIC, FittedPolynomial, Polynomial
+from swerom.limits import TOP_RANK
 from swerom.reduction.dependence import Dependence
 from swerom.reduction.monomials import Operands, Operators, at, column_count
 from swerom.reduction.points import Point

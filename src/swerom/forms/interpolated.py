@@ -14,11 +14,11 @@ from swerom.data.cadence import SLACK
 from swerom.data.conditions import Conditions
 from swerom.data.peers import reach_of
 from swerom.data.runs import Runs, in_basis, is_parametric, points_of
-from swerom.data.training import TOP_RANK
 from swerom.exceptions import PassedOver
 from swerom.forms import penalties
 from swerom.forms.dynamics import Dynamics, Past, Saved
 from swerom.forms.form import Candidates, Choice, Form, ranks_for
+from swerom.limits import TOP_RANK
 from swerom.reduction.error_map import ErrorMap
 from swerom.reduction.kriging import process_through
 from swerom.reduction.points import Point
@@ -107,7 +107,10 @@ class Interpolated(Form):
         if runs[0].conditions.width:
             raise PassedOver("it cannot take inputs")
         self.refuse_terms_and_regulariser()
-        return Candidates([{"rank": self.rank or ranks_for(runs, [TOP_RANK])[-1]}])
+        (filled,) = ranks_for(runs, [TOP_RANK])
+        if filled + 1 >= sum(len(run.times) for run in runs):  # more runs would fill more modes
+            filled = TOP_RANK
+        return Candidates([{"rank": self.rank or filled}])
 
     def complexity_penalty(self, choice: Choice, runs: Runs) -> float:
         return penalties.of_flexibility(runs)

@@ -9,10 +9,10 @@ import numpy as np
 from swerom.arrays import Matrix, Settings, Variable, Variables, Vector
 from swerom.data.conditions import Conditions
 from swerom.data.runs import Runs
-from swerom.data.training import TOP_RANK
 from swerom.forms import penalties
 from swerom.forms.dynamics import Dynamics, Past, Saved
 from swerom.forms.form import Candidates, Choice, Form, ranks_for
+from swerom.limits import TOP_RANK
 from swerom.reduction.ball import Ball
 from swerom.reduction.points import Point
 

@@ -11,14 +11,19 @@ from swerom.reduction.points import Point
 LOCAL = 4  # the power of the distance in the error map's scales. A pick follows the nearest runs
 
 
-def next_points(error_map: ErrorMap, candidates: Sequence[Point], count: int) -> list[Point]:
-    """Some of the candidates, each given that those before it will be run.
+def next_points(
+    error_map: ErrorMap, evenly: Sequence[Point], further: Sequence[Point], count: int
+) -> list[Point]:
+    """Some of all these points, each given that those before it will be run.
 
-    A run at y lowers the variance at x by cov(x, y)² / var(y). That is summed over the candidates
-    x, in proportion to their squared error, so that the worst places count most.
+    A run at y lowers the variance at x by cov(x, y)² / var(y). That is summed over the points x
+    that fill the ranges `evenly`, in proportion to their squared error, so that the worst places
+    count most.
     """
+    candidates = [*evenly, *further]
     covariances = error_map.process.covariances(candidates)
-    scales = error_map.scales_at(candidates, LOCAL)
+    scales = np.zeros(len(candidates))
+    scales[: len(evenly)] = error_map.scales_at(evenly, LOCAL)
     scales /= scales.max() + TINY
     picked: list[int] = []
     for _ in range(min(count, len(candidates))):

@@ -10,9 +10,10 @@ import numpy as np
 from swerom.arrays import Matrix, Vector
 from swerom.data.runs import Runs, in_basis, points_of
 from swerom.data.starts import Starts
-from swerom.data.training import TOP_RANK, Examples, Part
+from swerom.data.training import Examples, Part
 from swerom.forms.dynamics import Dynamics, Past, beginning, ending
 from swerom.forms.form import Form
+from swerom.limits import TOP_RANK
 
 
 class Held(NamedTuple):
