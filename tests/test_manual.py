@@ -21,7 +21,8 @@ from swerom.bundle import BENCHMARKS, ROOT
 from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.files import read_yaml
 from swerom.workflow.config.loading import _merged
-from swerom.workflow.config.sections import SnapshotFiles, Solver
+from swerom.workflow.config.snapshot_files import SnapshotFiles
+from swerom.workflow.config.solver_keys import Solver
 from tests.project import checkout
 from tests.samples import TIMES, burgers
 

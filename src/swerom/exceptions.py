@@ -25,6 +25,10 @@ class OwnCodeFailed(SweromError):
     """A user's code has raised an error, or given what it may not. A sweep goes on without it."""
 
 
+class MachineFault(SweromError):
+    """The disk or the memory has failed us. So it says nothing of the data."""
+
+
 class SweromWarning(UserWarning):
     """A result that exists, but deserves doubt."""
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from swerom.exceptions import SweromError
+from swerom.exceptions import MachineFault
 
 PARTIAL = ".partial"
 
@@ -23,7 +23,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
         partial.replace(path)
     except (OSError, RuntimeError) as error:  # NetCDF reports a full disk as a RuntimeError
         cause = getattr(error, "strerror", None) or error
-        raise SweromError(
+        raise MachineFault(
             f"{path}: cannot be written ({cause}). Is the disk full, or the folder read-only?"
         ) from error
     finally:
@@ -76,7 +76,7 @@ def require_space(path: str | Path, needed: float, what: str, remedy: str) -> No
     folder = next(place for place in (path, *path.parents) if place.is_dir())
     free = shutil.disk_usage(folder).free
     if needed > free:
-        raise SweromError(
+        raise MachineFault(
             f"{what} needs about {needed / 1e9:,.3g} GB of disk, but {folder} has"
             f" {free / 1e9:,.3g} GB free. {remedy}"
         )

@@ -43,10 +43,16 @@ def perform(
 
 
 def perform_solver(
-    job: Job, outputs: Mapping[str, Any], log: str, keys: Keys, call: Call, lifeline: Lifeline
+    job: Job,
+    outputs: Mapping[str, Any],
+    log: str,
+    keys: Keys,
+    call: Call,
+    lifeline: Lifeline,
+    may_fail: bool,
 ) -> None:
     _, (mark,), _ = _checked(job, outputs, keys)
-    solve(call, mark, log, lifeline)
+    solve(call, mark, log, lifeline, may_fail)
 
 
 def _checked(job: Job, outputs: Mapping[str, Any], keys: Keys) -> tuple[str, list[str], set[Path]]:

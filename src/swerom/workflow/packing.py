@@ -25,7 +25,7 @@ from swerom.workflow.runs.reach import LITTER, Reach
 Keys = tuple[str, ...]  # that lead to a value in an experiment, as ("solver", "files")
 
 NO_PATHS = {"label", "variables", "variable", "time", "output", "missing"}  # whatever they hold
-OF_SOLVER = {"command", "files", "shared"}  # these count from its folder
+OF_SOLVER = {"command", "steps", "files", "templates", "shared"}  # these count from its folder
 
 
 @dataclass(frozen=True)

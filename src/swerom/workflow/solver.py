@@ -4,7 +4,6 @@ import json
 import math
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -14,12 +13,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from swerom.exceptions import SweromError, some_of
+from swerom.exceptions import SweromError, counted, some_of
 from swerom.files.atomic import write_text
-from swerom.reduction.points import Point, point_text
+from swerom.reduction.points import Point, point_text, value_text
 from swerom.workflow.fingerprint import watched
 from swerom.workflow.runs import supervisor
-from swerom.workflow.runs.command import filled, paths_named, values_of
+from swerom.workflow.runs.command import filled, paths_named
 from swerom.workflow.runs.lifeline import Lifeline
 from swerom.workflow.runs.locks import locked
 from swerom.workflow.runs.reach import Reach, leads_somewhere
@@ -34,69 +33,117 @@ MISSING = re.compile(
     r"no such file|no module named|not found|not exist|can(not|'t) (open|find)", re.I
 )
 
+UNWATCHED = "lost the process that watched over it"
+WAY_OUT = "To go on without such runs, set runs.may_fail to the share that may be left out."
+LOG = "swerom.log"  # in the folder of a run that failed
+
 _reach = cache(Reach)  # most points of a study read the same files
 
 
 class Call(NamedTuple):
-    command: Sequence[str]  # its words, which name parameters in braces
+    steps: Sequence[Sequence[str]]  # the words of each, which name parameters in braces
     point: Point
     folder: str  # from which its paths count
     files: Sequence[str]
-    output: str
-    threads: int
-    time_limit: float | None  # in seconds
+    templates: Sequence[str]
     shared: Sequence[str]
+    output: str
+    tasks: int
+    threads: int  # of each task
+    time_limit: float | None  # in seconds, for all steps together
+
+    @property
+    def values(self) -> dict[str, str]:
+        """Of its placeholders, but for that of the output."""
+        values = {name: value_text(value, 15) for name, value in self.point.items()}
+        return {"threads": str(self.threads), "tasks": str(self.tasks)} | values
 
     @property
     def reach(self) -> Reach:
-        texts = paths_named(self.command, values_of(self.point, self.threads))
+        texts = dict.fromkeys(
+            text for step in self.steps for text in paths_named(step, self.values)
+        )
         named = tuple(text for text in texts if leads_somewhere(text, self.folder))
-        return _reach(self.folder, tuple(self.files), tuple(self.shared), named, self.output)
+        listed = (*self.files, *self.templates)
+        templates = tuple(self.templates)
+        return _reach(self.folder, listed, templates, tuple(self.shared), named, self.output)
 
     @property
     def settings(self) -> dict[str, object]:
-        """All that a run's key holds."""
-        return {
-            "command": self.command,
+        """All that a run's key holds. Its form is fixed: a change would repeat users' runs."""
+        settings = {
+            "command": self.steps if len(self.steps) > 1 else self.steps[0],
             "point": self.point,
             "files": self.reach,
             "output": self.output,
         }
+        if self.templates:
+            settings["templates"] = sorted(str(self.reach.name_of(text)) for text in self.templates)
+        return settings
 
 
-def solve(call: Call, mark: str, log: str, lifeline: Lifeline) -> None:
-    """The mark is written last. A run that fails leaves nothing but its log."""
+def within_cores(call: Call, cores: int, is_local: bool) -> tuple[Call, str]:
+    """With the threads that its job has got, and a warning if those are fewer than it asked for.
+
+    Snakemake caps a job's `cores` by --cores. Slurm grants `cpus_per_task`, whatever that is.
+    """
+    threads = max(1, cores // call.tasks)
+    if not is_local and "SLURM_CPUS_PER_TASK" in os.environ:
+        threads = int(os.environ["SLURM_CPUS_PER_TASK"])
+        cores = threads * call.tasks
+    doubt = ""
+    if cores < (wanted := call.tasks * call.threads):
+        doubt = (
+            f"solver.tasks × solver.threads is {wanted}, but a job may have only"
+            f" {counted(cores, 'core')}. So a run gets {counted(call.tasks, 'task')} of"
+            f" {counted(threads, 'thread')}. Raise --cores, or ask for fewer."
+        )
+    return call._replace(threads=threads), doubt
+
+
+def solve(call: Call, mark: str, log: str, lifeline: Lifeline, may_fail: bool) -> None:
+    """The mark is written last. If the run fails and may do so, the mark says why."""
     run = Path(mark).parent
     try:
         with locked(run):  # a cluster may still be at work on it, for a workflow that was killed
-            if not Path(mark).exists():
-                with _emptied(run), _originals_unchanged(call.reach):
-                    _solve(call, Workspace(run.resolve(), call.reach), log, lifeline)
-                record = {"command": call.command, "parameters": call.point, "key_form": 2}
-                write_text(mark, json.dumps(record))
+            if Path(mark).exists():
+                return
+            with _emptied(run), _originals_unchanged(call.reach):
+                fault = _solve(call, Workspace(run.resolve(), call.reach), log, lifeline)
+            if fault:
+                shutil.copyfile(log, run / LOG)
+            if fault and not may_fail:
+                raise SweromError(f"{_report(call, fault, log)}\n  Its folder is {run}. {WAY_OUT}")
+            record = {"command": call.settings["command"], "parameters": call.point, "key_form": 2}
+            write_text(mark, json.dumps(record | ({"fault": fault} if fault else {})))
     except OSError as error:
         raise SweromError(f"{error.filename or run}: {error.strerror}.") from error
 
 
-def _solve(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> None:
-    stamps = workspace.fill()
-    fault = _run(call, workspace, log, lifeline)
+def _solve(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> str:
+    """How the solver failed, if it did. What is no fault of its own is raised."""
+    values = call.values | {"output": str(workspace.output)}
+    stamps = workspace.fill(values)
+    steps = [filled(step, values, workspace.place) for step in call.steps]
+    fault = _run(call, steps, workspace.folder, log, lifeline)
     if spoiled := workspace.spoiled():
         raise SweromError(
             f"{_title(call)} is not kept: this run or another wrote to {some_of(spoiled)}, which"
             " all runs share. Your own file is unchanged. Move it from solver.shared to"
             " solver.files."
         )
+    if fault.startswith((supervisor.STOPPED, supervisor.UNSTARTED, UNWATCHED)):
+        raise SweromError(_report(call, fault, log))
     if not fault and not any(file.stat().st_size for file in workspace.written(stamps)):
         fault = f"wrote no {workspace.output.name}, the file that `solver.output` names"
-    if fault:
-        raise SweromError(_report(call, fault, log))
-    workspace.tidy(stamps)
+    if not fault:
+        workspace.tidy(stamps)
+    return fault
 
 
 @contextmanager
 def _emptied(run: Path) -> Iterator[None]:
-    """Before a run, since one that was killed leaves its files; and after one that fails."""
+    """Before a run, since an earlier one leaves its files; and after one that is cut off."""
     shutil.rmtree(run, ignore_errors=True)
     try:
         yield
@@ -120,26 +167,22 @@ def _originals_unchanged(reach: Reach) -> Iterator[None]:
             raise SweromError(f"{error} {advice}") from error
 
 
-def _run(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> str:
+def _run(call: Call, steps: Sequence[list[str]], folder: Path, log: str, lifeline: Lifeline) -> str:
     """What went wrong, if anything."""
-    values = values_of(call.point, call.threads) | {"output": str(workspace.output)}
-    words = filled(call.command, values, workspace.place)
-    environment = os.environ | thread_settings(call.threads) | {"PWD": str(workspace.folder)}
+    environment = os.environ | thread_settings(call.threads) | {"PWD": str(folder)}
     environment.pop("PYTHONSAFEPATH", None)  # ours: a script must find the modules beside it
+    time_limit = str(call.time_limit or math.inf)
     with Path(log).open("w", errors="backslashreplace") as file:
-        print(shlex.join(words), file=file, flush=True)
         done = subprocess.run(
-            [sys.executable, "-P", supervisor.__file__, str(call.time_limit or math.inf), *words],
-            cwd=workspace.folder,
+            [sys.executable, "-P", supervisor.__file__, time_limit, json.dumps(steps)],
+            cwd=folder,
             env=environment,
             stdin=lifeline.end,
             stdout=subprocess.PIPE,
             stderr=file,
             start_new_session=True,  # it must survive a signal to the workflow's whole group
         )
-    if done.returncode:
-        return "lost the process that watched over it"
-    return os.fsdecode(done.stdout)
+    return UNWATCHED if done.returncode else os.fsdecode(done.stdout)
 
 
 def _title(call: Call) -> str:

@@ -10,7 +10,7 @@ from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.files.angles import are_choices, is_label, is_number, parse_parameter
 from swerom.files.readers.access import zipped_kind
 from swerom.files.readers.formats import reading
-from swerom.files.readers.listing import kind_of
+from swerom.files.readers.listing import files_for, kind_of
 from swerom.files.readers.openers.cells import is_value, notation_of, plain
 from swerom.files.readers.openers.headings import column_named, is_counter
 from swerom.files.readers.openers.preamble import filled
@@ -84,6 +84,8 @@ def points_in(path: Path, chosen: Sequence[str], files: Sequence[str] = ()) -> l
     points: list[Point] = [
         dict(zip(design, row, strict=True)) for row in zip(*design.values(), strict=True)
     ]
+    if len(files) == 1:
+        files = list(map(str, files_for(files[0], len(points))))
     if not listed and names_any(labels, files, path.parent):
         listed = labels
     if listed and files:

@@ -58,6 +58,10 @@ def ensemble_in(
     return members
 
 
+def member_name(name: str, number: int) -> str:
+    return f"run {number + 1} of {name}"
+
+
 def _length_of(source: Source, keys: Mapping[str, Stored]) -> int:
     sizes = {key.size for key in keys.values()}
     if len(sizes) > 1 or not all(key.is_vector for key in keys.values()):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swerom.exceptions import SweromError, SweromWarning
+from swerom.exceptions import MachineFault, SweromError, SweromWarning
 from swerom.files.readers.access import accessible, unpacked, zipped_kind
 from swerom.files.readers.foreign import OWN_READER, require_known
 from swerom.files.readers.indexes import ListedFile
@@ -66,12 +66,12 @@ def reading(name: object) -> Iterator[None]:
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise SweromError(f"{name}: {error.strerror}.") from error
     except MemoryError as error:
-        raise SweromError(f"{name}: does not fit in memory, or its header is damaged.") from error
+        raise MachineFault(f"{name}: does not fit in memory, or its header is damaged.") from error
     except SweromWarning:
         raise
     except Exception as error:  # on a damaged file, the libraries raise errors of every kind
         if getattr(error, "errno", None) == errno.ENOSPC:
-            raise SweromError(f"{name}: no room to copy it. Free some, or set TMPDIR.") from error
+            raise MachineFault(f"{name}: no room to copy it. Free some, or set TMPDIR.") from error
         cause = str(getattr(error, "strerror", None) or error).strip() or type(error).__name__
         if UNSUPPORTED.search(cause) or "Codec" in type(error).__name__:
             raise SweromError(
@@ -79,7 +79,7 @@ def reading(name: object) -> Iterator[None]:
                 f" ({cause.splitlines()[0][:200]}). Save it uncompressed, or with zlib."
             ) from error
         if isinstance(error, OSError) and error.errno in (errno.EIO, errno.EMFILE, errno.ESTALE):
-            raise SweromError(f"{name}: {cause}.") from error
+            raise MachineFault(f"{name}: {cause}.") from error
         raise SweromError(
             f"{name}: is truncated or damaged ({cause.splitlines()[0][:200]}). Save it again."
         ) from error

@@ -82,6 +82,16 @@ def matches_of(run: str | Path) -> list[Path]:
     return sorted(found, key=natural)
 
 
+def files_for(run: str | Path, count: int) -> list[str | Path]:
+    """A pattern or a folder that has a file for each of so many runs stands for those files."""
+    if is_one_file(run):
+        return [run]
+    found = matches_of(run)
+    if os.path.isdir(run):  # noqa: PTH112
+        found = [member.paths[0] for member in members_of([run])]
+    return list(found) if len(found) == count else [run]
+
+
 def is_one_file(path: str | Path) -> bool:
     """Not a folder, a pattern or an index. A Zarr store counts as a file."""
     path = Path(path)

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from numbers import Number
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -20,17 +20,15 @@ from swerom.data.together import on_one_grid
 from swerom.exceptions import SweromError, some_of
 from swerom.files.readers.clocks import find_clock
 from swerom.files.readers.copying import WorkingCopy, working_copy
-from swerom.files.readers.ensembles import Design, ensemble_in
+from swerom.files.readers.ensembles import Design, ensemble_in, member_name
 from swerom.files.readers.formats import open_source, reading
-from swerom.files.readers.listing import is_one_file, matches_of, members_of
+from swerom.files.readers.listing import files_for, is_one_file
 from swerom.files.readers.merging import named_alike
 from swerom.files.readers.own_reader import reader_of
 from swerom.files.readers.parts import is_listed
 from swerom.files.readers.selection import Selection, select
 from swerom.files.readers.source import NAMELESS, SPACE_NAMES, Options
 from swerom.files.readers.summary import describe
-
-T = TypeVar("T")
 
 log = logging.getLogger("swerom")
 
@@ -57,7 +55,7 @@ def open_runs(
     design = design or {}
     count = max(map(len, design.values()), default=1)  # 0 if only the data know
     items = _several(snapshots)
-    if count > 1 and len(items) == 1:
+    if count > 1 and len(items) == 1 and isinstance(items[0], str | Path):
         items = files_for(items[0], count)
     clocks = times if _is_list_of_arrays(times) else [times]
     if len(clocks) not in (1, len(items)):
@@ -84,17 +82,6 @@ def open_runs(
         yield runs, names
 
 
-def files_for(item: T, count: int) -> list[T | Path]:
-    """A pattern or a folder that has a file for each of so many runs stands for those files."""
-    if not isinstance(item, str | Path) or is_one_file(item):
-        return [item]
-    found = matches_of(item)
-    if os.path.isdir(item):  # noqa: PTH112
-        with reading(item):
-            found = [member.paths[0] for member in members_of([item])]
-    return list(found) if len(found) == count else [item]
-
-
 def _taken_apart(
     items: Sequence[object],
     names: Sequence[str],
@@ -109,10 +96,6 @@ def _taken_apart(
         named = {member_name(name, k): member for k, member in enumerate(members)}
         runs |= named if len(members) > 1 else {name: next(iter(members), item)}
     return list(runs.values()), list(runs)
-
-
-def member_name(name: str, index: int) -> str:
-    return f"run {index + 1} of {name}"
 
 
 def are_steps(paths: Sequence[Any], options: Options) -> bool:

@@ -25,17 +25,19 @@ from swerom.workflow.config.sections import (
     OwnRegulariser,
     Reading,
     Section,
-    SnapshotFiles,
-    Solver,
     Time,
 )
+from swerom.workflow.config.snapshot_files import SnapshotFiles
+from swerom.workflow.config.solver_keys import Solver
 from swerom.workflow.wildcards import Value
 
 LOOK = frozenset({"style", "figure_size", "figure_titles"})  # the keys that only figures heed
 
 
 if TYPE_CHECKING:
-    Methods = Section
+
+    class Methods(Section):
+        interpolated: bool = False
 else:
     Methods = create_model(
         "Methods",
@@ -121,7 +123,9 @@ class Experiment(Sweep):
         for section in ("snapshots", "solver"):
             if isinstance(given, dict) and isinstance(given.get(section), dict):
                 moved = {
-                    key: given[key] for key in ("inputs", "periods", "weights") if key in given
+                    key: given[key]
+                    for key in ("steady", "inputs", "periods", "weights")
+                    if key in given
                 }
                 given = {k: v for k, v in given.items() if k not in moved} | {
                     section: given[section] | moved
@@ -147,6 +151,10 @@ class Experiment(Sweep):
         return self.snapshots or self.solver
 
     @property
+    def is_steady(self) -> bool:
+        return bool(self.reading and self.reading.steady)
+
+    @property
     def start(self) -> Flow:
         """A user's flow lies on [−5, 5)²."""
         return FLOWS.get(str(self.flow)) or Flow(str(self.flow), -5.0, "height")
@@ -162,8 +170,10 @@ class Experiment(Sweep):
         """The parameters of the runs that train, and of those that test."""
         if files := self.snapshots:
             name = "latitude" if files.coefficients == "latitude" else "parameter"
-            both = {"train": files.parameters, "test": files.test_parameters}
-            return {w: [{n or name: x for n, x in p.items()} for p in ps] for w, ps in both.items()}
+            return {
+                window: [{own or name: x for own, x in run.point.items()} for run in runs]
+                for window, runs in files.runs.items()
+            }
         fixed = {name: given for name, given in self.parameters.items() if isinstance(given, float)}
         if self.latitudes and not self.runs:
             latitudes = {"train": self.latitudes.train, "test": self.latitudes.test}
@@ -195,7 +205,14 @@ class Experiment(Sweep):
         for section in sections:
             section.pop("folder", None)
             section.pop("label", None)
-            for key in section.keys() & {"file", "time_file", "files", "test_files", "shared"}:
+            for key in section.keys() & {
+                "file",
+                "time_file",
+                "files",
+                "test_files",
+                "templates",
+                "shared",
+            }:
                 section[key] = [Path(path).name for path in values.as_paths(section[key])]
             named = {
                 "flow",
@@ -209,7 +226,7 @@ class Experiment(Sweep):
             }
             for key in section.keys() & named:
                 section[key] = json.loads(re.sub(r'"[^"]*/', '"', json.dumps(section[key])))
-        if self.snapshots and "" in {name for point in self.snapshots.parameters for name in point}:
+        if self.snapshots and "" in self.snapshots.runs["train"][0].point:
             for key in ("parameters", "test_parameters"):
                 settings["snapshots"][key] = [point[""] for point in settings["snapshots"][key]]
         if self.flow:

@@ -109,7 +109,7 @@ def _anchored(layer: dict[str, Any], folder: Path) -> dict[str, Any]:
         if (
             isinstance(each, dict)
             and isinstance(solver := each.get("solver"), dict)
-            and "command" in solver
+            and solver.keys() & {"command", "steps"}
         ):
             each["solver"] = solver | {"folder": str(folder / str(solver.get("folder", "")))}
     return layer

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from swerom import limits
 from swerom.files.angles import is_label
 from swerom.reduction.halton import distinct, halton
 from swerom.reduction.points import ParameterValue, Point, value_text
@@ -63,6 +64,24 @@ class Sampling(Section):
     train: values.Points = Field(description="How many points; or a list or a table of them.")
     test: values.Points = Field(default=0, description="Run only to measure errors.")
     seed: int = Field(default=0, description="Another gives other points.")
+    may_fail: values.ShareOrNone = Field(default=0, description="The share that may be left out.")
+    target_error: values.Share | None = Field(
+        default=None, description="Of the variation. Runs are added until the error is below it,"
+    )
+    most: int = Field(default=64, le=limits.RUNS, description="or there are this many,")
+    batch: int = Field(default=4, ge=1, description="this many at a time.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("may_fail", "target_error"):
+            if (getattr(self, key) or 0) >= 1:
+                raise FaultAt(key, "is a share below 1, such as 0.1 or 10%.")
+        return self
+
+    @property
+    def has_reviews(self) -> bool:
+        """Whether it is known only as the runs come in which of them a model will have."""
+        return bool(self.may_fail or self.target_error)
 
     def points(self, ranges: Mapping[str, Range]) -> dict[str, list[Point]]:
         """Those that train, and those that test. They lack the parameters that are fixed."""

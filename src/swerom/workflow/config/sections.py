@@ -1,19 +1,12 @@
-"""The sections of an experiment that say where its trajectories come from."""
+"""What all sections of a config share, and the small sections of an experiment."""
 
 import difflib
-import re
-import shlex
-import string
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from swerom.files.readers.allotting import InputSource, allotted
-from swerom.reduction.points import Point
 from swerom.workflow.config import values
-from swerom.workflow.solver import Call
 
 
 class FaultAt(ValueError):
@@ -76,6 +69,7 @@ class Reading(Section):
 
     coefficients: Literal["polynomial", "latitude"] = "polynomial"
     degree: int | None = Field(default=None, ge=0, description="Of the polynomial.")
+    steady: bool = Field(default=False, description="Each run is one state: its only, or its last.")
     variables: values.Names = ()
     time: str | None = Field(default=None, description="The variable that holds the times.")
     time_file: values.File | None = Field(default=None, description="Or a file that holds them.")
@@ -96,115 +90,16 @@ class Reading(Section):
         default=None, description="A variable, a file, or auto."
     )
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of the readers, but for the `reader` itself."""
+        same = ("variables", "dt", "time_axis", "missing", "window", "every", "steady")
+        return {key: getattr(self, key) for key in same} | {"time": self.time_file or self.time}
+
     @model_validator(mode="after")
     def _one_clock(self) -> Self:
         if sum(given is not None for given in (self.time, self.time_file, self.dt)) > 1:
             raise ValueError("give only one of time, time_file and dt.")
-        return self
-
-
-class SnapshotFiles(Reading):
-    files: values.Files = Field(description="One training trajectory each.")
-    test_files: values.Files = Field(default=(), description="Trajectories only to measure errors.")
-    parameters: values.FilePoints = Field(
-        default=(), description="One value per file, or such a list per name."
-    )
-    test_parameters: values.FilePoints = Field(
-        default=(), description="The same for the test files."
-    )
-
-    test_inputs: values.Inputs = Field(
-        default=None, description="Those of the test files, if they differ."
-    )
-
-    def inputs_of(self, window: str) -> list[list[InputSource]]:
-        own = self.inputs if window == "train" or self.test_inputs is None else self.test_inputs
-        return allotted(own, len(self.files if window == "train" else self.test_files))
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        each = self.inputs_of("train")
-        if self.test_files and self.test_inputs is None and any(one != each[0] for one in each):
-            raise FaultAt("test_inputs", "is required, as each training file has its own inputs.")
-        if self.test_files:
-            self.inputs_of("test")
-        if not self.files:
-            raise FaultAt("files", "is empty. Name at least one file.")
-        for prefix in ("", "test_") if self.parameters or self.test_parameters else ():
-            files, given = (getattr(self, prefix + key) for key in ("files", "parameters"))
-            if len(files) != len(given):
-                raise FaultAt(f"{prefix}parameters", f"needs {len(files)} values, one per file.")
-        if len({tuple(point) for point in (*self.parameters, *self.test_parameters)}) > 1:
-            raise FaultAt("test_parameters", "must name the same parameters as parameters.")
-        return self
-
-
-class Solver(Reading):
-    command: str | tuple[str, ...] = Field(description="With {NAME} for a parameter, and {output}.")
-    folder: str = Field(
-        default=".", description="Where its paths count from; by default its config's."
-    )
-    files: values.Paths = Field(default=(), description="Each run gets its own copies.")
-    shared: values.Paths = Field(
-        default=(), description="Large and only read: one copy for all runs."
-    )
-    output: str = Field(default="run.nc", description="The file or folder that it writes.")
-    time_limit: values.Seconds | None = Field(
-        default=None, description="Per run, such as 90s or 2h."
-    )
-    threads: int = Field(default=1, ge=1, description="Per run.")
-    memory: values.Megabytes = Field(default=1000, description="Per run, such as 500MB or 4GB.")
-
-    @property
-    def words(self) -> list[str]:
-        return shlex.split(self.command) if isinstance(self.command, str) else list(self.command)
-
-    def call(self, point: Point) -> Call:
-        return Call(
-            command=self.words,
-            point=point,
-            folder=self.folder,
-            files=self.files,
-            output=self.output,
-            threads=self.threads,
-            time_limit=self.time_limit,
-            shared=self.shared,
-        )
-
-    @property
-    def placeholders(self) -> list[str]:
-        parts = (part for word in self.words for part in string.Formatter().parse(word))
-        return [
-            name + (f":{form}" if form else "") + (f"!{how}" if how else "")
-            for _, name, form, how in parts
-            if name is not None
-        ]
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        try:
-            words = self.words
-            _ = self.placeholders
-        except ValueError as error:
-            raise FaultAt(
-                "command", f"cannot be read: {error}. For a brace itself, write two."
-            ) from error
-        if not words:
-            raise FaultAt("command", "is empty.")
-        if signs := [word for word in words if re.fullmatch(r"\d?[<>|&;]+(&\d)?", word)]:
-            raise FaultAt(
-                "command", f"runs without a shell, so {signs[0]} means nothing. Put it in a script."
-            )
-        for key in ("files", "shared"):
-            for path in (Path(self.folder, name) for name in getattr(self, key)):
-                if not path.exists():
-                    raise FaultAt(key, f"there is no file {path}.")
-        if (
-            not Path(self.output).parts
-            or Path(self.output).is_absolute()
-            or ".." in Path(self.output).parts
-        ):
-            raise FaultAt("output", "must be a name inside the run's own folder, such as run.nc.")
         return self
 
 

@@ -7,6 +7,7 @@ import glob
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,7 +15,14 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, Validation
 
 from swerom import limits
 from swerom.catalogue import MANIFOLD_CHOICES
-from swerom.files.angles import checked_latitude, is_label, is_number, parse_angle, parse_parameter
+from swerom.files.angles import (
+    checked_latitude,
+    is_label,
+    is_number,
+    parameter_names,
+    parse_angle,
+    parse_parameter,
+)
 from swerom.files.users_code import arguments_of, is_users, require_defined
 from swerom.paper.catalogue import FLOWS
 from swerom.reduction.points import ParameterValue, Point
@@ -221,8 +229,17 @@ def _in_table(text: str, info: ValidationInfo, files: Sequence[str] = ()) -> tup
     return tuple(points)
 
 
-def _parameters(value: object, info: ValidationInfo) -> tuple[Point, ...]:
+@dataclass(frozen=True)
+class ParameterNames:
+    """Of parameters whose values the files themselves hold."""
+
+    names: tuple[str, ...]
+
+
+def _parameters(value: object, info: ValidationInfo) -> tuple[Point, ...] | ParameterNames:
     """A point per run: from a table, a list of values, or such a list for each name."""
+    if inside := parameter_names(as_list(value)):
+        return ParameterNames(tuple(map(_identifier, inside)))
     if isinstance(value, str) and not all(map(is_number, as_list(value))):
         files = info.data.get(str(info.field_name).replace("parameters", "files"), ())
         return _in_table(value, info, files)
@@ -242,12 +259,12 @@ def _parameters(value: object, info: ValidationInfo) -> tuple[Point, ...]:
     return points
 
 
-def _quantity(units: dict[str, float], example: str) -> Any:
+def _quantity(units: dict[str, float], example: str, may_be_zero: bool = False) -> Any:
     """The type of a positive number, with one of these units after it."""
 
     def read(value: object) -> float:
         found = re.fullmatch(r"([\d.]+(?:e[+-]?\d+)?)\s*(\D*)", str(value).strip().lower())
-        if not found or found[2] not in units or not float(found[1]) > 0:
+        if not found or found[2] not in units or not (float(found[1]) > 0 or may_be_zero):
             raise ValueError(f"{value!r} cannot be read. Write it like {example}.")
         return float(found[1]) * units[found[2]]
 
@@ -296,7 +313,7 @@ Marks = Annotated[
     _one_or_many(_SCALAR),
 ]
 FilePoints = Annotated[
-    tuple[Point, ...],
+    tuple[Point, ...] | ParameterNames,
     PlainValidator(_parameters),
     WithJsonSchema({"type": ["number", "string", "array", "object"]}),
 ]
@@ -328,10 +345,12 @@ if TYPE_CHECKING:
     Seconds = float
     Megabytes = float
     Share = float
+    ShareOrNone = float
     Strengths = tuple[float | str, ...]
 else:
     Seconds = _quantity({"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "90s or 2h")
     Megabytes = _quantity({"": 1, "m": 1, "mb": 1, "g": 1e3, "gb": 1e3}, "500MB or 4GB")
     Share = _quantity({"": 1, "%": 0.01}, "0.01 or 1%")
+    ShareOrNone = _quantity({"": 1, "%": 0.01}, "0.25 or 25%", may_be_zero=True)
     Strengths = strengths(relative=False)
 Name = Annotated[str, AfterValidator(_safe_name)]

@@ -5,8 +5,6 @@ import shlex
 import string
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from swerom.reduction.points import Point, value_text
-
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 LETTER = re.compile(r"[^\W\d_]")
 # What lies between the paths of one word, as in a search path or a line for `sh -c`.
@@ -16,9 +14,13 @@ SEVERAL = re.compile(SEPARATOR.pattern + "/")
 Values = Mapping[str, str]  # of the placeholders
 
 
-def values_of(point: Point, threads: int) -> dict[str, str]:
-    values = {name: value_text(value, 15) for name, value in point.items()}
-    return values | {"threads": str(threads)}
+def placeholders_in(word: str) -> list[str]:
+    """As they are written, with any format after the name."""
+    return [
+        name + (f":{form}" if form else "") + (f"!{how}" if how else "")
+        for _, name, form, how in string.Formatter().parse(word)
+        if name is not None
+    ]
 
 
 def paths_named(command: Sequence[str], values: Values) -> tuple[str, ...]:
@@ -54,7 +56,7 @@ def filled(command: Sequence[str], values: Values, place: Callable[[str], str | 
 def _readings(word: str, values: Values) -> Iterator[tuple[str, str]]:
     """A word as a flag and a path: `a/b` has no flag, and `--mesh=a/b` may be read both ways."""
     flag, equals, rest = word.partition("=")
-    if "output" in _placeholders(word) or _is_value(rest or word, values) or SEVERAL.search(word):
+    if "output" in placeholders_in(word) or _is_value(rest or word, values) or SEVERAL.search(word):
         return
     yield "", word.format_map(values)
     if rest:
@@ -63,7 +65,7 @@ def _readings(word: str, values: Values) -> Iterator[tuple[str, str]]:
 
 def _is_value(text: str, values: Values) -> bool:
     """`{nu}` and `1e{power}` are values, but `mesh{n}.msh` is a name."""
-    if not _placeholders(text):
+    if not placeholders_in(text):
         return not text
     result = text.format_map(values)
     return not LETTER.search(NUMBER.sub("", result))
@@ -77,7 +79,3 @@ def _looks_like_path(text: str) -> bool:
 def _is_path_in_text(text: str) -> bool:
     """Among other words, `.` and `/` are more often a shell's or a formula's."""
     return _looks_like_path(text) and bool(LETTER.search(text))
-
-
-def _placeholders(text: str) -> list[str]:
-    return [name for _, name, _, _ in string.Formatter().parse(text) if name]

@@ -29,7 +29,8 @@ def leads_somewhere(text: str, folder: str) -> bool:
 @dataclass(frozen=True)
 class Reach:
     folder: str  # the solver's, from which its paths count
-    listed: tuple[str, ...]
+    listed: tuple[str, ...]  # the templates too
+    templates: tuple[str, ...]
     shared: tuple[str, ...]
     named: tuple[str, ...]  # the paths in the command
     output: str
@@ -53,6 +54,16 @@ class Reach:
         own = {name: self.source(name) for name in self._names if not self._is_installed(name)}
         own.pop(Path(self.output), None)
         return {name: path for name, path in (own | self.copied).items() if os.path.isfile(path)}  # noqa: PTH113
+
+    @cached_property
+    def to_fill_in(self) -> Sources:
+        """The files of the templates. What all runs share cannot differ between them."""
+        roots = [self.source(self.name_of(text)) for text in self.templates]
+        return {
+            name: path
+            for name, path in self.copied.items()
+            if any(map(path.is_relative_to, roots)) and path.is_file() and not self.is_shared(name)
+        }
 
     @property
     def folders_in_place(self) -> list[Path]:

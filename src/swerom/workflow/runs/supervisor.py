@@ -1,14 +1,18 @@
 """A process that stands between the workflow and a solver, and ends all that the solver started.
 
-    python supervisor.py SECONDS PROGRAM [ARGUMENT...]
+    python supervisor.py SECONDS STEPS
+
+The steps are JSON: a list of commands, each a list of words. They run in turn.
 
 It stops the solver once its own standard input can be read, which is so when the workflow has
 died. It prints what went wrong, if anything. The solver prints to its standard error.
 """
 
 import ctypes
+import json
 import os
 import select
+import shlex
 import signal
 import subprocess
 import sys
@@ -21,33 +25,44 @@ import psutil
 PAUSE = 0.02  # seconds between two looks at the solver
 GRACE = 2  # seconds from SIGTERM to SIGKILL, in which mpirun can stop its ranks on other nodes
 PR_SET_CHILD_SUBREAPER = 36  # from <linux/prctl.h>
+# What it prints if the solver itself is not to blame.
+STOPPED = "was stopped with the workflow"
+UNSTARTED = "cannot be started"
 
 
-def supervise(words: list[str], time_limit: float) -> str:
+def supervise(steps: list[list[str]], time_limit: float) -> str:
     stopped = Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: stopped.set())
     if sys.platform == "linux":  # orphans become our children, even those that left the session
         ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    began = time.monotonic()
+    for step, words in enumerate(steps, start=1):
+        print(shlex.join(words), file=sys.stderr, flush=True)
+        if fault := _step(words, began, time_limit, stopped):
+            return f"{fault} in step {step} ({words[0]})" if len(steps) > 1 else fault
+    return ""
+
+
+def _step(words: list[str], began: float, time_limit: float, stopped: Event) -> str:
     try:
         solver = subprocess.Popen(
             words, stdin=subprocess.DEVNULL, stdout=sys.stderr, start_new_session=True
         )
     except OSError as error:
-        return f"cannot be started ({words[0]}: {error.strerror})"
+        return f"{UNSTARTED} ({words[0]}: {error.strerror})"
     try:
-        return _wait(solver.pid, time_limit, stopped)
+        return _wait(solver.pid, began, time_limit, stopped)
     finally:
         _end_all(solver.pid)
 
 
-def _wait(solver: int, time_limit: float, stopped: Event) -> str:
-    deadline = time.monotonic() + time_limit
-    while time.monotonic() < deadline:
+def _wait(solver: int, began: float, time_limit: float, stopped: Event) -> str:
+    while time.monotonic() < began + time_limit:
         abandoned, _, _ = select.select([sys.stdin], [], [], PAUSE)
         code = _reap().get(solver)
         if abandoned or stopped.is_set():  # even an exit with 0 may be an answer to that signal
-            return "was stopped with the workflow"
+            return STOPPED
         if code is not None:
             return _fault(code)
     return f"was stopped at its time limit of {time_limit:g} s"
@@ -112,6 +127,6 @@ def _survivors(session: int) -> set[psutil.Process]:
 
 
 if __name__ == "__main__":
-    fault = supervise(sys.argv[2:], float(sys.argv[1]))
+    fault = supervise(json.loads(sys.argv[2]), float(sys.argv[1]))
     with suppress(BrokenPipeError):  # the workflow has died
         os.write(sys.stdout.fileno(), os.fsencode(fault))

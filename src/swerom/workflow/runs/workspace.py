@@ -13,8 +13,10 @@ from swerom.exceptions import SweromError
 from swerom.files.readers.listing import files_of
 from swerom.workflow.fingerprint import digest
 from swerom.workflow.runs import MARK
+from swerom.workflow.runs.command import Values
 from swerom.workflow.runs.reach import Reach
 from swerom.workflow.runs.shared import is_intact, link_shared
+from swerom.workflow.runs.templates import fill_in
 
 ABOVE = ".above"  # stands for a folder above the solver's, if a path leads there
 WITNESSES = ".shared"  # a second link to each shared file, since a solver may remove the first
@@ -50,8 +52,8 @@ class Workspace:
             return str(self._path(name))
         return None
 
-    def fill(self) -> Stamps:
-        """Make the copies."""
+    def fill(self, values: Values) -> Stamps:
+        """Make the copies, and fill in the templates."""
         self.folder.mkdir(parents=True)
         for text in filter(self.place, self.reach.named):
             name = self.reach.name_of(text)
@@ -59,6 +61,8 @@ class Workspace:
                 self._path(name).parent.mkdir(parents=True, exist_ok=True)  # as for ../logs/new
         for name, source in self.reach.copied.items():
             self._copy(name, source)
+        for name in self.reach.to_fill_in:
+            fill_in(self._path(name), values)
         return {path: _stamp(path) for path in map(self._path, self.reach.copied)}
 
     def spoiled(self) -> list[Path]:
