@@ -13,7 +13,7 @@ from swerom.workflow.experiments.fits import noted
 
 def main(training: list[str], embedding: str, manifold: str, rank: int) -> None:
     coordinates = [read_projection(path).states for path in training]
-    require_modes(rank, coordinates[0].shape[1])
+    require_modes(rank, coordinates[0].shape[1], is_steady=False)
     try:
         fitted = Embedding.fitted(manifold_named(manifold), coordinates, rank)
     except OwnCodeFailed as fault:

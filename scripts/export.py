@@ -33,6 +33,7 @@ def main(
     recipe: RecipeParam,
     own: OwnCode,
     points: list[Pairs],
+    failed: list[Point],
     until: float | None,
     equations: str | None = None,
 ) -> None:
@@ -54,7 +55,7 @@ def main(
     model = with_errors(model, score(model, training.runs))
 
     summary = {**model.summary, "method": fit.settings["method"], "value": fit.value}
-    write_model(saved, replace(model, summary=summary))
+    write_model(saved, replace(model, summary=summary, failed=failed))
 
 
 def _require_model(scored: Score, name: str) -> None:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from swerom.arrays import Settings
 from swerom.exceptions import OwnCodeFailed
 from swerom.files.errors import read_scores, write_errors
 from swerom.workflow.experiments.cases import (
@@ -25,6 +26,7 @@ def main(
     experiment: str,
     selection: str,
     ranks: list[list[int]],
+    history: Settings,
 ) -> None:
     """The ranks are grouped by basis, and the files of the trajectories come basis after basis."""
     fitted = iter(embeddings)  # one per rank, or none
@@ -49,4 +51,4 @@ def main(
     variation = variations(read(None))
     rows = [each.row(variation) for each in [*floors, *read_scores(runs)]]
     about = {"experiment": experiment, "selection": selection, "variables": variables}
-    write_errors(errors, rows, about)
+    write_errors(errors, rows, {**about, **history})

@@ -17,6 +17,7 @@ PAGES = {
     "value": sweeps.error_against_value,
     "parameters": studies.error_over_parameters,
     "variant": studies.error_across_variants,
+    "runs": studies.error_against_runs,
 }
 CHOICE_COLUMNS = {"candidate": "value", "training_error": "error"}
 CHOICE_COLUMNS |= {name: name for name in ("residual_norm_squared", "operator_norm_squared")}
@@ -36,11 +37,11 @@ def plot_sweep(
     variants: list[tuple[str, VariedKeys]],
     look: LookParam,
 ) -> None:
-    """Errors against rank, against λ or tol, over the parameters, or across a study's variants."""
+    """Errors against rank, against λ or tol, over the parameters, the variants or the runs."""
     keys = keys_of([given for _, given in variants])
     with style.wanted(look):
         drawn = PAGES[axis](_rows(variants, errors), study).draw([png, pdf])
-    columns = [*keys, *MODEL, *ERRORS]
+    columns = [*keys, *(studies.PROGRESS if axis == "runs" else (*MODEL, *ERRORS))]
     write_table(csv, *(by_run(drawn, keys) if axis == "parameters" else (columns, drawn)))
 
 

@@ -37,6 +37,8 @@ def main(
     fits = shown.models(models, own, bounded)
     full = shown.full
     views = views_of(full.layout, None)
+    if full.layout.is_steady:  # a few numbers are drawn over time
+        views = [view for view in views if not is_few(view.field)]
     lengths = {len(full.times): "forecast", len(shown.case().trained.times): "trained"}
 
     def excerpt(batches: Iterable[Matrix], length: int) -> Excerpt:
@@ -51,7 +53,9 @@ def main(
             runs = {_named(fit): excerpt(shown.rebuilt(fit, range(length)), length) for fit in fits}
             runs = {model: run for model, run in runs.items() if run.reached == end}
             data = {("full model", "full"): excerpt(full[:length].batches(), length)}
-            when = f"t = {time_text(end, full.layout.time_attrs)}, {place_of(shown.settings)}"
+            when = place_of(shown.settings)
+            if not full.layout.is_steady:
+                when = f"t = {time_text(end, full.layout.time_attrs)}, {when}"
             if not runs:
                 warn(
                     f"{experiment}: no model gets as far as {when}, so those fields are not drawn."

@@ -3,6 +3,7 @@
 #   made_by(rules.X, …)   an input: the output of X, for this job's wildcards or for others
 #   snapshots_of(…)       the same for a trajectory, from rule simulate or rule ingest
 #   run_of                the same for a run of a user's solver
+#   review_of(…)          what the checkpoint review has found. `plan` asks for it
 #   given(…)              an input that no rule makes
 #   if_changed("X")       an input of X, whose outputs have fixed names. It remakes them
 #   perform(…)            runs params.script in a warm worker
@@ -30,9 +31,11 @@ from swerom.workflow.arguments import Code
 from swerom.workflow.keys import KEY, Job, Keys, assignments, paths_in, wildcards_of
 from swerom.workflow.records import expire, is_current, unprotect
 from swerom.workflow.recovery import NOW
+from swerom.workflow.reviews import read_review
 from swerom.workflow.runs import MARK
 from swerom.workflow.runs.upgrade import earlier_run, with_key
 from swerom.workflow.sharing import Places, is_whole
+from swerom.workflow.solver import within_cores
 from swerom.workflow.wildcards import BOUNDS, WHOLE_NUMBERS, Wildcards
 from swerom.workflow.workers import Workers
 from swerom.paper.replication import paper
@@ -47,10 +50,11 @@ include: "session.smk"
 
 with refusing():
     if IS_MODULE:
-        plan = Plan(*load_config([PAPER_CONFIG], config, origin="the module's config"))
+        loaded = load_config([PAPER_CONFIG], config, origin="the module's config")
     else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
         typed = workflow.config_settings
-        plan = Plan(*load_config([PAPER_CONFIG, *typed.configfiles], typed.config))
+        loaded = load_config([PAPER_CONFIG, *typed.configfiles], typed.config)
+    plan = Plan(*loaded, review_of=lambda w: review_of(w))
 select = Selections(plan)
 look = lambda w: looks.look(plan, w)
 papers_look = lambda w: looks.papers_look(plan, w)
@@ -136,6 +140,17 @@ def run_of(wildcards):
             run = run.rename(with_key(run, key))
         places.note(str(run / MARK), key)
     return made_by(rules.solve)(wildcards)
+
+
+def review_of(w):
+    """That of an experiment's round. Until it is made, Snakemake is told to ask again then."""
+    forget_retried()
+    key = keys.of_rule(rules.review, named(w))
+    path = rules.review.output.review.format(key=key, **named(w))
+    cached(path, key)
+    if not is_current(path, key):
+        checkpoints.review.get(key=key, **named(w))
+    return read_review(path)
 
 
 def outputs_of(maker, known, length=0):
@@ -249,8 +264,11 @@ def named(values):
 def perform_solver(input, output, params, wildcards, log, threads):
     with reporting():
         job = job_of(input, params, wildcards)
-        call = plan.call(wildcards)._replace(threads=threads)
-        jobs.perform_solver(job, named(output), log[0], keys, call, lifeline)
+        call, doubt = within_cores(plan.call(wildcards), threads, is_local=IS_PLANNING)
+        if doubt:
+            logger.warning(f"warning: {doubt}")
+        may_fail = plan.may_fail(wildcards)
+        jobs.perform_solver(job, named(output), log[0], keys, call, lifeline, may_fail)
 
 
 def with_references(action, tables, log):

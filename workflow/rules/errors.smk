@@ -61,5 +61,6 @@ rule gather:
         manifold=lambda w: plan.own_code(w)["manifold"],
         experiment=lambda w: w.experiment,
         ranks=select.ranks_by_basis,
+        history=plan.history,
     run:
         perform(input, output, params, wildcards, log)

@@ -108,6 +108,7 @@ rule export:
         script="scripts/export.py",
         until=lambda w: plan.of(w).time.train,
         points=plan.points(every_run),
+        failed=plan.failed_points,
         recipe=select.model_recipe,
         own=lambda w: plan.own_code(Wildcards.of(named(w) | select.model(w))),
     run:

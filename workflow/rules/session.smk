@@ -8,11 +8,14 @@ import signal
 import sys
 from contextlib import contextmanager, suppress
 
+from snakemake.exceptions import IncompleteCheckpointException
+
 from swerom.workflow.console.digest import Digest
 from swerom.workflow.console.results import results
-from swerom.workflow.pruning import prune, prune_runs
+from swerom.workflow.pruning import prune, prune_runs, set_aside
 from swerom.workflow.records import remember_digests
 from swerom.workflow.recovery import claim_folder, require_alone
+from swerom.workflow.reviews import forget_failures
 from swerom.workflow.runs import MARK, RUNS
 from swerom.workflow.runs.lifeline import Lifeline
 from swerom.workflow.workers import warm_up
@@ -57,11 +60,21 @@ def is_forced():
     return bool(settings.forcerun or settings.forceall or settings.forcetargets)
 
 
+def is_solver_forced():
+    settings = workflow.dag_settings
+    return settings.forceall or any(str(name).endswith("solve") for name in settings.forcerun)
+
+
+@cache
+def forget_retried():
+    """Once, before any review is read, but not before Snakemake knows what is forced."""
+    if IS_PLANNING and not IS_DRY:
+        forget_failures(is_solver_forced())
+
+
 def may_borrow(maker):
     """Whether another experiment's file will do. Forcing a later rule repeats no solver's run."""
-    settings = workflow.dag_settings
-    is_asked = settings.forceall or any(str(name).endswith("solve") for name in settings.forcerun)
-    is_spared = maker is rules.solve and not is_asked
+    is_spared = maker is rules.solve and not is_solver_forced()
     return is_plain_folder() and (is_spared or not is_forced())
 
 
@@ -100,21 +113,36 @@ def study_target(name, *parts, per_variant=True, needs_flow=False):
                     f"{name} needs an experiment. Add --config experiment=NAME, with one of"
                     f" {', '.join(plan.variants)}."
                 )
-            return files(Wildcards(study=",".join(plan.chosen)))
+            study = Wildcards(study=",".join(plan.chosen))
+            waiting = awaited_reviews(variant.name for variant in plan.study(study))
+            return list(waiting.values()) or files(study)
 
     return for_chosen
+
+
+def awaited_reviews(names):
+    """The next of each of these experiments. Asking for all at once lets them run side by side."""
+    awaited = {}
+    for name in names:
+        try:
+            plan.cases(name)
+        except IncompleteCheckpointException as incomplete:
+            awaited[name] = incomplete.targetfile
+    return awaited
 
 
 def prune_cache(log):
     """Working out the keys of every target, for every experiment, names all that is needed."""
     with reporting():
         require_alone(claim)
+    unsettled = awaited_reviews(variant.name for each in plan.variants.values() for variant in each)
     for files in targets.values():
         for study in plan.variants:
-            with suppress(SweromError):  # that target is not for this experiment
+            with suppress(SweromError, IncompleteCheckpointException):  # not for it, or not yet
                 files(Wildcards(study=study))
     summary = prune(Path(rules.svd.output.basis).parents[2], keys.of_file)
-    logger.warning(summary := summary + prune_runs(keys.of_file, plan.config.prune_runs))
+    summary += prune_runs(keys.of_file, plan.config.prune_runs, unsettled)
+    logger.warning(summary)
     write_text(log, f"{summary}\n")
 
 
@@ -127,9 +155,31 @@ def last_lines(failed):
     named = [path for path in workflow.dag_settings.targets if Path(path).is_file()]
     table = rules.compare.output.table
     yield from results(made, table if is_made(table) else None)
+    yield from () if failed else verdicts()
     yield from () if failed else (f"Up to date: {path}" for path in named)
     if failed:
         yield "The run failed."
+
+
+def verdicts():
+    """Of the chosen experiments whose rounds have ended."""
+    names = [variant.name for name in plan.chosen for variant in plan.variants[name]]
+    for name in (name for name in names if not awaited_reviews([name])):
+        yield from (f"{name}: {line}" for line in plan.rounds(name).verdicts())
+
+
+def set_aside_outdated():
+    """After a failure, what an earlier config gave must not pass for this one's."""
+    for study in dict.fromkeys([*plan.chosen, ",".join(plan.chosen)]) if plan.chosen else ():
+        table = rules.sweep_table.output.table.format(study=study)
+        if Path(table).exists():
+            with suppress(IncompleteCheckpointException):
+                made_by(rules.sweep_table)(Wildcards(study=study))
+            if not is_made(table):
+                folder = set_aside(Path(table).parent)
+                logger.warning(
+                    f"warning: the tables and plots of an earlier run are now in {folder}/."
+                )
 
 
 def is_made(path):
@@ -190,3 +240,7 @@ onstart:
     gc.freeze()  # the DAG stays, and each full collection would walk through it
     if signal.getsignal(signal.SIGINT) is interrupted:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+onerror:
+    set_aside_outdated()

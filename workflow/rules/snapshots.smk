@@ -35,11 +35,15 @@ rule solve:
     log:
         "results/logs/{experiment}/solver/{case}-{key}.log",
     priority: 1
-    threads: lambda w: solver(w).threads
+    threads: lambda w: solver(w).tasks * solver(w).threads
     resources:
         mem_mb=lambda w: math.ceil(solver(w).memory),
-        runtime=lambda w: 2 + math.ceil((solver(w).time_limit or 86400) / 60),
+        runtime=lambda w: solver(w).minutes,
         disk_mb=0,
+        tasks=lambda w: solver(w).tasks,
+        cpus_per_task=lambda w: solver(w).threads,
+        # Without this, Slurm's executor would confine the job to one of its tasks.
+        mpi=lambda w: "srun" if solver(w).tasks > 1 else None,
     params:
         solver=lambda w: plan.call(w).settings,
     run:
@@ -59,8 +63,30 @@ rule ingest:
     params:
         script="scripts/ingest.py",
         run=lambda w: plan.case(w).run,
+        member=lambda w: plan.case(w).member,
         output=lambda w: solver(w) and solver(w).output,
         options=plan.reading,
         driving=plan.driving,
+        may_fail=plan.may_fail,
+    run:
+        perform(input, output, params, wildcards, log)
+
+
+checkpoint review:
+    """All runs so far: which have failed, how large the error is, and where to run next."""
+    input:
+        snapshots=snapshots_of(each=plan.in_round),
+    output:
+        review="results/cache/{experiment}/reviews/{round}-{key}.json",
+    log:
+        "results/logs/{experiment}/reviews/{round}-{key}.log",
+    priority: 1
+    resources:
+        **needs(costs.review),
+    params:
+        script="scripts/review.py",
+        study=plan.reviewing,
+        recipe=plan.steering_recipe,
+        until=lambda w: plan.of(w).time.train,
     run:
         perform(input, output, params, wildcards, log)

@@ -56,7 +56,7 @@ rule sweep_table:
 
 
 rule plot_sweep:
-    """Error against rank or against λ or tol, over the parameters, or across the variants."""
+    """Error against rank or against λ or tol, over the parameters, the variants or the runs."""
     input:
         errors=made_by(rules.gather, each=plan.members, selection="sweep"),
         changed=if_changed("plot_sweep"),
@@ -67,7 +67,7 @@ rule plot_sweep:
     log:
         "results/logs/{study}/plot_sweep/{axis}.log",
     wildcard_constraints:
-        axis="rank|value|parameters|variant",
+        axis="rank|value|parameters|variant|runs",
     resources:
         **needs(),
     params:
@@ -172,7 +172,7 @@ sweep = together(made_by(rules.sweep_table), made_by(rules.plot_sweep, each=plan
 diagnostics = together(
     made_by(rules.plot_own_spectrum),
     made_by(rules.plot_variables),
-    made_by(rules.plot_history, kind="error_vs_time"),
+    only_if(lambda w: not plan.of(w).is_steady, made_by(rules.plot_history, kind="error_vs_time")),
     only_if(plan.has_flow, made_by(rules.plot_history, kind="conservation")),
 )
 packed = cache(lambda study: packing.Packing(plan, study).param())

@@ -10,7 +10,7 @@ from swerom.arrays import Settings
 from swerom.catalogue import FORMS
 from swerom.files.errors import COLUMNS, put_trajectories
 from swerom.files.netcdf import Node, create, put
-from swerom.files.studies import ERRORS
+from swerom.files.studies import ERRORS, failed_runs
 from swerom.files.tables import Row
 
 
@@ -48,6 +48,8 @@ def _put_cube(file: Node, rows: list[Row]) -> None:
     put(file, "value", "value", [v if v < math.inf else math.nan for v in values], "λ or tol")
     put(file, "rank", "rank", ranks, "rank")
     put_trajectories(file, rows[0]["points"], rows[0]["test"])
+    if "failures" in rows[0]:
+        file.failed_runs = failed_runs(rows[0])
     dims = "method value rank"
     for name in (*ERRORS, "diverged_at"):
         put(file, name, dims, cube(name, math.nan), COLUMNS[name])

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from swerom.files.tables import Row
+from swerom.reduction.points import point_text
 
 VariedKeys = Sequence[Sequence[Any]]  # of one variant: each key that is varied, with its value
 
 MODEL = ("method", "value", "chosen_by", "rank")  # the columns that tell models apart
 ERRORS = ("train_error", "test_error", "forecast_error")
+FAILURE_COLUMNS = ("failure", "folder")  # where runs may fail
 RUN_COLUMNS = {
     "trajectory_error": "error",
     "trajectory_forecast_error": "forecast_error",
@@ -38,9 +40,12 @@ def brief(cell: object) -> str:
 
 
 def by_run(rows: Sequence[Row], keys: Sequence[str]) -> tuple[list[str], list[Row]]:
-    """The columns and rows of a table with a row for each model and trajectory."""
+    """The columns and rows of a table with a row for each model and trajectory.
+
+    A run that failed has one row, without a model.
+    """
     own = [*keys, *MODEL, "run", "set"]
-    taken = {*own, *RUN_COLUMNS.values()}
+    taken = {*own, *RUN_COLUMNS.values(), *FAILURE_COLUMNS}
     names = {
         name: f"parameters.{name}" if name in taken else name
         for row in rows
@@ -53,7 +58,21 @@ def by_run(rows: Sequence[Row], keys: Sequence[str]) -> tuple[list[str], list[Ro
         for row in rows
         for k, point in enumerate(row["points"])
     ]
-    return [*own, *names.values(), *RUN_COLUMNS.values()], runs
+    columns = [*own, *names.values(), *RUN_COLUMNS.values()]
+    variants = {tuple(map(row.get, keys)): row for row in rows if "failures" in row}
+    for row in variants.values():
+        runs += [
+            {key: row.get(key) for key in keys}
+            | {names[name]: value for name, value in failure["point"].items()}
+            | {"set": failure["window"], "failure": failure["fault"], "folder": failure["folder"]}
+            for failure in row["failures"]
+        ]
+    return [*columns, *FAILURE_COLUMNS] if variants else columns, runs
+
+
+def failed_runs(row: Row) -> str:
+    """Their parameters, in one cell."""
+    return "; ".join(point_text(failure["point"]) for failure in row.get("failures", ()))
 
 
 def _cell(value: Any) -> Any:

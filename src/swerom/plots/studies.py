@@ -1,4 +1,4 @@
-"""A study's errors over its parameters, and across its variants."""
+"""A study's errors over its parameters, across its variants, and as its runs were added."""
 
 import itertools
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from swerom.files.tables import Row, where
+from swerom.files.tables import Row, column, where
 from swerom.plots import style
 from swerom.plots.pages import Page, Panel, Strip
 from swerom.plots.sweeps import Variants, kinds_of, name_of, strip_of, varied_in
@@ -21,7 +21,9 @@ from swerom.reduction.points import varying
 MOST_MODELS = 4
 MOST_PAIRS = 3
 LETTERS = 40  # in a line of a variant's label
+PROGRESS = ("runs", "stated", "tested", "target_error")  # the numbers of `error_against_runs`
 RUN_ERROR = "relative error of a run"
+FAILED = "#d55e00"  # vermilion, which no map of errors holds
 WIDE = 8  # a parameter whose largest value is this many times its least gets a logarithmic axis
 
 
@@ -63,6 +65,30 @@ def error_across_variants(variants: Variants, title: str) -> Page:
     return Page(title, [strip], shared_y="row", panel=(3.4, 0.2 + 0.3 * len(variants)))
 
 
+def error_against_runs(variants: Variants, title: str) -> Page:
+    """A strip for each variant that has a target."""
+    strips = []
+    for first, *_ in variants.values():
+        if "progress" in first:
+            rounds: list[Row] = [{**first, **each} for each in first["progress"]]
+            strips.append(strip_of(rounds, [Panel("error", partial(_progress, rounds))]))
+    return Page(title, strips)
+
+
+def _progress(rounds: list[Row], axes: Axes) -> None:
+    runs = column(rounds, "runs")
+    colour = style.colour("interpolated")
+    axes.plot(runs, column(rounds, "stated"), "o-", color=colour, label="stated, over the ranges")
+    if not math.isnan(rounds[0]["tested"]):
+        tested = column(rounds, "tested")
+        axes.plot(runs, tested, "s--", color=style.ink(), mfc="none", label="on the test runs")
+    axes.axhline(
+        rounds[0]["target_error"], color=style.colour("projection"), ls=":", label="target"
+    )
+    axes.set(xlabel="training runs", ylabel="error / variation", yscale="log")
+    axes.xaxis.set_major_locator(style.whole_numbers())
+
+
 def _least_errors(best: list[tuple[int, Row]], labels: list[str], kind: str, axes: Axes) -> None:
     """Each row comes with the place of its variant."""
     for method in dict.fromkeys(row["method"] for _, row in best if row[kind] > 0):
@@ -101,10 +127,23 @@ def _runs(row: Row, names: Sequence[str], scale: LogNorm, axes: Axes) -> None:
                 x[which], y[which], size**2, marker=marker, edgecolors=style.ink(), lw=0.6, **look
             )
             axes.plot([], [], marker, color=style.ink(), mfc="none", label=label)
+    _mark_failures(row.get("failures", ()), names, axes)
     if (lost := np.isnan(errors)).any() and len(names) == 2:
         axes.plot(x[lost], y[lost], "x", color=style.ink(), label="diverged")
     else:
         style.mark_diverged(axes, x[lost].tolist(), style.ink())
+
+
+def _mark_failures(failures: Sequence[Row], names: Sequence[str], axes: Axes) -> None:
+    """Over one parameter they have no height, and lie along the top."""
+    if not failures:
+        return
+    x, *y = ([failure["point"][name] for failure in failures] for name in names)
+    marks = partial(axes.plot, marker="X", ls="", color=FAILED, label="failed run")
+    if y:
+        marks(x, *y)
+    else:
+        marks(x, [0.96] * len(x), transform=axes.get_xaxis_transform())
 
 
 def _has_errors(row: Row) -> bool:

@@ -1,6 +1,7 @@
 """Numbers and a user's words, as a figure shows them."""
 
 from swerom.arrays import Settings
+from swerom.reduction.points import value_text
 
 
 def short(number: float) -> str:
@@ -20,6 +21,7 @@ def plain(text: str) -> str:
 def place_of(settings: Settings) -> str:
     """Of a run that is shown: the rank of its models, and its parameters."""
     point = (
-        f"{'θ' if name == 'latitude' else name} = {value:.3g}" for name, value in settings["point"]
+        f"{'θ' if name == 'latitude' else name} = {value_text(value, 3)}"
+        for name, value in settings["point"]
     )
     return ", ".join([*point, f"r = {settings['rank']}"])

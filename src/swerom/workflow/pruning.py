@@ -1,17 +1,35 @@
-"""Shrinking the cache."""
+"""Clearing away what is no longer needed."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from swerom.exceptions import counted
+from swerom.exceptions import counted, some_of
 from swerom.workflow.records import RECORDS, record_of
 from swerom.workflow.runs import MARK, RUNS
 
+OUTDATED = "outdated"
 
-def prune_runs(needed: Iterable[str], delete: bool) -> str:
-    """The runs of users' solvers that nothing needs. Each may have cost hours."""
+
+def set_aside(folder: Path) -> Path:
+    """Move all that it holds into one folder inside it, in place of what that held."""
+    aside = folder / OUTDATED
+    shutil.rmtree(aside, ignore_errors=True)
+    paths = list(folder.iterdir())
+    aside.mkdir()
+    for path in paths:
+        path.rename(aside / path.name)
+    return aside
+
+
+def prune_runs(needed: Iterable[str], delete: bool, unsettled: Collection[str]) -> str:
+    """The runs of users' solvers that nothing needs. Each may have cost hours.
+
+    An experiment is `unsettled` until its reviews have said which runs it needs.
+    """
+    if unsettled and any(RUNS.glob("*/*")):
+        return f" Spared all runs of solvers, since {some_of(sorted(unsettled))} may yet need any."
     kept = {Path(path).resolve() for path in needed}
     folders = filter(Path.is_dir, RUNS.glob("*/*"))  # those of killed runs too, which have no mark
     unused = [folder for folder in folders if (folder / MARK).resolve() not in kept]

@@ -9,7 +9,9 @@ from swerom.workflow.keys import KEY
 from swerom.workflow.records import is_current
 from swerom.workflow.runs import MARK, RUNS
 
-NAMED = re.compile(rf".*?(?:_n(\d+))?-({KEY})(?:\.nc|/{MARK})")  # a length, if it has one; the key
+NAMED = re.compile(
+    rf".*?(?:_n(\d+))?-({KEY})(?:\.nc|\.json|/{MARK})"
+)  # a length, if it has one; the key
 
 
 class Places:

@@ -53,6 +53,7 @@ class Wildcards:
     space: str
     model: str
     selection: str
+    round: str  # of a study whose runs are reviewed, from 0
     folder: str  # under results/
 
     def __init__(self, **texts: str) -> None:
@@ -66,7 +67,7 @@ class Wildcards:
 Chooser: TypeAlias = Callable[[Wildcards], Sequence[Assignment]]
 
 BOUNDS = {"default": None, "bounded": True, "free": False}  # what a recipe's `bounded` can be
-WHOLE_NUMBERS = ("windows", "length", "modes", "rank", "step", "stride")
+WHOLE_NUMBERS = ("windows", "length", "modes", "rank", "round", "step", "stride")
 
 
 def typed(wildcards: Mapping[str, str]) -> dict[str, object]:

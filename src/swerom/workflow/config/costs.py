@@ -31,16 +31,19 @@ def size_of(plan: Plan, w: Wildcards) -> ProblemSize:
 @cache
 def _size_of(plan: Plan, name: str) -> ProblemSize:
     experiment = plan.experiments[name]
-    cases = plan.cases(name)
+    cases = plan.rounds(name).first
     training = sum(case.window == "train" for case in cases)
+    tests = len(cases) - training
+    if experiment.runs and experiment.runs.target_error:
+        training = max(training, experiment.runs.most)
     if experiment.flow:
         return ProblemSize(
-            3 * experiment.grid**2, experiment.time.count(None), training, len(cases)
+            3 * experiment.grid**2, experiment.time.count(None), training, training + tests
         )
     # The shape is unknown until a job reads the files.
     values = max(sum(given.size for given in case.run) for case in cases) // 2 or 10**4
     length = min(1000, math.isqrt(values) + 1)
-    return ProblemSize(values // length, length, training, len(cases))
+    return ProblemSize(values // length, length, training, training + tests)
 
 
 def threads(size: ProblemSize) -> int:
@@ -103,6 +106,10 @@ def fit(size: ProblemSize, w: Wildcards) -> Cost:
         20 * entries * min(rows, columns),
         8 * rank * columns + 3e4,
     )
+
+
+def review(size: ProblemSize, w: Wildcards) -> Cost:
+    return contest(size, Wildcards(rank="1"))
 
 
 def contest(size: ProblemSize, w: Wildcards) -> Cost:

@@ -4,20 +4,20 @@ Those that return assignments choose among the jobs of an earlier rule. What a m
 not decided here, but by its recipe.
 """
 
-import re
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from swerom.catalogue import PAPERS_FORM
 from swerom.exceptions import SweromError
-from swerom.files.readers.allotting import InputSource, allotted, is_name
+from swerom.files.readers.allotting import allotted, is_name
 from swerom.limits import modes_for
 from swerom.paper.replication.paper import EXPERIMENTS
-from swerom.reduction.points import Point, count_distinct, value_text, varying
-from swerom.workflow.arguments import Code, Given, Whole
+from swerom.reduction.points import Point, varying
+from swerom.workflow.arguments import Code, Given
 from swerom.workflow.config import checks
+from swerom.workflow.config.cases import PlannedRun
 from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.config.loading import Variant, Written
 from swerom.workflow.config.recipes import (
@@ -28,27 +28,23 @@ from swerom.workflow.config.recipes import (
     recipe_of,
     recipe_of_method,
 )
+from swerom.workflow.config.rounds import Round, Rounds
 from swerom.workflow.config.schema import Config
-from swerom.workflow.config.sections import Reading
 from swerom.workflow.config.values import as_list
+from swerom.workflow.reviews import Review
 from swerom.workflow.solver import Call
 from swerom.workflow.wildcards import Assignment, Chooser, Pairs, Wildcards, is_swept
 
 
-class PlannedRun(NamedTuple):
-    """One trajectory."""
-
-    label: str  # such as lat0.7854, nu0.1_wind2 or file1
-    window: str  # train or test
-    point: Point
-    run: tuple[Given, ...] = ()  # a user's files, in place of a simulation
-    inputs: Sequence[InputSource] = ()
-
-
 class Plan:
     def __init__(
-        self, config: Config, variants: Mapping[str, Sequence[Variant]], written: Written
+        self,
+        config: Config,
+        variants: Mapping[str, Sequence[Variant]],
+        written: Written,
+        review_of: Callable[[Wildcards], Review],
     ) -> None:
+        """`review_of` gives that of an experiment's round, or has the workflow make it first."""
         self.written = written
         self.config = config
         self.variants = variants
@@ -60,9 +56,10 @@ class Plan:
         for name in EXPERIMENTS:
             if self.experiments[name].flow is None:
                 raise SweromError(f"experiments.{name}: is the paper's. Give yours another name.")
-        self.cases = cache(self._cases)
+        self.review_of = review_of
+        self.rounds = cache(self._rounds)
+        self.cases = cache(lambda name: self.rounds(name).last.standing)
         self.given = cache(Given)
-        self._labelled = cache(lambda name: {case.label: case for case in self.cases(name)})
         self._owners = cache(self._find_owners)
 
     def doubts(self) -> list[str]:
@@ -109,6 +106,7 @@ class Plan:
             "value": any(value != "none" for v in variants for _, value in v.experiment.methods()),
             "parameters": any(map(varying, points)),
             "variant": len(variants) > 1,
+            "runs": any(v.experiment.runs and v.experiment.runs.target_error for v in variants),
         }
         return [{"axis": axis} for axis, is_wanted in wanted.items() if is_wanted]
 
@@ -129,18 +127,18 @@ class Plan:
     # Trajectories
 
     def case(self, w: Wildcards) -> PlannedRun:
-        if w.case not in (cases := self._labelled(w.experiment)):
+        if not (case := self.rounds(w.experiment).labelled(w.case)):
             raise SweromError(
                 f"{w.experiment} has no trajectory {w.case}. Give the config that has."
             )
-        return cases[w.case]
+        return case
 
     def points(self, chooser: Chooser) -> Callable[[Wildcards], list[Pairs]]:
         """The parameters of the trajectories that a chooser gives."""
 
         def of_job(w: Wildcards) -> list[Pairs]:
-            cases = self._labelled(w.experiment)
-            return [list(cases[each["case"]].point.items()) for each in chooser(w)]
+            asked = (Wildcards(experiment=w.experiment, case=each["case"]) for each in chooser(w))
+            return [list(self.case(each).point.items()) for each in asked]
 
         return of_job
 
@@ -172,6 +170,50 @@ class Plan:
         time = self.of(w).time
         return time.end if w.window == "train" and self.forecast(w) else time.train
 
+    # Rounds: where runs may fail, or are added
+
+    def in_round(self, w: Wildcards) -> list[Assignment]:
+        """The runs that a review looks at."""
+        return [{"case": run.label} for run in self._round(w).standing]
+
+    def reviewing(self, w: Wildcards) -> dict[str, object]:
+        """With the experiment's name: a checkpoint is asked for by name, so none can be shared."""
+        runs = self.of(w).runs
+        assert runs
+        return {
+            "experiment": w.experiment,
+            "runs": [(r.label, r.window, list(r.point.items())) for r in self._round(w).standing],
+            "failures": self._round(w).failures,
+            "may_fail": runs.may_fail,
+            "batch": runs.batch if runs.target_error else 0,
+            "seed": runs.seed,
+            "keeps_zeros": self._keeps_zeros(w),
+        }
+
+    def steering_recipe(self, w: Wildcards) -> dict[str, object]:
+        model = Assignment(experiment=w.experiment, method="interpolated", value="none", rank=0)
+        return self.recipe_with(Wildcards.of(model | Assignment(derivatives="none", stride=1)))
+
+    def may_fail(self, w: Wildcards) -> bool:
+        runs = self.of(w).runs
+        return bool(runs and runs.may_fail)
+
+    def failed_points(self, w: Wildcards) -> list[Point]:
+        """Of training runs and test runs alike."""
+        return [failure.point for failure in self.rounds(w.experiment).last.failures]
+
+    def history(self, w: Wildcards) -> dict[str, object]:
+        """What an experiment's tables and plots say of its rounds."""
+        rounds = self.rounds(w.experiment)
+        runs = self.of(w).runs
+        history: dict[str, object] = {}
+        if self.may_fail(w):
+            history["failures"] = [failure._asdict() for failure in rounds.last.failures]
+        if runs and runs.target_error:
+            history["progress"] = [each._asdict() for each in rounds.progress]
+            history["target_error"] = runs.target_error
+        return history
+
     # Simulations
 
     def start(self, w: Wildcards) -> tuple[Code, float]:
@@ -200,7 +242,8 @@ class Plan:
         """Experiments share a simulation: it lies with the first, and is as long as the longest."""
         running = [*EXPERIMENTS, *(v.name for name in self.chosen for v in self.variants[name])]
         owners = self._owners(tuple(dict.fromkeys([*running, w.experiment])))
-        return owners[_simulation(self.of(w), self.case(w))]
+        added = Assignment(experiment=w.experiment, case=w.case, length=self.length(w))
+        return owners.get(_simulation(self.of(w), self.case(w)), added)
 
     # Users' files and solvers
 
@@ -208,15 +251,13 @@ class Plan:
         files = self.of(w).reading
         assert files
         time = self.given(files.time_file) if files.time_file else files.time
-        return _options(files) | {"time": time, "reader": files.reader and Code.named(files.reader)}
+        return files.options | {"time": time, "reader": files.reader and Code.named(files.reader)}
 
     def comparison(self, w: Wildcards) -> dict[str, object]:
         """What holding a user's runs against each other needs. Our own simulations need none."""
-        files = self.of(w).reading
-        if not files:
+        if self.has_flow(w):
             return {}
-        keeps_zeros = "none" in [str(mark).strip().lower() for mark in files.missing]
-        return {"points": self.points(self.training)(w), "keeps_zeros": keeps_zeros}
+        return {"points": self.points(self.training)(w), "keeps_zeros": self._keeps_zeros(w)}
 
     def driving(self, w: Wildcards) -> dict[str, object]:
         """A run's inputs and weights: files, or names."""
@@ -291,10 +332,25 @@ class Plan:
         """Any other method reads the snapshots, as each of its folds has a basis of its own."""
         return is_papers(self.of(w), w.method)
 
+    def _rounds(self, name: str) -> Rounds:
+        def review(number: int) -> Review:
+            return self.review_of(Wildcards(experiment=name, round=str(number)))
+
+        return Rounds(self.swept[name], review)
+
+    def _round(self, w: Wildcards) -> Round:
+        if not (found := self.rounds(w.experiment).round(int(w.round))):
+            raise SweromError(f"{w.experiment} has no round {w.round}. Give the config that has.")
+        return found
+
+    def _keeps_zeros(self, w: Wildcards) -> bool:
+        files = self.of(w).reading
+        return not files or "none" in [str(mark).strip().lower() for mark in files.missing]
+
     def _find_owners(self, names: tuple[str, ...]) -> dict[Hashable, Assignment]:
         owners: dict[Hashable, Assignment] = {}
         for name in (name for name in names if self.experiments[name].flow):
-            for case in self.cases(name):
+            for case in self.rounds(name).first:
                 first = Assignment(experiment=name, case=case.label, length=0)
                 owner = owners.setdefault(_simulation(self.experiments[name], case), first)
                 owner["length"] = max(owner["length"], self._length(name, case))
@@ -308,21 +364,6 @@ class Plan:
         time = self.experiments[name].time
         return time.count(time.end if case.window == "train" else None)
 
-    def _cases(self, name: str) -> list[PlannedRun]:
-        experiment = self.experiments[name]
-        if files := experiment.snapshots:
-            kind = Whole if files.reader else Given
-            inputs = {"train": iter(files.inputs_of("train"))}
-            if files.test_files:
-                inputs["test"] = iter(files.inputs_of("test"))
-            return [
-                PlannedRun(f"file{k}", window, point, tuple(map(kind, run)), next(inputs[window]))
-                for k, (window, point, run) in enumerate(_runs(experiment), start=1)
-            ]
-        runs = [(window, point) for window, each in experiment.points.items() for point in each]
-        labels = _labels([point for _, point in runs])
-        return [PlannedRun(label, *run) for label, run in zip(labels, runs, strict=True)]
-
 
 def modes(w: Wildcards) -> int:
     return modes_for(int(w.rank))
@@ -335,55 +376,9 @@ def _reduced_methods(experiment: Experiment) -> list[str]:
     return [method for method, _ in experiment.methods() if has_basis(method)]
 
 
-def _labels(points: list[Point]) -> list[str]:
-    """With as many digits as tell them apart; or if that is too long, numbered."""
-    names = varying(points) or [*points[0]]
-    distinct = count_distinct(points)
-    for digits in range(4, 18):
-        if names == ["latitude"] and isinstance(points[0]["latitude"], float):
-            labels = [f"lat{point['latitude']:.{digits}f}" for point in points]
-        else:
-            labels = ["_".join(f"{n}={value_text(p[n], digits)}" for n in names) for p in points]
-        if len(set(labels)) == distinct and all(map(_can_name_a_file, labels)):
-            return labels
-    return [f"run{k + 1}" for k in range(len(points))]
-
-
-def _can_name_a_file(label: str) -> bool:
-    """A choice may be any text."""
-    return len(label.encode()) < 100 and bool(re.fullmatch(r"[\w.=+-]+", label))
-
-
 def _physics(e: Experiment, case: PlannedRun) -> Point:
     return {"delta": e.delta + 0.0, "orientation": e.orientation, **case.point}
 
 
 def _simulation(e: Experiment, case: PlannedRun) -> Hashable:
     return e.flow, e.grid, e.bottom, e.time.step, *sorted(_physics(e, case).items())
-
-
-def _options(files: Reading) -> dict[str, Any]:
-    same = ("variables", "dt", "time_axis", "missing", "window", "every")
-    return {key: getattr(files, key) for key in same} | {"time": files.time_file or files.time}
-
-
-def _runs(experiment: Experiment) -> Iterator[tuple[str, Point, Sequence[str]]]:
-    """Each file is a trajectory, unless each holds one snapshot, or a variable of its own."""
-    files = experiment.snapshots
-    assert files
-    for window, paths in (("train", files.files), ("test", files.test_files)):
-        points = experiment.points[window]
-        if len(paths) > 1 and not points and _are_steps(paths, files):
-            yield window, {}, paths
-        else:
-            for k, path in enumerate(paths):
-                yield window, points[k] if points else {}, [path]
-
-
-def _are_steps(paths: Sequence[str], files: Reading) -> bool:
-    """The one question that planning cannot answer without the numerical libraries."""
-    from swerom.files.readers.own_reader import reader_of  # noqa: PLC0415
-    from swerom.files.readers.runs import are_steps  # noqa: PLC0415
-    from swerom.files.readers.source import Options  # noqa: PLC0415
-
-    return are_steps(paths, Options(**_options(files), reader=reader_of(files.reader)))

@@ -45,7 +45,7 @@ def recipe_of_method(experiment: Experiment, method: str) -> Recipe:
         recipe = Recipe(forms=(experiment.forms[method].kind,))
     elif method == "pod":
         recipe = Recipe(forms=(INTRUSIVE,))
-    recipe = replace(recipe, ranges=experiment.ranges)
+    recipe = replace(recipe, ranges=experiment.ranges, is_steady=experiment.is_steady)
     if files := experiment.reading:
         return replace(recipe, coefficients=files.coefficients, degree=files.degree)
     return replace(

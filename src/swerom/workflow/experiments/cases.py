@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swerom import limits
 from swerom.arrays import Matrix, Settings, Vector
 from swerom.data.breakdown import Breakdown
 from swerom.data.manifold import Embedding
@@ -49,7 +50,7 @@ def read_cases(
     cases = []
     for k, path in enumerate([*training, *testing]):
         parts = [_read(each) for each in (path, *forecast[k : k + 1])]
-        require_modes(rank, parts[0].states.shape[1])
+        require_modes(rank, parts[0].states.shape[1], is_steady=len(parts[0].times) == 1)
         if embedding:
             whole = joined(parts).embedded(embedding)
             trained = whole[: len(parts[0].times)]
@@ -75,9 +76,12 @@ def read_training(
     return Projected([case.trained for case in read_cases(rank, training, embedding=embedding)])
 
 
-def require_modes(rank: int | None, most: int | None) -> None:
-    """A flow's config has been checked for this. Of a user's files, only a job knows the size."""
-    if rank and most and rank > most:
+def require_modes(rank: int | None, most: int | None, is_steady: bool) -> None:
+    """A flow's config has been checked for this. Of a user's files, only a job knows the size.
+
+    Steady runs give as many modes as there turn out to be runs, so there a rank is only a limit.
+    """
+    if rank and most and rank > most and not is_steady and rank != limits.TOP_RANK:
         raise SweromError(
             f"ranks: {rank} is more than the {most} modes of these snapshots. Lower it."
         )

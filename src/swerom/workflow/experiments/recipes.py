@@ -75,7 +75,7 @@ def training_in(
 ) -> Training:
     """The basis also knows the weights and the periods."""
     space = read_space(basis, recipe.rank, embedding)
-    require_modes(recipe.rank, space.rank)
+    require_modes(recipe.rank, space.rank, recipe.is_steady)
     recipe = replace(recipe, weights=space.scaling.root, periods=space.periods)
     return training_of(runs, recipe, space)
 
