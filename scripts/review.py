@@ -82,7 +82,8 @@ def _require_few(failures: Sequence[Failure], tried: int, share: float) -> None:
     if len(failures) / tried > share:
         lead = (
             f"{len(failures)} of {tried} runs have failed, and runs.may_fail allows {share:g} of"
-            " them. Raise it, or narrow the ranges. To try a run again, delete its folder."
+            " them. Mend the cause, narrow the ranges, or allow more. To try a run again, delete"
+            " its folder."
         )
         lines = [f"{point_text(f.point)}: {f.fault}. See {f.folder}/" for f in failures]
         raise SweromError("\n    ".join([lead, *lines[:MOST_LISTED]]))

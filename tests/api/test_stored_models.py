@@ -1,4 +1,4 @@
-"""Models of formats 3 and 4, as the first release of each saved them."""
+"""Models of formats 3 to 5, as the first release of each saved them."""
 
 from pathlib import Path
 
@@ -61,3 +61,18 @@ def test_a_users_form_on_a_users_manifold_runs_with_their_classes():
     """It was `swerom.fit(wave(0.1), form=Dmd(), manifold=Cubic(), rank=4)`."""
     model = swerom.load(DATA / "model_format_4_own.nc", form=Dmd(), manifold=Cubic())
     assert distance(model.predict().u, wave(0.1).values) < 1e-12
+
+
+def test_a_process_of_format_4_answers_as_it_did():
+    """It was an interpolated model of `gain * wave(nu)`. The numbers are its own."""
+    model = swerom.load(DATA / "model_format_4_process.nc")
+    end = model.predict(parameter={"nu": 0.07, "gain": 1.5}).isel(time=-1, x=0)
+    assert [end.u, end.u_std] == pytest.approx([1.5745677284810904, 0.014639573487942363])
+
+
+def test_a_steady_model_with_a_choice_answers_as_it_did():
+    """It was a model of the last state of `wave(nu)`, with either sign."""
+    model = swerom.load(DATA / "model_format_5_steady.nc")
+    first = model.predict(parameter={"nu": 0.07, "side": "down"}).isel(x=0)
+    assert first.u == pytest.approx(-2.4042012270840076)
+    assert first.u_std == pytest.approx(0.01863811734855546, rel=1e-3)

@@ -233,7 +233,7 @@ def test_a_write_by_an_absolute_path_or_a_lacking_file_is_an_error_with_a_way_ou
     assert "deck: changed while the workflow ran" in output and "by an absolute path" in output
     assert "add it to solver.files" in output
     assert "wrote no run.csv" in output and "wrote no *.csv" in output
-    assert not list(study.results.glob("runs/*/*"))
+    assert not list(study.results.glob("runs/*/*/swerom.json"))
 
 
 @pytest.mark.slow

@@ -100,7 +100,10 @@ def test_runs_that_fail_hang_or_write_nothing_are_named_and_the_others_kept(proj
     assert "a = 7, b = 1 failed with exit code 1" in output and "\n    too stiff" in output
     assert "a = 8, b = 1 was stopped at its time limit of 3 s" in output
     assert "a = 9, b = 1 wrote no run.csv" in output
-    assert [path.name[:4] for path in project.results.glob("runs/mine/*")] == ["a=1-"]
+    whole = project.results.glob("runs/mine/*/swerom.json")
+    assert [path.parent.name[:4] for path in whole] == ["a=1-"]
+    (log,) = project.results.glob("runs/mine/a=7-*/swerom.log")
+    assert "too stiff" in log.read_text()
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 from snakemake.exceptions import IncompleteCheckpointException
 
-from swerom.workflow.console.digest import Digest
+from swerom.workflow.console.digest import NEWS, Digest
 from swerom.workflow.console.results import results
 from swerom.workflow.pruning import prune, prune_runs, set_aside
 from swerom.workflow.records import remember_digests
@@ -115,6 +115,9 @@ def study_target(name, *parts, per_variant=True, needs_flow=False):
                 )
             study = Wildcards(study=",".join(plan.chosen))
             waiting = awaited_reviews(variant.name for variant in plan.study(study))
+            for each in waiting:
+                if progress := plan.rounds(each).latest:
+                    tell(f"{each}: {progress}. Adding runs.")
             return list(waiting.values()) or files(study)
 
     return for_chosen
@@ -129,6 +132,11 @@ def awaited_reviews(names):
         except IncompleteCheckpointException as incomplete:
             awaited[name] = incomplete.targetfile
     return awaited
+
+
+@cache  # so each is told once
+def tell(news):
+    logger.info(NEWS + news)
 
 
 def prune_cache(log):

@@ -23,7 +23,7 @@ MOST_PAIRS = 3
 LETTERS = 40  # in a line of a variant's label
 PROGRESS = ("runs", "stated", "tested", "target_error")  # the numbers of `error_against_runs`
 RUN_ERROR = "relative error of a run"
-FAILED = "#d55e00"  # vermilion, which no map of errors holds
+FAILED = "#0072b2"  # a blue, which the map of errors lacks
 WIDE = 8  # a parameter whose largest value is this many times its least gets a logarithmic axis
 
 
@@ -139,7 +139,9 @@ def _mark_failures(failures: Sequence[Row], names: Sequence[str], axes: Axes) ->
     if not failures:
         return
     x, *y = ([failure["point"][name] for failure in failures] for name in names)
-    marks = partial(axes.plot, marker="X", ls="", color=FAILED, label="failed run")
+    marks = partial(
+        axes.plot, marker="X", ms=style.points(8), ls="", color=FAILED, label="failed run"
+    )
     if y:
         marks(x, *y)
     else:

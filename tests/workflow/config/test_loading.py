@@ -160,6 +160,19 @@ experiments:
         ("ranks: 5", "ranks: 5\n    vary: {rank: [1, 2]}", "vary.rank: unknown key"),
         ("ranks: 5", "vary: {ranks: [1, 999]}", "vary.ranks: 999 is above the limit"),
         ("ranks: 5", "ranks: 5\n    terms: linear, quartic", "not 'quartic'"),
+        ("command:", "steps: [mesh], command:", "solver.steps: takes the place of command"),
+        ("command: 'solve --nu {nu} {output}'", "steps: [a, 'b {mu}']", r"steps: \{mu\} is no"),
+        ("to: 1", "to: 9, whole: true", "parameters.nu.from: must be a whole number"),
+        ("from: 0.1, to: 1", "choices: [a, a]", "parameters.nu.choices: holds a value twice"),
+        ("from: 0.1, to: 1", "choices: [a, b]", "runs.train: .* only 2 combinations"),
+        ("train: 16", "train: [thin]", "runs.train: the parameter 'thin' is no finite number"),
+        ("train: 16", "train: gone.csv", "runs.train: there is no file gone.csv"),
+        ("test: 4", "may_fail: 3", "runs.may_fail: is a share below 1"),
+        ("test: 4", "most: 30", "runs.most: means nothing without runs.target_error"),
+        ("test: 4", "target_error: 1%, most: 8", "runs.most: 8 is less than the 16"),
+        ("train: 16", "train: 2, target_error: 1%", "runs.train: must be 3 or more"),
+        ("ranks: 5", "steady: true\n    tikhonov: auto", "tikhonov: learns how a state changes"),
+        ("ranks: 5", "steady: true\n    time: {train: 1}", "time: means nothing for a steady"),
     ],
 )
 def test_a_mistake_in_a_study_is_refused_before_any_job(load, old, new, message):
@@ -172,3 +185,42 @@ def test_points_fill_the_range_and_more_runs_only_add_to_them(load):
     assert more["train"][:16] == few["train"] and more["test"] == few["test"]
     assert sorted(int(16 * (point["nu"] - 0.1) / 0.9) for point in few["train"]) == list(range(16))
     assert few["test"][0] not in more["train"]
+
+
+def test_whole_numbers_and_choices_come_equally_often_and_no_point_twice(load):
+    ranges = "{nu: {from: 2, to: 9, whole: true}, how: {choices: [upwind, 2nd order]}}"
+    config = SOLVED.replace("{nu: {from: 0.1, to: 1}}", ranges).replace("{nu} ", "{nu} {how} ")
+    points = load(config.replace("16", "12")).points
+    every = sorted((point["nu"], point["how"]) for each in points.values() for point in each)
+    assert every == [(nu, how) for nu in range(2, 10) for how in ("2nd order", "upwind")]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "nu,how\n0.5,up\n0.25,down\n0.75,up\n",
+        "\ufeffhow;nu\r\nup;0,5\r\ndown;0,25\r\nup;0,75\r\n",
+        ",nu,how\n0,0.5,up\n1,.25, down\n2,7.5e-1,up\n",
+    ],
+)
+def test_points_may_come_from_a_table(load, tmp_path, table):
+    (tmp_path / "design.csv").write_text(table, newline="")
+    config = SOLVED.replace("16, test: 4", "design.csv").replace("{nu} ", "{nu} {how} ")
+    points = load(config).points["train"]
+    assert [(p["nu"], p["how"]) for p in points] == [(0.5, "up"), (0.25, "down"), (0.75, "up")]
+
+
+def test_an_unknown_name_in_a_template_is_refused_with_its_line(load, tmp_path):
+    (tmp_path / "case").mkdir()
+    config = SOLVED.replace("--nu {nu} {output}'", "', templates: case")
+    for text, message in {
+        "a\n{{nu}} {{ mu }}": r"case/deck, line 2: \{\{ mu \}\} is no parameter",
+        "{{ 1 }} {{ nu * 2 }}": r"line 1: \{\{ nu \* 2 \}\} is no parameter",
+        "nu": r"no template has \{\{ nu \}\}",
+    }.items():
+        (tmp_path / "case/deck").write_text(text)
+        with pytest.raises(SweromError, match=message):
+            load(config)
+    (tmp_path / "case/deck").write_text("{{ nu }}", encoding="utf-16")
+    with pytest.raises(SweromError, match="deck is saved as UTF-16"):
+        load(config)

@@ -118,7 +118,7 @@ def _clock(source: Source, options: Options, wanted: list[str]) -> tuple[str, St
             )
         ways = "`times=NAME`, `times=FILE` or `dt=STEP`"
         raise NoSnapshots(
-            f"no times found. {source.holds()} Give {ways}; or if a run is one state,"
+            f"no times found. {source.holds()} Give {ways}. If a run is one state, give"
             " `steady=True`."
         )
     return "", None if time is None else given_clock(time)

@@ -46,6 +46,10 @@ class Progress(NamedTuple):
     of_basis: float
     tested: float
 
+    def __str__(self) -> str:
+        text = f"after {counted(self.runs, 'run')} the stated error is {self.stated:.2g}"
+        return text if math.isnan(self.tested) else f"{text} ({self.tested:.2g} on the test runs)"
+
 
 @dataclass(frozen=True, eq=False)
 class Rounds:
@@ -89,6 +93,12 @@ class Rounds:
             return []
         return [self._progress(number, each) for number, each in self._walk()]
 
+    @property
+    def latest(self) -> Progress | None:
+        """Of the last round that is known to have led to another."""
+        number = max((k for k, each in self._known.items() if each), default=0) - 1
+        return self._progress(number, each) if (each := self._known.get(number)) else None
+
     def verdicts(self) -> Iterator[str]:
         """How it has ended."""
         for failure in self.last.failures:
@@ -97,17 +107,15 @@ class Rounds:
         if not (self.progress and self.experiment.runs and self.experiment.runs.target_error):
             return
         target = self.experiment.runs.target_error
-        runs, stated, of_basis, tested = self.progress[-1]
-        state = f"after {counted(runs, 'run')} the stated error is {stated:.2g}"
-        if not math.isnan(tested):
-            state += f" ({tested:.2g} on the test runs)"
-        if stated < target:
+        state = self.progress[-1]
+        if state.stated < target:
             yield f"met the target of {target:g}: {state}."
             return
         remedy = "Raise runs.most to go on."
-        if of_basis >= target:
-            remedy = f"Rank {max(self.experiment.ranks)} alone leaves {of_basis:.2g}: raise ranks."
-        elif runs < self.experiment.runs.most:
+        if state.of_basis >= target:
+            rank = max(self.experiment.ranks)
+            remedy = f"Rank {rank} alone leaves {state.of_basis:.2g}: raise ranks."
+        elif state.runs < self.experiment.runs.most:
             remedy = "No other point is left to try."
         yield f"did not meet the target of {target:g}: {state}. {remedy}"
 

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from swerom.workflow.console.progress import Bars, Lines
 
 OURS = ("warning: ", "error: ")
+NEWS = "news: "  # before a line that is shown at once
 # What Snakemake adds to a failure that has a message of ours.
 ECHOES = ("Exiting because a job", "WorkflowError:\nAt least one job", "Error in rule")
 
@@ -39,8 +40,12 @@ class Digest(logging.Filter):
             totals = {rule: count for rule, count in record.stats.items() if rule != "total"}
             self.progress = (Bars if sys.stderr.isatty() else Lines)(totals)
         elif event == "job_finished" and (rule := re.search(r"Rule: (\w+)", text)):
-            if self.progress and rule[1] in self.progress.totals:
+            if self.progress:
                 self.progress.advance(rule[1])
+        elif event == "progress" and self.progress:
+            self.progress.resize(getattr(record, "total", 0))
+        elif text.startswith(NEWS):
+            print(text.removeprefix(NEWS), file=sys.stderr, flush=True)
         elif text.startswith("Complete log"):
             self.log = text
         elif text.startswith(("Nothing to be done", "Elapsed time")):

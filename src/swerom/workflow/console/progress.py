@@ -26,8 +26,11 @@ class Lines:
         self.done[rule] += 1
         self.show(rule)
 
+    def resize(self, total: int) -> None:
+        """A checkpoint has perhaps brought more jobs."""
+
     def show(self, rule: str) -> None:
-        if self.done[rule] == self.totals[rule] > 1:
+        if self.done[rule] == self.totals.get(rule, 0) > 1:
             elapsed = time.monotonic() - self.began
             print(f"{elapsed:5.0f} s  {rule}: {self.done[rule]} done", file=sys.stderr, flush=True)
 
@@ -52,14 +55,28 @@ class Bars(Lines):
             rule: self.bars.add_task(f"  {rule}", total=total, visible=False, left="")
             for rule, total in totals.items()
         }
+        self.is_known = True  # which jobs are left
         self.bars.start()
 
+    def resize(self, total: int) -> None:
+        self.is_known &= total == sum(self.totals.values())
+        if not self.is_known:
+            self.bars.update(self.whole, total=total, left="")
+            for stage in self.stages.values():
+                self.bars.update(stage, visible=False)
+
+    def advance(self, rule: str) -> None:
+        self.bars.advance(self.whole)
+        super().advance(rule)
+
     def show(self, rule: str) -> None:
+        if not self.is_known or rule not in self.totals:
+            return
         done = self.done[rule]
         self.bars.update(self.stages[rule], completed=done, visible=done < self.totals[rule])
         share = _work(self.done) / _work(self.totals)
         left = timedelta(seconds=round((time.monotonic() - self.began) * (1 / share - 1)))
-        self.bars.update(self.whole, advance=1, left=f"about {left} left")
+        self.bars.update(self.whole, left=f"about {left} left")
 
     def close(self) -> None:
         self.bars.stop()
