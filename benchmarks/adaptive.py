@@ -31,7 +31,7 @@ MOST = 64
 TESTS = 200  # points, for the true error
 CORNERS = 16  # at most. They join those points for the bands
 TARGETS = (0.1, 0.03, 0.01, 0.003, 0.001)
-SEEDS = range(3)
+SEEDS = range(6)
 
 
 class Outcome(NamedTuple):
@@ -124,4 +124,4 @@ if __name__ == "__main__":
                 own = list(pool.map(outcome, itertools.repeat(problem), SEEDS))
                 print_row(name, *cells(own))
                 outcomes += own
-            print_row("**these five**", *cells(outcomes))
+            print_row(f"**these {len(group)}**", *cells(outcomes))

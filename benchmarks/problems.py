@@ -138,13 +138,48 @@ def epidemic(contact: float, recovery: float, first: float) -> Vector:
     return np.ravel(_solved(rates, [1 - first, first], 40 * X))
 
 
+def dam_break(depth: float, ratio: float) -> Vector:
+    """Ritter's fan, which ends at a smoothed bore."""
+    speed = np.sqrt(depth)
+    fan = np.clip((2 * speed - (X - 0.4) / 0.2) / 3, 0, speed) ** 2
+    return np.logaddexp(40 * fan, 40 * ratio * depth) / 40
+
+
+def aerofoil(attack: float, thickness: float, camber: float) -> Vector:
+    """The pressure around Joukowski's."""
+    centre = complex(-thickness, camber)
+    radius = 1 - centre
+    z = radius * np.exp(2j * np.pi * (0.02 + 0.96 * X))
+    swirl = 2j * abs(radius) * np.sin(attack - np.angle(radius)) / z
+    velocity = np.exp(-1j * attack) - np.exp(1j * attack) * (abs(radius) / z) ** 2 + swirl
+    return 1 - np.abs(velocity / (1 - (z + centre) ** -2)) ** 2
+
+
+def ekman(viscosity: float, coriolis: float, stress: float) -> Vector:
+    rate = np.sqrt(1j * coriolis / viscosity)
+    current = stress / (viscosity * rate) * np.sinh(rate * X) / np.cosh(rate)
+    return np.r_[current.real, current.imag]
+
+
+def predators(birth: float, death: float, prey: float, hunters: float) -> Vector:
+    def rates(_: float, state: Vector) -> list[float]:
+        return [state[0] * (birth - state[1]), state[1] * (state[0] - death)]
+
+    return np.ravel(_solved(rates, [prey, hunters], 5 * X))
+
+
+def pipe(power: float, plug: float) -> Vector:
+    """The profile of a Herschel–Bulkley fluid."""
+    return 1 - (np.maximum(X - plug, 0) / (1 - plug)) ** (1 + 1 / power)
+
+
 def _solved(rates: Callable[..., ArrayLike], first: list[float], at: Vector) -> Matrix:
     return scipy.integrate.solve_ivp(
         rates, at[[0, -1]], first, "LSODA", at, rtol=1e-9, atol=1e-12
     ).y
 
 
-# The choice of the next runs was developed on these,
+# The error bars and the choice of the next runs were developed on these,
 FIVE = {
     "a sharp onset": Problem(onset, [(0, 1), (0, 1)]),
     "8 layers": Problem(layers, [(-1, 1)] * 8),
@@ -152,19 +187,24 @@ FIVE = {
     "a front": Problem(front, [(0.2, 0.6), (0.03, 0.15), (0.5, 1.5)]),
     "`shear`": Problem(shear, [(np.pi / 6, np.pi / 3), (0, 0.3), (0.5, 1.2)]),
 }
-# the choice of the kernel and the error bars on these too,
+# and on these,
 FURTHER = {
     "a boundary layer": Problem(boundary_layer, [(0.01, 1), (0.2, 2)], is_logarithmic=True),
     "a resonance": Problem(resonance, [(2, 5), (0.05, 0.2)]),
     "an oscillator": Problem(oscillator, [(5, 15), (0, 3), (0, 1)]),
     "a plume": Problem(plume, [(0.002, 0.05), (0.1, 0.5), (0.1, 2)], is_logarithmic=True),
     "a beam": Problem(beam, [(1, 2), (0.1, 0.2), (0, 0.5), (1, 3), (0.5, 1)]),
-}
-# and nothing on these.
-FRESH = {
     "a fin": Problem(fin, [(0.1, 30), (0.05, 0.8), (0.01, 2)], is_logarithmic=True),
     "an ignition": Problem(ignition, [(0.2, 1), (1, 4)]),
     "a buried charge": Problem(source, [(0.2, 0.8), (0.2, 0.8), (0.2, 0.5)]),
     "a pendulum": Problem(pendulum, [(0.2, 2.8), (0, 0.4)]),
     "an epidemic": Problem(epidemic, [(0.3, 1), (0.1, 0.3), (0.001, 0.05)]),
+}
+# but not on these.
+FRESH = {
+    "a dam break": Problem(dam_break, [(0.5, 1.5), (0.1, 0.6)]),
+    "an aerofoil": Problem(aerofoil, [(-0.1, 0.2), (0.08, 0.2), (0, 0.1)]),
+    "an Ekman layer": Problem(ekman, [(0.01, 1), (0.5, 2), (0.5, 2)], is_logarithmic=True),
+    "predators and prey": Problem(predators, [(0.7, 1.3), (0.7, 1.3), (1, 2), (0.5, 1)]),
+    "a pipe": Problem(pipe, [(0.3, 1.5), (0, 0.7)]),
 }

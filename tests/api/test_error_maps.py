@@ -13,7 +13,9 @@ from swerom.reduction.process import Process
 from swerom.reduction.ranges import Interval
 from tests.samples import distance, wave
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(outside the trained|its bound|far below a level)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(outside the trained|its bound|far below a level)"
+)
 X = np.linspace(0, 1, 20)
 
 
@@ -65,7 +67,7 @@ def test_an_axis_is_logarithmic_only_where_that_predicts_better():
 def test_error_bars_grow_away_from_the_runs_and_are_saved(form, tmp_path):
     nus = [0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.2]
     swerom.fit([wave(nu**0.5 / 3) for nu in nus], parameters=nus, form=form).save(tmp_path / "m.nc")
-    result = swerom.load(tmp_path / "m.nc").predict(parameter=[0.045, 0.13, 0.4])
+    result = swerom.load(tmp_path / "m.nc").predict(parameter=[0.045, 0.13, 0.26])
     widths = result.u_std.mean(["time", "x"]).values
     assert (np.diff(widths) > 0).all() and widths[2] > 3 * widths[0]
 
