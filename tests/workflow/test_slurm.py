@@ -87,8 +87,9 @@ def test_a_users_solver_runs_on_slurm_and_its_numbers_hold(cluster, tmp_path):
 def test_runs_of_several_tasks_are_added_on_slurm_past_one_that_fails(cluster, tmp_path):
     study = layer(tmp_path)
     seen = "[os.environ[name] for name in ('SLURM_NTASKS', 'OMP_NUM_THREADS')]"
-    ranks = "os.popen('srun echo rank').read().count('rank')"
-    study.solver(f"assert {seen} == ['2', '2'] and {ranks} == 2 and nu != 0.9")
+    both = "srun echo rank; mpirun --allow-run-as-root --bind-to none echo rank"
+    ranks = f"os.popen({both!r}).read().count('rank')"
+    study.solver(f"assert {seen} == ['2', '2'] and {ranks} == 4 and nu != 0.9")
     solver = {"command": "python layer.py {nu} {wind}", "output": "u.csv", "tasks": 2, "threads": 2}
     points = [{"nu": nu, "wind": wind} for nu, wind in [(0.1, 1), (0.2, 2), (0.4, 0.5), (0.9, 1)]]
     runs = {"train": points, "may_fail": 0.25, "target_error": 1e-6, "most": 6, "batch": 2}

@@ -33,9 +33,9 @@ from swerom.workflow.records import expire, is_current, unprotect
 from swerom.workflow.recovery import NOW
 from swerom.workflow.reviews import read_review
 from swerom.workflow.runs import MARK
+from swerom.workflow.runs.cores import threads_within
 from swerom.workflow.runs.upgrade import earlier_run, with_key
 from swerom.workflow.sharing import Places, is_whole
-from swerom.workflow.solver import within_cores
 from swerom.workflow.wildcards import BOUNDS, WHOLE_NUMBERS, Wildcards
 from swerom.workflow.workers import Workers
 from swerom.paper.replication import paper
@@ -264,7 +264,9 @@ def named(values):
 def perform_solver(input, output, params, wildcards, log, threads):
     with reporting():
         job = job_of(input, params, wildcards)
-        call, doubt = within_cores(plan.call(wildcards), threads, is_local=IS_PLANNING)
+        call = plan.call(wildcards)
+        threads, doubt = threads_within(threads, call.tasks, call.threads, is_local=IS_PLANNING)
+        call = call._replace(threads=threads)
         if doubt:
             logger.warning(f"warning: {doubt}")
         may_fail = plan.may_fail(wildcards)

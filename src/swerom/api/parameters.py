@@ -22,7 +22,7 @@ from swerom.files.readers.designs import (
 )
 from swerom.files.readers.ensembles import Design
 from swerom.files.readers.pairing import names_any, rows_for, warn_of_shell_order
-from swerom.files.readers.source import Member
+from swerom.files.readers.source import EnsembleRun
 from swerom.models.model import TrainedModel
 from swerom.models.query import Samples
 from swerom.reduction.points import ParameterValue, Point, varying
@@ -56,7 +56,7 @@ class Parameters(NamedTuple):
     def points(self, runs: Sequence[object]) -> list[Point]:
         """One for each run, which is a file, a folder, or data in memory."""
         if self.inside:
-            return [run.point for run in runs if isinstance(run, Member)]
+            return [run.point for run in runs if isinstance(run, EnsembleRun)]
         if not self.files and names_any(self.labels, runs, self.folder):
             columns = {name: values for name, values in self.columns.items() if name != FILE}
             return self._replace(columns=columns, files=self.labels).points(runs)

@@ -12,7 +12,7 @@ from swerom.arrays import TINY, Indices, Matrix, Vector, evenly
 from swerom.reduction.cube import in_cube
 from swerom.reduction.kernels import RADIAL, Radial
 from swerom.reduction.points import Point
-from swerom.reduction.process import Process, Trend
+from swerom.reduction.process import Drift, Process
 from swerom.reduction.ranges import Choices, Interval, Ranges, spanned
 
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
@@ -66,7 +66,7 @@ def _axes_to_try(ranges: Ranges, stated: Ranges) -> list[Ranges]:
 def _likeliest(ranges: Ranges, points: Sequence[Point], values: Matrix) -> Process:
     places = in_cube(ranges, points)
     count = places.shape[1]
-    trend = Trend(places)
+    trend = Drift(places)
     gaps = (places[:, None] - places) ** 2
 
     def cost(logs: Vector, radial: Radial) -> tuple[float, Vector]:

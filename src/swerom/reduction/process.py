@@ -25,8 +25,8 @@ from swerom.reduction.points import Point
 from swerom.reduction.ranges import Ranges, ranges_from
 
 
-class Trend:
-    """Linear, where there are points enough to leave something over; or else constant."""
+class Drift:
+    """The trend. It is linear, where there are points enough to leave something over; or else constant."""
 
     def __init__(self, places: Matrix) -> None:
         linear = np.c_[np.ones(len(places)), places]
@@ -112,8 +112,8 @@ class Process:
         return in_cube(self.ranges, self.points)
 
     @cached_property
-    def _trend(self) -> Trend:
-        return Trend(self.places)
+    def _trend(self) -> Drift:
+        return Drift(self.places)
 
     @cached_property
     def _matrix(self) -> Matrix:

@@ -13,12 +13,13 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from swerom.exceptions import SweromError, counted, some_of
+from swerom.exceptions import SweromError, some_of
 from swerom.files.atomic import write_text
 from swerom.reduction.points import Point, point_text, value_text
 from swerom.workflow.fingerprint import watched
 from swerom.workflow.runs import supervisor
 from swerom.workflow.runs.command import filled, paths_named
+from swerom.workflow.runs.cores import allocation
 from swerom.workflow.runs.lifeline import Lifeline
 from swerom.workflow.runs.locks import locked
 from swerom.workflow.runs.reach import Reach, leads_somewhere
@@ -80,25 +81,6 @@ class Call(NamedTuple):
         if self.templates:
             settings["templates"] = sorted(str(self.reach.name_of(text)) for text in self.templates)
         return settings
-
-
-def within_cores(call: Call, cores: int, is_local: bool) -> tuple[Call, str]:
-    """With the threads that its job has got, and a warning if those are fewer than it asked for.
-
-    Snakemake caps a job's `cores` by --cores. Slurm grants `cpus_per_task`, whatever that is.
-    """
-    threads = max(1, cores // call.tasks)
-    if not is_local and "SLURM_CPUS_PER_TASK" in os.environ:
-        threads = int(os.environ["SLURM_CPUS_PER_TASK"])
-        cores = threads * call.tasks
-    doubt = ""
-    if cores < (wanted := call.tasks * call.threads):
-        doubt = (
-            f"solver.tasks × solver.threads is {wanted}, but a job may have only"
-            f" {counted(cores, 'core')}. So a run gets {counted(call.tasks, 'task')} of"
-            f" {counted(threads, 'thread')}. Raise --cores, or ask for fewer."
-        )
-    return call._replace(threads=threads), doubt
 
 
 def solve(call: Call, mark: str, log: str, lifeline: Lifeline, may_fail: bool) -> None:
@@ -169,7 +151,7 @@ def _originals_unchanged(reach: Reach) -> Iterator[None]:
 
 def _run(call: Call, steps: Sequence[list[str]], folder: Path, log: str, lifeline: Lifeline) -> str:
     """What went wrong, if anything."""
-    environment = os.environ | thread_settings(call.threads) | {"PWD": str(folder)}
+    environment = allocation() | os.environ | thread_settings(call.threads) | {"PWD": str(folder)}
     environment.pop("PYTHONSAFEPATH", None)  # ours: a script must find the modules beside it
     time_limit = str(call.time_limit or math.inf)
     with Path(log).open("w", errors="backslashreplace") as file:

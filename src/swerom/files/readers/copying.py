@@ -25,7 +25,7 @@ from swerom.files.readers.outliers import blanked, outliers_in, told
 from swerom.files.readers.parts import Parts, is_listed, read_parts
 from swerom.files.readers.rounding import evened
 from swerom.files.readers.selection import select
-from swerom.files.readers.source import Member, Options
+from swerom.files.readers.source import EnsembleRun, Options
 from swerom.files.readers.thinning import in_window, require_few_enough
 from swerom.files.snapshots import declare_snapshots, get_snapshots
 
@@ -192,7 +192,7 @@ def _is_in_memory(item: Any) -> bool:
     if is_listed(item):
         return all(map(_is_in_memory, item))
     lazy = "source" in getattr(item, "encoding", ()) or bool(getattr(item, "chunks", None))
-    return not (lazy or isinstance(item, str | Path | np.memmap | Member))
+    return not (lazy or isinstance(item, str | Path | np.memmap | EnsembleRun))
 
 
 def _real_fields(

@@ -16,7 +16,7 @@ from swerom.files.readers.clocks import find_clock, is_time, is_time_axis
 from swerom.files.readers.formats import open_source, reading
 from swerom.files.readers.openers.headings import is_run_label
 from swerom.files.readers.parts import members_in
-from swerom.files.readers.source import SPACE_NAMES, Member, Options, Source, Stored, base_name
+from swerom.files.readers.source import SPACE_NAMES, EnsembleRun, Options, Source, Stored, base_name
 from swerom.files.readers.times import as_text
 from swerom.reduction.points import ParameterValue, point_text
 
@@ -30,7 +30,7 @@ ROUNDED = 1e-3  # by this share, a table may differ from the parameters that the
 
 def ensemble_in(
     item: object, name: str, options: Options, design: Design, stack: ExitStack
-) -> list[Member]:
+) -> list[EnsembleRun]:
     """No runs, if it has no axis for as many runs as the design has values."""
     count = max(map(len, design.values()))
     options = replace(options, parameters=tuple(design), stepwise=options.steady)
@@ -47,7 +47,7 @@ def ensemble_in(
         if len(keys) == len(design) and all(key.dims for key in keys.values()):
             members = _by_keys(source, keys)
         elif not count and all(key.size == 1 for key in keys.values()):
-            members = [Member(source, {})]
+            members = [EnsembleRun(source, {})]
         elif count:
             members = _by_count(source, count, options)
         else:
@@ -70,7 +70,7 @@ def _length_of(source: Source, keys: Mapping[str, Stored]) -> int:
     return sizes.pop()
 
 
-def _by_keys(source: Source, keys: Mapping[str, Stored]) -> list[Member]:
+def _by_keys(source: Source, keys: Mapping[str, Stored]) -> list[EnsembleRun]:
     """A run is where the parameters, and any label of the runs, have the same values."""
     labels = {n: a for n, a in source.arrays.items() if is_run_label(base_name(n)) and a.dims}
     arrays = xr.broadcast(*(_timeless(name, key) for name, key in {**labels, **keys}.items()))
@@ -84,7 +84,7 @@ def _by_keys(source: Source, keys: Mapping[str, Stored]) -> list[Member]:
     for places in groups.values():
         rows = {dim: sorted({place[k] for place in places}) for k, dim in enumerate(dims)}
         taken = {name: _part(array, rows) for name, array in source.arrays.items()}
-        members.append(Member(replace(source, arrays=taken), {}))
+        members.append(EnsembleRun(replace(source, arrays=taken), {}))
     return members
 
 
@@ -105,7 +105,7 @@ def _part(array: Stored, rows: Rows) -> Stored:
     return array
 
 
-def _by_count(source: Source, count: int, options: Options) -> list[Member]:
+def _by_count(source: Source, count: int, options: Options) -> list[EnsembleRun]:
     axes = {name: _axis_of(name, source, count, options) for name in source.arrays}
     split = {name: axis for name, axis in axes.items() if axis is not None}
     if all(source.arrays[name].coordinate for name in split):
@@ -113,7 +113,7 @@ def _by_count(source: Source, count: int, options: Options) -> list[Member]:
     parts = (
         {n: source.arrays[n].taken(axis, [k]) for n, axis in split.items()} for k in range(count)
     )
-    return [Member(replace(source, arrays={**source.arrays, **part}), {}) for part in parts]
+    return [EnsembleRun(replace(source, arrays={**source.arrays, **part}), {}) for part in parts]
 
 
 def _axis_of(name: str, source: Source, count: int, options: Options) -> int | None:
@@ -136,7 +136,7 @@ def _axis_of(name: str, source: Source, count: int, options: Options) -> int | N
     return next(iter(axes), None)
 
 
-def _with_point(member: Member, keys: Mapping[str, Stored], whole: Source) -> Member:
+def _with_point(member: EnsembleRun, keys: Mapping[str, Stored], whole: Source) -> EnsembleRun:
     """And without whatever only told the runs apart."""
     arrays = dict(member.source.arrays)
     point: dict[str, ParameterValue] = {}
@@ -151,14 +151,14 @@ def _with_point(member: Member, keys: Mapping[str, Stored], whole: Source) -> Me
         for name, array in arrays.items()
         if array is whole.arrays[name] or not _is_label(name, array)
     }
-    return Member(replace(member.source, arrays=kept), point)
+    return EnsembleRun(replace(member.source, arrays=kept), point)
 
 
 def _is_label(name: str, array: Stored) -> bool:
     return is_run_label(base_name(name)) or (array.coordinate and not array.shape)
 
 
-def _require_agreement(members: Sequence[Member], design: Design, count: int) -> None:
+def _require_agreement(members: Sequence[EnsembleRun], design: Design, count: int) -> None:
     way_out = f"To take the data's own values, give `parameters={','.join(design)}`."
     if len(members) != count:
         raise SweromError(f"holds {len(members)} runs, but `parameters` has {count}. {way_out}")

@@ -31,7 +31,7 @@ from swerom.files.readers.openers import (
     vtk,
     xdmf,
 )
-from swerom.files.readers.source import NAMELESS, Member, Options, Source, Stored
+from swerom.files.readers.source import NAMELESS, EnsembleRun, Options, Source, Stored
 
 OPENERS: dict[str, Callable[[Path, Options, ExitStack], Source]] = {
     "npy": numpy_files.open_npy,
@@ -87,7 +87,7 @@ def reading(name: object) -> Iterator[None]:
 
 def open_source(item: Any, options: Options, stack: ExitStack) -> Source:
     """Files stay open as long as the stack does."""
-    if isinstance(item, Member):
+    if isinstance(item, EnsembleRun):
         return item.source
     if options.reader:
         path = item.paths[0] if isinstance(item, ListedFile) else item

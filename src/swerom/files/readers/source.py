@@ -244,7 +244,7 @@ class Source:
         return f"It holds {self.listed([*self.arrays, *self.unread]) or 'no arrays'}."
 
 
-class Member(NamedTuple):
+class EnsembleRun(NamedTuple):
     """One of the runs that a source holds."""
 
     source: Source
