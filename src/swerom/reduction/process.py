@@ -26,7 +26,7 @@ from swerom.reduction.ranges import Ranges, ranges_from
 
 
 class Drift:
-    """The trend. It is linear, where there are points enough to leave something over; or else constant."""
+    """The trend: linear, if there are points enough to leave something over; or else constant."""
 
     def __init__(self, places: Matrix) -> None:
         linear = np.c_[np.ones(len(places)), places]
