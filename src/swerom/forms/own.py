@@ -74,6 +74,7 @@ class OwnDynamics(Dynamics):
     cadence: Cadence
     is_even: bool  # whether the data lie on its steps
     ball: Ball | None = None
+    is_steady: bool = False  # then its start would be the answer, so it gets zeros
 
     needs_bound = False  # a user's method is shown as it is
 
@@ -81,10 +82,16 @@ class OwnDynamics(Dynamics):
     def name(self) -> str:
         return self.title
 
+    @property
+    def needs_start(self) -> bool:
+        return not self.is_steady
+
     def run(self, past: Past, times: Vector, conditions: Conditions) -> Iterator[Matrix]:
         start, clock = departure(past, times)
         states = start[None]
-        if len(clock) > 1:
+        if self.is_steady:
+            states = self._states(np.zeros_like(start), clock, conditions)
+        elif len(clock) > 1:
             states = self._on_clock(start, clock, conditions)
         if ball := self.ball_for(past, conditions):
             states = ball.confined(states, clock - clock[0])
@@ -112,6 +119,7 @@ class OwnDynamics(Dynamics):
             "value": self.value,
             "cadence": self.cadence._asdict(),
             "is_even": self.is_even,
+            "is_steady": self.is_steady,
         }
         settings = {"own": own, "ball": self.ball and self.ball.to_data()}
         return Saved(settings, self.method.variables(LEARNED))
@@ -130,7 +138,9 @@ class OwnDynamics(Dynamics):
         form = next((form for form in alike if form.title == title), alike[0])
         method = Fitted.restored(form.instance(own["value"]), own, saved.arrays, LEARNED)
         ball = Ball.from_data(saved.settings["ball"])
-        return cls(title, method, own["value"], Cadence(**own["cadence"]), own["is_even"], ball)
+        cadence = Cadence(**own["cadence"])
+        is_steady = own.get("is_steady", False)
+        return cls(title, method, own["value"], cadence, own["is_even"], ball, is_steady)
 
     def _on_clock(self, start: Vector, clock: Vector, conditions: Conditions) -> Matrix:
         """A form of even data is run step by step, whichever times a user asks for."""
@@ -237,7 +247,10 @@ class OwnForm(Form):
         if hasattr(method.instance, "run"):
             ticks = (self.cadence.ticks(run.times, run.times[0]) for run in runs)
             is_even = not any((each % 1).any() for each in ticks)
-            return OwnDynamics(self.title, method, value, self.cadence, is_even)
+            is_steady = all(len(run.times) == 1 for run in runs)
+            return OwnDynamics(
+                self.title, method, value, self.cadence, is_even, is_steady=is_steady
+            )
         operators = _operators(method.learned, runs[0], f"{method.name}.fit")
         return OwnVectorField(
             operators, Dependence(), _facts(value), None, scales_of(runs), self.title
