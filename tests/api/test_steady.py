@@ -184,9 +184,11 @@ def test_auto_and_a_form_of_ones_own_take_steady_runs():
         def run(self, learned, start, times, parameters):
             return np.polyval(learned["line"], parameters["nu"])[None]
 
-    states = np.outer(NUS, X) + X**2
-    own = swerom.fit(states, parameters={"nu": NUS}, steady=True, form=Line())
-    assert distance(own.predict(parameter=0.23).state, 0.23 * X + X**2) < 1e-12
+    swerom.fit(STATES, parameters={"nu": NUS}, steady=True, form=Line(), rank=8).save("m.nc")
+    own = swerom.load("m.nc", form=Line())
+    line = np.polyval(np.polyfit(NUS, STATES, 1), 0.23)
+    assert distance(own.predict(parameter=0.23).state, line) < 1e-12
+    assert own.summary["unseen_error"] > 0.01
     assert swerom.fit(STATES, parameters=NUS, steady=True, form="auto").form == "interpolated"
 
 
@@ -259,3 +261,53 @@ def test_a_parameter_may_be_a_choice(form):
     assert distance(result.state, np.array([run(0.3, "gale"), run(0.4, "calm")])) < 1e-3
     with pytest.raises(swerom.SweromError, match=r"'storm'\. Choose from breeze, calm, gale"):
         swerom.load("m.nc").predict(parameter={"nu": 0.3, "wind": "storm"})
+
+
+def fitted_on(table, **keywords):
+    table.to_csv("table.csv", index=False)
+    model = swerom.fit("table.csv", parameters=["nu", "side"][: 1 + ("side" in table)], steady=True)
+    return model.predict(parameter={"nu": 0.23} | keywords)
+
+
+def test_no_column_of_results_is_lost_in_silence():
+    table = pd.DataFrame({"nu": NUS, "z": NUS, "y1": 2 * NUS, "y2": 3 * NUS, "T": 4 * NUS})
+    with pytest.warns(swerom.SweromWarning, match="left out iterations, time, as no result"):
+        result = fitted_on(table.assign(iterations=np.arange(9) % 4, time=NUS**2))
+    assert [result.z, *result.y, result["T"]] == pytest.approx(0.23 * np.arange(1, 5))
+
+
+def test_rows_with_the_same_parameters_are_paired_by_their_labels():
+    sizes = {"A": 1, "B": 10, "C": 100}
+    rows = [
+        {"side": side, "name": name, "nu": nu, "u": sign * size * nu}
+        for side, sign in (("up", 1), ("down", -1))
+        for nu in NUS
+        for name, size in sizes.items()
+    ]
+    result = fitted_on(pd.DataFrame(rows).sample(frac=1, random_state=0), side="down")
+    ours = dict(zip(result.name.values, result.u.values, strict=True))
+    assert ours == pytest.approx({name: -0.23 * size for name, size in sizes.items()}, 1e-3)
+
+
+@pytest.mark.parametrize("counter", ["iter", "it", "Inner_Iter", "Time"])
+def test_of_a_history_of_iterates_the_last_counts(counter):
+    for k, nu in enumerate(NUS):
+        steps = np.arange(1, 20 + k)
+        drag = np.sin(nu) + (steps < steps[-1]) / steps
+        pd.DataFrame({counter: steps, "drag": drag, "lift": -drag}).to_csv(f"h{k}.csv", index=False)
+    result = swerom.fit("h?.csv", parameters=NUS, steady=True).predict(parameter=0.23)
+    assert result.drag.item() == pytest.approx(np.sin(0.23), 1e-5)
+
+
+def test_a_number_may_be_zero_but_not_missing_or_blown_up():
+    def fit(last):
+        for k, value in enumerate([*NUS[:-1] - 0.1, last]):
+            pd.DataFrame({"lift": [value], "drag": 1 + k}).to_csv(f"f{k}.csv", index=False)
+        return swerom.fit("f?.csv", parameters=NUS, steady=True)
+
+    assert fit(0.4).predict(parameter=0.23).lift == pytest.approx(0.13)
+    with pytest.raises(swerom.SweromError, match=r"f8\.csv: lift holds no values"):
+        fit(np.nan)
+    with pytest.warns(swerom.SweromWarning) as caught:
+        fit(3e25)
+    assert "f8.csv" in str(caught[0].message) and "blown up" in str(caught[0].message)

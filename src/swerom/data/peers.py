@@ -15,6 +15,7 @@ from swerom.exceptions import SweromError, counted, some_of, warn
 from swerom.reduction.points import Point, varying
 
 NEARLY = 0.9  # of a step, so that a run which lacks just its last snapshot falls short
+BLOWN_UP = 1e10  # times as large as most runs. Wide ranges of a parameter give some decades
 SAMPLED = 8  # snapshots. Runs that agree to the last bit in that many are equal
 
 
@@ -34,6 +35,8 @@ class Usual(NamedTuple):
         zeros = list(map(_zero_at_end, runs))
         mostly_zeros = np.mean([zero == names for zero in zeros]) > 0.5
         fading = [name for name in names if all(name in zero for zero in zeros)]
+        if runs[0].layout.is_steady:  # a single number may well be zero
+            fading += [n for n, span in runs[0].layout.quantities() if span.stop == span.start + 1]
         return cls(duration, bool(mostly_zeros), fading)
 
 
@@ -83,9 +86,20 @@ def compared(
             f"unlike other runs, these end in zeros: {some_of(zeros, 8)}. They are used as they"
             " are, so leave out any that went wrong. If none did, give `missing=none`."
         )
+    if huge := [run.name for run, is_huge in zip(kept, blown_up(kept), strict=True) if is_huge]:
+        warn(
+            f"these end over {BLOWN_UP:.0e} times as large as most runs: {some_of(huge, 8)}. Leave"
+            " out any that have blown up."
+        )
     if varying([*(other.point for other in others), *(r.conditions.parameters for r in runs)]):
         _warn_of_twins(list(map(Signature.of, kept)), others)
     return kept
+
+
+def blown_up(runs: Sequence[Trajectory]) -> NDArray[np.bool_]:
+    sizes = np.array([np.nanmax(np.abs(run[-1:].states)) for run in runs])
+    usual = np.quantile(sizes, 0.5, method="lower") if runs else 0
+    return (sizes > BLOWN_UP * usual) & (usual > 0)
 
 
 def without_padding(run: Trajectory, usual: Usual) -> Trajectory:
@@ -125,7 +139,7 @@ def _meant_duration(runs: Sequence[Trajectory]) -> float | None:
 
 
 def _odd_zeros(run: Trajectory, usual: Usual) -> list[str]:
-    if len(usual.fading) == len(run.layout.quantities()):  # so nothing need be read
+    if len(set(usual.fading)) == len(run.layout.quantities()):  # so nothing need be read
         return []
     return [name for name in _zero_at_end(run) if name not in usual.fading]
 

@@ -168,7 +168,7 @@ def _surveyed(run: Parts, name: str, inside: NDArray[np.bool_]) -> list[Surveyed
             found.append(Surveyed(field, parts, census))
         else:
             empty.append(field.name)
-    if empty and (run.options.variables or not found):
+    if empty and (run.options.variables or run.options.steady or not found):
         raise SweromError(f"{name}: {empty[0]} holds no values: all are missing.")
     if empty:
         warn(f"{name}: left out {some_of(empty, 8)}, of which all values are missing.")

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from swerom.exceptions import SweromError
+from swerom.exceptions import SweromError, warn
 from swerom.files.angles import parse_parameter
 from swerom.files.readers.clocks import find_clock, is_time, is_time_axis
 from swerom.files.readers.formats import open_source, reading
@@ -55,6 +55,8 @@ def ensemble_in(
         members = [_with_point(member, keys, source) for member in members]
         if count and members:
             _require_agreement(members, design, count)
+    for repair in source.repairs if members else ():  # once, and not for each run
+        warn(f"{name}: {repair}")
     return members
 
 
@@ -94,7 +96,10 @@ def _timeless(name: str, key: Stored) -> xr.DataArray:
     if not (along := [dim for dim in key.dims or () if is_time_axis(dim)]):
         return array
     if (array.max(along) > array.min(along)).any():
-        raise SweromError(f"{name} changes in time, so it is no parameter. Give it in `inputs`.")
+        raise SweromError(
+            f"{name} changes in time, so it is no parameter. Give it in `inputs`; or if each row"
+            " is a run, give `steady=True`."
+        )
     return array.max(along)
 
 
@@ -151,7 +156,7 @@ def _with_point(member: EnsembleRun, keys: Mapping[str, Stored], whole: Source) 
         for name, array in arrays.items()
         if array is whole.arrays[name] or not _is_label(name, array)
     }
-    return EnsembleRun(replace(member.source, arrays=kept), point)
+    return EnsembleRun(replace(member.source, arrays=kept, repairs=()), point)
 
 
 def _is_label(name: str, array: Stored) -> bool:

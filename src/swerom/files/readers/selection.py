@@ -48,7 +48,7 @@ def select(source: Source, options: Options) -> Selection:
     others = [array for array in source.arrays.values() if not array.coordinate]
     timed = any(along & set(a.dims or ()) for a in others if a is not clock)
     single = source.snapshot or (single and not timed)
-    names = wanted or _candidates(source, clock_name, clock, single, options)
+    names = wanted or list(source.state) or _candidates(source, clock_name, clock, single, options)
     chosen = {}
     for name in names:
         array = source.arrays[name]

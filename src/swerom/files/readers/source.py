@@ -211,6 +211,7 @@ class Source:
     written_as: str = ""  # its kind, if swerom wrote it
     repairs: Sequence[str] = ()  # what its opener had to mend, as warnings
     clock: str | None = None  # the array that holds its times, or "", if the opener knows
+    state: Sequence[str] = ()  # likewise, the arrays that are to be modelled
 
     def find(self, wanted: str) -> str:
         """The array of that name, in any letter case or group if that leaves no doubt; or ""."""

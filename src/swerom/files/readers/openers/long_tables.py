@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -44,7 +45,12 @@ def is_position(label: str) -> bool:
 
 def by_point(table: TextTable) -> Source:
     columns = columns_in(table, skipped=None)
-    places = {label: column for label, column in columns.items() if place_name(label)}
+    return on_places(columns, list(filter(place_name, columns)))
+
+
+def on_places(columns: Columns, labels: Collection[str]) -> Source:
+    """One snapshot. The columns with these labels say where each row lies."""
+    places = {label: columns[label] for label in labels}
     values = {label: c for label, c in columns.items() if label not in places and _is_numeric(c)}
     return Source(_arrays(values, places, timed=False), whole=True, snapshot=True)
 

@@ -18,9 +18,12 @@ class Preamble(NamedTuple):
     width: int  # of the rows below
 
 
-def preamble_of(sample: list[Line], clock: str, spaced: bool) -> Preamble:
-    """`clock` is the user's name for the time, if any. Blanks part the cells if `spaced`."""
-    starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:]))
+def preamble_of(sample: list[Line], clock: str, spaced: bool, wordy: bool) -> Preamble:
+    """`clock` is the user's name for the time, if any. Blanks part the cells if `spaced`.
+
+    If it is `wordy`, as a table of runs with choices is, one number makes a row of data.
+    """
+    starts = (k for k, line in enumerate(sample) if _is_data(line, sample[:k][-3:], wordy))
     if (first := next(starts, None)) is None:
         seen = [f" Line {n} reads {' '.join(cells)[:60]!r}." for n, cells in sample[1:] if n > 0]
         raise SweromError(f"holds no rows of numbers.{''.join(seen[-1:])} {IF_NO_TABLE}")
@@ -76,7 +79,7 @@ def _with_unit(label: str, unit: str) -> str:
     return f"{label} [{unit}]" if label and unit.strip("-1") and not split(label)[1] else label
 
 
-def _is_data(line: Line, above: list[Line]) -> bool:
+def _is_data(line: Line, above: list[Line], wordy: bool) -> bool:
     """Numbers, but for a label, a date or a few faults. A title with a number in it is not data."""
     cells = [cell for cell in line.cells if not is_gap(cell)]
     words = sum(not is_value(cell) for cell in cells)
@@ -84,6 +87,8 @@ def _is_data(line: Line, above: list[Line]) -> bool:
         return False
     if above and words and set(filter(is_value, cells)) == {"1"} and not is_time(cells[0]):
         return False  # units, of which 1 is that of a ratio
+    if wordy and above and len(above[-1].cells) == len(line.cells):
+        return True
     dated = bool(re.match(r"\d+[./-]\d+[./-]\d", cells[0]))
     timed = (
         is_time(cell)

@@ -57,7 +57,8 @@ def read_table(sheet: Sheet, options: Options, spool: IO[bytes]) -> TextTable:
     sample = _sample(sheet)
     gaps = options.marks[1]
     wanted = options.time if isinstance(options.time, str) else ""
-    header, first, width = preamble_of(sample, wanted, spaced=sheet.delimiter == " ")
+    is_wordy = options.steady and bool(options.parameters)
+    header, first, width = preamble_of(sample, wanted, sheet.delimiter == " ", is_wordy)
     above = [line.cells for line in sample[:first]]
     notes = list[Line]()
     usual = [c for n, c in sample[first:] if n > 0 and len(c) >= width and c not in above]

@@ -24,7 +24,6 @@ from swerom.files.readers.openers.headings import (
     column_named,
     identifier,
     is_counter,
-    is_run_label,
     split,
     stems_in,
     units_in,
@@ -33,11 +32,11 @@ from swerom.files.readers.openers.headings import (
 from swerom.files.readers.openers.long_tables import (
     by_point,
     by_time_and_point,
-    columns_in,
     is_position,
     place_name,
 )
 from swerom.files.readers.openers.rows import TextTable, read_table
+from swerom.files.readers.openers.steady_tables import of_steady_runs
 from swerom.files.readers.openers.text import Sheet, sheet_of
 from swerom.files.readers.points import on_points
 from swerom.files.readers.source import NAMELESS, SPACE_NAMES, Options, Slab, Source, Stored, folded
@@ -62,8 +61,8 @@ def _meaning(table: TextTable, options: Options) -> Source:
     rows, columns = table.body.shape
     named = any(header[1:]) and not all(map(is_value, header[1:]))
     placed = named and any(map(place_name, header))
-    if options.steady and named and not placed and (rows == 1 or options.parameters):
-        return _by_run(table, options)
+    if options.steady and (steady := of_steady_runs(table, options)):
+        return steady
     # In a step's file, T beside x is a temperature, and a count of steps is no time.
     chosen = isinstance(options.time, str) and table.clock == options.time
     weak = named and claim(header[table.key]) == TimeClaim.WEAK and not chosen
@@ -94,30 +93,6 @@ def _meaning(table: TextTable, options: Options) -> Source:
 def headings_of(columns: Sequence[str]) -> dict[str, Stored]:
     """For a table that is read as one plain array, so that its columns can still be told apart."""
     return {"column": _labels(list(columns), "dim_0")} if len(columns) > 1 else {}
-
-
-def _by_run(table: TextTable, options: Options) -> Source:
-    """A few numbers for each steady run, in a row with its parameters."""
-    columns = columns_in(table, skipped=None)
-    headings = list(columns)
-    found = {name: column_named(name, headings) for name in options.parameters}
-    arrays = {
-        name: Stored.of(columns[headings[k]], dims=("run",), coordinate=True)
-        for name, k in found.items()
-        if k is not None
-    }
-    labels = dict(enumerate(table.header))
-    counters = {k for k, label in labels.items() if is_counter(label) or is_run_label(label)}
-    counters |= {k for k, label in labels.items() if bare(label) in ROW_NUMBERS}
-    each = replace(options, headed=True, aside=(*options.aside, *options.parameters))
-    for name, array in _source(table, labels, table.aside | counters, 1, {}, each).arrays.items():
-        dims = tuple("run" if dim == "time" else dim for dim in array.dims or ())
-        own = replace(array, dims=dims)
-        is_number = own.shape[1:] == (1,)
-        arrays.setdefault(name, own.taken(1, [0]) if is_number else own)
-    if table.body.shape[0] == 1:
-        arrays = {n: a.taken(0, [0]) if "run" in (a.dims or ()) else a for n, a in arrays.items()}
-    return Source(arrays, whole=True, clock="")
 
 
 def _by_month(table: TextTable) -> Source | None:
