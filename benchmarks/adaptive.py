@@ -31,7 +31,7 @@ MOST = 64
 TESTS = 200  # points, for the true error
 CORNERS = 16  # at most. They join those points for the bands
 TARGETS = (0.1, 0.03, 0.01, 0.003, 0.001)
-SEEDS = range(6)
+SEEDS = range(10)
 
 
 class Outcome(NamedTuple):

@@ -7,7 +7,8 @@ import pytest
 
 import swerom
 from benchmarks import adaptive
-from benchmarks.problems import FIVE, FRESH
+from benchmarks.problems import FIVE, FRESH, Problem
+from swerom.models.outlook import stated_errors
 from swerom.reduction.kernels import RADIAL
 from swerom.reduction.process import Process
 from swerom.reduction.ranges import Interval
@@ -100,3 +101,14 @@ def test_added_runs_beat_haltons_and_the_stated_error_is_near_the_true_one(monke
     assert all(each.mean > 1 for each in outcomes)
     stops = np.concatenate([each.stops for each in outcomes])
     assert np.median(stops) > 0.2 and stops.max() < 1.5
+
+
+def test_a_few_runs_do_not_pass_for_enough():
+    smooth = Problem(lambda a, b: np.exp(-2 * a * X) * np.cos(3 * b * X), [(0, 1), (0, 1)])
+    tests = smooth.halton("test", 100)
+    truth = smooth.states(tests)
+    for seed in range(12):
+        points = smooth.halton(f"train {seed}", 6)
+        model = adaptive.model_of(smooth, points, smooth.states(points))
+        true = distance(model.predict(parameter=tests).u - truth.mean(0), truth - truth.mean(0))
+        assert true < 1.5 * stated_errors(model).whole[-1]

@@ -17,9 +17,11 @@ from swerom.models.training import train
 from swerom.recipe import Recipe
 from swerom.reduction.halton import distinct, halton
 from swerom.reduction.next_runs import next_points
-from swerom.reduction.points import Point
+from swerom.reduction.points import Point, varying
 
 CANDIDATES = 400  # points, over which the error is averaged, and among which runs are picked
+# Runs for each parameter and for the mean. Fewer may all have missed where the solver is rough.
+ENOUGH = 5
 OVERSHOOT = 0.1  # of a range. So further candidates lie on its ends, where errors are largest
 
 
@@ -46,7 +48,9 @@ def stated_errors(model: TrainedModel, tests: Sequence[Trajectory] = ()) -> Stat
     points = _candidates(model, "stated", overshoot=0) or model.points
     variances = model.dynamics.variances_over(points)
     dropped = np.maximum(0, variances.sum() - np.cumsum(variances))
-    squares = dropped + model.error_map.at(points).mean(), dropped, _misfits(model, tests)
+    unknown = model.error_map.at(points).mean()
+    unknown = min(unknown * _scarcity(model) ** 4, max(unknown, variances.sum()))
+    squares = dropped + unknown, dropped, _misfits(model, tests)
     return StatedErrors(*(np.sqrt(each / (variances.sum() + TINY)) for each in squares))
 
 
@@ -58,6 +62,11 @@ def next_runs(model: TrainedModel, count: int, seed: int) -> list[Point]:
     outer = _candidates(model, f"outer {seed} {len(tried)}", OVERSHOOT)
     further = list(distinct(outer, [*tried, *evenly]))
     return next_points(model.error_map, evenly, further, count) if evenly else further[:count]
+
+
+def _scarcity(model: TrainedModel) -> float:
+    """How many times as many runs it should have. Its stated error grows as the square of that."""
+    return max(1, ENOUGH * (len(varying(model.points)) + 1) / len(model.points))
 
 
 def _misfits(model: TrainedModel, tests: Sequence[Trajectory]) -> Vector:

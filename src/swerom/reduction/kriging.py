@@ -17,6 +17,8 @@ from swerom.reduction.ranges import Choices, Interval, Ranges, spanned
 
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
 NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
+# The deviation of a prior on its logarithm. Without it, a few runs can make a parameter look idle.
+PRIOR = 1.5
 FIRST_LENGTHS = (0.5, 2)  # from which searches begin
 FIRST_NUGGET = 1e-8
 SEARCH = {"ftol": 1e-5, "maxls": 8}  # the likelihood is too noisy for a finer one
@@ -70,7 +72,7 @@ def _likeliest(ranges: Ranges, points: Sequence[Point], values: Matrix) -> Proce
     gaps = (places[:, None] - places) ** 2
 
     def cost(logs: Vector, radial: Radial) -> tuple[float, Vector]:
-        """−2 log of the restricted likelihood per entry, at the best variance; and its gradient."""
+        """−2 log of the prior and the restricted likelihood per entry; and its gradient."""
         rates = np.exp(-2 * logs[:-1])
         nugget = np.exp(logs[-1])
         squares = gaps @ rates
@@ -82,7 +84,9 @@ def _likeliest(ranges: Ranges, points: Sequence[Point], values: Matrix) -> Proce
         solved = root @ whitened
         by_kernel = root @ root.T - freedom * (solved @ solved.T) / scatter
         by_lengths = -2 * rates * np.tensordot(by_kernel * radial.slope(squares), gaps)
-        return value, np.r_[by_lengths, nugget * np.trace(by_kernel)]
+        unusual = logs[:-1] / PRIOR
+        gradient = np.r_[by_lengths + 2 * unusual / PRIOR, nugget * np.trace(by_kernel)]
+        return value + unusual @ unusual, gradient
 
     bounds = np.log([LENGTHS] * count + [NUGGETS])
     found = []
