@@ -2,14 +2,15 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from swerom import limits
-from swerom.data.peers import Usual, without_padding
+from swerom.data.peers import BLOWN_UP, Usual, blown_up, without_padding
 from swerom.data.trajectory import Trajectory
 from swerom.exceptions import SweromError, counted
 from swerom.files.netcdf import opened
@@ -19,6 +20,7 @@ from swerom.reduction.points import point_text
 from swerom.workflow.experiments.recipes import RecipeParam, recipe_from
 from swerom.workflow.experiments.trajectories import origin_of, read_trajectories, without_inputs
 from swerom.workflow.reviews import Failure, Review, note_failure, write_review
+from swerom.workflow.solver import LOG, last_lines
 from swerom.workflow.wildcards import Pairs
 
 MOST_LISTED = 8  # failures, in a message
@@ -57,17 +59,10 @@ def main(
 
 
 def _failures(runs: Sequence[Run]) -> list[Failure]:
-    """A solver may also exit as if all were well, having stopped early or turned to NaN."""
     faults = {run.label: origin_of(run.snapshots).get("fault") for run in runs}
-    gaps = {}
-    for run in (run for run in runs if not faults[run.label]):
-        (read,) = read_trajectories([run.snapshots])
-        gaps[run.label] = int(np.isnan(read[:1].states).sum())
-        if len(read.times) < limits.FEWEST_SNAPSHOTS and not read.layout.is_steady:
-            faults[run.label] = f"wrote only {counted(len(read.times), 'snapshot')}"
-    fewest = min(gaps.values(), default=0)
-    for label in (label for label, count in gaps.items() if count > fewest):
-        faults[label] = "wrote NaN where other runs have values"
+    readable = [run for run in runs if not faults[run.label]]
+    read = [read_trajectories([run.snapshots])[0] for run in readable]
+    faults |= zip((run.label for run in readable), _faults_of(read), strict=True)
     failures = []
     for run in runs:
         if fault := faults[run.label]:
@@ -78,15 +73,31 @@ def _failures(runs: Sequence[Run]) -> list[Failure]:
     return failures
 
 
+def _faults_of(runs: Sequence[Trajectory]) -> Iterator[str]:
+    """A solver may exit as if all were well, having stopped early, blown up or turned to NaN."""
+    gaps = [int(np.isnan(run[:1].states).sum()) for run in runs]
+    variables = {field.name for run in runs for field in run.layout.fields}
+    for run, count, is_huge in zip(runs, gaps, blown_up(runs), strict=True):
+        if len(run.times) < limits.FEWEST_SNAPSHOTS and not run.layout.is_steady:
+            yield f"wrote only {counted(len(run.times), 'snapshot')}"
+        elif count > min(gaps) or len(run.layout.fields) < len(variables):
+            yield "wrote NaN where other runs have values"
+        else:
+            yield f"ended over {BLOWN_UP:.0e} times as large as most runs" if is_huge else ""
+
+
 def _require_few(failures: Sequence[Failure], tried: int, share: float) -> None:
     if len(failures) / tried > share:
         lead = (
             f"{len(failures)} of {tried} runs have failed, and runs.may_fail allows {share:g} of"
-            " them. Mend the cause, narrow the ranges, or allow more. To try a run again, delete"
-            " its folder."
+            " them. Mend the cause, narrow the ranges, or allow more. To try these again, add"
+            " --config retry_failed=true."
         )
         lines = [f"{point_text(f.point)}: {f.fault}. See {f.folder}/" for f in failures]
-        raise SweromError("\n    ".join([lead, *lines[:MOST_LISTED]]))
+        lines = lines[:MOST_LISTED]
+        if (log := Path(failures[0].folder, LOG)).exists():
+            lines += [f"The end of {log}:", *last_lines(str(log))]
+        raise SweromError("\n    ".join([lead, *lines]))
 
 
 def _steered(

@@ -3,6 +3,8 @@
 import json
 import shutil
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -165,8 +167,8 @@ def test_variants_share_their_runs_and_a_file_can_be_asked_for(study):
     study.configure({"train": 6, "most": 12}, vary={"runs.target_error": [0.5, 1e-4]})
     study.run("results/models/e@runs.target_error=0.0001/interpolated_r64.nc")
     output = study.run("sweep", "panels", "diagnostics").output
-    assert "met the target of 0.5: after 6 runs" in output and len(study.solved) == 12
-    assert study.csv("error_vs_runs.csv").runs.tolist() == [6, 6, 10, 12]
+    assert "met the target of 0.5: after 10 runs" in output and len(study.solved) == 12
+    assert study.csv("error_vs_runs.csv").runs.tolist() == [6, 10, 6, 10, 12]
 
 
 @pytest.mark.slow
@@ -184,6 +186,7 @@ FAULTS = {
     "sys.exit()": "wrote no u.csv",
     "open('u.csv', 'w').write('x,u'); sys.exit()": "wrote nothing of use",
     "value = lambda x: math.nan if x > 0.5 else x": "wrote NaN where other runs have values",
+    "value = lambda x: 1e30 * x": "ended over 1e+10 times as large",
 }
 
 
@@ -194,22 +197,24 @@ def test_each_kind_of_failure_is_left_out_and_tried_again_only_when_asked(study)
     points = [{"nu": nu / 10, "wind": 1 + nu % 3 / 2} for nu in range(1, 11)]
     faults = (f"    if nu == {nu / 10}: {fault}" for nu, fault in enumerate(FAULTS, start=2))
     study.solver("\n".join([f"if os.path.exists({str(flaky)!r}):", *faults]))
-    study.configure({"train": points, "may_fail": 0.3})
-    assert "4 of 10 runs have failed" in study.run("sweep", fails=True).output
-
     study.configure({"train": points, "may_fail": 0.4})
+    assert "5 of 10 runs have failed" in study.run("sweep", fails=True).output
+
+    study.configure({"train": points, "may_fail": 0.5})
     study.run("sweep")
     failed = study.csv("runs.csv").dropna(subset="failure")
-    assert all(map(str.startswith, failed.failure, FAULTS.values())) and len(failed) == 4
+    assert all(map(str.startswith, failed.failure, FAULTS.values())) and len(failed) == 5
     flaky.unlink()
     assert study.run("sweep").ran == {} and len(study.solved) == 10
 
-    for folder in failed.folder[1:]:
+    study.run("sweep", "--config", "retry_failed=true")
+    assert study.csv("runs.csv").failure.count() == 3 and len(study.solved) == 12
+    for folder in failed.folder[3:]:
         shutil.rmtree(study.root / folder)
     study.run("sweep")
-    assert study.csv("runs.csv").failure.count() == 1 and len(study.solved) == 13
+    assert study.csv("runs.csv").failure.count() == 1 and len(study.solved) == 14
     study.run("sweep", "--forcerun", "solve")
-    assert study.csv("runs.csv").failure.count() == 0 and len(study.solved) == 23
+    assert study.csv("runs.csv").failure.count() == 0 and len(study.solved) == 24
 
 
 @pytest.mark.slow
@@ -226,3 +231,46 @@ def test_without_may_fail_the_error_names_it_and_no_earlier_table_stays(study):
     study.configure({"train": points, "may_fail": "20%"})
     study.run("sweep")
     assert not (study.results / "sweeps/e/outdated").exists()
+
+
+@pytest.mark.slow
+def test_a_run_that_timed_out_is_tried_again_when_it_gets_more_time(study):
+    study.solver("if nu == 0.4: time.sleep(3)")
+    points = [{"nu": nu / 10, "wind": 1} for nu in range(1, 6)]
+    for limit, count, failed in (("2s", 5, 1), ("1.5s", 5, 1), ("1min", 6, 0)):
+        solver = {
+            "command": "python -S layer.py {nu} {wind}",
+            "output": "u.csv",
+            "time_limit": limit,
+        }
+        study.configure({"train": points, "may_fail": 0.2}, solver=solver, steady=True)
+        study.run("sweep")
+        assert (len(study.solved), study.csv("runs.csv").failure.count()) == (count, failed)
+
+
+MODULE = """\
+import swerom.bundle, yaml
+
+module swe:
+    snakefile: str(swerom.bundle.SNAKEFILE)
+    config: yaml.safe_load(open("study.yaml"))
+
+use rule * from swe as swe_*
+
+rule mine:
+    default_target: True
+    input: "results/models/e/interpolated_r64.nc"
+    output: touch("done")
+"""
+
+
+@pytest.mark.slow
+def test_as_a_module_it_goes_on_from_the_runs_that_exist(study):
+    runs = {"train": 4, "target_error": 1e-4, "batch": 2}
+    study.configure(runs | {"most": 6})
+    study.run("snapshots")
+    study.configure(runs | {"most": 8})
+    study.write({"Snakefile": MODULE})
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--force-use-threads"]
+    subprocess.run(command, cwd=study.root, check=True, capture_output=True)
+    assert (study.root / "done").exists() and len(study.solved) == 8

@@ -130,6 +130,7 @@ def snapshots_of(one=None, each=None):
 
 def run_of(wildcards):
     """`made_by` for rule solve. It first takes over a run that an earlier release has cached."""
+    forget_retried()
     known = {name: getattr(wildcards, name) for name in wildcards_of(rules.solve)}
     with refusing():
         key = keys.of_rule(rules.solve, known)
@@ -189,6 +190,8 @@ def cached(path, key):
         unprotect(path)
     elif may_skip_inputs() and Path(path).exists() and is_plain_folder():
         path = str(Path(path).absolute())  # no rule matches that, which keeps the DAG small
+    if path.startswith("results/runs/") and Path(path).exists():
+        forget_provenance(path)
     keys.of_file[path] = key
     return path if is_forced() else ancient(path)
 

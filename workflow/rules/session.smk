@@ -9,6 +9,7 @@ import sys
 from contextlib import contextmanager, suppress
 
 from snakemake.exceptions import IncompleteCheckpointException
+from snakemake.io import IOFile
 
 from swerom.workflow.console.digest import NEWS, Digest
 from swerom.workflow.console.results import results
@@ -18,6 +19,7 @@ from swerom.workflow.recovery import claim_folder, require_alone
 from swerom.workflow.reviews import forget_failures
 from swerom.workflow.runs import MARK, RUNS
 from swerom.workflow.runs.lifeline import Lifeline
+from swerom.workflow.solver import reopen_failed
 from swerom.workflow.workers import warm_up
 from swerom.files.atomic import require_space, write_text
 from swerom.files.listings import listed_in
@@ -67,9 +69,21 @@ def is_solver_forced():
 
 @cache
 def forget_retried():
-    """Once, before any review is read, but not before Snakemake knows what is forced."""
-    if IS_PLANNING and not IS_DRY:
-        forget_failures(is_solver_forced())
+    """Once, before any run or review is looked at, but not before Snakemake knows what is forced."""
+    if not IS_PLANNING or IS_DRY:
+        return
+    for name in (v.name for study in plan.chosen or plan.variants for v in plan.variants[study]):
+        if solver := plan.experiments[name].solver:
+            is_asked = plan.config.retry_failed or not plan.may_fail(Wildcards(experiment=name))
+            reopen_failed(RUNS / name, solver.time_limit, is_asked)
+    forget_failures(is_solver_forced())
+
+
+def forget_provenance(mark):
+    """Without our profile, Snakemake would repeat a run for any change in its rule or its params."""
+    if IS_PLANNING and not may_skip_inputs():
+        with suppress(AttributeError):
+            workflow.persistence.cleanup_metadata(IOFile(mark, rule=rules.solve.rule))
 
 
 def may_borrow(maker):
@@ -201,7 +215,7 @@ def interrupted(*_):
 
 
 def begin():
-    """The only two uses of Snakemake's internals. A run survives the loss of either."""
+    """Two uses of Snakemake's internals. A run survives the loss of either."""
     with suppress(AttributeError):
         needed = sum(job.resources.get("disk_mb", 0) for job in workflow.dag.needrun_jobs())
         remedy = "Use a smaller grid or fewer snapshots, or run the target prune."

@@ -42,6 +42,8 @@ def _check_numbers(model: TrainedModel, name: str, values: Sequence[float]) -> N
     covered = [float(point[name]) for point in model.points]
     if isinstance(stated := model.ranges.get(name), Interval):
         covered += [stated.low, stated.high]
+        if stated.is_whole and (broken := [value for value in values if not value.is_integer()]):
+            warn(f"the solver takes only whole numbers for {name}, and not {broken[0]:g}.")
     low = min(covered)
     high = max(covered)
     if outside := [f"{value:g}" for value in values if not low <= value <= high]:

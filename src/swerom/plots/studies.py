@@ -112,6 +112,8 @@ def _runs(row: Row, names: Sequence[str], scale: LogNorm, axes: Axes) -> None:
     for name, values, axis in zip(names, places, "xy", strict=False):
         is_wide = values.dtype.kind == "f" and 0 < WIDE * values.min() < values.max()
         axes.set(**{f"{axis}scale": "log" if is_wide else "linear", f"{axis}label": plain(name)})
+        if values.dtype.kind == "f" and not is_wide and not (values % 1).any():
+            getattr(axes, f"{axis}axis").set_major_locator(style.whole_numbers())
     if len(names) < 2:
         axes.set(yscale="log", ylabel=RUN_ERROR, xlabel=plain([*names, "run"][0]))
     x, y = (*(places or [np.arange(1, len(errors) + 1)]), errors)[:2]

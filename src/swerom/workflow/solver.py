@@ -17,7 +17,7 @@ from swerom.exceptions import SweromError, some_of
 from swerom.files.atomic import write_text
 from swerom.reduction.points import Point, point_text, value_text
 from swerom.workflow.fingerprint import watched
-from swerom.workflow.runs import supervisor
+from swerom.workflow.runs import MARK, supervisor
 from swerom.workflow.runs.command import filled, paths_named
 from swerom.workflow.runs.cores import allocation
 from swerom.workflow.runs.lifeline import Lifeline
@@ -97,9 +97,22 @@ def solve(call: Call, mark: str, log: str, lifeline: Lifeline, may_fail: bool) -
             if fault and not may_fail:
                 raise SweromError(f"{_report(call, fault, log)}\n  Its folder is {run}. {WAY_OUT}")
             record = {"command": call.settings["command"], "parameters": call.point, "key_form": 2}
-            write_text(mark, json.dumps(record | ({"fault": fault} if fault else {})))
+            if fault:
+                record["fault"] = fault
+            if fault.startswith(supervisor.TIMED_OUT):
+                record["time_limit"] = call.time_limit
+            write_text(mark, json.dumps(record))
     except OSError as error:
         raise SweromError(f"{error.filename or run}: {error.strerror}.") from error
+
+
+def reopen_failed(runs: Path, time_limit: float | None, is_asked: bool) -> None:
+    """Take the marks of the failed runs in this folder, if that is asked or they get more time."""
+    for mark in (log.with_name(MARK) for log in runs.glob(f"*/{LOG}")):
+        record = json.loads(mark.read_text()) if mark.exists() else {}
+        has_more_time = record.get("time_limit", math.inf) < (time_limit or math.inf)
+        if "fault" in record and (is_asked or has_more_time):
+            mark.unlink()
 
 
 def _solve(call: Call, workspace: Workspace, log: str, lifeline: Lifeline) -> str:
@@ -173,7 +186,7 @@ def _title(call: Call) -> str:
 
 def _report(call: Call, fault: str, log: str) -> str:
     lead = f"{_title(call)} {fault}."
-    end = _last_lines(log)
+    end = last_lines(log)
     if not end:
         return f"{lead} It printed nothing: see {log}."
     report = "\n    ".join([f"{lead} The end of {log}:", *end])
@@ -184,7 +197,7 @@ def _report(call: Call, fault: str, log: str) -> str:
     return report
 
 
-def _last_lines(log: str) -> list[str]:
+def last_lines(log: str) -> list[str]:
     with Path(log).open("rb") as file:
         file.readline()  # the command
         file.seek(max(file.tell(), Path(log).stat().st_size - LAST_BYTES))

@@ -162,6 +162,7 @@ experiments:
         ("ranks: 5", "ranks: 5\n    terms: linear, quartic", "not 'quartic'"),
         ("command:", "steps: [mesh], command:", "solver.steps: takes the place of command"),
         ("command: 'solve --nu {nu} {output}'", "steps: [a, 'b {mu}']", r"steps: \{mu\} is no"),
+        ("{from: 0.1, to: 1}", "thin", r"For a label, write \{choices: \[thin\]\}"),
         ("to: 1", "to: 9, whole: true", "parameters.nu.from: must be a whole number"),
         ("from: 0.1, to: 1", "choices: [a, a]", "parameters.nu.choices: holds a value twice"),
         ("from: 0.1, to: 1", "choices: [a, b]", "runs.train: .* only 2 combinations"),
@@ -216,6 +217,7 @@ def test_an_unknown_name_in_a_template_is_refused_with_its_line(load, tmp_path):
     for text, message in {
         "a\n{{nu}} {{ mu }}": r"case/deck, line 2: \{\{ mu \}\} is no parameter",
         "{{ 1 }} {{ nu * 2 }}": r"line 1: \{\{ nu \* 2 \}\} is no parameter",
+        "{{1e3, 2}} {{-nu}}": r"line 1: \{\{ -nu \}\} is no parameter",
         "nu": r"no template has \{\{ nu \}\}",
     }.items():
         (tmp_path / "case/deck").write_text(text)
@@ -224,3 +226,12 @@ def test_an_unknown_name_in_a_template_is_refused_with_its_line(load, tmp_path):
     (tmp_path / "case/deck").write_text("{{ nu }}", encoding="utf-16")
     with pytest.raises(SweromError, match="deck is saved as UTF-16"):
         load(config)
+
+
+@pytest.mark.parametrize(
+    ("choices", "point", "value"),
+    [("01, 2", "01", "01"), ("1.9, 1.10", "1.10", "1.10"), ("1.0, 2.5", "2.50", 2.5)],
+)
+def test_a_choice_keeps_the_zeros_that_pad_it(load, choices, point, value):
+    config = SOLVED.replace("from: 0.1, to: 1", f"choices: [{choices}]")
+    assert load(config.replace("16, test: 4", f"[{point}]")).points["train"] == [{"nu": value}]

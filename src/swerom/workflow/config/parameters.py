@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, model_validator
 
 from swerom import limits
-from swerom.files.angles import is_label
+from swerom.files.angles import is_label, is_number
 from swerom.reduction.halton import distinct, halton
 from swerom.reduction.points import ParameterValue, Point, value_text
 from swerom.reduction.ranges import Choices, Interval, Range
@@ -52,6 +52,8 @@ def _keys_or_number(given: object) -> object:
             "is a number, a range such as {from: 0, to: 1}, or {choices: [a, b]}. List points under"
             " runs."
         )
+    if is_label(given):
+        raise ValueError(f"{given!r} is no number. For a label, write {{choices: [{given}]}}.")
     if not isinstance(given, dict):
         return values.number(given)
     return (ChoiceKeys if "choices" in given else RangeKeys).model_validate(given)
@@ -66,10 +68,12 @@ class Sampling(Section):
     seed: int = Field(default=0, description="Another gives other points.")
     may_fail: values.ShareOrNone = Field(default=0, description="The share that may be left out.")
     target_error: values.Share | None = Field(
-        default=None, description="Of the variation. Runs are added until the error is below it,"
+        default=None, description="Of the variation. Runs are added until the error is below it."
     )
-    most: int = Field(default=64, le=limits.RUNS, description="or there are this many,")
-    batch: int = Field(default=4, ge=1, description="this many at a time.")
+    most: int = Field(
+        default=64, le=limits.RUNS, description="The most training runs, with a target."
+    )
+    batch: int = Field(default=4, ge=1, description="How many runs each round adds.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -133,7 +137,10 @@ def _as_stated(
 ) -> ParameterValue:
     if isinstance(stated, Choices):
         choices = {value_text(choice, 15): choice for choice in stated.values}
-        if (text := value_text(value, 15)) not in choices:
+        is_number_meant = is_number(value) and not isinstance(stated.values[0], str)
+        if (
+            text := value_text(values.number(value) if is_number_meant else value, 15)
+        ) not in choices:
             raise ValueError(f"{text} is no choice of {name}. {nearest(text, choices)}")
         return choices[text]
     if not stated and all(is_label(point.get(name)) for point in points):

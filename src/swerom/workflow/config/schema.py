@@ -18,6 +18,7 @@ class Config(Sweep):
         default=None, description="The one that `sweep` and its like run, or several: a,b."
     )
     prune_runs: bool = Field(default=False, description="Whether prune deletes solvers' runs too.")
+    retry_failed: bool = Field(default=False, description="Whether failed runs are tried again.")
     require_agreement: bool = Field(
         default=True, description="Whether the default target includes check."
     )

@@ -174,7 +174,12 @@ def number(value: object) -> float:
 
 def _number_or_text(value: object) -> ParameterValue:
     """Only the whole experiment can tell whether the text is a label."""
-    return value.strip() if isinstance(value, str) and not is_number(value) else number(value)
+    return number(value) if _is_plain_number(value) else str(value).strip()
+
+
+def _is_plain_number(value: object) -> bool:
+    """Zeros that pad it, as in 01 or 1.10, would not reach the solver if it were taken for one."""
+    return is_number(value) and not re.fullmatch(r"0\d+|\d+\.\d+0", str(value).strip())
 
 
 def _choices(value: object) -> tuple[ParameterValue, ...]:
@@ -182,7 +187,7 @@ def _choices(value: object) -> tuple[ParameterValue, ...]:
     items = as_list(value)
     if not items or not all(isinstance(item, str | int | float) and str(item) for item in items):
         raise ValueError("needs a list of numbers or of labels, such as [upwind, linear].")
-    are_numbers = all(map(is_number, items))
+    are_numbers = all(map(_is_plain_number, items))
     choices = tuple(number(item) if are_numbers else str(item) for item in items)
     if len(set(choices)) < len(choices):
         raise ValueError("holds a value twice.")

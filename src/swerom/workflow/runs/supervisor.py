@@ -28,6 +28,8 @@ PR_SET_CHILD_SUBREAPER = 36  # from <linux/prctl.h>
 # What it prints if the solver itself is not to blame.
 STOPPED = "was stopped with the workflow"
 UNSTARTED = "cannot be started"
+# And if it is.
+TIMED_OUT = "was stopped at its time limit"
 
 
 def supervise(steps: list[list[str]], time_limit: float) -> str:
@@ -65,7 +67,7 @@ def _wait(solver: int, began: float, time_limit: float, stopped: Event) -> str:
             return STOPPED
         if code is not None:
             return _fault(code)
-    return f"was stopped at its time limit of {time_limit:g} s"
+    return f"{TIMED_OUT} of {time_limit:g} s"
 
 
 def _fault(code: int) -> str:

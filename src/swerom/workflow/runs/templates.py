@@ -10,8 +10,10 @@ from typing import NamedTuple
 from swerom.exceptions import SweromError
 from swerom.workflow.runs.command import Values
 
-# What begins like a name. So `{{1, 2}}` in C or Mathematica, and nested braces, are left alone.
-PLACEHOLDER = re.compile(rb"\{\{[ \t]*([A-Za-z_\x80-\xff][^{}\n]*?)[ \t]*\}\}")
+# It holds a name. So `{{1, 2e3}}` in C or Mathematica, and nested braces, are left alone.
+INSIDE = rb"[^{}\n]*?"
+NAME = rb"(?<![\w.])[A-Za-z_\x80-\xff]"
+PLACEHOLDER = re.compile(rb"\{\{[ \t]*(" + INSIDE + NAME + INSIDE + rb")[ \t]*\}\}")
 CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # bytes that no text holds
 UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 HEAD = 2**16  # bytes, which are enough to know most binary files without reading them whole
