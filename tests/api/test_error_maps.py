@@ -1,14 +1,15 @@
 """Error bars that vary with the parameters, and runs that are added where those are widest."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import swerom
 from benchmarks import adaptive
-from benchmarks.problems import FIVE, FRESH, Problem
-from swerom.models.outlook import stated_errors
+from benchmarks.problems import FIVE, FRESH, FURTHER, Problem
+from swerom.models.outlook import next_runs, stated_errors
 from swerom.reduction.kernels import RADIAL
 from swerom.reduction.process import Process
 from swerom.reduction.ranges import Interval
@@ -81,9 +82,11 @@ def test_error_bars_are_wider_where_the_solver_is_rough():
     assert rough > 2 * calm
 
 
-def test_bands_hold_the_truth_at_unseen_parameters_and_in_the_corners():
+@pytest.mark.parametrize("problems", [FRESH.values(), [FIVE["8 layers"], FURTHER["a beam"]]])
+def test_bands_hold_the_truth_at_unseen_parameters_and_in_the_corners(problems):
+    """With many parameters the process is too sure of itself, until the folds correct it."""
     held = []
-    for problem, count in itertools.product(FRESH.values(), (10, 24)):
+    for problem, count in itertools.product(problems, (10, 16, 24)):
         points = problem.halton("train 7", count)
         model = swerom.fit(problem.states(points), parameters=points, steady=True)
         tests = problem.halton("test", 16) + adaptive.corners(problem)
@@ -112,3 +115,12 @@ def test_a_few_runs_do_not_pass_for_enough():
         model = adaptive.model_of(smooth, points, smooth.states(points))
         true = distance(model.predict(parameter=tests).u - truth.mean(0), truth - truth.mean(0))
         assert true < 1.5 * stated_errors(model).whole[-1]
+
+
+def test_no_run_is_added_next_to_one_that_failed():
+    problem = FIVE["a sharp onset"]
+    points = [point for point in problem.halton("train 0", 24) if point["p0"] < 0.6]
+    model = adaptive.model_of(problem, points, problem.states(points))
+    assert max(point["p0"] for point in next_runs(model, 4, 0)) > 0.9
+    failed = [{"p0": 0.8, "p1": p1} for p1 in (0, 0.25, 0.5, 0.75, 1)]
+    assert max(point["p0"] for point in next_runs(replace(model, failed=failed), 4, 0)) < 0.7
