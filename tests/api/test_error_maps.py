@@ -86,8 +86,8 @@ def test_error_bars_are_wider_where_the_solver_is_rough():
 def test_bands_hold_the_truth_at_unseen_parameters_and_in_the_corners(problems):
     """With many parameters the process is too sure of itself, until the folds correct it."""
     held = []
-    for problem, count in itertools.product(problems, (10, 16, 24)):
-        points = problem.halton("train 7", count)
+    for problem, seed in itertools.product(problems, range(12 // len(problems))):
+        points = problem.halton(f"train {seed}", 20)
         model = swerom.fit(problem.states(points), parameters=points, steady=True)
         tests = problem.halton("test", 16) + adaptive.corners(problem)
         result = model.predict(parameter=tests)
