@@ -16,7 +16,7 @@ from swerom.reduction.ranges import Interval
 from tests.samples import distance, wave
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(outside the trained|its bound|far below a level)"
+    "ignore:.*(outside the trained|its bound|far below|beat the mean)"
 )
 X = np.linspace(0, 1, 20)
 
