@@ -31,6 +31,7 @@ MOST = 64
 TESTS = 200  # points, for the true error
 CORNERS = 16  # at most. They join those points for the bands
 TARGETS = (0.1, 0.03, 0.01, 0.003, 0.001)
+TOO_LARGE = 1.5  # times the target: a true error at which it should not have been called met
 SEEDS = range(10)
 
 
@@ -105,7 +106,9 @@ def cells(outcomes: Sequence[Outcome]) -> list[str]:
     worst, mean = np.exp(np.log([[each.worst, each.mean] for each in outcomes]).mean(axis=0))
     stops = np.concatenate([each.stops for each in outcomes])
     held = np.concatenate([each.held for each in outcomes])
-    ratios = f"{np.median(stops):.2f}, {stops.max():.2f}" if len(stops) else "none met"
+    ratios = (
+        f"{np.median(stops):.2f} ({np.mean(stops > TOO_LARGE):.0%})" if len(stops) else "none met"
+    )
     return [
         f"{worst:.2f}",
         f"{mean:.2f}",

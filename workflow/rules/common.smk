@@ -3,7 +3,6 @@
 #   made_by(rules.X, …)   an input: the output of X, for this job's wildcards or for others
 #   snapshots_of(…)       the same for a trajectory, from rule simulate or rule ingest
 #   run_of                the same for a run of a user's solver
-#   review_of(…)          what the checkpoint review has found. `plan` asks for it
 #   given(…)              an input that no rule makes
 #   if_changed("X")       an input of X, whose outputs have fixed names. It remakes them
 #   perform(…)            runs params.script in a warm worker
@@ -31,7 +30,6 @@ from swerom.workflow.arguments import Code
 from swerom.workflow.keys import KEY, Job, Keys, assignments, paths_in, wildcards_of
 from swerom.workflow.records import expire, is_current, unprotect
 from swerom.workflow.recovery import NOW
-from swerom.workflow.reviews import read_review
 from swerom.workflow.runs import MARK
 from swerom.workflow.runs.cores import threads_within
 from swerom.workflow.runs.upgrade import earlier_run, with_key
@@ -46,6 +44,7 @@ min_version("9.27")
 
 
 include: "session.smk"
+include: "rounds.smk"
 
 
 with refusing():
@@ -54,7 +53,7 @@ with refusing():
     else:  # read again, since `config` has lost the line numbers, and takes 010 for 8
         typed = workflow.config_settings
         loaded = load_config([PAPER_CONFIG, *typed.configfiles], typed.config)
-    plan = Plan(*loaded, review_of=lambda w: review_of(w))
+    plan = Plan(*loaded, review_of)
 select = Selections(plan)
 look = lambda w: looks.look(plan, w)
 papers_look = lambda w: looks.papers_look(plan, w)
@@ -141,17 +140,6 @@ def run_of(wildcards):
             run = run.rename(with_key(run, key))
         places.note(str(run / MARK), key)
     return made_by(rules.solve)(wildcards)
-
-
-def review_of(w):
-    """That of an experiment's round. Until it is made, Snakemake is told to ask again then."""
-    forget_retried()
-    key = keys.of_rule(rules.review, named(w))
-    path = rules.review.output.review.format(key=key, **named(w))
-    cached(path, key)
-    if not is_current(path, key):
-        checkpoints.review.get(key=key, **named(w))
-    return read_review(path)
 
 
 def outputs_of(maker, known, length=0):

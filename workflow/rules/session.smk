@@ -11,15 +11,13 @@ from contextlib import contextmanager, suppress
 from snakemake.exceptions import IncompleteCheckpointException
 from snakemake.io import IOFile
 
-from swerom.workflow.console.digest import NEWS, Digest
+from swerom.workflow.console.digest import Digest
 from swerom.workflow.console.results import results
 from swerom.workflow.pruning import prune, prune_runs, set_aside
 from swerom.workflow.records import remember_digests
 from swerom.workflow.recovery import claim_folder, require_alone
-from swerom.workflow.reviews import forget_failures
 from swerom.workflow.runs import MARK, RUNS
 from swerom.workflow.runs.lifeline import Lifeline
-from swerom.workflow.solver import reopen_failed
 from swerom.workflow.workers import warm_up
 from swerom.files.atomic import require_space, write_text
 from swerom.files.listings import listed_in
@@ -65,18 +63,6 @@ def is_forced():
 def is_solver_forced():
     settings = workflow.dag_settings
     return settings.forceall or any(str(name).endswith("solve") for name in settings.forcerun)
-
-
-@cache
-def forget_retried():
-    """Once, before any run or review is looked at, but not before Snakemake knows what is forced."""
-    if not IS_PLANNING or IS_DRY:
-        return
-    for name in (v.name for study in plan.chosen or plan.variants for v in plan.variants[study]):
-        if solver := plan.experiments[name].solver:
-            is_asked = plan.config.retry_failed or not plan.may_fail(Wildcards(experiment=name))
-            reopen_failed(RUNS / name, solver.time_limit, is_asked)
-    forget_failures(is_solver_forced())
 
 
 def forget_provenance(mark):
@@ -137,22 +123,6 @@ def study_target(name, *parts, per_variant=True, needs_flow=False):
     return for_chosen
 
 
-def awaited_reviews(names):
-    """The next of each of these experiments. Asking for all at once lets them run side by side."""
-    awaited = {}
-    for name in names:
-        try:
-            plan.cases(name)
-        except IncompleteCheckpointException as incomplete:
-            awaited[name] = incomplete.targetfile
-    return awaited
-
-
-@cache  # so each is told once
-def tell(news):
-    logger.info(NEWS + news)
-
-
 def prune_cache(log):
     """Working out the keys of every target, for every experiment, names all that is needed."""
     with reporting():
@@ -181,13 +151,6 @@ def last_lines(failed):
     yield from () if failed else (f"Up to date: {path}" for path in named)
     if failed:
         yield "The run failed."
-
-
-def verdicts():
-    """Of the chosen experiments whose rounds have ended."""
-    names = [variant.name for name in plan.chosen for variant in plan.variants[name]]
-    for name in (name for name in names if not awaited_reviews([name])):
-        yield from (f"{name}: {line}" for line in plan.rounds(name).verdicts())
 
 
 def set_aside_outdated():

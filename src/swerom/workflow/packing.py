@@ -19,7 +19,8 @@ from swerom.files.users_code import is_users
 from swerom.workflow.arguments import Code, Given, Verbatim, Whole
 from swerom.workflow.config.experiment import Sweep
 from swerom.workflow.config.plan import Plan
-from swerom.workflow.config.values import as_list, split_columns
+from swerom.workflow.config.point_values import split_columns
+from swerom.workflow.config.values import as_list
 from swerom.workflow.runs.reach import LITTER, Reach
 
 Keys = tuple[str, ...]  # that lead to a value in an experiment, as ("solver", "files")

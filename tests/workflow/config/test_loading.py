@@ -172,6 +172,12 @@ experiments:
         ("test: 4", "most: 30", "runs.most: means nothing without runs.target_error"),
         ("test: 4", "target_error: 1%, most: 8", "runs.most: 8 is less than the 16"),
         ("train: 16", "train: 2, target_error: 1%", "runs.train: must be 3 or more"),
+        (
+            "}}\n    runs: {train: 16, test: 4}",
+            "}, k: {from: 0, to: 1}}\n    runs: {target_error: 1%, train: "
+            "[{nu: 0.1, k: 0}, {nu: 0.2, k: 0}, {nu: 0.3, k: 0}]}",
+            "runs.train: needs two values of k",
+        ),
         ("ranks: 5", "steady: true\n    tikhonov: auto", "tikhonov: learns how a state changes"),
         ("ranks: 5", "steady: true\n    time: {train: 1}", "time: means nothing for a steady"),
     ],

@@ -12,7 +12,7 @@ from swerom.files.angles import is_label, is_number
 from swerom.reduction.halton import distinct, halton
 from swerom.reduction.points import ParameterValue, Point, value_text
 from swerom.reduction.ranges import Choices, Interval, Range
-from swerom.workflow.config import values
+from swerom.workflow.config import point_values, values
 from swerom.workflow.config.sections import FaultAt, Section, nearest
 
 
@@ -39,7 +39,7 @@ class RangeKeys(Section):
 
 
 class ChoiceKeys(Section):
-    choices: values.ChoiceValues = Field(description="Numbers, or labels such as upwind.")
+    choices: point_values.ChoiceValues = Field(description="Numbers, or labels such as upwind.")
 
     @property
     def range(self) -> Choices:
@@ -63,8 +63,8 @@ Parameter: TypeAlias = Annotated[RangeKeys | ChoiceKeys | float, BeforeValidator
 
 
 class Sampling(Section):
-    train: values.Points = Field(description="How many points; or a list or a table of them.")
-    test: values.Points = Field(default=0, description="Run only to measure errors.")
+    train: point_values.Points = Field(description="How many points; or a list or a table of them.")
+    test: point_values.Points = Field(default=0, description="Run only to measure errors.")
     seed: int = Field(default=0, description="Another gives other points.")
     may_fail: values.ShareOrNone = Field(default=0, description="The share that may be left out.")
     target_error: values.Share | None = Field(

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from swerom.files.readers.allotting import InputSource, allotted
 from swerom.files.readers.listing import files_for
 from swerom.reduction.points import ParameterValue, Point
-from swerom.workflow.config import values
+from swerom.workflow.config import point_values, values
 from swerom.workflow.config.sections import FaultAt, Reading
 
 if TYPE_CHECKING:
@@ -34,10 +34,10 @@ class FileRun(NamedTuple):
 class SnapshotFiles(Reading):
     files: values.Files = Field(description="One training run each, or one that holds them all.")
     test_files: values.Files = Field(default=(), description="Runs only to measure errors.")
-    parameters: values.FilePoints = Field(
+    parameters: point_values.FilePoints = Field(
         default=(), description="A value per run; such a list per name; a table; or their names."
     )
-    test_parameters: values.FilePoints = Field(
+    test_parameters: point_values.FilePoints = Field(
         default=(), description="The same for the test files."
     )
 
@@ -48,7 +48,7 @@ class SnapshotFiles(Reading):
     @cached_property
     def runs(self) -> dict[str, list[FileRun]]:
         """Those that train, and those that test."""
-        names = self.parameters if isinstance(self.parameters, values.ParameterNames) else ()
+        names = self.parameters if isinstance(self.parameters, point_values.ParameterNames) else ()
         return {
             "train": self._runs("parameters", self.files, self.parameters),
             "test": self._runs("test_parameters", self.test_files, self.test_parameters or names),
@@ -72,9 +72,9 @@ class SnapshotFiles(Reading):
         return self
 
     def _runs(
-        self, key: str, files: Sequence[str], given: Sequence[Point] | values.ParameterNames
+        self, key: str, files: Sequence[str], given: Sequence[Point] | point_values.ParameterNames
     ) -> list[FileRun]:
-        if isinstance(given, values.ParameterNames):
+        if isinstance(given, point_values.ParameterNames):
             design: list[tuple[str, list[ParameterValue]]] = [(name, []) for name in given.names]
             return [
                 FileRun([path], point, InFile(design, k))

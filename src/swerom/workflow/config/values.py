@@ -6,8 +6,6 @@ So `0.01` and `1e-2`, or a list in another order, describe the same work and rer
 import glob
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,15 +15,11 @@ from swerom import limits
 from swerom.catalogue import MANIFOLD_CHOICES
 from swerom.files.angles import (
     checked_latitude,
-    is_label,
-    is_number,
-    parameter_names,
     parse_angle,
     parse_parameter,
 )
 from swerom.files.users_code import arguments_of, is_users, require_defined
 from swerom.paper.catalogue import FLOWS
-from swerom.reduction.points import ParameterValue, Point
 from swerom.reduction.terms import term_names
 
 
@@ -87,7 +81,7 @@ def _strengths(value: object, relative: bool) -> tuple[float | str, ...]:
     return (*sorted(numbers), "auto") if "auto" in items else tuple(sorted(numbers))
 
 
-def _existing(path: str, info: ValidationInfo) -> str:
+def existing(path: str, info: ValidationInfo) -> str:
     """A file, a folder or a pattern; relative to the working folder, or else to a config file."""
     context = info.context or {}
     for folder in (Path(), *context.get("folders", ())):
@@ -106,7 +100,7 @@ def _safe_name(name: str) -> str:
     return name
 
 
-def _identifier(name: str) -> str:
+def identifier(name: str) -> str:
     if not re.fullmatch(r"[^\W\d]\w{0,31}", name):
         raise ValueError("is no name. Use up to 32 letters, digits and _, and begin with a letter.")
     return name
@@ -116,7 +110,7 @@ def _function(name: str, info: ValidationInfo) -> str:
     if not is_users(name):
         raise ValueError(f"{name!r} names no function. Write it like my_code.py:function.")
     file, _, function = name.rpartition(":")
-    arguments_of(found := f"{_existing(file, info)}:{function}")
+    arguments_of(found := f"{existing(file, info)}:{function}")
     return found
 
 
@@ -124,7 +118,7 @@ def _class(name: str, info: ValidationInfo) -> str:
     if not is_users(name):
         raise ValueError(f"{name!r} names no class. Write it like my_code.py:MyClass.")
     file, _, kind = name.rpartition(":")
-    require_defined(found := f"{_existing(file, info)}:{kind}", "class")
+    require_defined(found := f"{existing(file, info)}:{kind}", "class")
     return found
 
 
@@ -144,7 +138,7 @@ def _flow(name: str, info: ValidationInfo) -> str:
 
 def _style(name: str, info: ValidationInfo) -> str:
     if name.endswith(".mplstyle") or "/" in name or Path(name).is_file():
-        return _existing(name, info)
+        return existing(name, info)
     import matplotlib.style  # noqa: PLC0415 (only a config that names a style waits for it)
 
     if name not in ("default", *matplotlib.style.available):
@@ -158,11 +152,11 @@ def _style(name: str, info: ValidationInfo) -> str:
 def _name_or_file(value: Any, info: ValidationInfo) -> Any:
     """A file is found as any other is. What is none names a variable, or a file of a solver's."""
     if isinstance(value, dict):
-        return {_identifier(name): _name_or_file(item, info) for name, item in value.items()}
+        return {identifier(name): _name_or_file(item, info) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_name_or_file(item, info) for item in value]
     try:
-        return value and _existing(str(value), info)
+        return value and existing(str(value), info)
     except ValueError:
         return str(value)
 
@@ -170,98 +164,6 @@ def _name_or_file(value: Any, info: ValidationInfo) -> Any:
 def number(value: object) -> float:
     """A plain one, or an angle. One angle gives one float."""
     return parse_parameter(value) + 0.0
-
-
-def _number_or_text(value: object) -> ParameterValue:
-    """Only the whole experiment can tell whether the text is a label."""
-    return number(value) if _is_plain_number(value) else str(value).strip()
-
-
-def _is_plain_number(value: object) -> bool:
-    """Zeros that pad it, as in 01 or 1.10, would not reach the solver if it were taken for one."""
-    return is_number(value) and not re.fullmatch(r"0\d+|\d+\.\d+0", str(value).strip())
-
-
-def _choices(value: object) -> tuple[ParameterValue, ...]:
-    """Numbers if all are; or else labels, as they were typed."""
-    items = as_list(value)
-    if not items or not all(isinstance(item, str | int | float) and str(item) for item in items):
-        raise ValueError("needs a list of numbers or of labels, such as [upwind, linear].")
-    are_numbers = all(map(_is_plain_number, items))
-    choices = tuple(number(item) if are_numbers else str(item) for item in items)
-    if len(set(choices)) < len(choices):
-        raise ValueError("holds a value twice.")
-    return choices
-
-
-def _points(value: object, info: ValidationInfo) -> int | tuple[Point, ...]:
-    """A count; or points, of which a bare value has the name ""."""
-    if re.fullmatch(r"\d+", str(value).strip()):
-        return _count_of_runs(int(str(value)))
-    if isinstance(value, str) and not is_number(value):
-        return _in_table(value, info)
-    if not isinstance(value, list | tuple):
-        raise ValueError(f"{value!r} is neither a number of runs, a list of points nor a table.")
-    _count_of_runs(len(value))
-    named = (item if isinstance(item, dict) else {"": item} for item in value)
-    return tuple({n and _identifier(n): _number_or_text(x) for n, x in p.items()} for p in named)
-
-
-def _count_of_runs(count: int) -> int:
-    if count > limits.RUNS:
-        raise ValueError(f"{count:,} runs are above the limit of {limits.RUNS:,}. Ask for fewer.")
-    return count
-
-
-def split_columns(text: str) -> tuple[str, str]:
-    """A table's file, and the columns that are chosen after a colon."""
-    file, _, chosen = text.rpartition(":")
-    return (file, chosen) if file and re.fullmatch(r"[\w, ]+", chosen) else (text, "")
-
-
-def _in_table(text: str, info: ValidationInfo, files: Sequence[str] = ()) -> tuple[Point, ...]:
-    """The rows of FILE or FILE:NAME,NAME. Where they name these files, in the order of those."""
-    from swerom.files.readers.designs import points_in  # noqa: PLC0415 (it loads NumPy)
-
-    file, chosen = split_columns(text)
-    points = points_in(Path(_existing(file, info)), as_list(chosen), files)
-    _count_of_runs(len(points))
-    for name in points[0]:
-        try:
-            _identifier(name)
-        except ValueError as error:
-            raise ValueError(f"{file}: the heading {name!r} {error}") from error
-    return tuple(points)
-
-
-@dataclass(frozen=True)
-class ParameterNames:
-    """Of parameters whose values the files themselves hold."""
-
-    names: tuple[str, ...]
-
-
-def _parameters(value: object, info: ValidationInfo) -> tuple[Point, ...] | ParameterNames:
-    """A point per run: from a table, a list of values, or such a list for each name."""
-    if inside := parameter_names(as_list(value)):
-        return ParameterNames(tuple(map(_identifier, inside)))
-    if isinstance(value, str) and not all(map(is_number, as_list(value))):
-        files = info.data.get(str(info.field_name).replace("parameters", "files"), ())
-        return _in_table(value, info, files)
-    if not isinstance(value, dict):
-        rows = [item if isinstance(item, dict) else {"": item} for item in as_list(value)]
-        if any(row.keys() != rows[0].keys() for row in rows):
-            raise ValueError("each point must name the same parameters.")
-        columns = {name: [row[name] for row in rows] for row in rows[:1] for name in row}
-    else:
-        columns = {name: as_list(value[name]) for name in sorted(value)}
-    if len(set(map(len, columns.values()))) > 1:
-        raise ValueError(f"needs equally many values of {', '.join(columns)}.")
-    cells = (each if all(map(is_label, each)) else map(number, each) for each in columns.values())
-    names = [name and _identifier(name) for name in columns]
-    points = tuple(dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True))
-    _count_of_runs(len(points))
-    return points
 
 
 def _quantity(units: dict[str, float], example: str, may_be_zero: bool = False) -> Any:
@@ -288,13 +190,13 @@ def _size(value: object) -> tuple[float, ...]:
     return sides
 
 
-def _one_or_many(item: dict[str, Any]) -> WithJsonSchema:
+def one_or_many(item: dict[str, Any]) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}, {"type": "null"}]})
 
 
 def strengths(relative: bool) -> Any:
     """The type of a regulariser's values: λ, or a relative tol."""
-    schema = _one_or_many({"type": ["number", "string"], "minimum": 0})
+    schema = one_or_many({"type": ["number", "string"], "minimum": 0})
     return Annotated[Any, PlainValidator(lambda value: _strengths(value, relative)), schema]
 
 
@@ -302,38 +204,25 @@ def as_paths(value: object) -> list[Any]:
     return [value] if isinstance(value, str) else as_list(value)  # a path may hold commas
 
 
-_SCALAR = {"type": ["number", "string"]}
+SCALAR = {"type": ["number", "string"]}
 _RANK = {"type": ["integer", "string"], "minimum": 1, "maximum": limits.RANK}
 
 Lower = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-Ranks = Annotated[tuple[int, ...], PlainValidator(_ranks), _one_or_many(_RANK)]
-Angles = Annotated[tuple[float, ...], PlainValidator(_latitudes), _one_or_many(_SCALAR)]
-Orientation = Annotated[float, PlainValidator(_orientation), WithJsonSchema(_SCALAR)]
-File = Annotated[str, AfterValidator(_existing)]
-Files = Annotated[tuple[File, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
-Names = Annotated[tuple[str, ...], BeforeValidator(as_list), _one_or_many({"type": "string"})]
+Ranks = Annotated[tuple[int, ...], PlainValidator(_ranks), one_or_many(_RANK)]
+Angles = Annotated[tuple[float, ...], PlainValidator(_latitudes), one_or_many(SCALAR)]
+Orientation = Annotated[float, PlainValidator(_orientation), WithJsonSchema(SCALAR)]
+File = Annotated[str, AfterValidator(existing)]
+Files = Annotated[tuple[File, ...], BeforeValidator(as_paths), one_or_many({"type": "string"})]
+Names = Annotated[tuple[str, ...], BeforeValidator(as_list), one_or_many({"type": "string"})]
 Marks = Annotated[
     tuple[str, ...],
     PlainValidator(lambda value: tuple(map(str, as_list(value)))),
-    _one_or_many(_SCALAR),
+    one_or_many(SCALAR),
 ]
-FilePoints = Annotated[
-    tuple[Point, ...] | ParameterNames,
-    PlainValidator(_parameters),
-    WithJsonSchema({"type": ["number", "string", "array", "object"]}),
-]
-Points = Annotated[
-    int | tuple[Point, ...],
-    PlainValidator(_points),
-    WithJsonSchema({"type": ["integer", "array", "string"]}),
-]
-ChoiceValues = Annotated[
-    tuple[ParameterValue, ...], PlainValidator(_choices), _one_or_many(_SCALAR)
-]
-Number = Annotated[float, PlainValidator(number), WithJsonSchema(_SCALAR)]
-Paths = Annotated[tuple[str, ...], BeforeValidator(as_paths), _one_or_many({"type": "string"})]
-Terms = Annotated[tuple[str, ...], PlainValidator(term_names), _one_or_many({"type": "string"})]
-Size = Annotated[tuple[float, ...], PlainValidator(_size), _one_or_many(_SCALAR)]
+Number = Annotated[float, PlainValidator(number), WithJsonSchema(SCALAR)]
+Paths = Annotated[tuple[str, ...], BeforeValidator(as_paths), one_or_many({"type": "string"})]
+Terms = Annotated[tuple[str, ...], PlainValidator(term_names), one_or_many({"type": "string"})]
+Size = Annotated[tuple[float, ...], PlainValidator(_size), one_or_many(SCALAR)]
 NameOrFile = Annotated[str, AfterValidator(_name_or_file)]
 Inputs = Annotated[
     Any,
@@ -345,7 +234,7 @@ Class = Annotated[str, AfterValidator(_class)]
 ManifoldName = Annotated[str, AfterValidator(_manifold)]
 FlowName = Annotated[str, AfterValidator(_flow)]
 Style = Annotated[str, AfterValidator(_style)]
-Identifier = Annotated[str, AfterValidator(_identifier)]
+Identifier = Annotated[str, AfterValidator(identifier)]
 if TYPE_CHECKING:
     Seconds = float
     Megabytes = float
