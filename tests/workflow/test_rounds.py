@@ -274,3 +274,10 @@ def test_as_a_module_it_goes_on_from_the_runs_that_exist(study):
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--force-use-threads"]
     subprocess.run(command, cwd=study.root, check=True, capture_output=True)
     assert (study.root / "done").exists() and len(study.solved) == 8
+
+
+@pytest.mark.slow
+def test_it_says_if_the_test_runs_disagree(study):
+    study.solver("if nu == 0.3: value = lambda x: -x")
+    study.configure({"train": 15, "test": [{"nu": 0.3, "wind": 1}], "target_error": 0.2})
+    assert "The test runs disagree" in study.run("sweep").output and len(study.solved) == 16

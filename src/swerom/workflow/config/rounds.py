@@ -19,6 +19,7 @@ from swerom.workflow.config.experiment import Experiment
 from swerom.workflow.reviews import Failure, Review, first_picked
 
 ADDED = "added"  # the label of such a run, before its number
+DOUBT = 2  # times the target. A few test runs may well have an error that is above it by less
 
 
 class Round(NamedTuple):
@@ -109,7 +110,8 @@ class Rounds:
         target = self.experiment.runs.target_error
         state = self.progress[-1]
         if state.stated < target:
-            yield f"met the target of {target:g}: {state}."
+            doubt = " The test runs disagree, so lower it." if state.tested > DOUBT * target else ""
+            yield f"met the target of {target:g}: {state}.{doubt}"
             return
         remedy = "Raise runs.most to go on."
         if state.of_basis >= target:
