@@ -124,3 +124,14 @@ def test_no_run_is_added_next_to_one_that_failed():
     assert max(point["p0"] for point in next_runs(model, 4, 0)) > 0.9
     failed = [{"p0": 0.8, "p1": p1} for p1 in (0, 0.25, 0.5, 0.75, 1)]
     assert max(point["p0"] for point in next_runs(replace(model, failed=failed), 4, 0)) < 0.7
+
+
+def test_a_label_with_one_run_spoils_neither_the_axes_nor_the_error_bars():
+    points = [{"nu": nu, "how": "usual"} for nu in np.geomspace(1e-4, 1, 12)]
+    points.append({"nu": 0.01, "how": "rare"})
+    states = [np.cos(X * np.log(point["nu"])) + (point["how"] == "rare") for point in points]
+    model = swerom.fit(states, parameters=points, steady=True)
+    result = model.predict(parameter={"nu": [3e-4, 3e-4], "how": ["usual", "rare"]})
+    assert distance(result.state[0], np.cos(X * np.log(3e-4))) < 1e-2
+    usual, rare = result.state_std.mean("dim_0").values
+    assert 0 < usual < rare < np.inf

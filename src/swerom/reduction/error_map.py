@@ -31,7 +31,8 @@ class ErrorMap:
     def of(cls, process: Process, values: Matrix, floor: float) -> "ErrorMap":
         """Of the process's own error. A scale is a run's error when left out, over its variance."""
         squares, variances = process.left_out(values)
-        return cls(process, squares / variances, floor)
+        scales = squares / variances
+        return cls(process, np.nan_to_num(scales, nan=np.fmax.reduce(scales, initial=0)), floor)
 
     @classmethod
     def by_distance(cls, points: Sequence[Point], mean_square: float) -> "ErrorMap":
@@ -39,7 +40,8 @@ class ErrorMap:
         ranges = spanned(points)
         lengths = np.ones(in_cube(ranges, points[:1]).shape[1])
         process = Process(ranges, points, "matern", lengths, PLAIN_NUGGET)
-        usual = np.median(process.left_out(np.zeros((len(points), 1))).variances)
+        _, variances = process.left_out(np.zeros((len(points), 1)))
+        usual = np.median(np.nan_to_num(variances, nan=1))
         return cls(process, np.full(len(points), mean_square / 2 / usual), mean_square / 2)
 
     def at(self, points: Sequence[Point]) -> Vector:

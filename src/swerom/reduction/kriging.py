@@ -40,7 +40,7 @@ def process_through(points: Sequence[Point], values: Matrix, stated: Ranges) -> 
         np.linalg.qr(centred.T, mode="r")
     )  # only the rows' inner products matter
     fitted = [_likeliest(axes, some, compact) for axes in _axes_to_try(ranges, stated)]
-    best = min(fitted, key=lambda process: np.sqrt(process.left_out(compact).squares).sum())
+    best = min(fitted, key=lambda process: np.nansum(np.sqrt(process.left_out(compact).squares)))
     return replace(best, points=points)
 
 

@@ -18,7 +18,7 @@ import numpy as np
 import scipy  # which loads `spatial` only when it is used
 import scipy.linalg
 
-from swerom.arrays import Matrix, Settings, Vector
+from swerom.arrays import EPSILON, Matrix, Settings, Vector
 from swerom.reduction.cube import in_cube
 from swerom.reduction.kernels import RADIAL
 from swerom.reduction.points import Point
@@ -47,7 +47,10 @@ class Drift:
 
 
 class LeftOut(NamedTuple):
-    """How the process does at each known point, without that point."""
+    """How the process does at each known point, without that point.
+
+    Both are NaN where the trend rests on that point alone, as on the only run with some label.
+    """
 
     squares: Vector  # of its errors, summed over the entries
     variances: Vector  # that it states
@@ -87,7 +90,9 @@ class Process:
 
     def left_out(self, values: Matrix) -> LeftOut:
         """In closed form (Dubrule, 1983). The values have a row for each known point."""
-        variances = 1 / np.vecdot(self._root, self._root)
+        contrasts = self._trend.contrasts
+        can_be_spared = np.vecdot(contrasts, contrasts) > EPSILON
+        variances = 1 / np.where(can_be_spared, np.vecdot(self._root, self._root), np.nan)
         errors = self._root @ (self._root.T @ values) * variances[:, None]
         return LeftOut(np.vecdot(errors, errors), variances)
 
