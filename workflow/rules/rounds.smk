@@ -45,7 +45,8 @@ def forget_retried():
     if not IS_PLANNING or IS_DRY:
         return
     for name in (v.name for study in plan.chosen or plan.variants for v in plan.variants[study]):
-        if solver := plan.experiments[name].solver:
-            is_asked = plan.config.retry_failed or not plan.may_fail(Wildcards(experiment=name))
-            reopen_failed(RUNS / name, solver.time_limit, is_asked)
+        experiment = plan.experiments[name]
+        if experiment.solver:
+            is_asked = plan.config.retry_failed or not experiment.may_fail
+            reopen_failed(RUNS / name, experiment.solver.time_limit, is_asked)
     forget_failures(is_solver_forced())

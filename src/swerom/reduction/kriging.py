@@ -17,7 +17,7 @@ from swerom.reduction.ranges import Choices, Interval, Ranges, spanned
 
 LENGTHS = (0.03, 100.0)  # the bounds of a length scale, in widths of the known range
 NUGGETS = (1e-13, 1.0)  # and those of the variance that is taken for noise
-# The deviation of a prior on its logarithm. Without it, a few runs can make a parameter look idle.
+# The deviation of a prior on log(length). Without it, a few runs can make a parameter look idle.
 PRIOR = 1.5
 FIRST_LENGTHS = (0.5, 2)  # from which searches begin
 FIRST_NUGGET = 1e-8
@@ -36,9 +36,8 @@ def process_through(points: Sequence[Point], values: Matrix, stated: Ranges) -> 
     chosen = _some_of(in_cube(ranges, points))
     some = [points[k] for k in chosen]
     centred = values[chosen] - values.mean(axis=0)
-    compact = np.transpose(
-        np.linalg.qr(centred.T, mode="r")
-    )  # only the rows' inner products matter
+    # Only the rows' inner products matter.
+    compact = np.transpose(np.linalg.qr(centred.T, mode="r"))
     fitted = [_likeliest(axes, some, compact) for axes in _axes_to_try(ranges, stated)]
     best = min(fitted, key=lambda process: np.nansum(np.sqrt(process.left_out(compact).squares)))
     return replace(best, points=points)

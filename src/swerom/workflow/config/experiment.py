@@ -155,6 +155,14 @@ class Experiment(Sweep):
         return bool(self.reading and self.reading.steady)
 
     @property
+    def may_fail(self) -> float:
+        return self.runs.may_fail if self.runs else 0
+
+    @property
+    def target_error(self) -> float | None:
+        return self.runs.target_error if self.runs else None
+
+    @property
     def start(self) -> Flow:
         """A user's flow lies on [−5, 5)²."""
         return FLOWS.get(str(self.flow)) or Flow(str(self.flow), -5.0, "height")

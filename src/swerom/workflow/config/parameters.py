@@ -82,11 +82,6 @@ class Sampling(Section):
                 raise FaultAt(key, "is a share below 1, such as 0.1 or 10%.")
         return self
 
-    @property
-    def has_reviews(self) -> bool:
-        """Whether it is known only as the runs come in which of them a model will have."""
-        return bool(self.may_fail or self.target_error)
-
     def points(self, ranges: Mapping[str, Range]) -> dict[str, list[Point]]:
         """Those that train, and those that test. They lack the parameters that are fixed."""
         train = self._points("train", self.train, ranges, ())
@@ -120,31 +115,26 @@ def _listed(points: Sequence[Point], ranges: Mapping[str, Range], key: str) -> l
     """A bare value is that of the one parameter that has a range."""
     lone = next(iter(ranges)) if len(ranges) == 1 else ""
     named = [{name or lone: value for name, value in point.items()} for point in points]
+    unranged = {name for point in named for name in point} - ranges.keys()
+    labelled = {name for name in unranged if all(is_label(point.get(name)) for point in named)}
+
+    def checked(name: str, value: ParameterValue) -> ParameterValue:
+        return value if name in labelled else _as_stated(name, value, ranges.get(name))
+
     try:
-        return [
-            {
-                name: _as_stated(name, value, ranges.get(name), named)
-                for name, value in point.items()
-            }
-            for point in named
-        ]
+        return [{name: checked(name, value) for name, value in point.items()} for point in named]
     except ValueError as error:
         raise FaultAt(key, str(error)) from error
 
 
-def _as_stated(
-    name: str, value: ParameterValue, stated: Range | None, points: Sequence[Point]
-) -> ParameterValue:
+def _as_stated(name: str, value: ParameterValue, stated: Range | None) -> ParameterValue:
     if isinstance(stated, Choices):
+        if is_number(value) and not isinstance(stated.values[0], str):
+            value = values.number(value)
         choices = {value_text(choice, 15): choice for choice in stated.values}
-        is_number_meant = is_number(value) and not isinstance(stated.values[0], str)
-        if (
-            text := value_text(values.number(value) if is_number_meant else value, 15)
-        ) not in choices:
+        if (text := value_text(value, 15)) not in choices:
             raise ValueError(f"{text} is no choice of {name}. {nearest(text, choices)}")
         return choices[text]
-    if not stated and all(is_label(point.get(name)) for point in points):
-        return value
     number = values.number(value)
     if stated and stated.is_whole and not number.is_integer():
         raise ValueError(f"{name} must be a whole number, not {number:g}.")

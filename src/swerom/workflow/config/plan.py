@@ -106,7 +106,7 @@ class Plan:
             "value": any(value != "none" for v in variants for _, value in v.experiment.methods()),
             "parameters": any(map(varying, points)),
             "variant": len(variants) > 1,
-            "runs": any(v.experiment.runs and v.experiment.runs.target_error for v in variants),
+            "runs": any(v.experiment.target_error for v in variants),
         }
         return [{"axis": axis} for axis, is_wanted in wanted.items() if is_wanted]
 
@@ -195,8 +195,7 @@ class Plan:
         return self.recipe_with(Wildcards.of(model | Assignment(derivatives="none", stride=1)))
 
     def may_fail(self, w: Wildcards) -> bool:
-        runs = self.of(w).runs
-        return bool(runs and runs.may_fail)
+        return bool(self.of(w).may_fail)
 
     def failed_points(self, w: Wildcards) -> list[Point]:
         """Of training runs and test runs alike."""
@@ -205,13 +204,12 @@ class Plan:
     def history(self, w: Wildcards) -> dict[str, object]:
         """What an experiment's tables and plots say of its rounds."""
         rounds = self.rounds(w.experiment)
-        runs = self.of(w).runs
         history: dict[str, object] = {}
         if self.may_fail(w):
             history["failures"] = [failure._asdict() for failure in rounds.last.failures]
-        if runs and runs.target_error:
+        if target := self.of(w).target_error:
             history["progress"] = [each._asdict() for each in rounds.progress]
-            history["target_error"] = runs.target_error
+            history["target_error"] = target
         return history
 
     # Simulations
@@ -333,6 +331,7 @@ class Plan:
         return is_papers(self.of(w), w.method)
 
     def _rounds(self, name: str) -> Rounds:
+        @cache
         def review(number: int) -> Review:
             return self.review_of(Wildcards(experiment=name, round=str(number)))
 

@@ -77,7 +77,8 @@ class Rounds:
 
     @property
     def has_reviews(self) -> bool:
-        return bool(self.experiment.runs and self.experiment.runs.has_reviews)
+        """Whether it is known only as the runs come in which of them a model will have."""
+        return bool(self.experiment.may_fail or self.experiment.target_error)
 
     @cached_property
     def last(self) -> Round:
@@ -90,7 +91,7 @@ class Rounds:
     @cached_property
     def progress(self) -> list[Progress]:
         """Empty without a target."""
-        if not (self.experiment.runs and self.experiment.runs.target_error):
+        if not self.experiment.target_error:
             return []
         return [self._progress(number, each) for number, each in self._walk()]
 
@@ -105,9 +106,9 @@ class Rounds:
         for failure in self.last.failures:
             where = point_text(failure.point)
             yield f"left out the run at {where}, which {failure.fault}. See {failure.folder}/"
-        if not (self.progress and self.experiment.runs and self.experiment.runs.target_error):
+        runs = self.experiment.runs
+        if not (runs and (target := runs.target_error)):
             return
-        target = self.experiment.runs.target_error
         state = self.progress[-1]
         if state.stated < target:
             doubt = " The test runs disagree, so lower it." if state.tested > DOUBT * target else ""
@@ -117,7 +118,7 @@ class Rounds:
         if state.of_basis >= target:
             rank = max(self.experiment.ranks)
             remedy = f"Rank {rank} alone leaves {state.of_basis:.2g}: raise ranks."
-        elif state.runs < self.experiment.runs.most:
+        elif state.runs < runs.most:
             remedy = "No other point is left to try."
         yield f"did not meet the target of {target:g}: {state}. {remedy}"
 

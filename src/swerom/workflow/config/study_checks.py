@@ -14,7 +14,7 @@ from swerom.workflow.runs.templates import placeholders_of
 
 def with_defaults(experiment: Experiment) -> Experiment:
     """A steady problem has one form of ours, and a target is the error of that form."""
-    has_target = bool(experiment.runs and experiment.runs.target_error)
+    has_target = bool(experiment.target_error)
     if not (experiment.is_steady or has_target):
         return experiment
     is_open = "interpolated" not in experiment.model_fields_set
