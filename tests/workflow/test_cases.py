@@ -29,12 +29,13 @@ def configure(study, **experiment):
 
 def test_templates_are_filled_in_and_steps_run_in_turn(study):
     study.write({"case/first": "{{ n }}", "solve.sh": script('write "$(cat mesh)" run.csv')})
+    study.write({"case/large": "{{ n }} {{ unknown }}"})
     (study.root / "case/deck").write_bytes(DECK)
     (study.root / "case/mesh.bin").write_bytes(BINARY)
     steps = ["cp case/first mesh", ["cp", "-r", "case", "seen"], "./solve.sh"]
     configure(
         study,
-        solver={"steps": steps, "templates": "case", "output": "run.csv"},
+        solver={"steps": steps, "templates": "case", "shared": "case/large", "output": "run.csv"},
         parameters={"n": {"from": 2, "to": 3, "whole": True}, "how": {"choices": ["a/b $c"]}},
         runs={"train": 2},
         ranks=1,
@@ -47,6 +48,7 @@ def test_templates_are_filled_in_and_steps_run_in_turn(study):
         expected = b"caf\xe9 %d a/b $c\r\nint a[1][2] = {{1, 2}}; $x {n} 1" % n
         assert (run / "seen/deck").read_bytes() == expected
         assert (run / "seen/mesh.bin").read_bytes() == BINARY
+        assert (run / "seen/large").read_text() == "{{ n }} {{ unknown }}"
     assert sorted(pd.read_csv(run / "run.csv").u[0] for run in study.runs("e")) == [2, 3]
 
 

@@ -94,6 +94,7 @@ def test_runs_are_added_past_a_failing_corner_until_the_target_is_met(study):
     failed = study.csv("runs.csv").dropna(subset="failure")
     assert sorted(zip(failed.nu, failed.wind, strict=True)) == sorted(crashed) != []
     assert all(f"nu = {nu:g}, wind = {wind:g}" in row.failed_runs for nu, wind in crashed)
+    assert study.csv("error_vs_parameters.csv").failure.count() == len(crashed)
     assert "no convergence" in (study.root / failed.folder.iloc[0] / "swerom.log").read_text()
 
     with pytest.warns(swerom.SweromWarning, match="nearer to a failed run"):
@@ -281,3 +282,13 @@ def test_it_says_if_the_test_runs_disagree(study):
     study.solver("if nu == 0.3: value = lambda x: -x")
     study.configure({"train": 15, "test": [{"nu": 0.3, "wind": 1}], "target_error": 0.2})
     assert "The test runs disagree" in study.run("sweep").output and len(study.solved) == 16
+
+
+@pytest.mark.slow
+def test_whole_numbers_run_out_and_a_value_between_them_warns(study):
+    parameters = {"nu": 0.5, "wind": {"from": 1, "to": 6, "whole": True}}
+    study.configure({"train": 4, "target_error": 1e-30}, parameters=parameters)
+    assert "No other point is left" in study.run("models").output
+    assert sorted(study.solved) == [(0.5, wind) for wind in range(1, 7)]
+    with pytest.warns(swerom.SweromWarning, match="only whole numbers for wind"):
+        study.model.predict(parameter=2.5)
